@@ -1,0 +1,1 @@
+//! Parquet tables, statistics and reports for spansweep campaigns.

@@ -1,0 +1,3 @@
+//! The `spansweep` command.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! Scheduler, store, coordinator and worker for spansweep campaigns.

@@ -1,0 +1,1 @@
+//! Modular capacity design of span-restorable networks: methods, engines and verifier.

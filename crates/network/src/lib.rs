@@ -1,0 +1,1 @@
+//! Networks, demands, routes, generators and file readers for spansweep.

@@ -1,0 +1,1 @@
+//! Sweep files, cells, job keys and result records for spansweep.

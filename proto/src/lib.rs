@@ -1,0 +1,1 @@
+//! The gRPC contract between a spansweep coordinator and its workers.
