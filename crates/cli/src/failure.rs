@@ -1,0 +1,42 @@
+//! Why a command stopped, and the exit status that says so.
+
+use std::fmt::{self, Display};
+use std::process::ExitCode;
+
+/// What a command returns.
+pub type Result<T = (), E = Failure> = std::result::Result<T, E>;
+
+/// The end of a command that did not do its work.
+#[derive(Debug)]
+pub enum Failure {
+    /// Bad input or usage, which the user must change: exit status 2.
+    Input(String),
+    /// A job or the run failed: exit status 1.
+    Run(String),
+}
+
+impl Failure {
+    /// Bad input or usage.
+    pub fn input(cause: impl Display) -> Self {
+        Self::Input(cause.to_string())
+    }
+
+    /// A failed job or run.
+    pub fn run(cause: impl Display) -> Self {
+        Self::Run(cause.to_string())
+    }
+
+    pub fn exit_code(&self) -> ExitCode {
+        match self {
+            Self::Input(_) => ExitCode::from(2),
+            Self::Run(_) => ExitCode::from(1),
+        }
+    }
+}
+
+impl Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (Self::Input(message) | Self::Run(message)) = self;
+        f.write_str(message)
+    }
+}

@@ -1,0 +1,119 @@
+//! All that the commands write to the terminal or a pipe.
+//!
+//! Results go to standard output, everything else to standard error. A reader that closes its
+//! pipe early is no error, and control characters in users' names never reach the terminal.
+
+use std::fmt::Display;
+use std::io::{self, ErrorKind, Write};
+use std::path::Path;
+
+use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
+use console::{StyledObject, Term, style};
+
+use crate::failure::{Failure, Result};
+
+/// Writes text and a line end to standard output.
+pub fn print(text: impl Display) -> Result {
+    print_bytes(format!("{}\n", printable(&text.to_string())).as_bytes())
+}
+
+/// Writes one JSON document to standard output.
+pub fn print_json(value: &serde_json::Value) -> Result {
+    print_bytes(format!("{value:#}\n").as_bytes())
+}
+
+/// Writes bytes to standard output as they are.
+pub fn print_bytes(bytes: &[u8]) -> Result {
+    let mut out = io::stdout().lock();
+    match out.write_all(bytes).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => Err(Failure::run(format!(
+            "cannot write to standard output: {error}"
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Writes a file that the user asked for.
+pub fn write_file(path: &Path, bytes: &[u8]) -> Result {
+    std::fs::write(path, bytes).map_err(|error| {
+        let message = format!("cannot write {}: {error}", path.display());
+        match error.kind() {
+            ErrorKind::NotFound | ErrorKind::IsADirectory | ErrorKind::NotADirectory => {
+                Failure::Input(message)
+            }
+            _ => Failure::Run(message),
+        }
+    })
+}
+
+/// Writes a line of progress to standard error.
+pub fn note(text: impl Display) {
+    // With standard error gone there is nowhere left to complain.
+    let _ = writeln!(io::stderr(), "{}", printable(&text.to_string()));
+}
+
+/// Writes a warning to standard error.
+pub fn warn(text: impl Display) {
+    labelled(style("warning:").yellow(), &text);
+}
+
+/// Writes an error to standard error.
+pub fn error(text: impl Display) {
+    labelled(style("error:").red(), &text);
+}
+
+fn labelled(label: StyledObject<&str>, text: &dyn Display) {
+    let label = label.bold().for_stderr();
+    let _ = writeln!(io::stderr(), "{label} {}", printable(&text.to_string()));
+}
+
+/// Lays out a table that fits the terminal, with columns of numbers aligned to the right.
+/// An empty header gives a table without one.
+pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    let mut table = Table::new();
+    table.load_style(presets::NOTHING);
+    if let Some((_, width)) = Term::stdout().size_checked() {
+        table.set_content_arrangement(ContentArrangement::Dynamic);
+        table.set_width(width);
+    }
+    if !header.is_empty() {
+        table.set_header(header.iter().map(|title| printable(title)));
+    }
+    let mut numeric = vec![true; header.len()];
+    for row in rows {
+        for (numeric, text) in numeric.iter_mut().zip(&row) {
+            *numeric &= is_figure(text);
+        }
+        table.add_row(row.iter().map(|text| printable(text)));
+    }
+    for (position, column) in table.column_iter_mut().enumerate() {
+        column.set_padding((0, 2));
+        if numeric.get(position) == Some(&true) {
+            column.set_cell_alignment(CellAlignment::Right);
+        }
+    }
+    table.trim_fmt()
+}
+
+fn is_figure(text: &str) -> bool {
+    text.chars()
+        .all(|c| c.is_ascii_digit() || ".,%-+ ".contains(c))
+}
+
+/// The text with its control characters, other than line ends and tabs, spelt out.
+pub fn printable(text: &str) -> String {
+    let mut shown = String::with_capacity(text.len());
+    for c in text.chars() {
+        if c.is_control() && c != '\n' && c != '\t' {
+            shown.extend(c.escape_default());
+        } else {
+            shown.push(c);
+        }
+    }
+    shown
+}
+
+/// A count with its noun, such as `1 cell` or `54 cells`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
