@@ -1,1 +1,41 @@
-//! Modular capacity design of span-restorable networks: methods, engines and verifier.
+//! Modular capacity design of span-restorable networks.
+//!
+//! The three methods are those of Doucette and Grover (2000). A [`Problem`] says what to design, a [`Solver`] finds a
+//! [`Design`] and a bound, and [`verify`] checks any design in whole numbers.
+//!
+//! ```
+//! use spansweep_design::{Method, Prices, Problem, Settings, Status, solve};
+//! use spansweep_network::{Demand, Network, Node, Span};
+//!
+//! let triangle = Network::new(
+//!     "triangle",
+//!     ["A", "B", "C"].map(Node::new).into(),
+//!     vec![Span::new(0, 1, 1.0), Span::new(1, 2, 1.0), Span::new(2, 0, 1.0)],
+//!     vec![Demand::new(0, 1, 10)],
+//! )?;
+//! let prices = Prices::uniform("3x2x".parse::<spansweep_design::Economy>()?.paper_modules()?, 3)?;
+//! let outcome = solve(&Problem::new(triangle, Method::Mjcp, prices), &Settings::default())?;
+//!
+//! // Ten units work on one side, and are restored over the other two: three 12-unit modules.
+//! assert_eq!(outcome.status, Status::Optimal);
+//! assert_eq!(outcome.design.map(|design| design.cost), Some(360));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod design;
+mod error;
+mod outcome;
+mod prices;
+mod problem;
+mod settings;
+mod solver;
+mod verify;
+
+pub use design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
+pub use error::Error;
+pub use outcome::{EliminationRange, KeepAll, Origin, Outcome, Status};
+pub use prices::{Economy, Module, Prices, SpanPrices};
+pub use problem::{Method, Problem, RestorationLevel, Rounding};
+pub use settings::{Engine, Settings};
+pub use solver::{Solver, adopt, solve, solver_version, write_model};
+pub use verify::{Violation, verify};

@@ -1,0 +1,76 @@
+//! A finished design: modules on spans, and the flows that fit in them.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use spansweep_network::Route;
+
+/// Modules and flows for a whole network. Only [`verify`](crate::verify) vouches for one.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Design {
+    /// The total cost, on the scale of the problem's [`Prices`](crate::Prices).
+    pub cost: u64,
+    /// Every span, in the network's order.
+    pub spans: Vec<SpanDesign>,
+    /// The working routes that carry flow.
+    pub working: Vec<WorkingFlow>,
+    /// The restoration routes that carry flow.
+    pub restoration: Vec<RestorationFlow>,
+}
+
+impl Design {
+    /// The number of spans with no module.
+    pub fn spans_eliminated(&self) -> usize {
+        self.spans
+            .iter()
+            .filter(|span| span.modules.is_empty())
+            .count()
+    }
+}
+
+/// What one span carries, and what is installed on it.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SpanDesign {
+    /// Working units.
+    pub working: u64,
+    /// Spare units: the most that any one failure borrows.
+    pub spare: u64,
+    /// The number of modules of each size. Empty for an eliminated span.
+    pub modules: BTreeMap<u32, u64>,
+}
+
+impl SpanDesign {
+    /// The capacity of the installed modules.
+    pub fn capacity(&self) -> u64 {
+        self.modules
+            .iter()
+            .map(|(&size, &count)| count.saturating_mul(size.into()))
+            .fold(0, u64::saturating_add)
+    }
+}
+
+/// Working units of one demand on one route.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct WorkingFlow {
+    /// The demand's position in the network.
+    pub demand: usize,
+    /// Span positions, in order from the demand's source.
+    pub spans: Route,
+    /// The units carried.
+    pub flow: u64,
+}
+
+/// Units of one failed span, restored over one route.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct RestorationFlow {
+    /// The failed span's position in the network.
+    pub failed: usize,
+    /// Span positions, in order from the failed span's source.
+    pub spans: Route,
+    /// The units carried.
+    pub flow: u64,
+}

@@ -1,0 +1,238 @@
+//! What modules, channels and spans cost.
+
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use crate::error::{Error, require};
+
+const MAX_MODULE_TYPES: usize = 256;
+const MAX_DECIMALS: u32 = 9;
+/// Keeps the cost of any sensible design exact in the `f64` that HiGHS works in.
+const MAX_PRICE: u64 = 1_000_000_000_000;
+
+/// A transmission system that can be placed on a span, any number of times.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Module {
+    /// The wavelengths that it carries.
+    pub size: u32,
+    /// The price of one module.
+    pub price: u64,
+    /// The price of each working or spare wavelength lit in it.
+    pub channel_price: u64,
+}
+
+impl Module {
+    /// A module whose price includes all its channels.
+    pub fn new(size: u32, price: u64) -> Self {
+        Self {
+            size,
+            price,
+            channel_price: 0,
+        }
+    }
+}
+
+/// The prices on one span.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct SpanPrices {
+    /// The modules on offer, each of another size. A span with none can carry nothing.
+    pub modules: Vec<Module>,
+    /// Paid once if the span has any module.
+    pub fixed: u64,
+    /// PMSCP's weight on a spare unit, on the same scale as money. `None` is a weight of one.
+    pub spare_weight: Option<u64>,
+}
+
+impl SpanPrices {
+    /// Prices with no fixed cost and a spare weight of one.
+    pub fn new(modules: Vec<Module>) -> Self {
+        Self {
+            modules,
+            fixed: 0,
+            spare_weight: None,
+        }
+    }
+
+    fn check(&self) -> Result<(), Error> {
+        let count = self.modules.len();
+        require(count <= MAX_MODULE_TYPES, || {
+            format!("{count} module sizes are listed; keep at most {MAX_MODULE_TYPES}")
+        })?;
+        for (position, module) in self.modules.iter().enumerate() {
+            require(module.size > 0, || {
+                "a module has size 0; give it at least 1".into()
+            })?;
+            require(
+                self.modules[..position]
+                    .iter()
+                    .all(|other| other.size != module.size),
+                || format!("module size {} is listed twice; keep one", module.size),
+            )?;
+        }
+        let amounts = self
+            .modules
+            .iter()
+            .flat_map(|module| [module.price, module.channel_price]);
+        let largest = amounts
+            .chain([self.fixed])
+            .chain(self.spare_weight)
+            .max()
+            .unwrap_or(0);
+        require(largest <= MAX_PRICE, || {
+            "a price has more than 12 digits; use a larger unit of money or fewer decimals".into()
+        })
+    }
+}
+
+/// The prices on every span of one network.
+///
+/// All money is a whole number of `10^-decimals`, so that costs compare exactly.
+#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Prices {
+    decimals: u32,
+    spans: Vec<SpanPrices>,
+}
+
+impl Prices {
+    /// Prices for each span, in the network's order.
+    pub fn new(decimals: u32, spans: Vec<SpanPrices>) -> Result<Self, Error> {
+        let prices = Self { decimals, spans };
+        prices.check()?;
+        Ok(prices)
+    }
+
+    /// The same whole-number prices on each of `spans` spans.
+    pub fn uniform(modules: Vec<Module>, spans: usize) -> Result<Self, Error> {
+        Self::new(0, vec![SpanPrices::new(modules); spans])
+    }
+
+    /// The prices of each span.
+    pub fn spans(&self) -> &[SpanPrices] {
+        &self.spans
+    }
+
+    /// The number of decimal places in an amount.
+    pub fn decimals(&self) -> u32 {
+        self.decimals
+    }
+
+    /// A cost, objective or bound in the user's own unit.
+    pub fn to_real(&self, amount: u64) -> f64 {
+        amount as f64 / self.one() as f64
+    }
+
+    fn one(&self) -> u64 {
+        10_u64.pow(self.decimals.min(MAX_DECIMALS))
+    }
+
+    pub(crate) fn spare_weights(&self) -> impl Iterator<Item = u64> {
+        self.spans
+            .iter()
+            .map(|span| span.spare_weight.unwrap_or(self.one()))
+    }
+
+    pub(crate) fn check(&self) -> Result<(), Error> {
+        require(self.decimals <= MAX_DECIMALS, || {
+            format!("prices may have at most {MAX_DECIMALS} decimals")
+        })?;
+        self.spans.iter().try_for_each(SpanPrices::check)
+    }
+}
+
+/// The economy of scale `AxBx`: A times the capacity costs B times as much.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Economy {
+    capacity: f64,
+    cost: f64,
+}
+
+impl Economy {
+    /// The power of capacity that prices grow by, `ln B / ln A`.
+    pub fn exponent(&self) -> f64 {
+        self.cost.ln() / self.capacity.ln()
+    }
+
+    /// Modules of these sizes, the smallest at `base_price` and the others rounded to the nearest whole amount.
+    pub fn modules(&self, sizes: &[u32], base_price: u64) -> Result<Vec<Module>, Error> {
+        let smallest = f64::from(sizes.iter().copied().min().unwrap_or(1));
+        let price = |size: u32| {
+            (base_price as f64 * (f64::from(size) / smallest).powf(self.exponent())).round() as u64
+        };
+        let prices = SpanPrices::new(
+            sizes
+                .iter()
+                .map(|&size| Module::new(size, price(size)))
+                .collect(),
+        );
+        prices.check()?;
+        Ok(prices.modules)
+    }
+
+    /// The paper's modules: sizes 12, 24, 48 and 96, the smallest at 120.
+    pub fn paper_modules(&self) -> Result<Vec<Module>, Error> {
+        self.modules(&[12, 24, 48, 96], 120)
+    }
+}
+
+impl FromStr for Economy {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let lower = text.trim().to_lowercase().replace('×', "x");
+        let number = |part: &str| part.parse::<f64>().ok().filter(|value| value.is_finite());
+        let factors = lower
+            .strip_suffix('x')
+            .and_then(|rest| rest.split_once('x'));
+        match factors.and_then(|(capacity, cost)| number(capacity).zip(number(cost))) {
+            Some((capacity, cost)) if capacity > 1.0 && cost >= 1.0 => Ok(Self { capacity, cost }),
+            Some(_) => Err(Error::Input(format!(
+                "in the cost scheme {text:?}, A must be above 1 and B at least 1, as in \"3x2x\""
+            ))),
+            None => Err(Error::Input(format!(
+                "{text:?} is not a cost scheme of the form AxBx, such as \"3x2x\""
+            ))),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_schemes_give_table_three() {
+        for (scheme, expected) in [
+            ("3x2x", [120, 186, 288, 446]),
+            ("4x2x", [120, 170, 240, 339]),
+            ("6X2X", [120, 157, 205, 268]),
+        ] {
+            let modules = scheme.parse::<Economy>().unwrap().paper_modules().unwrap();
+            assert_eq!(
+                modules
+                    .iter()
+                    .map(|module| module.price)
+                    .collect::<Vec<_>>(),
+                expected
+            );
+        }
+    }
+
+    #[test]
+    fn senseless_schemes_and_lists_are_refused() {
+        for scheme in ["", "3x2", "1x2x", "3x0.5x", "infx2x", "nanx2x", "3x2x1x"] {
+            assert!(scheme.parse::<Economy>().is_err(), "{scheme}");
+        }
+        assert!(
+            "1.001x9x"
+                .parse::<Economy>()
+                .unwrap()
+                .paper_modules()
+                .is_err()
+        );
+        assert!(Prices::uniform(vec![Module::new(0, 1)], 1).is_err());
+        assert!(Prices::uniform(vec![Module::new(4, 1), Module::new(4, 2)], 1).is_err());
+    }
+}

@@ -1,0 +1,82 @@
+//! How hard, and by what means, a problem is solved.
+
+use std::fmt;
+use std::str::FromStr;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// The means by which a design is found.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Engine {
+    /// The fastest way available: for most cells, the capacity search.
+    #[default]
+    Auto,
+    /// The paper's equations as printed, on HiGHS.
+    Milp,
+}
+
+impl Engine {
+    /// The name in sweep files and results.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Auto => "auto",
+            Self::Milp => "milp",
+        }
+    }
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.pad(self.as_str())
+    }
+}
+
+impl FromStr for Engine {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self, Error> {
+        let found = [Self::Auto, Self::Milp]
+            .into_iter()
+            .find(|engine| engine.as_str().eq_ignore_ascii_case(text.trim()));
+        found.ok_or_else(|| Error::Input(format!("{text:?} is not an engine; use auto or milp")))
+    }
+}
+
+/// The limits and extras of one solve.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Settings {
+    /// The engine.
+    pub engine: Engine,
+    /// Wall time for everything, from listing routes to the checked answer.
+    pub time_limit: Duration,
+    /// Stop at this relative gap. Unless the gap closes, the status is then `feasible`.
+    pub gap: f64,
+    /// Threads for this one solve.
+    pub threads: usize,
+    /// Whether a [`Solver`](crate::Solver) may reuse routes, cuts and PMSCP solutions from its earlier problems.
+    pub share: bool,
+    /// For MJCP, seek the fewest and most eliminated spans over all optimal designs.
+    pub elimination_range: bool,
+    /// For MJCP, also seek the cheapest design that has a module on every span.
+    pub keep_all: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            engine: Engine::Auto,
+            time_limit: Duration::from_secs(60),
+            gap: 0.0,
+            threads: 1,
+            share: true,
+            elimination_range: true,
+            keep_all: false,
+        }
+    }
+}
