@@ -1,0 +1,26 @@
+//! The sizes past which input is refused. All are far above what can be designed.
+
+/// Bytes in a file, also after it is decompressed.
+pub const FILE_BYTES: usize = 128 << 20;
+/// Levels of nesting in GML, XML and JSON.
+pub const NESTING: usize = 64;
+/// Cells in a table or a workbook.
+pub const TABLE_CELLS: usize = 10_000_000;
+/// Bytes in a node's name or id.
+pub const NAME_BYTES: usize = 1_000;
+/// Nodes in a network.
+pub const NODES: usize = 200_000;
+/// Links in a file, before twins are merged.
+pub const LINKS: usize = 1_000_000;
+/// Demands in a file, before the two directions are merged.
+pub const DEMANDS: usize = 4_000_000;
+/// Nodes in a network that is generated or gets gravity demands, which join every pair.
+pub const GRAVITY_NODES: usize = 2_000;
+/// Units in all the demands of a network together.
+pub const TOTAL_DEMAND: u64 = 1_000_000_000_000_000;
+/// The length of a span, and the size of a coordinate.
+pub const LENGTH: f64 = 1e15;
+/// Working and restoration routes of a network together.
+pub const ROUTES: usize = 2_000_000;
+/// Hops in all those routes together.
+pub const ROUTE_HOPS: usize = 40_000_000;

@@ -1,0 +1,226 @@
+//! What a user can say about how a file is read.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+/// Defines a choice whose words are the same in flags, sweep files and output.
+macro_rules! choice {
+    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
+        $(#[$doc])*
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+        #[non_exhaustive]
+        pub enum $name {
+            $($(#[$variant_doc])* #[serde(rename = $word)] $variant,)+
+        }
+
+        impl $name {
+            /// The word for each choice.
+            pub const WORDS: &[&str] = &[$($word),+];
+        }
+
+        impl fmt::Display for $name {
+            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+                f.write_str(match self { $(Self::$variant => $word),+ })
+            }
+        }
+
+        impl FromStr for $name {
+            type Err = String;
+
+            fn from_str(text: &str) -> Result<Self, String> {
+                match text.trim().to_ascii_lowercase().as_str() {
+                    $($word => Ok(Self::$variant),)+
+                    _ => Err(format!("{text:?} is not one of: {}", Self::WORDS.join(", "))),
+                }
+            }
+        }
+    };
+}
+
+choice! {
+    /// A kind of network file.
+    Format {
+        /// Node-link JSON in any dialect, the native format among them.
+        NodeLink = "node-link",
+        /// SNDlib's native text.
+        Sndlib = "sndlib",
+        /// SNDlib's XML.
+        SndlibXml = "sndlib-xml",
+        /// The Graph Modelling Language.
+        Gml = "gml",
+        /// GraphML.
+        Graphml = "graphml",
+        /// Net2Plan's `.n2p`.
+        Net2plan = "net2plan",
+        /// GNPy's topology JSON.
+        Gnpy = "gnpy",
+        /// CSV, TSV or plain columns.
+        Table = "table",
+        /// An Excel workbook.
+        Xlsx = "xlsx",
+    }
+}
+
+choice! {
+    /// What becomes of several links between the same two nodes.
+    #[derive(Default)]
+    Twins {
+        /// One span, as long as the shortest of them.
+        #[default]
+        Shortest = "shortest",
+        /// One span, as long as the longest of them.
+        Longest = "longest",
+        /// The file is refused, as it is for a loop. One link each way is still one span.
+        Refuse = "refuse",
+    }
+}
+
+choice! {
+    /// What becomes of a network in several pieces.
+    #[derive(Default)]
+    Components {
+        /// Only the piece with most nodes is kept.
+        #[default]
+        Largest = "largest",
+        /// All are kept, without the demands between them.
+        All = "all",
+        /// The file is refused.
+        Refuse = "refuse",
+    }
+}
+
+choice! {
+    /// What becomes of a span that no route can restore.
+    #[derive(Default)]
+    Bridges {
+        /// It carries working units, unprotected.
+        #[default]
+        Unprotected = "unprotected",
+        /// It is dropped, with the nodes and demands beyond it.
+        Trim = "trim",
+        /// The file is refused.
+        Refuse = "refuse",
+    }
+}
+
+choice! {
+    /// What a node's position means.
+    Coordinates {
+        /// Longitude and latitude: distances follow great circles, in kilometres.
+        Geographic = "geographic",
+        /// Points in a plane: distances are straight.
+        Planar = "planar",
+    }
+}
+
+choice! {
+    /// What draws gravity demand to a node.
+    Mass {
+        /// The number of its spans.
+        Degree = "degree",
+        /// Its population.
+        Population = "population",
+    }
+}
+
+choice! {
+    /// The mark before the decimals of a number in a table.
+    Decimal {
+        /// `1,234.5`
+        Point = "point",
+        /// `1.234,5`
+        Comma = "comma",
+    }
+}
+
+/// How to read a network. The field names are the keys of a network's entry in a sweep file.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+#[non_exhaustive]
+pub struct ReadOptions {
+    /// The traffic that one wavelength carries: a demand is `ceil(traffic / demand_unit)`. Default 1.
+    pub demand_unit: Option<f64>,
+    /// A table of node positions and populations.
+    pub nodes: Option<PathBuf>,
+    /// A table of populations.
+    pub populations: Option<PathBuf>,
+    /// A list or matrix of demands, or another network file, to replace the file's own.
+    pub demands: Option<PathBuf>,
+    /// The masses for gravity demands. Default: populations if every node has one, else degrees.
+    /// This and the next two each replace the file's own demands.
+    pub gravity: Option<Mass>,
+    /// The units that gravity demands add up to. Default: 5 for each node pair.
+    pub gravity_total: Option<u64>,
+    /// The constant of the gravity formula, instead of a total.
+    pub gravity_constant: Option<f64>,
+    /// What becomes of twin links.
+    pub twins: Twins,
+    /// What becomes of a network in several pieces.
+    pub components: Components,
+    /// What becomes of bridges.
+    pub bridges: Bridges,
+    /// What positions mean. Default: what the file says, else geographic if all fit.
+    pub coordinates: Option<Coordinates>,
+    /// The column or attribute that holds a link's length, if it has an unusual name.
+    pub length_field: Option<String>,
+    /// The length of a span that has neither one of its own nor coordinates. Default: the median
+    /// of the known lengths, or 1.
+    pub default_length: Option<f64>,
+    /// The file's format. Default: told from its content.
+    pub format: Option<Format>,
+    /// The encoding of files that are not Unicode and declare none, such as `windows-1250`.
+    pub encoding: Option<String>,
+    /// The decimal mark in tables. Default: told from their numbers.
+    pub decimal: Option<Decimal>,
+    /// The workbook's sheet of links. Default: told from the sheets' names and headers.
+    pub sheet: Option<String>,
+    /// The name of the Net2Plan layer to read. Default: the file's default layer.
+    pub layer: Option<String>,
+}
+
+impl ReadOptions {
+    /// The same options with the paths of their side files taken from `folder`.
+    #[must_use]
+    pub fn relative_to(mut self, folder: &Path) -> Self {
+        for path in [&mut self.nodes, &mut self.populations, &mut self.demands]
+            .into_iter()
+            .flatten()
+        {
+            *path = folder.join(&*path);
+        }
+        self
+    }
+
+    /// Says what is wrong with the options themselves. Reading checks this too.
+    pub fn check(&self) -> Result<(), String> {
+        for (key, value) in [
+            ("demand_unit", self.demand_unit),
+            (
+                "gravity_total",
+                self.gravity_total.map(|total| total as f64),
+            ),
+            ("gravity_constant", self.gravity_constant),
+            ("default_length", self.default_length),
+        ] {
+            if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
+                return Err(format!("`{key}` must be a number above zero, not {value}"));
+            }
+        }
+        if self.gravity_total.is_some() && self.gravity_constant.is_some() {
+            return Err("give `gravity_total` or `gravity_constant`, not both".into());
+        }
+        if self.demands.is_some() && self.asks_for_gravity() {
+            return Err("give a `demands` file or gravity settings, not both".into());
+        }
+        self.encoding
+            .as_deref()
+            .map_or(Ok(()), |label| super::text::named_encoding(label).map(drop))
+    }
+
+    pub(super) fn asks_for_gravity(&self) -> bool {
+        self.gravity.is_some() || self.gravity_total.is_some() || self.gravity_constant.is_some()
+    }
+}

@@ -1,0 +1,56 @@
+//! Writes the native format: node-link JSON, as NetworkX reads it.
+
+use serde_json::{Map, Value, json};
+
+use crate::Network;
+
+impl Network {
+    /// The network as a native file, with one node, span or source of demand on each line.
+    pub fn to_node_link_json(&self) -> String {
+        let name = |node: usize| self.nodes()[node].name.as_str();
+        let mut by_source = vec![Map::new(); self.nodes().len()];
+        for demand in self.demands() {
+            by_source[demand.source].insert(name(demand.target).into(), demand.units.into());
+        }
+        let demands = (by_source.into_iter().enumerate())
+            .filter(|(_, targets)| !targets.is_empty())
+            .map(|(source, targets)| {
+                format!(" {}: {}", json!(name(source)), Value::Object(targets))
+            });
+        let nodes = self.nodes().iter().map(|node| match node.position {
+            Some(position) => json!({ "id": node.name, "pos": position }).to_string(),
+            None => json!({ "id": node.name }).to_string(),
+        });
+        let edges = self.spans().iter().map(|span| {
+            let mut edge = json!({ "source": name(span.source), "target": name(span.target), "dist": span.length });
+            if !span.modules.is_empty() {
+                edge["modules"] = json!(span.modules);
+            }
+            if span.setup_cost > 0.0 {
+                edge["setup_cost"] = json!(span.setup_cost);
+            }
+            edge.to_string()
+        });
+        format!(
+            "{{\n \"directed\": false,\n \"multigraph\": false,\n \"graph\": {{\n  \"name\": {},\n  \
+             \"coordinates\": \"{}\",\n  \"demands\": {{{}\n  }}\n }},\n \
+             \"nodes\": [{}\n ],\n \"edges\": [{}\n ]\n}}\n",
+            json!(self.name()),
+            if self.is_geographic() {
+                "geographic"
+            } else {
+                "planar"
+            },
+            lines(demands),
+            lines(nodes),
+            lines(edges),
+        )
+    }
+}
+
+fn lines(items: impl Iterator<Item = String>) -> String {
+    items
+        .map(|item| format!("\n  {item}"))
+        .collect::<Vec<_>>()
+        .join(",")
+}
