@@ -1,1 +1,55 @@
-//! Sweep files, cells, job keys and result records for spansweep.
+//! Sweep files, and the cells, jobs and records that come of them.
+//!
+//! A [`Plan`] is a checked snapshot of a sweep file and its networks. Each of its cells gives a
+//! self-contained [`Job`], which a [`Runner`] turns into a [`Record`] and a [`Checker`] checks
+//! again. [`Plan::rows`] puts the records of one network side by side for export.
+//!
+//! ```
+//! use spansweep_sweep::{Checker, Plan, Runner, Status};
+//!
+//! let text = r#"
+//!     networks = [{ generate = { nodes = 6, degree = 3 } }]
+//!     methods = ["pmscp"]
+//! "#;
+//! let plan = Plan::parse(text, "sweep.toml".as_ref())?;
+//! let job = plan.job(0);
+//! let record = Runner::new().run(&job, &[], &mut |_| {});
+//! Checker::new().check(&job, &record)?;
+//! assert_eq!(record.status, Status::Optimal);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod axes;
+mod changes;
+mod checker;
+mod codec;
+mod decimal;
+mod draft;
+mod error;
+mod file;
+mod job;
+mod key;
+mod options;
+mod plan;
+mod record;
+mod rows;
+mod runner;
+mod scheme;
+mod single;
+mod source;
+mod span_table;
+
+pub use changes::Changes;
+pub use checker::Checker;
+pub use codec::FORMAT;
+pub use error::{CheckError, DecodeError, InputError};
+pub use file::JSON_SCHEMA;
+pub use job::Job;
+pub use key::JobKey;
+pub use plan::{Cell, Plan};
+pub use record::{Record, Status};
+pub use rows::{NetworkRows, Row};
+pub use runner::Runner;
+pub use single::SingleCell;
+pub use source::NetworkInfo;
+pub use spansweep_design::solver_version;

@@ -1,0 +1,98 @@
+//! The axes of a sweep other than its networks.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use spansweep_design::{Method, RestorationLevel};
+use spansweep_network::RouteRules;
+
+use crate::key::{Digest, Hasher};
+use crate::scheme::Scheme;
+
+/// The values that each network is crossed with. None of the lists is empty.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Axes {
+    pub scales: Vec<f64>,
+    pub hop_limits: Vec<HopSetting>,
+    pub levels: Vec<RestorationLevel>,
+    pub methods: Vec<Method>,
+    pub schemes: Vec<Arc<Scheme>>,
+}
+
+/// A cell's place on each axis.
+#[derive(Clone, Copy)]
+pub(crate) struct Place {
+    /// The network, before it is scaled.
+    pub base: usize,
+    pub scale: usize,
+    pub hop_limit: usize,
+    pub level: usize,
+    pub method: usize,
+    pub scheme: usize,
+}
+
+impl Axes {
+    /// The number of cells of one network at one scale. It saturates.
+    pub fn cells_per_network(&self) -> usize {
+        [self.levels.len(), self.methods.len(), self.schemes.len()]
+            .into_iter()
+            .fold(self.hop_limits.len(), usize::saturating_mul)
+    }
+
+    /// Schemes vary fastest, since their cells share the most: routes, cuts and a PMSCP solve.
+    pub fn place(&self, cell: usize) -> Place {
+        let mut rest = cell;
+        let mut next = |count: usize| {
+            let position = rest % count;
+            rest /= count;
+            position
+        };
+        Place {
+            scheme: next(self.schemes.len()),
+            method: next(self.methods.len()),
+            level: next(self.levels.len()),
+            hop_limit: next(self.hop_limits.len()),
+            scale: next(self.scales.len()),
+            base: rest,
+        }
+    }
+}
+
+/// One value of the hop limit axis.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct HopSetting {
+    pub label: String,
+    pub rules: RouteRules,
+}
+
+impl HopSetting {
+    /// Reads one limit for all routes, or `WORKING/RESTORATION`.
+    pub fn parse(text: &str, budget: usize) -> Result<Self, String> {
+        let (working, restoration) = text.split_once('/').unwrap_or((text, text));
+        let mut rules = RouteRules::new(working.parse()?);
+        rules.restoration = restoration.parse()?;
+        rules.budget = budget;
+        let label = text.trim().into();
+        Ok(Self { label, rules })
+    }
+}
+
+pub(crate) fn rules_digest(rules: &RouteRules) -> Digest {
+    Hasher::new("route rules")
+        .shown(rules.working)
+        .shown(rules.restoration)
+        .count(rules.budget)
+        .finish()
+}
+
+pub(crate) fn level(share: f64) -> Result<RestorationLevel, String> {
+    RestorationLevel::new(share).map_err(|error| format!("{error}; write 80% as 0.8"))
+}
+
+pub(crate) fn scale(factor: f64) -> Result<f64, String> {
+    if factor > 0.0 && factor.is_finite() {
+        Ok(factor)
+    } else {
+        Err(format!("a demand scale must be above 0, not {factor}"))
+    }
+}

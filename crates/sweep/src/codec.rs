@@ -1,0 +1,90 @@
+//! The bytes of plans, jobs and records: a format number, then MessagePack with named fields.
+//!
+//! A field that is added with a default needs no new format number. Old bytes lack it, and an old
+//! release passes over it.
+
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::DecodeError;
+
+/// The format in which this release encodes plans, jobs and records. It reads all earlier ones.
+pub const FORMAT: u8 = 1;
+
+pub(crate) fn encode(value: &impl Serialize) -> Vec<u8> {
+    let mut bytes = Vec::with_capacity(2048);
+    bytes.push(FORMAT);
+    rmp_serde::encode::write_named(&mut bytes, value)
+        .expect("plain data can always be written to memory");
+    bytes
+}
+
+pub(crate) fn decode<T: DeserializeOwned>(
+    what: &'static str,
+    bytes: &[u8],
+) -> Result<T, DecodeError> {
+    let damaged = |cause: String| DecodeError::Damaged { what, cause };
+    match bytes {
+        [] | [0, ..] => Err(damaged("it has no format number".into())),
+        [FORMAT, body @ ..] => {
+            let mut reader = rmp_serde::Deserializer::from_read_ref(body);
+            reader.set_max_depth(32);
+            T::deserialize(&mut reader).map_err(|error| damaged(error.to_string()))
+        }
+        &[found, ..] => Err(DecodeError::Newer { what, found }),
+    }
+}
+
+/// A design as nested arrays. It is the bulk of a store, and field names would be most of it.
+pub(crate) mod packed_design {
+    use std::collections::BTreeMap;
+
+    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use spansweep_design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
+    use spansweep_network::Route;
+
+    /// The demand or failed span, the units, and the route.
+    type Flows = Vec<(usize, u64, Route)>;
+    /// The cost; each span's working units, spare units and modules; working and restoration flows.
+    type Packed = (u64, Vec<(u64, u64, BTreeMap<u32, u64>)>, Flows, Flows);
+
+    pub fn serialize<S: Serializer>(design: &Option<Design>, to: S) -> Result<S::Ok, S::Error> {
+        let packed = design.as_ref().map(|design| {
+            let spans = design.spans.iter();
+            let (working, restoration) = (design.working.iter(), design.restoration.iter());
+            (
+                design.cost,
+                Vec::from_iter(spans.map(|span| (span.working, span.spare, &span.modules))),
+                Vec::from_iter(working.map(|flow| (flow.demand, flow.flow, &flow.spans))),
+                Vec::from_iter(restoration.map(|flow| (flow.failed, flow.flow, &flow.spans))),
+            )
+        });
+        packed.serialize(to)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Design>, D::Error> {
+        let Some((cost, spans, working, restoration)) = Option::<Packed>::deserialize(from)? else {
+            return Ok(None);
+        };
+        let mut design = Design::default();
+        design.cost = cost;
+        design.spans.extend(spans.into_iter().map(|packed| {
+            let mut span = SpanDesign::default();
+            (span.working, span.spare, span.modules) = packed;
+            span
+        }));
+        design.working.extend(working.into_iter().map(|packed| {
+            let mut flow = WorkingFlow::default();
+            (flow.demand, flow.flow, flow.spans) = packed;
+            flow
+        }));
+        design
+            .restoration
+            .extend(restoration.into_iter().map(|packed| {
+                let mut flow = RestorationFlow::default();
+                (flow.failed, flow.flow, flow.spans) = packed;
+                flow
+            }));
+        Ok(Some(design))
+    }
+}

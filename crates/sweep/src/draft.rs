@@ -1,0 +1,298 @@
+//! Puts a plan together network by network, and refuses what could not be solved.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::ops::Range;
+use std::path::Path;
+use std::sync::Arc;
+
+use spansweep_design::{Method, RestorationLevel};
+use spansweep_network::{Generator, Network, ReadOptions};
+
+use crate::Plan;
+use crate::axes::{Axes, rules_digest};
+use crate::key::{Copies, Digest, Hasher};
+use crate::options::Options;
+use crate::scheme::{Weights, prices_digest, wavelengths};
+use crate::source::{FileFacts, Recipe, Source};
+use crate::span_table::{SpanNames, SpanTable};
+
+const MAX_CELLS: usize = 50_000_000;
+
+/// A network file, and what the user says about it.
+#[derive(Default)]
+pub(crate) struct FileEntry {
+    pub name: Option<String>,
+    pub read: ReadOptions,
+    pub span_levels: SpanTable<RestorationLevel>,
+}
+
+pub(crate) struct Draft {
+    plan: Plan,
+    copies: Copies,
+    /// The name and identity that each file's network would have if it were the only one.
+    listed: HashSet<(String, Digest)>,
+    /// The seeds in use, for each set of the other generator parameters.
+    seeds: HashMap<Digest, Vec<Range<u64>>>,
+    /// The spans of every file's network, and of the first of each run of generated ones.
+    pub span_names: SpanNames,
+}
+
+impl Draft {
+    pub fn new(axes: Axes, options: Options) -> Self {
+        let mut copies = Copies::default();
+        let hop_digests = axes.hop_limits.iter();
+        let hop_digests = hop_digests.map(|limit| copies.distinct(rules_digest(&limit.rules)));
+        let plan = Plan {
+            text: String::new(),
+            hop_digests: hop_digests.collect(),
+            method_digests: axes
+                .methods
+                .iter()
+                .map(|&method| options.digest(method))
+                .collect(),
+            axes,
+            options: Arc::new(options),
+            sources: Vec::new(),
+            ends: Vec::new(),
+            twins: Vec::new(),
+            module_sizes: Default::default(),
+            warnings: Vec::new(),
+        };
+        Self {
+            plan,
+            copies,
+            listed: HashSet::new(),
+            seeds: HashMap::new(),
+            span_names: SpanNames::default(),
+        }
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.plan.warnings.push(warning);
+    }
+
+    pub fn add_file(&mut self, path: &Path, entry: &FileEntry) -> Result<(), String> {
+        let reading = spansweep_network::read(path, &entry.read).map_err(|e| e.to_string())?;
+        let shown = path.display().to_string();
+        let in_file = |cause: String| format!("{shown}: {cause}");
+        let network = match &entry.name {
+            Some(name) => reading.network.with_name(name),
+            None => reading.network,
+        };
+        let mut own_spans = SpanNames::default();
+        own_spans.add(&network);
+        own_spans.check_all(&entry.span_levels).map_err(in_file)?;
+
+        let network = Arc::new(network);
+        let recipe = Recipe::Given(network.clone());
+        let content = recipe.digest();
+        let mut identity = Hasher::new("identity");
+        identity.digest(content);
+        for span in 0..network.spans().len() {
+            if let Some(level) = entry.span_levels.get(&network, span) {
+                identity.count(span).real(level.share());
+            }
+        }
+        let identity = identity.finish();
+        let file = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
+        let listing = format!("{}\n{}", file.display(), network.name());
+        if !self.listed.insert((listing, identity)) {
+            self.warn(in_file(
+                "it is listed more than once, and is designed once".into(),
+            ));
+            return Ok(());
+        }
+
+        let demand_unit = entry.read.demand_unit.unwrap_or(1.0);
+        let notes = reading.notes.iter().map(|note| note.to_string());
+        let notes = notes.chain(self.rounded_modules(&network, demand_unit));
+        let warnings: Vec<_> = notes.map(in_file).collect();
+        self.plan.warnings.extend(warnings);
+        let source = Source {
+            first: recipe,
+            count: 1,
+            file: Some(FileFacts {
+                path: shown.clone(),
+                demand_unit,
+                notes: reading.notes,
+            }),
+            span_levels: Arc::new(entry.span_levels.clone()),
+            content,
+            identity: self.copies.distinct(identity),
+            prices: Vec::new(),
+        };
+        self.add(source, &network).map_err(in_file)
+    }
+
+    /// Adds the networks of these seeds, apart from any that the plan has already.
+    pub fn add_generated(&mut self, mut first: Generator, seeds: Range<u64>) -> Result<(), String> {
+        first.check().map_err(|error| error.to_string())?;
+        let content = Recipe::Generated(first).digest();
+        let taken = self.seeds.entry(content).or_default();
+        let fresh = without(seeds.clone(), taken);
+        taken.extend(fresh.iter().cloned());
+        if fresh != [seeds] {
+            let (nodes, spans) = (first.nodes, first.spans());
+            self.warn(format!(
+                "generated networks of {nodes} nodes and {spans} spans are listed more than once \
+                 with the same seed, and are designed once"
+            ));
+        }
+        for seeds in fresh {
+            first.seed = seeds.start;
+            let source = Source {
+                first: Recipe::Generated(first),
+                count: usize::try_from(seeds.end - seeds.start).unwrap_or(usize::MAX),
+                file: None,
+                span_levels: Arc::default(),
+                content,
+                identity: content,
+                prices: Vec::new(),
+            };
+            let network = source.first.network(1.0)?;
+            self.add(source, &network)
+                .map_err(|cause| format!("{}: {cause}", first.name()))?;
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self, text: String) -> Plan {
+        self.plan.text = text;
+        self.make_names_unique();
+        let mut groups = BTreeMap::<_, Vec<_>>::new();
+        for (position, source) in self.plan.sources.iter().enumerate() {
+            if source.file.is_some() {
+                groups.entry(source.content).or_default().push(position);
+            }
+        }
+        self.plan.twins = groups
+            .into_values()
+            .filter(|group| group.len() > 1)
+            .collect();
+        self.plan
+    }
+
+    /// Prices the source's first network, and states its hardest problems to see that they hold.
+    fn add(&mut self, mut source: Source, network: &Network) -> Result<(), String> {
+        let plan = &mut self.plan;
+        let before = plan.ends.last().copied().unwrap_or(0);
+        let end = before.saturating_add(source.count);
+        let cells = end.saturating_mul(plan.axes.scales.len());
+        if cells.saturating_mul(plan.axes.cells_per_network()) > MAX_CELLS {
+            return Err(format!(
+                "the sweep passes the limit of {MAX_CELLS} cells; split it"
+            ));
+        }
+        let mut copies = Copies::default();
+        for scheme in &plan.axes.schemes {
+            let prices = scheme.prices(network, source.demand_unit(), &Weights::Unit)?;
+            let modules = prices.spans().iter().flat_map(|span| &span.modules);
+            plan.module_sizes.extend(modules.map(|module| module.size));
+            source.prices.push(copies.distinct(match source.first {
+                Recipe::Given(_) => prices_digest(&prices),
+                Recipe::Generated(_) => scheme.digest(),
+            }));
+            // Other seeds have other spans, on which other sizes may be listed.
+            if source.file.is_none() {
+                plan.module_sizes.extend(scheme.listed_sizes());
+            }
+        }
+        plan.sources.push(source);
+        plan.ends.push(end);
+
+        let axes = &plan.axes;
+        let scales = axes.scales.iter().enumerate();
+        let (largest, &scale) = scales
+            .max_by(|a, b| a.1.total_cmp(b.1))
+            .unwrap_or((0, &1.0));
+        let scaled = network.scaled(scale).map_err(|error| error.to_string())?;
+        let cells = plan.cells_of(before * axes.scales.len() + largest);
+        for cell in cells.take(axes.methods.len() * axes.schemes.len()) {
+            let job = plan.job(cell);
+            // MSCP and MJCP are held to the same limits.
+            if job.method != Method::Mscp || !axes.methods.contains(&Method::Mjcp) {
+                job.problem_on(scaled.clone()).map_err(|error| error.0)?;
+            }
+        }
+        let by_span = axes.schemes.iter().any(|scheme| !scheme.spans.0.is_empty());
+        if by_span || matches!(plan.options.weights, Weights::BySpan(_)) {
+            self.span_names.add(network);
+        }
+        Ok(())
+    }
+
+    fn rounded_modules(&self, network: &Network, demand_unit: f64) -> Option<String> {
+        self.plan
+            .axes
+            .schemes
+            .iter()
+            .find(|scheme| scheme.reads_file())?;
+        let mut modules = network.spans().iter().flat_map(|span| &span.modules);
+        let capacity = modules
+            .find(|module| wavelengths(module.capacity, demand_unit).1)?
+            .capacity;
+        Some(format!(
+            "the file's modules are rounded down to whole wavelengths: at demand_unit = \
+             {demand_unit}, one of {capacity} carries {}",
+            wavelengths(capacity, demand_unit).0
+        ))
+    }
+
+    /// Numbers the later of any files' networks that share a name with another network.
+    fn make_names_unique(&mut self) {
+        let (files, generated): (Vec<_>, Vec<_>) = self
+            .plan
+            .sources
+            .iter_mut()
+            .partition(|source| source.file.is_some());
+        let is_generated = |name: &str| {
+            let seed = name
+                .split('-')
+                .find_map(|part| part.strip_prefix("seed")?.parse().ok());
+            seed.is_some_and(|seed: u64| {
+                generated.iter().any(|source| {
+                    let member = seed.wrapping_sub(source.seed(0)) as usize;
+                    member < source.count && source.recipe(member).name() == name
+                })
+            })
+        };
+        let stems: HashSet<_> = files.iter().map(|source| source.first.name()).collect();
+        let mut used = HashSet::new();
+        let mut copies = HashMap::new();
+        for source in files {
+            let stem = source.first.name();
+            let mut name = stem.clone();
+            while used.contains(&name)
+                || is_generated(&name)
+                || (name != stem && stems.contains(&name))
+            {
+                let copy = copies.entry(stem.clone()).or_insert(1usize);
+                *copy += 1;
+                name = format!("{stem}-{copy}");
+            }
+            if let Recipe::Given(network) = &mut source.first
+                && name != stem
+            {
+                *network = Arc::new(Network::clone(network).with_name(&name));
+            }
+            used.insert(name);
+        }
+    }
+}
+
+/// The parts of `range` that lie in none of `taken`.
+fn without(range: Range<u64>, taken: &[Range<u64>]) -> Vec<Range<u64>> {
+    let mut overlaps: Vec<_> = (taken.iter())
+        .filter(|other| other.start < range.end && range.start < other.end)
+        .collect();
+    overlaps.sort_by_key(|other| other.start);
+    let mut parts = Vec::new();
+    let mut from = range.start;
+    for other in overlaps {
+        parts.push(from..other.start);
+        from = other.end;
+    }
+    parts.push(from..range.end);
+    parts.retain(|part| !part.is_empty());
+    parts
+}

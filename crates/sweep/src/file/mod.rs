@@ -1,0 +1,192 @@
+//! The sweep file.
+
+mod networks;
+mod paths;
+mod prices;
+mod schema;
+mod settings;
+mod value;
+
+use std::io::Read;
+use std::path::Path;
+use std::sync::Arc;
+
+use spansweep_design::{Method, RestorationLevel};
+use spansweep_network::RouteRules;
+
+use crate::axes::{self, Axes, HopSetting};
+use crate::draft::Draft;
+use crate::scheme::{Scheme, Weights};
+use crate::{InputError, Plan};
+pub(crate) use paths::existing;
+use prices::Catalogue;
+pub use schema::JSON_SCHEMA;
+use schema::Section;
+use value::{Document, Result, Table, Value};
+
+const MAX_BYTES: u64 = 16 << 20;
+const DEFAULT_SCHEMES: [&str; 3] = ["3x2x", "4x2x", "6x2x"];
+
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let refuse = |cause: &dyn std::fmt::Display| InputError(format!("{}: {cause}", path.display()));
+    let mut bytes = Vec::new();
+    std::fs::File::open(existing(path).map_err(InputError)?)
+        .and_then(|file| file.take(MAX_BYTES + 1).read_to_end(&mut bytes))
+        .map_err(|error| refuse(&error))?;
+    if bytes.len() as u64 > MAX_BYTES {
+        return Err(refuse(&format!(
+            "a sweep file may have at most {} MB",
+            MAX_BYTES >> 20
+        )));
+    }
+    spansweep_network::decode_text(&bytes).map_err(|error| refuse(&error))
+}
+
+pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
+    let document = Document::new(text, path)?;
+    let root = document.parse()?;
+    let top = document.top(&root)?;
+    let mut warnings = Vec::from_iter(document.warning());
+
+    let catalogue = Catalogue::read(&top, None)?;
+    let axes = axes(&top, &catalogue, &mut warnings)?;
+    let options = settings::options(&top)?;
+    let (used, weights) = (axes.schemes.clone(), options.weights.clone());
+    for name in catalogue
+        .names()
+        .filter(|&name| used.iter().all(|used| used.name != name))
+    {
+        warnings.push(format!(
+            "the prices `{name}` are not used; add them to `cost_schemes`"
+        ));
+    }
+    let mut draft = Draft::new(axes, options);
+    warnings.into_iter().for_each(|warning| draft.warn(warning));
+    let Some(networks) = top.get("networks") else {
+        return Err(InputError(format!(
+            "{}:1: `networks` is missing; add a line such as networks = [\"network.json\"]",
+            path.display()
+        )));
+    };
+    networks::add(networks, path.parent().unwrap_or(Path::new("")), &mut draft)?;
+
+    for scheme in &used {
+        for (name, value) in catalogue.span_entries(&scheme.name) {
+            value.check(draft.span_names.check(name, &scheme.spans))?;
+        }
+    }
+    if let Weights::BySpan(weights) = &weights {
+        for (name, value) in settings::weight_entries(&top)? {
+            value.check(draft.span_names.check(name, weights))?;
+        }
+    }
+    Ok(draft.finish(text.into()))
+}
+
+/// The scheme of this name, from the file of prices if there is one.
+pub(crate) fn one_scheme(
+    name: Option<&str>,
+    file: Option<&Path>,
+    sizes: Option<&[u32]>,
+) -> Result<Scheme> {
+    let text = file.map(read_text).transpose()?.unwrap_or_default();
+    let document = Document::new(&text, file.unwrap_or(Path::new("")))?;
+    let root = document.parse()?;
+    let catalogue = Catalogue::read(&document.top(&root)?, sizes)?;
+    let names: Vec<_> = catalogue.names().collect();
+    let name = match (name, names.as_slice(), file) {
+        (Some(name), ..) | (None, &[name], _) => name,
+        (None, _, None) => DEFAULT_SCHEMES[0],
+        (None, [], Some(file)) => {
+            return Err(InputError(format!(
+                "{} has no [prices.NAME] table",
+                file.display()
+            )));
+        }
+        (None, _, Some(file)) => {
+            let (file, names) = (file.display(), crate::error::listed(&names));
+            return Err(InputError(format!(
+                "choose a cost scheme: {file} has {names}"
+            )));
+        }
+    };
+    catalogue.scheme(name).map_err(InputError)
+}
+
+fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Result<Axes> {
+    let budget = match top.get("route_budget") {
+        Some(value) => value.whole(1..=spansweep_network::limits::ROUTES as u64)? as usize,
+        None => RouteRules::default().budget,
+    };
+    let auto = HopSetting::parse("auto", budget).map_err(InputError)?;
+    let schemes = axis(top.get("cost_schemes"), warnings, |value| {
+        value.check(catalogue.scheme(value.text()?)).map(Arc::new)
+    })?;
+    let default_schemes = || {
+        let own: Vec<_> = catalogue.names().collect();
+        let names = if own.is_empty() {
+            DEFAULT_SCHEMES.into()
+        } else {
+            own
+        };
+        let schemes = names
+            .into_iter()
+            .map(|name| catalogue.scheme(name).map(Arc::new));
+        schemes.collect::<Result<_, _>>().map_err(InputError)
+    };
+    Ok(Axes {
+        scales: axis(top.get("demand_scales"), warnings, |value| {
+            value.check(axes::scale(value.number()?))
+        })?
+        .unwrap_or_else(|| vec![1.0]),
+        hop_limits: axis(top.get("hop_limits"), warnings, |value| {
+            hop_limit(value, budget)
+        })?
+        .unwrap_or_else(|| vec![auto]),
+        levels: axis(top.get("restoration_levels"), warnings, |value| {
+            value.check(axes::level(value.number()?))
+        })?
+        .unwrap_or_else(|| vec![RestorationLevel::FULL]),
+        methods: axis(top.get("methods"), warnings, |value| {
+            value.choice(Method::ALL, |method| method.as_str())
+        })?
+        .unwrap_or_else(|| Method::ALL.into()),
+        schemes: schemes.map_or_else(default_schemes, Ok)?,
+    })
+}
+
+/// The values of one axis, without repeats.
+fn axis<T: PartialEq>(
+    list: Option<Value>,
+    warnings: &mut Vec<String>,
+    read: impl Fn(Value) -> Result<T>,
+) -> Result<Option<Vec<T>>> {
+    const MAX_VALUES: usize = 10_000;
+    let Some(list) = list else { return Ok(None) };
+    let mut values = Vec::new();
+    for item in list.items()? {
+        let value = read(item)?;
+        if values.contains(&value) {
+            warnings.push(item.remark(format!(
+                "{} is listed twice, and counts once",
+                item.source()
+            )));
+        } else if values.len() == MAX_VALUES {
+            return Err(item.error(format!("a list may have at most {MAX_VALUES} values")));
+        } else {
+            values.push(value);
+        }
+    }
+    Ok(Some(values))
+}
+
+fn hop_limit(value: Value, budget: usize) -> Result<HopSetting> {
+    let text = if value.is_table() {
+        let limits = value.table(Section::HOP_LIMITS)?;
+        let word = |key| limits.get(key).map_or(Ok("auto".into()), Value::word);
+        format!("{}/{}", word("working")?, word("restoration")?)
+    } else {
+        value.word()?
+    };
+    value.check(HopSetting::parse(&text, budget))
+}

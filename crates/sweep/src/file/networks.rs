@@ -1,0 +1,188 @@
+//! The `networks` list.
+
+use std::ops::Range;
+use std::path::Path;
+
+use serde_json::json;
+use spansweep_network::{Generator, ReadOptions, Traffic, limits};
+
+use super::paths;
+use super::prices::by_span;
+use super::schema::Section;
+use super::value::{Result, Table, Value};
+use crate::axes;
+use crate::draft::{Draft, FileEntry};
+
+const DEFAULT_DEGREE: f64 = 3.8;
+const MAX_SEED: u64 = i64::MAX as u64;
+
+pub(super) fn add(list: Value, folder: &Path, draft: &mut Draft) -> Result<()> {
+    for item in list.items()? {
+        if item.is_text() {
+            add_files(item, &FileEntry::default(), folder, draft)?;
+            continue;
+        } else if !item.is_table() {
+            return Err(item.expected("paths in quotes, or tables such as { path = \"net.json\" }"));
+        }
+        let table = item.table(Section::NETWORK)?;
+        match (table.get("path"), table.get("generate")) {
+            (Some(path), None) => {
+                add_files(path, &file_entry(item, &table, folder)?, folder, draft)?
+            }
+            (None, Some(parameters)) => {
+                if let Some((key, value)) = table.iter().find(|(key, _)| *key != "generate") {
+                    return Err(value.error(format!(
+                        "`{key}` is for files; a generator's keys go inside generate = {{ ... }}"
+                    )));
+                }
+                add_generated(parameters, draft)?;
+            }
+            _ => return Err(item.error("a network needs one of `path` and `generate`")),
+        }
+    }
+    Ok(())
+}
+
+fn add_files(patterns: Value, entry: &FileEntry, folder: &Path, draft: &mut Draft) -> Result<()> {
+    for pattern in patterns.items()? {
+        for path in pattern.check(paths::matching(pattern.text()?, folder))? {
+            pattern.check(draft.add_file(&path, entry))?;
+        }
+    }
+    Ok(())
+}
+
+fn file_entry(item: Value, table: &Table, folder: &Path) -> Result<FileEntry> {
+    let mut entry = FileEntry::default();
+    let mut options = json!({});
+    for (key, value) in table.iter() {
+        match key {
+            "path" => {}
+            "name" => match value.word()? {
+                name if name.is_empty() => return Err(value.error("`name` is empty")),
+                name => entry.name = Some(name),
+            },
+            "span_levels" => {
+                entry.span_levels =
+                    by_span(value, |share| share.check(axes::level(share.number()?)))?;
+            }
+            _ => {
+                options[key] = read_option(key, value, folder)?;
+                // Each option is tried alone, so that an error points at its own line.
+                value.check(read_options(json!({ key: options[key] })))?;
+            }
+        }
+    }
+    entry.read = item.check(read_options(options))?;
+    Ok(entry)
+}
+
+fn read_options(json: serde_json::Value) -> Result<ReadOptions, String> {
+    let options: ReadOptions = serde_json::from_value(json).map_err(|error| error.to_string())?;
+    options.check().map(|()| options)
+}
+
+/// One option as JSON, of the type that the schema gives it.
+fn read_option(key: &str, value: Value, folder: &Path) -> Result<serde_json::Value> {
+    let schema = &Section::NETWORK.properties()[key];
+    if let Some(words) = schema["enum"].as_array() {
+        let words: Vec<_> = words.iter().filter_map(|word| word.as_str()).collect();
+        return Ok(json!(value.choice(&words, |word| word)?));
+    }
+    Ok(match schema["type"].as_str() {
+        Some("number") => json!(value.number()?),
+        Some("integer") => json!(value.whole(1..=limits::TOTAL_DEMAND)?),
+        Some("boolean") => json!(value.flag()?),
+        _ if schema["format"] == "path" => {
+            let path = value.check(paths::existing(&paths::resolve(value.text()?, folder)))?;
+            value.check(serde_json::to_value(path))?
+        }
+        _ => json!(value.word()?),
+    })
+}
+
+fn add_generated(parameters: Value, draft: &mut Draft) -> Result<()> {
+    let table = parameters.table(Section::GENERATE)?;
+    let numbers = |key| -> Result<Vec<f64>> {
+        let items = table.read(key, Value::items)?.unwrap_or_default();
+        items.into_iter().map(Value::number).collect()
+    };
+    let Some(sizes) = table.read("nodes", node_counts)? else {
+        return Err(parameters.error("a generator needs `nodes`, as in { nodes = [9, 12] }"));
+    };
+    let mut degrees = numbers("degree")?;
+    if degrees.is_empty() {
+        degrees.push(DEFAULT_DEGREE);
+    }
+    let mut traffics: Vec<_> = (numbers("demand_per_pair")?
+        .into_iter()
+        .map(Traffic::DemandPerPair))
+    .chain(
+        numbers("load_per_span")?
+            .into_iter()
+            .map(Traffic::LoadPerSpan),
+    )
+    .collect();
+    if traffics.is_empty() {
+        traffics.push(Traffic::default());
+    }
+    let seeds = seeds(&table)?;
+    for &traffic in &traffics {
+        for &nodes in &sizes {
+            for &degree in &degrees {
+                let generator = Generator::new(nodes, degree, 0).with_traffic(traffic);
+                for seeds in &seeds {
+                    parameters.check(draft.add_generated(generator, seeds.clone()))?;
+                }
+            }
+        }
+    }
+    Ok(())
+}
+
+fn node_counts(list: Value) -> Result<Vec<usize>> {
+    let count = |value: Value| Ok(value.whole(3..=limits::GRAVITY_NODES as u64)? as usize);
+    let mut counts = Vec::new();
+    for item in list.items()? {
+        if !item.is_table() {
+            counts.push(count(item)?);
+            continue;
+        }
+        let range = item.table(Section::RANGE)?;
+        let step = range.read("step", |step| step.whole(1..=limits::GRAVITY_NODES as u64))?;
+        match (range.read("from", count)?, range.read("to", count)?) {
+            (Some(from), Some(to)) if from <= to => {
+                counts.extend((from..=to).step_by(step.unwrap_or(1) as usize));
+            }
+            _ => return Err(item.error("a range rises, as in { from = 6, to = 30, step = 2 }")),
+        }
+    }
+    Ok(counts)
+}
+
+/// `seeds = 20` is a count, from `first_seed`. A list gives the seeds themselves.
+fn seeds(table: &Table) -> Result<Vec<Range<u64>>> {
+    let seed = |value: Value| value.whole(0..=MAX_SEED);
+    match (table.get("seeds"), table.get("first_seed")) {
+        (Some(list), Some(first)) if list.is_list() => {
+            Err(first.error("`first_seed` goes with a count of `seeds`, not with a list"))
+        }
+        (Some(list), None) if list.is_list() => {
+            let mut runs: Vec<Range<u64>> = Vec::new();
+            for item in list.items()? {
+                match (seed(item)?, runs.last_mut()) {
+                    (next, Some(run)) if next == run.end => run.end += 1,
+                    (next, _) => runs.push(next..next + 1),
+                }
+            }
+            Ok(runs)
+        }
+        _ => {
+            let first = table.read("first_seed", seed)?.unwrap_or(1);
+            let count = table.read("seeds", |count| count.whole(1..=u32::MAX.into()))?;
+            Ok(Vec::from_iter(std::iter::once(
+                first..first + count.unwrap_or(1),
+            )))
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! The `[solver]` and `[pmscp]` tables.
+
+use spansweep_design::Engine;
+
+use super::prices::by_span;
+use super::schema::Section;
+use super::value::{Result, Table, Value};
+use crate::options::{self, Options};
+use crate::scheme::Weights;
+
+pub(super) fn options(top: &Table) -> Result<Options> {
+    let mut options = Options::default();
+    let solver = top.read("solver", |value| value.table(Section::SOLVER))?;
+    let pmscp = top.read("pmscp", |value| value.table(Section::PMSCP))?;
+    for (key, value) in solver.iter().chain(&pmscp).flat_map(Table::iter) {
+        let settings = &mut options.settings;
+        match key {
+            "time_limit" => {
+                settings.time_limit = value.check(options::time_limit(seconds(value)?))?
+            }
+            "gap" => settings.gap = value.check(options::gap(value.number()?))?,
+            "engine" => {
+                settings.engine = value.choice(&[Engine::Auto, Engine::Milp], Engine::as_str)?
+            }
+            "threads" => settings.threads = value.whole(1..=options::MAX_THREADS)? as usize,
+            "share" => settings.share = value.flag()?,
+            "elimination_range" => settings.elimination_range = value.flag()?,
+            "keep_all_spans" => settings.keep_all = value.flag()?,
+            "attempts" => options.attempts = value.whole(1..=100)? as u32,
+            "memory_limit" => {
+                options.memory_limit = Some(value.check(options::memory_limit(&value.word()?))?);
+            }
+            "rounding" => options.rounding = value.check(options::rounding(value.text()?))?,
+            "weights" if value.is_table() => {
+                options.weights = Weights::BySpan(by_span(value, Value::decimal)?);
+            }
+            "weights" => options.weights = value.check(options::weights(value.text()?))?,
+            _ => return Err(value.error(format!("`{key}` is in the schema, but is not read"))),
+        }
+    }
+    Ok(options)
+}
+
+/// The spans that `[pmscp]` gives a weight.
+pub(super) fn weight_entries<'d>(top: &Table<'d>) -> Result<Vec<(&'d str, Value<'d>)>> {
+    let pmscp = top.read("pmscp", |value| value.table(Section::PMSCP))?;
+    let weights = pmscp.and_then(|pmscp| pmscp.get("weights"));
+    weights.map_or(Ok(Vec::new()), |weights| weights.entries(""))
+}
+
+fn seconds(value: Value) -> Result<f64> {
+    let with_unit = || humantime::parse_duration(value.text().ok()?.trim()).ok();
+    let seconds = value
+        .number()
+        .ok()
+        .or_else(|| Some(with_unit()?.as_secs_f64()));
+    seconds.ok_or_else(|| value.expected("seconds, or a time such as \"10 min\""))
+}

@@ -1,0 +1,309 @@
+//! TOML values that know their line, so that every refusal can point at it.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::Path;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::schema::Section;
+use crate::InputError;
+use crate::decimal::Decimal;
+use crate::error::advice;
+
+pub(super) type Result<T, E = InputError> = std::result::Result<T, E>;
+
+/// A file's text, known to be TOML.
+pub(super) struct Document<'t> {
+    path: &'t Path,
+    text: Cow<'t, str>,
+}
+
+impl<'t> Document<'t> {
+    /// Text that is TOML only with plain quotes and spaces, as after a word processor, is mended.
+    pub fn new(text: &'t str, path: &'t Path) -> Result<Self> {
+        let typed = Self {
+            path,
+            text: text.into(),
+        };
+        let Err(error) = typed.parse() else {
+            return Ok(typed);
+        };
+        let plain = (text.replace(['“', '”', '„'], "\"").replace(['‘', '’'], "'"))
+            .replace(['\u{a0}', '\u{202f}', '\u{3000}'], " ")
+            .replace('\u{200b}', "");
+        let mended = Self {
+            path,
+            text: plain.into(),
+        };
+        if mended.parse().is_ok() {
+            Ok(mended)
+        } else {
+            Err(error)
+        }
+    }
+
+    pub fn warning(&self) -> Option<String> {
+        matches!(self.text, Cow::Owned(_)).then(|| {
+            let path = self.path.display();
+            format!("{path}: curly quotes and special spaces were read as plain ones")
+        })
+    }
+
+    pub fn parse(&self) -> Result<Spanned<DeValue<'_>>> {
+        match DeTable::parse(&self.text) {
+            Ok(table) => Ok(Spanned::new(
+                table.span(),
+                DeValue::Table(table.into_inner()),
+            )),
+            Err(error) => {
+                let at = error.span().map_or(0, |span| span.start);
+                let hint = self.syntax_hint(error.message(), self.line(at).1);
+                Err(self.error(at, format!("{}{hint}", error.message().trim())))
+            }
+        }
+    }
+
+    pub fn top<'d>(&'d self, root: &'d Spanned<DeValue<'d>>) -> Result<Table<'d>> {
+        let root = Value {
+            document: self,
+            key: "the sweep",
+            value: root,
+        };
+        root.table(Section::SWEEP)
+    }
+
+    fn syntax_hint(&self, message: &str, line: &str) -> &'static str {
+        let extension = self.path.extension().unwrap_or_default();
+        let comma_in_number = (line.as_bytes().windows(3))
+            .any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
+        if !extension.eq_ignore_ascii_case("toml") && !self.text.contains("networks") {
+            "; this does not look like a sweep file. If it is a network, give it to `spansweep \
+             solve`, or list it in the sweep file that `spansweep init` writes"
+        } else if line.contains('\\') && message.contains("escape") {
+            "; write paths with / in place of \\"
+        } else if comma_in_number {
+            "; write numbers with a decimal point, and no thousands separator"
+        } else if message.contains("duplicate") {
+            "; keep one"
+        } else if !line.contains(['=', '[']) && line.contains(':') {
+            "; write `key = value`"
+        } else if !line.contains(['"', '\'']) && line.contains('=') {
+            "; text goes in quotes, as in \"3x2x\""
+        } else {
+            ""
+        }
+    }
+
+    /// The number and the text of the line that holds this byte.
+    fn line(&self, at: usize) -> (usize, &str) {
+        let text = self.text.trim_end();
+        let (before, after) = text.split_at(text.floor_char_boundary(at));
+        let start = before.rfind('\n').map_or(0, |end| end + 1);
+        let end = before.len() + after.find('\n').unwrap_or(after.len());
+        (before.matches('\n').count() + 1, &text[start..end])
+    }
+
+    fn error(&self, at: usize, message: impl Display) -> InputError {
+        const SHOWN: usize = 160;
+        let (number, line) = self.line(at);
+        let line = line.trim();
+        let (shown, cut) = line.split_at(line.floor_char_boundary(SHOWN));
+        let more = if cut.is_empty() { "" } else { " ..." };
+        let path = self.path.display();
+        InputError(format!(
+            "{path}:{number}: {message}\n  line {number} | {shown}{more}"
+        ))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Value<'d> {
+    document: &'d Document<'d>,
+    /// The key that the value, or its list, stands under.
+    key: &'d str,
+    value: &'d Spanned<DeValue<'d>>,
+}
+
+impl<'d> Value<'d> {
+    pub fn error(self, message: impl Display) -> InputError {
+        self.document.error(self.value.span().start, message)
+    }
+
+    /// A warning that names the value's line.
+    pub fn remark(self, message: impl Display) -> String {
+        let (number, _) = self.document.line(self.value.span().start);
+        format!("{}:{number}: {message}", self.document.path.display())
+    }
+
+    /// Points an error at this value.
+    pub fn check<T>(self, result: Result<T, impl Display>) -> Result<T> {
+        result.map_err(|cause| self.error(cause))
+    }
+
+    /// The value as it was typed.
+    pub fn source(self) -> &'d str {
+        self.document
+            .text
+            .get(self.value.span())
+            .unwrap_or_default()
+    }
+
+    pub fn expected(self, what: impl Display) -> InputError {
+        let found = match self.value.get_ref() {
+            DeValue::Array(_) => "a list",
+            DeValue::Table(_) => "a table",
+            _ => self.source(),
+        };
+        self.error(format!("`{}` takes {what}, not {found}", self.key))
+    }
+
+    pub fn is_table(self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    pub fn is_list(self) -> bool {
+        self.value.get_ref().is_array()
+    }
+
+    pub fn is_text(self) -> bool {
+        self.value.get_ref().is_str()
+    }
+
+    pub fn text(self) -> Result<&'d str> {
+        self.value
+            .get_ref()
+            .as_str()
+            .ok_or_else(|| self.expected("text in quotes"))
+    }
+
+    /// A text or a number, as text.
+    pub fn word(self) -> Result<String> {
+        match self.value.get_ref() {
+            DeValue::String(text) => Ok(text.trim().into()),
+            DeValue::Float(number) => Ok(number.as_str().into()),
+            DeValue::Integer(number) => self
+                .check(i128::from_str_radix(number.as_str(), number.radix()))
+                .map(|number| number.to_string()),
+            _ => Err(self.expected("a number or text")),
+        }
+    }
+
+    pub fn flag(self) -> Result<bool> {
+        self.value
+            .get_ref()
+            .as_bool()
+            .ok_or_else(|| self.expected("true or false"))
+    }
+
+    /// A finite number. One in quotes is the same number.
+    pub fn number(self) -> Result<f64> {
+        let number = self.word().ok().and_then(|word| word.parse::<f64>().ok());
+        number
+            .filter(|number| number.is_finite())
+            .ok_or_else(|| self.expected("a number"))
+    }
+
+    pub fn decimal(self) -> Result<Decimal> {
+        let word = self.word().map_err(|_| self.expected("a number"))?;
+        self.check(word.parse())
+    }
+
+    pub fn whole(self, range: RangeInclusive<u64>) -> Result<u64> {
+        let number = self.decimal().ok().and_then(|number| number.in_places(0));
+        number
+            .filter(|number| range.contains(number))
+            .ok_or_else(|| {
+                self.expected(format!(
+                    "a whole number from {} to {}",
+                    range.start(),
+                    range.end()
+                ))
+            })
+    }
+
+    /// The choice that the text names, in any letter case.
+    pub fn choice<T: Copy>(self, choices: &[T], name: impl Fn(T) -> &'static str) -> Result<T> {
+        let text = self.text()?.trim();
+        let found = choices
+            .iter()
+            .find(|&&choice| name(choice).eq_ignore_ascii_case(text));
+        found.copied().ok_or_else(|| {
+            let names: Vec<_> = choices.iter().map(|&choice| name(choice)).collect();
+            self.error(format!(
+                "`{}` cannot be `{text}`; {}",
+                self.key,
+                advice(text, &names)
+            ))
+        })
+    }
+
+    /// The items of a list that is not empty. Any other value is a list of one.
+    pub fn items(self) -> Result<Vec<Self>> {
+        match self.value.get_ref() {
+            DeValue::Array(items) if items.is_empty() => {
+                Err(self.error(format!("`{}` is empty; list at least one", self.key)))
+            }
+            DeValue::Array(items) => Ok(items.iter().map(|value| Self { value, ..self }).collect()),
+            _ => Ok(vec![self]),
+        }
+    }
+
+    /// The entries of a table whose keys are the user's own, in the file's order.
+    pub fn entries(self, example: &str) -> Result<Vec<(&'d str, Self)>> {
+        let table = self.value.get_ref().as_table();
+        let table = table.ok_or_else(|| self.expected(format!("a table such as {example}")))?;
+        let mut entries: Vec<_> = table.iter().collect();
+        entries.sort_by_key(|(key, _)| key.span().start);
+        let entries = entries.into_iter().map(|(key, value)| {
+            let key: &str = key.get_ref();
+            (key, Self { key, value, ..self })
+        });
+        Ok(entries.collect())
+    }
+
+    /// A table with none but the section's keys, in any letter case.
+    pub fn table(self, section: Section) -> Result<Table<'d>> {
+        let mut table = Table(Vec::new());
+        for (typed, value) in self.entries(section.example)? {
+            let known = section
+                .keys()
+                .find(|key| key.eq_ignore_ascii_case(typed.trim()));
+            let Some(key) = known else {
+                return Err(
+                    value.error(format!("unknown key `{typed}`; {}", section.advice(typed)))
+                );
+            };
+            if table.get(key).is_some() {
+                return Err(value.error(format!("`{key}` is given twice; keep one")));
+            }
+            table.0.push((key, value));
+        }
+        Ok(table)
+    }
+}
+
+pub(super) struct Table<'d>(Vec<(&'static str, Value<'d>)>);
+
+impl<'d> Table<'d> {
+    pub fn get(&self, key: &str) -> Option<Value<'d>> {
+        self.iter()
+            .find(|(known, _)| *known == key)
+            .map(|(_, value)| value)
+    }
+
+    /// Reads the value under `key`, if there is one.
+    pub fn read<T>(
+        &self,
+        key: &str,
+        read: impl FnOnce(Value<'d>) -> Result<T>,
+    ) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&'static str, Value<'d>)> {
+        self.0.iter().copied()
+    }
+}

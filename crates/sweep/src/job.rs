@@ -1,0 +1,108 @@
+//! One cell with everything that it takes to solve it.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+use spansweep_design::{Method, Problem, RestorationLevel, Settings};
+use spansweep_network::{Network, RouteRules};
+
+use crate::key::Digest;
+use crate::options::Options;
+use crate::scheme::{Scheme, Weights};
+use crate::source::Recipe;
+use crate::span_table::SpanTable;
+use crate::{DecodeError, InputError, JobKey, codec};
+
+/// All that a worker needs for one cell. It refers to no file.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Job {
+    pub(crate) key: JobKey,
+    /// Equal for jobs on the same network at the same demand scale.
+    pub(crate) content: Digest,
+    pub(crate) recipe: Recipe,
+    pub(crate) demand_unit: f64,
+    pub(crate) demand_scale: f64,
+    pub(crate) method: Method,
+    pub(crate) scheme: Arc<Scheme>,
+    pub(crate) rules: RouteRules,
+    pub(crate) level: RestorationLevel,
+    pub(crate) span_levels: Arc<SpanTable<RestorationLevel>>,
+    pub(crate) options: Arc<Options>,
+}
+
+impl Job {
+    /// The cell's key.
+    pub fn key(&self) -> JobKey {
+        self.key
+    }
+
+    /// The design method.
+    pub fn method(&self) -> Method {
+        self.method
+    }
+
+    /// The engine, the time limit, the threads and the other settings of the solve.
+    pub fn settings(&self) -> &Settings {
+        &self.options.settings
+    }
+
+    /// The most memory that the solve may take, in bytes.
+    pub fn memory_limit(&self) -> Option<u64> {
+        self.options.memory_limit
+    }
+
+    /// Lowers the number of threads to what a worker has.
+    pub fn limit_threads(&mut self, most: usize) {
+        let threads = &mut Arc::make_mut(&mut self.options).settings.threads;
+        *threads = most.min(*threads).max(1);
+    }
+
+    /// Makes the network, prices it, and states the problem.
+    pub fn problem(&self) -> Result<Problem, InputError> {
+        self.problem_on(self.network()?)
+    }
+
+    /// The job as bytes.
+    pub fn encode(&self) -> Vec<u8> {
+        codec::encode(self)
+    }
+
+    /// Reads what [`encode`](Self::encode) wrote.
+    pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
+        codec::decode("job", bytes)
+    }
+
+    pub(crate) fn content(&self) -> Digest {
+        self.content
+    }
+
+    pub(crate) fn network(&self) -> Result<Network, InputError> {
+        self.recipe.network(self.demand_scale).map_err(InputError)
+    }
+
+    /// The problem on a network that [`network`](Self::network) made.
+    pub(crate) fn problem_on(&self, network: Network) -> Result<Problem, InputError> {
+        let pmscp = self.method == Method::Pmscp;
+        let weights = if pmscp {
+            &self.options.weights
+        } else {
+            &Weights::Unit
+        };
+        let prices = self.scheme.prices(&network, self.demand_unit, weights);
+        let mut problem = Problem::new(network, self.method, prices.map_err(InputError)?);
+        problem.routes = self.rules.clone();
+        for (span, level) in problem.levels.iter_mut().enumerate() {
+            *level = *self
+                .span_levels
+                .get(&problem.network, span)
+                .unwrap_or(&self.level);
+        }
+        if pmscp {
+            problem.rounding = self.options.rounding;
+        }
+        problem
+            .check()
+            .map_err(|error| InputError(error.to_string()))?;
+        Ok(problem)
+    }
+}

@@ -1,0 +1,124 @@
+//! The settings that all cells of a sweep have in common.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use spansweep_design::{Method, Rounding, Settings};
+
+use crate::error::advice;
+use crate::key::{Digest, Hasher};
+use crate::scheme::Weights;
+
+pub(crate) const MAX_THREADS: u64 = 1024;
+const MAX_SECONDS: f64 = 1e9;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Options {
+    pub settings: Settings,
+    /// In bytes.
+    pub memory_limit: Option<u64>,
+    pub attempts: u32,
+    pub rounding: Rounding,
+    pub weights: Weights,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            settings: Settings::default(),
+            memory_limit: None,
+            attempts: 3,
+            rounding: Rounding::default(),
+            weights: Weights::default(),
+        }
+    }
+}
+
+impl Options {
+    /// The hash of a method and of the settings that can change what it reports. Time, threads,
+    /// memory and attempts change only whether it gets there.
+    pub fn digest(&self, method: Method) -> Digest {
+        let settings = &self.settings;
+        let mut hasher = Hasher::new("method");
+        hasher.text(method.as_str()).text(settings.engine.as_str());
+        hasher.real(settings.gap).number(settings.share.into());
+        if method == Method::Mjcp {
+            hasher.number(settings.elimination_range.into());
+            hasher.number(settings.keep_all.into());
+        } else if method == Method::Pmscp {
+            hasher.number((self.rounding == Rounding::LargestFirst).into());
+            match &self.weights {
+                Weights::Unit => {}
+                Weights::Length => _ = hasher.text("length"),
+                Weights::BySpan(table) => {
+                    for (span, weight) in &table.0 {
+                        hasher.text("span").text(span).shown(weight);
+                    }
+                }
+            }
+        }
+        hasher.finish()
+    }
+}
+
+pub(crate) fn time_limit(seconds: f64) -> Result<Duration, String> {
+    if seconds > 0.0 && seconds <= MAX_SECONDS {
+        Ok(Duration::from_secs_f64(seconds))
+    } else {
+        Err(format!(
+            "the time limit must be above 0 and at most {MAX_SECONDS} seconds, not {seconds}"
+        ))
+    }
+}
+
+pub(crate) fn gap(share: f64) -> Result<f64, String> {
+    if (0.0..1.0).contains(&share) {
+        Ok(share)
+    } else {
+        Err(format!(
+            "the gap must be from 0 to under 1, not {share}; write 5% as 0.05"
+        ))
+    }
+}
+
+pub(crate) fn rounding(word: &str) -> Result<Rounding, String> {
+    match word.trim().to_lowercase().replace('-', "_").as_str() {
+        "cheapest" => Ok(Rounding::Cheapest),
+        "largest_first" => Ok(Rounding::LargestFirst),
+        _ => Err(format!(
+            "`{word}` is not a rounding rule; {}",
+            advice(word, &["cheapest", "largest_first"])
+        )),
+    }
+}
+
+pub(crate) fn weights(word: &str) -> Result<Weights, String> {
+    match word.trim().to_lowercase().as_str() {
+        "unit" => Ok(Weights::Unit),
+        "length" => Ok(Weights::Length),
+        _ => Err(format!(
+            "`{word}` is not a kind of weight; give `unit`, `length` or a weight for each span"
+        )),
+    }
+}
+
+/// Reads an amount of memory such as `4 GB`. Like Slurm, it counts in powers of 1024.
+pub(crate) fn memory_limit(text: &str) -> Result<u64, String> {
+    let upper = text.trim().to_uppercase();
+    let number = upper.trim_end_matches(char::is_alphabetic);
+    let shift = match &upper[number.len()..] {
+        "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let amount = number.trim().parse::<f64>().ok().zip(shift);
+    let bytes = amount.map(|(amount, shift)| amount * (1u64 << shift) as f64);
+    bytes
+        .filter(|bytes| (1e6..1e18).contains(bytes))
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| {
+            format!("`{text}` is not an amount of memory such as \"4 GB\" or \"500 MB\"")
+        })
+}

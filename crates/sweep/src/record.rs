@@ -1,0 +1,227 @@
+//! The result of one cell, as it is sent and stored.
+
+use std::fmt;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use spansweep_design::{Design, EliminationRange, KeepAll};
+use spansweep_network::RouteCounts;
+
+use crate::{DecodeError, JobKey, codec};
+
+/// How a cell ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// The design is proved to be a best one.
+    Optimal,
+    /// There is a design, and a bound below it.
+    Feasible,
+    /// It is proved that no design exists.
+    Infeasible,
+    /// A limit came before any design.
+    NoSolution,
+    /// The solver crashed, hung or gave an error. Its best design so far is kept.
+    Failed,
+}
+
+impl Status {
+    /// Every status, in the order that summaries use.
+    pub const ALL: &'static [Self] = &[
+        Self::Optimal,
+        Self::Feasible,
+        Self::Infeasible,
+        Self::NoSolution,
+        Self::Failed,
+    ];
+
+    /// The name in results.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Infeasible => "infeasible",
+            Self::NoSolution => "no_solution",
+            Self::Failed => "failed",
+        }
+    }
+
+    /// Whether the status is a proof.
+    pub fn is_proved(self) -> bool {
+        matches!(self, Self::Optimal | Self::Infeasible)
+    }
+}
+
+impl fmt::Display for Status {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.as_str())
+    }
+}
+
+/// What a solve found. Money and bounds are on the scale of the cell's
+/// [`Prices`](spansweep_design::Prices).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Record {
+    /// The cell that was solved; `None` for a failure that was recorded from outside the solver.
+    pub key: Option<JobKey>,
+    /// How the cell ended.
+    pub status: Status,
+    /// Why, unless the status is `optimal`.
+    pub message: Option<String>,
+    /// The best design.
+    #[serde(with = "codec::packed_design")]
+    pub design: Option<Design>,
+    /// What the method minimises: the design's weighted spare total for PMSCP, else its cost.
+    pub objective: Option<u64>,
+    /// No design has a smaller objective. Every design comes with one.
+    pub lower_bound: Option<u64>,
+    /// The cell that found the design, if another did.
+    pub design_from: Option<JobKey>,
+    /// The positions of the spans that make the cell infeasible.
+    pub faulty_spans: Vec<usize>,
+    /// The fewest and most eliminated spans over all optimal designs, if proved.
+    pub elimination_range: Option<EliminationRange>,
+    /// The cost with a module on every span, if it was sought.
+    pub keep_all: Option<KeepAll>,
+    /// The eligible routes. The figures for working routes apply to MJCP only.
+    pub routes: Option<RouteCounts>,
+    /// Whether the time limit cut anything short, so that more time could give more.
+    pub timed_out: bool,
+    /// The time limit that was in force.
+    pub time_limit: Duration,
+    /// The wall time from listing routes to the checked answer.
+    pub solve_seconds: f64,
+}
+
+impl Record {
+    pub(crate) const MAX_MESSAGE_BYTES: usize = 8192;
+
+    /// The record of an attempt that left nothing.
+    pub fn failed(cause: impl fmt::Display) -> Self {
+        Self {
+            key: None,
+            status: Status::Failed,
+            message: Some(shortened(cause.to_string())),
+            design: None,
+            objective: None,
+            lower_bound: None,
+            design_from: None,
+            faulty_spans: Vec::new(),
+            elimination_range: None,
+            keep_all: None,
+            routes: None,
+            timed_out: false,
+            time_limit: Duration::ZERO,
+            solve_seconds: 0.0,
+        }
+    }
+
+    /// The record of an attempt that got this far, and then failed. It keeps the design.
+    pub fn into_failed(self, cause: impl fmt::Display) -> Self {
+        Self {
+            status: Status::Failed,
+            message: Some(shortened(cause.to_string())),
+            timed_out: false,
+            ..self
+        }
+    }
+
+    /// Whether a run with this time limit should solve the cell again.
+    pub fn is_reopened_by(&self, time_limit: Duration) -> bool {
+        self.timed_out && time_limit > self.time_limit
+    }
+
+    /// The best that this record and a later one of the same cell know between them.
+    ///
+    /// A proof is never replaced by less, a design never by a worse one, and a repeat changes
+    /// nothing. The status is `failed` only if both failed.
+    pub fn merged(self, later: Self) -> Self {
+        let rank = |record: &Self| {
+            (
+                record.status.is_proved(),
+                record.status != Status::Failed,
+                record.status.is_proved() && !record.timed_out,
+                record.elimination_range.is_some(),
+            )
+        };
+        let settled = self.status.is_proved() && !self.timed_out;
+        let (mut kept, other) = if settled || rank(&self) > rank(&later) {
+            (self, later)
+        } else {
+            (later, self)
+        };
+        if kept.timed_out && other.timed_out {
+            kept.time_limit = kept.time_limit.max(other.time_limit);
+        }
+        if !kept.status.is_proved() {
+            kept.lower_bound = kept.lower_bound.max(other.lower_bound);
+            match other.design.zip(other.objective) {
+                Some((design, objective)) if kept.is_beaten_by(objective) => {
+                    kept.take(design, objective, other.design_from);
+                }
+                _ => kept.settle(),
+            }
+        }
+        kept
+    }
+
+    /// The relative gap, `(objective - bound) / objective`.
+    pub fn gap(&self) -> Option<f64> {
+        let (objective, bound) = self.objective.zip(self.lower_bound)?;
+        Some(objective.saturating_sub(bound) as f64 / objective.max(1) as f64)
+    }
+
+    /// The record as bytes.
+    pub fn encode(&self) -> Vec<u8> {
+        codec::encode(self)
+    }
+
+    /// Reads what [`encode`](Self::encode) wrote, in this release or an earlier one.
+    pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
+        codec::decode("record", bytes)
+    }
+
+    pub(crate) fn is_beaten_by(&self, objective: u64) -> bool {
+        self.objective.is_none_or(|own| objective < own)
+    }
+
+    /// Replaces the design by a better one.
+    pub(crate) fn take(&mut self, design: Design, objective: u64, from: Option<JobKey>) {
+        self.design = Some(design);
+        self.objective = Some(objective);
+        self.design_from = from;
+        self.lower_bound.get_or_insert(0);
+        self.settle();
+    }
+
+    /// Brings the status in line with a design and a bound that came from different solves.
+    fn settle(&mut self) {
+        let Some((objective, bound)) = self.objective.zip(self.lower_bound) else {
+            return;
+        };
+        if bound > objective {
+            // The design is verified, so it is the bound that is wrong. It must prove nothing.
+            self.lower_bound = Some(0);
+            self.elimination_range = None;
+            self.status = Status::Failed;
+            self.message = Some("a valid design beat the solver's bound, which was dropped".into());
+        } else if self.status == Status::NoSolution {
+            self.status = Status::Feasible;
+            self.message = Some("a limit stopped the search before it had a design".into());
+        }
+        if self.status == Status::Feasible && bound == objective {
+            self.status = Status::Optimal;
+            self.message = None;
+        }
+    }
+}
+
+pub(crate) fn shortened(mut message: String) -> String {
+    if message.len() > Record::MAX_MESSAGE_BYTES {
+        message.truncate(message.floor_char_boundary(Record::MAX_MESSAGE_BYTES - 3));
+        message.push_str("...");
+    }
+    message
+}

@@ -1,0 +1,158 @@
+//! From a job to its record.
+
+use std::collections::VecDeque;
+use std::time::Instant;
+
+use spansweep_design::{self as design, Design, Method, Origin, Outcome, Problem, Solver};
+
+use crate::key::Digest;
+use crate::record::shortened;
+use crate::{Job, JobKey, Record, Status};
+
+/// The most designs that are kept for later cells of one network.
+const POOL_SIZE: usize = 48;
+
+/// Solves jobs one after another. Unless a job turns sharing off, it may reuse the routes, cuts and
+/// designs of the jobs before it.
+#[derive(Default)]
+pub struct Runner {
+    solver: Solver,
+    /// The content of the network that the pool is for.
+    network: Option<Digest>,
+    /// Recent designs, each with the cell that found it.
+    pool: VecDeque<(JobKey, Design)>,
+    /// The cell whose PMSCP solution the solver holds.
+    last_pmscp: Option<JobKey>,
+}
+
+impl Runner {
+    /// A runner that knows nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Solves one job. An error becomes a record with the status `failed`.
+    ///
+    /// `starts` are records of related cells, or an earlier one of this cell; any that do not fit
+    /// are passed over. `on_improved` is given the best record so far, a few times a second at most.
+    pub fn run(
+        &mut self,
+        job: &Job,
+        starts: &[Record],
+        on_improved: &mut dyn FnMut(Record),
+    ) -> Record {
+        let problem = match job.problem() {
+            Ok(problem) => problem,
+            Err(error) => return Record::failed(error),
+        };
+        let (finders, designs) = self.starts(job, starts);
+        let earlier_pmscp = self.last_pmscp;
+        let began = Instant::now();
+        let record_of = |outcome: Outcome| {
+            let finder = match outcome.origin {
+                Origin::Start(position) => finders.get(position).copied(),
+                Origin::EarlierPmscp => earlier_pmscp,
+                _ => None,
+            };
+            let mut record = record(job, &problem, outcome);
+            record.design_from = finder.filter(|&finder| finder != job.key());
+            record.solve_seconds = began.elapsed().as_secs_f64();
+            record
+        };
+
+        let mut draft = None;
+        let mut improved = |outcome: &Outcome| {
+            let mut record = record_of(outcome.clone());
+            record.timed_out = true;
+            record.time_limit = began.elapsed().min(record.time_limit);
+            on_improved(record.clone());
+            draft = Some(record);
+        };
+        let solved = self
+            .solver
+            .solve(&problem, job.settings(), &designs, &mut improved);
+        let mut record = match (solved, draft) {
+            (Ok(outcome), _) => {
+                let own = outcome.origin == Origin::Own;
+                if own
+                    && problem.method == Method::Pmscp
+                    && outcome.status == design::Status::Optimal
+                {
+                    self.last_pmscp = Some(job.key());
+                }
+                let mut record = record_of(outcome);
+                record.routes = self.solver.routes().map(|routes| routes.counts());
+                record
+            }
+            (Err(error), Some(draft)) => draft.into_failed(error),
+            (Err(error), None) => Record::failed(error),
+        };
+        record.solve_seconds = began.elapsed().as_secs_f64();
+        if job.settings().share {
+            self.remember(&record);
+        }
+        record
+    }
+
+    /// The designs to start from, and the cell that found each.
+    fn starts(&mut self, job: &Job, offered: &[Record]) -> (Vec<JobKey>, Vec<Design>) {
+        if self.network.replace(job.content()) != Some(job.content()) {
+            self.pool.clear();
+        }
+        if !job.settings().share {
+            self.solver = Solver::new();
+            return Default::default();
+        }
+        offered.iter().for_each(|record| self.remember(record));
+        // PMSCP's optima tie and cost different amounts. A start could pick among them, and the
+        // cost would then depend on the order in which cells happened to run.
+        if job.method() == Method::Pmscp {
+            return Default::default();
+        }
+        self.pool.iter().cloned().unzip()
+    }
+
+    fn remember(&mut self, record: &Record) {
+        let Some((finder, design)) = record
+            .design_from
+            .or(record.key)
+            .zip(record.design.as_ref())
+        else {
+            return;
+        };
+        let same_flows = |(_, known): &(JobKey, Design)| {
+            known.working == design.working && known.restoration == design.restoration
+        };
+        if !self.pool.iter().any(same_flows) {
+            self.pool.truncate(POOL_SIZE - 1);
+            self.pool.push_front((finder, design.clone()));
+        }
+    }
+}
+
+fn record(job: &Job, problem: &Problem, outcome: Outcome) -> Record {
+    Record {
+        key: Some(job.key()),
+        status: match outcome.status {
+            design::Status::Optimal => Status::Optimal,
+            design::Status::Feasible => Status::Feasible,
+            design::Status::Infeasible => Status::Infeasible,
+            _ => Status::NoSolution,
+        },
+        message: outcome.message.map(shortened),
+        objective: outcome
+            .design
+            .as_ref()
+            .map(|found| problem.objective(found)),
+        design: outcome.design,
+        lower_bound: outcome.lower_bound,
+        design_from: None,
+        faulty_spans: outcome.faulty_spans,
+        elimination_range: outcome.elimination_range,
+        keep_all: outcome.keep_all,
+        routes: None,
+        timed_out: outcome.timed_out,
+        time_limit: job.settings().time_limit,
+        solve_seconds: 0.0,
+    }
+}

@@ -1,0 +1,136 @@
+//! A sweep of one cell, stated without a sweep file.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use spansweep_design::{Method, Settings};
+use spansweep_network::{ReadOptions, RouteRules};
+
+use crate::axes::{self, Axes, HopSetting};
+use crate::draft::{Draft, FileEntry};
+use crate::options::{self, Options};
+use crate::scheme::{Weights, pairs};
+use crate::span_table::SpanTable;
+use crate::{InputError, Plan, file};
+
+/// What a sweep file would say, for one cell. `None` stands for the sweep file's default.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct SingleCell {
+    /// How to read the network's file.
+    pub read: ReadOptions,
+    /// The method. Default: MJCP.
+    pub method: Option<Method>,
+    /// `AxBx`, `file`, a list such as `10=1200,40=3100.5`, or a name in [`prices`](Self::prices).
+    /// Default: that file's only scheme, or else `3x2x`.
+    pub cost_scheme: Option<String>,
+    /// A sweep file, or any TOML file with its `[prices.NAME]` tables.
+    pub prices: Option<PathBuf>,
+    /// The sizes for `AxBx`.
+    pub module_sizes: Option<Vec<u32>>,
+    /// One hop limit, or `WORKING/RESTORATION`.
+    pub hop_limit: Option<String>,
+    /// The most routes for one demand or span.
+    pub route_budget: Option<usize>,
+    /// The factor on all demands.
+    pub demand_scale: Option<f64>,
+    /// The share of each span's working units to restore.
+    pub restoration_level: Option<f64>,
+    /// Other shares for single spans, as in `A-B=0.5,C-D=0`.
+    pub span_levels: Option<String>,
+    /// PMSCP's rounding rule: `cheapest` or `largest_first`.
+    pub rounding: Option<String>,
+    /// PMSCP's weights: `unit`, `length`, or a list such as `A-B=2.5,C-D=3`.
+    pub weights: Option<String>,
+    /// The time limit in seconds, in place of that in [`settings`](Self::settings).
+    pub time_limit: Option<f64>,
+    /// The engine and the other settings of the solve.
+    pub settings: Settings,
+}
+
+impl SingleCell {
+    /// Reads the network, and makes the plan whose only cell this is.
+    pub fn plan(&self, network: &Path) -> Result<Plan, InputError> {
+        let scheme = file::one_scheme(
+            self.cost_scheme.as_deref(),
+            self.prices.as_deref(),
+            self.module_sizes.as_deref(),
+        )?;
+        self.assemble(network, Arc::new(scheme)).map_err(InputError)
+    }
+
+    fn assemble(&self, network: &Path, scheme: Arc<crate::scheme::Scheme>) -> Result<Plan, String> {
+        let budget = self.route_budget.unwrap_or(RouteRules::default().budget);
+        let axes = Axes {
+            scales: vec![axes::scale(self.demand_scale.unwrap_or(1.0))?],
+            hop_limits: vec![HopSetting::parse(
+                self.hop_limit.as_deref().unwrap_or("auto"),
+                budget,
+            )?],
+            levels: vec![axes::level(self.restoration_level.unwrap_or(1.0))?],
+            methods: vec![self.method.unwrap_or(Method::Mjcp)],
+            schemes: vec![scheme.clone()],
+        };
+        let options = self.options()?;
+        let mut entry = FileEntry {
+            read: self.read.clone(),
+            ..FileEntry::default()
+        };
+        if let Some(list) = &self.span_levels {
+            entry.span_levels = by_span(list, "A-B=0.5,C-D=0", |share| {
+                axes::level(
+                    share
+                        .parse()
+                        .map_err(|_| format!("`{share}` is not a number"))?,
+                )
+            })?;
+        }
+
+        let mut draft = Draft::new(axes, options.clone());
+        draft.add_file(&file::existing(network)?, &entry)?;
+        if let Weights::BySpan(weights) = &options.weights {
+            draft.span_names.check_all(weights)?;
+        }
+        // A file of prices may serve several networks, so a span that this one lacks is no error.
+        if let Err(cause) = draft.span_names.check_all(&scheme.spans) {
+            draft.warn(format!("cost scheme `{}`: {cause}", scheme.name));
+        }
+        Ok(draft.finish(String::new()))
+    }
+
+    fn options(&self) -> Result<Options, String> {
+        let mut options = Options {
+            settings: self.settings.clone(),
+            ..Options::default()
+        };
+        options::gap(options.settings.gap)?;
+        if let Some(seconds) = self.time_limit {
+            options.settings.time_limit = options::time_limit(seconds)?;
+        }
+        if let Some(word) = &self.rounding {
+            options.rounding = options::rounding(word)?;
+        }
+        options.weights = match &self.weights {
+            Some(list) if list.contains('=') => {
+                Weights::BySpan(by_span(list, "A-B=2.5,C-D=3", str::parse)?)
+            }
+            Some(word) => options::weights(word)?,
+            None => Weights::Unit,
+        };
+        Ok(options)
+    }
+}
+
+fn by_span<T>(
+    list: &str,
+    example: &str,
+    parse: impl Fn(&str) -> Result<T, String>,
+) -> Result<SpanTable<T>, String> {
+    let mut table = SpanTable::default();
+    for (span, value) in pairs(list, example)? {
+        if table.0.insert(span.into(), parse(value)?).is_some() {
+            return Err(format!("the span `{span}` is listed twice; keep one"));
+        }
+    }
+    Ok(table)
+}
