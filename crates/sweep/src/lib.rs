@@ -38,6 +38,8 @@ mod scheme;
 mod single;
 mod source;
 mod span_table;
+mod survey;
+mod totals;
 
 pub use changes::Changes;
 pub use checker::Checker;
@@ -53,3 +55,5 @@ pub use runner::Runner;
 pub use single::SingleCell;
 pub use source::NetworkInfo;
 pub use spansweep_design::solver_version;
+pub use survey::Survey;
+pub use totals::Totals;

@@ -78,7 +78,9 @@ impl Plan {
 
     /// Like [`load`](Self::load), for text that stands in for the file at `path`.
     pub fn parse(text: &str, path: &Path) -> Result<Self, InputError> {
-        file::parse(text, path)
+        let plan = file::parse(text, path)?;
+        plan.check_route_limits().map_err(InputError)?;
+        Ok(plan)
     }
 
     /// The plan as bytes.
@@ -176,6 +178,18 @@ impl Plan {
             demand_unit: file.map(|file| file.demand_unit),
             notes: file.map_or_else(Vec::new, |file| file.notes.clone()),
         }
+    }
+
+    /// The number of values on each axis other than the networks, with its name in the singular.
+    pub fn axes(&self) -> Vec<(&'static str, usize)> {
+        let axes = &self.axes;
+        vec![
+            ("demand scale", axes.scales.len()),
+            ("hop limit", axes.hop_limits.len()),
+            ("restoration level", axes.levels.len()),
+            ("method", axes.methods.len()),
+            ("cost scheme", axes.schemes.len()),
+        ]
     }
 
     /// A cell's labels.

@@ -7,7 +7,7 @@ use spansweep_design::{self as design, Design, Method, Origin, Outcome, Problem,
 
 use crate::key::Digest;
 use crate::record::shortened;
-use crate::{Job, JobKey, Record, Status};
+use crate::{InputError, Job, JobKey, Record, Status};
 
 /// The most designs that are kept for later cells of one network.
 const POOL_SIZE: usize = 48;
@@ -41,10 +41,18 @@ impl Runner {
         starts: &[Record],
         on_improved: &mut dyn FnMut(Record),
     ) -> Record {
-        let problem = match job.problem() {
-            Ok(problem) => problem,
-            Err(error) => return Record::failed(error),
-        };
+        self.try_run(job, starts, on_improved)
+            .unwrap_or_else(Record::failed)
+    }
+
+    /// Like [`run`](Self::run), but a job that is wrong or past a limit is an error.
+    pub fn try_run(
+        &mut self,
+        job: &Job,
+        starts: &[Record],
+        on_improved: &mut dyn FnMut(Record),
+    ) -> Result<Record, InputError> {
+        let problem = job.problem()?;
         let (finders, designs) = self.starts(job, starts);
         let earlier_pmscp = self.last_pmscp;
         let began = Instant::now();
@@ -85,13 +93,14 @@ impl Runner {
                 record
             }
             (Err(error), Some(draft)) => draft.into_failed(error),
+            (Err(design::Error::Input(cause)), None) => return Err(InputError(cause)),
             (Err(error), None) => Record::failed(error),
         };
         record.solve_seconds = began.elapsed().as_secs_f64();
         if job.settings().share {
             self.remember(&record);
         }
-        record
+        Ok(record)
     }
 
     /// The designs to start from, and the cell that found each.
@@ -100,10 +109,13 @@ impl Runner {
             self.pool.clear();
         }
         if !job.settings().share {
-            self.solver = Solver::new();
-            return Default::default();
+            *self = Self::new();
         }
-        offered.iter().for_each(|record| self.remember(record));
+        for record in offered {
+            if job.settings().share || record.key == Some(job.key()) {
+                self.remember(record);
+            }
+        }
         // PMSCP's optima tie and cost different amounts. A start could pick among them, and the
         // cost would then depend on the order in which cells happened to run.
         if job.method() == Method::Pmscp {

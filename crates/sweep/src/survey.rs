@@ -1,0 +1,74 @@
+//! The sizes of a plan's route lists, before anything is solved.
+
+use std::time::{Duration, Instant};
+
+use spansweep_design::Method;
+use spansweep_network::{Network, RouteCounts, RouteError, Routes, Scope, limits};
+
+use crate::axes::HopSetting;
+use crate::{InputError, Plan};
+
+/// A network and the sizes of its route lists.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The network, with its demands scaled.
+    pub network: Network,
+    /// Each hop limit, with its counts unless they take more than a few seconds to make.
+    pub routes: Vec<(String, Option<RouteCounts>)>,
+    /// Whether any of the plan's methods chooses among working routes.
+    pub working_routes_apply: bool,
+}
+
+impl Plan {
+    /// Makes a network, and counts its routes under each hop limit.
+    pub fn survey(&self, network: usize) -> Result<Survey, InputError> {
+        let made = self.job(self.cells_of(network).start).network()?;
+        let limits = self.axes.hop_limits.iter();
+        let routes = limits.map(|limit| {
+            let counts = self.count_routes(&made, limit);
+            Ok((limit.label.clone(), counts.map_err(InputError)?))
+        });
+        Ok(Survey {
+            routes: routes.collect::<Result<_, InputError>>()?,
+            working_routes_apply: self.axes.methods.contains(&Method::Mjcp),
+            network: made,
+        })
+    }
+
+    /// The routes that the plan's methods need, or `None` if listing them takes long.
+    fn count_routes(
+        &self,
+        network: &Network,
+        limit: &HopSetting,
+    ) -> Result<Option<RouteCounts>, String> {
+        let joint = self.axes.methods.contains(&Method::Mjcp);
+        let scope = if joint {
+            Scope::All
+        } else {
+            Scope::Restoration
+        };
+        let deadline = Instant::now() + Duration::from_secs(5);
+        match Routes::list_until(network, &limit.rules, scope, Some(deadline)) {
+            Ok(routes) => Ok(Some(routes.counts())),
+            Err(RouteError::OutOfTime) => Ok(None),
+            Err(error) => Err(format!("at hop limit {}, {error}", limit.label)),
+        }
+    }
+
+    /// Lists the routes of those networks that have so many pairs that they could pass the limit.
+    pub(crate) fn check_route_limits(&self) -> Result<(), String> {
+        for source in &self.sources {
+            let (nodes, spans) = source.first.size();
+            let lists = nodes * nodes / 2 + spans;
+            for limit in &self.axes.hop_limits {
+                if lists.saturating_mul(limit.rules.budget) > limits::ROUTES {
+                    let network = source.first.network(1.0)?;
+                    let counts = self.count_routes(&network, limit);
+                    counts.map_err(|cause| format!("network {}: {cause}", network.name()))?;
+                }
+            }
+        }
+        Ok(())
+    }
+}
