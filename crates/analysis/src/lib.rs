@@ -1,1 +1,40 @@
-//! Parquet tables, statistics and reports for spansweep campaigns.
+//! Parquet tables, statistics, figures and the report for spansweep campaigns.
+//!
+//! [`export`] writes a campaign's records as tables, and [`report`] reads only those tables.
+//! [`draw`] draws one design.
+//!
+//! ```
+//! use spansweep_analysis::{ExportOptions, Provenance, ReportOptions, export, report};
+//! use spansweep_sweep::{Plan, Runner};
+//!
+//! let sweep = "networks = [{ generate = { nodes = 5, degree = 3 } }]\nmethods = ['pmscp']";
+//! let plan = Plan::parse(sweep, "sweep.toml".as_ref())?;
+//! let solve = |key: &_| {
+//!     let cell = (0..plan.len()).find(|&cell| plan.key(cell) == *key).ok_or("no such cell")?;
+//!     let record = Runner::new().run(&plan.job(cell), &[], &mut |_| {});
+//!     Ok::<_, &str>(Some((record, Provenance::new("here", 1))))
+//! };
+//!
+//! let dir = tempfile::tempdir()?;
+//! assert_eq!(export(dir.path(), &plan, solve, &ExportOptions::default())?.rows, plan.len());
+//! assert!(report(dir.path(), &ReportOptions::default())?.page.exists());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod batch;
+mod draft;
+mod error;
+mod export;
+mod figure;
+mod format;
+mod report;
+mod stats;
+mod table;
+mod text;
+
+pub use error::Error;
+pub use export::{ExportOptions, Exported, Provenance, export};
+pub use figure::drawing::draw;
+pub use format::RESULTS_FILE;
+pub use report::{Report, ReportOptions, report};
+pub use table::Table;

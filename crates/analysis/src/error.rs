@@ -1,0 +1,98 @@
+//! What can go wrong while writing tables or a report.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use polars::prelude::PolarsError;
+
+/// Why tables or a report could not be made.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// A file could not be written. The file that it would have replaced is untouched.
+    #[error("cannot write {}: {reason}", path.display())]
+    Write {
+        /// The file.
+        path: PathBuf,
+        /// What the system said.
+        reason: String,
+    },
+    /// A table is missing, damaged or not one of ours.
+    #[error("cannot read {}: {reason}", path.display())]
+    Read {
+        /// The file.
+        path: PathBuf,
+        /// What is wrong with it, and the likely fix.
+        reason: String,
+    },
+    /// An option names something that the campaign does not have.
+    #[error("{0}")]
+    Usage(String),
+    /// The stored results could not be read.
+    #[error(transparent)]
+    Source(Box<dyn std::error::Error + Send + Sync>),
+    /// A query, a figure or the page failed. This is a fault in spansweep.
+    #[error("cannot make the report: {0}")]
+    Internal(String),
+}
+
+impl Error {
+    /// Whether the user's input is at fault, rather than the machine or this program.
+    pub fn is_bad_input(&self) -> bool {
+        matches!(self, Self::Read { .. } | Self::Usage(_))
+    }
+
+    pub(crate) fn write(path: &Path, reason: impl ToString) -> Self {
+        Self::Write {
+            path: path.to_owned(),
+            reason: reason.to_string(),
+        }
+    }
+
+    pub(crate) fn read(path: &Path, reason: impl ToString) -> Self {
+        Self::Read {
+            path: path.to_owned(),
+            reason: reason.to_string(),
+        }
+    }
+
+    pub(crate) fn internal(reason: impl ToString) -> Self {
+        Self::Internal(reason.to_string())
+    }
+}
+
+/// Turns a failed query into an [`Error`] without making Polars part of the public interface.
+pub(crate) trait Query<T> {
+    fn query(self) -> Result<T>;
+}
+
+impl<T> Query<T> for Result<T, PolarsError> {
+    fn query(self) -> Result<T> {
+        self.map_err(Error::internal)
+    }
+}
+
+/// Names the file in an error from writing it.
+pub(crate) trait Writing<T> {
+    fn writing(self, path: &Path) -> Result<T>;
+}
+
+impl<T> Writing<T> for io::Result<T> {
+    fn writing(self, path: &Path) -> Result<T> {
+        self.map_err(|error| Error::write(path, error))
+    }
+}
+
+impl<T> Writing<T> for Result<T, PolarsError> {
+    fn writing(self, path: &Path) -> Result<T> {
+        self.map_err(|error| Error::write(path, error))
+    }
+}
+
+pub(crate) type Result<T, E = Error> = std::result::Result<T, E>;
+
+impl From<spansweep_sweep::InputError> for Error {
+    fn from(error: spansweep_sweep::InputError) -> Self {
+        Self::Source(error.into())
+    }
+}

@@ -1,0 +1,172 @@
+//! Writes a campaign's results as Parquet tables, one network at a time.
+
+mod details;
+mod results;
+mod sink;
+mod summary;
+mod tempering;
+
+use std::path::{Path, PathBuf};
+
+use spansweep_sweep::{JobKey, Plan, Record, solver_version};
+
+use self::sink::{Sink, Target};
+use self::summary::Summary;
+use self::tempering::Baseline;
+use crate::error::{Error, Result};
+use crate::format::{self, NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, key};
+use crate::table::Table;
+
+/// What [`export`] writes besides the usual Parquet tables.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ExportOptions {
+    /// Write each table as CSV too.
+    pub csv: bool,
+    /// Write `routes.parquet`, with every route that carries flow.
+    pub routes: bool,
+}
+
+/// Where a record came from.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Provenance {
+    worker: String,
+    attempts: u32,
+}
+
+impl Provenance {
+    /// The worker that sent a record, and how many attempts its cell took.
+    pub fn new(worker: impl Into<String>, attempts: u32) -> Self {
+        Self {
+            worker: worker.into(),
+            attempts,
+        }
+    }
+}
+
+/// What [`export`] wrote.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The files, with `results.parquet` first.
+    pub files: Vec<PathBuf>,
+    /// Files of an earlier export that this one was not asked for, and so left as they were.
+    pub outdated: Vec<PathBuf>,
+    /// The number of finished cells.
+    pub rows: usize,
+    /// Counts and means for each method and cost scheme.
+    pub summary: Table,
+}
+
+/// Writes the tables of a plan's finished cells into `dir`. `lookup` gives the record of a cell
+/// that has one, and is called in the plan's order.
+///
+/// No file is replaced until all are complete, so an error leaves the earlier tables as they were.
+/// It blocks, and must not be called on a thread that runs asynchronous tasks.
+pub fn export<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
+    dir: &Path,
+    plan: &Plan,
+    mut lookup: impl FnMut(&JobKey) -> Result<Option<(Record, Provenance)>, E>,
+    options: &ExportOptions,
+) -> Result<Exported> {
+    write(
+        dir,
+        plan,
+        &mut |key| lookup(key).map_err(|error| Error::Source(error.into())),
+        options,
+    )
+}
+
+type Lookup<'a> = dyn FnMut(&JobKey) -> Result<Option<(Record, Provenance)>> + 'a;
+
+fn write(
+    dir: &Path,
+    plan: &Plan,
+    lookup: &mut Lookup,
+    options: &ExportOptions,
+) -> Result<Exported> {
+    let metadata = [
+        (key::FORMAT, format::VERSION.to_string()),
+        (key::PRODUCT, env!("CARGO_PKG_VERSION").to_owned()),
+        (key::SOLVER, solver_version()),
+        (key::CELLS, plan.len().to_string()),
+        (key::SWEEP, plan.text().to_owned()),
+    ];
+    let target = Target {
+        dir,
+        metadata: metadata.map(|(key, value)| (key.to_owned(), value)).into(),
+        csv: options.csv,
+    };
+    let sizes = plan.module_sizes();
+    let mut cells = Sink::new(&target, RESULTS_FILE, results::columns(&sizes))?;
+    let mut spans = Sink::new(&target, SPANS_FILE, details::span_columns(&sizes))?;
+    let mut nodes = Sink::new(&target, NODES_FILE, details::node_columns())?;
+    let mut routes = options
+        .routes
+        .then(|| Sink::new(&target, ROUTES_FILE, details::route_columns()))
+        .transpose()?;
+
+    let (mut summary, mut rows, mut last_name) = (Summary::default(), 0, None);
+    for index in 0..plan.network_count() {
+        let Some(found) = plan.rows(index, &mut *lookup)? else {
+            continue;
+        };
+        let (info, network) = (&found.info, &found.network);
+        let baseline = Baseline::of(network);
+        for row in &found.rows {
+            let design = row.record.design.as_ref();
+            let tempering = design.map(|design| baseline.measure(network, design));
+            cells.push(
+                results::Cell {
+                    plan,
+                    info,
+                    network,
+                    baseline: &baseline,
+                    row,
+                    tempering,
+                }
+                .values(&sizes),
+            )?;
+            summary.add(row);
+            let Some(design) = design else { continue };
+            let key = row.key.to_string();
+            details::push_spans(&mut spans, &key, network, design, &sizes)?;
+            if let Some(routes) = &mut routes {
+                details::push_routes(routes, &key, network, design)?;
+            }
+        }
+        rows += found.rows.len();
+        // A network comes once for each demand scale, with the same nodes.
+        if last_name.as_ref() != Some(&info.name) {
+            details::push_nodes(&mut nodes, &info.name, network)?;
+            last_name = Some(info.name.clone());
+        }
+    }
+
+    let drafts: Vec<_> = [cells, spans, nodes]
+        .into_iter()
+        .chain(routes)
+        .map(Sink::finish)
+        .collect::<Result<_>>()?;
+    // The main table appears last, so whoever waits for it finds the others in place.
+    let mut files: Vec<PathBuf> = drafts
+        .into_iter()
+        .flatten()
+        .rev()
+        .map(|draft| draft.publish())
+        .collect::<Result<_>>()?;
+    files.reverse();
+    let possible = [RESULTS_FILE, SPANS_FILE, NODES_FILE, ROUTES_FILE].map(|file| dir.join(file));
+    let possible = possible
+        .into_iter()
+        .flat_map(|file| [file.with_extension("csv"), file]);
+    let outdated = possible
+        .filter(|file| !files.contains(file) && file.exists())
+        .collect();
+    Ok(Exported {
+        files,
+        outdated,
+        rows,
+        summary: summary.table(),
+    })
+}

@@ -1,0 +1,94 @@
+//! Writes one table in batches, as Parquet and, on request, as CSV.
+
+use std::fs::File;
+use std::path::Path;
+
+use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
+use polars::prelude::{CsvWriter, ParquetCompression, ParquetWriter, SerWriter};
+
+use crate::batch::{Audience, Batch, Kind, Value};
+use crate::draft::Draft;
+use crate::error::{Result, Writing};
+
+/// The fields in a row group. It bounds the memory of an export, whatever the campaign's size.
+const BATCH_FIELDS: usize = 1 << 20;
+
+/// What all the tables of one export share.
+pub(super) struct Target<'a> {
+    pub dir: &'a Path,
+    pub metadata: Vec<(String, String)>,
+    pub csv: bool,
+}
+
+pub(super) struct Sink {
+    batch: Batch,
+    parquet: (Draft, BatchedWriter<File>),
+    csv: Option<Draft>,
+}
+
+impl Sink {
+    pub(super) fn new(target: &Target, file: &str, columns: Vec<(String, Kind)>) -> Result<Self> {
+        let batch = Batch::new(columns);
+        let draft = Draft::new(target.dir.join(file))?;
+        let mut empty = batch.frame(Audience::Programs).writing(draft.path())?;
+        let writer = ParquetWriter::new(draft.handle()?)
+            // Snappy is the one codec that every reader has, R's `arrow` without extras included.
+            .with_compression(ParquetCompression::Snappy)
+            .with_key_value_metadata(Some(KeyValueMetadata::from_static(target.metadata.clone())))
+            .batched(empty.schema())
+            .writing(draft.path())?;
+        let csv = target
+            .csv
+            .then(|| Draft::new(draft.path().with_extension("csv")))
+            .transpose()?;
+        if let Some(csv) = &csv {
+            CsvWriter::new(csv.handle()?)
+                .finish(&mut empty)
+                .writing(csv.path())?;
+        }
+        Ok(Self {
+            batch,
+            parquet: (draft, writer),
+            csv,
+        })
+    }
+
+    pub(super) fn push<'a>(&mut self, row: impl IntoIterator<Item = Value<'a>>) -> Result<()> {
+        self.batch.push(row);
+        if self.batch.fields() >= BATCH_FIELDS {
+            self.flush()
+        } else {
+            Ok(())
+        }
+    }
+
+    fn flush(&mut self) -> Result<()> {
+        let (draft, writer) = &mut self.parquet;
+        self.batch
+            .frame(Audience::Programs)
+            .and_then(|frame| writer.write_batch(&frame))
+            .writing(draft.path())?;
+        if let Some(csv) = &self.csv {
+            let mut frame = self
+                .batch
+                .frame(Audience::Spreadsheets)
+                .writing(csv.path())?;
+            CsvWriter::new(csv.handle()?)
+                .include_header(false)
+                .finish(&mut frame)
+                .writing(csv.path())?;
+        }
+        self.batch.clear();
+        Ok(())
+    }
+
+    /// The finished files, on disk but not yet under their names.
+    pub(super) fn finish(mut self) -> Result<Vec<Draft>> {
+        self.flush()?;
+        let (draft, writer) = self.parquet;
+        writer.finish().writing(draft.path())?;
+        let drafts: Vec<Draft> = [draft].into_iter().chain(self.csv).collect();
+        drafts.iter().try_for_each(Draft::sync)?;
+        Ok(drafts)
+    }
+}

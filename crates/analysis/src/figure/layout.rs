@@ -1,0 +1,164 @@
+//! Where to draw each node.
+
+use petgraph::algo::dijkstra;
+use petgraph::graph::UnGraph;
+
+type Position = [f64; 2];
+
+/// A position for each node, with y upwards: the given ones where at least half are given,
+/// and otherwise ones that reflect the hop distances.
+pub(super) fn positions(
+    given: &[Option<Position>],
+    spans: &[[usize; 2]],
+    geographic: bool,
+) -> Vec<Position> {
+    let known: Vec<Position> = given.iter().flatten().copied().collect();
+    let (low, high) = bounds(&known);
+    let extent = (high[0] - low[0]).max(high[1] - low[1]);
+    if 2 * known.len() < given.len() || !(extent > 0.0 && extent.is_finite()) {
+        return by_hops(given.len(), spans);
+    }
+    let mut placed = among_neighbours(given, spans, extent);
+    if geographic {
+        // Degrees of longitude are shorter than those of latitude, away from the equator.
+        let squeeze = ((low[1] + high[1]) / 2.0).to_radians().cos().max(0.1);
+        placed
+            .iter_mut()
+            .for_each(|position| position[0] *= squeeze);
+    }
+    placed
+}
+
+/// The lower left and upper right corners of the box around `positions`.
+pub(super) fn bounds(positions: &[Position]) -> (Position, Position) {
+    positions.iter().fold(
+        ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]),
+        |(low, high), &[x, y]| {
+            (
+                [low[0].min(x), low[1].min(y)],
+                [high[0].max(x), high[1].max(y)],
+            )
+        },
+    )
+}
+
+/// A direction that differs well from those of nearby indices.
+fn direction(index: usize) -> Position {
+    const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
+    let angle = index as f64 * GOLDEN_ANGLE;
+    [angle.cos(), angle.sin()]
+}
+
+/// Puts each node that has no position near the middle of its neighbours.
+fn among_neighbours(
+    given: &[Option<Position>],
+    spans: &[[usize; 2]],
+    extent: f64,
+) -> Vec<Position> {
+    let start = given.iter().flatten().next().copied().unwrap_or_default();
+    let mut placed: Vec<Position> = given
+        .iter()
+        .map(|position| position.unwrap_or(start))
+        .collect();
+    for _ in 0..50 {
+        let mut sums = vec![([0.0; 2], 0.0); given.len()];
+        for [node, other] in spans.iter().flat_map(|&[a, b]| [[a, b], [b, a]]) {
+            let (sum, count) = sums[node];
+            sums[node] = (
+                [sum[0] + placed[other][0], sum[1] + placed[other][1]],
+                count + 1.0,
+            );
+        }
+        for (node, (sum, count)) in sums.into_iter().enumerate() {
+            if given[node].is_none() && count > 0.0 {
+                placed[node] =
+                    [0, 1].map(|axis| sum[axis] / count + 0.04 * extent * direction(node)[axis]);
+            }
+        }
+    }
+    placed
+}
+
+/// Stress majorisation (Gansner, Koren and North, 2004): the best of a few fixed starts.
+fn by_hops(nodes: usize, spans: &[[usize; 2]]) -> Vec<Position> {
+    /// Updates of a pair of nodes to spend on each start.
+    const EFFORT: usize = 20_000_000;
+    let spiral = |node: usize, stride: usize| {
+        direction(node * stride).map(|d| d * ((node + 1) as f64).sqrt())
+    };
+    let rounds = (EFFORT / (nodes * nodes).max(1)).min(200);
+    if rounds == 0 {
+        return (0..nodes).map(|node| spiral(node, 1)).collect();
+    }
+    let mut graph = UnGraph::<(), ()>::default();
+    let ids: Vec<_> = (0..nodes).map(|_| graph.add_node(())).collect();
+    graph.extend_with_edges(spans.iter().map(|&[a, b]| (ids[a], ids[b])));
+    let apart = (nodes as f64).sqrt();
+    let hops_from = |&id| {
+        let reached = dijkstra(&graph, id, None, |_| 1.0);
+        ids.iter()
+            .map(|other| reached.get(other).copied().unwrap_or(apart))
+            .collect()
+    };
+    let hops: Vec<Vec<f64>> = ids.iter().map(hops_from).collect();
+    let relax = |stride| {
+        let mut placed: Vec<Position> = (0..nodes).map(|node| spiral(node, stride)).collect();
+        let mut stress = 0.0;
+        for _ in 0..rounds {
+            stress = 0.0;
+            for node in 0..nodes {
+                let (mut target, mut weights) = ([0.0; 2], 0.0);
+                for other in (0..nodes).filter(|&other| other != node) {
+                    let (wanted, [x, y]) = (hops[node][other], placed[other]);
+                    let (dx, dy) = (placed[node][0] - x, placed[node][1] - y);
+                    let (distance, weight) = (
+                        (dx * dx + dy * dy).sqrt().max(1e-9),
+                        1.0 / (wanted * wanted),
+                    );
+                    target[0] += weight * (x + wanted * dx / distance);
+                    target[1] += weight * (y + wanted * dy / distance);
+                    weights += weight;
+                    stress += weight * (distance - wanted) * (distance - wanted);
+                }
+                if weights > 0.0 {
+                    placed[node] = target.map(|sum| sum / weights);
+                }
+            }
+        }
+        (stress, placed)
+    };
+    (1..=4)
+        .map(relax)
+        .min_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, placed)| placed)
+        .unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_ring_without_coordinates_is_drawn_as_a_ring() {
+        let ring: Vec<_> = (0..8).map(|node| [node, (node + 1) % 8]).collect();
+        let placed = positions(&[None; 8], &ring, false);
+        let distance =
+            |a: usize, b: usize| (placed[a][0] - placed[b][0]).hypot(placed[a][1] - placed[b][1]);
+        assert!(
+            ring.iter()
+                .all(|&[a, b]| (distance(a, b) / distance(0, 1) - 1.0).abs() < 0.05)
+        );
+        assert!(distance(0, 4) > 2.5 * distance(0, 1));
+    }
+
+    #[test]
+    fn a_node_without_coordinates_lies_among_its_neighbours() {
+        let placed = positions(
+            &[Some([0.0, 0.0]), None, Some([1000.0, 0.0])],
+            &[[0, 1], [1, 2]],
+            false,
+        );
+        assert_eq!([placed[0], placed[2]], [[0.0, 0.0], [1000.0, 0.0]]);
+        assert!((placed[1][0] - 500.0).abs() <= 40.0);
+    }
+}

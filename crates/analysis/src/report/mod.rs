@@ -1,0 +1,110 @@
+//! Turns a campaign's Parquet tables into statistics, figures and a page.
+
+mod document;
+mod factor;
+mod files;
+mod group;
+mod page;
+mod results;
+mod sections;
+mod source;
+
+use std::path::{Path, PathBuf};
+
+use self::document::Document;
+use self::results::Results;
+use self::sections::{cost, designs, drivers, effort, elimination, outcomes, paper};
+use crate::error::Result;
+use crate::table::Table;
+use crate::{draft, text};
+
+/// Choices for [`report`].
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct ReportOptions {
+    /// The network to draw under each method and scheme. By default, one that shows elimination well.
+    pub network: Option<String>,
+}
+
+/// What [`report`] found, and where it put the rest.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Report {
+    /// The HTML page.
+    pub page: PathBuf,
+    /// The folder of figures and tables.
+    pub folder: PathBuf,
+    /// What limits the findings, a sentence or two each.
+    pub warnings: Vec<String>,
+    overview: String,
+    findings: Vec<String>,
+    digest: Vec<Table>,
+}
+
+impl Report {
+    /// The main tables and findings as plain text, with prose wrapped at `width` columns.
+    pub fn summary(&self, width: usize) -> String {
+        let prose = |words: &str, indent: usize| {
+            text::wrapped(&text::printable(words), width.max(30) - indent)
+        };
+        let mut parts = vec![prose(&self.overview, 0).join("\n")];
+        parts.extend(
+            self.digest
+                .iter()
+                .filter(|table| !table.is_empty())
+                .map(Table::to_string),
+        );
+        if self.digest.iter().any(Table::is_flagged) {
+            parts.push(prose(&format!("† Here {}.", group::DOUBT), 0).join("\n"));
+        }
+        if !self.findings.is_empty() {
+            let findings = self
+                .findings
+                .iter()
+                .map(|finding| format!("\n- {}", prose(finding, 2).join("\n  ")));
+            parts.push(format!("Findings{}", findings.collect::<String>()));
+        }
+        parts.join("\n\n")
+    }
+}
+
+/// Reads the Parquet tables in `dir`, and writes `dir/report.html` and the folder `dir/report`.
+///
+/// It blocks, and must not be called on a thread that runs asynchronous tasks.
+pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
+    let results = Results::read(dir)?;
+    let mut document = Document::default();
+    outcomes::add(&results, &mut document)?;
+    cost::add(&results, &mut document)?;
+    elimination::add(&results, dir, options.network.as_deref(), &mut document)?;
+    drivers::add(&results, &mut document)?;
+    paper::add(&results, &mut document)?;
+    effort::add(&results, &mut document)?;
+    designs::add(&results, &mut document)?;
+
+    let folder = dir.join("report");
+    files::write(&folder, &document)?;
+    let whole = dir.canonicalize().unwrap_or_default();
+    let title = whole
+        .file_name()
+        .map_or("campaign".into(), |name| name.to_string_lossy());
+    let page = draft::replace(
+        dir.join("report.html"),
+        page::render(&title, &results, &document)?.as_bytes(),
+    )?;
+    let Document {
+        overview,
+        findings,
+        warnings,
+        digest,
+        ..
+    } = document;
+    Ok(Report {
+        page,
+        folder,
+        warnings,
+        overview,
+        findings,
+        digest,
+    })
+}

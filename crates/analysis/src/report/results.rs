@@ -1,0 +1,371 @@
+//! A campaign's results, prepared for grouping.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use polars::prelude::*;
+use spansweep_design::Method;
+use spansweep_sweep::Status;
+
+use super::factor::{Coding, Factor, Level, distinct};
+use super::source::{Source, numbers, texts, typed};
+use crate::error::{Error, Query, Result};
+use crate::format::RESULTS_FILE;
+use crate::table::Row;
+use crate::text;
+
+/// A design with a wider gap than this may differ from the optimum by several spans.
+pub(super) const WIDE_GAP: f64 = 0.01;
+
+/// The column that tells independent networks apart. Generated networks that differ only in
+/// their traffic have the same spans, and count as one.
+pub(super) const UNIT: &str = "unit";
+
+const REQUIRED: [&str; 8] = [
+    "network",
+    "method",
+    "cost_scheme",
+    "hop_limit",
+    "status",
+    "nodes",
+    "spans",
+    "cost",
+];
+const TEXTS: [&str; 7] = [
+    "network",
+    "method",
+    "cost_scheme",
+    "hop_limit",
+    "status",
+    "message",
+    "job_key",
+];
+const NUMBERS: [&str; 34] = [
+    "demand_scale",
+    "restoration_level",
+    "nodes",
+    "spans",
+    "unprotected_spans",
+    "demand_pairs",
+    "total_demand",
+    "degree",
+    "seed",
+    "demand_per_pair",
+    "load_per_span",
+    "working_routes",
+    "restoration_routes",
+    "mean_working_hop_limit",
+    "mean_restoration_hop_limit",
+    "route_lists_cut",
+    "doubling_discount_percent",
+    "cost",
+    "gap",
+    "working_capacity",
+    "spare_capacity",
+    "required_capacity",
+    "modular_capacity",
+    "spans_eliminated",
+    "spans_eliminated_min",
+    "spans_eliminated_max",
+    "keep_all_cost",
+    "keep_all_lower_bound",
+    "keep_all_percent",
+    "working_stretch",
+    "working_stretch_max",
+    "cut_pairs",
+    "cut_pairs_all_spans",
+    "solve_seconds",
+];
+
+pub(super) struct Results {
+    /// One row for each cell: the file's columns, with every number as a float, and derived ones.
+    frame: DataFrame,
+    levels: HashMap<Factor, Vec<Level>>,
+    /// The number of independent networks.
+    pub units: usize,
+    pub module_sizes: Vec<u32>,
+    pub metadata: HashMap<String, String>,
+}
+
+/// `part` as a percentage of `whole`; null where `whole` is zero.
+pub(super) fn percent(part: Expr, whole: Expr) -> Expr {
+    only(whole.clone().gt(lit(0.0)), lit(100.0) * part / whole)
+}
+
+/// `value` where `condition` holds, and null elsewhere.
+pub(super) fn only(condition: Expr, value: Expr) -> Expr {
+    when(condition).then(value).otherwise(lit(NULL))
+}
+
+/// Whether a cell has this status.
+pub(super) fn has_status(status: Status) -> Expr {
+    col(status.as_str()).eq(lit(1_i64))
+}
+
+/// The share of spans that the column `count` stands for, in percent.
+pub(super) fn share_of_spans(count: &str) -> Expr {
+    percent(col(count), col("spans"))
+}
+
+/// How much less a cell costs than the same one under `method`, in percent.
+pub(super) fn saving_against(method: Method) -> Expr {
+    let other = col(format!("cost of {method}"));
+    percent(other.clone() - col("cost"), other)
+}
+
+/// Whether the same cell under `method` is proved.
+pub(super) fn is_proved_under(method: Method) -> Expr {
+    col(format!("optimal under {method}")).eq(lit(1_i64))
+}
+
+impl Results {
+    pub(super) fn read(dir: &Path) -> Result<Self> {
+        let path = dir.join(RESULTS_FILE);
+        let source = Source::open(path.clone())?;
+        if let Some(name) = REQUIRED
+            .iter()
+            .find(|&name| !source.columns.iter().any(|column| column == name))
+        {
+            return Err(Error::read(
+                &path,
+                format!("it has no column `{name}`; `spansweep export` writes it anew"),
+            ));
+        }
+        let size_of = |name: &String| name.strip_prefix("modules_")?.parse().ok();
+        let mut module_sizes: Vec<u32> = source.columns.iter().filter_map(size_of).collect();
+        module_sizes.sort_unstable();
+        module_sizes.dedup();
+        let by_size = module_sizes
+            .iter()
+            .flat_map(|size| [format!("modules_{size}"), format!("price_{size}")]);
+        let mut wanted = typed(&TEXTS, &NUMBERS);
+        wanted.extend(by_size.map(|name| (name, DataType::Float64)));
+        let metadata = source.metadata.clone();
+        let frame = source.read(&wanted, None)?;
+        if frame.height() == 0 {
+            return Err(Error::read(
+                &path,
+                "no cell has finished yet; `spansweep status` shows the progress",
+            ));
+        }
+        let mut results = Self {
+            frame,
+            levels: HashMap::new(),
+            units: 0,
+            module_sizes,
+            metadata,
+        };
+        results.encode().query()?;
+        results.derive().query()?;
+        Ok(results)
+    }
+
+    /// Adds each factor and status as a column of integers, which group far faster than text.
+    fn encode(&mut self) -> PolarsResult<()> {
+        let frame = &self.frame;
+        let labels = |name| texts(frame, name).map(Coding::of_labels);
+        let [nodes, spans, seeds, asked_degrees] =
+            ["nodes", "spans", "seed", "degree"].map(|name| numbers(frame, name));
+        let (nodes, spans, seeds, asked_degrees) = (nodes?, spans?, seeds?, asked_degrees?);
+        // Rounding to whole spans makes a generated network's degree wobble with its size.
+        let degree =
+            |row: usize| asked_degrees[row].or(Some(2.0 * spans[row]? / nodes[row]?.max(1.0)));
+        let degrees: Vec<_> = (0..frame.height()).map(degree).collect();
+        let traffic = numbers(frame, "demand_per_pair")?
+            .into_iter()
+            .zip(numbers(frame, "load_per_span")?);
+        let traffic: Vec<String> = traffic
+            .map(|traffic| match traffic {
+                (Some(units), _) => format!("{units} a pair"),
+                (_, Some(units)) => format!("{units} a span"),
+                _ => "from a file".into(),
+            })
+            .collect();
+        let mut hops = labels("hop_limit")?;
+        hops.levels.iter_mut().for_each(|level| {
+            level.position = level.label.trim().parse::<u32>().ok().map(f64::from)
+        });
+        let mut methods = labels("method")?.sorted_by(|level| {
+            level
+                .label
+                .parse::<Method>()
+                .ok()
+                .map(|method| f64::from(method as u8))
+        });
+        methods
+            .levels
+            .iter_mut()
+            .for_each(|level| level.label.make_ascii_uppercase());
+        let networks = labels("network")?;
+        let unit = |row: usize| match seeds[row] {
+            Some(seed) => {
+                Ok([Some(seed), nodes[row], spans[row]].map(|value| value.map(f64::to_bits)))
+            }
+            None => Err(networks.codes[row]),
+        };
+        let (units, unit_codes) = distinct((0..frame.height()).map(unit));
+        let axes = [
+            (Factor::Network, networks),
+            (Factor::Scheme, labels("cost_scheme")?),
+            (Factor::Hops, hops.sorted_by(|level| level.position)),
+            (
+                Factor::Scale,
+                Coding::of_numbers(&numbers(frame, "demand_scale")?, 1e-6, usize::MAX),
+            ),
+            (
+                Factor::Restoration,
+                Coding::of_numbers(&numbers(frame, "restoration_level")?, 1e-6, usize::MAX),
+            ),
+        ];
+        let (_, cases) = distinct(
+            (0..frame.height()).map(|row| axes.each_ref().map(|(_, coding)| coding.codes[row])),
+        );
+        let others = [
+            (Factor::Method, methods),
+            (
+                Factor::Traffic,
+                Coding::of_labels(traffic.iter().map(String::as_str)),
+            ),
+            (Factor::Size, Coding::of_numbers(&nodes, 1.0, 30)),
+            (Factor::Degree, Coding::of_numbers(&degrees, 0.1, 10)),
+        ];
+
+        let mut columns = vec![
+            Column::new(UNIT.into(), unit_codes),
+            Column::new("case".into(), cases),
+            Column::new("nominal_degree".into(), degrees),
+        ];
+        let statuses = texts(frame, "status")?;
+        for status in Status::ALL.iter().map(|status| status.as_str()) {
+            columns.push(Column::new(
+                status.into(),
+                statuses
+                    .iter()
+                    .map(|&own| i64::from(own == status))
+                    .collect::<Vec<_>>(),
+            ));
+        }
+        for (factor, coding) in axes.into_iter().chain(others) {
+            columns.push(Column::new(factor.code_name().into(), coding.codes));
+            self.levels.insert(factor, coding.levels);
+        }
+        self.units = units.len();
+        self.frame = self.frame.hstack(&columns)?;
+        Ok(())
+    }
+
+    /// Adds what tallies need, and sets the costs of the sequential methods beside each cell.
+    fn derive(&mut self) -> PolarsResult<()> {
+        let has_design = col("cost").is_not_null();
+        let is_wide = has_design
+            .clone()
+            .and(col("gap").is_null().or(col("gap").gt(lit(WIDE_GAP))));
+        let mut cells = self.cells().with_columns([
+            has_design.cast(DataType::Int64).alias("designs"),
+            is_wide.cast(DataType::Int64).alias("wide"),
+        ]);
+        for method in [Method::Pmscp, Method::Mscp] {
+            let beside = self
+                .cells()
+                .filter(self.is_method(method))
+                .group_by([col("case")])
+                .agg([
+                    col("cost").first().alias(format!("cost of {method}")),
+                    col(Status::Optimal.as_str())
+                        .first()
+                        .alias(format!("optimal under {method}")),
+                ]);
+            let mut how = JoinArgs::new(JoinType::Left);
+            how.maintain_order = MaintainOrderJoin::Left;
+            cells = cells.join(beside, [col("case")], [col("case")], how);
+        }
+        self.frame = cells.collect()?;
+        self.frame.rechunk_mut();
+        Ok(())
+    }
+
+    pub(super) fn cells(&self) -> LazyFrame {
+        self.frame.clone().lazy()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.frame.height()
+    }
+
+    /// The number of bootstrap resamples, which falls for large campaigns to keep a report quick.
+    pub(super) fn resamples(&self) -> usize {
+        (100_000 / self.len()).clamp(1, 10) * 1000
+    }
+
+    pub(super) fn levels(&self, factor: Factor) -> &[Level] {
+        &self.levels[&factor]
+    }
+
+    pub(super) fn label(&self, factor: Factor, level: usize) -> &str {
+        &self.levels(factor)[level].label
+    }
+
+    pub(super) fn varies(&self, factor: Factor) -> bool {
+        self.levels(factor).len() > 1
+    }
+
+    /// Those of `factors` that have more than one level.
+    pub(super) fn varying(&self, factors: &[Factor]) -> Vec<Factor> {
+        factors
+            .iter()
+            .copied()
+            .filter(|&factor| self.varies(factor))
+            .collect()
+    }
+
+    /// The level of `method`, if the campaign has it.
+    pub(super) fn method(&self, method: Method) -> Option<usize> {
+        self.levels(Factor::Method)
+            .iter()
+            .position(|level| level.label.eq_ignore_ascii_case(method.as_str()))
+    }
+
+    pub(super) fn is_method(&self, method: Method) -> Expr {
+        Factor::Method.is(self
+            .method(method)
+            .unwrap_or(self.levels(Factor::Method).len()))
+    }
+
+    /// Networks by name while a table of them stays short, and otherwise by size.
+    pub(super) fn by_network_or_size(&self, most: usize) -> Factor {
+        if self.levels(Factor::Network).len() <= most {
+            Factor::Network
+        } else {
+            Factor::Size
+        }
+    }
+
+    /// A row that starts with the levels of `by`.
+    pub(super) fn row(&self, by: &[Factor], levels: &[usize]) -> Row {
+        let add = |row: Row, (&factor, &level): (&Factor, &usize)| {
+            row.text(factor.key(), factor.heading(), self.label(factor, level))
+        };
+        by.iter().zip(levels).fold(Row::default(), add)
+    }
+
+    /// A sentence on the axes that vary but are not among `shown`, or nothing.
+    pub(super) fn averaged_over(&self, shown: &[Factor]) -> String {
+        let axes = [
+            Factor::Scheme,
+            Factor::Hops,
+            Factor::Scale,
+            Factor::Restoration,
+            Factor::Traffic,
+        ];
+        let hidden = self
+            .varying(&axes)
+            .into_iter()
+            .filter(|factor| !shown.contains(factor));
+        let nouns: Vec<String> = hidden.map(Factor::noun).collect();
+        if nouns.is_empty() {
+            String::new()
+        } else {
+            format!("Each network is averaged over {}.", text::listed(&nouns))
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! How many spans MJCP eliminates, how firm that count is, and what it costs.
+
+use std::path::Path;
+
+use polars::prelude::*;
+use spansweep_design::Method;
+use spansweep_sweep::Status;
+
+use super::topology;
+use crate::error::Result;
+use crate::figure::chart::Style;
+use crate::report::document::{
+    BOOTSTRAP_WHISKERS, Block, Document, Mark, Plot, interval_note, spread,
+};
+use crate::report::factor::Factor;
+use crate::report::group::{Estimate, Group};
+use crate::report::results::{Results, only, share_of_spans};
+use crate::table::{Format, Row, Table};
+use crate::text::{self, counted};
+
+pub(super) const Y_TITLE: &str = "Spans eliminated by MJCP (%)";
+
+/// MJCP's elimination in the groups of some factors.
+pub(super) struct Breakdown {
+    by: Vec<Factor>,
+    pub groups: Vec<(Group, Estimate)>,
+}
+
+impl Breakdown {
+    pub(super) fn of(results: &Results, by: &[Factor]) -> Result<Self> {
+        let (fewest, most) = (col("spans_eliminated_min"), col("spans_eliminated_max"));
+        let measures = [
+            share_of_spans("spans_eliminated"),
+            col("spans_eliminated"),
+            share_of_spans("spans_eliminated_min"),
+            share_of_spans("spans_eliminated_max"),
+            only(most.gt(fewest), col("spans")),
+        ];
+        let estimated = |group: Group| {
+            let estimate = group.samples[0].estimate();
+            (group, estimate)
+        };
+        let groups = results.groups(results.is_method(Method::Mjcp), by, &measures)?;
+        Ok(Self {
+            by: by.to_vec(),
+            groups: groups.into_iter().map(estimated).collect(),
+        })
+    }
+
+    pub(super) fn marks(&self) -> Vec<Mark> {
+        self.groups
+            .iter()
+            .map(|(group, estimate)| Mark::of(group, *estimate))
+            .collect()
+    }
+
+    pub(super) fn table(&self, results: &Results) -> Table {
+        let row = |(group, estimate): &(Group, Estimate)| {
+            let row = results.row(&self.by, &group.levels).count(
+                "networks",
+                "Networks",
+                estimate.networks,
+            );
+            let row = estimate
+                .columns(row, "eliminated_percent", "Spans eliminated (%)")
+                .number(
+                    "spans_eliminated",
+                    "Spans",
+                    Format::Fixed(1),
+                    group.samples[1].mean(),
+                )
+                .number(
+                    "fewest_percent",
+                    "Fewest (%)",
+                    Format::Fixed(1),
+                    group.samples[2].mean(),
+                )
+                .number(
+                    "most_percent",
+                    "Most (%)",
+                    Format::Fixed(1),
+                    group.samples[3].mean(),
+                )
+                .count("ranges_proved", "Ranges proved", group.samples[2].cells)
+                .count("ties", "Ties", group.samples[4].cells)
+                .data_only();
+            group.tally.columns(row)
+        };
+        let keys: Vec<String> = self
+            .by
+            .iter()
+            .map(|factor| text::slug(factor.key()))
+            .collect();
+        let nouns: Vec<String> = self.by.iter().map(|factor| factor.noun()).collect();
+        let title = format!("Spans eliminated by MJCP, by {}", text::listed(&nouns));
+        Table::new(&format!("elimination-by-{}", keys.join("-and-")), &title, self.groups.iter().map(row))
+            .noting("Fewest and most are over all optimal designs, and are means over only the cells whose range is proved.")
+            .noting(&results.averaged_over(&self.by))
+            .noting(&interval_note())
+    }
+}
+
+/// The columns of a [`Breakdown`]'s table that fit in a terminal.
+pub(super) fn digest(table: &Table, by: Factor) -> Table {
+    table.narrowed(&[
+        by.key(),
+        "networks",
+        "eliminated_percent",
+        "cells",
+        "optimal",
+        "mean_gap_percent",
+        "wide_gaps",
+    ])
+}
+
+pub(in crate::report) fn add(
+    results: &Results,
+    dir: &Path,
+    network: Option<&str>,
+    document: &mut Document,
+) -> Result<()> {
+    document.section("Span elimination");
+    if let Some((all, _)) = Breakdown::of(results, &[])?.groups.pop() {
+        by_scheme(results, &all, document)?;
+        topology::add(results, dir, network, document)?;
+        tempering(results, document)?;
+        keeping_every_span(results, document)
+    } else {
+        let sentence = "The campaign has no MJCP cell, and only MJCP chooses working routes so as to eliminate spans.";
+        document.push(Block::Text(sentence.into()));
+        topology::add(results, dir, network, document)
+    }
+}
+
+/// The paper's Figure 2, and its table.
+fn by_scheme(results: &Results, all: &Group, document: &mut Document) -> Result<()> {
+    let breakdown = Breakdown::of(results, &[Factor::Scheme])?;
+    let mjcp = results.method(Method::Mjcp).unwrap_or(0);
+    let mark = |(group, estimate): &(Group, Estimate)| {
+        Mark::of(
+            &Group {
+                levels: vec![group.levels[0], mjcp],
+                ..group.clone()
+            },
+            *estimate,
+        )
+    };
+    let plot = Plot {
+        style: Style::Bars,
+        across: Factor::Scheme,
+        series: Factor::Method,
+        y_title: Y_TITLE,
+        whiskers: BOOTSTRAP_WHISKERS,
+        sample: (&all.tally, "MJCP cell"),
+    };
+    let caption = format!(
+        "Share of spans eliminated under each cost scheme, after the paper's Figure 2. {}",
+        results.averaged_over(&[Factor::Scheme])
+    );
+    let chart = plot.chart(
+        results,
+        &breakdown.groups.iter().map(mark).collect::<Vec<_>>(),
+    );
+    document.chart("elimination-by-cost-scheme", caption.trim(), &chart)?;
+    let table = breakdown.table(results);
+    document.digest.push(digest(&table, Factor::Scheme));
+    document.table(Block::Table, table);
+
+    let share = |index: usize| {
+        let (group, estimate) = &breakdown.groups[index];
+        Some(format!(
+            "{} under {}",
+            estimate.words()?,
+            results.label(Factor::Scheme, group.levels[0])
+        ))
+    };
+    let shares: Vec<String> = spread(breakdown.groups.len(), 3)
+        .into_iter()
+        .filter_map(share)
+        .collect();
+    if !shares.is_empty() {
+        document.findings.push(format!(
+            "The share of spans that MJCP eliminates is {}.",
+            text::listed(&shares)
+        ));
+    }
+    if all.samples[2].cells > 0 {
+        document.findings.push(format!(
+            "Optimal designs tie with different numbers of eliminated spans in {} of the {} whose range is proved.",
+            text::grouped(all.samples[4].cells),
+            counted(all.samples[2].cells, "cell"),
+        ));
+    }
+    if all.tally.wide_gaps > 0 {
+        document.warnings.push(format!(
+            "{} of {} {} a gap above 1%, and {} are proved optimal. {} Run again with a higher time limit to narrow the gaps.",
+            text::grouped(all.tally.wide_gaps),
+            counted(all.tally.designs, "MJCP design"),
+            if all.tally.wide_gaps == 1 { "has" } else { "have" },
+            text::grouped(all.tally.count(Status::Optimal)),
+            "Where a value is marked †, or drawn open, the gaps are too wide for a conclusion about optimal designs.",
+        ));
+    }
+    Ok(())
+}
+
+/// A table of MJCP's `measures` for each scheme, without the schemes that lack the first.
+fn scheme_rows(
+    results: &Results,
+    measures: &[Expr],
+    columns: impl Fn(Row, &Group) -> Row,
+) -> Result<Vec<Row>> {
+    let by = [Factor::Scheme];
+    let groups = results.groups(results.is_method(Method::Mjcp), &by, measures)?;
+    let row = |group: &Group| {
+        columns(
+            results.row(&by, &group.levels).count(
+                "networks",
+                "Networks",
+                group.samples[0].values.len(),
+            ),
+            group,
+        )
+    };
+    Ok(groups
+        .iter()
+        .filter(|group| group.samples[0].cells > 0)
+        .map(row)
+        .collect())
+}
+
+fn tempering(results: &Results, document: &mut Document) -> Result<()> {
+    let longer = |name: &str| (col(name) - lit(1.0)) * lit(100.0);
+    let measures = [
+        col("cut_pairs"),
+        only(col("cost").is_not_null(), col("cut_pairs_all_spans")),
+        longer("working_stretch"),
+        longer("working_stretch_max"),
+    ];
+    let rows = scheme_rows(results, &measures, |row, group| {
+        let row =
+            group.samples[2]
+                .estimate()
+                .columns(row, "longer_percent", "Working routes longer (%)");
+        let row = row
+            .number(
+                "longest_percent",
+                "Worst route longer (%)",
+                Format::Fixed(0),
+                group.samples[3].mean(),
+            )
+            .number(
+                "cut_pairs_all_spans",
+                "Cut pairs, all spans",
+                Format::Fixed(1),
+                group.samples[1].mean(),
+            );
+        let row = group.samples[0]
+            .estimate()
+            .columns(row, "cut_pairs", "Cut pairs, kept spans");
+        row.count("designs", "Designs", group.samples[0].cells)
+            .flag("wide_gaps", group.tally.is_doubtful())
+    })?;
+    let table = Table::new("tempering", "What tempers elimination: longer routes and double failures", rows).noting(
+        "Routes are measured against shortest paths, weighted by their wavelengths. Their length is not part of the \
+         cost, so other flows in the same modules may be shorter. A cut pair is two spans whose joint failure splits \
+         the network.",
+    );
+    document.table(Block::Table, table);
+    Ok(())
+}
+
+fn keeping_every_span(results: &Results, document: &mut Document) -> Result<()> {
+    let is_proved = col("keep_all_cost")
+        .eq(col("keep_all_lower_bound"))
+        .and(col("gap").eq(lit(0.0)));
+    let measures = [col("keep_all_percent"), only(is_proved, col("cost"))];
+    let rows = scheme_rows(results, &measures, |row, group| {
+        let row = group.samples[0]
+            .estimate()
+            .columns(row, "keep_all_percent", "Extra cost (%)");
+        row.count("cells", "Cells", group.samples[0].cells).count(
+            "both_proved",
+            "Both proved",
+            group.samples[1].cells,
+        )
+    })?;
+    let table = Table::new("keeping-every-span", "The price of keeping every span", rows).noting(
+        "How much more the best design found costs when each span must have a module. It is exact where both designs are proved.",
+    );
+    document.table(Block::Table, table);
+    Ok(())
+}

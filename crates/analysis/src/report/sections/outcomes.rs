@@ -1,0 +1,127 @@
+//! How the cells ended, and why some have no proved design.
+
+use polars::prelude::*;
+use spansweep_sweep::Status;
+
+use crate::error::{Query, Result};
+use crate::format::key;
+use crate::report::document::{Block, Document};
+use crate::report::factor::Factor;
+use crate::report::results::{Results, has_status};
+use crate::report::source::{numbers, texts};
+use crate::stats::FEWEST_NETWORKS;
+use crate::table::{Row, Table};
+use crate::text::{self, counted};
+
+pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
+    document.section("Outcomes");
+    let Some(all) = results.overall(lit(true), &[])? else {
+        return Ok(());
+    };
+    document.overview = format!("{}.", all.tally.words("cell"));
+    let planned = results
+        .metadata
+        .get(key::CELLS)
+        .and_then(|cells| cells.parse::<usize>().ok());
+    if let Some(planned) = planned.filter(|&planned| planned > results.len()) {
+        document.warnings.push(format!(
+            "Only {} of the sweep's {} are finished, and they may not be typical of the rest.",
+            text::grouped(results.len()),
+            counted(planned, "cell"),
+        ));
+    }
+    let without = all.tally.cells - all.tally.designs;
+    if without > 0 {
+        document.warnings.push(format!(
+            "Means leave out the {} with no design, so groups may rest on different networks. The tables count them.",
+            counted(without, "cell"),
+        ));
+    }
+    if all.tally.count(Status::Failed) > 0 {
+        let failed = counted(all.tally.count(Status::Failed), "cell");
+        document.warnings.push(format!(
+            "{failed} failed. `spansweep status` gives the causes."
+        ));
+    }
+    if results.units < FEWEST_NETWORKS {
+        document.warnings.push(format!(
+            "Too few networks for statistics: intervals, tests and the model need at least {FEWEST_NETWORKS}, and the \
+             campaign has {}. Means are given alone.",
+            results.units,
+        ));
+    }
+
+    let by = [Factor::Method];
+    let groups = results.groups(lit(true), &by, &[])?;
+    let rows = groups.iter().map(|group| {
+        group.tally.columns(results.row(&by, &group.levels).count(
+            "networks",
+            "Networks",
+            group.tally.networks,
+        ))
+    });
+    let table = Table::new("outcomes", "Cells by method and status", rows).noting(
+        "A gap is the distance from a design to its proved bound, as a share of the design. PMSCP's is that of its \
+         spare total.",
+    );
+    document.digest.push(table.clone());
+    document.table(Block::Table, table);
+    document.table(Block::Table, troubles(results).query()?);
+    Ok(())
+}
+
+/// The commonest reasons for having no design, or for failing.
+fn troubles(results: &Results) -> PolarsResult<Table> {
+    const MOST: usize = 15;
+    let examples = ["network", "method", "cost_scheme", "hop_limit"];
+    let mut aggregates = vec![len().alias("cells")];
+    aggregates.extend(examples.map(|name| col(name).first()));
+    let frame = results
+        .cells()
+        .filter(col("cost").is_null().or(has_status(Status::Failed)))
+        .group_by_stable([col("status"), col("message")])
+        .agg(aggregates)
+        .sort(
+            ["cells"],
+            SortMultipleOptions::default()
+                .with_order_descending(true)
+                .with_maintain_order(true),
+        )
+        .collect()?;
+    let (reasons, frame) = (frame.height(), frame.head(Some(MOST)));
+    let (statuses, messages, cells) = (
+        texts(&frame, "status")?,
+        texts(&frame, "message")?,
+        numbers(&frame, "cells")?,
+    );
+    let examples = examples
+        .iter()
+        .map(|name| texts(&frame, name))
+        .collect::<PolarsResult<Vec<_>>>()?;
+    let row = |row: usize| {
+        Row::default()
+            .text("status", "Status", statuses[row])
+            .count("cells", "Cells", cells[row].unwrap_or(0.0) as usize)
+            .text(
+                "example",
+                "For example",
+                &examples
+                    .iter()
+                    .map(|labels| labels[row])
+                    .collect::<Vec<_>>()
+                    .join(", "),
+            )
+            .text("message", "Reason", &text::shortened(messages[row], 300))
+    };
+    let table = Table::new(
+        "cells-without-result",
+        "Cells that failed or have no design",
+        (0..frame.height()).map(row),
+    );
+    Ok(match reasons > MOST {
+        true => table.noting(&format!(
+            "The {MOST} commonest of {reasons} reasons; results.parquet has every cell's."
+        )),
+        false => table,
+    })
+}

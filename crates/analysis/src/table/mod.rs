@@ -1,0 +1,376 @@
+//! A small table for people to read, with its full-precision values for programs.
+
+mod latex;
+mod terminal;
+
+use polars::prelude::{CsvWriter, ParquetWriter, PolarsResult, SerWriter};
+
+use crate::batch::{Audience, Batch, Kind, Value};
+use crate::text;
+
+/// How a column's values are shown.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Format {
+    Text,
+    Count,
+    /// A count of exceptions, printed only if the column has any.
+    Exceptions,
+    /// A flag, shown as a dagger where it is set.
+    Flag,
+    /// A number with this many decimals.
+    Fixed(usize),
+    /// A number with at most this many decimals, as few as the whole column allows.
+    UpTo(usize),
+    /// Two numbers with this many decimals: `KEY_low` and `KEY_high` in data files.
+    Interval(usize),
+    Probability,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Field {
+    /// The column's name in data files.
+    pub key: String,
+    pub heading: String,
+    pub format: Format,
+    /// Whether the column is in data files only.
+    pub hidden: bool,
+}
+
+/// One row, built column by column. The first row of a table gives it its columns.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Row {
+    fields: Vec<Field>,
+    values: Vec<[Value<'static>; 2]>,
+}
+
+impl Row {
+    fn with(
+        mut self,
+        key: &str,
+        heading: &str,
+        format: Format,
+        values: [Value<'static>; 2],
+    ) -> Self {
+        self.fields.push(Field {
+            key: key.into(),
+            heading: heading.into(),
+            format,
+            hidden: false,
+        });
+        self.values.push(values);
+        self
+    }
+
+    pub(crate) fn text(self, key: &str, heading: &str, value: &str) -> Self {
+        self.with(
+            key,
+            heading,
+            Format::Text,
+            [value.to_owned().into(), Value::Null],
+        )
+    }
+
+    pub(crate) fn count(self, key: &str, heading: &str, value: usize) -> Self {
+        self.with(key, heading, Format::Count, [value.into(), Value::Null])
+    }
+
+    pub(crate) fn exceptions(self, key: &str, heading: &str, value: usize) -> Self {
+        self.with(
+            key,
+            heading,
+            Format::Exceptions,
+            [value.into(), Value::Null],
+        )
+    }
+
+    pub(crate) fn flag(self, key: &str, value: bool) -> Self {
+        self.with(key, "", Format::Flag, [value.into(), Value::Null])
+    }
+
+    pub(crate) fn number(
+        self,
+        key: &str,
+        heading: &str,
+        format: Format,
+        value: Option<f64>,
+    ) -> Self {
+        self.with(key, heading, format, [value.into(), Value::Null])
+    }
+
+    pub(crate) fn interval(
+        self,
+        key: &str,
+        heading: &str,
+        decimals: usize,
+        value: Option<[f64; 2]>,
+    ) -> Self {
+        let ends = value.map_or([Value::Null, Value::Null], |ends| ends.map(Value::from));
+        self.with(key, heading, Format::Interval(decimals), ends)
+    }
+
+    /// Keeps the column that was added last out of the page, the terminal and LaTeX.
+    pub(crate) fn data_only(mut self) -> Self {
+        if let Some(field) = self.fields.last_mut() {
+            field.hidden = true;
+        }
+        self
+    }
+}
+
+/// A column as it is printed.
+pub(crate) struct Shown<'a> {
+    pub heading: &'a str,
+    pub is_text: bool,
+    pub cells: Vec<String>,
+}
+
+/// A table of results. It prints itself for a terminal through [`Display`](std::fmt::Display).
+#[derive(Clone, Debug)]
+pub struct Table {
+    /// The stem of its files' names.
+    pub(crate) name: String,
+    pub(crate) title: String,
+    /// What a reader must know to use the figures.
+    pub(crate) note: String,
+    fields: Vec<Field>,
+    rows: Vec<Vec<[Value<'static>; 2]>>,
+    /// A last row that sums the others up. It is printed, but kept out of data files.
+    footer: Option<Vec<[Value<'static>; 2]>>,
+}
+
+impl Table {
+    pub(crate) fn new(name: &str, title: &str, rows: impl IntoIterator<Item = Row>) -> Self {
+        let mut table = Self {
+            name: name.into(),
+            title: title.into(),
+            note: String::new(),
+            fields: Vec::new(),
+            rows: Vec::new(),
+            footer: None,
+        };
+        for row in rows {
+            if table.rows.is_empty() {
+                table.fields = row.fields;
+            }
+            table.rows.push(row.values);
+        }
+        table
+    }
+
+    /// Adds a sentence to the note.
+    pub(crate) fn noting(mut self, sentence: &str) -> Self {
+        self.note = format!("{} {sentence}", self.note).trim().to_owned();
+        self
+    }
+
+    pub(crate) fn with_footer(mut self, row: Row) -> Self {
+        self.footer = Some(row.values);
+        self
+    }
+
+    pub(crate) fn has_footer(&self) -> bool {
+        self.footer.is_some()
+    }
+
+    /// Prints the column with this key after all.
+    pub(crate) fn printing(mut self, key: &str) -> Self {
+        self.fields
+            .iter_mut()
+            .for_each(|field| field.hidden &= field.key != key);
+        self
+    }
+
+    /// Whether there are no rows.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// The same table, printing only the columns with these keys.
+    pub(crate) fn narrowed(&self, keys: &[&str]) -> Self {
+        let mut table = self.clone();
+        table
+            .fields
+            .iter_mut()
+            .for_each(|field| field.hidden |= !keys.contains(&field.key.as_str()));
+        table
+    }
+
+    /// Whether any row has a flag set.
+    pub(crate) fn is_flagged(&self) -> bool {
+        self.rows
+            .iter()
+            .flatten()
+            .any(|[value, _]| *value == Value::Bool(true))
+    }
+
+    /// The first `rows` rows and the footer, in words. Columns with nothing in them are left out.
+    pub(crate) fn shown(&self, rows: usize) -> Vec<Shown<'_>> {
+        let column = |(index, field): (usize, &'_ Field)| {
+            let values = || self.rows.iter().take(rows).map(|row| &row[index]);
+            let format = match field.format {
+                Format::UpTo(most) => {
+                    Format::Fixed(values().map(|[value, _]| decimals(value, most)).max()?)
+                }
+                format => format,
+            };
+            let mut cells: Vec<String> = values().map(|values| words(values, format)).collect();
+            let footer_format = if let Format::UpTo(most) = field.format {
+                Format::Fixed(most)
+            } else {
+                format
+            };
+            cells.extend(
+                self.footer
+                    .iter()
+                    .map(|row| words(&row[index], footer_format)),
+            );
+            let nothing = if format == Format::Exceptions {
+                "0"
+            } else {
+                MISSING
+            };
+            let is_blank = cells.iter().all(|cell| cell.is_empty() || cell == nothing);
+            (!field.hidden && !is_blank).then_some((index, cells))
+        };
+        let shown = |(index, cells): (usize, _)| {
+            let field = &self.fields[index];
+            Shown {
+                heading: &field.heading,
+                is_text: matches!(field.format, Format::Text | Format::Flag),
+                cells,
+            }
+        };
+        self.fields
+            .iter()
+            .enumerate()
+            .filter_map(column)
+            .map(shown)
+            .collect()
+    }
+
+    fn batch(&self) -> Batch {
+        let columns = self
+            .fields
+            .iter()
+            .flat_map(|Field { key, format, .. }| match format {
+                Format::Text => vec![(key.clone(), Kind::Text)],
+                Format::Count | Format::Exceptions => vec![(key.clone(), Kind::Int)],
+                Format::Flag => vec![(key.clone(), Kind::Bool)],
+                Format::Interval(_) => vec![
+                    (format!("{key}_low"), Kind::Float),
+                    (format!("{key}_high"), Kind::Float),
+                ],
+                Format::Fixed(_) | Format::UpTo(_) | Format::Probability => {
+                    vec![(key.clone(), Kind::Float)]
+                }
+            });
+        let mut batch = Batch::new(columns);
+        for row in &self.rows {
+            batch.push(row.iter().zip(&self.fields).flat_map(|(values, field)| {
+                values
+                    .iter()
+                    .take(if matches!(field.format, Format::Interval(_)) {
+                        2
+                    } else {
+                        1
+                    })
+                    .cloned()
+            }));
+        }
+        batch
+    }
+
+    pub(crate) fn parquet(&self) -> PolarsResult<Vec<u8>> {
+        let mut bytes = Vec::new();
+        ParquetWriter::new(&mut bytes)
+            .set_parallel(false)
+            .finish(&mut self.batch().frame(Audience::Programs)?)?;
+        Ok(bytes)
+    }
+
+    pub(crate) fn csv(&self) -> PolarsResult<Vec<u8>> {
+        let mut bytes = Vec::new();
+        CsvWriter::new(&mut bytes)
+            .n_threads(1)
+            .finish(&mut self.batch().frame(Audience::Spreadsheets)?)?;
+        Ok(bytes)
+    }
+}
+
+const MISSING: &str = "–";
+
+/// How many decimals `value` needs, up to `most`.
+fn decimals(value: &Value, most: usize) -> usize {
+    let Value::Float(value) = value else { return 0 };
+    text::trimmed(*value, most)
+        .split_once('.')
+        .map_or(0, |(_, decimals)| decimals.len())
+}
+
+fn words(values: &[Value; 2], format: Format) -> String {
+    match (values, format) {
+        ([Value::Text(text), _], _) => text::printable(text),
+        ([Value::Int(count), _], _) => count.to_string(),
+        ([Value::Bool(flag), _], _) => if *flag { "†" } else { "" }.into(),
+        ([Value::Float(low), Value::Float(high)], Format::Interval(decimals)) => {
+            format!(
+                "[{}, {}]",
+                text::fixed(*low, decimals),
+                text::fixed(*high, decimals)
+            )
+        }
+        ([Value::Float(value), _], Format::Fixed(decimals)) => text::fixed(*value, decimals),
+        ([Value::Float(p), _], Format::Probability) if *p < 0.001 => "<0.001".into(),
+        ([Value::Float(p), _], Format::Probability) => text::fixed(*p, 3),
+        _ => MISSING.into(),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn table() -> Table {
+        let row = |name, cost, interval| {
+            Row::default()
+                .text("network", "Network", name)
+                .number("cost", "Cost", Format::UpTo(2), cost)
+                .interval("cost", "95% interval", 1, interval)
+                .number("unused", "Unused", Format::Fixed(1), None)
+        };
+        Table::new(
+            "costs",
+            "Costs",
+            [
+                row("=1+1", Some(2.5), Some([-1.0, 3.0])),
+                row("a_b\x1b", Some(7.0), None),
+            ],
+        )
+    }
+
+    #[test]
+    fn csv_has_every_column_and_no_formula() {
+        let csv = String::from_utf8(table().csv().unwrap()).unwrap();
+        assert_eq!(
+            csv,
+            "network,cost,cost_low,cost_high,unused\n'=1+1,2.5,-1.0,3.0,\na_b\x1b,7.0,,,\n"
+        );
+    }
+
+    #[test]
+    fn printed_forms_drop_empty_columns_and_escape_names() {
+        let (latex, terminal) = (table().latex(), table().to_string());
+        assert!(
+            latex.contains("=1+1 & 2.5 & {[}$-$1.0, 3.0] \\\\\na\\_b? & 7.0 & -- \\\\"),
+            "{latex}"
+        );
+        assert!(
+            terminal.contains("[−1.0, 3.0]") && !terminal.contains(['\x1b', 'U']),
+            "{terminal}"
+        );
+    }
+}

@@ -1,0 +1,58 @@
+//! A table as lines of text.
+
+use std::fmt;
+
+use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Width, presets};
+
+use super::Table;
+use crate::text;
+
+/// More rows than this would scroll the rest of a summary away.
+const MOST_ROWS: usize = 40;
+const LONGEST_CELL: usize = 40;
+
+impl fmt::Display for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if self.is_empty() {
+            return Ok(());
+        }
+        let columns = self.shown(MOST_ROWS);
+        let mut grid = comfy_table::Table::new();
+        grid.load_style(presets::NOTHING)
+            .set_content_arrangement(ContentArrangement::Disabled);
+        grid.set_header(columns.iter().map(|column| column.heading));
+        for row in 0..self.len().min(MOST_ROWS) {
+            grid.add_row(
+                columns
+                    .iter()
+                    .map(|column| text::shortened(&column.cells[row], LONGEST_CELL)),
+            );
+        }
+        for (column, shown) in grid.column_iter_mut().zip(&columns) {
+            // Headings wrap, so that a column is no wider than its values or its longest word.
+            let words = shown
+                .heading
+                .split(' ')
+                .chain(shown.cells.iter().map(String::as_str));
+            let width = words
+                .map(|word| word.chars().count().min(LONGEST_CELL))
+                .max()
+                .unwrap_or(1);
+            column
+                .set_padding((0, 2))
+                .set_constraint(ColumnConstraint::Absolute(Width::Fixed(width as u16 + 2)));
+            if !shown.is_text {
+                column.set_cell_alignment(CellAlignment::Right);
+            }
+        }
+        write!(f, "{}\n{}", text::printable(&self.title), grid.trim_fmt())?;
+        if self.len() > MOST_ROWS {
+            write!(
+                f,
+                "\n… and {}",
+                text::counted(self.len() - MOST_ROWS, "more row")
+            )?;
+        }
+        Ok(())
+    }
+}
