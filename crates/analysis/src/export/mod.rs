@@ -54,6 +54,8 @@ pub struct Exported {
     pub outdated: Vec<PathBuf>,
     /// The number of finished cells.
     pub rows: usize,
+    /// The number of cells in the sweep.
+    pub cells: usize,
     /// Counts and means for each method and cost scheme.
     pub summary: Table,
 }
@@ -167,6 +169,7 @@ fn write(
         files,
         outdated,
         rows,
+        cells: plan.len(),
         summary: summary.table(),
     })
 }
