@@ -22,20 +22,33 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod assemble;
+mod auto;
+mod covers;
+mod deadline;
 mod design;
 mod error;
+mod flows;
+mod highs;
+mod instance;
+mod memory;
+mod milp;
 mod outcome;
 mod prices;
 mod problem;
+mod search;
 mod settings;
 mod solver;
+mod task;
 mod verify;
 
+pub use assemble::adopt;
 pub use design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
 pub use error::Error;
+pub use highs::solver_version;
 pub use outcome::{EliminationRange, KeepAll, Origin, Outcome, Status};
 pub use prices::{Economy, Module, Prices, SpanPrices};
 pub use problem::{Method, Problem, RestorationLevel, Rounding};
 pub use settings::{Engine, Settings};
-pub use solver::{Solver, adopt, solve, solver_version, write_model};
+pub use solver::{Solver, solve, write_model};
 pub use verify::{Violation, verify};

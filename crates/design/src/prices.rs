@@ -134,6 +134,23 @@ impl Prices {
             .map(|span| span.spare_weight.unwrap_or(self.one()))
     }
 
+    pub(crate) fn has_channel_prices(&self) -> bool {
+        self.spans
+            .iter()
+            .flat_map(|span| &span.modules)
+            .any(|module| module.channel_price > 0)
+    }
+
+    pub(crate) fn without_channels(&self) -> Self {
+        let mut prices = self.clone();
+        prices
+            .spans
+            .iter_mut()
+            .flat_map(|span| &mut span.modules)
+            .for_each(|module| module.channel_price = 0);
+        prices
+    }
+
     pub(crate) fn check(&self) -> Result<(), Error> {
         require(self.decimals <= MAX_DECIMALS, || {
             format!("prices may have at most {MAX_DECIMALS} decimals")

@@ -216,6 +216,15 @@ impl Problem {
         }
     }
 
+    /// The units of all demands. Exact once the problem has passed its check.
+    pub(crate) fn total_demand(&self) -> u64 {
+        self.network
+            .demands()
+            .iter()
+            .map(|demand| demand.units)
+            .fold(0, u64::saturating_add)
+    }
+
     /// The restoration level in force on each span.
     pub(crate) fn levels_in_force(&self) -> Vec<RestorationLevel> {
         let spans = self.network.spans().iter().zip(&self.levels);

@@ -2,14 +2,36 @@
 
 use std::path::Path;
 use std::sync::Arc;
+use std::time::Duration;
 
 use spansweep_network::Routes;
 
-use crate::{Design, Error, Outcome, Problem, Settings};
+use crate::assemble::Assembler;
+use crate::deadline::Deadline;
+use crate::error::require;
+use crate::flows::Flows;
+use crate::instance::Instance;
+use crate::memory::Memory;
+use crate::search::{self, Pool};
+use crate::task::{Found, Goal, Progress, Task};
+use crate::{
+    Design, Engine, Error, KeepAll, Method, Origin, Outcome, Problem, Settings, Status, auto, milp,
+};
+
+/// The share of the time limit for the engines. The rest is for the last pass and the verifier.
+const ENGINE_SHARE: f64 = 0.98;
+/// The last pass gets this much beyond the time limit, so that a late proof ends with the same design as an early one.
+const LAST_PASS_GRACE: Duration = Duration::from_millis(250);
+/// The most of MJCP's time that goes to its MSCP start.
+const MSCP_SHARE: f64 = 0.2;
+/// The most of the time that the main solve takes when the price of keeping every span is wanted too.
+const SHARE_BEFORE_KEEP_ALL: f64 = 0.7;
+const MAX_THREADS: usize = 256;
 
 /// Solves problems one after another, and keeps what the next may reuse.
 #[derive(Default)]
 pub struct Solver {
+    memory: Memory,
     routes: Option<Arc<Routes>>,
 }
 
@@ -26,12 +48,131 @@ impl Solver {
     pub fn solve(
         &mut self,
         problem: &Problem,
-        _settings: &Settings,
-        _starts: &[Design],
-        _on_improved: &mut dyn FnMut(&Outcome),
+        settings: &Settings,
+        starts: &[Design],
+        on_improved: &mut dyn FnMut(&Outcome),
     ) -> Result<Outcome, Error> {
-        self.routes = Some(Arc::new(problem.list_routes()?));
-        Err(Error::Solver("no engine".into()))
+        let limit = Deadline::after(settings.time_limit);
+        let deadline = limit.share(ENGINE_SHARE);
+        self.routes = None;
+        problem.check()?;
+        require((0.0..=1.0).contains(&settings.gap), || {
+            format!("the gap {} is not between 0 and 1", settings.gap)
+        })?;
+        if !settings.share {
+            self.memory = Memory::default();
+        }
+        let routes = self.memory.routes(problem)?;
+        self.routes = Some(Arc::clone(&routes));
+        let known = match Instance::new(problem, problem.method, &routes) {
+            Ok(instance) => self.memory.about(instance),
+            Err(obstacle) => {
+                return Ok(Outcome {
+                    status: Status::Infeasible,
+                    message: Some(obstacle.message),
+                    faulty_spans: obstacle.spans,
+                    ..Outcome::default()
+                });
+            }
+        };
+        let (instance, pool) = (Arc::clone(&known.instance), Arc::clone(&known.pool));
+        let assembler = Assembler::new(problem, &routes)?;
+        let task = task_of(&assembler, &instance, settings, deadline);
+        let run = Run {
+            assembler: &assembler,
+            task,
+            engine: settings.engine,
+        };
+
+        if let Some(flows) = known
+            .least_spare(&problem.prices)
+            .filter(|_| task.goal == Goal::Spare)
+        {
+            return Ok(Outcome {
+                origin: Origin::EarlierPmscp,
+                ..run.outcome(flows, task.value(flows))?
+            });
+        }
+        let offered = run.best_start(starts);
+        let keep_all = settings.keep_all
+            && problem.method == Method::Mjcp
+            && task.covers.iter().all(|covers| covers.usable());
+        let main = Task {
+            deadline: if keep_all {
+                deadline.share(SHARE_BEFORE_KEEP_ALL)
+            } else {
+                deadline
+            },
+            ..task
+        };
+        let mut least_reported = u64::MAX;
+        let found = run.main_solve(
+            &main,
+            offered.as_ref().map(|(_, flows)| flows.clone()),
+            &pool,
+            &mut self.memory,
+            &mut |flows, bound| {
+                let value = task.value(flows);
+                if let Some(outcome) = (value < least_reported)
+                    .then(|| run.outcome(flows, bound).ok())
+                    .flatten()
+                {
+                    least_reported = value;
+                    on_improved(&Outcome {
+                        timed_out: true,
+                        ..outcome
+                    });
+                }
+            },
+        )?;
+        let Some(mut flows) = found.flows else {
+            let message = Some("the time limit came before any design".into());
+            return Ok(Outcome {
+                message,
+                lower_bound: Some(found.bound),
+                timed_out: true,
+                ..Outcome::default()
+            });
+        };
+
+        let mut timed_out = found.timed_out;
+        let keep_all = if keep_all {
+            Some(run.keep_all(&mut flows, found.bound, &pool, &mut timed_out)?)
+        } else {
+            None
+        };
+        let origin = offered
+            .filter(|(_, start)| task.value(start) == task.value(&flows))
+            .map_or(Origin::Own, |(position, _)| Origin::Start(position));
+        if task.goal != Goal::Spare {
+            flows = search::tighten(
+                &Task {
+                    deadline: limit.extended(LAST_PASS_GRACE),
+                    ..task
+                },
+                flows,
+            );
+        }
+        let mut outcome = Outcome {
+            origin,
+            timed_out,
+            elimination_range: found.range,
+            keep_all,
+            ..run.outcome(&flows, found.bound)?
+        };
+        if outcome.status == Status::Feasible && !timed_out {
+            let why = if settings.gap > 0.0 {
+                "stopped at the gap that was asked for"
+            } else {
+                "the solver's tolerances are too coarse to close the gap"
+            };
+            outcome.message = Some(why.into());
+        }
+        if task.goal == Goal::Spare && outcome.status == Status::Optimal && origin == Origin::Own {
+            self.memory
+                .learn_least_spare(&instance, &problem.prices, flows);
+        }
+        Ok(outcome)
     }
 
     /// The routes that the last solve listed. For PMSCP and MSCP they may hold only each demand's shortest path.
@@ -40,22 +181,200 @@ impl Solver {
     }
 }
 
+fn task_of<'a>(
+    assembler: &'a Assembler,
+    instance: &'a Instance,
+    settings: &Settings,
+    deadline: Deadline,
+) -> Task<'a> {
+    let problem = assembler.problem;
+    // A free module could stand idle on any span, which leaves the count of eliminated spans without meaning.
+    let countable = assembler
+        .covers
+        .iter()
+        .all(|covers| !covers.usable() || covers.idle_cost() > 0);
+    Task {
+        instance,
+        prices: &problem.prices,
+        covers: &assembler.covers,
+        goal: if problem.method == Method::Pmscp {
+            Goal::Spare
+        } else {
+            Goal::Cost
+        },
+        deadline,
+        gap: settings.gap,
+        threads: settings.threads.clamp(1, MAX_THREADS),
+        ties: settings.elimination_range && problem.method == Method::Mjcp && countable,
+        brief: false,
+    }
+}
+
+/// One problem on its way through an engine.
+struct Run<'a> {
+    assembler: &'a Assembler<'a>,
+    task: Task<'a>,
+    engine: Engine,
+}
+
+impl Run<'_> {
+    /// The best of the offered designs that is valid here, with its position.
+    fn best_start(&self, starts: &[Design]) -> Option<(usize, Flows)> {
+        let valid = starts.iter().enumerate().filter_map(|(position, start)| {
+            let design = self.assembler.adopt(start)?;
+            Some((
+                position,
+                Flows::from_lists(self.task.instance, &design.working, &design.restoration)?,
+            ))
+        });
+        valid.min_by_key(|(_, flows)| self.task.value(flows))
+    }
+
+    fn main_solve(
+        &self,
+        task: &Task,
+        offered: Option<Flows>,
+        pool: &Pool,
+        memory: &mut Memory,
+        progress: Progress,
+    ) -> Result<Found, Error> {
+        if self.engine == Engine::Milp {
+            return milp::solve(task, offered, progress);
+        }
+        // PMSCP's optima differ in cost. Taking no start keeps its design the same wherever and whenever it is solved.
+        let mut start = task.better(
+            Flows::greedy(task.instance),
+            offered.clone().filter(|_| task.goal != Goal::Spare),
+        );
+        if task.instance.joint {
+            progress(&start, task.plain_bound());
+            start = task.better(start, self.mscp_design(memory)?);
+        }
+        let found = auto::solve(task, start, pool, progress)?;
+        Ok(Found {
+            flows: found.flows.map(|flows| task.better(flows, offered)),
+            ..found
+        })
+    }
+
+    /// A good MSCP design as MJCP flows, unless MSCP is infeasible.
+    fn mscp_design(&self, memory: &mut Memory) -> Result<Option<Flows>, Error> {
+        let Ok(instance) =
+            Instance::new(self.assembler.problem, Method::Mscp, self.assembler.routes)
+        else {
+            return Ok(None);
+        };
+        let known = memory.about(instance);
+        let deadline = self.task.deadline.share(MSCP_SHARE);
+        let task = Task {
+            instance: &known.instance,
+            deadline,
+            gap: 0.0,
+            threads: 1,
+            ties: false,
+            brief: true,
+            ..self.task
+        };
+        let found = auto::solve(
+            &task,
+            Flows::greedy(task.instance),
+            &known.pool,
+            &mut |_, _| {},
+        )?;
+        let lists = found.flows.map(|flows| flows.to_lists(task.instance));
+        Ok(lists.and_then(|(working, restoration)| {
+            Flows::from_lists(self.task.instance, &working, &restoration)
+        }))
+    }
+
+    /// Solves again with a module on every span. If that finds cheaper flows than an unproved `best`, they replace it.
+    fn keep_all(
+        &self,
+        best: &mut Flows,
+        bound: u64,
+        pool: &Pool,
+        timed_out: &mut bool,
+    ) -> Result<KeepAll, Error> {
+        let task = Task {
+            goal: Goal::CostKeepingAll,
+            ties: false,
+            ..self.task
+        };
+        let mut result = KeepAll {
+            cost: task.value(best),
+            lower_bound: bound,
+        };
+        if result.cost > bound {
+            let found = match self.engine {
+                Engine::Auto => auto::solve(&task, best.clone(), pool, &mut |_, _| {})?,
+                Engine::Milp => milp::solve(&task, Some(best.clone()), &mut |_, _| {})?,
+            };
+            result.cost = found
+                .flows
+                .as_ref()
+                .map_or(result.cost, |flows| task.value(flows));
+            result.lower_bound = found.bound.max(bound).min(result.cost);
+            *timed_out |= found.timed_out;
+            *best = self.task.better(best.clone(), found.flows);
+        }
+        Ok(result)
+    }
+
+    /// The verified outcome of these flows. Only a bound that meets the verified objective makes it optimal.
+    fn outcome(&self, flows: &Flows, bound: u64) -> Result<Outcome, Error> {
+        let (working, restoration) = flows.to_lists(self.task.instance);
+        let design = self.assembler.assemble(working, restoration)?;
+        let objective = self.assembler.problem.objective(&design);
+        if bound > objective {
+            return Err(Error::Solver(format!(
+                "the bound {bound} is above a verified design of {objective}"
+            )));
+        }
+        let (status, message) = if bound == objective {
+            (Status::Optimal, None)
+        } else {
+            (
+                Status::Feasible,
+                Some("the time limit came before a proof".into()),
+            )
+        };
+        Ok(Outcome {
+            status,
+            message,
+            design: Some(design),
+            lower_bound: Some(bound),
+            ..Outcome::default()
+        })
+    }
+}
+
 /// Solves one problem alone.
 pub fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome, Error> {
     Solver::new().solve(problem, settings, &[], &mut |_| {})
 }
 
-/// The flows of a related problem's design under this problem's prices, if they are valid here. The result is verified.
-pub fn adopt(_problem: &Problem, _routes: &Routes, _design: &Design) -> Option<Design> {
-    None
-}
-
 /// Writes the paper's equations for `problem`, as MPS or LP by the extension of `path`.
-pub fn write_model(_problem: &Problem, _path: &Path) -> Result<(), Error> {
-    Err(Error::Solver("no engine".into()))
-}
-
-/// The name and version of the MILP solver, such as `HiGHS 1.16.0`.
-pub fn solver_version() -> String {
-    "HiGHS".into()
+pub fn write_model(problem: &Problem, path: &Path) -> Result<(), Error> {
+    problem.check()?;
+    let known = path
+        .extension()
+        .is_some_and(|extension| extension == "mps" || extension == "lp");
+    require(known, || {
+        format!("the model file {} must end in .mps or .lp", path.display())
+    })?;
+    let routes = problem.list_routes()?;
+    let instance = Instance::new(problem, problem.method, &routes);
+    let instance = instance.map_err(|obstacle| {
+        Error::Input(format!("there is no model to write: {}", obstacle.message))
+    })?;
+    let assembler = Assembler::new(problem, &routes)?;
+    milp::write(
+        &task_of(
+            &assembler,
+            &instance,
+            &Settings::default(),
+            Deadline::after(Duration::ZERO),
+        ),
+        path,
+    )
 }

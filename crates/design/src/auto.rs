@@ -1,0 +1,93 @@
+//! The `auto` engine: which means serves which task.
+
+use crate::covers::Covers;
+use crate::flows::Flows;
+use crate::search::{self, Pool};
+use crate::task::{Found, Goal, Progress, Task};
+use crate::{Error, milp};
+
+/// The share of the time that the capacity search gets when channels have prices.
+const SHARE_BEFORE_CHANNELS: f64 = 0.4;
+
+/// Solves a task from a valid start, and returns flows that are no worse.
+pub(crate) fn solve(
+    task: &Task,
+    start: Flows,
+    pool: &Pool,
+    progress: Progress,
+) -> Result<Found, Error> {
+    progress(&start, task.plain_bound());
+    if task.goal == Goal::Spare || task.instance.units.is_empty() {
+        return milp::solve(task, Some(start), progress);
+    }
+    let found = if task.prices.has_channel_prices() {
+        search_modules_alone(task, start, pool)?
+    } else {
+        search::run(task, start, pool, progress)?
+    };
+    let done = found
+        .flows
+        .as_ref()
+        .is_some_and(|flows| task.settled(task.value(flows), found.bound));
+    let lacks_range = task.ties
+        && found.range.is_none()
+        && found
+            .flows
+            .as_ref()
+            .is_some_and(|flows| task.value(flows) == found.bound);
+    if found.timed_out || task.brief || (done && !lacks_range) {
+        return Ok(found);
+    }
+    // The search stops early only where HiGHS does better: lit channels, or spans that carry very many modules.
+    let last = milp::solve(task, found.flows, &mut |flows, bound| {
+        progress(flows, bound.max(found.bound))
+    })?;
+    Ok(Found {
+        bound: last.bound.max(found.bound),
+        ..last
+    })
+}
+
+/// With prices on channels, cost depends on flows. A search without those prices still gives a start and a bound.
+fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found, Error> {
+    let prices = task.prices.without_channels();
+    let covers = Covers::of_spans(
+        prices.spans(),
+        task.instance.ceiling.iter().copied().max().unwrap_or(0),
+    )?;
+    let deadline = if task.brief {
+        task.deadline
+    } else {
+        task.deadline.share(SHARE_BEFORE_CHANNELS)
+    };
+    let alone = Task {
+        prices: &prices,
+        covers: &covers,
+        ties: false,
+        deadline,
+        ..*task
+    };
+    let found = search::run(&alone, start.clone(), pool, &mut |_, _| {})?;
+    let flows = found.flows.map(|flows| search::tighten(task, flows));
+    let cheapest_channel = |span: &crate::SpanPrices| {
+        span.modules
+            .iter()
+            .map(|module| module.channel_price)
+            .min()
+            .unwrap_or(0) as f64
+    };
+    let channels = task.working_bound(
+        &task
+            .prices
+            .spans()
+            .iter()
+            .map(cheapest_channel)
+            .collect::<Vec<_>>(),
+    );
+    Ok(Found {
+        flows: Some(task.better(start, flows)),
+        bound: found.bound + channels,
+        timed_out: false,
+        range: None,
+    })
+}

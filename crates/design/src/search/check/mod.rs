@@ -1,0 +1,212 @@
+//! Whether flows fit in given capacities: known cuts first, then fractional flows, then whole ones.
+
+mod failure_lp;
+pub(super) mod flow_lp;
+pub(super) mod repair;
+mod whole;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use self::flow_lp::FlowLp;
+use self::repair::Repair;
+use self::whole::Answer;
+use super::cut::Cut;
+use super::{Random, Search};
+use crate::Error;
+use crate::flows::Flows;
+
+/// The most broken cutsets reported for one vector.
+const CUTSETS_AT_ONCE: usize = 8;
+
+pub(super) enum Verdict {
+    /// Whole flows fit, and have been offered to the incumbent.
+    Fits,
+    /// The capacities break these cuts.
+    Breaks(Vec<Arc<Cut>>),
+    /// No whole flows fit unless one of these spans gets more capacity.
+    NeedsMore(Vec<usize>),
+    Undecided,
+}
+
+/// One thread's means of checking.
+pub(super) struct Checker<'a> {
+    search: &'a Search<'a>,
+    lp: Option<FlowLp<'a>>,
+    repair: Repair<'a>,
+    cuts: Vec<Arc<Cut>>,
+    /// Capacities that a quick look could not decide.
+    undecided: HashSet<Vec<u64>>,
+    pub random: Random,
+    /// About the nanoseconds spent. Unlike a clock, it is the same in every run.
+    pub work: u64,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(search: &'a Search<'a>, random: Random) -> Self {
+        let repair = Repair::new(search.task.instance, &search.incumbent.flows());
+        Self {
+            search,
+            lp: None,
+            repair,
+            cuts: Vec::new(),
+            undecided: HashSet::new(),
+            random,
+            work: 0,
+        }
+    }
+
+    /// Known cuts and cutsets that the capacities break. This solves nothing.
+    pub fn known_faults(&mut self, capacities: &[u64]) -> Vec<Arc<Cut>> {
+        let search = self.search;
+        self.cuts.extend(search.pool.after(self.cuts.len()));
+        self.work += 30 * (search.cutsets.len() + self.cuts.len()) as u64;
+        let broken = search
+            .cutsets
+            .iter()
+            .filter_map(|cutset| cutset.broken_by(search.task.instance, capacities));
+        let mut faults: Vec<_> = broken
+            .take(CUTSETS_AT_ONCE)
+            .map(|cut| search.pool.add(cut))
+            .collect();
+        if faults.is_empty() {
+            faults.extend(
+                self.cuts
+                    .iter()
+                    .rev()
+                    .find(|cut| !cut.holds(capacities))
+                    .cloned(),
+            );
+        }
+        faults
+    }
+
+    /// The cuts that fractional flows show these capacities to break, and whole flows near those fractional ones.
+    pub fn separate(
+        &mut self,
+        capacities: &[f64],
+    ) -> Result<(Vec<Arc<Cut>>, Option<Flows>), Error> {
+        let _t = super::Timer::new("flow lp");
+        let task = &self.search.task;
+        let (cuts, flows) = if task.instance.joint {
+            let lp = match &mut self.lp {
+                Some(lp) => lp,
+                none => none.insert(FlowLp::least_extra(task.instance)?),
+            };
+            let Some(solution) = lp.solve(capacities, task.deadline, &mut self.work) else {
+                return Ok((Vec::new(), None));
+            };
+            (vec![solution.cut], solution.flows)
+        } else {
+            failure_lp::check_failures(task.instance, capacities, &mut self.work)
+        };
+        let broken = cuts
+            .into_iter()
+            .filter(|cut| cut.shortfall(capacities) > 1e-4);
+        Ok((
+            broken.map(|cut| self.search.pool.add(cut)).collect(),
+            Some(flows),
+        ))
+    }
+
+    /// Judges whole capacities. At `patience` 0 no large MILP is run; each step up allows several times the work.
+    pub fn check(&mut self, capacities: &[u64], patience: u32) -> Result<Verdict, Error> {
+        let (task, instance) = (&self.search.task, self.search.task.instance);
+        if patience == 0 && self.undecided.contains(capacities) {
+            return Ok(Verdict::Undecided);
+        }
+        let (mut cuts, mut near) = (self.known_faults(capacities), None);
+        if cuts.is_empty() {
+            (cuts, near) = self.separate(
+                &capacities
+                    .iter()
+                    .map(|&capacity| capacity as f64)
+                    .collect::<Vec<_>>(),
+            )?;
+            cuts.retain(|cut| !cut.holds(capacities));
+        }
+        if !cuts.is_empty() {
+            return Ok(Verdict::Breaks(cuts));
+        }
+        let Some(near) = near.or_else(|| (patience > 0).then(|| Flows::greedy(instance))) else {
+            return Ok(Verdict::Undecided);
+        };
+        let steps = (instance.spans() as u64
+            * if instance.joint {
+                super::tune("STEPS", 200.0) as u64
+            } else {
+                20
+            })
+            << (2 * patience.min(1));
+        let t = super::Timer::new("repair");
+        if self.fit(&near, capacities, steps) {
+            return Ok(Verdict::Fits);
+        }
+        drop(t);
+        let _t = super::Timer::new(if patience == 0 {
+            "repair failed"
+        } else {
+            "whole milp"
+        });
+        let verdict = if !instance.joint {
+            self.fit_each_failure(capacities)?
+        } else if patience == 0 {
+            Verdict::Undecided
+        } else {
+            let nodes = 50_i32.saturating_mul(8_i32.saturating_pow(patience));
+            self.work = self
+                .work
+                .saturating_add(nodes as u64 * instance.size() as u64 * 200);
+            match whole::all_flows(instance, capacities, nodes, task.deadline)? {
+                Answer::Fits(flows) if self.fit(&flows, capacities, steps) => Verdict::Fits,
+                Answer::DoesNotFit => Verdict::NeedsMore((0..instance.spans()).collect()),
+                Answer::Fits(_) | Answer::Unknown => Verdict::Undecided,
+            }
+        };
+        if matches!(verdict, Verdict::Undecided) {
+            self.undecided.insert(capacities.to_vec());
+        }
+        Ok(verdict)
+    }
+
+    /// Repairs `flows` into the capacities. Fitting or not, the result is valid at its own cost, and is offered.
+    fn fit(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> bool {
+        self.repair.restart(flows);
+        capacities
+            .iter()
+            .enumerate()
+            .for_each(|(span, &capacity)| self.repair.set_capacity(span, capacity));
+        let fits = self.repair.run(steps, &mut self.random, &mut self.work);
+        self.search
+            .incumbent
+            .offer(&self.search.task, self.repair.flows());
+        self.work += 20 * self.search.task.instance.size() as u64;
+        fits
+    }
+
+    /// Settles the failures that the local search left overdrawn, one by one.
+    fn fit_each_failure(&mut self, capacities: &[u64]) -> Result<Verdict, Error> {
+        let (task, instance) = (&self.search.task, self.search.task.instance);
+        let mut flows = self.repair.flows().clone();
+        for failed in (0..instance.spans()).filter(|&failed| self.repair.overdraws(failed)) {
+            self.work += 1_000_000;
+            match whole::one_failure(instance, failed, capacities, task.deadline)? {
+                Answer::Fits(units) => {
+                    flows.restoration[instance.restoration.group(failed)].copy_from_slice(&units)
+                }
+                Answer::DoesNotFit => {
+                    let lenders = instance.loans[instance.loans_of_failure(failed)]
+                        .iter()
+                        .map(|loan| loan.span as usize);
+                    return Ok(Verdict::NeedsMore(lenders.collect()));
+                }
+                Answer::Unknown => return Ok(Verdict::Undecided),
+            }
+        }
+        Ok(if self.fit(&flows, capacities, 0) {
+            Verdict::Fits
+        } else {
+            Verdict::Undecided
+        })
+    }
+}

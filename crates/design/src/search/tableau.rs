@@ -1,0 +1,324 @@
+//! A dense dual simplex for the search's small linear programs.
+//!
+//! A node of the proof takes a few pivots on a few dozen rows, far less than a call to HiGHS costs to set up. Nothing
+//! here is trusted: callers use the duals only as multipliers, and work out the bound or cut again themselves.
+
+use super::kernels::{self, Doubles, LANES};
+
+const FEASIBLE: f64 = 1e-7;
+const LEAST_PIVOT: f64 = 1e-7;
+const DUAL_SLACK: f64 = 1e-9;
+const NEGLIGIBLE: f64 = 1e-12;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Ended {
+    Optimal,
+    /// The objective passed its limit.
+    Exceeded,
+    /// This row cannot be met.
+    Infeasible(usize),
+    /// The pivots ran out.
+    Stalled,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct Basic {
+    variable: usize,
+    value: f64,
+    /// The variable must end at zero, and goes for good once it leaves the basis.
+    doomed: bool,
+}
+
+/// Minimises over variables that are all at least zero. Each row gives one basic variable in terms of the non-basic.
+///
+/// Callers number the variables. Those below `structurals` are the program's own; the others name the slack of a row.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Tableau {
+    structurals: usize,
+    stride: usize,
+    entries: Vec<Doubles>,
+    basics: Vec<Basic>,
+    /// Each row's squared length, for steepest-edge pricing.
+    squares: Vec<f64>,
+    non_basics: Vec<usize>,
+    costs: Vec<Doubles>,
+    objective: f64,
+    pivot_row: Vec<Doubles>,
+    factors: Vec<f64>,
+}
+
+fn at(row: &[Doubles], column: usize) -> f64 {
+    row[column / LANES].0[column % LANES]
+}
+
+fn set(row: &mut [Doubles], column: usize, value: f64) {
+    row[column / LANES].0[column % LANES] = value;
+}
+
+impl Tableau {
+    /// Starts again with no rows, and with these variables non-basic. No cost may be negative.
+    pub fn reset(&mut self, structurals: usize, objective: f64, costs: &[(usize, f64)]) {
+        self.structurals = structurals;
+        self.objective = objective;
+        self.stride = costs.len().div_ceil(LANES).max(1);
+        self.entries.clear();
+        self.basics.clear();
+        self.squares.clear();
+        self.non_basics.clear();
+        self.costs.clear();
+        self.costs.resize(self.stride, Doubles::default());
+        for (column, &(variable, cost)) in costs.iter().enumerate() {
+            self.non_basics.push(variable);
+            set(&mut self.costs, column, cost);
+        }
+    }
+
+    /// Becomes a copy of `other` without its unused space, in the memory that it already has.
+    pub fn copy_from(&mut self, other: &Self) {
+        let used = other.used();
+        (self.structurals, self.stride, self.objective) =
+            (other.structurals, used, other.objective);
+        self.entries.clear();
+        other
+            .entries
+            .chunks_exact(other.stride)
+            .for_each(|row| self.entries.extend_from_slice(&row[..used]));
+        self.basics.clone_from(&other.basics);
+        self.squares.clone_from(&other.squares);
+        self.non_basics.clone_from(&other.non_basics);
+        self.costs.clear();
+        self.costs.extend_from_slice(&other.costs[..used]);
+    }
+
+    fn used(&self) -> usize {
+        self.non_basics.len().div_ceil(LANES).max(1)
+    }
+
+    fn row(&self, row: usize) -> &[Doubles] {
+        &self.entries[row * self.stride..][..self.used()]
+    }
+
+    pub fn objective(&self) -> f64 {
+        self.objective
+    }
+
+    /// About the nanoseconds that one pivot or one copy takes.
+    pub fn pivot_work(&self) -> u64 {
+        (200 + self.basics.len() * (8 + self.used() * 2)) as u64
+    }
+
+    /// Adds `variable = constant + sum of coefficient(v) * v` over the structural variables, as a basic variable.
+    pub fn add_row(&mut self, variable: usize, constant: f64, coefficient: impl Fn(usize) -> f64) {
+        let (start, used) = (self.entries.len(), self.used());
+        self.entries.resize(start + self.stride, Doubles::default());
+        let (old, new) = self.entries.split_at_mut(start);
+        let (mut value, mut square) = (constant, 0.0);
+        for (column, &other) in self
+            .non_basics
+            .iter()
+            .enumerate()
+            .filter(|&(_, &other)| other < self.structurals)
+        {
+            let entry = coefficient(other);
+            set(new, column, entry);
+            square += entry * entry;
+        }
+        for (basic, row) in self
+            .basics
+            .iter()
+            .zip(old.chunks_exact(self.stride))
+            .filter(|(basic, _)| basic.variable < self.structurals)
+        {
+            let factor = coefficient(basic.variable);
+            if factor != 0.0 {
+                value += factor * basic.value;
+                square = kernels::add_scaled(&mut new[..used], factor, row);
+            }
+        }
+        self.basics.push(Basic {
+            variable,
+            value,
+            doomed: false,
+        });
+        self.squares.push(square);
+    }
+
+    /// Holds these structural variables at zero from now on.
+    pub fn forbid(&mut self, forbidden: impl Fn(usize) -> bool) {
+        for column in (0..self.non_basics.len()).rev() {
+            if self.non_basics[column] < self.structurals && forbidden(self.non_basics[column]) {
+                self.remove_column(column);
+            }
+        }
+        for basic in &mut self.basics {
+            basic.doomed |= basic.variable < self.structurals && forbidden(basic.variable);
+        }
+    }
+
+    fn remove_column(&mut self, column: usize) {
+        self.non_basics.swap_remove(column);
+        let last = self.non_basics.len();
+        for row in self
+            .entries
+            .chunks_exact_mut(self.stride)
+            .chain([self.costs.as_mut_slice()])
+        {
+            set(row, column, at(row, last));
+            set(row, last, 0.0);
+        }
+    }
+
+    /// Drops the rows whose slack is above `loose`.
+    pub fn drop_loose_rows(&mut self, loose: f64) {
+        for row in (0..self.basics.len()).rev() {
+            if self.basics[row].variable >= self.structurals && self.basics[row].value > loose {
+                let last = (self.basics.len() - 1) * self.stride;
+                self.entries.copy_within(last.., row * self.stride);
+                self.entries.truncate(last);
+                self.basics.swap_remove(row);
+                self.squares.swap_remove(row);
+            }
+        }
+    }
+
+    /// Pivots until every row is met, the objective passes `limit`, or `pivots` reaches zero.
+    pub fn solve(&mut self, limit: f64, pivots: &mut u64) -> Ended {
+        loop {
+            if self.objective > limit {
+                return Ended::Exceeded;
+            }
+            let Some(row) = self.leaving_row() else {
+                return Ended::Optimal;
+            };
+            if *pivots == 0 {
+                return Ended::Stalled;
+            }
+            *pivots -= 1;
+            if self.basics[row].value > 0.0 {
+                // A doomed variable must come down. Its negative must come up, as other leaving variables do.
+                self.basics[row].value *= -1.0;
+                self.entries[row * self.stride..][..self.stride]
+                    .iter_mut()
+                    .for_each(|lanes| lanes.0 = lanes.0.map(|entry| -entry));
+            }
+            let Some(column) = self.entering_column(row) else {
+                return Ended::Infeasible(row);
+            };
+            self.pivot(row, column);
+        }
+    }
+
+    fn leaving_row(&self) -> Option<usize> {
+        let (mut best, mut best_fault, mut best_length) = (None, 0.0, 1.0);
+        for (row, (basic, square)) in self.basics.iter().zip(&self.squares).enumerate() {
+            let fault = if basic.doomed {
+                basic.value.abs()
+            } else {
+                -basic.value
+            };
+            let length = square + 1e-3;
+            if fault > FEASIBLE && fault * fault * best_length > best_fault * length {
+                (best, best_fault, best_length) = (Some(row), fault * fault, length);
+            }
+        }
+        best
+    }
+
+    /// Harris's ratio test: the largest entry among those whose ratio is nearly the smallest.
+    fn entering_column(&self, row: usize) -> Option<usize> {
+        let entries = self.row(row);
+        let ratio = kernels::smallest_ratio(&self.costs, entries, DUAL_SLACK, LEAST_PIVOT);
+        let (mut best, mut largest) = (None, LEAST_PIVOT);
+        for (position, (entries, costs)) in entries.iter().zip(&self.costs).enumerate() {
+            for (lane, (entry, cost)) in entries.0.into_iter().zip(costs.0).enumerate() {
+                if (entry > largest) & (cost <= ratio * entry) {
+                    (best, largest) = (Some(position * LANES + lane), entry);
+                }
+            }
+        }
+        best
+    }
+
+    fn pivot(&mut self, row: usize, column: usize) {
+        let (used, leaving) = (self.used(), self.basics[row]);
+        let inverse = 1.0 / at(self.row(row), column);
+        let value = -leaving.value * inverse;
+        self.factors.clear();
+        for (other, basic) in self.entries.chunks_exact(self.stride).zip(&mut self.basics) {
+            let factor = at(other, column);
+            self.factors.push(if factor.abs() > NEGLIGIBLE {
+                factor
+            } else {
+                0.0
+            });
+            basic.value += factor * value;
+        }
+        self.factors[row] = 0.0;
+
+        let own = &mut self.entries[row * self.stride..][..used];
+        own.iter_mut()
+            .for_each(|lanes| lanes.0 = lanes.0.map(|entry| entry * -inverse));
+        set(own, column, inverse);
+        self.pivot_row.clear();
+        self.pivot_row.extend_from_slice(own);
+        // The other rows still hold their factor in this column, and one less here takes it out.
+        set(&mut self.pivot_row, column, inverse - 1.0);
+        self.squares[row] =
+            (self.squares[row] * inverse * inverse - 1.0).max(0.0) + inverse * inverse;
+        kernels::eliminate(
+            &mut self.entries,
+            self.stride,
+            &self.factors,
+            &self.pivot_row,
+            &mut self.squares,
+        );
+
+        let cost = at(&self.costs, column).max(0.0);
+        set(&mut self.costs, column, cost);
+        kernels::add_scaled(&mut self.costs, cost, &self.pivot_row);
+        self.objective += cost * value;
+        self.basics[row] = Basic {
+            variable: self.non_basics[column],
+            value,
+            doomed: false,
+        };
+        self.non_basics[column] = leaving.variable;
+        if leaving.doomed {
+            self.remove_column(column);
+        }
+    }
+
+    /// The structural variables above zero, with their values.
+    pub fn values(&self) -> impl Iterator<Item = (usize, f64)> {
+        let positive = |basic: &&Basic| {
+            basic.variable < self.structurals && !basic.doomed && basic.value > 1e-6
+        };
+        self.basics
+            .iter()
+            .filter(positive)
+            .map(|basic| (basic.variable, basic.value))
+    }
+
+    /// The slacks of the rows that hold the solution in place, with their duals.
+    pub fn duals(&self) -> impl Iterator<Item = (usize, f64)> {
+        let slacks = self
+            .non_basics
+            .iter()
+            .enumerate()
+            .filter(|&(_, &variable)| variable >= self.structurals);
+        slacks.map(|(column, &variable)| (variable, at(&self.costs, column)))
+    }
+
+    /// What to add to the duals so that an infeasible row raises the objective by `rise`.
+    pub fn ray(&self, row: usize, rise: f64) -> impl Iterator<Item = (usize, f64)> {
+        let step = rise / self.basics[row].value.abs();
+        let others = self
+            .non_basics
+            .iter()
+            .enumerate()
+            .map(move |(column, &variable)| (variable, -step * at(self.row(row), column)));
+        others
+            .chain([(self.basics[row].variable, step)])
+            .filter(|&(variable, _)| variable >= self.structurals)
+    }
+}
