@@ -40,3 +40,9 @@ impl Display for Failure {
         f.write_str(message)
     }
 }
+
+impl From<spansweep_sweep::InputError> for Failure {
+    fn from(error: spansweep_sweep::InputError) -> Self {
+        Self::input(error)
+    }
+}

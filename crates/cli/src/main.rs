@@ -10,7 +10,7 @@ use clap::Parser;
 
 /// Design span-restorable optical networks with modular capacity, one at a time or in sweeps.
 #[derive(Parser)]
-#[command(name = "spansweep", version, max_term_width = 100, after_help = EXAMPLES)]
+#[command(name = "spansweep", version = version(), max_term_width = 100, after_help = EXAMPLES)]
 struct Cli {
     #[command(subcommand)]
     command: commands::Command,
@@ -23,6 +23,11 @@ Example:
   spansweep report results
 
 Exit status: 0 when the work is done, 1 when a job or the run failed, 2 for bad input or usage.";
+
+fn version() -> String {
+    let solver = spansweep_design::solver_version();
+    format!("{} ({solver})", env!("CARGO_PKG_VERSION"))
+}
 
 fn main() -> ExitCode {
     match Cli::parse().command.run() {
