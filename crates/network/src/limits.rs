@@ -4,8 +4,8 @@
 pub const FILE_BYTES: usize = 128 << 20;
 /// Levels of nesting in GML, XML and JSON.
 pub const NESTING: usize = 64;
-/// Cells in a table or a workbook.
-pub const TABLE_CELLS: usize = 10_000_000;
+/// Values in a file: cells, JSON or GML values, or XML elements and attributes.
+pub const VALUES: usize = 10_000_000;
 /// Bytes in a node's name or id.
 pub const NAME_BYTES: usize = 1_000;
 /// Nodes in a network.
@@ -24,3 +24,5 @@ pub const LENGTH: f64 = 1e15;
 pub const ROUTES: usize = 2_000_000;
 /// Hops in all those routes together.
 pub const ROUTE_HOPS: usize = 40_000_000;
+/// Nodes up to which [`inspect`](crate::inspect) makes gravity demands. It refuses nothing past it.
+pub const INSPECTED_GRAVITY_NODES: usize = 300;

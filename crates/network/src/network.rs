@@ -214,9 +214,7 @@ impl Network {
 
     /// The units of all demands together.
     pub fn total_demand(&self) -> u64 {
-        self.demands
-            .iter()
-            .fold(0, |sum, d| sum.saturating_add(d.units))
+        total_units(&self.demands)
     }
 
     /// The names of a span's ends, as in `Gdansk-Warsaw`.
@@ -268,6 +266,10 @@ impl Network {
         }
         Ok(())
     }
+}
+
+pub(crate) fn total_units(demands: &[Demand]) -> u64 {
+    demands.iter().fold(0, |sum, d| sum.saturating_add(d.units))
 }
 
 /// Rounds a positive amount up, but not over the error of binary fractions: 1.1 × 10 is 11.

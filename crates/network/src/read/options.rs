@@ -177,6 +177,8 @@ pub struct ReadOptions {
     pub decimal: Option<Decimal>,
     /// The workbook's sheet of links. Default: told from the sheets' names and headers.
     pub sheet: Option<String>,
+    /// The workbook's sheet of demands, where it has several.
+    pub demand_sheet: Option<String>,
     /// The name of the Net2Plan layer to read. Default: the file's default layer.
     pub layer: Option<String>,
 }

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::Format;
-use crate::Network;
+use crate::graph::Graph;
+use crate::network::total_units;
+use crate::{Demand, Network};
 
 /// A network ready to be designed, and how it came from its file.
 #[derive(Clone, Debug, PartialEq)]
@@ -43,14 +45,18 @@ pub struct Counts {
 impl Counts {
     /// Counts a network.
     pub fn of(network: &Network) -> Self {
-        let weak = network.graph().weak_points();
+        Self::of_parts(&network.graph(), network.spans().len(), network.demands())
+    }
+
+    pub(super) fn of_parts(graph: &Graph, spans: usize, demands: &[Demand]) -> Self {
+        let weak = graph.weak_points();
         Self {
-            nodes: network.nodes().len() as u64,
-            spans: network.spans().len() as u64,
+            nodes: graph.nodes() as u64,
+            spans: spans as u64,
             components: weak.components as u64,
             bridges: weak.bridges.len() as u64,
-            demand_pairs: network.demands().len() as u64,
-            total_demand: network.total_demand(),
+            demand_pairs: demands.len() as u64,
+            total_demand: total_units(demands),
         }
     }
 }

@@ -1,0 +1,102 @@
+//! The flags that say how a network file is read. Each is a key of a sweep file's network too.
+
+use std::path::PathBuf;
+use std::str::FromStr;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use spansweep_network::{Bridges, Components, Coordinates, Decimal, Format, Mass, ReadOptions, Twins};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Reading the network")]
+pub struct ReadArgs {
+    /// The traffic that one wavelength carries; a demand is ceil(traffic / U) [default: 1]
+    #[arg(long, value_name = "U")]
+    demand_unit: Option<f64>,
+    /// A list or matrix of demands, or another network file, to replace the file's own
+    #[arg(long, value_name = "FILE")]
+    demands: Option<PathBuf>,
+    /// A table of node positions and populations
+    #[arg(long, value_name = "FILE")]
+    nodes: Option<PathBuf>,
+    /// A table of populations
+    #[arg(long, value_name = "FILE")]
+    populations: Option<PathBuf>,
+    /// Use gravity demands with these masses [default: population if all nodes have one]
+    #[arg(long, value_name = "MASS", value_parser = one_of::<Mass>(Mass::WORDS))]
+    gravity: Option<Mass>,
+    /// Use gravity demands that add up to this [default: 5 for each node pair]
+    #[arg(long, value_name = "UNITS")]
+    gravity_total: Option<u64>,
+    /// Use gravity demands with this constant, instead of a total
+    #[arg(long, value_name = "C")]
+    gravity_constant: Option<f64>,
+    /// What becomes of several links between two nodes
+    #[arg(long, value_name = "RULE", default_value_t, value_parser = one_of::<Twins>(Twins::WORDS))]
+    twins: Twins,
+    /// What becomes of a network in several pieces
+    #[arg(long, value_name = "RULE", default_value_t, value_parser = one_of::<Components>(Components::WORDS))]
+    components: Components,
+    /// What becomes of spans that no route can restore
+    #[arg(long, value_name = "RULE", default_value_t, value_parser = one_of::<Bridges>(Bridges::WORDS))]
+    bridges: Bridges,
+    /// What positions mean [default: as the file says, else geographic if all fit]
+    #[arg(long, value_name = "KIND", value_parser = one_of::<Coordinates>(Coordinates::WORDS))]
+    coordinates: Option<Coordinates>,
+    /// The column or attribute that holds a link's length
+    #[arg(long, value_name = "NAME")]
+    length_field: Option<String>,
+    /// The length of a span with no length and no coordinates [default: the median, or 1]
+    #[arg(long, value_name = "KM")]
+    default_length: Option<f64>,
+    /// The file's format [default: told from its content]
+    #[arg(long, value_name = "FORMAT", value_parser = one_of::<Format>(Format::WORDS))]
+    format: Option<Format>,
+    /// The encoding of files that are not Unicode [default: windows-1252]
+    #[arg(long, value_name = "NAME")]
+    encoding: Option<String>,
+    /// The decimal mark in tables [default: told from their numbers]
+    #[arg(long, value_name = "MARK", value_parser = one_of::<Decimal>(Decimal::WORDS))]
+    decimal: Option<Decimal>,
+    /// The workbook's sheet of links
+    #[arg(long, value_name = "NAME")]
+    sheet: Option<String>,
+    /// The workbook's sheet of demands
+    #[arg(long, value_name = "NAME")]
+    demand_sheet: Option<String>,
+    /// The Net2Plan layer to read [default: the file's default layer]
+    #[arg(long, value_name = "NAME")]
+    layer: Option<String>,
+}
+
+impl ReadArgs {
+    pub fn options(&self) -> ReadOptions {
+        let mut options = ReadOptions::default();
+        options.demand_unit = self.demand_unit;
+        options.demands = self.demands.clone();
+        options.nodes = self.nodes.clone();
+        options.populations = self.populations.clone();
+        options.gravity = self.gravity;
+        options.gravity_total = self.gravity_total;
+        options.gravity_constant = self.gravity_constant;
+        options.twins = self.twins;
+        options.components = self.components;
+        options.bridges = self.bridges;
+        options.coordinates = self.coordinates;
+        options.length_field = self.length_field.clone();
+        options.default_length = self.default_length;
+        options.format = self.format;
+        options.encoding = self.encoding.clone();
+        options.decimal = self.decimal;
+        options.sheet = self.sheet.clone();
+        options.demand_sheet = self.demand_sheet.clone();
+        options.layer = self.layer.clone();
+        options
+    }
+}
+
+fn one_of<T>(words: &'static [&'static str]) -> impl TypedValueParser<Value = T>
+where
+    T: FromStr<Err = String> + Clone + Send + Sync + 'static,
+{
+    PossibleValuesParser::new(words).try_map(|word| word.parse())
+}

@@ -1,0 +1,288 @@
+//! Nodes and edges with free attributes, as GML, GraphML and node-link JSON have them.
+
+use std::borrow::Cow;
+
+use crate::read::draft::{Draft, Link};
+use crate::read::names::{Finder, fold};
+use crate::read::number::{Value, is_number};
+use crate::read::outcome::{Notes, ReadError, Result};
+use crate::read::syntax::Item;
+use crate::read::words::{self, End, NodeField};
+use crate::read::{Coordinates, ReadOptions};
+
+/// Attributes that hold further attributes.
+const GROUPS: [&str; 11] = [
+    "data",
+    "attributes",
+    "attrs",
+    "attr",
+    "properties",
+    "metadata",
+    "graphics",
+    "pos",
+    "position",
+    "location",
+    "coordinates",
+];
+
+/// An item's attributes with their folded keys: its own first, then those in groups.
+pub(super) fn fields(item: &Item) -> Vec<(String, &Item)> {
+    let mut fields: Vec<_> = item
+        .children
+        .iter()
+        .map(|child| (fold(&child.key), child))
+        .collect();
+    let mut next = 0;
+    while let Some((key, group)) = fields.get(next) {
+        if GROUPS.contains(&key.as_str()) && !group.is_array() {
+            let group = *group;
+            fields.extend(group.children.iter().map(|child| (fold(&child.key), child)));
+        }
+        next += 1;
+    }
+    fields
+}
+
+/// An id as text. NetworkX writes a tuple as an array, and D3 puts the whole node in its place.
+pub(super) fn id_of(item: &Item) -> Cow<'_, str> {
+    if item.is_array() {
+        let parts: Vec<_> = item.children.iter().map(id_of).collect();
+        return format!("({})", parts.join(", ")).into();
+    }
+    item.any(&["id", "name"])
+        .map_or(Cow::Borrowed(&item.text), id_of)
+}
+
+/// Declares the nodes. One without an id goes by its name, or else by its place from 0.
+pub(super) fn add_nodes<'a>(
+    draft: &mut Draft,
+    nodes: impl Iterator<Item = (Option<&'a str>, &'a Item)>,
+) -> Result<()> {
+    let mut on_globe = Vec::new();
+    for (place, (key, item)) in nodes.enumerate() {
+        // NetworkX also lists a node as `[id, {attributes}]`.
+        let (own_id, item) = match &item.children[..] {
+            [] => (Some(item), item),
+            [id, attributes] if item.is_array() && attributes.text.is_empty() => {
+                (Some(id), attributes)
+            }
+            _ if item.is_array() => (Some(item), item),
+            _ => (None, item),
+        };
+        let all = fields(item);
+        let known: Vec<_> = (all.iter())
+            .filter_map(|(key, field)| Some((words::node_field(key)?, *field)))
+            .filter(|(_, field)| !field.text.is_empty() || !field.children.is_empty())
+            .collect();
+        let get = |kind| {
+            known
+                .iter()
+                .find(|(found, _)| *found == kind)
+                .map(|&(_, field)| field)
+        };
+        let label = get(NodeField::Name)
+            .or_else(|| all.iter().find(|(key, _)| key == "label").map(|f| f.1));
+        let label = label.map(|label| &*label.text);
+        let id = all
+            .iter()
+            .find(|(key, _)| key == "id")
+            .map(|f| f.1)
+            .or(get(NodeField::Id));
+        let id = match key {
+            Some(key) => key.into(),
+            None => own_id.or(id).map(id_of).unwrap_or_else(|| {
+                label
+                    .filter(|label| draft.get(label).is_none())
+                    .map_or(place.to_string().into(), Cow::from)
+            }),
+        };
+        let node = draft.declare(&id, item.line)?;
+        node.set_label(label, item.line)?;
+        node.population =
+            get(NodeField::Population).map_or(Ok(None), |p| p.value().amount("population"))?;
+        on_globe.push(point(get(NodeField::Longitude), get(NodeField::Latitude))?);
+        let listed: Vec<_> = known
+            .iter()
+            .filter(|(kind, _)| *kind == NodeField::Position)
+            .map(|f| f.1)
+            .collect();
+        node.position = match listed_point(&listed)? {
+            None => point(get(NodeField::X), get(NodeField::Y))?,
+            position => position,
+        };
+    }
+    // Where a file has both, `x` and `y` are only a drawing's.
+    if on_globe.iter().any(Option::is_some) {
+        draft.coordinates = Some(Coordinates::Geographic);
+        for (node, position) in draft.nodes.iter_mut().zip(on_globe) {
+            node.position = position;
+        }
+    }
+    Ok(())
+}
+
+pub(super) fn point(x: Option<&Item>, y: Option<&Item>) -> Result<Option<[f64; 2]>> {
+    let coordinate = |item: Option<&Item>| item.map_or(Ok(None), |item| item.value().coordinate());
+    Ok(coordinate(x)?.zip(coordinate(y)?).map(<[f64; 2]>::from))
+}
+
+/// A position given as `[x, y]`, as the text `"(x, y)"`, or as GML's one key twice.
+fn listed_point(items: &[&Item]) -> Result<Option<[f64; 2]>> {
+    match items {
+        [array, ..] if array.is_array() => point(array.children.first(), array.children.get(1)),
+        [x, y, ..] if is_number(&x.text) && is_number(&y.text) => point(Some(x), Some(y)),
+        [text, ..] => {
+            let parts = text
+                .text
+                .split(|c: char| c.is_whitespace() || "()[],;!".contains(c));
+            let parts: Vec<_> = parts.filter(|part| !part.is_empty()).take(4).collect();
+            let (2 | 3, true) = (parts.len(), parts.iter().all(|part| is_number(part))) else {
+                return Ok(None);
+            };
+            let [x, y] = [0, 1].map(|axis| Value::plain(parts[axis], text.line).coordinate());
+            Ok(x?.zip(y?).map(<[f64; 2]>::from))
+        }
+        [] => Ok(None),
+    }
+}
+
+/// An edge before its ends are matched to nodes.
+pub(super) struct Edge<'a> {
+    pub ends: [Cow<'a, str>; 2],
+    pub item: &'a Item,
+}
+
+impl<'a> Edge<'a> {
+    pub fn of(item: &'a Item) -> Result<Self> {
+        let fields = fields(item);
+        // `source` itself goes before a like name, such as the `from` of a date.
+        let end = |end, name: &str| {
+            let field = fields.iter().find(|(key, _)| key == name);
+            let field =
+                field.or_else(|| fields.iter().find(|(key, _)| words::end(key) == Some(end)));
+            let id = field
+                .map(|(_, field)| id_of(field))
+                .filter(|id| !id.trim().is_empty());
+            id.ok_or_else(|| ReadError::at(item.line, format!("this entry has no `{name}`")))
+        };
+        Ok(Self {
+            ends: [end(End::Source, "source")?, end(End::Target, "target")?],
+            item,
+        })
+    }
+}
+
+/// Adds edges whose ends are ids or, if they all are, labels or places in the list of nodes.
+pub(super) fn add_edges(
+    draft: &mut Draft,
+    edges: &[Edge],
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<()> {
+    let ends = || edges.iter().flat_map(|edge| &edge.ends).map(|end| &**end);
+    let mut found: Option<Vec<usize>> = ends().map(|end| draft.get(end)).collect();
+    if found.is_none() && draft.lists_nodes {
+        let finder = Finder::new(draft, ends());
+        let labelled = |end| {
+            finder
+                .get(end, 0)
+                .ok()?
+                .filter(|&node| draft.nodes[node].name() == end)
+        };
+        found = ends().map(labelled).collect();
+    }
+    if found.is_none() && draft.lists_nodes {
+        found = ends()
+            .map(|end| end.parse().ok().filter(|&place| place < draft.nodes.len()))
+            .collect();
+        found =
+            found.filter(|places| places.contains(&0) && places.contains(&(draft.nodes.len() - 1)));
+        if found.is_some() {
+            notes.add("ids", "the links' ends are not node ids, so they were read as places in the list of nodes, from 0");
+        }
+    }
+    for (position, edge) in edges.iter().enumerate() {
+        let mut end = |side: usize| match &found {
+            Some(found) => Ok(found[2 * position + side]),
+            None if draft.lists_nodes => draft.node(&edge.ends[side], edge.item.line),
+            None => draft.mention(&edge.ends[side], edge.item.line),
+        };
+        let ends = [end(0)?, end(1)?];
+        let link = link_from(draft, ends, edge.item, options)?;
+        draft.add_link(link)?;
+    }
+    match &options.length_field {
+        Some(name) if !edges.is_empty() && draft.links.iter().all(|link| link.length.is_none()) => {
+            Err(ReadError::new(format!(
+                "no link has a value for `{name}`; check `length_field`"
+            )))
+        }
+        _ => Ok(()),
+    }
+}
+
+/// The link that an edge's attributes describe. An item that is a bare number is its length.
+pub(in crate::read) fn link_from(
+    draft: &mut Draft,
+    ends: [usize; 2],
+    item: &Item,
+    options: &ReadOptions,
+) -> Result<Link> {
+    let mut link = Link::new(ends, item.line, None);
+    if item.children.is_empty() {
+        link.length = item.value().length(1.0)?;
+    }
+    let named = options.length_field.as_deref().map(fold);
+    let fields = fields(item);
+    let unit = fields
+        .iter()
+        .find(|(key, _)| matches!(&**key, "lengthunits" | "lengthunit"));
+    let unit = unit.and_then(|(_, unit)| crate::read::number::unit(&unit.text));
+    for (key, field) in &fields {
+        let kilometres = match &named {
+            Some(name) => (key == name).then(|| words::length(key).unwrap_or(1.0)),
+            None => words::length(key),
+        };
+        if let Some(kilometres) = kilometres {
+            if link.length.is_none() {
+                link.length = field.value().length(unit.unwrap_or(kilometres))?;
+            }
+        } else if words::is_weight(key) {
+            link.weight = link
+                .weight
+                .or(field.value().amount("weight").ok().flatten());
+        } else if key == "setupcost" {
+            link.setup_cost = field.value().amount("setup cost")?.unwrap_or(0.0);
+        } else if key == "modules"
+            && field
+                .children
+                .first()
+                .is_some_and(|m| m.get("capacity").is_some() && m.get("cost").is_some())
+        {
+            link.modules = field
+                .children
+                .iter()
+                .map(super::sndlib_xml::module)
+                .collect::<Result<_>>()?;
+        } else if words::end(key).is_none()
+            && !matches!(&**key, "id" | "key" | "index")
+            && is_number(&field.text)
+        {
+            draft.add_spare_field(&field.key);
+        }
+    }
+    Ok(link)
+}
+
+/// The one graph of a GML or GraphML file.
+pub(super) fn only_graph(root: &Item) -> Result<&Item> {
+    let mut graphs = root.all("graph");
+    match (graphs.next(), graphs.next()) {
+        (Some(graph), None) => Ok(graph),
+        (_, Some(second)) => Err(ReadError::at(
+            second.line,
+            "a second graph starts here; keep one network in a file",
+        )),
+        (None, _) => Err(ReadError::new("the file has no `graph`")),
+    }
+}

@@ -1,0 +1,35 @@
+//! GML, as the Topology Zoo, NetworkX, igraph and yEd write it.
+
+use super::attributes::{Edge, add_edges, add_nodes, only_graph};
+use crate::read::ReadOptions;
+use crate::read::draft::Draft;
+use crate::read::outcome::{Notes, ReadError, Result};
+use crate::read::syntax::Item;
+
+pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
+    let graph = only_graph(root)?;
+    // A misplaced bracket leaves nodes and edges outside the graph, or inside each other.
+    let inner = graph
+        .all("node")
+        .chain(graph.all("edge"))
+        .flat_map(|item| &item.children);
+    let mut strays = root
+        .children
+        .iter()
+        .chain(inner)
+        .filter(|item| !item.children.is_empty());
+    if let Some(stray) = strays.find(|item| item.is("node") || item.is("edge")) {
+        return Err(ReadError::at(
+            stray.line,
+            "this is not directly inside `graph [ ]`; check the brackets before it",
+        ));
+    }
+    let mut draft = Draft::default();
+    let sites = graph
+        .all("node")
+        .filter(|node| node.text_of("isgroup") != Some("1"));
+    add_nodes(&mut draft, sites.map(|node| (None, node)))?;
+    let edges: Vec<_> = graph.all("edge").map(Edge::of).collect::<Result<_>>()?;
+    add_edges(&mut draft, &edges, options, notes)?;
+    Ok(draft)
+}

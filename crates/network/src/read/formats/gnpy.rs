@@ -1,0 +1,206 @@
+//! GNPy's topology: ROADMs joined by one-way chains of fibres, amplifiers and splices.
+
+use std::collections::HashMap;
+
+use super::attributes::point;
+use crate::read::draft::{Draft, Link};
+use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::syntax::Item;
+use crate::read::{Coordinates, number, words};
+
+/// The object with the elements and connections, which the YANG form wraps in another.
+pub(super) fn topology(root: &Item) -> Option<&Item> {
+    let mut candidates = std::iter::once(root).chain(&root.children);
+    candidates.find(|item| item.get("elements").is_some() && item.get("connections").is_some())
+}
+
+struct Element<'a> {
+    item: &'a Item,
+    uid: &'a str,
+    kind: Kind,
+    next: Vec<usize>,
+    /// Its place among the network's nodes, if it is one.
+    node: Option<usize>,
+    walked: bool,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    Roadm,
+    Transceiver,
+    Fibre,
+    Inline,
+}
+
+pub(super) fn read(root: &Item, notes: &mut Notes) -> Result<Draft> {
+    let topology = topology(root)
+        .ok_or_else(|| ReadError::new("a GNPy topology needs `elements` and `connections`"))?;
+    let mut elements = elements(topology)?;
+    let mut draft = Draft::default();
+    draft.coordinates = Some(Coordinates::Geographic);
+    let sites = sites(&elements);
+    for (element, _) in elements
+        .iter_mut()
+        .zip(sites)
+        .filter(|(_, is_site)| *is_site)
+    {
+        element.node = Some(draft.nodes.len());
+        let node = draft.declare(element.uid, element.item.line)?;
+        if let Some(place) = element
+            .item
+            .get("metadata")
+            .and_then(|about| about.get("location"))
+        {
+            node.set_label(place.text_of("city"), place.line)?;
+            node.position = point(place.get("longitude"), place.get("latitude"))?;
+        }
+    }
+    for start in 0..elements.len() {
+        let Some(source) = elements[start].node else {
+            continue;
+        };
+        for first in std::mem::take(&mut elements[start].next) {
+            if let Some(link) = follow(&mut elements, source, first)? {
+                draft.add_link(link)?;
+            }
+        }
+    }
+    let loose: Vec<_> = elements
+        .iter()
+        .filter(|e| e.kind == Kind::Fibre && !e.walked)
+        .collect();
+    if !loose.is_empty() {
+        let (count, names) = (
+            counted(loose.len(), "fibre"),
+            some_of(loose.iter().map(|e| quoted(e.uid))),
+        );
+        notes.add(
+            "ignored",
+            format!("left out {count} on no chain between two nodes: {names}"),
+        );
+    }
+    Ok(draft)
+}
+
+fn elements(topology: &Item) -> Result<Vec<Element<'_>>> {
+    let mut elements = Vec::new();
+    let mut by_uid = HashMap::new();
+    for item in &topology.need("elements")?.children {
+        let uid = item.need("uid")?.text.trim();
+        let name = &item.need("type")?.text;
+        let name = name.rsplit(':').next().unwrap_or_default();
+        let kinds = [
+            ("roadm", Kind::Roadm),
+            ("transceiver", Kind::Transceiver),
+            ("fiber", Kind::Fibre),
+            ("ramanfiber", Kind::Fibre),
+            ("edfa", Kind::Inline),
+            ("multibandamplifier", Kind::Inline),
+            ("fused", Kind::Inline),
+        ];
+        let Some(&(_, kind)) = kinds.iter().find(|(word, _)| words::is(name, word)) else {
+            return Err(ReadError::at(
+                item.line,
+                format!(
+                    "{} is not a type of element: use Roadm, Transceiver, Fiber, RamanFiber, Edfa or Fused",
+                    quoted(name)
+                ),
+            ));
+        };
+        if by_uid.insert(uid, elements.len()).is_some() {
+            return Err(ReadError::at(
+                item.line,
+                format!("two elements have the uid {}", quoted(uid)),
+            ));
+        }
+        elements.push(Element {
+            item,
+            uid,
+            kind,
+            next: Vec::new(),
+            node: None,
+            walked: false,
+        });
+    }
+    for connection in &topology.need("connections")?.children {
+        let end = |name| {
+            let uid = connection.need(name)?.text.trim();
+            (by_uid.get(uid).copied()).ok_or_else(|| {
+                ReadError::at(
+                    connection.line,
+                    format!("no element has the uid {}", quoted(uid)),
+                )
+            })
+        };
+        elements[end("from_node")?].next.push(end("to_node")?);
+    }
+    for element in &mut elements {
+        element.next.sort_unstable();
+        element.next.dedup();
+    }
+    Ok(elements)
+}
+
+/// Which elements are nodes: the ROADMs, and the transceivers that end a line themselves.
+fn sites(elements: &[Element]) -> Vec<bool> {
+    let mut sites: Vec<_> = elements
+        .iter()
+        .map(|element| element.kind == Kind::Roadm)
+        .collect();
+    for (from, element) in elements.iter().enumerate() {
+        for (end, other) in element.next.iter().flat_map(|&to| [(from, to), (to, from)]) {
+            sites[end] |= elements[end].kind == Kind::Transceiver
+                && matches!(elements[other].kind, Kind::Fibre | Kind::Inline);
+        }
+    }
+    sites
+}
+
+/// The link that starts at element `at`, unless its chain ends at no node.
+fn follow(elements: &mut [Element], source: usize, mut at: usize) -> Result<Option<Link>> {
+    let mut link = Link::new([source, source], elements[at].item.line, None);
+    let mut chain = Vec::new();
+    while matches!(elements[at].kind, Kind::Fibre | Kind::Inline) {
+        let element = &mut elements[at];
+        if std::mem::replace(&mut element.walked, true) || element.next.len() > 1 {
+            let uid = quoted(element.uid);
+            return Err(ReadError::at(
+                element.item.line,
+                format!(
+                    "lines branch or join at {uid}, which only a ROADM can do; check its connections"
+                ),
+            ));
+        }
+        if element.kind == Kind::Fibre {
+            let length = link.length.unwrap_or(0.0) + fibre_length(element.item)?;
+            link.length = Some((length * 1e9).round() / 1e9);
+        }
+        chain.push(at);
+        let Some(&next) = element.next.first() else {
+            // A dead end stays one for every later chain, so it is cut to be walked only once.
+            for element in chain {
+                elements[element].walked = false;
+                elements[element].next.clear();
+            }
+            return Ok(None);
+        };
+        at = next;
+    }
+    Ok(elements[at].node.map(|target| Link {
+        ends: [source, target],
+        ..link
+    }))
+}
+
+fn fibre_length(fibre: &Item) -> Result<f64> {
+    let params = fibre.need("params")?;
+    let unit = params.text_of("lengthunits").unwrap_or("km");
+    let unit = number::unit(unit).ok_or_else(|| {
+        ReadError::at(
+            params.line,
+            format!("{} is not a unit of length; use km or m", quoted(unit)),
+        )
+    })?;
+    (params.need("length")?.value().length(unit)?)
+        .ok_or_else(|| ReadError::at(params.line, "this fibre has no length"))
+}

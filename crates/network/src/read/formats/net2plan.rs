@@ -1,0 +1,108 @@
+//! Net2Plan's `.n2p`, from the first files, which number nodes by place, to those with layers.
+
+use super::attributes::point;
+use crate::read::ReadOptions;
+use crate::read::draft::{Draft, Link};
+use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::syntax::Item;
+
+pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
+    let mut draft = Draft::default();
+    let old_topology = root.get("physicaltopology");
+    for (place, item) in old_topology.unwrap_or(root).all("node").enumerate() {
+        let node = draft.declare(item.text_of("id").unwrap_or(&place.to_string()), item.line)?;
+        node.set_label(item.text_of("name"), item.line)?;
+        node.position = point(item.get("xcoord"), item.get("ycoord"))?;
+        // Later files write a population of 0 beside the attribute that holds the true one.
+        let attribute = item
+            .all("attribute")
+            .find(|a| a.text_of("key") == Some("population"));
+        for given in item
+            .get("population")
+            .into_iter()
+            .chain(attribute.and_then(|a| a.get("value")))
+        {
+            node.population = node
+                .population
+                .or(given.value().amount("population")?.filter(|&p| p > 0.0));
+        }
+    }
+    let layer = layer(root, options, notes)?;
+    let ends = |draft: &Draft, item: &Item, names: [&str; 2]| {
+        let [source, target] = names.map(|name| draft.node(&item.need(name)?.text, item.line));
+        Ok([source?, target?])
+    };
+    for item in old_topology.unwrap_or(layer).all("link") {
+        let length = item
+            .any(&["lengthinkm", "linklengthinkm"])
+            .map_or(Ok(None), |l| l.value().length(1.0))?;
+        draft.add_link(Link::new(
+            ends(&draft, item, ["originNodeId", "destinationNodeId"])?,
+            item.line,
+            length,
+        ))?;
+    }
+    for item in layer
+        .all("demand")
+        .chain(root.all("demandset").flat_map(|set| set.all("demandentry")))
+    {
+        let offered = item
+            .get("offeredtrafficinerlangs")
+            .map_or_else(|| item.need("offeredTraffic"), Ok)?;
+        let ends = ends(&draft, item, ["ingressNodeId", "egressNodeId"])?;
+        draft.add_traffic(
+            ends,
+            offered.value().required("offered traffic")?,
+            item.line,
+        )?;
+    }
+    match layer.all("multicastdemand").count() {
+        0 => {}
+        count => notes.add(
+            "ignored",
+            format!(
+                "left out {}: a demand joins two nodes",
+                counted(count, "multicast demand")
+            ),
+        ),
+    }
+    Ok(draft)
+}
+
+/// The layer of fibres, or the root of a file without layers.
+fn layer<'a>(root: &'a Item, options: &ReadOptions, notes: &mut Notes) -> Result<&'a Item> {
+    let name = |layer: &'a Item| {
+        layer
+            .text_of("name")
+            .or(layer.text_of("id"))
+            .unwrap_or_default()
+    };
+    let names = || some_of(root.all("layer").map(|layer| quoted(name(layer))));
+    if let Some(wanted) = &options.layer {
+        let layer = root
+            .all("layer")
+            .find(|&layer| name(layer).eq_ignore_ascii_case(wanted.trim()));
+        return layer.ok_or_else(|| {
+            ReadError::new(format!(
+                "there is no layer {}; the file has: {}",
+                quoted(wanted),
+                names()
+            ))
+        });
+    }
+    let default = root
+        .all("layer")
+        .find(|layer| layer.text_of("isdefaultlayer") == Some("true"));
+    let layer = default.or(root.get("layer")).unwrap_or(root);
+    if root.all("layer").count() > 1 {
+        notes.add(
+            "layer",
+            format!(
+                "of the layers {}, {} was read as the fibres; set `layer` for another",
+                names(),
+                quoted(name(layer))
+            ),
+        );
+    }
+    Ok(layer)
+}

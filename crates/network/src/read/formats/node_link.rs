@@ -1,0 +1,230 @@
+//! Node-link JSON: the native format, and the dialects of NetworkX, D3, Cytoscape, graphology,
+//! vis.js and the JSON Graph Format.
+
+use super::attributes::{Edge, add_edges, add_nodes, fields, id_of};
+use crate::read::draft::Draft;
+use crate::read::names::Finder;
+use crate::read::outcome::{Notes, ReadError, Result};
+use crate::read::syntax::Item;
+use crate::read::{ReadOptions, words};
+
+const NODES: &[&str] = &["nodes", "vertices", "sites"];
+const EDGES: &[&str] = &["edges", "links", "spans"];
+const DEMANDS: &[&str] = &["demands", "traffic", "trafficmatrix", "demandmatrix"];
+
+pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
+    let body = body(root)?;
+    let mut draft = Draft::default();
+    // Cytoscape may mix nodes and edges in one list, and a bare list is one of edges.
+    let (nodes, mut edges): (Vec<_>, Vec<_>) = if body.is_array() {
+        body.children
+            .iter()
+            .partition(|item| !item.is_array() && Edge::of(item).is_err())
+    } else {
+        (members(body.any(NODES)), members(edge_list(body)?))
+    };
+    let keyed = |node: &&'_ Item| !node.key.is_empty();
+    add_nodes(
+        &mut draft,
+        nodes
+            .iter()
+            .map(|node| (keyed(node).then_some(&*node.key), *node)),
+    )?;
+    let mut edges: Vec<_> = edges.drain(..).map(edge).collect::<Result<_>>()?;
+    if let Some(adjacency) = body.get("adjacency") {
+        if adjacency.children.len() != nodes.len() {
+            return Err(ReadError::at(
+                adjacency.line,
+                "`adjacency` needs one list for each node",
+            ));
+        }
+        for (node, neighbours) in draft.nodes.iter().zip(&adjacency.children) {
+            for item in &neighbours.children {
+                if !(item.get("id").is_some() && edges.len() <= crate::limits::LINKS) {
+                    return Err(ReadError::at(
+                        item.line,
+                        "a neighbour needs an `id`, and the links must be within the limit",
+                    ));
+                }
+                edges.push(Edge {
+                    ends: [node.id.clone().into(), id_of(item)],
+                    item,
+                });
+            }
+        }
+    }
+    add_edges(&mut draft, &edges, options, notes)?;
+    let holders = [
+        Some(body),
+        body.get("graph"),
+        Some(root),
+        root.get("data"),
+        body.get("metadata"),
+        body.get("attributes"),
+    ];
+    let holders = || holders.into_iter().flatten();
+    if let Some(coordinates) =
+        holders().find_map(|holder| holder.text_of("coordinates")?.parse().ok())
+    {
+        draft.coordinates = Some(coordinates);
+    }
+    if let Some(demands) =
+        holders().find_map(|holder| holder.any(DEMANDS).filter(|d| !d.children.is_empty()))
+    {
+        add_demands(&mut draft, demands, notes)?;
+    }
+    Ok(draft)
+}
+
+/// The part of the document that holds the nodes and edges.
+fn body(root: &Item) -> Result<&Item> {
+    let holds = |item: &&Item| item.any(EDGES).or(item.any(NODES)).is_some();
+    let inner = root.children.iter().filter(|_| !root.is_array());
+    let listed = root
+        .get("graphs")
+        .unwrap_or(root)
+        .children
+        .iter()
+        .filter(|item| item.key.is_empty());
+    let mut bodies = inner.chain(listed).filter(holds);
+    if holds(&root) {
+        return Ok(root);
+    }
+    match (bodies.next(), bodies.next()) {
+        (Some(body), None) => Ok(body),
+        (_, Some(second)) => Err(ReadError::at(second.line, "a second graph starts here; keep one network in a file")),
+        _ if root.get("features").is_some() => Err(ReadError::new("GeoJSON does not say which nodes a line joins; export a table of links")),
+        _ if root.is_array() || root.any(DEMANDS).is_some() => Ok(root),
+        _ => (root.get("elements").filter(|elements| elements.is_array()))
+            .ok_or_else(|| ReadError::new("this JSON is not a network: it needs `nodes` and `edges`, or GNPy's `elements` and `connections`")),
+    }
+}
+
+fn edge_list(body: &Item) -> Result<Option<&Item>> {
+    let mut lists = EDGES
+        .iter()
+        .filter_map(|word| body.get(word))
+        .filter(|list| !list.children.is_empty());
+    match (lists.next(), lists.next()) {
+        (Some(first), Some(second)) => Err(ReadError::at(
+            second.line,
+            format!(
+                "the file has both `{}` and `{}`; keep one",
+                first.key, second.key
+            ),
+        )),
+        (list, _) => Ok(list),
+    }
+}
+
+fn members(list: Option<&Item>) -> Vec<&Item> {
+    list.iter().flat_map(|list| &list.children).collect()
+}
+
+/// An object, or an array of the two ends and then perhaps a length or an object of attributes.
+fn edge(item: &Item) -> Result<Edge<'_>> {
+    match &item.children[..] {
+        _ if !item.is_array() => Edge::of(item),
+        [source, target] => Ok(Edge {
+            ends: [id_of(source), id_of(target)],
+            item,
+        }),
+        [source, target, item] => Ok(Edge {
+            ends: [id_of(source), id_of(target)],
+            item,
+        }),
+        [source, target, _, item] if item.text.is_empty() => Ok(Edge {
+            ends: [id_of(source), id_of(target)],
+            item,
+        }),
+        _ => Err(ReadError::at(
+            item.line,
+            "write this entry as [source, target] or [source, target, value]",
+        )),
+    }
+}
+
+/// Demands as `{source: {target: amount}}`, as a square matrix, or as a list like that of edges.
+fn add_demands(draft: &mut Draft, demands: &Item, notes: &mut Notes) -> Result<()> {
+    let rows = &demands.children;
+    let square = |(place, row): (usize, &Item)| {
+        row.is_array()
+            && row.children.len() == rows.len()
+            && (rows.len() > 3
+                || matches!(row.children[place].value().number(""), Ok(None | Some(0.0))))
+    };
+    if demands.is_array() && rows.len() == draft.nodes.len() && rows.iter().enumerate().all(square)
+    {
+        let order = crate::read::table::matrix_order(draft, rows.len(), demands.line, notes)?;
+        for (row, &source) in rows.iter().zip(&order) {
+            for (cell, &target) in row.children.iter().zip(&order) {
+                draft.add_traffic(
+                    [source, target],
+                    cell.value().amount("demand")?.unwrap_or(0.0),
+                    cell.line,
+                )?;
+            }
+        }
+        return Ok(());
+    }
+    let mut entries = Vec::new();
+    for row in rows {
+        if demands.is_array()
+            || (row.get("source").is_some()
+                && row
+                    .get("target")
+                    .is_some_and(|t| draft.get(&t.key).is_none()))
+        {
+            entries.push(edge(row)?);
+        } else if row.is_array() || !row.text.is_empty() {
+            return Err(ReadError::at(
+                row.line,
+                "write demands as {\"source\": {\"target\": amount}}, or as a list",
+            ));
+        } else {
+            entries.extend(row.children.iter().map(|item| Edge {
+                ends: [&row.key, &item.key].map(|id| (&**id).into()),
+                item,
+            }));
+        }
+    }
+    let finder = Finder::new(
+        draft,
+        entries
+            .iter()
+            .flat_map(|entry| &entry.ends)
+            .map(|end| &**end),
+    );
+    let by_id = entries
+        .iter()
+        .flat_map(|entry| &entry.ends)
+        .all(|end| draft.get(end).is_some());
+    // A file of demands alone brings its own nodes.
+    let alone = draft.nodes.is_empty();
+    for Edge { ends, item } in entries {
+        let mut end = |side: usize| match by_id || alone {
+            true => draft.mention(&ends[side], item.line),
+            false => finder.find(draft, &ends[side], item.line),
+        };
+        let ends = [end(0)?, end(1)?];
+        let amount = match fields(item)
+            .into_iter()
+            .find(|(key, _)| words::is_amount(key))
+        {
+            Some((_, amount)) => amount,
+            None if item.children.is_empty() => item,
+            None => {
+                return Err(ReadError::at(
+                    item.line,
+                    "this demand has no amount; name it `demand`",
+                ));
+            }
+        };
+        draft.add_traffic(
+            ends,
+            amount.value().amount("demand")?.unwrap_or(0.0),
+            item.line,
+        )?;
+    }
+    Ok(())
+}

@@ -1,0 +1,139 @@
+//! Node names: cleaning them, and finding the node that another table means by one.
+
+use std::collections::HashMap;
+
+use unicode_normalization::UnicodeNormalization;
+use unicode_normalization::char::is_combining_mark;
+
+use super::draft::Draft;
+use super::outcome::{ReadError, Result, quoted};
+use crate::limits::NAME_BYTES;
+
+/// A name without the differences that nobody can see: stray or odd spaces, the two ways to
+/// write an accent, and the `.0` that a data frame puts after a whole number.
+pub(super) fn clean(text: &str, line: usize) -> Result<String> {
+    if text.len() > NAME_BYTES {
+        let name = quoted(text);
+        return Err(ReadError::at(
+            line,
+            format!("the name {name} passes the limit of {NAME_BYTES} bytes"),
+        ));
+    }
+    if let Some(whole) = text
+        .trim()
+        .strip_suffix(".0")
+        .filter(|whole| whole.parse::<u64>().is_ok())
+    {
+        return Ok(whole.to_owned());
+    }
+    if text.bytes().all(|byte| byte.is_ascii_graphic()) {
+        return Ok(text.to_owned());
+    }
+    let text: String = text
+        .nfc()
+        .filter(|c| !matches!(c, '\u{200b}' | '\u{ad}' | '\u{200e}' | '\u{200f}'))
+        .collect();
+    Ok(text.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// The small letters and digits of a text, without accents.
+pub(super) fn fold(text: &str) -> String {
+    if text.is_ascii() {
+        return text
+            .chars()
+            .filter(char::is_ascii_alphanumeric)
+            .map(|c| c.to_ascii_lowercase())
+            .collect();
+    }
+    let plain = text
+        .nfd()
+        .filter(|&c| c.is_alphanumeric() && !is_combining_mark(c));
+    plain.flat_map(char::to_lowercase).collect()
+}
+
+/// What two spellings of one name have in common. Punctuation counts between digits: 1-12 is not 11-2.
+pub(super) fn likeness(name: &str) -> String {
+    match (name.parse::<i64>(), fold(name)) {
+        (Ok(number), _) => number.to_string(),
+        (_, folded) if folded.is_empty() || name.contains(|c: char| c.is_ascii_digit()) => {
+            name.to_lowercase()
+        }
+        (_, folded) => folded,
+    }
+}
+
+/// The candidate that `wanted` is most likely a slip for.
+pub(super) fn nearest<'a>(
+    wanted: &str,
+    candidates: impl Iterator<Item = &'a str>,
+) -> Option<&'a str> {
+    let wanted = wanted.to_lowercase();
+    candidates
+        .filter(|candidate| candidate.len().max(wanted.len()) <= 80)
+        .map(|candidate| {
+            (
+                strsim::normalized_damerau_levenshtein(&wanted, &candidate.to_lowercase()),
+                candidate,
+            )
+        })
+        .filter(|&(score, _)| score > 0.7)
+        .max_by(|a, b| a.0.total_cmp(&b.0))
+        .map(|(_, candidate)| candidate)
+}
+
+/// Each spelling's node, or `None` where several nodes share it.
+type Spellings = HashMap<String, Option<usize>>;
+
+/// Finds nodes by label, by id or, failing both, by a like spelling.
+pub(super) struct Finder {
+    exact: [Spellings; 2],
+    like: Spellings,
+}
+
+impl Finder {
+    /// One node's label can be another's id. Labels go first if all the `wanted` names are labels.
+    pub fn new<'a>(draft: &Draft, mut wanted: impl Iterator<Item = &'a str>) -> Self {
+        let [mut ids, mut labels, mut like] = [(); 3].map(|()| Spellings::new());
+        let enter = |map: &mut Spellings, name: String, node: usize| {
+            let known = map.entry(name).or_insert(Some(node));
+            *known = known.filter(|&other| other == node);
+        };
+        for (position, node) in draft.nodes.iter().enumerate() {
+            enter(&mut ids, node.id.clone(), position);
+            enter(&mut labels, node.name().to_owned(), position);
+            enter(&mut labels, node.long_name(), position);
+            enter(&mut like, likeness(node.name()), position);
+        }
+        let by_label =
+            wanted.all(|name| clean(name, 0).is_ok_and(|name| labels.contains_key(&name)));
+        Self {
+            exact: if by_label {
+                [labels, ids]
+            } else {
+                [ids, labels]
+            },
+            like,
+        }
+    }
+
+    pub fn get(&self, name: &str, line: usize) -> Result<Option<usize>> {
+        let name = clean(name, line)?;
+        match self
+            .exact
+            .iter()
+            .find_map(|map| map.get(&name))
+            .or_else(|| self.like.get(&likeness(&name)))
+        {
+            Some(None) => Err(ReadError::at(
+                line,
+                format!("several nodes are named {}; use their ids", quoted(&name)),
+            )),
+            found => Ok(found.copied().flatten()),
+        }
+    }
+
+    pub fn find(&self, draft: &Draft, name: &str, line: usize) -> Result<usize> {
+        self.get(name, line)?
+            .ok_or_else(|| draft.unknown_node(name, line))
+    }
+}

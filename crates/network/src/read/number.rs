@@ -1,0 +1,218 @@
+//! Numbers as people write them.
+
+use super::Decimal;
+use super::outcome::{ReadError, Result, quoted};
+
+/// What a text can mean as a number.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Number {
+    /// One value, and the decimal mark that its spelling gives away, if any.
+    Certain(f64, Option<Decimal>),
+    /// As `1,234` or `1.234`: a value for each decimal mark.
+    Either { point: f64, comma: f64 },
+}
+
+/// Whether a cell stands for no value.
+pub(super) fn is_missing(text: &str) -> bool {
+    let text = text.trim();
+    [
+        "", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none",
+    ]
+    .iter()
+    .any(|mark| text.eq_ignore_ascii_case(mark))
+}
+
+pub(super) fn is_number(text: &str) -> bool {
+    parse(text).is_some()
+}
+
+pub(super) fn parse(text: &str) -> Option<Number> {
+    let text = text.trim();
+    if !text.contains(|c: char| c.is_ascii_digit()) {
+        return None;
+    }
+    match (with_mark(text, '.', ','), with_mark(text, ',', '.')) {
+        (Some(point), Some(comma)) if point == comma => Some(Number::Certain(point, None)),
+        (Some(point), Some(comma)) => Some(Number::Either { point, comma }),
+        (Some(point), None) => Some(Number::Certain(point, Some(Decimal::Point))),
+        (None, Some(comma)) => Some(Number::Certain(comma, Some(Decimal::Comma))),
+        (None, None) => None,
+    }
+}
+
+/// The value if `decimal` is the decimal mark, and `group`, a space or an apostrophe parts thousands.
+fn with_mark(text: &str, decimal: char, group: char) -> Option<f64> {
+    let (sign, digits) = match text.strip_prefix(['-', '−']) {
+        Some(digits) => (-1.0, digits),
+        None => (1.0, text.strip_prefix('+').unwrap_or(text)),
+    };
+    if !digits.starts_with(|c: char| c.is_ascii_digit() || c == decimal) {
+        return None;
+    }
+    let parts = |c: char| c == group || c.is_whitespace() || matches!(c, '\'' | '’');
+    let value: f64 = if digits.contains(parts) {
+        let (whole, fraction) = digits.split_once(decimal).unwrap_or((digits, ""));
+        let mut groups = whole.split(parts);
+        let first = groups
+            .next()
+            .filter(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+        if first.is_none() || !groups.all(|group| group.len() == 3) {
+            return None;
+        }
+        format!("{}.{fraction}", whole.replace(parts, ""))
+            .parse()
+            .ok()?
+    } else if decimal == ',' && digits.contains(',') {
+        digits.replace(',', ".").parse().ok()?
+    } else {
+        digits.parse().ok()?
+    };
+    // Adding zero turns -0 into 0.
+    value.is_finite().then_some(sign * value + 0.0)
+}
+
+/// A value in a file, with what is needed to read it or to say why not.
+#[derive(Clone, Copy)]
+pub(super) struct Value<'a> {
+    pub text: &'a str,
+    pub line: usize,
+    /// The decimal mark, where the format or the other numbers settle it.
+    pub decimal: Option<Decimal>,
+}
+
+impl<'a> Value<'a> {
+    /// A value in a format whose numbers have a decimal point. A comma there is nobody's standard.
+    pub fn plain(text: &'a str, line: usize) -> Self {
+        Self {
+            text,
+            line,
+            decimal: (!text.contains(',')).then_some(Decimal::Point),
+        }
+    }
+
+    /// `None` if the value is missing. `what` names it in an error.
+    pub fn number(self, what: &str) -> Result<Option<f64>> {
+        match (parse(self.text), self.decimal) {
+            (Some(Number::Certain(value, _)), _)
+            | (Some(Number::Either { point: value, .. }), Some(Decimal::Point))
+            | (Some(Number::Either { comma: value, .. }), Some(Decimal::Comma)) => Ok(Some(value)),
+            (Some(Number::Either { point, comma }), None) => Err(self.fault(
+                what,
+                &format!(
+                    "could be {point} or {comma}; write it without a thousands mark, \
+                     or for a table set `decimal` to point or comma"
+                ),
+            )),
+            (None, _) if is_missing(self.text) => Ok(None),
+            (None, _) => Err(self.fault(what, "is not a number")),
+        }
+    }
+
+    /// A number from zero up.
+    pub fn amount(self, what: &str) -> Result<Option<f64>> {
+        match self.number(what)? {
+            Some(value) if value < 0.0 => Err(self.fault(what, "is negative")),
+            Some(value) if value > crate::limits::LENGTH => {
+                Err(self.fault(what, "passes the limit of 1e15"))
+            }
+            value => Ok(value),
+        }
+    }
+
+    /// An amount that must be there.
+    pub fn required(self, what: &str) -> Result<f64> {
+        self.amount(what)?
+            .ok_or_else(|| ReadError::at(self.line, format!("the {what} is missing")))
+    }
+
+    /// A length in kilometres. A unit after the number overrides `kilometres`, that of its field.
+    pub fn length(self, kilometres: f64) -> Result<Option<f64>> {
+        let (text, unit) = split_unit(self.text);
+        let length = Self { text, ..self }.amount("length")?;
+        // Dividing keeps 1500 m at exactly 1.5.
+        Ok(length.map(|length| match unit.unwrap_or(kilometres) {
+            METRE => length / 1000.0,
+            factor => length * factor,
+        }))
+    }
+
+    /// A coordinate, which may end in a degree sign and a point of the compass.
+    pub fn coordinate(self) -> Result<Option<f64>> {
+        let (text, sign) = split_compass(self.text);
+        match (Self { text, ..self }).number("coordinate")? {
+            Some(value) if value.abs() > crate::limits::LENGTH => {
+                Err(self.fault("coordinate", "passes the limit of 1e15"))
+            }
+            Some(value) if sign < 0.0 => Ok(Some(-value.abs())),
+            value => Ok(value),
+        }
+    }
+
+    /// The same value, knowing that degrees never have a thousands mark.
+    pub fn degrees_if(self, degrees: bool) -> Self {
+        let mark = if self.text.contains(',') {
+            Decimal::Comma
+        } else {
+            Decimal::Point
+        };
+        Self {
+            decimal: if degrees { Some(mark) } else { self.decimal },
+            ..self
+        }
+    }
+
+    fn fault(self, what: &str, fault: &str) -> ReadError {
+        ReadError::at(
+            self.line,
+            format!("the {what} {} {fault}", quoted(self.text.trim())),
+        )
+    }
+}
+
+const METRE: f64 = 0.001;
+
+/// The kilometres in a unit of length.
+pub(super) fn unit(word: &str) -> Option<f64> {
+    match word.trim().to_ascii_lowercase().as_str() {
+        "km" | "kms" | "kilometres" | "kilometers" => Some(1.0),
+        "m" | "metres" | "meters" => Some(METRE),
+        "mi" | "mile" | "miles" => Some(1.609344),
+        _ => None,
+    }
+}
+
+/// The number and the unit of `12 km`.
+pub(super) fn split_unit(text: &str) -> (&str, Option<f64>) {
+    let digits = text
+        .trim_end()
+        .trim_end_matches(|c: char| c.is_ascii_alphabetic());
+    match unit(&text[digits.len()..]) {
+        Some(unit) if !digits.is_empty() => (digits, Some(unit)),
+        _ => (text, None),
+    }
+}
+
+fn split_compass(text: &str) -> (&str, f64) {
+    let text = text.trim();
+    let digits = text
+        .strip_suffix(['N', 'E', 'S', 'W'])
+        .unwrap_or(text)
+        .trim_end()
+        .trim_end_matches('°');
+    match is_number(digits) {
+        true => (
+            digits,
+            if text.ends_with(['S', 'W']) {
+                -1.0
+            } else {
+                1.0
+            },
+        ),
+        false => (text, 1.0),
+    }
+}
+
+/// The number in a cell without its unit or point of the compass.
+pub(super) fn bare(text: &str) -> &str {
+    split_compass(split_unit(text).0).0
+}

@@ -1,0 +1,96 @@
+//! Turns what a file says into a network that can be designed, with a note for each assumption.
+
+mod demands;
+mod lengths;
+mod merge;
+mod shape;
+
+use super::ReadOptions;
+use super::draft::Draft;
+use super::outcome::{Counts, Notes, ReadError, Result};
+use crate::graph::Graph;
+use crate::{Demand, Network, Node, Span};
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Purpose {
+    Design,
+    Inspect,
+}
+
+/// A network while it is being changed.
+struct Parts {
+    nodes: Vec<Node>,
+    populations: Vec<Option<f64>>,
+    spans: Vec<Span>,
+    demands: Vec<Demand>,
+    geographic: bool,
+}
+
+impl Parts {
+    fn graph(&self) -> Graph {
+        Graph::of_spans(self.nodes.len(), &self.spans)
+    }
+
+    fn label(&self, span: usize) -> String {
+        let Span { source, target, .. } = self.spans[span];
+        format!("{}-{}", self.nodes[source].name, self.nodes[target].name)
+    }
+}
+
+/// The prepared network, and the counts of the file as it stands.
+pub(super) fn prepare(
+    name: &str,
+    mut draft: Draft,
+    options: &ReadOptions,
+    purpose: Purpose,
+    notes: &mut Notes,
+) -> Result<(Network, Counts)> {
+    let mut nodes = merge::nodes(&draft, notes);
+    let geographic = lengths::is_geographic(&mut nodes, draft.coordinates, options, notes)?;
+    lengths::adopt_weights(&mut draft, notes);
+    let links = merge::links(
+        std::mem::take(&mut draft.links),
+        &nodes,
+        options.twins,
+        notes,
+    )?;
+    if links.is_empty() {
+        let hint = if draft.traffic.is_empty() {
+            ""
+        } else {
+            "; a file of demands goes with a network, as its `demands`"
+        };
+        return Err(ReadError::new(format!(
+            "the file has no links between two nodes{hint}"
+        )));
+    }
+    let mut parts = Parts {
+        spans: lengths::spans(
+            links,
+            &nodes,
+            geographic,
+            &draft.spare_fields,
+            options,
+            notes,
+        ),
+        demands: merge::demands(&draft.traffic, options.demand_unit.unwrap_or(1.0), notes),
+        populations: draft.nodes.iter().map(|node| node.population).collect(),
+        nodes,
+        geographic,
+    };
+    drop(draft);
+    let counts = Counts::of_parts(&parts.graph(), parts.spans.len(), &parts.demands);
+    if options.asks_for_gravity() {
+        parts.demands.clear();
+    }
+    shape::components(&mut parts, options.components, notes)?;
+    shape::bridges(&mut parts, options.bridges, options.components, notes)?;
+    demands::complete(&mut parts, counts.demand_pairs > 0, options, purpose, notes)?;
+    let network = Network::new(name, parts.nodes, parts.spans, parts.demands);
+    Ok((
+        network
+            .map_err(|error| ReadError::new(error.to_string()))?
+            .with_geographic(geographic),
+        counts,
+    ))
+}

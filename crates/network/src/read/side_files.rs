@@ -1,0 +1,109 @@
+//! Nodes, populations and demands from files of their own.
+
+use std::path::Path;
+
+use super::draft::Draft;
+use super::formats::{self, Content};
+use super::names::Finder;
+use super::outcome::{Note, Notes, ReadError, Result};
+use super::table::{self, Role};
+use super::{ReadOptions, source};
+
+pub(super) fn apply(draft: &mut Draft, options: &ReadOptions, notes: &mut Notes) -> Result<()> {
+    let files = [
+        (&options.nodes, Role::Nodes),
+        (&options.populations, Role::Populations),
+        (&options.demands, Role::Demands),
+    ];
+    // The format, sheet and length field are those of the network's own file.
+    let options = ReadOptions {
+        format: None,
+        sheet: None,
+        length_field: None,
+        ..options.clone()
+    };
+    for (path, role) in files {
+        let Some(path) = path else { continue };
+        let mut own = Notes::default();
+        apply_one(draft, path, role, &options, &mut own).map_err(|error| error.in_file(path))?;
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        for note in own.0 {
+            notes.add(&note.kind, format!("in {name}, {note}"));
+        }
+    }
+    Ok(())
+}
+
+fn apply_one(
+    draft: &mut Draft,
+    path: &Path,
+    role: Role,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<()> {
+    if role == Role::Demands {
+        draft.traffic.clear();
+    }
+    match formats::parse(&source::load(path)?, options, notes)?.1 {
+        Content::Tables(tables) => table::side_file(draft, &tables, role, options, notes)?,
+        Content::Network(other) => borrow(draft, &other, role)?,
+    }
+    if role == Role::Demands && draft.traffic.is_empty() {
+        return Err(ReadError::new("the file has no demand above zero"));
+    }
+    Ok(())
+}
+
+/// Takes demands, positions or populations from another network's file, by the nodes' names.
+fn borrow(draft: &mut Draft, other: &Draft, role: Role) -> Result<()> {
+    let finder = Finder::new(draft, other.nodes.iter().map(|node| node.name()));
+    if role == Role::Demands {
+        for traffic in &other.traffic {
+            let [source, target] = traffic
+                .ends
+                .map(|end| finder.find(draft, other.nodes[end].name(), 0));
+            draft.add_traffic([source?, target?], traffic.amount, 0)?;
+        }
+        return Ok(());
+    }
+    let mut used = false;
+    for given in &other.nodes {
+        let Some(node) = finder.get(given.name(), 0)? else {
+            continue;
+        };
+        let node = &mut draft.nodes[node];
+        node.population = given.population.or(node.population);
+        used |= given.population.is_some();
+        if role == Role::Nodes && given.position.is_some() {
+            (node.position, draft.coordinates, used) = (given.position, other.coordinates, true);
+        }
+    }
+    if used {
+        Ok(())
+    } else {
+        Err(ReadError::new(
+            "the file has no position or population for any node of the network",
+        ))
+    }
+}
+
+/// Points out `x_nodes.csv` beside `x_links.csv`. It is not read unasked, since a design must not
+/// depend on what else is in the folder.
+pub(super) fn unused_neighbour(path: &Path) -> Option<Note> {
+    let name = path.file_name()?.to_str()?;
+    let swaps = [
+        ("links", "nodes"),
+        ("edges", "nodes"),
+        ("spans", "nodes"),
+        ("Links", "Nodes"),
+        ("Edges", "Nodes"),
+    ];
+    let mut candidates = swaps
+        .into_iter()
+        .filter(|(word, _)| name.contains(word))
+        .map(|(word, nodes)| name.replace(word, nodes));
+    let neighbour = candidates.find(|neighbour| path.with_file_name(neighbour).is_file())?;
+    let mut notes = Notes::default();
+    notes.add("nodes-file", format!("{neighbour} lies beside the file and was not read; name it as `nodes` to use its positions"));
+    notes.0.pop()
+}

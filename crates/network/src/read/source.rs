@@ -1,0 +1,98 @@
+//! A file's bytes, within the size limit and out of any gzip wrapping.
+
+use std::borrow::Cow;
+use std::fs::File;
+use std::io::{ErrorKind, Read};
+use std::path::Path;
+
+use flate2::read::MultiGzDecoder;
+
+use super::outcome::{ReadError, Result, quoted};
+use crate::limits::FILE_BYTES;
+
+pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
+    let failed = |error: std::io::Error| match error.kind() {
+        ErrorKind::NotFound => {
+            ReadError::new(format!("there is no such file{}", similar_file(path)))
+        }
+        ErrorKind::IsADirectory => ReadError::new("this is a folder; name a file in it"),
+        _ => ReadError::new(format!("the file cannot be read: {error}")),
+    };
+    let file = File::open(path).map_err(failed)?;
+    if file
+        .metadata()
+        .is_ok_and(|about| about.len() > FILE_BYTES as u64)
+    {
+        return Err(too_large());
+    }
+    bounded(file).map_err(failed)
+}
+
+/// The bytes without their gzip wrapping, which a download sometimes doubles.
+pub(super) fn unwrapped(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
+    let mut bytes = Cow::Borrowed(bytes);
+    for _ in 0..2 {
+        if bytes.starts_with(&[0x1f, 0x8b]) && bytes.len() <= FILE_BYTES {
+            let inner = bounded(MultiGzDecoder::new(&*bytes)).map_err(|error| {
+                ReadError::new(format!(
+                    "the gzip data is damaged ({error}); fetch the file again"
+                ))
+            })?;
+            bytes = Cow::Owned(inner);
+        }
+    }
+    if bytes.len() > FILE_BYTES {
+        Err(too_large())
+    } else {
+        Ok(bytes)
+    }
+}
+
+pub(super) fn too_large() -> ReadError {
+    ReadError::new(format!(
+        "the file holds more than the limit of {} MiB",
+        FILE_BYTES >> 20
+    ))
+}
+
+/// The file's name without its folder and extension, or both extensions if the last is `.gz`.
+pub(super) fn stem(path: &Path) -> String {
+    let gzipped = path
+        .extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
+    let path = if gzipped {
+        Path::new(path.file_stem().unwrap_or_default())
+    } else {
+        path
+    };
+    path.file_stem()
+        .unwrap_or_default()
+        .to_string_lossy()
+        .into_owned()
+}
+
+/// Reads at most one byte past the limit.
+fn bounded(source: impl Read) -> std::io::Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    source.take(FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+    Ok(bytes)
+}
+
+fn similar_file(path: &Path) -> String {
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    let entries = std::fs::read_dir(folder.unwrap_or(Path::new(".")))
+        .into_iter()
+        .flatten()
+        .flatten();
+    let names: Vec<_> = entries
+        .take(10_000)
+        .filter_map(|e| e.file_name().into_string().ok())
+        .collect();
+    let wanted = path.file_name().unwrap_or_default().to_string_lossy();
+    super::names::nearest(&wanted, names.iter().map(String::as_str))
+        .map_or_else(String::new, |name| {
+            format!("; did you mean {}?", quoted(name))
+        })
+}

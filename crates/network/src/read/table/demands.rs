@@ -1,0 +1,130 @@
+//! Demands from a list or a matrix.
+
+use super::block::Block;
+use super::matrix::{Matrix, matrix_order};
+use super::pairs::Pairs;
+use crate::read::draft::Draft;
+use crate::read::names::Finder;
+use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::{ReadOptions, words};
+
+pub(super) fn read(
+    draft: &mut Draft,
+    block: &Block,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<()> {
+    match Matrix::of(block, options) {
+        Some(matrix) => from_matrix(draft, &matrix, notes),
+        None => from_list(draft, block, options, notes),
+    }
+}
+
+fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<()> {
+    let line = matrix.rows[0].line;
+    let [down, across]: [Vec<usize>; 2] = match &matrix.names {
+        Some(names) => {
+            let finder = Finder::new(draft, names[0].iter().copied());
+            let nodes = |names: &[&str]| -> Result<_> {
+                names
+                    .iter()
+                    .zip(&matrix.rows)
+                    .map(|(name, row)| finder.find(draft, name, row.line))
+                    .collect()
+            };
+            [nodes(&names[0])?, nodes(&names[1])?]
+        }
+        None => {
+            let order = matrix_order(draft, matrix.rows.len(), line, notes)?;
+            [order.clone(), order]
+        }
+    };
+    for ([row, column], value) in matrix.values() {
+        draft.add_traffic(
+            [down[row], across[column]],
+            value.required("demand")?,
+            value.line,
+        )?;
+    }
+    Ok(())
+}
+
+fn from_list(
+    draft: &mut Draft,
+    block: &Block,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<()> {
+    let pairs = Pairs::of(block, notes)?;
+    let line = pairs.rows.first().map_or(0, |row| row.line);
+    let column = amount_column(&pairs, line)?;
+    let numbers = block.numbers(pairs.column(column), options);
+    let finder = Finder::new(draft, pairs.ends.iter().flat_map(|&end| pairs.column(end)));
+    let mut blank = Vec::new();
+    for row in &pairs.rows {
+        let [source, target] = pairs
+            .ends
+            .map(|end| finder.find(draft, row.text(end), row.line));
+        let ends = [source?, target?];
+        match numbers.value(row, column).amount("demand")? {
+            Some(amount) => draft.add_traffic(ends, amount, row.line)?,
+            None => blank.push(row.line),
+        }
+    }
+    if !blank.is_empty() {
+        let lines = some_of(blank.iter().map(|line| format!("line {line}")));
+        notes.add(
+            "ignored",
+            format!(
+                "left out {} with no amount: {lines}",
+                counted(blank.len(), "demand")
+            ),
+        );
+    }
+    Ok(())
+}
+
+/// The one column that can hold the amounts: by its heading, or because no other has numbers.
+fn amount_column(pairs: &Pairs, line: usize) -> Result<usize> {
+    let numeric: Vec<_> = pairs.numeric_others().collect();
+    let tests: [fn(&str) -> bool; 3] = [words::is_traffic, words::is_amount, |field| {
+        words::length(field).is_none()
+    }];
+    for test in tests {
+        match numeric
+            .iter()
+            .filter(|(.., field)| test(field))
+            .collect::<Vec<_>>()[..]
+        {
+            [] => {}
+            [only] => return Ok(only.0),
+            _ if !pairs.named => {
+                return Err(ReadError::at(
+                    line,
+                    "this is neither a square matrix nor a list of three columns; \
+                    give a matrix as many rows as columns, or a list the header From, To, Demand",
+                ));
+            }
+            ref several => {
+                let names = some_of(several.iter().map(|(_, name, _)| quoted(name)));
+                return Err(ReadError::at(
+                    line,
+                    format!(
+                        "the columns {names} could each hold the demands; head just one of them Demand"
+                    ),
+                ));
+            }
+        }
+    }
+    // Reading a column that has no number in it says what is wrong with its first cell.
+    let headed = pairs
+        .others
+        .iter()
+        .find(|(.., field)| words::is_amount(field));
+    headed.map(|other| other.0).ok_or_else(|| {
+        ReadError::at(
+            line,
+            "the demands have no amounts; give the columns From, To, Demand",
+        )
+    })
+}

@@ -1,0 +1,230 @@
+//! Links from a list, or from a matrix of lengths.
+
+use std::collections::HashMap;
+
+use super::block::Block;
+use super::matrix::Matrix;
+use super::pairs::Pairs;
+use crate::read::draft::{Draft, Link};
+use crate::read::names::{fold, likeness};
+use crate::read::number::Value;
+use crate::read::outcome::{Notes, ReadError, Result, quoted, some_of};
+use crate::read::{ReadOptions, formats, syntax, words};
+
+pub(super) fn read(
+    draft: &mut Draft,
+    block: &Block,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<()> {
+    if let Some(matrix) = Matrix::of(block, options) {
+        return from_matrix(draft, &matrix, notes);
+    }
+    let pairs = Pairs::of(block, notes)?;
+    let length = length_column(&pairs, options, notes)?;
+    let weight = pairs
+        .others
+        .iter()
+        .find(|(.., field)| words::is_weight(field))
+        .map(|other| other.0);
+    let used = length.map(|(column, _)| column).or(weight);
+    let numbers = block.numbers(
+        used.into_iter().flat_map(|column| pairs.column(column)),
+        options,
+    );
+    for (_, name, _) in pairs
+        .numeric_others()
+        .filter(|(column, name, _)| Some(*column) != used && !name.is_empty())
+    {
+        draft.add_spare_field(name);
+    }
+    if let Some((_, name, _)) = pairs
+        .others
+        .iter()
+        .find(|(.., field)| words::is_traffic(field))
+    {
+        notes.add(
+            "ignored",
+            format!(
+                "the column {} was not read: demands go in a table of their own",
+                quoted(name)
+            ),
+        );
+    }
+    for row in &pairs.rows {
+        let [source, target] = pairs.ends.map(|end| draft.mention(row.text(end), row.line));
+        let mut link = Link::new([source?, target?], row.line, None);
+        match (length, weight) {
+            (Some((column, _)), _) if row.text(column).starts_with('{') => {
+                link = with_attributes(draft, &link, row.text(column), options)?;
+            }
+            (Some((column, unit)), _) => link.length = numbers.value(row, column).length(unit)?,
+            (None, Some(column)) => link.weight = numbers.value(row, column).amount("weight")?,
+            (None, None) => {}
+        }
+        draft.add_link(link)?;
+    }
+    let (nodes, links) = (draft.nodes.len(), pairs.rows.len());
+    if let Some(count) = pairs
+        .counts
+        .iter()
+        .find(|&&count| ![nodes, links, links * 2, links / 2].contains(&count))
+    {
+        notes.add("counts", format!("the file starts with a count of {count}, but lists {nodes} nodes and {links} links; is it whole?"));
+    }
+    Ok(())
+}
+
+/// The column of lengths, and the kilometres in its unit.
+fn length_column(
+    pairs: &Pairs,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Option<(usize, f64)>> {
+    let has_attributes =
+        |other: &&(usize, &str, String)| pairs.column(other.0).all(|text| text.starts_with('{'));
+    if let Some((column, ..)) = pairs.others.first().filter(has_attributes) {
+        return Ok(Some((*column, 1.0)));
+    }
+    if let Some(wanted) = &options.length_field {
+        let (column, _, field) = pairs
+            .others
+            .iter()
+            .find(|(.., field)| *field == fold(wanted))
+            .ok_or_else(|| {
+                let names = some_of(pairs.others.iter().map(|(_, name, _)| quoted(name)));
+                ReadError::new(format!(
+                    "no column is headed {}; besides the ends there are: {names}",
+                    quoted(wanted)
+                ))
+            })?;
+        return Ok(Some((*column, words::length(field).unwrap_or(1.0))));
+    }
+    let mut known = pairs
+        .others
+        .iter()
+        .filter_map(|(column, name, field)| Some((*column, *name, words::length(field)?)));
+    if let Some((column, name, unit)) = known.next() {
+        if known.next().is_some() {
+            notes.add(
+                "lengths",
+                format!(
+                    "of several columns of lengths the first, {}, was read; see `length_field`",
+                    quoted(name)
+                ),
+            );
+        }
+        return Ok(Some((column, unit)));
+    }
+    if pairs.named {
+        // A heading such as `Total fibre distance`, or `Longitud`.
+        let hints = |field: &str| {
+            ["length", "dist", "longitud"]
+                .iter()
+                .any(|word| field.contains(word))
+                && !field.contains("wavelength")
+                && !field.contains("longitude")
+        };
+        let Some((column, name, _)) = pairs.numeric_others().find(|(.., field)| hints(field))
+        else {
+            return Ok(None);
+        };
+        notes.add(
+            "lengths",
+            format!(
+                "the column {} was read as lengths in km; see `length_field`",
+                quoted(name)
+            ),
+        );
+        return Ok(Some((*column, 1.0)));
+    }
+    if pairs.others.len() > 1
+        || pairs
+            .others
+            .first()
+            .is_some_and(|(_, name, _)| !name.is_empty())
+    {
+        notes.add(
+            "columns",
+            "no header is known, so the first three columns were read as From, To and Length",
+        );
+    }
+    Ok(pairs.others.first().map(|(column, ..)| (*column, 1.0)))
+}
+
+/// A link of NetworkX's edge list, whose attributes are a Python dictionary.
+fn with_attributes(
+    draft: &mut Draft,
+    link: &Link,
+    dictionary: &str,
+    options: &ReadOptions,
+) -> Result<Link> {
+    let json = dictionary
+        .replace('\'', "\"")
+        .replace("True", "true")
+        .replace("False", "false")
+        .replace("None", "null");
+    let at_line = |error: ReadError| {
+        ReadError::at(
+            link.line,
+            format!("in the link's attributes, {}", error.message()),
+        )
+    };
+    let item = syntax::json::parse(&json).map_err(at_line)?;
+    Ok(Link {
+        line: link.line,
+        ..formats::link_from(draft, link.ends, &item, options).map_err(at_line)?
+    })
+}
+
+fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<()> {
+    let line = matrix.rows[0].line;
+    for (place, row) in matrix.rows.iter().enumerate() {
+        draft.declare(
+            matrix
+                .names
+                .as_ref()
+                .map_or(&(place + 1).to_string(), |[down, _]| down[place]),
+            row.line,
+        )?;
+    }
+    let columns: Vec<usize> = match &matrix.names {
+        Some([_, across]) => {
+            let finder = crate::read::names::Finder::new(draft, across.iter().copied());
+            across
+                .iter()
+                .map(|name| finder.find(draft, name, line))
+                .collect::<Result<_>>()?
+        }
+        None => (0..matrix.rows.len()).collect(),
+    };
+    let is_link = |value: &Value| value.text != "-1";
+    for ([row, column], value) in matrix.values().filter(|(_, value)| is_link(value)) {
+        if let Some(length) = value.length(1.0)?.filter(|&length| length > 0.0) {
+            draft.add_link(Link::new([row, columns[column]], value.line, Some(length)))?;
+        }
+    }
+    let meaning = if draft.links.iter().all(|link| link.length == Some(1.0)) {
+        draft.links.iter_mut().for_each(|link| link.length = None);
+        "each 1 is a link"
+    } else {
+        "each value above zero is a link of that length"
+    };
+    notes.add("matrix", format!("the table was read as a matrix in which {meaning}; a matrix of traffic goes with a network, as its `demands`"));
+    Ok(())
+}
+
+/// A table has no list of nodes, so a slip in a name makes a new node. Points out the likely ones.
+pub(super) fn note_like_names(draft: &Draft, notes: &mut Notes) {
+    let mut first_spelling = HashMap::new();
+    let pairs = draft.nodes.iter().filter_map(|node| {
+        let first: &str = first_spelling
+            .entry(likeness(&node.id))
+            .or_insert(&*node.id);
+        (first != node.id).then(|| format!("{} and {}", quoted(first), quoted(&node.id)))
+    });
+    let pairs = some_of(pairs);
+    if !pairs.is_empty() {
+        notes.add("labels", format!("these names are alike but were read as different nodes: {pairs}; spell each node one way"));
+    }
+}

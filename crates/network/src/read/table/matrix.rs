@@ -1,0 +1,177 @@
+//! Square tables, with or without the nodes' names along their edges.
+
+use super::Row;
+use super::block::{Block, Numbers, is_total};
+use crate::read::ReadOptions;
+use crate::read::draft::Draft;
+use crate::read::names::{clean, likeness};
+use crate::read::number::{Value, is_missing, is_number};
+use crate::read::outcome::{Notes, ReadError, Result};
+
+pub(super) struct Matrix<'a> {
+    pub rows: Vec<&'a Row>,
+    /// The names of the rows and of the columns, which may be in different orders.
+    pub names: Option<[Vec<&'a str>; 2]>,
+    /// The column of each row's first value.
+    first: usize,
+    numbers: Numbers,
+}
+
+impl<'a> Matrix<'a> {
+    /// The block as a matrix, if it has that shape.
+    pub fn of(block: &Block<'a>, options: &ReadOptions) -> Option<Self> {
+        if block.header.is_some() {
+            return None;
+        }
+        let all: Vec<_> = block.data().collect();
+        let (rows, names, first) = (0..all.len().min(8)).find_map(|titles| {
+            let is_title = |row: &&Row| {
+                row.filled() == 1 || !row.texts().any(is_number) || !row.texts().all(is_value)
+            };
+            all[..titles]
+                .iter()
+                .all(is_title)
+                .then(|| labelled(&all[titles..]).or_else(|| bare(&all[titles..])))?
+        })?;
+        let cells = rows.iter().flat_map(|row| row.texts().skip(first));
+        Some(Self {
+            numbers: block.numbers(cells, options),
+            rows,
+            names,
+            first,
+        })
+    }
+
+    /// Each value that is filled in, with its row and column.
+    pub fn values(&self) -> impl Iterator<Item = ([usize; 2], Value<'a>)> {
+        self.rows.iter().enumerate().flat_map(move |(place, row)| {
+            let columns = (self.first..row.cells.len()).take(self.rows.len());
+            let columns = columns.filter(|&column| !is_blank(row.text(column)));
+            columns.map(move |column| {
+                (
+                    [place, column - self.first],
+                    self.numbers.value(row, column),
+                )
+            })
+        })
+    }
+}
+
+type Shape<'a> = (Vec<&'a Row>, Option<[Vec<&'a str>; 2]>, usize);
+
+fn is_blank(text: &str) -> bool {
+    is_missing(text)
+        || ["inf", "infinity", "∞", "x"]
+            .iter()
+            .any(|mark| text.eq_ignore_ascii_case(mark))
+}
+
+fn is_value(text: &str) -> bool {
+    is_number(text) || is_blank(text)
+}
+
+/// The columns that are empty in every row, at the left.
+fn margin(rows: &[&Row]) -> usize {
+    rows.iter()
+        .map(|row| row.texts().take_while(|text| text.is_empty()).count())
+        .min()
+        .unwrap_or(0)
+}
+
+/// A row of names, then rows that each start with one of the same names, or that have none.
+fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
+    let (top, mut body) = rows.split_first()?;
+    let left = margin(body);
+    let mut across: Vec<_> = top.texts().collect();
+    let sums = usize::from(across.pop_if(|name| is_total(name)).is_some());
+    if body.last().is_some_and(|row| is_total(row.text(left))) {
+        body = &body[..body.len() - 1];
+    }
+    // What is left of the names is the corner, which may say anything.
+    let corner = across
+        .len()
+        .checked_sub(body.len())
+        .filter(|&corner| corner <= left + 1 && body.len() > 1)?;
+    let across = across.split_off(corner);
+    let down: Vec<_> = body.iter().map(|row| row.text(left)).collect();
+    let sorted = |names: &[&str]| {
+        let mut names: Vec<_> = names
+            .iter()
+            .map(|name| likeness(&clean(name, 0).unwrap_or_default()))
+            .collect();
+        names.sort_unstable();
+        names
+    };
+    let distinct = sorted(&across).windows(2).all(|pair| pair[0] != pair[1]);
+    let fits = |first: usize| {
+        body.iter()
+            .all(|row| row.cells.len() <= first + body.len() + sums)
+    };
+    // A bare symmetric matrix also repeats its first row down its first column, but in no order.
+    let numbered = |names: &[&str]| {
+        names
+            .iter()
+            .map(|name| name.parse::<u32>().ok())
+            .collect::<Option<Vec<_>>>()
+    };
+    let bare_corner = corner > left
+        && is_number(top.text(left))
+        && !numbered(&across).is_some_and(|n| {
+            n.windows(2)
+                .all(|pair| pair[0].checked_add(1) == Some(pair[1]))
+                && n.len() > 3
+        });
+    if distinct && !bare_corner && sorted(&down) == sorted(&across) && fits(left + 1) {
+        return Some((body.to_vec(), Some([down, across]), left + 1));
+    }
+    let values_only = body.iter().all(|row| row.texts().all(is_value));
+    let no_diagonal = body
+        .iter()
+        .enumerate()
+        .all(|(place, row)| is_nothing(row.text(left + place)));
+    (distinct && corner == left && values_only && no_diagonal && fits(left))
+        .then(|| (body.to_vec(), Some([across.clone(), across]), left))
+}
+
+fn is_nothing(text: &str) -> bool {
+    is_blank(text) || Value::plain(text, 0).number("") == Ok(Some(0.0))
+}
+
+/// As many values in each row as there are rows. A list of three or four links can be square too,
+/// so those sizes need an empty diagonal.
+fn bare<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
+    let left = margin(rows);
+    let full = |(place, row): (usize, &&Row)| {
+        let width = row.cells.len() - left;
+        let ends_blank = width + 1 == rows.len() && place == width;
+        (width == rows.len() || ends_blank)
+            && row.texts().all(is_value)
+            && (rows.len() > 4 || is_nothing(row.text(left + place)))
+    };
+    (rows.len() > 1 && rows.iter().enumerate().all(full)).then(|| (rows.to_vec(), None, left))
+}
+
+/// The node for each row of a matrix of demands that names none.
+pub(in crate::read) fn matrix_order(
+    draft: &Draft,
+    size: usize,
+    line: usize,
+    notes: &mut Notes,
+) -> Result<Vec<usize>> {
+    let fix = "name the nodes in its first row and column";
+    if size != draft.nodes.len() {
+        let nodes = draft.nodes.len();
+        return Err(ReadError::at(
+            line,
+            format!("the matrix has {size} rows and the network {nodes} nodes; {fix}"),
+        ));
+    }
+    let (order, rule) = draft.matrix_order().ok_or_else(|| {
+        ReadError::at(line, format!("nothing says which node each row of the matrix is; {fix}, or give a `nodes` file in its order"))
+    })?;
+    notes.add(
+        "matrix",
+        format!("the matrix of demands names no nodes, so its rows are the nodes in {rule}"),
+    );
+    Ok(order)
+}

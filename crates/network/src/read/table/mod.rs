@@ -1,0 +1,225 @@
+//! Tables of links, nodes and demands, from text or from a workbook.
+//!
+//! A file is one or more [`Table`]s. Header rows cut each into blocks, and a block's header or
+//! its sheet's name says what it holds.
+
+mod block;
+mod demands;
+mod links;
+mod matrix;
+mod nodes;
+mod pairs;
+mod split;
+mod workbook;
+
+use block::Block;
+pub(super) use matrix::matrix_order;
+pub(super) use split::{has_header, split};
+pub(super) use workbook::workbook;
+
+use super::ReadOptions;
+use super::draft::Draft;
+use super::names::fold;
+use super::outcome::{Notes, ReadError, Result, quoted, some_of};
+
+/// The rows of a text file or of one sheet, without the empty ones.
+pub(super) struct Table {
+    /// The sheet's name; empty for a text file.
+    name: String,
+    rows: Vec<Row>,
+    /// What parts the cells of a text file.
+    separator: Option<char>,
+}
+
+#[derive(Default)]
+struct Row {
+    line: usize,
+    /// Trimmed, and without the empty ones at the end.
+    cells: Vec<Cell>,
+    /// Whether the line starts with a comment mark, which is not among the cells.
+    comment: bool,
+}
+
+#[derive(Clone, Default)]
+struct Cell {
+    text: Box<str>,
+    /// Whether a workbook holds it as a number, so that its point is a decimal point.
+    exact: bool,
+}
+
+impl Row {
+    fn text(&self, column: usize) -> &str {
+        self.cells.get(column).map_or("", |cell| &cell.text)
+    }
+
+    fn texts(&self) -> impl Iterator<Item = &str> {
+        self.cells.iter().map(|cell| &*cell.text)
+    }
+
+    fn filled(&self) -> usize {
+        self.texts().filter(|text| !text.is_empty()).count()
+    }
+}
+
+/// What a block holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    Links,
+    Nodes,
+    Populations,
+    Demands,
+}
+
+/// The network in a file of tables: its links, and any nodes and demands that it has too.
+pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
+    let blocks: Vec<_> = tables.iter().flat_map(Block::cut).collect();
+    let of = |role| blocks.iter().filter(move |block| block.role == Some(role));
+    let links = choose(&blocks, Role::Links, options.sheet.as_deref())?;
+    if links.is_empty() {
+        return Err(ReadError::new(
+            match (of(Role::Demands).next(), blocks.is_empty()) {
+                (_, true) => "the file has no rows",
+                (Some(_), _) => {
+                    "the file lists demands and no links; name it as a network's `demands`, or head its links From, To, Length"
+                }
+                _ => {
+                    "the file lists nodes and no links; name it as a network's `nodes`, or head its links From, To, Length"
+                }
+            },
+        ));
+    }
+    let mut draft = Draft::default();
+    let mut used = links.clone();
+    for block in links {
+        block.in_sheet(links::read(&mut draft, block, options, notes))?;
+    }
+    links::note_like_names(&draft, notes);
+    let taken =
+        |used: &[&Block], block: &Block| used.iter().any(|&other| std::ptr::eq(other, block));
+    for block in of(Role::Nodes).chain(of(Role::Populations)) {
+        if !taken(&used, block) {
+            block.in_sheet(nodes::read(
+                &mut draft,
+                block,
+                block.role.unwrap_or(Role::Nodes),
+                true,
+                options,
+                notes,
+            ))?;
+            used.push(block);
+        }
+    }
+    if options.demands.is_none()
+        && (of(Role::Demands).next().is_some() || options.demand_sheet.is_some())
+    {
+        for block in choose(&blocks, Role::Demands, options.demand_sheet.as_deref())? {
+            if !taken(&used, block) {
+                block.in_sheet(demands::read(&mut draft, block, options, notes))?;
+                used.push(block);
+            }
+        }
+    }
+    for block in &used {
+        block.check_preamble(&draft)?;
+    }
+    let unused = tables
+        .iter()
+        .filter(|table| !used.iter().any(|block| block.table.name == table.name));
+    let unused = some_of(unused.map(|table| quoted(&table.name)));
+    if !unused.is_empty() {
+        notes.add("ignored", format!("these sheets were not read: {unused}; name a sheet Links, Nodes or Demands to have it read"));
+    }
+    Ok(draft)
+}
+
+/// Applies a file that the user has said holds nodes, populations or demands.
+pub(super) fn side_file(
+    draft: &mut Draft,
+    tables: &[Table],
+    role: Role,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<()> {
+    let blocks: Vec<_> = tables.iter().flat_map(Block::cut).collect();
+    let sheet = options
+        .demand_sheet
+        .as_deref()
+        .filter(|_| role == Role::Demands);
+    let chosen = match (choose(&blocks, role, sheet)?, &blocks[..]) {
+        (chosen, _) if !chosen.is_empty() => chosen,
+        (_, [only]) => vec![only],
+        _ => {
+            return Err(ReadError::new(
+                "no table in the file has the expected header; see the manual's page on networks",
+            ));
+        }
+    };
+    for block in chosen {
+        block.in_sheet(match role {
+            Role::Demands => demands::read(draft, block, options, notes),
+            _ => nodes::read(draft, block, role, false, options, notes),
+        })?;
+        block.check_preamble(draft)?;
+    }
+    Ok(())
+}
+
+/// The blocks in a role, all from one sheet. If none is known to have it, those of unknown role.
+fn choose<'a>(
+    blocks: &'a [Block<'a>],
+    role: Role,
+    sheet: Option<&str>,
+) -> Result<Vec<&'a Block<'a>>> {
+    let sheets = |blocks: &[&Block]| {
+        let mut names: Vec<_> = blocks
+            .iter()
+            .map(|block| quoted(&block.table.name))
+            .collect();
+        names.dedup();
+        names
+    };
+    let mut candidates: Vec<_> = blocks.iter().collect();
+    if let Some(sheet) = sheet {
+        let all = sheets(&candidates).join(", ");
+        candidates.retain(|block| fold(&block.table.name) == fold(sheet));
+        match candidates.len() {
+            0 => {
+                return Err(ReadError::new(format!(
+                    "there is no sheet {}; the file has {all}",
+                    quoted(sheet)
+                )));
+            }
+            1 => return Ok(candidates),
+            _ => {}
+        }
+    }
+    let fits = |block: &Block| {
+        block.role == Some(role) || (role, block.role) == (Role::Populations, Some(Role::Nodes))
+    };
+    let known = candidates.iter().any(|block| fits(block));
+    candidates.retain(|block| {
+        if known {
+            fits(block)
+        } else {
+            block.role.is_none()
+        }
+    });
+    if sheets(&candidates).len() > 1 && !known {
+        // A cover sheet of notes is no rival to a sheet of rows.
+        candidates.retain(|block| block.data().filter(|row| row.filled() > 1).count() > 2);
+    }
+    match (&sheets(&candidates)[..], role) {
+        (names @ [_, _, ..], Role::Links | Role::Demands) => {
+            let (what, key) = if role == Role::Links {
+                ("links", "sheet")
+            } else {
+                ("demands", "demand_sheet")
+            };
+            Err(ReadError::new(format!(
+                "the sheets {} could each hold the {what}; choose one with `{key}`",
+                some_of(names.iter().cloned())
+            )))
+        }
+        _ => Ok(candidates),
+    }
+}

@@ -1,0 +1,293 @@
+//! Text to rows of cells.
+//!
+//! A CSV library would not do: files also part cells by runs of spaces, put spaces around quotes
+//! and have comments, and a quote that is never closed must be an error, not the file's last cell.
+
+use super::block::Header;
+use super::{Cell, Row, Table};
+use crate::limits;
+use crate::read::draft::within;
+use crate::read::number::is_number;
+use crate::read::outcome::{ReadError, Result};
+
+/// Any run of spaces and tabs.
+const SPACES: char = ' ';
+/// A tab, or a run of two or more spaces, as between aligned columns whose names hold a space.
+const GAPS: char = '\u{1}';
+/// The lines on which a separator is judged.
+const SAMPLE: usize = 400;
+
+pub(in crate::read) fn split(text: &str) -> Result<Table> {
+    // Excel's way to name the separator.
+    let first = text
+        .lines()
+        .next()
+        .unwrap_or_default()
+        .trim_matches(['"', ' ']);
+    let named = first
+        .strip_prefix("sep=")
+        .and_then(|rest| rest.chars().next());
+    let separator = named.unwrap_or_else(|| separator(text));
+    let mut rows = Rows::new(text, separator);
+    if named.is_some() {
+        rows.rest = text.split_once('\n').map_or("", |(_, rest)| rest);
+        rows.line += 1;
+    }
+    Ok(Table {
+        name: String::new(),
+        rows: rows.collect::<Result<_>>()?,
+        separator: Some(separator),
+    })
+}
+
+/// Whether one of the first lines is a table's header.
+pub(in crate::read) fn has_header(text: &str) -> bool {
+    let rows = |separator| {
+        Rows::new(head(text, 2_000), separator)
+            .take(5)
+            .map_while(Result::ok)
+    };
+    ['\t', ';', ',']
+        .into_iter()
+        .flat_map(rows)
+        .any(|row| Header::of(&row).is_some())
+}
+
+fn head(text: &str, bytes: usize) -> &str {
+    &text[..text.floor_char_boundary(bytes)]
+}
+
+fn separator(text: &str) -> char {
+    let text = head(text, 1 << 18);
+    let sample = |separator| -> Vec<Row> {
+        Rows::new(text, separator)
+            .map_while(Result::ok)
+            .filter(|row| !row.comment)
+            .take(SAMPLE)
+            .collect()
+    };
+    let widths = |rows: &[Row]| {
+        rows.iter()
+            .map(|row| row.cells.len())
+            .filter(|&width| width > 1)
+            .collect::<Vec<_>>()
+    };
+    // Titles come first, so the later half of the rows decides.
+    let even = |rows: &[Row]| {
+        widths(&rows[rows.len() / 2..])
+            .windows(2)
+            .all(|pair| pair[0] == pair[1])
+    };
+    let headed = |rows: &[Row]| rows.iter().any(|row| Header::of(row).is_some());
+    let spaced = sample(SPACES);
+    for separator in ['\t', ';', '|', ','] {
+        let rows = sample(separator);
+        if headed(&rows)
+            && (separator != '\t'
+                || !rows.iter().any(|row| row.texts().any(str::is_empty))
+                || !even(&spaced)
+                || even(&rows))
+        {
+            return separator;
+        }
+        if widths(&rows).len() * 2 <= widths(&spaced).len() || widths(&rows).is_empty() {
+            continue;
+        }
+        let later = &spaced[spaced.len() / 2..];
+        let really_spaced = even(&spaced)
+            && match separator {
+                // Tabs that only align columns, or that mix with spaces.
+                '\t' => {
+                    !even(&rows)
+                        || (widths(&rows).last() == Some(&2)
+                            && later.iter().all(|row| row.texts().all(is_number)))
+                }
+                // Decimal commas, or NetworkX's attributes.
+                ',' => later.iter().all(|row| {
+                    row.cells.len() > 2
+                        && row.texts().enumerate().all(|(column, text)| {
+                            !text.contains(',')
+                                || (column > 1 && (is_number(text) || text.starts_with('{')))
+                        })
+                }),
+                _ => false,
+            };
+        if !really_spaced {
+            return separator;
+        }
+    }
+    let aligned = sample(GAPS);
+    let uneven = widths(&spaced).windows(2).any(|pair| pair[0] != pair[1]);
+    let all_split = widths(&aligned).len() + 1 >= widths(&spaced).len()
+        && widths(&aligned).windows(2).all(|pair| pair[0] == pair[1]);
+    let numbers_split = !aligned
+        .iter()
+        .flat_map(Row::texts)
+        .any(|text| text.contains(' ') && text.split(' ').all(is_number));
+    if uneven && all_split && numbers_split {
+        GAPS
+    } else {
+        SPACES
+    }
+}
+
+struct Rows<'a> {
+    rest: &'a str,
+    separator: char,
+    line: usize,
+    cells: usize,
+}
+
+impl Iterator for Rows<'_> {
+    type Item = Result<Row>;
+
+    fn next(&mut self) -> Option<Result<Row>> {
+        while !self.rest.is_empty() {
+            match self.row() {
+                // Rules of dashes go, as empty rows do.
+                Ok(row)
+                    if row.texts().all(|text| {
+                        text.is_empty()
+                            || (text.len() > 2 && text.chars().all(|c| "-=+:_".contains(c)))
+                    }) => {}
+                row => return Some(row),
+            }
+        }
+        None
+    }
+}
+
+impl<'a> Rows<'a> {
+    fn new(rest: &'a str, separator: char) -> Self {
+        Self {
+            rest,
+            separator,
+            line: 1,
+            cells: 0,
+        }
+    }
+
+    fn row(&mut self) -> Result<Row> {
+        let mut row = Row {
+            line: self.line,
+            ..Row::default()
+        };
+        self.skip_padding();
+        // A first column may be headed `#`.
+        let uncommented = self
+            .rest
+            .strip_prefix(['#', '%'])
+            .or(self.rest.strip_prefix("//"));
+        if let Some(rest) =
+            uncommented.filter(|rest| self.is_spaced() || !rest.starts_with(self.separator))
+        {
+            (self.rest, row.comment) = (rest.trim_start_matches('#'), true);
+        }
+        loop {
+            within(self.cells, limits::VALUES, "cells", self.line)?;
+            self.cells += 1;
+            self.skip_padding();
+            let text = match self.rest.starts_with('"') && !row.comment {
+                true => self.quoted()?,
+                false => self.bare().to_owned(),
+            };
+            if self.is_spaced() && text.starts_with('#') && row.cells.len() > 1 {
+                self.rest = &self.rest[self.rest.find('\n').unwrap_or(self.rest.len())..];
+            } else {
+                row.cells.push(Cell {
+                    text: plain(&text).into(),
+                    exact: false,
+                });
+            }
+            self.skip_padding();
+            if self.rest.is_empty() || self.rest.starts_with('\n') {
+                break;
+            }
+            self.rest = self.rest.strip_prefix(self.separator).unwrap_or(self.rest);
+        }
+        self.rest = self.rest.get(1..).unwrap_or_default();
+        self.line += 1;
+        let width = row
+            .cells
+            .iter()
+            .rposition(|cell| !cell.text.is_empty())
+            .map_or(0, |last| last + 1);
+        row.cells.truncate(width);
+        row.cells.shrink_to_fit();
+        Ok(row)
+    }
+
+    fn is_spaced(&self) -> bool {
+        matches!(self.separator, SPACES | GAPS)
+    }
+
+    fn skip_padding(&mut self) {
+        let keeps = |c| c == '\n' || (c == self.separator && !self.is_spaced());
+        self.rest = self
+            .rest
+            .trim_start_matches(|c: char| c.is_whitespace() && !keeps(c));
+    }
+
+    fn bare(&mut self) -> &'a str {
+        let rest = self.rest;
+        let ends = |(at, c): (usize, char)| match self.separator {
+            _ if c == '\n' => true,
+            // NetworkX ends a line with `{'weight': 3}`, and a header has `Length (km)`.
+            SPACES => {
+                c.is_whitespace()
+                    && !rest.starts_with('{')
+                    && !starts_with_unit(&rest[at + c.len_utf8()..])
+            }
+            GAPS => c == '\t' || rest[at..].starts_with("  "),
+            separator => c == separator,
+        };
+        let text;
+        (text, self.rest) = rest.split_at(
+            rest.char_indices()
+                .find(|&found| ends(found))
+                .map_or(rest.len(), |(at, _)| at),
+        );
+        text
+    }
+
+    /// A cell in quotes, with whatever follows them before the separator.
+    fn quoted(&mut self) -> Result<String> {
+        let mut text = String::new();
+        while let Some(inside) = self.rest.strip_prefix('"') {
+            let (piece, rest) = inside.split_once('"').ok_or_else(|| self.open_quote())?;
+            text += piece;
+            text.extend(rest.starts_with('"').then_some('"'));
+            self.rest = rest;
+        }
+        let breaks = text.matches('\n').count();
+        let after = self.bare();
+        // A quote left open is closed by the next cell's opening one, with that cell's text after it.
+        if breaks > 0 && !after.trim().is_empty() {
+            return Err(self.open_quote());
+        }
+        self.line += breaks;
+        Ok(text + after)
+    }
+
+    fn open_quote(&self) -> ReadError {
+        ReadError::at(self.line, "a quote opens here and is not closed")
+    }
+}
+
+fn starts_with_unit(text: &str) -> bool {
+    let word = head(text, 12)
+        .split(char::is_whitespace)
+        .next()
+        .unwrap_or_default();
+    word.starts_with(['(', '[']) && word.ends_with([')', ']']) && word.contains(char::is_alphabetic)
+}
+
+/// A cell without its padding, or the `="007"` and single quotes that keep it text.
+fn plain(text: &str) -> &str {
+    let text = text.trim();
+    let inside = |open: &str, close: char| text.strip_prefix(open)?.strip_suffix(close);
+    inside("=\"", '"')
+        .or(inside("'", '\''))
+        .unwrap_or(text)
+        .trim()
+}

@@ -1,0 +1,170 @@
+//! What columns and attributes are called. Every word is folded: small letters and digits only.
+
+use super::names::fold;
+use super::number;
+
+fn among(word: &str, words: &str) -> bool {
+    words.split(' ').any(|known| known == word)
+}
+
+/// The names of a link's two ends, in pairs.
+const ENDS: &str = "source:target source:destination source:dest source:dst source:sink src:dst \
+    src:dest src:tgt src:target src:destination from:to origin:destination origin:dest \
+    orig:dest start:end head:tail ingress:egress von:nach origen:destino origem:destino \
+    origine:destination origine:destinazione quelle:ziel";
+
+/// Names of ends that could as well be nodes' names, unless they go with a word such as `node`.
+const BARE_ENDS: &str = "a:b a:z 1:2 u:v i:j s:d s:t de:para de:a";
+
+/// Which end of a link a field holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum End {
+    Source,
+    Target,
+}
+
+/// The positions of the two ends among folded field names. Ends such as `A` and `B` count only
+/// if `bare`.
+pub(super) fn ends(fields: &[String], bare: bool) -> Option<[usize; 2]> {
+    // `from_node`, `Site A` and `SourceId` are ends; `from_lat` is not.
+    let cores: Vec<(&str, bool)> = fields
+        .iter()
+        .take(256)
+        .map(|field| core_of_end(field))
+        .collect();
+    let find = |pairs: &str, bare: bool| {
+        pairs
+            .split(' ')
+            .filter_map(|pair| pair.split_once(':'))
+            .find_map(|(source, target)| {
+                let position = |word| {
+                    cores
+                        .iter()
+                        .position(|&(core, dressed)| core == word && (bare || dressed))
+                };
+                Some([position(source)?, position(target)?])
+            })
+    };
+    find(ENDS, true).or_else(|| find(BARE_ENDS, bare))
+}
+
+fn core_of_end(field: &str) -> (&str, bool) {
+    let mut core = field;
+    for dress in [
+        "name", "id", "node", "site", "city", "location", "station", "endpoint", "end", "vertex",
+        "pop", "roadm",
+    ] {
+        if let Some(rest) = core
+            .strip_suffix(dress)
+            .or_else(|| core.strip_prefix(dress))
+            .filter(|rest| !rest.is_empty())
+        {
+            core = rest;
+        }
+    }
+    (core, core.len() < field.len())
+}
+
+/// Which end an attribute of a graph file's edge holds.
+pub(super) fn end(field: &str) -> Option<End> {
+    match core_of_end(field) {
+        ("source" | "src" | "from" | "origin" | "u", _) | ("a" | "1", true) => Some(End::Source),
+        ("target" | "dst" | "dest" | "destination" | "to" | "v", _) | ("b" | "z" | "2", true) => {
+            Some(End::Target)
+        }
+        _ => None,
+    }
+}
+
+/// The kilometres in one unit of a field that holds a length, as `dist` or `Fibre length (m)` do.
+pub(super) fn length(field: &str) -> Option<f64> {
+    let kinds = [
+        "link", "span", "edge", "fiber", "fibre", "route", "cable", "physical",
+    ];
+    let field = kinds
+        .iter()
+        .find_map(|kind| field.strip_prefix(kind))
+        .unwrap_or(field);
+    let nouns = "length distance dist len lange laenge longueur distancia distanz distanza longitud \
+        comprimento lunghezza entfernung lengte afstand";
+    nouns
+        .split(' ')
+        .chain([""])
+        .find_map(|noun| match field.strip_prefix(noun)? {
+            // Alone, the Spanish word is a longitude as well, and `m` is anything.
+            "" if !matches!(noun, "" | "longitud") => Some(1.0),
+            "m" if noun.is_empty() => None,
+            unit => number::unit(unit.strip_prefix("in").unwrap_or(unit)),
+        })
+}
+
+/// Whether a field stands in for the length where a file gives none.
+pub(super) fn is_weight(field: &str) -> bool {
+    among(field, "weight metric")
+}
+
+/// Whether a field holds traffic, as `Demand` or `traffic_gbps` do.
+pub(super) fn is_traffic(field: &str) -> bool {
+    let nouns = "demand traffic offeredtraffic wavelength lambda lightpath units volume bedarf trafic trafego";
+    !field.ends_with("id") && nouns.split(' ').any(|noun| field.starts_with(noun))
+}
+
+/// Whether a field holds the amount in what is known to be a list of demands.
+pub(super) fn is_amount(field: &str) -> bool {
+    is_traffic(field)
+        || among(
+            field,
+            "value amount weight count size load rate bitrate bandwidth gbps mbps channels",
+        )
+}
+
+/// What a field of a node holds.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum NodeField {
+    Id,
+    Name,
+    Label,
+    Longitude,
+    Latitude,
+    X,
+    Y,
+    Position,
+    Population,
+}
+
+pub(super) fn node_field(field: &str) -> Option<NodeField> {
+    let field = ["degrees", "deg"]
+        .iter()
+        .find_map(|unit| field.strip_suffix(unit))
+        .unwrap_or(field);
+    [
+        (NodeField::Id, "id nodeid siteid node site key uid code"),
+        (NodeField::Name, "name nodename sitename nom nombre nome"),
+        (NodeField::Label, "label city cityname town station"),
+        (
+            NodeField::Longitude,
+            "longitude lon long lng longitud langengrad",
+        ),
+        (NodeField::Latitude, "latitude lat latitud breitengrad"),
+        (NodeField::X, "x xcoord xkm posx xpos easting"),
+        (NodeField::Y, "y ycoord ykm posy ypos northing"),
+        (NodeField::Position, "pos position coordinates coords coord"),
+        (
+            NodeField::Population,
+            "population inhabitants einwohner habitants poblacion populacao",
+        ),
+    ]
+    .into_iter()
+    .find_map(|(kind, words)| among(field, words).then_some(kind))
+}
+
+/// Whether a key is the folded `word`, without making a string of it.
+pub(super) fn is(key: &str, word: &str) -> bool {
+    if !key.is_ascii() {
+        return fold(key) == word;
+    }
+    key.bytes()
+        .filter(u8::is_ascii_alphanumeric)
+        .map(|byte| byte.to_ascii_lowercase())
+        .eq(word.bytes())
+}
