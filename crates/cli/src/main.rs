@@ -3,6 +3,7 @@
 mod commands;
 mod failure;
 mod output;
+mod read_args;
 
 use std::process::ExitCode;
 

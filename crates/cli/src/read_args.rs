@@ -4,7 +4,9 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
-use spansweep_network::{Bridges, Components, Coordinates, Decimal, Format, Mass, ReadOptions, Twins};
+use spansweep_network::{
+    Bridges, Components, Coordinates, Decimal, Format, Mass, ReadOptions, Twins,
+};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the network")]

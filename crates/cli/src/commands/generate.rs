@@ -13,8 +13,10 @@ use crate::output;
 /// cuts the network, and demands are by gravity. The same parameters give the same network in
 /// every release, here and in a sweep file.
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  spansweep generate --nodes 12 --seed 7 > mesh.json\n  \
-    spansweep generate --nodes 9,12,15 --seeds 20 --out networks")]
+#[command(
+    after_help = "Examples:\n  spansweep generate --nodes 12 --seed 7 > mesh.json\n  \
+    spansweep generate --nodes 9,12,15 --seeds 20 --out networks"
+)]
 pub struct Args {
     /// The numbers of nodes
     #[arg(long, value_name = "N", value_delimiter = ',', num_args = 1.., default_value = "10")]
@@ -46,16 +48,32 @@ pub fn run(args: Args) -> Result {
     let last_seed = (args.seed.checked_add(u64::from(args.seeds) - 1))
         .ok_or_else(|| Failure::input("the seeds pass the largest there is; lower --seed"))?;
     let shapes: Vec<_> = (args.nodes.iter())
-        .flat_map(|&nodes| args.degree.iter().map(move |&degree| Generator::new(nodes, degree, args.seed)))
+        .flat_map(|&nodes| {
+            args.degree
+                .iter()
+                .map(move |&degree| Generator::new(nodes, degree, args.seed))
+        })
         .map(|shape| shape.with_traffic(traffic))
         .collect();
-    shapes.iter().try_for_each(Generator::check).map_err(Failure::input)?;
+    shapes
+        .iter()
+        .try_for_each(Generator::check)
+        .map_err(Failure::input)?;
     let count = shapes.len() * args.seeds as usize;
-    let is_file = |path: &Path| !path.is_dir() && path.extension().is_some_and(|extension| extension == "json");
+    let is_file = |path: &Path| {
+        !path.is_dir()
+            && path
+                .extension()
+                .is_some_and(|extension| extension == "json")
+    };
     match args.out.as_deref() {
         Some(folder) if !is_file(folder) => {
-            std::fs::create_dir_all(folder)
-                .map_err(|error| Failure::input(format!("cannot make the folder {}: {error}", folder.display())))?;
+            std::fs::create_dir_all(folder).map_err(|error| {
+                Failure::input(format!(
+                    "cannot make the folder {}: {error}",
+                    folder.display()
+                ))
+            })?;
             for mut generator in shapes {
                 for seed in args.seed..=last_seed {
                     generator.seed = seed;
@@ -66,12 +84,18 @@ pub fn run(args: Args) -> Result {
             }
             Ok(())
         }
-        _ if count > 1 => Err(Failure::input(format!("{count} networks need a folder; name one with --out"))),
+        _ if count > 1 => Err(Failure::input(format!(
+            "{count} networks need a folder; name one with --out"
+        ))),
         Some(path) => output::write_file(path, &file(&shapes[0])?),
         None => output::print_bytes(&file(&shapes[0])?),
     }
 }
 
 fn file(generator: &Generator) -> Result<Vec<u8>> {
-    Ok(generator.generate().map_err(Failure::input)?.to_node_link_json().into_bytes())
+    Ok(generator
+        .generate()
+        .map_err(Failure::input)?
+        .to_node_link_json()
+        .into_bytes())
 }

@@ -11,7 +11,9 @@ use crate::read_args::ReadArgs;
 
 /// Show what is read from a network file, and what is assumed
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  spansweep inspect links.csv --demands traffic.csv --demand-unit 100 --list")]
+#[command(
+    after_help = "Example:\n  spansweep inspect links.csv --demands traffic.csv --demand-unit 100 --list"
+)]
 pub struct Args {
     /// SNDlib, GML, GraphML, node-link JSON, Net2Plan, GNPy, CSV, TSV or xlsx; may be gzipped
     network: PathBuf,
@@ -36,8 +38,13 @@ pub fn run(args: Args) -> Result {
     };
     let reading = reading.map_err(Failure::input)?;
     if let Some(path) = &args.save {
-        if path.canonicalize().is_ok_and(|path| args.network.canonicalize().is_ok_and(|read| read == path)) {
-            return Err(Failure::input("--save would overwrite the network's own file; name another"));
+        if path
+            .canonicalize()
+            .is_ok_and(|path| args.network.canonicalize().is_ok_and(|read| read == path))
+        {
+            return Err(Failure::input(
+                "--save would overwrite the network's own file; name another",
+            ));
         }
         output::write_file(path, reading.network.to_node_link_json().as_bytes())?;
     }
@@ -46,7 +53,11 @@ pub fn run(args: Args) -> Result {
         output::print_json(&document(&reading, args.list))
     } else {
         output::print(summary(&reading))?;
-        if args.list { output::print(lists(&reading.network)) } else { Ok(()) }
+        if args.list {
+            output::print(lists(&reading.network))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -71,7 +82,9 @@ fn document(reading: &Reading, list: bool) -> Value {
             .map(|s| json!({ "source": name(s.source), "target": name(s.target), "length": s.length, "protected": s.protected }))
             .collect();
         document["demand_list"] = (network.demands().iter())
-            .map(|d| json!({ "source": name(d.source), "target": name(d.target), "units": d.units }))
+            .map(
+                |d| json!({ "source": name(d.source), "target": name(d.target), "units": d.units }),
+            )
             .collect();
     }
     document
@@ -79,13 +92,42 @@ fn document(reading: &Reading, list: bool) -> Value {
 
 fn summary(reading: &Reading) -> String {
     let network = &reading.network;
-    let figures = |c: Counts| [c.nodes, c.spans, c.components, c.bridges, c.demand_pairs, c.total_demand];
-    let titles = ["Nodes", "Spans", "Components", "Bridges", "Demand pairs", "Total demand"];
-    let columns = figures(reading.counts).into_iter().zip(figures(Counts::of(network)));
-    let rows = titles.into_iter().zip(columns).map(|(title, (read, designed))| {
-        let waits = title.to_lowercase().contains("demand") && network.demands().is_empty();
-        vec![title.into(), read.to_string(), if waits { "-".into() } else { designed.to_string() }]
-    });
+    let figures = |c: Counts| {
+        [
+            c.nodes,
+            c.spans,
+            c.components,
+            c.bridges,
+            c.demand_pairs,
+            c.total_demand,
+        ]
+    };
+    let titles = [
+        "Nodes",
+        "Spans",
+        "Components",
+        "Bridges",
+        "Demand pairs",
+        "Total demand",
+    ];
+    let columns = figures(reading.counts)
+        .into_iter()
+        .zip(figures(Counts::of(network)));
+    let rows = titles
+        .into_iter()
+        .zip(columns)
+        .map(|(title, (read, designed))| {
+            let waits = title.to_lowercase().contains("demand") && network.demands().is_empty();
+            vec![
+                title.into(),
+                read.to_string(),
+                if waits {
+                    "-".into()
+                } else {
+                    designed.to_string()
+                },
+            ]
+        });
     let lengths = || network.spans().iter().map(|span| span.length);
     let mut text = format!(
         "{} ({})\n\n{}\n\nMean degree {:.2}. Span lengths run from {} to {} and add up to {}.",
@@ -106,16 +148,30 @@ fn summary(reading: &Reading) -> String {
 
 fn lists(network: &Network) -> String {
     let name = |node: usize| network.nodes()[node].name.clone();
-    let axes = if network.is_geographic() { ["Node", "Longitude", "Latitude"] } else { ["Node", "X", "Y"] };
+    let axes = if network.is_geographic() {
+        ["Node", "Longitude", "Latitude"]
+    } else {
+        ["Node", "X", "Y"]
+    };
     let nodes = network.nodes().iter().map(|node| {
-        let [x, y] = node.position.map_or(["-"; 2].map(String::from), |at| at.map(|c| c.to_string()));
+        let [x, y] = node
+            .position
+            .map_or(["-"; 2].map(String::from), |at| at.map(|c| c.to_string()));
         vec![node.name.clone(), x, y]
     });
     let spans = network.spans().iter().map(|span| {
         let protected = if span.protected { "yes" } else { "no" };
-        vec![name(span.source), name(span.target), rounded(span.length).to_string(), protected.into()]
+        vec![
+            name(span.source),
+            name(span.target),
+            rounded(span.length).to_string(),
+            protected.into(),
+        ]
     });
-    let demands = network.demands().iter().map(|d| vec![name(d.source), name(d.target), d.units.to_string()]);
+    let demands = network
+        .demands()
+        .iter()
+        .map(|d| vec![name(d.source), name(d.target), d.units.to_string()]);
     format!(
         "\n{}\n\n{}\n\n{}",
         output::table(&axes, nodes),

@@ -1,7 +1,9 @@
 //! One module for each command, with its `Args` and its `run`.
 
 mod completions;
+mod generate;
 mod init;
+mod inspect;
 mod man;
 mod schema;
 
@@ -9,6 +11,8 @@ use crate::failure::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Inspect(inspect::Args),
+    Generate(generate::Args),
     Init(init::Args),
     Schema(schema::Args),
     Completions(completions::Args),
@@ -18,6 +22,8 @@ pub enum Command {
 impl Command {
     pub fn run(self) -> Result {
         match self {
+            Self::Inspect(args) => inspect::run(args),
+            Self::Generate(args) => generate::run(args),
             Self::Init(args) => init::run(args),
             Self::Schema(args) => schema::run(args),
             Self::Completions(args) => completions::run(args),

@@ -107,7 +107,7 @@ impl<'a> Block<'a> {
                 preamble: &[],
             };
             let has_rows = rows.iter().any(|row| !row.comment);
-return Vec::from_iter(has_rows.then_some(whole));
+            return Vec::from_iter(has_rows.then_some(whole));
         }
         let ends: Vec<_> = headers
             .iter()
