@@ -1,1 +1,29 @@
 //! The gRPC contract between a spansweep coordinator and its workers.
+//!
+//! `spansweep/v1/coordinator.proto` defines it. Messages may gain fields and kinds in any release,
+//! so build them with `..Default::default()` and match them with a catch-all arm.
+
+/// The revision of the contract's rules that [`Hello`] declares. Added fields do not change it.
+pub const PROTOCOL: u32 = 1;
+
+/// The largest message that either side sends or accepts, in bytes.
+pub const MAX_MESSAGE: usize = 64 << 20;
+
+#[allow(missing_docs, clippy::all)]
+mod generated {
+    tonic::include_proto!("spansweep.v1");
+}
+
+pub use generated::*;
+
+impl From<from_worker::Kind> for FromWorker {
+    fn from(kind: from_worker::Kind) -> Self {
+        Self { kind: Some(kind) }
+    }
+}
+
+impl From<to_worker::Kind> for ToWorker {
+    fn from(kind: to_worker::Kind) -> Self {
+        Self { kind: Some(kind) }
+    }
+}

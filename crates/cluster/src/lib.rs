@@ -1,1 +1,26 @@
-//! Scheduler, store, coordinator and worker for spansweep campaigns.
+//! Campaigns: a coordinator hands a plan's cells to workers over gRPC, and keeps their results.
+//!
+//! [`coordinate`] runs a campaign in a folder, [`work`] solves its cells on any machine, and
+//! [`Campaign`] reads the folder, whether or not a coordinator is running there. All of them block,
+//! and must not be called from inside an async runtime.
+
+mod access;
+mod campaign;
+mod coordinator;
+mod error;
+mod folder;
+mod progress;
+mod scheduler;
+mod slurm;
+mod stop;
+mod store;
+mod worker;
+
+pub use access::write_credentials;
+pub use campaign::{Campaign, CellState, Stored};
+pub use coordinator::{CoordinatorOptions, Finish, coordinate};
+pub use error::{Error, Result};
+pub use progress::{Counts, FailureGroup, Notice, Progress, WorkerState, WorkerStatus};
+pub use slurm::{BatchJob, SlurmOptions, parse_slurm_time};
+pub use stop::Stop;
+pub use worker::{Departure, SolverCommand, WorkerOptions, parse_size, serve_solver, work};

@@ -1,0 +1,185 @@
+//! Reading a campaign folder.
+
+use std::collections::HashMap;
+use std::path::Path;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use spansweep_sweep::{JobKey, Plan, Record};
+
+use crate::error::{Error, Result};
+use crate::folder::Folder;
+use crate::progress::{Progress, WorkerState};
+use crate::store::{Entry, Index, Kind, RowId, Store};
+
+/// How many cells' results are read under one lock, which is slow to take on NFS.
+const READ_AHEAD: usize = 128;
+
+/// The plan and the results in a folder, as they were when it was opened.
+pub struct Campaign {
+    folder: Folder,
+    plan: Plan,
+    index: Index,
+    reader: Mutex<Reader>,
+}
+
+struct Reader {
+    store: Store,
+    /// The rows of the plan's results in the plan's order, which is how most callers ask.
+    order: Vec<RowId>,
+    /// Where in that order the next call is expected.
+    next: usize,
+    ahead: HashMap<RowId, Entry>,
+}
+
+/// A cell's result, and where it came from.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Stored {
+    /// The result.
+    pub record: Record,
+    /// The name of the worker that sent it.
+    pub worker: String,
+    /// The failed attempts before it, plus one if it did not fail itself.
+    pub attempts: u32,
+}
+
+/// What a run would do with a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum CellState {
+    /// It has no result, and would be solved.
+    New,
+    /// Its result stands.
+    Done,
+    /// A lower time limit stopped it, so it would be solved again.
+    Reopened,
+    /// It is out of attempts, and would be solved only on request.
+    Failed,
+}
+
+impl Campaign {
+    /// Whether a campaign was started in this folder.
+    pub fn exists(folder: impl AsRef<Path>) -> bool {
+        match Store::open(&Folder::new(folder.as_ref()).store()) {
+            Ok(store) => store.is_some_and(|store| !matches!(store.plan(), Ok(None))),
+            Err(_) => true,
+        }
+    }
+
+    /// Opens a stopped or a running campaign. It changes nothing and hinders no coordinator.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self> {
+        let folder = Folder::new(folder.as_ref());
+        let name = folder.path().display();
+        let none = || {
+            Error::input(format!(
+                "{name} holds no campaign; give the folder that `spansweep run --out` wrote"
+            ))
+        };
+        let store = Store::open(&folder.store())?.ok_or_else(none)?;
+        let plan = Plan::decode(&store.plan()?.ok_or_else(none)?);
+        let plan = plan.map_err(|error| Error::input(format!("{name}: {error}")))?;
+        let index = store.index()?;
+        let results = (0..plan.len()).filter_map(|cell| index.slot(plan.key(cell).as_bytes()).result);
+        let order = results.map(|result| result.0).collect();
+        let reader = Mutex::new(Reader { store, order, next: 0, ahead: HashMap::new() });
+        Ok(Self { folder, plan, index, reader })
+    }
+
+    /// The plan that was run last.
+    pub fn plan(&self) -> &Plan {
+        &self.plan
+    }
+
+    /// How many cells have a result, those of earlier plans included.
+    pub fn stored(&self) -> usize {
+        self.index.results()
+    }
+
+    /// What a run with this time limit would do with a cell.
+    pub fn state(&self, key: &JobKey, time_limit: Duration) -> CellState {
+        let slot = self.index.slot(key.as_bytes());
+        match (slot.status(time_limit.as_secs_f64()), slot.result) {
+            (Some(Kind::Failed), _) => CellState::Failed,
+            (Some(_), _) => CellState::Done,
+            (None, Some(_)) => CellState::Reopened,
+            (None, None) => CellState::New,
+        }
+    }
+
+    /// A cell's latest result. It is quickest to ask in the plan's order.
+    pub fn get(&self, key: &JobKey) -> Result<Option<Stored>> {
+        let Some((row, _)) = self.index.slot(key.as_bytes()).result else {
+            return Ok(None);
+        };
+        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let entry = reader.entry(row)?;
+        if entry.key != *key.as_bytes() {
+            return Err(reader.store.damaged(format!("row {row} is not where its index says")));
+        }
+        drop(reader);
+        let record = Record::decode(&entry.body);
+        let record = record.map_err(|error| Error::input(format!("cell {key}: {error}")))?;
+        Ok(Some(Stored { record, worker: entry.worker, attempts: entry.attempts }))
+    }
+
+    /// The counts and failures in the store, with the workers and the rate that the coordinator
+    /// last noted.
+    pub fn progress(&self) -> Result<Progress> {
+        let noted = Progress::load(&self.folder).unwrap_or_default();
+        let mut progress = Progress {
+            running: self.folder.is_locked(),
+            cells: self.plan.len(),
+            workers: noted.workers,
+            ..Progress::default()
+        };
+        if progress.running {
+            progress.solving = noted.solving;
+            progress.cells_per_second = noted.cells_per_second;
+            progress.seconds_left = noted.seconds_left;
+        } else {
+            let workers = progress.workers.iter_mut();
+            for worker in workers.filter(|worker| worker.state != WorkerState::SetAside) {
+                (worker.state, worker.solving) = (WorkerState::Gone, 0);
+            }
+        }
+
+        let reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut causes = HashMap::<_, Vec<String>>::new();
+        for rows in self.index.attempts.chunks(READ_AHEAD) {
+            let read = || rows.iter().map(|&row| reader.store.entry(row)).collect::<Result<Vec<_>>>();
+            for entry in reader.store.transaction(read)? {
+                let cause = String::from_utf8_lossy(&entry.body).into_owned();
+                causes.entry(entry.key).or_default().push(cause);
+            }
+        }
+        let time_limit = self.plan.time_limit().as_secs_f64();
+        for cell in 0..self.plan.len() {
+            let key = self.plan.key(cell);
+            if let Some(kind) = self.index.slot(key.as_bytes()).status(time_limit) {
+                progress.done += 1;
+                *progress.counts.of(kind) += 1;
+            }
+            for cause in causes.get(key.as_bytes()).into_iter().flatten() {
+                progress.count_failure(cause, || self.plan.cell(cell).to_string());
+            }
+        }
+        Ok(progress)
+    }
+}
+
+impl Reader {
+    fn entry(&mut self, row: RowId) -> Result<Entry> {
+        if self.order.get(self.next) == Some(&row) {
+            let rows = self.order[self.next..].iter().take(READ_AHEAD);
+            self.next += rows.len();
+            // A damaged row gives its error when it is asked for.
+            let read = rows.filter_map(|&row| Some((row, self.store.entry(row).ok()?)));
+            self.ahead = self.store.transaction(|| Ok(read.collect()))?;
+            if self.next == self.order.len() {
+                self.next = 0;
+            }
+        }
+        self.ahead.remove(&row).map_or_else(|| self.store.entry(row), Ok)
+    }
+}

@@ -1,0 +1,111 @@
+//! Carrying out the scheduler's actions, and telling it what came of them.
+
+use spansweep_proto::{Ack, Cancel, Dismiss, to_worker};
+
+use super::Driver;
+use crate::coordinator::ledger::{Change, News};
+use crate::coordinator::pipeline::{Order, Ticket, name_of};
+use crate::progress::Notice;
+use crate::scheduler::{Action, CellId, Verdict, WorkerId};
+
+impl Driver<'_> {
+    pub(super) fn perform(&mut self, action: Action) {
+        let sessions = &mut self.roster.sessions;
+        match action {
+            Action::Assign { to, cell, warm } => {
+                if let Some(session) = sessions.get(&to.worker) {
+                    let outbox = session.outbox.clone();
+                    self.parts.pipeline.send_job(Order { to, cell, warm, outbox });
+                }
+            }
+            Action::Trial { to } => {
+                if let Some(session) = sessions.get(&to.worker) {
+                    let _ = session.outbox.send(Ok(self.parts.pipeline.trial_job(to.lane)));
+                }
+            }
+            Action::Cancel { to, cell } => {
+                let cancel = Cancel { lane: to.lane, cell: Some(name_of(&self.parts.plan, cell)) };
+                self.roster.send(to.worker, to_worker::Kind::Cancel(cancel));
+            }
+            Action::Charge { cell, worker, cause } => {
+                if let Some(session) = sessions.get_mut(&worker) {
+                    session.status.failures += 1;
+                }
+                self.show_failure(cell, &cause);
+                self.store(worker, cell, false, News::Attempt(cause));
+            }
+            Action::GiveUp { cell, worker, cause } => self.store(worker, cell, true, News::Failed(cause)),
+            Action::Expire { worker } => {
+                if let Some(session) = sessions.remove(&worker) {
+                    (self.parts.notify)(Notice::Warning(format!(
+                        "worker {} has been silent for {}; its cells go to others",
+                        session.name,
+                        humantime::format_duration(self.parts.options.lease)
+                    )));
+                }
+            }
+            Action::SetAside { worker, cause } => {
+                if let Some(session) = sessions.remove(&worker) {
+                    let text = format!("worker {} is set aside: {cause}", session.name);
+                    (self.parts.notify)(Notice::Warning(text));
+                    session.send(to_worker::Kind::Dismiss(Dismiss { fault: cause.clone() }));
+                    if let Some(launcher) = &self.parts.launcher {
+                        launcher.judge(&session.batch_job, false);
+                    }
+                    self.roster.note_set_aside(session.status, cause);
+                    self.refresh();
+                }
+            }
+        }
+    }
+
+    /// Shows the first failure of each cause at once, and then the 10th, the 100th and so on.
+    fn show_failure(&mut self, cell: CellId, cause: &str) {
+        let name = || self.parts.plan.cell(cell as usize).to_string();
+        let text = match self.parts.progress.count_failure(cause, name).attempts {
+            1 => format!("an attempt at {} failed: {cause}", name()),
+            count if count == 10_usize.pow(count.ilog10()) => format!("{count} attempts have failed: {cause}"),
+            _ => return,
+        };
+        (self.parts.notify)(Notice::Warning(text));
+    }
+
+    fn store(&mut self, worker: WorkerId, cell: CellId, holds: bool, news: News) {
+        self.unsettled += 1;
+        let ticket = Ticket { worker, cell, report: None, holds };
+        self.parts.pipeline.store(ticket, self.roster.name(worker), news);
+    }
+
+    pub(super) fn stored(&mut self, ticket: Ticket, change: Change) {
+        let progress = &mut self.parts.progress;
+        let was_open = self.parts.scheduler.is_open(ticket.cell);
+        let given_up = ticket.report.is_none();
+        let Some(after) = change.after.filter(|_| ticket.holds) else {
+            return self.settle(ticket, Verdict::Unfinished);
+        };
+        match change.before.filter(|_| !was_open) {
+            Some(before) => *progress.counts.of(before) -= 1,
+            None => progress.done += 1,
+        }
+        *progress.counts.of(after) += 1;
+        if let Some(session) = self.roster.sessions.get_mut(&ticket.worker) {
+            session.status.done += usize::from(was_open && !given_up);
+        }
+        self.settle(ticket, Verdict::Finished);
+    }
+
+    pub(super) fn rejected(&mut self, ticket: Ticket, cause: String) {
+        self.warn_once(format!("worker {}: {cause}", self.roster.name(ticket.worker)));
+        self.settle(ticket, Verdict::Rejected(cause));
+    }
+
+    fn settle(&mut self, ticket: Ticket, verdict: Verdict) {
+        self.unsettled -= 1;
+        if ticket.holds {
+            self.parts.scheduler.settled(ticket.worker, ticket.cell, verdict);
+        }
+        if let Some(id) = ticket.report {
+            self.roster.send(ticket.worker, to_worker::Kind::Ack(Ack { id }));
+        }
+    }
+}

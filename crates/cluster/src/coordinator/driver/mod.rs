@@ -1,0 +1,269 @@
+//! The coordinator's loop: events go to the scheduler, and its actions to workers and the pipeline.
+
+mod actions;
+mod messages;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use spansweep_proto::{Dismiss, Hello, from_worker, to_worker};
+use spansweep_sweep::Plan;
+use tokio::sync::mpsc;
+use tokio::time::MissedTickBehavior;
+
+use super::CoordinatorOptions;
+use super::ledger::Change;
+use super::pipeline::{Pipeline, Ticket};
+use super::roster::Roster;
+use super::server::Outbox;
+use crate::error::Error;
+use crate::folder::Folder;
+use crate::progress::{Notice, Pace, Progress};
+use crate::scheduler::{CellId, LaneId, Scheduler, WorkerId};
+use crate::slurm::Launcher;
+use crate::stop::Stop;
+
+const TICK: Duration = Duration::from_millis(200);
+
+/// How long a restarted coordinator gives its earlier workers, who call every second, to claim
+/// their cells before it hands those to others.
+const REJOIN_WAIT: Duration = Duration::from_millis(2500);
+
+/// How long the end of a run waits for workers to say goodbye.
+const PARTING_WAIT: Duration = Duration::from_secs(3);
+
+/// No job goes out while this many results wait to be verified and stored.
+const MAX_UNSETTLED: usize = 20_000;
+
+/// What the driver reacts to.
+pub(crate) enum Event {
+    Opened(WorkerId, Hello, Outbox),
+    Said(WorkerId, Option<from_worker::Kind>),
+    Closed(WorkerId),
+    /// Updates are on disk.
+    Stored(Vec<(Ticket, Change)>),
+    /// A record did not pass the verifier.
+    Rejected(Ticket, String),
+    /// A job could not be sent.
+    Unsent(LaneId, String),
+    /// The worker of this process has ended.
+    LocalEnded(Option<Error>),
+    Info(String),
+    Warning(String),
+    Fatal(Error),
+}
+
+/// What a driver starts with.
+pub(super) struct Parts<'a> {
+    pub plan: Arc<Plan>,
+    pub folder: Folder,
+    pub scheduler: Scheduler,
+    pub pipeline: Pipeline,
+    pub progress: Progress,
+    /// The names of an earlier run's workers that have not come back yet.
+    pub awaited: Vec<String>,
+    pub launcher: Option<Launcher>,
+    /// The instance of this process's worker, while that runs.
+    pub local: Option<u64>,
+    pub options: &'a CoordinatorOptions,
+    pub notify: &'a mut dyn FnMut(Notice),
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// Waiting for an earlier run's workers.
+    Gathering,
+    Working,
+    /// Finished or stopped at this time, and waiting for workers and the last commits.
+    Parting(Duration),
+}
+
+pub(super) struct Driver<'a> {
+    parts: Parts<'a>,
+    roster: Roster,
+    phase: Phase,
+    /// The time that this process has been running. While it is frozen, no lease runs out.
+    now: Duration,
+    last_tick: Instant,
+    /// The tickets that are in the pipeline.
+    unsettled: usize,
+    /// The cells by the start of their keys, built when a worker first names one at an old position.
+    positions: Vec<(u64, CellId)>,
+    pace: Pace,
+    /// The state that is in the folder, with the time and the task of writing it.
+    saved: (Duration, usize, Option<tokio::task::JoinHandle<()>>),
+    warned: HashSet<String>,
+    error: Option<Error>,
+}
+
+impl<'a> Driver<'a> {
+    pub(super) fn new(parts: Parts<'a>) -> Self {
+        Self {
+            parts,
+            roster: Roster::default(),
+            phase: Phase::Gathering,
+            now: Duration::ZERO,
+            last_tick: Instant::now(),
+            unsettled: 0,
+            positions: Vec::new(),
+            pace: Pace::default(),
+            saved: (Duration::ZERO, 0, None),
+            warned: HashSet::new(),
+            error: None,
+        }
+    }
+
+    /// Runs the campaign, and returns its final state with the error that ended it, if one did.
+    pub(super) async fn run(
+        mut self,
+        mut inbox: mpsc::Receiver<Event>,
+        stop: &Stop,
+    ) -> (Progress, Option<Error>) {
+        let mut ticks = tokio::time::interval(TICK);
+        ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
+        let stopped = stop.0.cancelled();
+        tokio::pin!(stopped);
+        self.tick();
+        while self.advance() {
+            tokio::select! {
+                biased;
+                () = &mut stopped, if !matches!(self.phase, Phase::Parting(_)) => self.part(),
+                _ = ticks.tick() => self.tick(),
+                Some(event) = inbox.recv() => self.handle(event),
+            }
+        }
+
+        drop(inbox);
+        self.parts.pipeline.finish();
+        if let Some(warning) = self.parts.launcher.and_then(Launcher::finish) {
+            (self.parts.notify)(Notice::Warning(warning));
+        }
+        if let Some(saving) = self.saved.2 {
+            let _ = saving.await;
+        }
+        let progress = Progress { running: false, solving: 0, seconds_left: None, ..self.parts.progress };
+        progress.save(&self.parts.folder);
+        (progress, self.error)
+    }
+
+    /// Does what follows from the last event, and says whether the run goes on.
+    fn advance(&mut self) -> bool {
+        if self.phase == Phase::Gathering && (self.parts.awaited.is_empty() || self.now >= REJOIN_WAIT) {
+            self.parts.awaited.clear();
+            self.phase = Phase::Working;
+            self.parts.scheduler.set_assigning(true);
+        }
+        while self.unsettled < MAX_UNSETTLED
+            && let Some(action) = self.parts.scheduler.poll()
+        {
+            self.perform(action);
+        }
+        let remaining = self.parts.scheduler.remaining();
+        if self.phase == Phase::Working && remaining == 0 {
+            self.part();
+        }
+        if self.unsettled > 0 && self.unsettled >= remaining {
+            self.parts.pipeline.hurry();
+        }
+        match self.phase {
+            _ if self.error.is_some() => false,
+            Phase::Parting(since) => {
+                // Stopped, the coordinator waits only for the workers that stop with it.
+                let ours = |session: &super::roster::Session| !session.batch_job.is_empty();
+                let mut sessions = self.roster.sessions.values();
+                let waiting = self.parts.local.is_some() && remaining > 0
+                    || sessions.any(|session| remaining == 0 || self.parts.launcher.is_some() && ours(session));
+                self.unsettled > 0 || waiting && self.now < since + PARTING_WAIT
+            }
+            Phase::Gathering | Phase::Working => true,
+        }
+    }
+
+    /// Begins the end of the run.
+    fn part(&mut self) {
+        self.refresh();
+        self.phase = Phase::Parting(self.now);
+        self.parts.scheduler.set_assigning(false);
+        if self.parts.scheduler.remaining() == 0 {
+            for session in self.roster.sessions.values() {
+                session.send(to_worker::Kind::Dismiss(Dismiss::default()));
+            }
+        } else if let Some(launcher) = &self.parts.launcher {
+            launcher.cancel();
+        }
+    }
+
+    fn handle(&mut self, event: Event) {
+        match event {
+            Event::Opened(id, hello, outbox) => self.opened(id, &hello, outbox),
+            Event::Said(id, message) => self.said(id, message),
+            Event::Closed(id) => self.closed(id, "lost its connection"),
+            Event::Stored(batch) => batch.into_iter().for_each(|(ticket, change)| self.stored(ticket, change)),
+            Event::Rejected(ticket, cause) => self.rejected(ticket, cause),
+            Event::Unsent(to, cause) => self.parts.scheduler.failed(to, cause),
+            Event::LocalEnded(error) => self.local_ended(error),
+            Event::Info(text) => (self.parts.notify)(Notice::Info(text)),
+            Event::Warning(text) => self.warn_once(text),
+            Event::Fatal(error) => drop(self.error.get_or_insert(error)),
+        }
+    }
+
+    fn local_ended(&mut self, error: Option<Error>) {
+        self.parts.local = None;
+        let options = self.parts.options;
+        let alone = options.listen.is_none() && options.slurm.is_none();
+        let others = self.roster.sessions.values().any(|session| !session.status.local);
+        match error {
+            Some(error) if alone && !others => self.error = Some(error),
+            Some(_) => self.warn_once("no cells are solved here any more, only by other workers".into()),
+            None => {}
+        }
+    }
+
+    fn warn_once(&mut self, text: String) {
+        if self.warned.len() < 1000 && self.warned.insert(text.clone()) {
+            (self.parts.notify)(Notice::Warning(text));
+        }
+    }
+
+    fn tick(&mut self) {
+        let last = std::mem::replace(&mut self.last_tick, Instant::now());
+        self.now += (self.last_tick - last).min(5 * TICK);
+        self.parts.scheduler.tick(self.now);
+        if let Some(launcher) = &self.parts.launcher {
+            launcher.set_remaining(self.parts.scheduler.remaining());
+        }
+        if matches!(self.phase, Phase::Parting(_)) {
+            return;
+        }
+        self.refresh();
+        let progress = &self.parts.progress;
+        let (when, workers, task) = &self.saved;
+        let due = self.now >= *when + Duration::from_secs(1) || *workers != progress.workers.len();
+        // While workers are awaited the folder must go on naming them, in case this run dies too.
+        if due && self.phase == Phase::Working && task.as_ref().is_none_or(|task| task.is_finished()) {
+            let (copy, folder) = (progress.clone(), self.parts.folder.clone());
+            let task = tokio::task::spawn_blocking(move || copy.save(&folder));
+            self.saved = (self.now, progress.workers.len(), Some(task));
+        }
+    }
+
+    /// Brings the workers, the rate and the time left up to date, and shows them.
+    fn refresh(&mut self) {
+        let Parts { progress, scheduler, plan, notify, .. } = &mut self.parts;
+        progress.workers = self.roster.statuses(scheduler);
+        progress.solving = progress.workers.iter().map(|worker| worker.solving).sum();
+        let lanes = self.roster.lanes();
+        if lanes == 0 {
+            // Time spent waiting for workers says nothing about their pace.
+            self.pace = Pace::default();
+        }
+        progress.cells_per_second = self.pace.sample(self.now, progress.done);
+        let rounds = scheduler.remaining().div_ceil(lanes.max(1));
+        let at_most = rounds as f64 * plan.time_limit().as_secs_f64();
+        let left = |rate| (scheduler.remaining() as f64 / rate).min(at_most);
+        progress.seconds_left = progress.cells_per_second.map(left);
+        notify(Notice::Progress(progress));
+    }
+}

@@ -1,0 +1,234 @@
+//! The coordinator: it serves a plan's cells, and verifies and stores what comes back.
+//!
+//! `server` turns gRPC sessions into events for `driver`, which feeds the scheduler and carries out
+//! its actions. Jobs are built, designs verified and results committed on the threads of `pipeline`,
+//! which reach the store through `ledger`.
+
+mod driver;
+mod ledger;
+mod listener;
+mod pipeline;
+mod roster;
+mod server;
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use spansweep_sweep::Plan;
+use tokio::sync::mpsc;
+
+use crate::access::{Credentials, JoinFile};
+use crate::error::{Error, Result};
+use crate::folder::Folder;
+use crate::progress::{Notice, Progress, WorkerState};
+use crate::scheduler::{Backlog, CellId, Rules, Scheduler};
+use crate::slurm::{Launcher, SlurmOptions};
+use crate::stop::{Stop, runtime};
+use crate::store::{Kind, Store, salvage};
+use crate::worker::{Invitation, WorkerOptions, run_worker};
+use driver::Driver;
+pub(crate) use driver::Event;
+use ledger::Ledger;
+use listener::Listener;
+use pipeline::Pipeline;
+pub(crate) use roster::lanes;
+
+/// How a campaign is run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct CoordinatorOptions {
+    /// The worker to run in this process, if any.
+    pub local: Option<WorkerOptions>,
+    /// `HOST:PORT` to serve on, with TLS. Without it only this machine can connect.
+    pub listen: Option<String>,
+    /// `HOST` or `HOST:PORT` under which workers reach the coordinator, if not the one listened on.
+    pub advertise: Option<String>,
+    /// A file from [`write_credentials`](crate::write_credentials), in place of the folder's own keys.
+    pub credentials: Option<PathBuf>,
+    /// Workers to keep running on Slurm.
+    pub slurm: Option<SlurmOptions>,
+    /// How long a silent worker keeps its cells.
+    pub lease: Duration,
+    /// Whether cells that are `failed` are solved again.
+    pub retry_failed: bool,
+    /// Whether the store is first rebuilt from its intact rows.
+    pub repair: bool,
+}
+
+impl Default for CoordinatorOptions {
+    fn default() -> Self {
+        Self {
+            local: None,
+            listen: None,
+            advertise: None,
+            credentials: None,
+            slurm: None,
+            lease: Duration::from_secs(30),
+            retry_failed: false,
+            repair: false,
+        }
+    }
+}
+
+/// How a run ended. The folder stays locked until this is dropped, so that the tables can be
+/// written before another run starts.
+#[non_exhaustive]
+pub struct Finish {
+    /// The final state. Unless the run was cut short, every cell is done.
+    pub progress: Progress,
+    /// What cut the run short, if it was not a request to stop.
+    pub error: Option<Error>,
+    _lock: crate::folder::Lock,
+}
+
+/// Runs, resumes or extends the campaign in a folder, until every cell is done or `stop` asks.
+pub fn coordinate(
+    plan: Plan,
+    folder: &Path,
+    options: &CoordinatorOptions,
+    stop: &Stop,
+    notify: &mut dyn FnMut(Notice),
+) -> Result<Finish> {
+    if let Some(slurm) = &options.slurm {
+        slurm.worker_script(&plan, folder)?;
+    }
+    let folder = Folder::new(folder);
+    let lock = folder.lock()?;
+    let runtime = runtime()?;
+    let _inside = runtime.enter();
+
+    let mut credentials = match &options.credentials {
+        Some(path) => Credentials::read(path)?,
+        None => Credentials::of(&folder)?,
+    };
+    let listener = Listener::bind(options, credentials.port)?;
+    let plan = Arc::new(plan);
+    let ledger = Arc::new(open_ledger(&plan, &folder, options, notify)?);
+    let (scheduler, progress) = resume(&plan, &ledger, options, notify);
+    let awaited = earlier_workers(&folder);
+    if awaited.is_empty() {
+        progress.save(&folder);
+    }
+    if options.credentials.is_none() {
+        credentials.port = listener.port();
+        credentials.write(&folder.credentials())?;
+    }
+    let join_file = credentials.invite(listener.addresses(), listener.is_secure());
+    join_file.write(&folder.join_file())?;
+    if options.local.is_none() || options.listen.is_some() {
+        notify(Notice::Info(format!(
+            "listening at {}; add workers with: spansweep worker --join {}",
+            join_file.addresses[0],
+            folder.join_file().display()
+        )));
+    }
+
+    let (events, inbox) = mpsc::channel(1024);
+    let own = credentials.invite(&[listener.own_address()], listener.is_secure());
+    server::spawn(listener, &credentials, events.clone())?;
+    let unfinished = scheduler.remaining() > 0;
+    let local = options.local.clone().filter(|_| unfinished);
+    let local = local.map(|worker| spawn_local_worker(worker, own, stop, events.clone()));
+    let launcher = options.slurm.as_ref().map(|slurm| {
+        Launcher::start(slurm, &plan, &folder, &credentials, scheduler.remaining(), events.clone())
+    });
+    let driver = Driver::new(driver::Parts {
+        pipeline: Pipeline::start(&plan, &ledger, events)?,
+        plan,
+        folder,
+        scheduler,
+        progress,
+        awaited,
+        launcher: launcher.transpose()?,
+        local,
+        options,
+        notify,
+    });
+    let (progress, error) = runtime.block_on(driver.run(inbox, stop));
+    Ok(Finish { progress, error, _lock: lock })
+}
+
+fn open_ledger(
+    plan: &Arc<Plan>,
+    folder: &Folder,
+    options: &CoordinatorOptions,
+    notify: &mut dyn FnMut(Notice),
+) -> Result<Ledger> {
+    if options.repair && folder.store().exists() {
+        let salvaged = salvage(&folder.store())?;
+        notify(Notice::Info(format!(
+            "rebuilt the store from {} intact rows; the old file is {}",
+            salvaged.rows,
+            salvaged.original.display()
+        )));
+    }
+    Ledger::open(Store::create(&folder.store())?, plan.clone())
+}
+
+/// Sorts the plan's cells into those that are done and those to solve.
+fn resume(
+    plan: &Plan,
+    ledger: &Ledger,
+    options: &CoordinatorOptions,
+    notify: &mut dyn FnMut(Notice),
+) -> (Scheduler, Progress) {
+    let time_limit = plan.time_limit().as_secs_f64();
+    let slots = ledger.slots();
+    let mut progress = Progress { running: true, cells: plan.len(), ..Progress::default() };
+    let (mut backlog, mut reopened) = (Backlog::default(), 0);
+    for network in 0..plan.network_count() {
+        let cells = plan.cells_of(network);
+        let size = plan.size(cells.start) as u32;
+        let open = cells.filter(|&cell| match slots[cell].status(time_limit) {
+            Some(Kind::Failed) if options.retry_failed => true,
+            Some(kind) => {
+                progress.done += 1;
+                *progress.counts.of(kind) += 1;
+                false
+            }
+            None => {
+                reopened += usize::from(slots[cell].result.is_some());
+                true
+            }
+        });
+        backlog.add_network(size, open.map(|cell| (cell as CellId, plan.effort(cell) as f32)));
+    }
+    let rules = Rules { lease: options.lease, attempts: plan.attempts() };
+    let mut scheduler = Scheduler::new(rules, plan.len(), backlog);
+    for (cell, slot) in (0..).zip(slots.iter()).filter(|(_, slot)| slot.failures > 0) {
+        scheduler.recall_failures(cell, slot.failures.into());
+    }
+    if progress.done + reopened > 0 {
+        let mut text = format!("{} of {} cells are already done", progress.done, plan.len());
+        if reopened > 0 {
+            text += &format!("; the higher time limit reopens {reopened}");
+        }
+        notify(Notice::Info(text));
+    }
+    (scheduler, progress)
+}
+
+/// The workers that were connected when the last run stopped, and may come back with their cells.
+fn earlier_workers(folder: &Folder) -> Vec<String> {
+    let last = Progress::load(folder).filter(|last| last.running || last.done < last.cells);
+    let workers = last.unwrap_or_default().workers.into_iter();
+    let others = workers.filter(|worker| !worker.local && worker.state == WorkerState::Working);
+    others.map(|worker| worker.name).collect()
+}
+
+/// Starts the worker of this process, and returns the number that it will give in its `Hello`.
+fn spawn_local_worker(
+    options: WorkerOptions,
+    join_file: JoinFile,
+    stop: &Stop,
+    events: mpsc::Sender<Event>,
+) -> u64 {
+    let (instance, stop) = (crate::worker::new_instance(), stop.clone());
+    tokio::spawn(async move {
+        let invitation = Invitation::Given(join_file);
+        let ended = run_worker(invitation, &options, instance, &stop, |_| {}).await;
+        let _ = events.send(Event::LocalEnded(ended.err())).await;
+    });
+    instance
+}

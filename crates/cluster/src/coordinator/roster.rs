@@ -1,0 +1,96 @@
+//! The workers that are connected, and those that were set aside.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use spansweep_proto::{Hello, to_worker};
+
+use super::server::Outbox;
+use crate::error::one_line;
+use crate::progress::{WorkerState, WorkerStatus};
+use crate::scheduler::{Scheduler, WorkerId};
+
+/// How many of the workers that were set aside `status` shows.
+const MAX_SET_ASIDE: usize = 100;
+
+/// One connected worker.
+pub(super) struct Session {
+    pub name: Arc<str>,
+    pub instance: u64,
+    pub batch_job: String,
+    pub outbox: Outbox,
+    /// How many cells it can solve at once.
+    pub lanes: u32,
+    pub status: WorkerStatus,
+}
+
+impl Session {
+    pub(super) fn new(hello: &Hello, outbox: Outbox, threads: usize, local: bool) -> Self {
+        let name = one_line(&hello.name, 100);
+        Self {
+            name: name.as_str().into(),
+            instance: hello.instance,
+            batch_job: one_line(&hello.batch_job, 40),
+            outbox,
+            lanes: lanes(hello.slots, threads),
+            status: WorkerStatus { name, local, slots: hello.slots, ..WorkerStatus::default() },
+        }
+    }
+
+    pub(super) fn send(&self, message: to_worker::Kind) {
+        // If the stream has closed, the driver is about to hear of it.
+        let _ = self.outbox.send(Ok(message.into()));
+    }
+}
+
+/// How many cells of so many threads fit in these slots. A cell that asks for more than there are
+/// gets them all.
+pub(crate) fn lanes(slots: u32, threads: usize) -> u32 {
+    (slots as usize / threads.max(1)).max(1) as u32
+}
+
+#[derive(Default)]
+pub(super) struct Roster {
+    pub sessions: BTreeMap<WorkerId, Session>,
+    set_aside: Vec<WorkerStatus>,
+}
+
+impl Roster {
+    /// A worker's name, or an empty one if it has gone.
+    pub(super) fn name(&self, id: WorkerId) -> Arc<str> {
+        self.sessions.get(&id).map(|session| session.name.clone()).unwrap_or_default()
+    }
+
+    pub(super) fn send(&self, id: WorkerId, message: to_worker::Kind) {
+        if let Some(session) = self.sessions.get(&id) {
+            session.send(message);
+        }
+    }
+
+    /// The session that a worker's process still has, if it reconnects before that one is missed.
+    pub(super) fn session_of(&self, instance: u64) -> Option<WorkerId> {
+        let mut sessions = self.sessions.iter();
+        sessions.find(|(_, session)| session.instance == instance).map(|(&id, _)| id)
+    }
+
+    pub(super) fn note_set_aside(&mut self, status: WorkerStatus, fault: String) {
+        if self.set_aside.len() == MAX_SET_ASIDE {
+            self.set_aside.remove(0);
+        }
+        let state = WorkerState::SetAside;
+        self.set_aside.push(WorkerStatus { state, fault: Some(fault), solving: 0, ..status });
+    }
+
+    /// How many cells the workers can solve at once.
+    pub(super) fn lanes(&self) -> usize {
+        self.sessions.values().map(|session| session.lanes as usize).sum()
+    }
+
+    pub(super) fn statuses(&self, scheduler: &Scheduler) -> Vec<WorkerStatus> {
+        let connected = self.sessions.iter().map(|(&id, session)| WorkerStatus {
+            solving: scheduler.busy(id),
+            ..session.status.clone()
+        });
+        connected.chain(self.set_aside.iter().cloned()).collect()
+    }
+}

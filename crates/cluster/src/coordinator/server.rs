@@ -1,0 +1,184 @@
+//! The gRPC service: it admits workers, and passes their messages to the driver.
+
+use std::io;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use spansweep_proto::coordinator_server::{Coordinator, CoordinatorServer};
+use spansweep_proto::{FromWorker, Hello, MAX_MESSAGE, PROTOCOL, ToWorker, from_worker};
+use subtle::ConstantTimeEq;
+use tokio::net::{TcpListener, TcpStream};
+use tokio::sync::mpsc;
+use tokio::time::timeout;
+use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
+use tonic::transport::{Server, ServerTlsConfig};
+use tonic::{Request, Response, Status, Streaming};
+
+use super::driver::Event;
+use super::listener::Listener;
+use crate::access::Credentials;
+use crate::error::{Error, Result, chain, one_line};
+use crate::scheduler::WorkerId;
+use crate::worker::MAX_SLOTS;
+
+/// How long a new connection has for each step of its introduction.
+const INTRODUCTION: Duration = Duration::from_secs(30);
+
+/// The first byte of a TLS handshake.
+const TLS_HANDSHAKE: u8 = 0x16;
+
+/// The way to one worker.
+pub(super) type Outbox = mpsc::UnboundedSender<Result<ToWorker, Status>>;
+
+type Connections = mpsc::Sender<io::Result<TcpStream>>;
+
+/// Serves on the current runtime for as long as that runs.
+pub(super) fn spawn(
+    listener: Listener,
+    credentials: &Credentials,
+    events: mpsc::Sender<Event>,
+) -> Result<()> {
+    let service = |bearer| Service { bearer, events: events.clone(), sessions: AtomicU64::new(0) };
+    let admitting = service(Some(format!("Bearer {}", credentials.token)));
+    if listener.is_secure() {
+        let tls = ServerTlsConfig::new().identity(credentials.identity()).timeout(INTRODUCTION);
+        let server = Server::builder().tls_config(tls).map_err(|error| {
+            Error::input(format!("the certificate or its key is unusable: {}", chain(&error)))
+        })?;
+        // Plain text gets a server of its own, which only says why it is refused.
+        let plain = serve(Server::builder(), service(None));
+        tokio::spawn(accept(listener.socket, Some(serve(server, admitting)), plain));
+    } else {
+        tokio::spawn(accept(listener.socket, None, serve(Server::builder(), admitting)));
+    }
+    Ok(())
+}
+
+fn serve(server: Server, service: Service) -> Connections {
+    let (connections, incoming) = mpsc::channel(64);
+    let service = CoordinatorServer::new(service)
+        .max_decoding_message_size(MAX_MESSAGE)
+        .max_encoding_message_size(MAX_MESSAGE);
+    let router = server
+        .max_concurrent_streams(16)
+        .http2_keepalive_interval(Some(Duration::from_secs(60)))
+        .http2_keepalive_timeout(Some(Duration::from_secs(60)))
+        .add_service(service);
+    tokio::spawn(router.serve_with_incoming(ReceiverStream::new(incoming)));
+    connections
+}
+
+/// Sorts connections by their first byte. Those that send none, such as probes, are dropped.
+async fn accept(socket: TcpListener, secure: Option<Connections>, plain: Connections) {
+    loop {
+        let Ok((stream, _)) = socket.accept().await else {
+            // Out of file descriptors, most likely; some will be closed soon.
+            tokio::time::sleep(Duration::from_millis(100)).await;
+            continue;
+        };
+        let (secure, plain) = (secure.clone(), plain.clone());
+        tokio::spawn(async move {
+            let mut first = [0];
+            if let Ok(Ok(1)) = timeout(INTRODUCTION, stream.peek(&mut first)).await {
+                let _ = stream.set_nodelay(true);
+                let server = secure.filter(|_| first[0] == TLS_HANDSHAKE).unwrap_or(plain);
+                let _ = server.send(Ok(stream)).await;
+            }
+        });
+    }
+}
+
+struct Service {
+    /// The `authorization` that admits a worker; `None` refuses all, for want of TLS.
+    bearer: Option<String>,
+    events: mpsc::Sender<Event>,
+    sessions: AtomicU64,
+}
+
+#[tonic::async_trait]
+impl Coordinator for Service {
+    type WorkStream = UnboundedReceiverStream<Result<ToWorker, Status>>;
+
+    async fn work(
+        &self,
+        request: Request<Streaming<FromWorker>>,
+    ) -> Result<Response<Self::WorkStream>, Status> {
+        let peer = request.remote_addr().map_or("?".into(), |peer| peer.ip().to_string());
+        let (hello, inbound) = match self.admit(request).await {
+            Ok(admitted) => admitted,
+            Err(status) => {
+                let text = format!("refused a worker at {peer}: {}", status.message());
+                let _ = self.events.try_send(Event::Warning(text));
+                return Err(status);
+            }
+        };
+        let id = WorkerId(self.sessions.fetch_add(1, Ordering::Relaxed));
+        let (outbox, outbound) = mpsc::unbounded_channel();
+        tokio::spawn(session(id, hello, inbound, outbox, self.events.clone()));
+        Ok(Response::new(UnboundedReceiverStream::new(outbound)))
+    }
+}
+
+impl Service {
+    async fn admit(
+        &self,
+        request: Request<Streaming<FromWorker>>,
+    ) -> Result<(Hello, Streaming<FromWorker>), Status> {
+        let Some(bearer) = &self.bearer else {
+            return Err(Status::permission_denied(
+                "plain text is not accepted here, only TLS; use the campaign's join file as it is",
+            ));
+        };
+        let given = request.metadata().get("authorization").map(|value| value.as_bytes());
+        if !bool::from(given.unwrap_or_default().ct_eq(bearer.as_bytes())) {
+            return Err(Status::unauthenticated("wrong token; use this campaign's join file"));
+        }
+        let mut inbound = request.into_inner();
+        let first = timeout(INTRODUCTION, inbound.message()).await;
+        let first = first.map_err(|_| Status::deadline_exceeded("no Hello came"))??;
+        let Some(from_worker::Kind::Hello(hello)) = first.and_then(|message| message.kind) else {
+            return Err(Status::invalid_argument("the first message must be a Hello"));
+        };
+        let job_format = u32::from(spansweep_sweep::FORMAT);
+        if (hello.protocol, hello.job_format) != (PROTOCOL, job_format) {
+            return Err(Status::failed_precondition(format!(
+                "incompatible versions: the worker is spansweep {} (protocol {}, job format {}) and \
+                 the coordinator is {} (protocol {PROTOCOL}, job format {job_format}); \
+                 install the same version on both",
+                one_line(&hello.version, 40),
+                hello.protocol,
+                hello.job_format,
+                env!("CARGO_PKG_VERSION"),
+            )));
+        }
+        if !(1..=MAX_SLOTS).contains(&hello.slots) {
+            return Err(Status::invalid_argument(format!("a worker has 1 to {MAX_SLOTS} slots")));
+        }
+        Ok((hello, inbound))
+    }
+}
+
+async fn session(
+    id: WorkerId,
+    hello: Hello,
+    mut inbound: Streaming<FromWorker>,
+    outbox: Outbox,
+    events: mpsc::Sender<Event>,
+) {
+    // The stream to the worker ends when the driver drops its sender.
+    let weak = outbox.downgrade();
+    let _ = events.send(Event::Opened(id, hello, outbox)).await;
+    loop {
+        match inbound.message().await {
+            Ok(Some(message)) => drop(events.send(Event::Said(id, message.kind)).await),
+            Ok(None) => break,
+            Err(status) => {
+                if let Some(outbox) = weak.upgrade() {
+                    let _ = outbox.send(Err(status));
+                }
+                break;
+            }
+        }
+    }
+    let _ = events.send(Event::Closed(id)).await;
+}

@@ -1,0 +1,250 @@
+//! How far a campaign is, for the progress bar and for `status`.
+
+use std::collections::VecDeque;
+use std::fs;
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+use spansweep_sweep::Status;
+
+use crate::folder::Folder;
+use crate::store::Kind;
+
+/// What a coordinator or a worker tells its user.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Notice<'a> {
+    /// The state of the campaign, several times a second.
+    Progress(&'a Progress),
+    /// Something that happened.
+    Info(String),
+    /// Something that went wrong, and does not end the work.
+    Warning(String),
+}
+
+/// The state of a campaign.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Progress {
+    /// Whether a coordinator is running.
+    pub running: bool,
+    /// The cells of the plan.
+    pub cells: usize,
+    /// The cells that have a final result, failed ones included.
+    pub done: usize,
+    /// The finished cells by status.
+    pub counts: Counts,
+    /// The cells being solved.
+    pub solving: usize,
+    /// Cells finished in a second, of late.
+    pub cells_per_second: Option<f64>,
+    /// An estimate of the time to the end.
+    pub seconds_left: Option<f64>,
+    /// The workers that are connected or set aside; for a stopped campaign, its last ones.
+    pub workers: Vec<WorkerStatus>,
+    /// The failed attempts by cause, the commonest first.
+    pub failures: Vec<FailureGroup>,
+}
+
+/// Finished cells by status.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Counts {
+    /// Proved best.
+    pub optimal: usize,
+    /// With a design and a gap.
+    pub feasible: usize,
+    /// Proved to have no design.
+    pub infeasible: usize,
+    /// Stopped before any design.
+    pub no_solution: usize,
+    /// Out of attempts.
+    pub failed: usize,
+}
+
+/// One worker.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct WorkerStatus {
+    /// Its name, as in the results.
+    pub name: String,
+    /// Whether it belongs to the coordinator's own process.
+    pub local: bool,
+    /// What it is doing.
+    pub state: WorkerState,
+    /// The cores that it may use.
+    pub slots: u32,
+    /// The cells that it is solving.
+    pub solving: usize,
+    /// The cells that it has finished since it connected.
+    pub done: usize,
+    /// Its failed attempts since it connected.
+    pub failures: usize,
+    /// Why it was set aside.
+    pub fault: Option<String>,
+}
+
+/// What a worker is doing.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum WorkerState {
+    /// It takes cells.
+    #[default]
+    Working,
+    /// It takes no more.
+    Leaving,
+    /// It failed everything, and was dismissed.
+    SetAside,
+    /// Its coordinator has stopped.
+    Gone,
+}
+
+/// The failed attempts that have one cause.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct FailureGroup {
+    /// The cause, as the first of them gave it.
+    pub cause: String,
+    /// How many there were.
+    pub attempts: usize,
+    /// The first one's cell.
+    pub example: String,
+}
+
+impl WorkerState {
+    /// The state in words.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Working => "working",
+            Self::Leaving => "leaving",
+            Self::SetAside => "set aside",
+            Self::Gone => "gone",
+        }
+    }
+}
+
+impl Counts {
+    /// Each status with its count.
+    pub fn by_status(&self) -> impl Iterator<Item = (Status, usize)> + use<> {
+        let counts = [self.optimal, self.feasible, self.infeasible, self.no_solution, self.failed];
+        Status::ALL.iter().copied().zip(counts)
+    }
+
+    pub(crate) fn of(&mut self, kind: Kind) -> &mut usize {
+        match kind {
+            Kind::Optimal => &mut self.optimal,
+            Kind::Feasible => &mut self.feasible,
+            Kind::Infeasible => &mut self.infeasible,
+            Kind::NoSolution => &mut self.no_solution,
+            Kind::Failed | Kind::Draft | Kind::Attempt => &mut self.failed,
+        }
+    }
+}
+
+impl Progress {
+    /// Causes beyond this many share one group.
+    const MAX_GROUPS: usize = 50;
+
+    /// Counts a failed attempt, and returns its group.
+    pub(crate) fn count_failure(
+        &mut self,
+        cause: &str,
+        example: impl FnOnce() -> String,
+    ) -> &FailureGroup {
+        // Figures, such as sizes and addresses, differ among failures of one kind.
+        let words = |text: &str| text.replace(|c: char| c.is_ascii_digit(), "");
+        let find = |cause: &str| {
+            let wanted = words(cause);
+            self.failures.iter().position(|group| words(&group.cause) == wanted)
+        };
+        let full = self.failures.len() >= Self::MAX_GROUPS && find(cause).is_none();
+        let cause = if full { "other causes" } else { cause };
+        let mut position = find(cause).unwrap_or_else(|| {
+            self.failures.push(FailureGroup { cause: cause.into(), attempts: 0, example: example() });
+            self.failures.len() - 1
+        });
+        self.failures[position].attempts += 1;
+        while position > 0 && self.failures[position - 1].attempts < self.failures[position].attempts {
+            self.failures.swap(position - 1, position);
+            position -= 1;
+        }
+        &self.failures[position]
+    }
+
+    /// What the folder's coordinator wrote last.
+    pub(crate) fn load(folder: &Folder) -> Option<Self> {
+        serde_json::from_slice(&fs::read(folder.progress()).ok()?).ok()
+    }
+
+    /// Leaves the state in the folder. Nothing is lost if that fails: the store has the results.
+    pub(crate) fn save(&self, folder: &Folder) {
+        let scratch = folder.progress().with_extension("new");
+        let text = serde_json::to_vec(self).unwrap_or_default();
+        let _ = fs::write(&scratch, text).and_then(|()| fs::rename(&scratch, folder.progress()));
+    }
+}
+
+/// The recent rate of results.
+#[derive(Default)]
+pub(crate) struct Pace {
+    /// Times with the count of finished cells, the oldest first.
+    samples: VecDeque<(Duration, usize)>,
+}
+
+impl Pace {
+    /// The rate is taken over the shortest span that has this much time and this many results.
+    const WINDOW: (Duration, usize) = (Duration::from_secs(120), 200);
+
+    /// Notes the count at this time, and returns the cells finished in a second.
+    pub(crate) fn sample(&mut self, now: Duration, done: usize) -> Option<f64> {
+        if self.samples.back().is_none_or(|last| last.1 != done) {
+            self.samples.push_back((now, done));
+        }
+        while let Some(&(then, before)) = self.samples.get(1)
+            && now - then >= Self::WINDOW.0
+            && done - before >= Self::WINDOW.1
+        {
+            self.samples.pop_front();
+        }
+        let &(then, before) = self.samples.front()?;
+        (done > before && now > then).then(|| (done - before) as f64 / (now - then).as_secs_f64())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn failures_that_differ_only_in_figures_share_a_group() {
+        let mut progress = Progress::default();
+        for cause in ["it hung", "it used 210 MB", "it used 1034 MB"] {
+            progress.count_failure(cause, || format!("cell of {cause}"));
+        }
+        let groups = progress.failures.iter().map(|group| (&*group.cause, group.attempts));
+        assert_eq!(groups.collect::<Vec<_>>(), [("it used 210 MB", 2), ("it hung", 1)]);
+
+        for length in 1..200 {
+            progress.count_failure(&"x".repeat(length), String::new);
+        }
+        assert_eq!(progress.failures.len(), Progress::MAX_GROUPS + 1);
+        assert_eq!(progress.failures[0].cause, "other causes");
+    }
+
+    #[test]
+    fn the_rate_forgets_an_earlier_pace() {
+        let mut pace = Pace::default();
+        assert_eq!(pace.sample(Duration::ZERO, 500), None);
+        let mut rate = None;
+        for second in 1..=600_usize {
+            let done = 500 + second.min(300) + 10 * second.saturating_sub(300);
+            rate = pace.sample(Duration::from_secs(second as u64), done);
+        }
+        assert_eq!(rate, Some(10.0));
+    }
+}

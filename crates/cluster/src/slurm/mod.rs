@@ -1,0 +1,130 @@
+//! Running a campaign on Slurm: the batch scripts, and a launcher that keeps workers submitted.
+
+mod client;
+mod launcher;
+mod script;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use spansweep_sweep::Plan;
+
+use crate::error::{Error, Result};
+use crate::folder::Folder;
+use crate::worker::time_needed;
+pub(crate) use launcher::Launcher;
+pub use script::parse_slurm_time;
+use script::{Script, absolute};
+
+/// The end of a job's time that its worker leaves unused, to be gone before Slurm ends it.
+const MARGIN: Duration = Duration::from_secs(20);
+
+/// A coordinator's job is warned this many seconds before its end, to write its tables.
+const WARNING_SECONDS: u64 = 120;
+
+/// What to ask of Slurm for one job.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct BatchJob {
+    /// The `spansweep` program, at a path that the compute nodes have.
+    pub program: PathBuf,
+    /// The partition, if not the default one.
+    pub partition: Option<String>,
+    /// The account, if not the default one.
+    pub account: Option<String>,
+    /// The wall time. Slurm counts it in whole minutes.
+    pub time: Duration,
+    /// The cores, all on one node.
+    pub cpus: u32,
+    /// The memory in bytes, if not the partition's default.
+    pub memory: Option<u64>,
+    /// Further options of `sbatch`, such as `--qos=long`.
+    pub options: Vec<String>,
+}
+
+/// The workers to keep on Slurm.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SlurmOptions {
+    /// Each worker's job.
+    pub job: BatchJob,
+    /// The most jobs to have queued or running.
+    pub jobs: usize,
+}
+
+impl BatchJob {
+    /// A job of one core for four hours.
+    pub fn new(program: PathBuf) -> Self {
+        let time = Duration::from_secs(4 * 3600);
+        Self { program, partition: None, account: None, time, cpus: 1, memory: None, options: Vec::new() }
+    }
+
+    /// The script of a job that runs the program with these arguments, in the present directory,
+    /// as the coordinator of the campaign in `folder`.
+    pub fn coordinator_script(&self, folder: &Path, args: &[OsString]) -> Result<String> {
+        let mut script = Script::new(self, &Folder::new(folder), "coordinator")?;
+        script.directive("--job-name=spansweep-coordinator")?;
+        // Slurm may send the signal up to a minute early, which a short job cannot spare.
+        if self.time.as_secs() >= 5 * WARNING_SECONDS {
+            script.directive(&format!("--signal=B:TERM@{WARNING_SECONDS}"))?;
+        }
+        script.finish(Some(&absolute(Path::new("."))?), &self.program, args)
+    }
+
+    /// Submits a coordinator's script, and returns the job's id and the path of its log.
+    pub fn submit_coordinator(script: &str, folder: &Path) -> Result<(String, PathBuf)> {
+        let folder = Folder::new(folder);
+        drop(folder.lock()?);
+        make_log_folder(&folder)?;
+        let id = client::submit(script, &[]).map_err(Error::run)?;
+        let log = script::log(&folder, "coordinator", &id);
+        Ok((id, log))
+    }
+}
+
+impl SlurmOptions {
+    /// At most `jobs` workers, each a job like this one.
+    pub fn new(job: BatchJob, jobs: usize) -> Self {
+        Self { job, jobs }
+    }
+
+    /// The script of each worker's job. It is an error if no cell of the plan would fit in one.
+    pub fn worker_script(&self, plan: &Plan, folder: &Path) -> Result<String> {
+        let (job, folder) = (&self.job, Folder::new(folder));
+        let wall_time = Duration::from_mins(script::minutes(job.time)).saturating_sub(MARGIN);
+        let needed = time_needed(plan.time_limit()).saturating_add(MARGIN / 2);
+        if needed > wall_time {
+            return Err(Error::input(format!(
+                "a cell may take {} s, which does not fit in a job of {} min; \
+                 raise --slurm-time to {} min or more, or lower the sweep's time limit",
+                plan.time_limit().as_secs_f64(),
+                script::minutes(job.time),
+                script::minutes(needed.saturating_add(MARGIN)),
+            )));
+        }
+        let mut args = vec![
+            "worker".into(),
+            "--join".into(),
+            absolute(&folder.join_file())?.into_os_string(),
+            "--slots".into(),
+            job.cpus.to_string().into(),
+            "--wall-time".into(),
+            format!("{}s", wall_time.as_secs()).into(),
+        ];
+        // Past the job's memory Slurm may end the whole job, so each solve is held to its share.
+        if let Some(memory) = job.memory {
+            let share = memory / 100 * 95 / u64::from(self.lanes(plan));
+            args.extend(["--memory-limit".into(), format!("{}M", (share >> 20).max(1)).into()]);
+        }
+        Script::new(job, &folder, "worker")?.finish(None, &job.program, &args)
+    }
+
+    fn lanes(&self, plan: &Plan) -> u32 {
+        crate::coordinator::lanes(self.job.cpus, plan.settings().threads)
+    }
+}
+
+fn make_log_folder(folder: &Folder) -> Result<()> {
+    Folder::new(&folder.slurm_logs()).create()
+}

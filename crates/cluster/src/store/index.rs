@@ -1,0 +1,106 @@
+//! Where each cell's latest rows are. It is built in memory from the log's narrow index, because
+//! an index by key on disk would make each commit write pages all over the file.
+
+use std::collections::HashMap;
+
+use super::{Key, Kind, RowId, Store};
+use crate::error::Result;
+
+/// Rows read under one lock, so that a running coordinator never waits long.
+const CHUNK: i64 = 50_000;
+
+/// What the log says of one cell.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(crate) struct Slot {
+    /// Its result, with the status.
+    pub result: Option<(RowId, Kind)>,
+    /// The best design of the attempts since then.
+    pub draft: Option<RowId>,
+    /// The failed attempts since then.
+    pub failures: u16,
+    /// The time limit that cut the result short, or 0.
+    stopped_at: f64,
+}
+
+impl Slot {
+    /// Takes a later row into account.
+    pub(crate) fn apply(&mut self, id: RowId, kind: Kind, stopped_at: Option<f64>) {
+        match kind {
+            Kind::Draft => self.draft = Some(id),
+            Kind::Attempt => self.failures = self.failures.saturating_add(1),
+            _ => {
+                let stopped_at = stopped_at.map_or(0.0, |limit| limit.max(f64::MIN_POSITIVE));
+                *self = Self { result: Some((id, kind)), stopped_at, ..Self::default() };
+            }
+        }
+    }
+
+    /// The result's status, if the result stands under this time limit.
+    pub(crate) fn status(&self, time_limit: f64) -> Option<Kind> {
+        let reopened = self.stopped_at > 0.0 && time_limit > self.stopped_at;
+        self.result.filter(|_| !reopened).map(|result| result.1)
+    }
+}
+
+/// The log as it was at one moment.
+#[derive(Default)]
+pub(crate) struct Index {
+    /// By the first half of the key, which is unique enough and halves the memory.
+    slots: HashMap<[u8; 16], Slot>,
+    /// The rows of all failed attempts.
+    pub attempts: Vec<RowId>,
+}
+
+impl Index {
+    pub(crate) fn slot(&self, key: &Key) -> Slot {
+        self.slots.get(&half(key)).copied().unwrap_or_default()
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.slots.is_empty()
+    }
+
+    /// How many keys have a result.
+    pub(crate) fn results(&self) -> usize {
+        self.slots.values().filter(|slot| slot.result.is_some()).count()
+    }
+}
+
+fn half(key: &Key) -> [u8; 16] {
+    std::array::from_fn(|i| key[i])
+}
+
+impl Store {
+    /// Reads the index of the whole log.
+    pub(crate) fn index(&self) -> Result<Index> {
+        let explain = |error| self.explain(error);
+        let query = "SELECT coalesce(max(id), 0) FROM log";
+        let last: i64 = self.db.query_row(query, [], |row| row.get(0)).map_err(explain)?;
+        let query = "SELECT id, key, kind, stopped_at FROM log INDEXED BY log_without_bodies
+                     WHERE id > ? AND id <= ? ORDER BY id";
+        let mut query = self.db.prepare(query).map_err(explain)?;
+        let mut index = Index::default();
+        let mut read = 0;
+        while read < last {
+            let end = last.min(read + CHUNK);
+            let mut rows = query.query([read, end]).map_err(explain)?;
+            while let Some(row) = rows.next().map_err(explain)? {
+                let (id, key, kind, stopped_at) =
+                    <(i64, Key, String, Option<f64>)>::try_from(row).map_err(explain)?;
+                let Some(kind) = Kind::named(&kind).filter(|_| id == read + 1) else {
+                    break;
+                };
+                read = id;
+                let id = self.row_id(id)?;
+                index.slots.entry(half(&key)).or_default().apply(id, kind, stopped_at);
+                if kind == Kind::Attempt {
+                    index.attempts.push(id);
+                }
+            }
+            if read < end {
+                return Err(self.damaged(format!("row {} is missing", read + 1)));
+            }
+        }
+        Ok(index)
+    }
+}

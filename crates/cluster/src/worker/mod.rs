@@ -1,0 +1,179 @@
+//! The worker: it takes jobs from a coordinator and runs each in a solver process.
+//!
+//! `link` keeps a session open, `lane` watches over one solver process, `solver` is that process,
+//! and `crew` ties them together and keeps each report until the coordinator has it on disk.
+
+mod crew;
+mod lane;
+mod link;
+mod solver;
+
+use std::ffi::OsString;
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use spansweep_proto::{Hello, PROTOCOL};
+use tokio::sync::mpsc;
+
+use crate::access::JoinFile;
+use crate::error::{Error, Result};
+use crate::folder::host_name;
+use crate::progress::Notice;
+use crate::stop::{Stop, runtime};
+pub(crate) use link::Invitation;
+pub use solver::serve_solver;
+
+/// The most slots that one worker may have.
+pub(crate) const MAX_SLOTS: u32 = 4096;
+
+/// How long a missing join file is awaited, for a worker that starts with its coordinator.
+const JOIN_FILE_WAIT: Duration = Duration::from_secs(3);
+
+/// How to start a process that calls [`serve_solver`].
+#[derive(Clone, Debug)]
+pub struct SolverCommand {
+    program: PathBuf,
+    args: Vec<OsString>,
+}
+
+impl SolverCommand {
+    /// A program with its arguments. The worker adds one more: its number of slots.
+    pub fn new(program: PathBuf, args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
+        Self { program, args: args.into_iter().map(Into::into).collect() }
+    }
+}
+
+/// How a worker runs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct WorkerOptions {
+    /// Its solver process.
+    pub solver: SolverCommand,
+    /// The cores that it may use. By default they are those of its Slurm allocation, else those
+    /// that the system allows it.
+    pub slots: u32,
+    /// Its name in results. By default it is the host's name and the process id.
+    pub name: String,
+    /// How long it goes on calling a coordinator that does not answer.
+    pub give_up_after: Duration,
+    /// How long it may run. It takes no cell whose time limit reaches past that.
+    pub wall_time: Option<Duration>,
+    /// The most bytes of memory for one solve, where the sweep sets no lower limit.
+    pub memory_limit: Option<u64>,
+}
+
+impl WorkerOptions {
+    /// The defaults for this machine or allocation.
+    pub fn new(solver: SolverCommand) -> Self {
+        let number = |name| std::env::var(name).ok()?.parse::<u64>().ok().filter(|&n| n > 0);
+        let allowed = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+        let allocated = number("SLURM_CPUS_PER_TASK").or_else(|| number("SLURM_CPUS_ON_NODE"));
+        let end = number("SLURM_JOB_END_TIME").map(Duration::from_secs);
+        let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
+        Self {
+            solver,
+            slots: allocated.unwrap_or(allowed).min(MAX_SLOTS.into()) as u32,
+            name: format!("{}:{}", host_name(), std::process::id()),
+            give_up_after: Duration::from_secs(15 * 60),
+            wall_time: end.and_then(|end| end.checked_sub(now)),
+            memory_limit: None,
+        }
+    }
+}
+
+/// Why a worker left in good order.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Departure {
+    /// Every cell is done.
+    Finished,
+    /// It was asked to stop.
+    Stopped,
+    /// No further cell fits in its wall time.
+    OutOfTime,
+}
+
+/// Solves cells for the coordinator that a join file names.
+pub fn work(
+    join_file: &Path,
+    options: &WorkerOptions,
+    stop: &Stop,
+    notify: &mut dyn FnMut(Notice),
+) -> Result<Departure> {
+    let began = Instant::now();
+    while !join_file.exists() && began.elapsed() < JOIN_FILE_WAIT {
+        std::thread::sleep(Duration::from_millis(50));
+    }
+    let invitation = Invitation::File(join_file.to_owned(), JoinFile::read(join_file)?);
+    runtime()?.block_on(run_worker(invitation, options, new_instance(), stop, notify))
+}
+
+pub(crate) async fn run_worker(
+    invitation: Invitation,
+    options: &WorkerOptions,
+    instance: u64,
+    stop: &Stop,
+    notify: impl FnMut(Notice),
+) -> Result<Departure> {
+    if !(1..=MAX_SLOTS).contains(&options.slots) {
+        return Err(Error::input(format!("a worker has 1 to {MAX_SLOTS} slots")));
+    }
+    let hello = Hello {
+        protocol: PROTOCOL,
+        job_format: spansweep_sweep::FORMAT.into(),
+        version: env!("CARGO_PKG_VERSION").into(),
+        name: options.name.clone(),
+        instance,
+        slots: options.slots,
+        batch_job: std::env::var("SLURM_JOB_ID").unwrap_or_default(),
+    };
+    let (events, inbox) = mpsc::unbounded_channel();
+    let link = tokio::spawn(link::maintain(invitation, hello, options.give_up_after, events.clone()));
+    let departure = crew::Crew::new(options, events, notify).run(inbox, stop).await;
+    link.abort();
+    departure
+}
+
+/// A number that tells this worker from all others.
+pub(crate) fn new_instance() -> u64 {
+    use std::hash::BuildHasher;
+    std::hash::RandomState::new().hash_one(std::process::id())
+}
+
+/// The wall time that a cell with this time limit needs, start and report included.
+pub(crate) fn time_needed(limit: Duration) -> Duration {
+    limit.saturating_add(limit / 10).saturating_add(Duration::from_secs(2))
+}
+
+/// Reads an amount of memory such as `512M` or `4 GB`, in powers of 1024. Like Slurm, it takes a
+/// bare number for megabytes.
+pub fn parse_size(text: &str) -> Result<u64> {
+    let upper = text.trim().to_ascii_uppercase();
+    let unit = upper.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.');
+    let shift = match unit.trim() {
+        "K" | "KB" | "KIB" => Some(10),
+        "" | "M" | "MB" | "MIB" => Some(20),
+        "G" | "GB" | "GIB" | "GI" => Some(30),
+        "T" | "TB" | "TIB" => Some(40),
+        _ => None,
+    };
+    let number = upper[..upper.len() - unit.len()].parse::<f64>().ok();
+    let bytes = number.zip(shift).map(|(number, shift)| (number * (1_u64 << shift) as f64) as u64);
+    let invalid = || Error::input(format!("{text:?} is not an amount of memory such as 500M or 4G"));
+    bytes.filter(|&bytes| bytes > 0).ok_or_else(invalid)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::parse_size;
+
+    #[test]
+    fn sizes_are_read_as_people_write_them() {
+        for (text, bytes) in [("512", 512 << 20), ("1.5g", 3 << 29), (" 4 GiB", 4 << 30), ("2K", 2048)] {
+            assert_eq!(parse_size(text).unwrap(), bytes, "{text}");
+        }
+        for text in ["", "G", "-1G", "0", "4 apples", "1.2.3M", "é"] {
+            assert!(parse_size(text).is_err(), "{text}");
+        }
+    }
+}
