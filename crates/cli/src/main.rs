@@ -4,6 +4,7 @@ mod commands;
 mod failure;
 mod output;
 mod read_args;
+mod progress;
 
 use std::process::ExitCode;
 

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
-use std::time::Duration;
+use std::time::{Duration, SystemTime};
 
 use spansweep_sweep::{JobKey, Plan, Record};
 
@@ -65,6 +65,11 @@ impl Campaign {
             Ok(store) => store.is_some_and(|store| !matches!(store.plan(), Ok(None))),
             Err(_) => true,
         }
+    }
+
+    /// When the store in this folder was last written, if there is one.
+    pub fn changed(folder: impl AsRef<Path>) -> Option<SystemTime> {
+        Folder::new(folder.as_ref()).store().metadata().and_then(|file| file.modified()).ok()
     }
 
     /// Opens a stopped or a running campaign. It changes nothing and hinders no coordinator.

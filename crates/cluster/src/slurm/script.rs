@@ -103,7 +103,7 @@ pub fn parse_slurm_time(text: &str) -> Result<Duration> {
         };
         let units: &[u64] = match (days, rest.len()) {
             (_, 4..) => return None,
-            (None, ..3) => &[60, 1],
+            (None, 1 | 2) => &[60, 1],
             _ => &[3600, 60, 1],
         };
         let seconds: u64 = rest.iter().zip(units).map(|(&number, unit)| u64::from(number) * unit).sum();

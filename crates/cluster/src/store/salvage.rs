@@ -74,7 +74,7 @@ fn copy_rows(source: &Store, target: &Store, last: u64) -> Result<usize> {
             match rows.next() {
                 Ok(None) => return Ok(copied),
                 Ok(Some(row)) => {
-                    let id = row.get(0).ok().filter(|&id| id >= next && id as u64 <= last);
+                    let id = row.get::<_, i64>(0).ok().filter(|&id| id >= next && id as u64 <= last);
                     if let Some((id, entry)) = id.zip(Entry::from_row(row)) {
                         target.append(&entry)?;
                         (next, misses, copied) = (id + 1, 0, copied + 1);

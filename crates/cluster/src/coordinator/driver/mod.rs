@@ -216,8 +216,12 @@ impl<'a> Driver<'a> {
         let others = self.roster.sessions.values().any(|session| !session.status.local);
         match error {
             Some(error) if alone && !others => self.error = Some(error),
-            Some(_) => self.warn_once("no cells are solved here any more, only by other workers".into()),
-            None => {}
+            _ if matches!(self.phase, Phase::Parting(_)) => {}
+            None if alone && !others => {
+                (self.parts.notify)(Notice::Info("no further cell fits in the wall time".into()));
+                self.part();
+            }
+            _ => self.warn_once("no cells are solved here any more, only by other workers".into()),
         }
     }
 
@@ -262,7 +266,7 @@ impl<'a> Driver<'a> {
         progress.cells_per_second = self.pace.sample(self.now, progress.done);
         let rounds = scheduler.remaining().div_ceil(lanes.max(1));
         let at_most = rounds as f64 * plan.time_limit().as_secs_f64();
-        let left = |rate| (scheduler.remaining() as f64 / rate).min(at_most);
+        let left = |rate: f64| (scheduler.remaining() as f64 / rate).min(at_most);
         progress.seconds_left = progress.cells_per_second.map(left);
         notify(Notice::Progress(progress));
     }

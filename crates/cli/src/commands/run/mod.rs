@@ -1,0 +1,129 @@
+//! `spansweep run`
+
+mod slurm;
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use spansweep_analysis::ExportOptions;
+use spansweep_cluster::{CoordinatorOptions, Finish, Stop};
+use spansweep_sweep::Plan;
+
+use super::worker::{Limits, parse_time};
+use super::{export, status};
+use crate::failure::{Failure, Result};
+use crate::output;
+use crate::progress::Display;
+
+/// Run, resume or extend a campaign, and write its Parquet tables
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The sweep file
+    sweep: PathBuf,
+    /// The campaign's folder. Cells that are done there are not solved again
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// Solves at once on this machine; 0 leaves all to other workers [default: its cores; with --slurm, 0]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=4096))]
+    workers: Option<u32>,
+    #[command(flatten)]
+    limits: Limits,
+    /// Solve the cells that are `failed` again
+    #[arg(long)]
+    retry_failed: bool,
+    /// Rebuild a damaged store from its intact results first
+    #[arg(long)]
+    repair: bool,
+
+    /// Admit workers from other machines at this address, over TLS
+    #[arg(long, value_name = "HOST:PORT", help_heading = REMOTE)]
+    listen: Option<String>,
+    /// The address to put in the join file, if workers know this machine by another name
+    #[arg(long, value_name = "HOST[:PORT]", requires = "remote", help_heading = REMOTE)]
+    advertise: Option<String>,
+    /// Use the keys that `spansweep credentials` made, and not the folder's own
+    #[arg(long, value_name = "FILE", requires = "listen", help_heading = REMOTE)]
+    credentials: Option<PathBuf>,
+    /// Give a silent worker's cells to others after this long
+    #[arg(long, value_name = "TIME", default_value = "30s", value_parser = parse_lease, help_heading = REMOTE)]
+    lease: Duration,
+
+    #[command(flatten)]
+    slurm: slurm::Args,
+}
+
+const REMOTE: &str = "Other machines";
+
+const EXAMPLES: &str = "\
+Examples:
+  spansweep run sweep.toml --out results
+  spansweep run sweep.toml --out results --listen 0.0.0.0:7400
+  spansweep run sweep.toml --out results --slurm --slurm-jobs 20 --slurm-cpus 8";
+
+pub fn run(args: Args) -> Result {
+    let plan = Plan::load(&args.sweep).map_err(Failure::input)?;
+    plan.warnings().iter().for_each(output::warn);
+    let mut options = CoordinatorOptions::default();
+    options.slurm = args.slurm.workers()?;
+    let workers = args.workers.or(options.slurm.is_some().then_some(0));
+    if args.slurm.stands_in(&plan, &args.out, workers)? {
+        return Ok(());
+    }
+    if workers != Some(0) {
+        options.local = Some(args.limits.worker(workers)?);
+    }
+    options.listen = args.listen;
+    options.advertise = args.advertise;
+    options.credentials = args.credentials;
+    options.lease = args.lease;
+    options.retry_failed = args.retry_failed;
+    options.repair = args.repair;
+
+    let (stop, mut display) = (Stop::on_signals()?, Display::new());
+    let finish = spansweep_cluster::coordinate(plan, &args.out, &options, &stop, &mut |notice| display.show(notice));
+    drop(display);
+    conclude(&finish?, &args.out)
+}
+
+/// Exports what there is, and says what is left to do.
+fn conclude(finish: &Finish, folder: &Path) -> Result {
+    let exported = export::write_tables(folder, &ExportOptions::default());
+    let printed = exported.and_then(|exported| export::print(&exported));
+    let progress = &finish.progress;
+    if progress.counts.failed > 0 && !progress.failures.is_empty() {
+        output::note(format!("\n{}", status::failures(progress)));
+    }
+    if let Some(error) = &finish.error {
+        return Err(error.clone().into());
+    }
+    printed?;
+    if progress.done < progress.cells {
+        return Err(Failure::run(format!(
+            "interrupted with {} of {} cells done. To resume:\n  {}",
+            progress.done,
+            progress.cells,
+            command_line()
+        )));
+    }
+    match progress.counts.failed {
+        0 => Ok(()),
+        failed => Err(Failure::run(format!(
+            "{} failed. To try again:\n  {} --retry-failed",
+            output::counted(failed, "cell"),
+            command_line().replace(" --retry-failed", "")
+        ))),
+    }
+}
+
+/// This command, as a shell would take it again.
+fn command_line() -> String {
+    let words = std::env::args_os().filter(|word| word != "--repair");
+    let words: Vec<_> = words.map(|word| word.to_string_lossy().into_owned()).collect();
+    shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
+}
+
+fn parse_lease(text: &str) -> Result<Duration, String> {
+    let sensible = Duration::from_secs(1)..=Duration::from_secs(86_400);
+    Some(parse_time(text)?).filter(|lease| sensible.contains(lease)).ok_or("a lease lasts from 1s to 24h".into())
+}

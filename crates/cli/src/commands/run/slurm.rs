@@ -1,0 +1,109 @@
+//! The Slurm options of `spansweep run`.
+
+use std::ffi::OsString;
+use std::path::Path;
+use std::time::Duration;
+
+use clap::{ArgGroup, value_parser};
+use spansweep_cluster::{BatchJob, SlurmOptions, parse_size, parse_slurm_time};
+use spansweep_sweep::Plan;
+
+use crate::commands::worker::program;
+use crate::failure::Result;
+use crate::output;
+
+#[derive(clap::Args)]
+#[group(skip)]
+#[command(next_help_heading = "Slurm")]
+#[command(group(ArgGroup::new("batch").args(["slurm", "submit"]).multiple(true)))]
+#[command(group(ArgGroup::new("remote").args(["slurm", "listen"]).multiple(true)))]
+pub struct Args {
+    /// Keep worker jobs on Slurm while cells remain, and cancel the rest at the end
+    #[arg(long)]
+    slurm: bool,
+    /// The most worker jobs to have queued or running
+    #[arg(long, value_name = "N", default_value_t = 4, requires = "slurm", value_parser = value_parser!(u32).range(1..))]
+    slurm_jobs: u32,
+    /// The cores of each worker job
+    #[arg(long, value_name = "N", default_value_t = 1, requires = "slurm", value_parser = value_parser!(u32).range(1..=4096))]
+    slurm_cpus: u32,
+    /// The wall time of each worker job, such as 4h or 1-12:00:00
+    #[arg(long, value_name = "TIME", default_value = "4h", requires = "slurm", value_parser = parse_slurm_time)]
+    slurm_time: Duration,
+    /// The memory of each worker job, such as 16G
+    #[arg(long, value_name = "SIZE", requires = "slurm", value_parser = parse_size)]
+    slurm_memory: Option<u64>,
+    /// The partition
+    #[arg(long, value_name = "NAME", requires = "batch")]
+    slurm_partition: Option<String>,
+    /// The account to charge
+    #[arg(long, value_name = "NAME", requires = "batch")]
+    slurm_account: Option<String>,
+    /// Another sbatch option, as in --slurm-option=--qos=long; may be repeated
+    #[arg(long, value_name = "OPTION", requires = "batch", allow_hyphen_values = true)]
+    slurm_option: Vec<String>,
+    /// Submit the coordinator itself as a batch job of this wall time, and return at once
+    #[arg(long, value_name = "TIME", value_parser = parse_slurm_time)]
+    submit: Option<Duration>,
+    /// Print the batch scripts, and submit nothing
+    #[arg(long, requires = "batch")]
+    dry_run: bool,
+}
+
+/// The memory that a coordinator's job asks for when it solves nothing itself.
+const COORDINATOR_MEMORY: u64 = 2 << 30;
+
+/// The options that only a submitted coordinator's own job takes, unless it has workers on Slurm.
+const JOB_OPTIONS: [&str; 3] = ["--slurm-partition", "--slurm-account", "--slurm-option"];
+
+impl Args {
+    /// The workers to keep on Slurm, if any.
+    pub fn workers(&self) -> Result<Option<SlurmOptions>> {
+        let mut job = self.job(self.slurm_time, self.slurm_cpus)?;
+        job.memory = self.slurm_memory;
+        Ok(self.slurm.then(|| SlurmOptions::new(job, self.slurm_jobs as usize)))
+    }
+
+    /// Prints or submits scripts if that was asked for in place of a run, and says whether it was.
+    pub fn stands_in(&self, plan: &Plan, folder: &Path, local: Option<u32>) -> Result<bool> {
+        let worker = self.workers()?.map(|workers| workers.worker_script(plan, folder)).transpose()?;
+        let mut coordinator = None;
+        if let Some(time) = self.submit {
+            let mut job = self.job(time, local.unwrap_or(1).max(1))?;
+            job.memory = (local == Some(0)).then_some(COORDINATOR_MEMORY);
+            coordinator = Some(job.coordinator_script(folder, &self.passed_on())?);
+        }
+        if self.dry_run {
+            let scripts: Vec<_> = coordinator.into_iter().chain(worker).collect();
+            output::print(scripts.join("\n").trim_end())?;
+        } else if let Some(script) = coordinator {
+            let (id, log) = BatchJob::submit_coordinator(&script, folder)?;
+            output::print(format!("Submitted the coordinator as job {id}. Its log is {}", log.display()))?;
+        }
+        Ok(self.dry_run || self.submit.is_some())
+    }
+
+    fn job(&self, time: Duration, cpus: u32) -> Result<BatchJob> {
+        let mut job = BatchJob::new(program()?);
+        (job.time, job.cpus) = (time, cpus);
+        job.partition.clone_from(&self.slurm_partition);
+        job.account.clone_from(&self.slurm_account);
+        job.options.clone_from(&self.slurm_option);
+        Ok(job)
+    }
+
+    /// This command's arguments, without those that are about submitting it.
+    fn passed_on(&self) -> Vec<OsString> {
+        let spent = |name: &str| name == "--submit" || !self.slurm && JOB_OPTIONS.contains(&name);
+        let (mut words, mut kept) = (std::env::args_os().skip(1), Vec::new());
+        while let Some(word) = words.next() {
+            let text = word.to_string_lossy();
+            if spent(&text) {
+                words.next();
+            } else if text != "--dry-run" && !text.split_once('=').is_some_and(|(name, _)| spent(name)) {
+                kept.push(word);
+            }
+        }
+        kept
+    }
+}

@@ -1,0 +1,102 @@
+//! `spansweep worker`, and the hidden `solver` process that it starts
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use spansweep_cluster::{Departure, SolverCommand, Stop, WorkerOptions};
+
+use crate::failure::{Failure, Result};
+use crate::output;
+use crate::progress::Display;
+
+/// Solve cells for a coordinator
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  spansweep worker --join results/join.toml --slots 8")]
+pub struct Args {
+    /// The join file that `run` wrote in its folder, or a copy of it
+    #[arg(long, value_name = "FILE")]
+    join: PathBuf,
+    /// The cores to use [default: those of this machine, container or Slurm job]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=4096))]
+    slots: Option<u32>,
+    /// The name to show in results [default: HOST:PID]
+    #[arg(long)]
+    name: Option<String>,
+    /// Exit when the coordinator has not answered for this long
+    #[arg(long, value_name = "TIME", default_value = "15m", value_parser = parse_time)]
+    give_up_after: Duration,
+    /// Exit with status 1 unless the campaign is finished, so that a supervisor starts another worker
+    #[arg(long)]
+    until_finished: bool,
+    #[command(flatten)]
+    limits: Limits,
+}
+
+/// What bounds the solves of one machine.
+#[derive(clap::Args)]
+pub struct Limits {
+    /// Take no cell whose time limit reaches past this much running time, such as 4h
+    #[arg(long, value_name = "TIME", value_parser = parse_time)]
+    wall_time: Option<Duration>,
+    /// The most memory for one solve on this machine, such as 2G
+    #[arg(long, value_name = "SIZE", value_parser = spansweep_cluster::parse_size)]
+    memory_limit: Option<u64>,
+}
+
+impl Limits {
+    /// A worker under these limits.
+    pub fn worker(&self, slots: Option<u32>) -> Result<WorkerOptions> {
+        let mut options = WorkerOptions::new(SolverCommand::new(program()?, ["solver"]));
+        options.slots = slots.unwrap_or(options.slots);
+        options.wall_time = self.wall_time.or(options.wall_time);
+        options.memory_limit = self.memory_limit;
+        Ok(options)
+    }
+}
+
+pub fn run(args: Args) -> Result {
+    let mut options = args.limits.worker(args.slots)?;
+    options.name = args.name.unwrap_or(options.name);
+    options.give_up_after = args.give_up_after;
+    let (stop, mut display) = (Stop::on_signals()?, Display::new());
+    let departure = spansweep_cluster::work(&args.join, &options, &stop, &mut |notice| display.show(notice))?;
+    let reason = match departure {
+        Departure::Finished => "the campaign is finished",
+        Departure::OutOfTime => "no further cell fits in the wall time",
+        _ => "stopped on request; unfinished cells go back in the queue",
+    };
+    if args.until_finished && departure != Departure::Finished {
+        return Err(Failure::run(reason));
+    }
+    output::note(reason);
+    Ok(())
+}
+
+/// Solve the jobs that a worker writes to standard input
+#[derive(clap::Args)]
+pub struct SolverArgs {
+    /// The most threads for one solve
+    threads: usize,
+}
+
+pub fn solve(args: SolverArgs) -> Result {
+    Ok(spansweep_cluster::serve_solver(args.threads)?)
+}
+
+/// The path of this program.
+pub fn program() -> Result<PathBuf> {
+    std::env::current_exe().map_err(|error| Failure::run(format!("cannot find this program's file: {error}")))
+}
+
+/// Reads a time with units, or a number of seconds.
+pub fn parse_time(text: &str) -> Result<Duration, String> {
+    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let time = seconds.or_else(|| humantime::parse_duration(text).ok());
+    time.ok_or_else(|| "give a time such as 30s, 15m or 4h".into())
+}
+
+impl From<spansweep_cluster::Error> for Failure {
+    fn from(error: spansweep_cluster::Error) -> Self {
+        if error.is_input() { Self::input(error) } else { Self::run(error) }
+    }
+}
