@@ -9,7 +9,10 @@ fn main() -> Result<(), Box<dyn Error>> {
         .include_source_info(true)
         .open_file("spansweep/v1/coordinator.proto")?;
     let out = PathBuf::from(env::var("OUT_DIR")?);
-    fs::write(out.join("contract.bin"), compiler.encode_file_descriptor_set())?;
+    fs::write(
+        out.join("contract.bin"),
+        compiler.encode_file_descriptor_set(),
+    )?;
     tonic_prost_build::configure()
         .bytes(".")
         .compile_fds(compiler.file_descriptor_set())?;

@@ -21,7 +21,11 @@ pub struct Display {
 
 impl Display {
     pub fn new() -> Self {
-        Self { bar: None, began: Instant::now(), next_line: PAUSES.0 }
+        Self {
+            bar: None,
+            began: Instant::now(),
+            next_line: PAUSES.0,
+        }
     }
 
     pub fn show(&mut self, notice: Notice) {
@@ -40,7 +44,8 @@ impl Display {
     fn update(&mut self, progress: &Progress) {
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template(TEMPLATE);
-            ProgressBar::new(progress.cells as u64).with_style(style.expect("the template is valid"))
+            ProgressBar::new(progress.cells as u64)
+                .with_style(style.expect("the template is valid"))
         });
         let elapsed = self.began.elapsed();
         if !bar.is_hidden() {
@@ -50,7 +55,10 @@ impl Display {
             self.next_line = elapsed + (elapsed / 2).clamp(PAUSES.0, PAUSES.1);
             let Progress { done, cells, .. } = progress;
             let time = duration(elapsed.as_secs_f64());
-            output::note(format!("[{time}] {done}/{cells} cells done, {}", details(progress)));
+            output::note(format!(
+                "[{time}] {done}/{cells} cells done, {}",
+                details(progress)
+            ));
         }
     }
 }
@@ -63,12 +71,18 @@ impl Drop for Display {
 
 /// The time left first, since a narrow terminal cuts the end.
 fn details(progress: &Progress) -> String {
-    let left = progress.seconds_left.map(|seconds| format!("about {} left", duration(seconds)));
+    let left = progress
+        .seconds_left
+        .map(|seconds| format!("about {} left", duration(seconds)));
     let solving = match progress.solving {
         _ if progress.workers.is_empty() => "waiting for workers".into(),
         solving => format!("{solving} solving"),
     };
-    let parts: Vec<_> = left.into_iter().chain(counts(progress)).chain([solving]).collect();
+    let parts: Vec<_> = left
+        .into_iter()
+        .chain(counts(progress))
+        .chain([solving])
+        .collect();
     parts.join(", ")
 }
 

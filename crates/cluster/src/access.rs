@@ -34,9 +34,11 @@ pub(crate) struct Credentials {
 
 impl Credentials {
     fn generate() -> Result<Self> {
-        let failed = |error: &dyn std::error::Error| Error::run(format!("cannot make keys: {error}"));
+        let failed =
+            |error: &dyn std::error::Error| Error::run(format!("cannot make keys: {error}"));
         let mut secret = [0; 32];
-        getrandom::fill(&mut secret).map_err(|error| Error::run(format!("no randomness: {error}")))?;
+        getrandom::fill(&mut secret)
+            .map_err(|error| Error::run(format!("no randomness: {error}")))?;
         let pair = rcgen::generate_simple_self_signed([SERVER_NAME.to_owned()]);
         let pair = pair.map_err(|error| failed(&error))?;
         Ok(Self {
@@ -51,7 +53,10 @@ impl Credentials {
     pub(crate) fn read(path: &Path) -> Result<Self> {
         let credentials: Self = read_toml(path, "credentials file")?;
         if credentials.token.len() < 16 {
-            return Err(Error::input(format!("{}: the token is too short", path.display())));
+            return Err(Error::input(format!(
+                "{}: the token is too short",
+                path.display()
+            )));
         }
         Ok(credentials)
     }
@@ -61,13 +66,19 @@ impl Credentials {
         match fs::metadata(folder.credentials()) {
             Err(error) if error.kind() == ErrorKind::NotFound => Self::generate(),
             _ => Self::read(&folder.credentials()).map_err(|error| {
-                Error::input(format!("{error}\nDelete it to get new keys; no result is lost."))
+                Error::input(format!(
+                    "{error}\nDelete it to get new keys; no result is lost."
+                ))
             }),
         }
     }
 
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
-        write_toml(path, "# The coordinator's private key. Workers need only join.toml.", self)
+        write_toml(
+            path,
+            "# The coordinator's private key. Workers need only join.toml.",
+            self,
+        )
     }
 
     pub(crate) fn identity(&self) -> Identity {
@@ -77,7 +88,9 @@ impl Credentials {
     /// A name for the campaign that gives nothing away.
     pub(crate) fn campaign_name(&self, folder: &Path) -> String {
         let mut hasher = blake3::Hasher::new();
-        hasher.update(self.token.as_bytes()).update(folder.as_os_str().as_encoded_bytes());
+        hasher
+            .update(self.token.as_bytes())
+            .update(folder.as_os_str().as_encoded_bytes());
         format!("spansweep-{}", &hasher.finalize().to_hex()[..10])
     }
 
@@ -86,7 +99,10 @@ impl Credentials {
         let scheme = if tls { "https" } else { "http" };
         JoinFile {
             format: FORMAT,
-            addresses: addresses.iter().map(|address| format!("{scheme}://{address}")).collect(),
+            addresses: addresses
+                .iter()
+                .map(|address| format!("{scheme}://{address}"))
+                .collect(),
             token: self.token.clone(),
             certificate: tls.then(|| self.certificate.clone()),
         }
@@ -99,12 +115,16 @@ pub fn write_credentials(folder: &Path, address: &str) -> Result<[PathBuf; 2]> {
     let folder = Folder::new(folder);
     let uri = format!("https://{address}").parse::<Uri>().ok();
     if uri.and_then(|uri| uri.port_u16()).is_none() {
-        return Err(Error::input(format!("{address:?} is not of the form HOST:PORT")));
+        return Err(Error::input(format!(
+            "{address:?} is not of the form HOST:PORT"
+        )));
     }
     let credentials = Credentials::of(&folder)?;
     folder.create()?;
     credentials.write(&folder.credentials())?;
-    credentials.invite(&[address.to_owned()], true).write(&folder.join_file())?;
+    credentials
+        .invite(&[address.to_owned()], true)
+        .write(&folder.join_file())?;
     Ok([folder.credentials(), folder.join_file()])
 }
 
@@ -127,7 +147,8 @@ impl JoinFile {
     }
 
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
-        let heading = "# For `spansweep worker --join`. Whoever has this file can join the campaign.";
+        let heading =
+            "# For `spansweep worker --join`. Whoever has this file can join the campaign.";
         write_toml(path, heading, self)
     }
 
@@ -136,11 +157,16 @@ impl JoinFile {
         if self.addresses.is_empty() {
             return Err("it lists no address".into());
         }
-        self.addresses.iter().map(|address| self.endpoint(address)).collect()
+        self.addresses
+            .iter()
+            .map(|address| self.endpoint(address))
+            .collect()
     }
 
     fn endpoint(&self, address: &str) -> Result<Endpoint, String> {
-        let uri: Uri = address.parse().map_err(|error| format!("{address:?}: {error}"))?;
+        let uri: Uri = address
+            .parse()
+            .map_err(|error| format!("{address:?}: {error}"))?;
         let host = uri.host().unwrap_or_default().trim_matches(['[', ']']);
         let loopback = host == "localhost" || host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback());
         match (uri.scheme_str(), &self.certificate) {
@@ -175,9 +201,15 @@ fn read_toml<T: DeserializeOwned>(path: &Path, what: &str) -> Result<T> {
         .map_err(|error| Error::input(format!("{file}: not a {what}: {error}")))?;
     // The parser's own message would quote the line, which may hold a secret.
     let invalid = |error: toml::de::Error| {
-        let before = error.span().and_then(|span| text.get(..span.start)).unwrap_or_default();
+        let before = error
+            .span()
+            .and_then(|span| text.get(..span.start))
+            .unwrap_or_default();
         let line = before.matches('\n').count() + 1;
-        Error::input(format!("{file}, line {line}: not a {what}: {}", error.message()))
+        Error::input(format!(
+            "{file}, line {line}: not a {what}: {}",
+            error.message()
+        ))
     };
     let Versioned { format } = toml::from_str(&text).map_err(invalid)?;
     if format != FORMAT {

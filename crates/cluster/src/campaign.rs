@@ -69,7 +69,11 @@ impl Campaign {
 
     /// When the store in this folder was last written, if there is one.
     pub fn changed(folder: impl AsRef<Path>) -> Option<SystemTime> {
-        Folder::new(folder.as_ref()).store().metadata().and_then(|file| file.modified()).ok()
+        Folder::new(folder.as_ref())
+            .store()
+            .metadata()
+            .and_then(|file| file.modified())
+            .ok()
     }
 
     /// Opens a stopped or a running campaign. It changes nothing and hinders no coordinator.
@@ -85,10 +89,21 @@ impl Campaign {
         let plan = Plan::decode(&store.plan()?.ok_or_else(none)?);
         let plan = plan.map_err(|error| Error::input(format!("{name}: {error}")))?;
         let index = store.index()?;
-        let results = (0..plan.len()).filter_map(|cell| index.slot(plan.key(cell).as_bytes()).result);
+        let results =
+            (0..plan.len()).filter_map(|cell| index.slot(plan.key(cell).as_bytes()).result);
         let order = results.map(|result| result.0).collect();
-        let reader = Mutex::new(Reader { store, order, next: 0, ahead: HashMap::new() });
-        Ok(Self { folder, plan, index, reader })
+        let reader = Mutex::new(Reader {
+            store,
+            order,
+            next: 0,
+            ahead: HashMap::new(),
+        });
+        Ok(Self {
+            folder,
+            plan,
+            index,
+            reader,
+        })
     }
 
     /// The plan that was run last.
@@ -120,12 +135,18 @@ impl Campaign {
         let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = reader.entry(row)?;
         if entry.key != *key.as_bytes() {
-            return Err(reader.store.damaged(format!("row {row} is not where its index says")));
+            return Err(reader
+                .store
+                .damaged(format!("row {row} is not where its index says")));
         }
         drop(reader);
         let record = Record::decode(&entry.body);
         let record = record.map_err(|error| Error::input(format!("cell {key}: {error}")))?;
-        Ok(Some(Stored { record, worker: entry.worker, attempts: entry.attempts }))
+        Ok(Some(Stored {
+            record,
+            worker: entry.worker,
+            attempts: entry.attempts,
+        }))
     }
 
     /// The counts and failures in the store, with the workers and the rate that the coordinator
@@ -152,7 +173,11 @@ impl Campaign {
         let reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
         let mut causes = HashMap::<_, Vec<String>>::new();
         for rows in self.index.attempts.chunks(READ_AHEAD) {
-            let read = || rows.iter().map(|&row| reader.store.entry(row)).collect::<Result<Vec<_>>>();
+            let read = || {
+                rows.iter()
+                    .map(|&row| reader.store.entry(row))
+                    .collect::<Result<Vec<_>>>()
+            };
             for entry in reader.store.transaction(read)? {
                 let cause = String::from_utf8_lossy(&entry.body).into_owned();
                 causes.entry(entry.key).or_default().push(cause);
@@ -185,6 +210,8 @@ impl Reader {
                 self.next = 0;
             }
         }
-        self.ahead.remove(&row).map_or_else(|| self.store.entry(row), Ok)
+        self.ahead
+            .remove(&row)
+            .map_or_else(|| self.store.entry(row), Ok)
     }
 }

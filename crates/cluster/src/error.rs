@@ -22,11 +22,17 @@ impl Error {
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
-        Self { message: message.to_string(), input: true }
+        Self {
+            message: message.to_string(),
+            input: true,
+        }
     }
 
     pub(crate) fn run(message: impl Display) -> Self {
-        Self { message: message.to_string(), input: false }
+        Self {
+            message: message.to_string(),
+            input: false,
+        }
     }
 
     /// A failure to do something, such as `write`, to a file.
@@ -34,7 +40,12 @@ impl Error {
         use io::ErrorKind::*;
         let input = matches!(
             error.kind(),
-            NotFound | NotADirectory | IsADirectory | AlreadyExists | PermissionDenied | InvalidData
+            NotFound
+                | NotADirectory
+                | IsADirectory
+                | AlreadyExists
+                | PermissionDenied
+                | InvalidData
         );
         let message = format!("cannot {verb} {}: {error}", path.display());
         Self { message, input }
@@ -56,5 +67,7 @@ pub(crate) fn chain(error: &dyn std::error::Error) -> String {
 /// A peer's text as one line of bounded length.
 pub(crate) fn one_line(text: &str, limit: usize) -> String {
     let chars = text.trim().chars().take(limit);
-    chars.map(|c| if c.is_control() { ' ' } else { c }).collect()
+    chars
+        .map(|c| if c.is_control() { ' ' } else { c })
+        .collect()
 }

@@ -57,7 +57,12 @@ impl Folder {
     pub(crate) fn lock(&self) -> Result<Lock> {
         self.create()?;
         let path = self.lock_file();
-        let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
+        let file = File::options()
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(&path);
         let mut file = file.map_err(|error| Error::file("write", &path, error))?;
         // `is_locked` holds the lock for a moment, and so does a process that was just killed.
         for _ in 0..50 {
@@ -65,7 +70,9 @@ impl Folder {
                 Ok(()) => {
                     let holder = format!("process {} on {}\n", std::process::id(), host_name());
                     // The holder's name only serves a message.
-                    let _ = file.set_len(0).and_then(|()| file.write_all(holder.as_bytes()));
+                    let _ = file
+                        .set_len(0)
+                        .and_then(|()| file.write_all(holder.as_bytes()));
                     return Ok(Lock { _file: file });
                 }
                 Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
@@ -101,7 +108,9 @@ impl Folder {
 /// Replaces a file, at once and durably, by one that only its owner can read.
 pub(crate) fn write_private(path: &Path, text: &str) -> Result<()> {
     let write = || -> io::Result<()> {
-        let parent = path.parent().filter(|parent| !parent.as_os_str().is_empty());
+        let parent = path
+            .parent()
+            .filter(|parent| !parent.as_os_str().is_empty());
         let mut file = tempfile::NamedTempFile::new_in(parent.unwrap_or(Path::new(".")))?;
         file.as_file_mut().write_all(text.as_bytes())?;
         file.as_file().sync_data()?;
@@ -113,5 +122,8 @@ pub(crate) fn write_private(path: &Path, text: &str) -> Result<()> {
 
 /// This machine's name.
 pub(crate) fn host_name() -> String {
-    rustix::system::uname().nodename().to_string_lossy().into_owned()
+    rustix::system::uname()
+        .nodename()
+        .to_string_lossy()
+        .into_owned()
 }

@@ -131,7 +131,13 @@ impl WorkerState {
 impl Counts {
     /// Each status with its count.
     pub fn by_status(&self) -> impl Iterator<Item = (Status, usize)> + use<> {
-        let counts = [self.optimal, self.feasible, self.infeasible, self.no_solution, self.failed];
+        let counts = [
+            self.optimal,
+            self.feasible,
+            self.infeasible,
+            self.no_solution,
+            self.failed,
+        ];
         Status::ALL.iter().copied().zip(counts)
     }
 
@@ -160,16 +166,24 @@ impl Progress {
         let words = |text: &str| text.replace(|c: char| c.is_ascii_digit(), "");
         let find = |cause: &str| {
             let wanted = words(cause);
-            self.failures.iter().position(|group| words(&group.cause) == wanted)
+            self.failures
+                .iter()
+                .position(|group| words(&group.cause) == wanted)
         };
         let full = self.failures.len() >= Self::MAX_GROUPS && find(cause).is_none();
         let cause = if full { "other causes" } else { cause };
         let mut position = find(cause).unwrap_or_else(|| {
-            self.failures.push(FailureGroup { cause: cause.into(), attempts: 0, example: example() });
+            self.failures.push(FailureGroup {
+                cause: cause.into(),
+                attempts: 0,
+                example: example(),
+            });
             self.failures.len() - 1
         });
         self.failures[position].attempts += 1;
-        while position > 0 && self.failures[position - 1].attempts < self.failures[position].attempts {
+        while position > 0
+            && self.failures[position - 1].attempts < self.failures[position].attempts
+        {
             self.failures.swap(position - 1, position);
             position -= 1;
         }
@@ -226,8 +240,14 @@ mod tests {
         for cause in ["it hung", "it used 210 MB", "it used 1034 MB"] {
             progress.count_failure(cause, || format!("cell of {cause}"));
         }
-        let groups = progress.failures.iter().map(|group| (&*group.cause, group.attempts));
-        assert_eq!(groups.collect::<Vec<_>>(), [("it used 210 MB", 2), ("it hung", 1)]);
+        let groups = progress
+            .failures
+            .iter()
+            .map(|group| (&*group.cause, group.attempts));
+        assert_eq!(
+            groups.collect::<Vec<_>>(),
+            [("it used 210 MB", 2), ("it hung", 1)]
+        );
 
         for length in 1..200 {
             progress.count_failure(&"x".repeat(length), String::new);

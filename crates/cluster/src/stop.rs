@@ -56,6 +56,8 @@ pub(crate) fn runtime() -> Result<tokio::runtime::Runtime> {
     files.current = files.maximum;
     let _ = rustix::process::setrlimit(rustix::process::Resource::Nofile, files);
 
-    let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build();
+    let runtime = tokio::runtime::Builder::new_current_thread()
+        .enable_all()
+        .build();
     runtime.map_err(|error| Error::run(format!("cannot start: {error}")))
 }

@@ -7,7 +7,9 @@ use crate::output;
 
 /// Make a coordinator's keys and its join file ahead of a run, as for a Kubernetes secret
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  spansweep credentials --address coordinator:7400 --out secrets")]
+#[command(
+    after_help = "Example:\n  spansweep credentials --address coordinator:7400 --out secrets"
+)]
 pub struct Args {
     /// Where workers will reach the coordinator
     #[arg(long, value_name = "HOST:PORT")]

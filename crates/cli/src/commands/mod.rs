@@ -2,10 +2,15 @@
 
 mod completions;
 mod generate;
+mod credentials;
+mod export;
 mod init;
 mod inspect;
 mod man;
+mod run;
 mod schema;
+mod status;
+mod worker;
 
 use crate::failure::Result;
 
@@ -14,9 +19,16 @@ pub enum Command {
     Inspect(inspect::Args),
     Generate(generate::Args),
     Init(init::Args),
+    Run(Box<run::Args>),
+    Worker(worker::Args),
+    Status(status::Args),
+    Export(export::Args),
+    Credentials(credentials::Args),
     Schema(schema::Args),
     Completions(completions::Args),
     Man(man::Args),
+    #[command(hide = true)]
+    Solver(worker::SolverArgs),
 }
 
 impl Command {
@@ -25,6 +37,12 @@ impl Command {
             Self::Inspect(args) => inspect::run(args),
             Self::Generate(args) => generate::run(args),
             Self::Init(args) => init::run(args),
+            Self::Run(args) => run::run(*args),
+            Self::Worker(args) => worker::run(args),
+            Self::Status(args) => status::run(args),
+            Self::Export(args) => export::run(args),
+            Self::Credentials(args) => credentials::run(args),
+            Self::Solver(args) => worker::solve(args),
             Self::Schema(args) => schema::run(args),
             Self::Completions(args) => completions::run(args),
             Self::Man(args) => man::run(args),

@@ -54,11 +54,26 @@ fn overview(progress: &Progress) -> String {
     let lines = [
         ("Campaign", Some(state.to_owned())),
         ("Done", Some(done)),
-        ("Solving", progress.running.then(|| output::counted(progress.solving, "cell"))),
+        (
+            "Solving",
+            progress
+                .running
+                .then(|| output::counted(progress.solving, "cell")),
+        ),
         ("Rate", progress.cells_per_second.map(rate)),
-        ("Time left", progress.seconds_left.map(|seconds| format!("about {}", duration(seconds)))),
+        (
+            "Time left",
+            progress
+                .seconds_left
+                .map(|seconds| format!("about {}", duration(seconds))),
+        ),
     ];
-    output::table(&[], lines.into_iter().filter_map(|(name, value)| Some(vec![name.into(), value?])))
+    output::table(
+        &[],
+        lines
+            .into_iter()
+            .filter_map(|(name, value)| Some(vec![name.into(), value?])),
+    )
 }
 
 fn workers(progress: &Progress) -> String {
@@ -66,12 +81,27 @@ fn workers(progress: &Progress) -> String {
     workers.sort_by_key(|worker| (worker.state != WorkerState::SetAside, worker.failures == 0));
     let rows = workers.iter().take(MAX_LISTED).map(|worker| {
         let state = worker.state.as_str();
-        let state = worker.fault.as_ref().map_or(state.into(), |fault| format!("{state}: {fault}"));
-        let figures = [worker.slots as usize, worker.solving, worker.done, worker.failures];
+        let state = worker
+            .fault
+            .as_ref()
+            .map_or(state.into(), |fault| format!("{state}: {fault}"));
+        let figures = [
+            worker.slots as usize,
+            worker.solving,
+            worker.done,
+            worker.failures,
+        ];
         let figures = figures.map(|figure| figure.to_string());
-        [worker.name.clone()].into_iter().chain(figures).chain([state]).collect()
+        [worker.name.clone()]
+            .into_iter()
+            .chain(figures)
+            .chain([state])
+            .collect()
     });
-    let table = output::table(&["Worker", "Slots", "Solving", "Done", "Failures", "State"], rows);
+    let table = output::table(
+        &["Worker", "Slots", "Solving", "Done", "Failures", "State"],
+        rows,
+    );
     match workers.len().saturating_sub(MAX_LISTED) {
         0 => table,
         more => format!("{table}\nand {more} more, which --json lists"),
@@ -81,6 +111,12 @@ fn workers(progress: &Progress) -> String {
 /// The failed attempts by cause.
 pub fn failures(progress: &Progress) -> String {
     let groups = progress.failures.iter();
-    let rows = groups.map(|group| vec![group.attempts.to_string(), group.cause.clone(), group.example.clone()]);
+    let rows = groups.map(|group| {
+        vec![
+            group.attempts.to_string(),
+            group.cause.clone(),
+            group.example.clone(),
+        ]
+    });
     output::table(&["Failed attempts", "Cause", "First cell"], rows)
 }

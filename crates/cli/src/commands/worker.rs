@@ -59,7 +59,9 @@ pub fn run(args: Args) -> Result {
     options.name = args.name.unwrap_or(options.name);
     options.give_up_after = args.give_up_after;
     let (stop, mut display) = (Stop::on_signals()?, Display::new());
-    let departure = spansweep_cluster::work(&args.join, &options, &stop, &mut |notice| display.show(notice))?;
+    let departure = spansweep_cluster::work(&args.join, &options, &stop, &mut |notice| {
+        display.show(notice)
+    })?;
     let reason = match departure {
         Departure::Finished => "the campaign is finished",
         Departure::OutOfTime => "no further cell fits in the wall time",
@@ -85,18 +87,26 @@ pub fn solve(args: SolverArgs) -> Result {
 
 /// The path of this program.
 pub fn program() -> Result<PathBuf> {
-    std::env::current_exe().map_err(|error| Failure::run(format!("cannot find this program's file: {error}")))
+    std::env::current_exe()
+        .map_err(|error| Failure::run(format!("cannot find this program's file: {error}")))
 }
 
 /// Reads a time with units, or a number of seconds.
 pub fn parse_time(text: &str) -> Result<Duration, String> {
-    let seconds = text.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    let seconds = text
+        .parse()
+        .ok()
+        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
     let time = seconds.or_else(|| humantime::parse_duration(text).ok());
     time.ok_or_else(|| "give a time such as 30s, 15m or 4h".into())
 }
 
 impl From<spansweep_cluster::Error> for Failure {
     fn from(error: spansweep_cluster::Error) -> Self {
-        if error.is_input() { Self::input(error) } else { Self::run(error) }
+        if error.is_input() {
+            Self::input(error)
+        } else {
+            Self::run(error)
+        }
     }
 }

@@ -52,9 +52,15 @@ impl Ledger {
         store.set_plan(&plan.encode())?;
         let slots = match index.is_empty() {
             true => vec![Slot::default(); plan.len()],
-            false => (0..plan.len()).map(|cell| index.slot(plan.key(cell).as_bytes())).collect(),
+            false => (0..plan.len())
+                .map(|cell| index.slot(plan.key(cell).as_bytes()))
+                .collect(),
         };
-        Ok(Self { plan, store: Mutex::new(store), slots: Mutex::new(slots) })
+        Ok(Self {
+            plan,
+            store: Mutex::new(store),
+            slots: Mutex::new(slots),
+        })
     }
 
     pub(super) fn slots(&self) -> MutexGuard<'_, Vec<Slot>> {
@@ -70,11 +76,18 @@ impl Ledger {
         let cell = cell as usize;
         let network = self.plan.cells_of(self.plan.network_of(cell));
         let slots = self.slots();
-        let designed = |&(_, kind): &(RowId, Kind)| !matches!(kind, Kind::Infeasible | Kind::NoSolution);
+        let designed =
+            |&(_, kind): &(RowId, Kind)| !matches!(kind, Kind::Infeasible | Kind::NoSolution);
         let design = |cell: usize| slots[cell].result.filter(designed).map(|result| result.0);
-        let reach = if related { RELATED.1.min(network.len()) } else { 0 };
+        let reach = if related {
+            RELATED.1.min(network.len())
+        } else {
+            0
+        };
         let nearest = (1..=reach).flat_map(|step| [cell.wrapping_sub(step), cell + step]);
-        let others = nearest.filter(|other| network.contains(other)).filter_map(design);
+        let others = nearest
+            .filter(|other| network.contains(other))
+            .filter_map(design);
         let own = slots[cell].draft.into_iter().chain(design(cell));
         let rows: Vec<_> = own.chain(others.take(RELATED.0)).collect();
         drop(slots);
@@ -97,7 +110,10 @@ impl Ledger {
             if let Some(entry) = self.entry(&store, slot, update)? {
                 slot.apply(store.append(&entry)?, entry.kind, entry.stopped_at);
             }
-            Ok(Change { before, after: slot.status(time_limit) })
+            Ok(Change {
+                before,
+                after: slot.status(time_limit),
+            })
         };
         let changes = store.transaction(|| updates.into_iter().map(&mut write).collect())?;
         let mut slots = self.slots();
@@ -127,7 +143,9 @@ impl Ledger {
             body,
         };
         let time_limit = self.plan.time_limit();
-        let stands = slot.status(time_limit.as_secs_f64()).filter(|&kind| kind != Kind::Failed);
+        let stands = slot
+            .status(time_limit.as_secs_f64())
+            .filter(|&kind| kind != Kind::Failed);
         let earlier = || read(slot.result.map(|result| result.0));
         let (record, tried_for, attempts) = match update.news {
             News::Attempt(cause) => return Ok(Some(entry(Kind::Attempt, None, 1, cause.into()))),
@@ -139,7 +157,10 @@ impl Ledger {
                 return Ok(new.then(|| entry(Kind::Draft, None, 0, best.encode())));
             }
             News::Failed(cause) => {
-                let best = earlier()?.into_iter().chain(read(slot.draft)?).reduce(Record::merged);
+                let best = earlier()?
+                    .into_iter()
+                    .chain(read(slot.draft)?)
+                    .reduce(Record::merged);
                 let record = match best {
                     Some(best) if best.status.is_proved() => best,
                     Some(best) => best.into_failed(cause),
@@ -148,18 +169,36 @@ impl Ledger {
                 (record, time_limit, failures.max(1))
             }
             News::Result(result) => {
-                let tried_for = if result.timed_out { result.time_limit } else { time_limit };
+                let tried_for = if result.timed_out {
+                    result.time_limit
+                } else {
+                    time_limit
+                };
                 let earlier = earlier()?;
                 let best = merged(earlier.clone(), merged(read(slot.draft)?, *result));
-                let gain = |record: &Record| (record.status, record.objective, record.lower_bound, record.timed_out);
+                let gain = |record: &Record| {
+                    (
+                        record.status,
+                        record.objective,
+                        record.lower_bound,
+                        record.timed_out,
+                    )
+                };
                 if stands.is_some() && earlier.as_ref().map(gain) == Some(gain(&best)) {
                     return Ok(None);
                 }
                 (best, tried_for, failures + 1)
             }
         };
-        let stopped_at = record.timed_out.then(|| record.time_limit.max(tried_for).as_secs_f64());
-        Ok(Some(entry(kind_of(record.status), stopped_at, attempts, record.encode())))
+        let stopped_at = record
+            .timed_out
+            .then(|| record.time_limit.max(tried_for).as_secs_f64());
+        Ok(Some(entry(
+            kind_of(record.status),
+            stopped_at,
+            attempts,
+            record.encode(),
+        )))
     }
 }
 

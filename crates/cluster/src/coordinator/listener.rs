@@ -45,7 +45,12 @@ impl Listener {
         let socket = socket.map_err(unusable)?;
         let bound = socket.local_addr().map_err(unusable)?;
 
-        let mut listener = Self { socket, bound, addresses: Vec::new(), secure: listen.is_some() };
+        let mut listener = Self {
+            socket,
+            bound,
+            addresses: Vec::new(),
+            secure: listen.is_some(),
+        };
         listener.addresses = match &options.advertise {
             Some(name) => vec![with_port(name, bound.port())?],
             None if bound.ip().is_unspecified() => {
@@ -83,7 +88,11 @@ impl Listener {
 }
 
 fn bind(address: SocketAddr) -> io::Result<TcpListener> {
-    let socket = if address.is_ipv4() { TcpSocket::new_v4() } else { TcpSocket::new_v6() }?;
+    let socket = if address.is_ipv4() {
+        TcpSocket::new_v4()
+    } else {
+        TcpSocket::new_v6()
+    }?;
     socket.set_reuseaddr(true)?;
     socket.bind(address)?;
     socket.listen(BACKLOG)
@@ -92,7 +101,13 @@ fn bind(address: SocketAddr) -> io::Result<TcpListener> {
 /// `HOST:PORT` from `HOST` or `HOST:PORT`.
 fn with_port(name: &str, port: u16) -> Result<String> {
     let uri = format!("https://{name}").parse::<Uri>().ok();
-    let address = uri.and_then(|uri| Some(format!("{}:{}", uri.host()?, uri.port_u16().unwrap_or(port))));
+    let address = uri.and_then(|uri| {
+        Some(format!(
+            "{}:{}",
+            uri.host()?,
+            uri.port_u16().unwrap_or(port)
+        ))
+    });
     let address = address.filter(|address| address == name || *address == format!("{name}:{port}"));
     address.ok_or_else(|| Error::input(format!("{name:?} is not of the form HOST or HOST:PORT")))
 }

@@ -131,7 +131,14 @@ pub fn coordinate(
     let local = options.local.clone().filter(|_| unfinished);
     let local = local.map(|worker| spawn_local_worker(worker, own, stop, events.clone()));
     let launcher = options.slurm.as_ref().map(|slurm| {
-        Launcher::start(slurm, &plan, &folder, &credentials, scheduler.remaining(), events.clone())
+        Launcher::start(
+            slurm,
+            &plan,
+            &folder,
+            &credentials,
+            scheduler.remaining(),
+            events.clone(),
+        )
     });
     let driver = Driver::new(driver::Parts {
         pipeline: Pipeline::start(&plan, &ledger, events)?,
@@ -146,7 +153,11 @@ pub fn coordinate(
         notify,
     });
     let (progress, error) = runtime.block_on(driver.run(inbox, stop));
-    Ok(Finish { progress, error, _lock: lock })
+    Ok(Finish {
+        progress,
+        error,
+        _lock: lock,
+    })
 }
 
 fn open_ledger(
@@ -175,7 +186,11 @@ fn resume(
 ) -> (Scheduler, Progress) {
     let time_limit = plan.time_limit().as_secs_f64();
     let slots = ledger.slots();
-    let mut progress = Progress { running: true, cells: plan.len(), ..Progress::default() };
+    let mut progress = Progress {
+        running: true,
+        cells: plan.len(),
+        ..Progress::default()
+    };
     let (mut backlog, mut reopened) = (Backlog::default(), 0);
     for network in 0..plan.network_count() {
         let cells = plan.cells_of(network);
@@ -192,11 +207,20 @@ fn resume(
                 true
             }
         });
-        backlog.add_network(size, open.map(|cell| (cell as CellId, plan.effort(cell) as f32)));
+        backlog.add_network(
+            size,
+            open.map(|cell| (cell as CellId, plan.effort(cell) as f32)),
+        );
     }
-    let rules = Rules { lease: options.lease, attempts: plan.attempts() };
+    let rules = Rules {
+        lease: options.lease,
+        attempts: plan.attempts(),
+    };
     let mut scheduler = Scheduler::new(rules, plan.len(), backlog);
-    for (cell, slot) in (0..).zip(slots.iter()).filter(|(_, slot)| slot.failures > 0) {
+    for (cell, slot) in (0..)
+        .zip(slots.iter())
+        .filter(|(_, slot)| slot.failures > 0)
+    {
         scheduler.recall_failures(cell, slot.failures.into());
     }
     if progress.done + reopened > 0 {

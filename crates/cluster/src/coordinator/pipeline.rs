@@ -75,18 +75,33 @@ impl Pipeline {
         ledger: &Arc<Ledger>,
         events: mpsc::Sender<Event>,
     ) -> Result<Self> {
-        let trial = Plan::parse(TRIAL, "trial".as_ref()).map_err(Error::run)?.job(0);
-        let stage = Stage { plan: plan.clone(), ledger: ledger.clone(), events };
+        let trial = Plan::parse(TRIAL, "trial".as_ref())
+            .map_err(Error::run)?
+            .job(0);
+        let stage = Stage {
+            plan: plan.clone(),
+            ledger: ledger.clone(),
+            events,
+        };
         let mut threads = Vec::new();
         let orders = stage.spawn("jobs", &mut threads, Stage::build)?;
         let updates = stage.spawn("commit", &mut threads, Stage::commit)?;
         let cores = thread::available_parallelism().map_or(1, usize::from);
         let checkers = (0..cores.min(MAX_CHECKERS)).map(|_| {
             let updates = updates.clone();
-            stage.spawn("verify", &mut threads, move |stage, claims| stage.check(claims, updates))
+            stage.spawn("verify", &mut threads, move |stage, claims| {
+                stage.check(claims, updates)
+            })
         });
         let checkers = checkers.collect::<Result<_>>()?;
-        Ok(Self { plan: plan.clone(), trial, orders, checkers, updates, threads })
+        Ok(Self {
+            plan: plan.clone(),
+            trial,
+            orders,
+            checkers,
+            updates,
+            threads,
+        })
     }
 
     // A send fails only after its thread has reported the error that ends the run.
@@ -101,7 +116,14 @@ impl Pipeline {
     }
 
     pub(super) fn store(&self, ticket: Ticket, worker: Arc<str>, news: News) {
-        let _ = self.updates.send((ticket, Update { cell: ticket.cell, worker, news }));
+        let _ = self.updates.send((
+            ticket,
+            Update {
+                cell: ticket.cell,
+                worker,
+                news,
+            },
+        ));
     }
 
     pub(super) fn trial_job(&self, lane: u32) -> ToWorker {
@@ -110,12 +132,17 @@ impl Pipeline {
 
     pub(super) fn check_trial(&self, record: &[u8]) -> Result<(), String> {
         let record = verified(&mut Checker::new(), &self.trial, record)?;
-        record.design.map(drop).ok_or_else(|| "it found no design for a tiny network".into())
+        record
+            .design
+            .map(drop)
+            .ok_or_else(|| "it found no design for a tiny network".into())
     }
 
     /// Ends the pause between commits, when there is little left to gather.
     pub(super) fn hurry(&self) {
-        self.threads.iter().for_each(|thread| thread.thread().unpark());
+        self.threads
+            .iter()
+            .for_each(|thread| thread.thread().unpark());
     }
 
     /// Waits for the threads, so that nothing is written after the folder's lock is given up.
@@ -145,12 +172,17 @@ impl Stage {
         let (stage, (sender, queue)) = (self.clone(), channel());
         let thread = thread::Builder::new().name(name.into()).spawn(move || {
             let work = std::panic::AssertUnwindSafe(|| work(&stage, queue));
-            let panicked = |_| Err(Error::run(format!("the coordinator's {name} thread panicked")));
+            let panicked = |_| {
+                Err(Error::run(format!(
+                    "the coordinator's {name} thread panicked"
+                )))
+            };
             if let Err(error) = std::panic::catch_unwind(work).unwrap_or_else(panicked) {
                 stage.tell(Event::Fatal(error));
             }
         });
-        threads.push(thread.map_err(|error| Error::run(format!("cannot start a thread: {error}")))?);
+        threads
+            .push(thread.map_err(|error| Error::run(format!("cannot start a thread: {error}")))?);
         Ok(sender)
     }
 
@@ -159,11 +191,20 @@ impl Stage {
     }
 
     fn build(&self, orders: Receiver<Order>) -> Result<()> {
-        for Order { to, cell, warm, outbox } in orders {
+        for Order {
+            to,
+            cell,
+            warm,
+            outbox,
+        } in orders
+        {
             let job = self.plan.job(cell as usize);
             let mut assign = assignment(&job, to.lane, Some(name_of(&self.plan, cell)));
             let Some(mut room) = MAX_MESSAGE.checked_sub(assign.encoded_len() + 16) else {
-                let cause = format!("the job is larger than the {} MiB of a message", MAX_MESSAGE >> 20);
+                let cause = format!(
+                    "the job is larger than the {} MiB of a message",
+                    MAX_MESSAGE >> 20
+                );
                 self.tell(Event::Unsent(to, cause));
                 continue;
             };
@@ -180,11 +221,27 @@ impl Stage {
 
     fn check(&self, claims: Receiver<Claim>, updates: Sender<(Ticket, Update)>) -> Result<()> {
         let mut checker = Checker::new();
-        for Claim { ticket, worker, record } in claims {
+        for Claim {
+            ticket,
+            worker,
+            record,
+        } in claims
+        {
             match verified(&mut checker, &self.plan.job(ticket.cell as usize), &record) {
                 Ok(record) => {
-                    let news = if ticket.holds { News::Result } else { News::Draft }(record.into());
-                    let _ = updates.send((ticket, Update { cell: ticket.cell, worker, news }));
+                    let news = if ticket.holds {
+                        News::Result
+                    } else {
+                        News::Draft
+                    }(record.into());
+                    let _ = updates.send((
+                        ticket,
+                        Update {
+                            cell: ticket.cell,
+                            worker,
+                            news,
+                        },
+                    ));
                 }
                 Err(cause) => self.tell(Event::Rejected(ticket, cause)),
             }
@@ -211,7 +268,10 @@ impl Stage {
 
 /// A cell as messages name it.
 pub(super) fn name_of(plan: &Plan, cell: CellId) -> Cell {
-    Cell { index: cell, key: Bytes::copy_from_slice(plan.key(cell as usize).as_bytes()) }
+    Cell {
+        index: cell,
+        key: Bytes::copy_from_slice(plan.key(cell as usize).as_bytes()),
+    }
 }
 
 fn assignment(job: &Job, lane: u32, cell: Option<Cell>) -> Assign {
@@ -226,11 +286,14 @@ fn assignment(job: &Job, lane: u32, cell: Option<Cell>) -> Assign {
 }
 
 fn verified(checker: &mut Checker, job: &Job, record: &[u8]) -> Result<Record, String> {
-    let rejected = |error: &dyn std::error::Error| format!("the verifier rejected its result: {error}");
+    let rejected =
+        |error: &dyn std::error::Error| format!("the verifier rejected its result: {error}");
     let record = Record::decode(record).map_err(|error| rejected(&error))?;
     if record.status == Status::Failed {
         return Err("it sent a failure as a result".into());
     }
-    checker.check(job, &record).map_err(|error| rejected(&error))?;
+    checker
+        .check(job, &record)
+        .map_err(|error| rejected(&error))?;
     Ok(record)
 }

@@ -33,7 +33,12 @@ impl Session {
             batch_job: one_line(&hello.batch_job, 40),
             outbox,
             lanes: lanes(hello.slots, threads),
-            status: WorkerStatus { name, local, slots: hello.slots, ..WorkerStatus::default() },
+            status: WorkerStatus {
+                name,
+                local,
+                slots: hello.slots,
+                ..WorkerStatus::default()
+            },
         }
     }
 
@@ -58,7 +63,10 @@ pub(super) struct Roster {
 impl Roster {
     /// A worker's name, or an empty one if it has gone.
     pub(super) fn name(&self, id: WorkerId) -> Arc<str> {
-        self.sessions.get(&id).map(|session| session.name.clone()).unwrap_or_default()
+        self.sessions
+            .get(&id)
+            .map(|session| session.name.clone())
+            .unwrap_or_default()
     }
 
     pub(super) fn send(&self, id: WorkerId, message: to_worker::Kind) {
@@ -70,7 +78,9 @@ impl Roster {
     /// The session that a worker's process still has, if it reconnects before that one is missed.
     pub(super) fn session_of(&self, instance: u64) -> Option<WorkerId> {
         let mut sessions = self.sessions.iter();
-        sessions.find(|(_, session)| session.instance == instance).map(|(&id, _)| id)
+        sessions
+            .find(|(_, session)| session.instance == instance)
+            .map(|(&id, _)| id)
     }
 
     pub(super) fn note_set_aside(&mut self, status: WorkerStatus, fault: String) {
@@ -78,12 +88,20 @@ impl Roster {
             self.set_aside.remove(0);
         }
         let state = WorkerState::SetAside;
-        self.set_aside.push(WorkerStatus { state, fault: Some(fault), solving: 0, ..status });
+        self.set_aside.push(WorkerStatus {
+            state,
+            fault: Some(fault),
+            solving: 0,
+            ..status
+        });
     }
 
     /// How many cells the workers can solve at once.
     pub(super) fn lanes(&self) -> usize {
-        self.sessions.values().map(|session| session.lanes as usize).sum()
+        self.sessions
+            .values()
+            .map(|session| session.lanes as usize)
+            .sum()
     }
 
     pub(super) fn statuses(&self, scheduler: &Scheduler) -> Vec<WorkerStatus> {

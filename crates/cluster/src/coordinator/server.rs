@@ -38,18 +38,35 @@ pub(super) fn spawn(
     credentials: &Credentials,
     events: mpsc::Sender<Event>,
 ) -> Result<()> {
-    let service = |bearer| Service { bearer, events: events.clone(), sessions: AtomicU64::new(0) };
+    let service = |bearer| Service {
+        bearer,
+        events: events.clone(),
+        sessions: AtomicU64::new(0),
+    };
     let admitting = service(Some(format!("Bearer {}", credentials.token)));
     if listener.is_secure() {
-        let tls = ServerTlsConfig::new().identity(credentials.identity()).timeout(INTRODUCTION);
+        let tls = ServerTlsConfig::new()
+            .identity(credentials.identity())
+            .timeout(INTRODUCTION);
         let server = Server::builder().tls_config(tls).map_err(|error| {
-            Error::input(format!("the certificate or its key is unusable: {}", chain(&error)))
+            Error::input(format!(
+                "the certificate or its key is unusable: {}",
+                chain(&error)
+            ))
         })?;
         // Plain text gets a server of its own, which only says why it is refused.
         let plain = serve(Server::builder(), service(None));
-        tokio::spawn(accept(listener.socket, Some(serve(server, admitting)), plain));
+        tokio::spawn(accept(
+            listener.socket,
+            Some(serve(server, admitting)),
+            plain,
+        ));
     } else {
-        tokio::spawn(accept(listener.socket, None, serve(Server::builder(), admitting)));
+        tokio::spawn(accept(
+            listener.socket,
+            None,
+            serve(Server::builder(), admitting),
+        ));
     }
     Ok(())
 }
@@ -81,7 +98,9 @@ async fn accept(socket: TcpListener, secure: Option<Connections>, plain: Connect
             let mut first = [0];
             if let Ok(Ok(1)) = timeout(INTRODUCTION, stream.peek(&mut first)).await {
                 let _ = stream.set_nodelay(true);
-                let server = secure.filter(|_| first[0] == TLS_HANDSHAKE).unwrap_or(plain);
+                let server = secure
+                    .filter(|_| first[0] == TLS_HANDSHAKE)
+                    .unwrap_or(plain);
                 let _ = server.send(Ok(stream)).await;
             }
         });
@@ -103,7 +122,9 @@ impl Coordinator for Service {
         &self,
         request: Request<Streaming<FromWorker>>,
     ) -> Result<Response<Self::WorkStream>, Status> {
-        let peer = request.remote_addr().map_or("?".into(), |peer| peer.ip().to_string());
+        let peer = request
+            .remote_addr()
+            .map_or("?".into(), |peer| peer.ip().to_string());
         let (hello, inbound) = match self.admit(request).await {
             Ok(admitted) => admitted,
             Err(status) => {
@@ -129,15 +150,22 @@ impl Service {
                 "plain text is not accepted here, only TLS; use the campaign's join file as it is",
             ));
         };
-        let given = request.metadata().get("authorization").map(|value| value.as_bytes());
+        let given = request
+            .metadata()
+            .get("authorization")
+            .map(|value| value.as_bytes());
         if !bool::from(given.unwrap_or_default().ct_eq(bearer.as_bytes())) {
-            return Err(Status::unauthenticated("wrong token; use this campaign's join file"));
+            return Err(Status::unauthenticated(
+                "wrong token; use this campaign's join file",
+            ));
         }
         let mut inbound = request.into_inner();
         let first = timeout(INTRODUCTION, inbound.message()).await;
         let first = first.map_err(|_| Status::deadline_exceeded("no Hello came"))??;
         let Some(from_worker::Kind::Hello(hello)) = first.and_then(|message| message.kind) else {
-            return Err(Status::invalid_argument("the first message must be a Hello"));
+            return Err(Status::invalid_argument(
+                "the first message must be a Hello",
+            ));
         };
         let job_format = u32::from(spansweep_sweep::FORMAT);
         if (hello.protocol, hello.job_format) != (PROTOCOL, job_format) {
@@ -152,7 +180,9 @@ impl Service {
             )));
         }
         if !(1..=MAX_SLOTS).contains(&hello.slots) {
-            return Err(Status::invalid_argument(format!("a worker has 1 to {MAX_SLOTS} slots")));
+            return Err(Status::invalid_argument(format!(
+                "a worker has 1 to {MAX_SLOTS} slots"
+            )));
         }
         Ok((hello, inbound))
     }

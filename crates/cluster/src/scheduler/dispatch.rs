@@ -13,7 +13,10 @@ impl Scheduler {
             return;
         }
         if std::mem::take(&mut self.offer_all) {
-            let idle = self.workers.iter().filter(|(_, worker)| !worker.idle.is_empty());
+            let idle = self
+                .workers
+                .iter()
+                .filter(|(_, worker)| !worker.idle.is_empty());
             self.offers.extend(idle.map(|(&id, _)| id));
         }
         for worker in std::mem::take(&mut self.offers) {
@@ -35,7 +38,10 @@ impl Scheduler {
                 break;
             };
             // A cell with a past is on one of the other lists, where its past counts.
-            let listed = self.troubles.get(&next).is_some_and(|trouble| trouble.is_of_this_run());
+            let listed = self
+                .troubles
+                .get(&next)
+                .is_some_and(|trouble| trouble.is_of_this_run());
             cell = Some(next).filter(|_| self.cells[next as usize].queued && !listed);
         }
         let cell = cell.or_else(|| self.retry(id, |scheduler| &mut scheduler.deferred))?;

@@ -118,7 +118,11 @@ impl Scheduler {
         let first = trouble.failed_on.is_empty();
         let last = trouble.failures >= self.rules.attempts;
         trouble.note(worker);
-        self.actions.push_back(Action::Charge { cell, worker, cause: cause.clone() });
+        self.actions.push_back(Action::Charge {
+            cell,
+            worker,
+            cause: cause.clone(),
+        });
         self.end_doubts(cell);
         if last {
             self.give_up(worker, cell, cause);
@@ -139,7 +143,11 @@ impl Scheduler {
         trouble.losses += 1;
         if trouble.losses == MAX_LOSSES {
             let cause = format!("{cause}, {MAX_LOSSES} times");
-            self.actions.push_back(Action::Charge { cell, worker, cause: cause.clone() });
+            self.actions.push_back(Action::Charge {
+                cell,
+                worker,
+                cause: cause.clone(),
+            });
             self.give_up(worker, cell, cause);
         }
     }
@@ -147,7 +155,11 @@ impl Scheduler {
     fn give_up(&mut self, worker: WorkerId, cell: CellId, cause: String) {
         if !std::mem::replace(&mut self.troubles.entry(cell).or_default().given_up, true) {
             self.hold(cell);
-            self.actions.push_back(Action::GiveUp { cell, worker, cause });
+            self.actions.push_back(Action::GiveUp {
+                cell,
+                worker,
+                cause,
+            });
         }
     }
 
@@ -180,11 +192,18 @@ impl Scheduler {
     /// A cell is finished: good for the worker that solved it, bad for one that could not.
     pub(super) fn credit(&mut self, id: WorkerId, cell: CellId) {
         let doubts = self.end_doubts(cell);
-        if self.troubles.remove(&cell).is_some_and(|trouble| trouble.given_up) {
+        if self
+            .troubles
+            .remove(&cell)
+            .is_some_and(|trouble| trouble.given_up)
+        {
             return;
         }
         if let Some(worker) = self.workers.get_mut(&id) {
-            worker.standing = Standing { proven: true, ..Standing::default() };
+            worker.standing = Standing {
+                proven: true,
+                ..Standing::default()
+            };
             self.offers.insert(id);
         }
         for (other, cause) in doubts {
@@ -200,9 +219,16 @@ impl Scheduler {
     /// A second opinion on a cell is in. Returns who awaited it, with the cause of their failure.
     fn end_doubts(&mut self, cell: CellId) -> Vec<(WorkerId, String)> {
         let mut ended = Vec::new();
-        for &id in self.troubles.get(&cell).map_or(&[][..], |trouble| &trouble.failed_on) {
+        for &id in self
+            .troubles
+            .get(&cell)
+            .map_or(&[][..], |trouble| &trouble.failed_on)
+        {
             if let Some(worker) = self.workers.get_mut(&id) {
-                let doubts = worker.standing.doubted.extract_if(.., |doubt| doubt.0 == cell);
+                let doubts = worker
+                    .standing
+                    .doubted
+                    .extract_if(.., |doubt| doubt.0 == cell);
                 ended.extend(doubts.map(|doubt| (id, doubt.1)));
                 self.offers.insert(id);
             }

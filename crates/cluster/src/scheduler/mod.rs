@@ -45,15 +45,27 @@ pub(crate) struct Rules {
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Action {
     /// Send a cell's job. A `warm` lane solved the network's previous cell.
-    Assign { to: LaneId, cell: CellId, warm: bool },
+    Assign {
+        to: LaneId,
+        cell: CellId,
+        warm: bool,
+    },
     /// Send the trial job.
     Trial { to: LaneId },
     /// Stop a job that is no longer needed.
     Cancel { to: LaneId, cell: CellId },
     /// Store that an attempt failed.
-    Charge { cell: CellId, worker: WorkerId, cause: String },
+    Charge {
+        cell: CellId,
+        worker: WorkerId,
+        cause: String,
+    },
     /// Store the cell as failed, then call [`Scheduler::settled`].
-    GiveUp { cell: CellId, worker: WorkerId, cause: String },
+    GiveUp {
+        cell: CellId,
+        worker: WorkerId,
+        cause: String,
+    },
     /// Close the session of a worker whose lease has ended.
     Expire { worker: WorkerId },
     /// Dismiss a worker that fails everything.
@@ -132,7 +144,11 @@ impl Scheduler {
         let mut cells = vec![Cell::default(); cells];
         let mut remaining = 0;
         for cell in backlog.cells() {
-            cells[cell as usize] = Cell { open: true, queued: true, holds: 0 };
+            cells[cell as usize] = Cell {
+                open: true,
+                queued: true,
+                holds: 0,
+            };
             remaining += 1;
         }
         Self {
@@ -204,7 +220,9 @@ impl Scheduler {
         }
         let numbers = (0..lanes.len() as u32).rev();
         let worker = Worker {
-            idle: numbers.filter(|&n| lanes[n as usize].duty == Duty::Idle).collect(),
+            idle: numbers
+                .filter(|&n| lanes[n as usize].duty == Duty::Idle)
+                .collect(),
             lanes,
             heard: now,
             draining: false,
@@ -292,7 +310,10 @@ impl Scheduler {
     fn lease(&mut self, to: LaneId, cell: CellId) -> Lane {
         self.hold(cell);
         self.leases.insert(cell, to);
-        Lane { duty: Duty::Solving(cell), holds: Some(self.backlog.visit(cell)) }
+        Lane {
+            duty: Duty::Solving(cell),
+            holds: Some(self.backlog.visit(cell)),
+        }
     }
 
     /// Changes a busy lane's duty. Returns the cell that it held, for the caller to release.
@@ -322,7 +343,10 @@ impl Scheduler {
 
     /// Forgets a worker and frees its cells. If it was `lost`, they may be the reason.
     fn remove(&mut self, worker: WorkerId, lost: bool) {
-        let lanes = self.workers.get(&worker).map_or(0, |worker| worker.lanes.len());
+        let lanes = self
+            .workers
+            .get(&worker)
+            .map_or(0, |worker| worker.lanes.len());
         for lane in 0..lanes as u32 {
             if let Some(cell) = self.set_duty(LaneId { worker, lane }, Duty::Stale) {
                 if lost {

@@ -58,7 +58,10 @@ impl Launcher {
     ) -> Result<Self> {
         make_log_folder(folder)?;
         let remaining = Arc::new(AtomicUsize::new(remaining));
-        let place = folder.path().canonicalize().or_else(|_| absolute(folder.path()))?;
+        let place = folder
+            .path()
+            .canonicalize()
+            .or_else(|_| absolute(folder.path()))?;
         let fleet = Fleet {
             script: options.worker_script(plan, folder.path())?,
             name: credentials.campaign_name(&place),
@@ -74,7 +77,11 @@ impl Launcher {
             last_success: None,
         };
         let (words, inbox) = channel();
-        Ok(Self { words, remaining, thread: std::thread::spawn(move || fleet.run(&inbox)) })
+        Ok(Self {
+            words,
+            remaining,
+            thread: std::thread::spawn(move || fleet.run(&inbox)),
+        })
     }
 
     pub(crate) fn set_remaining(&self, cells: usize) {
@@ -143,8 +150,13 @@ impl Fleet {
                 }
             }
         }
-        let error = client::cancel(&format!("--name={}", self.name)).err().filter(|_| !self.active.is_empty())?;
-        Some(format!("jobs may be left; end them with `scancel --name={}` ({error})", self.name))
+        let error = client::cancel(&format!("--name={}", self.name))
+            .err()
+            .filter(|_| !self.active.is_empty())?;
+        Some(format!(
+            "jobs may be left; end them with `scancel --name={}` ({error})",
+            self.name
+        ))
     }
 
     fn tell(&self, event: Event) {
@@ -164,7 +176,11 @@ impl Fleet {
         }
         ended.iter().try_for_each(|job| self.ended(job))?;
 
-        let wanted = self.remaining.load(Ordering::Relaxed).div_ceil(self.lanes).min(self.most);
+        let wanted = self
+            .remaining
+            .load(Ordering::Relaxed)
+            .div_ceil(self.lanes)
+            .min(self.most);
         let mut submitted = Vec::new();
         let mut refusal = None;
         while self.active.len() < wanted && submitted.len() < BURST && refusal.is_none() {
@@ -178,7 +194,10 @@ impl Fleet {
             }
         }
         if !submitted.is_empty() {
-            self.tell(Event::Info(format!("submitted to Slurm: {}", submitted.join(", "))));
+            self.tell(Event::Info(format!(
+                "submitted to Slurm: {}",
+                submitted.join(", ")
+            )));
         }
         match refusal {
             // With jobs in the queue it is likely a limit on their number, and the work goes on.
@@ -189,11 +208,17 @@ impl Fleet {
 
     fn refused(&mut self, said: &str, bearable: bool) -> Result<bool> {
         self.refusals += 1;
-        let recent = self.last_success.is_some_and(|time| time.elapsed() < OUTAGE);
+        let recent = self
+            .last_success
+            .is_some_and(|time| time.elapsed() < OUTAGE);
         if self.refusals >= TRIES && !bearable && !recent {
-            return Err(Error::run(format!("Slurm keeps refusing the workers:\n{said}")));
+            return Err(Error::run(format!(
+                "Slurm keeps refusing the workers:\n{said}"
+            )));
         }
-        self.tell(Event::Warning(format!("Slurm refused, and will be asked again: {said}")));
+        self.tell(Event::Warning(format!(
+            "Slurm refused, and will be asked again: {said}"
+        )));
         Ok(false)
     }
 
@@ -212,14 +237,25 @@ impl Fleet {
         };
         self.barren += 1;
         // While some workers are at work, a few bad nodes are no reason to stop.
-        let at_work = self.active.iter().any(|job| self.worked.get(job) == Some(&true));
-        if self.barren >= if at_work { 10 * TRIES.max(self.most) } else { TRIES } {
+        let at_work = self
+            .active
+            .iter()
+            .any(|job| self.worked.get(job) == Some(&true));
+        if self.barren
+            >= if at_work {
+                10 * TRIES.max(self.most)
+            } else {
+                TRIES
+            }
+        {
             let count = self.barren;
             return Err(Error::run(format!(
                 "{count} Slurm jobs in a row ended without doing any work; the last was {job}. {tail}"
             )));
         }
-        self.tell(Event::Warning(format!("Slurm job {job} ended without doing any work. {tail}")));
+        self.tell(Event::Warning(format!(
+            "Slurm job {job} ended without doing any work. {tail}"
+        )));
         Ok(())
     }
 }

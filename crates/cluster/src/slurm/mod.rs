@@ -57,7 +57,15 @@ impl BatchJob {
     /// A job of one core for four hours.
     pub fn new(program: PathBuf) -> Self {
         let time = Duration::from_secs(4 * 3600);
-        Self { program, partition: None, account: None, time, cpus: 1, memory: None, options: Vec::new() }
+        Self {
+            program,
+            partition: None,
+            account: None,
+            time,
+            cpus: 1,
+            memory: None,
+            options: Vec::new(),
+        }
     }
 
     /// The script of a job that runs the program with these arguments, in the present directory,
@@ -115,7 +123,10 @@ impl SlurmOptions {
         // Past the job's memory Slurm may end the whole job, so each solve is held to its share.
         if let Some(memory) = job.memory {
             let share = memory / 100 * 95 / u64::from(self.lanes(plan));
-            args.extend(["--memory-limit".into(), format!("{}M", (share >> 20).max(1)).into()]);
+            args.extend([
+                "--memory-limit".into(),
+                format!("{}M", (share >> 20).max(1)).into(),
+            ]);
         }
         Script::new(job, &folder, "worker")?.finish(None, &job.program, &args)
     }

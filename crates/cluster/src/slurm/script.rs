@@ -18,7 +18,10 @@ pub(super) struct Script {
 impl Script {
     /// Starts the script of a job whose log is named after its role.
     pub(super) fn new(job: &BatchJob, folder: &Folder, role: &str) -> Result<Self> {
-        let mut script = Self { text: "#!/bin/sh\n".into(), last: job.options.clone() };
+        let mut script = Self {
+            text: "#!/bin/sh\n".into(),
+            last: job.options.clone(),
+        };
         let logs = absolute(&folder.slurm_logs())?;
         let logs = text(logs.as_os_str())?.replace('%', "%%");
         let directives = [
@@ -26,21 +29,31 @@ impl Script {
             Some("--ntasks=1".into()),
             Some(format!("--cpus-per-task={}", job.cpus)),
             Some(format!("--time={}", minutes(job.time))),
-            job.memory.map(|bytes| format!("--mem={}M", bytes.div_ceil(1 << 20))),
-            job.partition.as_ref().map(|name| format!("--partition={name}")),
+            job.memory
+                .map(|bytes| format!("--mem={}M", bytes.div_ceil(1 << 20))),
+            job.partition
+                .as_ref()
+                .map(|name| format!("--partition={name}")),
             job.account.as_ref().map(|name| format!("--account={name}")),
             Some(format!("--output={logs}/{role}-%j.log")),
             // A job that Slurm requeues keeps its id, and so its log.
             Some("--open-mode=append".into()),
         ];
-        directives.iter().flatten().try_for_each(|option| script.directive(option))?;
+        directives
+            .iter()
+            .flatten()
+            .try_for_each(|option| script.directive(option))?;
         Ok(script)
     }
 
     /// Adds an option of the form `--name` or `--name=value`.
     pub(super) fn directive(&mut self, option: &str) -> Result<()> {
-        let (name, value) = option.split_once('=').map_or((option, None), |(name, value)| (name, Some(value)));
-        let is_word = |word: &str| !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '-');
+        let (name, value) = option
+            .split_once('=')
+            .map_or((option, None), |(name, value)| (name, Some(value)));
+        let is_word = |word: &str| {
+            !word.is_empty() && word.chars().all(|c| c.is_ascii_alphanumeric() || c == '-')
+        };
         if !name.strip_prefix("--").is_some_and(is_word) {
             return Err(Error::input(format!(
                 "{option:?} is not an sbatch option of the form --name or --name=value"
@@ -51,7 +64,11 @@ impl Script {
                 "Slurm cannot be given {option:?}, which has a quotation mark, a backslash or a control character"
             )));
         }
-        let is_plain = |value: &str| value.chars().all(|c| c.is_ascii_alphanumeric() || "%+,-./:=@_".contains(c));
+        let is_plain = |value: &str| {
+            value
+                .chars()
+                .all(|c| c.is_ascii_alphanumeric() || "%+,-./:=@_".contains(c))
+        };
         self.text += &match value {
             Some(value) if !is_plain(value) => format!("#SBATCH {name}=\"{value}\"\n"),
             _ => format!("#SBATCH {option}\n"),
@@ -60,23 +77,37 @@ impl Script {
     }
 
     /// Ends the script with its command, which `exec` makes the process that Slurm signals.
-    pub(super) fn finish(mut self, directory: Option<&Path>, program: &Path, args: &[OsString]) -> Result<String> {
-        std::mem::take(&mut self.last).iter().try_for_each(|option| self.directive(option))?;
+    pub(super) fn finish(
+        mut self,
+        directory: Option<&Path>,
+        program: &Path,
+        args: &[OsString],
+    ) -> Result<String> {
+        std::mem::take(&mut self.last)
+            .iter()
+            .try_for_each(|option| self.directive(option))?;
         if let Some(directory) = directory {
             self.text += &format!("cd {} || exit\n", quoted(directory.as_os_str())?);
         }
-        let words = std::iter::once(program.as_os_str()).chain(args.iter().map(OsString::as_os_str));
+        let words =
+            std::iter::once(program.as_os_str()).chain(args.iter().map(OsString::as_os_str));
         let words = words.map(quoted).collect::<Result<Vec<_>>>()?;
         Ok(format!("{}exec {}\n", self.text, words.join(" ")))
     }
 }
 
 fn text(word: &OsStr) -> Result<&str> {
-    word.to_str().ok_or_else(|| Error::input(format!("{word:?} is not valid UTF-8, which a batch script needs")))
+    word.to_str().ok_or_else(|| {
+        Error::input(format!(
+            "{word:?} is not valid UTF-8, which a batch script needs"
+        ))
+    })
 }
 
 fn quoted(word: &OsStr) -> Result<String> {
-    shlex::try_quote(text(word)?).map(Into::into).map_err(Error::input)
+    shlex::try_quote(text(word)?)
+        .map(Into::into)
+        .map_err(Error::input)
 }
 
 pub(super) fn absolute(path: &Path) -> Result<PathBuf> {
@@ -96,7 +127,11 @@ pub(super) fn minutes(time: Duration) -> u64 {
 /// units, such as `4h`.
 pub fn parse_slurm_time(text: &str) -> Result<Duration> {
     let slurm = || {
-        let numbers = |text: &str| text.split(':').map(|n| n.parse::<u32>().ok()).collect::<Option<Vec<_>>>();
+        let numbers = |text: &str| {
+            text.split(':')
+                .map(|n| n.parse::<u32>().ok())
+                .collect::<Option<Vec<_>>>()
+        };
         let (days, rest) = match text.trim().split_once('-') {
             Some((days, rest)) => (Some(days.parse::<u32>().ok()?), numbers(rest)?),
             None => (None, numbers(text.trim())?),
@@ -106,11 +141,21 @@ pub fn parse_slurm_time(text: &str) -> Result<Duration> {
             (None, 1 | 2) => &[60, 1],
             _ => &[3600, 60, 1],
         };
-        let seconds: u64 = rest.iter().zip(units).map(|(&number, unit)| u64::from(number) * unit).sum();
-        Some(Duration::from_secs(seconds + u64::from(days.unwrap_or(0)) * 86_400))
+        let seconds: u64 = rest
+            .iter()
+            .zip(units)
+            .map(|(&number, unit)| u64::from(number) * unit)
+            .sum();
+        Some(Duration::from_secs(
+            seconds + u64::from(days.unwrap_or(0)) * 86_400,
+        ))
     };
     let time = slurm().or_else(|| humantime::parse_duration(text).ok());
-    let invalid = || Error::input(format!("{text:?} is not a time such as 4h, 4:00:00 or 1-12"));
+    let invalid = || {
+        Error::input(format!(
+            "{text:?} is not a time such as 4h, 4:00:00 or 1-12"
+        ))
+    };
     time.filter(|time| !time.is_zero()).ok_or_else(invalid)
 }
 
@@ -120,7 +165,14 @@ mod tests {
 
     #[test]
     fn times_mean_what_they_mean_to_sbatch() {
-        let cases = [("90", 5400), ("2:30", 150), ("4:00:00", 14_400), ("1-12", 129_600), ("1-0:30", 88_200), ("4h", 14_400)];
+        let cases = [
+            ("90", 5400),
+            ("2:30", 150),
+            ("4:00:00", 14_400),
+            ("1-12", 129_600),
+            ("1-0:30", 88_200),
+            ("4h", 14_400),
+        ];
         for (text, seconds) in cases {
             assert_eq!(parse_slurm_time(text).unwrap().as_secs(), seconds, "{text}");
         }
@@ -133,15 +185,28 @@ mod tests {
     fn a_users_text_stays_text() {
         let mut job = BatchJob::new("/opt/span sweep".into());
         job.partition = Some("a b#c".into());
-        let script = job.coordinator_script(Path::new("/x/100% $(id)"), &["it's; `id`".into()]).unwrap();
-        assert!(script.contains("#SBATCH --partition=\"a b#c\"\n"), "{script}");
-        assert!(script.contains("--output=\"/x/100%% $(id)/slurm/coordinator-%j.log\"\n"), "{script}");
+        let script = job
+            .coordinator_script(Path::new("/x/100% $(id)"), &["it's; `id`".into()])
+            .unwrap();
+        assert!(
+            script.contains("#SBATCH --partition=\"a b#c\"\n"),
+            "{script}"
+        );
+        assert!(
+            script.contains("--output=\"/x/100%% $(id)/slurm/coordinator-%j.log\"\n"),
+            "{script}"
+        );
         let command = shlex::split(script.lines().last().unwrap()).unwrap();
         assert_eq!(command, ["exec", "/opt/span sweep", "it's; `id`"]);
 
         for option in ["--qos=a\necho", "qos", "--qos long", "--comment=\"", "--"] {
             job.options = vec![option.into()];
-            assert!(job.coordinator_script(Path::new("x"), &[]).unwrap_err().is_input(), "{option}");
+            assert!(
+                job.coordinator_script(Path::new("x"), &[])
+                    .unwrap_err()
+                    .is_input(),
+                "{option}"
+            );
         }
     }
 }

@@ -30,7 +30,11 @@ impl Slot {
             Kind::Attempt => self.failures = self.failures.saturating_add(1),
             _ => {
                 let stopped_at = stopped_at.map_or(0.0, |limit| limit.max(f64::MIN_POSITIVE));
-                *self = Self { result: Some((id, kind)), stopped_at, ..Self::default() };
+                *self = Self {
+                    result: Some((id, kind)),
+                    stopped_at,
+                    ..Self::default()
+                };
             }
         }
     }
@@ -62,7 +66,10 @@ impl Index {
 
     /// How many keys have a result.
     pub(crate) fn results(&self) -> usize {
-        self.slots.values().filter(|slot| slot.result.is_some()).count()
+        self.slots
+            .values()
+            .filter(|slot| slot.result.is_some())
+            .count()
     }
 }
 
@@ -75,7 +82,10 @@ impl Store {
     pub(crate) fn index(&self) -> Result<Index> {
         let explain = |error| self.explain(error);
         let query = "SELECT coalesce(max(id), 0) FROM log";
-        let last: i64 = self.db.query_row(query, [], |row| row.get(0)).map_err(explain)?;
+        let last: i64 = self
+            .db
+            .query_row(query, [], |row| row.get(0))
+            .map_err(explain)?;
         let query = "SELECT id, key, kind, stopped_at FROM log INDEXED BY log_without_bodies
                      WHERE id > ? AND id <= ? ORDER BY id";
         let mut query = self.db.prepare(query).map_err(explain)?;
@@ -92,7 +102,11 @@ impl Store {
                 };
                 read = id;
                 let id = self.row_id(id)?;
-                index.slots.entry(half(&key)).or_default().apply(id, kind, stopped_at);
+                index
+                    .slots
+                    .entry(half(&key))
+                    .or_default()
+                    .apply(id, kind, stopped_at);
                 if kind == Kind::Attempt {
                     index.attempts.push(id);
                 }

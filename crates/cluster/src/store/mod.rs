@@ -81,7 +81,10 @@ impl Kind {
     }
 
     pub(crate) fn named(name: &str) -> Option<Self> {
-        Self::NAMES.iter().find(|known| known.1 == name).map(|known| known.0)
+        Self::NAMES
+            .iter()
+            .find(|known| known.1 == name)
+            .map(|known| known.0)
     }
 }
 
@@ -173,7 +176,10 @@ impl Store {
         let db = Connection::open_with_flags(Path::new(".").join(path), flags)
             .and_then(|db| db.busy_timeout(BUSY_WAIT).map(|()| db))
             .map_err(|error| explain(path, error))?;
-        Ok(Self { db, path: path.to_owned() })
+        Ok(Self {
+            db,
+            path: path.to_owned(),
+        })
     }
 
     /// Whether the tables exist. It is an error if they are not this release's to read.
@@ -194,12 +200,17 @@ impl Store {
     }
 
     fn execute(&self, sql: &str) -> Result<()> {
-        self.db.execute_batch(sql).map_err(|error| self.explain(error))
+        self.db
+            .execute_batch(sql)
+            .map_err(|error| self.explain(error))
     }
 
     /// Runs `work` in one transaction. When it returns `Ok`, what it wrote is on disk.
     pub(crate) fn transaction<T>(&self, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        let transaction = self.db.unchecked_transaction().map_err(|error| self.explain(error))?;
+        let transaction = self
+            .db
+            .unchecked_transaction()
+            .map_err(|error| self.explain(error))?;
         let value = work()?;
         transaction.commit().map_err(|error| self.explain(error))?;
         Ok(value)
@@ -208,7 +219,9 @@ impl Store {
     /// The plan that was run last.
     pub(crate) fn plan(&self) -> Result<Option<Vec<u8>>> {
         let query = "SELECT checksum, plan FROM plans ORDER BY id DESC LIMIT 1";
-        let row = self.db.query_row(query, [], |row| <(i64, Vec<u8>)>::try_from(row));
+        let row = self
+            .db
+            .query_row(query, [], |row| <(i64, Vec<u8>)>::try_from(row));
         match row.optional().map_err(|error| self.explain(error))? {
             Some((sum, plan)) if sum != checksum(&[&plan]) => {
                 Err(self.damaged("its plan does not match its checksum"))
@@ -230,20 +243,42 @@ impl Store {
     /// Adds a row to the log.
     pub(crate) fn append(&self, entry: &Entry) -> Result<RowId> {
         let insert = "INSERT INTO log VALUES (NULL, ?, ?, ?, ?, ?, ?, ?)";
-        let Entry { key, kind, stopped_at, worker, attempts, body } = entry;
-        let values = params![key, kind.name(), stopped_at, worker, attempts, entry.checksum(), body];
-        let id = self.db.prepare_cached(insert).and_then(|mut insert| insert.insert(values));
+        let Entry {
+            key,
+            kind,
+            stopped_at,
+            worker,
+            attempts,
+            body,
+        } = entry;
+        let values = params![
+            key,
+            kind.name(),
+            stopped_at,
+            worker,
+            attempts,
+            entry.checksum(),
+            body
+        ];
+        let id = self
+            .db
+            .prepare_cached(insert)
+            .and_then(|mut insert| insert.insert(values));
         self.row_id(id.map_err(|error| self.explain(error))?)
     }
 
     /// Reads a row of the log.
     pub(crate) fn entry(&self, id: RowId) -> Result<Entry> {
-        let query = self.db.prepare_cached(&format!("SELECT {COLUMNS} FROM log WHERE id = ?"));
+        let query = self
+            .db
+            .prepare_cached(&format!("SELECT {COLUMNS} FROM log WHERE id = ?"));
         let entry = query
             .and_then(|mut query| query.query_row([id.get()], |row| Ok(Entry::from_row(row))))
             .optional()
             .map_err(|error| self.explain(error))?;
-        entry.flatten().ok_or_else(|| self.damaged(format!("row {id} does not match its checksum")))
+        entry
+            .flatten()
+            .ok_or_else(|| self.damaged(format!("row {id} does not match its checksum")))
     }
 
     fn row_id(&self, id: i64) -> Result<RowId> {
@@ -285,7 +320,9 @@ fn explain(path: &Path, error: rusqlite::Error) -> Error {
         Some(DatabaseBusy | DatabaseLocked) => {
             format!("another program has kept {file} locked for ten minutes")
         }
-        Some(CannotOpen | ReadOnly | PermissionDenied | OutOfMemory | FileLockingProtocolFailed) => {
+        Some(
+            CannotOpen | ReadOnly | PermissionDenied | OutOfMemory | FileLockingProtocolFailed,
+        ) => {
             format!("cannot use {file}: {error}")
         }
         _ => return damaged(path, error),

@@ -45,7 +45,8 @@ pub(crate) fn salvage(path: &Path) -> Result<Salvaged> {
     let original = names.find(|name| !name.exists()).unwrap_or_default();
     // At no moment is the folder without a store.
     let kept = fs::hard_link(path, &original).or_else(|_| fs::copy(path, &original).map(drop));
-    kept.and_then(|()| fs::rename(&repaired, path)).map_err(failed)?;
+    kept.and_then(|()| fs::rename(&repaired, path))
+        .map_err(failed)?;
     Ok(Salvaged { rows, original })
 }
 
@@ -57,7 +58,10 @@ fn copy_with_first_page(from: &Path, to: &Path, empty: &Path) -> io::Result<u64>
     page.truncate(PAGE);
     // With no page count in the header, SQLite goes by the file's size.
     page[28..32].fill(0);
-    File::options().write(true).open(to)?.write_all_at(&page, 0)?;
+    File::options()
+        .write(true)
+        .open(to)?
+        .write_all_at(&page, 0)?;
     Ok(size)
 }
 
@@ -66,7 +70,10 @@ fn copy_rows(source: &Store, target: &Store, last: u64) -> Result<usize> {
     let query = format!("SELECT {COLUMNS} FROM log NOT INDEXED WHERE id >= ? ORDER BY id");
     // This lets SQLite read a schema whose tables begin beyond the end of a truncated file.
     source.execute("PRAGMA writable_schema = ON")?;
-    let mut query = source.db.prepare(&query).map_err(|error| source.explain(error))?;
+    let mut query = source
+        .db
+        .prepare(&query)
+        .map_err(|error| source.explain(error))?;
     let (mut next, mut misses, mut copied) = (1_i64, 0, 0);
     while next as u64 <= last {
         let mut rows = query.query([next]).map_err(|error| source.explain(error))?;
@@ -74,7 +81,10 @@ fn copy_rows(source: &Store, target: &Store, last: u64) -> Result<usize> {
             match rows.next() {
                 Ok(None) => return Ok(copied),
                 Ok(Some(row)) => {
-                    let id = row.get::<_, i64>(0).ok().filter(|&id| id >= next && id as u64 <= last);
+                    let id = row
+                        .get::<_, i64>(0)
+                        .ok()
+                        .filter(|&id| id >= next && id as u64 <= last);
                     if let Some((id, entry)) = id.zip(Entry::from_row(row)) {
                         target.append(&entry)?;
                         (next, misses, copied) = (id + 1, 0, copied + 1);

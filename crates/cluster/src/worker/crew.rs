@@ -70,7 +70,11 @@ pub(super) struct Crew<'a, N> {
 }
 
 impl<'a, N: FnMut(Notice)> Crew<'a, N> {
-    pub(super) fn new(options: &'a WorkerOptions, events: mpsc::UnboundedSender<Event>, notify: N) -> Self {
+    pub(super) fn new(
+        options: &'a WorkerOptions,
+        events: mpsc::UnboundedSender<Event>,
+        notify: N,
+    ) -> Self {
         Self {
             options,
             notify,
@@ -88,7 +92,11 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
         }
     }
 
-    pub(super) async fn run(mut self, mut inbox: mpsc::UnboundedReceiver<Event>, stop: &Stop) -> Result<Departure> {
+    pub(super) async fn run(
+        mut self,
+        mut inbox: mpsc::UnboundedReceiver<Event>,
+        stop: &Stop,
+    ) -> Result<Departure> {
         let (stopped, alarm) = (stop.0.cancelled(), sleep_until(self.deadline));
         tokio::pin!(stopped, alarm);
         let mut beat = Instant::now();
@@ -171,14 +179,26 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
     }
 
     fn connected(&mut self, outbox: Outbox, heartbeat: Duration) {
-        let again = if self.heartbeat == NEVER { "" } else { " again" };
-        (self.notify)(Notice::Info(format!("{} has joined the campaign{again}", self.options.name)));
+        let again = if self.heartbeat == NEVER {
+            ""
+        } else {
+            " again"
+        };
+        (self.notify)(Notice::Info(format!(
+            "{} has joined the campaign{again}",
+            self.options.name
+        )));
         (self.outbox, self.heartbeat) = (Some(outbox), heartbeat);
         for report in self.unacknowledged.values() {
             self.send(from_worker::Kind::Report(report.clone()));
         }
-        let running = self.tasks.iter().map(|(&lane, task)| Running { lane, cell: task.cell.clone() });
-        self.send(from_worker::Kind::Ready(Ready { running: running.collect() }));
+        let running = self.tasks.iter().map(|(&lane, task)| Running {
+            lane,
+            cell: task.cell.clone(),
+        });
+        self.send(from_worker::Kind::Ready(Ready {
+            running: running.collect(),
+        }));
         if self.leaving.is_some() {
             self.send(from_worker::Kind::Drain(Drain {}));
         }
@@ -189,7 +209,9 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
         if lane >= self.options.slots || self.tasks.contains_key(&lane) {
             return;
         }
-        let limit = Duration::try_from_secs_f64(assign.time_limit_seconds).unwrap_or(NEVER).min(NEVER / 2);
+        let limit = Duration::try_from_secs_f64(assign.time_limit_seconds)
+            .unwrap_or(NEVER)
+            .min(NEVER / 2);
         if assign.cell.is_some() && now + time_needed(limit) > self.deadline {
             self.leave(match self.options.wall_time.filter(|&wall| time_needed(limit) > wall) {
                 Some(wall) => Err(Error::input(format!(
@@ -205,12 +227,30 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
             return self.report(lane, assign.cell, None, Bytes::new());
         }
         let (cell, draft, draft_due) = (assign.cell.clone(), Bytes::new(), now + DRAFT_PAUSES.0);
-        self.tasks.insert(lane, Task { cell, began: now, draft, draft_due, draft_is_new: false });
+        self.tasks.insert(
+            lane,
+            Task {
+                cell,
+                began: now,
+                draft,
+                draft_due,
+                draft_is_new: false,
+            },
+        );
         let open = || Lane::open(lane, self.options, self.events.clone());
-        self.lanes.entry(lane).or_insert_with(open).start(assign, limit);
+        self.lanes
+            .entry(lane)
+            .or_insert_with(open)
+            .start(assign, limit);
     }
 
-    fn report(&mut self, lane: u32, cell: Option<Cell>, outcome: Option<report::Outcome>, mut draft: Bytes) {
+    fn report(
+        &mut self,
+        lane: u32,
+        cell: Option<Cell>,
+        outcome: Option<report::Outcome>,
+        mut draft: Bytes,
+    ) {
         match &outcome {
             Some(report::Outcome::Record(_)) => {
                 self.solved += usize::from(cell.is_some());
@@ -222,7 +262,13 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
             None => {}
         }
         self.reports += 1;
-        let report = Report { id: self.reports, lane, cell, outcome, draft };
+        let report = Report {
+            id: self.reports,
+            lane,
+            cell,
+            outcome,
+            draft,
+        };
         self.send(from_worker::Kind::Report(report.clone()));
         self.unacknowledged.insert(report.id, report);
     }
@@ -232,10 +278,17 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
             return;
         };
         let _ = outbox.send(from_worker::Kind::Heartbeat(Heartbeat {}).into());
-        for task in self.tasks.values_mut().filter(|task| task.draft_is_new && now >= task.draft_due) {
+        for task in self
+            .tasks
+            .values_mut()
+            .filter(|task| task.draft_is_new && now >= task.draft_due)
+        {
             task.draft_is_new = false;
             task.draft_due = now + (now - task.began).min(DRAFT_PAUSES.1);
-            let draft = Draft { cell: task.cell.clone(), record: task.draft.clone() };
+            let draft = Draft {
+                cell: task.cell.clone(),
+                record: task.draft.clone(),
+            };
             let _ = outbox.send(from_worker::Kind::Draft(draft).into());
         }
     }

@@ -48,17 +48,33 @@ pub(super) struct Lane {
 }
 
 impl Lane {
-    pub(super) fn open(number: u32, options: &WorkerOptions, events: mpsc::UnboundedSender<Event>) -> Self {
+    pub(super) fn open(
+        number: u32,
+        options: &WorkerOptions,
+        events: mpsc::UnboundedSender<Event>,
+    ) -> Self {
         let (orders, queue) = mpsc::unbounded_channel();
-        let runner = Runner { number, options: options.clone(), events };
-        Self { orders, wanted: None, task: tokio::spawn(runner.serve(queue)) }
+        let runner = Runner {
+            number,
+            options: options.clone(),
+            events,
+        };
+        Self {
+            orders,
+            wanted: None,
+            task: tokio::spawn(runner.serve(queue)),
+        }
     }
 
     /// Starts a job. Its end comes as one `Event::Done`.
     pub(super) fn start(&mut self, assign: Assign, time_limit: Duration) {
         let (wanted, cancelled) = oneshot::channel();
         self.wanted = Some(wanted);
-        let _ = self.orders.send(Order { assign, time_limit, cancelled });
+        let _ = self.orders.send(Order {
+            assign,
+            time_limit,
+            cancelled,
+        });
     }
 
     pub(super) fn cancel(&mut self) {
@@ -123,11 +139,18 @@ impl Runner {
     }
 
     async fn run(&self, solver: &mut Solver, order: Order) -> Result<Outcome, Cut> {
-        let Order { assign, time_limit, mut cancelled } = order;
+        let Order {
+            assign,
+            time_limit,
+            mut cancelled,
+        } = order;
         // The sweep's limit is the cell's to keep, and the worker's own is the worker's: a trial
         // comes without the first, and fails under the second if that leaves room for nothing.
         let sweep_limit = Some(assign.memory_limit_bytes).filter(|&limit| limit > 0);
-        let memory_limit = sweep_limit.into_iter().chain(self.options.memory_limit).min();
+        let memory_limit = sweep_limit
+            .into_iter()
+            .chain(self.options.memory_limit)
+            .min();
         let pid = solver.child.id().unwrap_or_default();
         if !solver.is_ready {
             tokio::select! {
@@ -140,7 +163,11 @@ impl Runner {
             check_memory(pid, memory_limit)?;
         }
         let exchange = async {
-            solver.stdin.write_all(&frame(&assign)).await.map_err(|_| Cut::Broke)?;
+            solver
+                .stdin
+                .write_all(&frame(&assign))
+                .await
+                .map_err(|_| Cut::Broke)?;
             loop {
                 match solver.next().await? {
                     from_worker::Kind::Draft(draft) => {
@@ -173,7 +200,9 @@ async fn watch(pid: u32, time_limit: Duration, memory_limit: Option<u64>) -> Cut
         }
     }
     let seconds = time_limit.as_secs_f64();
-    Cut::Limit(format!("the solver hung: it ran far past its time limit of {seconds} s"))
+    Cut::Limit(format!(
+        "the solver hung: it ran far past its time limit of {seconds} s"
+    ))
 }
 
 fn check_memory(pid: u32, limit: Option<u64>) -> Result<(), Cut> {
@@ -183,7 +212,10 @@ fn check_memory(pid: u32, limit: Option<u64>) -> Result<(), Cut> {
         Some(pages * rustix::param::page_size() as u64)
     };
     match limit.filter(|&limit| resident().is_some_and(|bytes| bytes > limit)) {
-        Some(limit) => Err(Cut::Limit(format!("the solver passed its memory limit of {} MB", limit >> 20))),
+        Some(limit) => Err(Cut::Limit(format!(
+            "the solver passed its memory limit of {} MB",
+            limit >> 20
+        ))),
         None => Ok(()),
     }
 }
@@ -201,17 +233,32 @@ impl Solver {
         let SolverCommand { program, args } = &options.solver;
         let mut command = Command::new(program);
         command.args(args).arg(options.slots.to_string());
-        command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped());
         // In a group of its own it does not get the terminal's Ctrl-C, which is the worker's.
         let spawned = command.process_group(0).kill_on_drop(true).spawn();
         let unstarted = |error: &dyn std::fmt::Display| {
             format!("the solver {} did not start: {error}", program.display())
         };
         let mut child = spawned.map_err(|error| unstarted(&error))?;
-        let pipes = child.stdin.take().zip(child.stdout.take()).zip(child.stderr.take());
+        let pipes = child
+            .stdin
+            .take()
+            .zip(child.stdout.take())
+            .zip(child.stderr.take());
         let ((stdin, stdout), stderr) = pipes.ok_or_else(|| unstarted(&"it has no pipes"))?;
-        let replies = LengthDelimitedCodec::builder().max_frame_length(MAX_REPLY).new_read(stdout);
-        Ok(Self { child, stdin, replies, last_words: tokio::spawn(tail(stderr)), is_ready: false })
+        let replies = LengthDelimitedCodec::builder()
+            .max_frame_length(MAX_REPLY)
+            .new_read(stdout);
+        Ok(Self {
+            child,
+            stdin,
+            replies,
+            last_words: tokio::spawn(tail(stderr)),
+            is_ready: false,
+        })
     }
 
     /// A solver that died between jobs is no job's failure.
@@ -235,8 +282,14 @@ impl Solver {
             self.kill().await;
             return Some("the solver sent an answer that cannot be read".into());
         };
-        let output = timeout(OVERRUN, self.last_words).await.ok().and_then(Result::ok);
-        cause_of_death(status, &String::from_utf8_lossy(&output.unwrap_or_default()))
+        let output = timeout(OVERRUN, self.last_words)
+            .await
+            .ok()
+            .and_then(Result::ok);
+        cause_of_death(
+            status,
+            &String::from_utf8_lossy(&output.unwrap_or_default()),
+        )
     }
 }
 
@@ -257,11 +310,16 @@ fn cause_of_death(status: ExitStatus, output: &str) -> Option<String> {
         }
         _ => format!("crashed ({status})"),
     };
-    let lines: Vec<_> = output.lines().filter(|line| !line.trim().is_empty()).collect();
-    Some(match one_line(&lines[lines.len().saturating_sub(2)..].join(" "), 400) {
-        said if said.is_empty() => format!("the solver {how}"),
-        said => format!("the solver {how}: {said}"),
-    })
+    let lines: Vec<_> = output
+        .lines()
+        .filter(|line| !line.trim().is_empty())
+        .collect();
+    Some(
+        match one_line(&lines[lines.len().saturating_sub(2)..].join(" "), 400) {
+            said if said.is_empty() => format!("the solver {how}"),
+            said => format!("the solver {how}: {said}"),
+        },
+    )
 }
 
 #[cfg(test)]
@@ -270,13 +328,20 @@ mod tests {
 
     #[test]
     fn a_death_is_put_down_to_its_true_cause() {
-        let cause = |signal: Signal, output| cause_of_death(ExitStatus::from_raw(signal.as_raw()), output);
+        let cause =
+            |signal: Signal, output| cause_of_death(ExitStatus::from_raw(signal.as_raw()), output);
         assert_eq!(cause(Signal::TERM, ""), None);
         assert!(cause(Signal::KILL, "").unwrap().contains("SIGKILL"));
         assert!(cause(Signal::SEGV, "").unwrap().contains("SIGSEGV"));
         let refused = cause(Signal::ABORT, "memory allocation of 4096 bytes failed\n");
         assert_eq!(refused.unwrap(), "the solver ran out of memory");
-        let exited = cause_of_death(ExitStatus::from_raw(101 << 8), "noise\n\npanicked at x.rs\nno route\n");
-        assert_eq!(exited.unwrap(), "the solver crashed (exit status: 101): panicked at x.rs no route");
+        let exited = cause_of_death(
+            ExitStatus::from_raw(101 << 8),
+            "noise\n\npanicked at x.rs\nno route\n",
+        );
+        assert_eq!(
+            exited.unwrap(),
+            "the solver crashed (exit status: 101): panicked at x.rs no route"
+        );
     }
 }

@@ -53,7 +53,9 @@ impl Invitation {
         let Self::File(path, _) = self else {
             return false;
         };
-        let progress = path.parent().and_then(|folder| Progress::load(&Folder::new(folder)));
+        let progress = path
+            .parent()
+            .and_then(|folder| Progress::load(&Folder::new(folder)));
         progress.is_some_and(|last| !last.running && last.cells > 0 && last.done == last.cells)
     }
 }
@@ -122,16 +124,22 @@ async fn connect(
     loop {
         let file = invitation.latest().clone();
         let address = &file.addresses[0];
-        let call_time = give_up_after.saturating_sub(began.elapsed()).clamp(2 * PAUSES.1, CALL_TIME);
+        let call_time = give_up_after
+            .saturating_sub(began.elapsed())
+            .clamp(2 * PAUSES.1, CALL_TIME);
         let reason = match call_any(&file, hello, call_time).await {
             Ok(session) => return Ok(session),
             Err(Miss::Refused(reason)) if *invitation.latest() == file => {
-                return Err(Err(Error::run(format!("cannot join the campaign at {address}: {reason}"))));
+                return Err(Err(Error::run(format!(
+                    "cannot join the campaign at {address}: {reason}"
+                ))));
             }
             Err(Miss::Refused(reason) | Miss::Unreachable(reason)) => reason,
         };
         let waited = began.elapsed();
-        if invitation.is_finished() && (!was_finished || waited >= EXTENSION_WAIT.min(give_up_after)) {
+        if invitation.is_finished()
+            && (!was_finished || waited >= EXTENSION_WAIT.min(give_up_after))
+        {
             return Err(Ok(Departure::Finished));
         }
         let patience = humantime::format_duration(give_up_after);
@@ -141,7 +149,8 @@ async fn connect(
             ))));
         }
         if !was_finished && !std::mem::replace(&mut told, true) {
-            let text = format!("no coordinator answers at {address} ({reason}); trying for {patience}");
+            let text =
+                format!("no coordinator answers at {address} ({reason}); trying for {patience}");
             let _ = events.send(Event::Warning(text));
         }
         // Workers that lost their coordinator together should not all call together.
@@ -166,16 +175,22 @@ async fn call_any(file: &JoinFile, hello: &Hello, time: Duration) -> Result<Sess
 
 async fn call(endpoint: Endpoint, token: &str, hello: &Hello) -> Result<Session, Miss> {
     let bearer = format!("Bearer {token}").parse();
-    let bearer = bearer.map_err(|_| Miss::Refused("the join file's token is not plain text".into()))?;
-    let endpoint = endpoint.http2_keep_alive_interval(KEEPALIVE).keep_alive_timeout(KEEPALIVE);
-    let channel = endpoint.connect().await.map_err(|error| match chain(&error) {
-        text if text.contains("invalid peer certificate") => Miss::Refused(
-            "the server's certificate is not the one in the join file; \
+    let bearer =
+        bearer.map_err(|_| Miss::Refused("the join file's token is not plain text".into()))?;
+    let endpoint = endpoint
+        .http2_keep_alive_interval(KEEPALIVE)
+        .keep_alive_timeout(KEEPALIVE);
+    let channel = endpoint
+        .connect()
+        .await
+        .map_err(|error| match chain(&error) {
+            text if text.contains("invalid peer certificate") => Miss::Refused(
+                "the server's certificate is not the one in the join file; \
              use the join file of the campaign that runs there"
-                .into(),
-        ),
-        text => Miss::Unreachable(text.rsplit(": ").next().unwrap_or_default().into()),
-    })?;
+                    .into(),
+            ),
+            text => Miss::Unreachable(text.rsplit(": ").next().unwrap_or_default().into()),
+        })?;
     let (outbox, outbound) = mpsc::unbounded_channel();
     let _ = outbox.send(from_worker::Kind::Hello(hello.clone()).into());
     let mut request = Request::new(UnboundedReceiverStream::new(outbound));
@@ -183,9 +198,11 @@ async fn call(endpoint: Endpoint, token: &str, hello: &Hello) -> Result<Session,
     let mut client = CoordinatorClient::new(channel).max_decoding_message_size(MAX_MESSAGE);
     let mut inbound = client.work(request).await?.into_inner();
     match inbound.message().await?.and_then(|message| message.kind) {
-        Some(to_worker::Kind::Welcome(welcome)) => {
-            Ok((outbox, Duration::from_millis(welcome.heartbeat_millis.max(10).into()), inbound))
-        }
+        Some(to_worker::Kind::Welcome(welcome)) => Ok((
+            outbox,
+            Duration::from_millis(welcome.heartbeat_millis.max(10).into()),
+            inbound,
+        )),
         _ => Err(Miss::Unreachable("the call ended with no welcome".into())),
     }
 }

@@ -39,7 +39,10 @@ pub struct SolverCommand {
 impl SolverCommand {
     /// A program with its arguments. The worker adds one more: its number of slots.
     pub fn new(program: PathBuf, args: impl IntoIterator<Item = impl Into<OsString>>) -> Self {
-        Self { program, args: args.into_iter().map(Into::into).collect() }
+        Self {
+            program,
+            args: args.into_iter().map(Into::into).collect(),
+        }
     }
 }
 
@@ -65,7 +68,13 @@ pub struct WorkerOptions {
 impl WorkerOptions {
     /// The defaults for this machine or allocation.
     pub fn new(solver: SolverCommand) -> Self {
-        let number = |name| std::env::var(name).ok()?.parse::<u64>().ok().filter(|&n| n > 0);
+        let number = |name| {
+            std::env::var(name)
+                .ok()?
+                .parse::<u64>()
+                .ok()
+                .filter(|&n| n > 0)
+        };
         let allowed = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
         let allocated = number("SLURM_CPUS_PER_TASK").or_else(|| number("SLURM_CPUS_ON_NODE"));
         let end = number("SLURM_JOB_END_TIME").map(Duration::from_secs);
@@ -105,7 +114,13 @@ pub fn work(
         std::thread::sleep(Duration::from_millis(50));
     }
     let invitation = Invitation::File(join_file.to_owned(), JoinFile::read(join_file)?);
-    runtime()?.block_on(run_worker(invitation, options, new_instance(), stop, notify))
+    runtime()?.block_on(run_worker(
+        invitation,
+        options,
+        new_instance(),
+        stop,
+        notify,
+    ))
 }
 
 pub(crate) async fn run_worker(
@@ -128,8 +143,15 @@ pub(crate) async fn run_worker(
         batch_job: std::env::var("SLURM_JOB_ID").unwrap_or_default(),
     };
     let (events, inbox) = mpsc::unbounded_channel();
-    let link = tokio::spawn(link::maintain(invitation, hello, options.give_up_after, events.clone()));
-    let departure = crew::Crew::new(options, events, notify).run(inbox, stop).await;
+    let link = tokio::spawn(link::maintain(
+        invitation,
+        hello,
+        options.give_up_after,
+        events.clone(),
+    ));
+    let departure = crew::Crew::new(options, events, notify)
+        .run(inbox, stop)
+        .await;
     link.abort();
     departure
 }
@@ -142,7 +164,9 @@ pub(crate) fn new_instance() -> u64 {
 
 /// The wall time that a cell with this time limit needs, start and report included.
 pub(crate) fn time_needed(limit: Duration) -> Duration {
-    limit.saturating_add(limit / 10).saturating_add(Duration::from_secs(2))
+    limit
+        .saturating_add(limit / 10)
+        .saturating_add(Duration::from_secs(2))
 }
 
 /// Reads an amount of memory such as `512M` or `4 GB`, in powers of 1024. Like Slurm, it takes a
@@ -158,8 +182,14 @@ pub fn parse_size(text: &str) -> Result<u64> {
         _ => None,
     };
     let number = upper[..upper.len() - unit.len()].parse::<f64>().ok();
-    let bytes = number.zip(shift).map(|(number, shift)| (number * (1_u64 << shift) as f64) as u64);
-    let invalid = || Error::input(format!("{text:?} is not an amount of memory such as 500M or 4G"));
+    let bytes = number
+        .zip(shift)
+        .map(|(number, shift)| (number * (1_u64 << shift) as f64) as u64);
+    let invalid = || {
+        Error::input(format!(
+            "{text:?} is not an amount of memory such as 500M or 4G"
+        ))
+    };
     bytes.filter(|&bytes| bytes > 0).ok_or_else(invalid)
 }
 
@@ -169,7 +199,12 @@ mod tests {
 
     #[test]
     fn sizes_are_read_as_people_write_them() {
-        for (text, bytes) in [("512", 512 << 20), ("1.5g", 3 << 29), (" 4 GiB", 4 << 30), ("2K", 2048)] {
+        for (text, bytes) in [
+            ("512", 512 << 20),
+            ("1.5g", 3 << 29),
+            (" 4 GiB", 4 << 30),
+            ("2K", 2048),
+        ] {
             assert_eq!(parse_size(text).unwrap(), bytes, "{text}");
         }
         for text in ["", "G", "-1G", "0", "4 apples", "1.2.3M", "é"] {

@@ -6,7 +6,9 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsFd;
 
 use prost::Message;
-use spansweep_proto::{Assign, Draft, FromWorker, Heartbeat, MAX_MESSAGE, Report, from_worker, report};
+use spansweep_proto::{
+    Assign, Draft, FromWorker, Heartbeat, MAX_MESSAGE, Report, from_worker, report,
+};
 use spansweep_sweep::{Job, Record, Runner, Status};
 
 use crate::error::{Error, Result};
@@ -43,14 +45,20 @@ fn serve(threads: usize) -> io::Result<()> {
         let mut improved = |record: Record| {
             let record = record.encode();
             if record.len() <= MAX_RECORD {
-                let _ = reply(from_worker::Kind::Draft(Draft { cell: None, record: record.into() }));
+                let _ = reply(from_worker::Kind::Draft(Draft {
+                    cell: None,
+                    record: record.into(),
+                }));
             }
         };
         let outcome = Some(match solve(&mut runner, &assign, threads, &mut improved) {
             Ok(record) => report::Outcome::Record(record.into()),
             Err(cause) => report::Outcome::Failure(cause),
         });
-        reply(from_worker::Kind::Report(Report { outcome, ..Report::default() }))?;
+        reply(from_worker::Kind::Report(Report {
+            outcome,
+            ..Report::default()
+        }))?;
     }
     Ok(())
 }
@@ -63,13 +71,24 @@ fn solve(
 ) -> Result<Vec<u8>, String> {
     let mut job = Job::decode(&assign.job).map_err(|error| error.to_string())?;
     job.limit_threads(threads);
-    let starts: Vec<_> = assign.starts.iter().filter_map(|start| Record::decode(start).ok()).collect();
+    let starts: Vec<_> = assign
+        .starts
+        .iter()
+        .filter_map(|start| Record::decode(start).ok())
+        .collect();
     let record = runner.run(&job, &starts, improved);
     if record.status == Status::Failed {
         return Err(record.message.unwrap_or_default());
     }
-    let too_large = || format!("its result is larger than the {} MiB of a message", MAX_MESSAGE >> 20);
-    Some(record.encode()).filter(|record| record.len() <= MAX_RECORD).ok_or_else(too_large)
+    let too_large = || {
+        format!(
+            "its result is larger than the {} MiB of a message",
+            MAX_MESSAGE >> 20
+        )
+    };
+    Some(record.encode())
+        .filter(|record| record.len() <= MAX_RECORD)
+        .ok_or_else(too_large)
 }
 
 fn next_job(input: &mut impl Read) -> io::Result<Option<Assign>> {
@@ -85,7 +104,11 @@ fn next_job(input: &mut impl Read) -> io::Result<Option<Assign>> {
 
 /// A message with its length before it.
 pub(super) fn frame(message: &impl Message) -> Vec<u8> {
-    [&(message.encoded_len() as u32).to_be_bytes()[..], &message.encode_to_vec()].concat()
+    [
+        &(message.encoded_len() as u32).to_be_bytes()[..],
+        &message.encode_to_vec(),
+    ]
+    .concat()
 }
 
 #[cfg(target_os = "linux")]

@@ -81,7 +81,9 @@ pub fn run(args: Args) -> Result {
     options.repair = args.repair;
 
     let (stop, mut display) = (Stop::on_signals()?, Display::new());
-    let finish = spansweep_cluster::coordinate(plan, &args.out, &options, &stop, &mut |notice| display.show(notice));
+    let finish = spansweep_cluster::coordinate(plan, &args.out, &options, &stop, &mut |notice| {
+        display.show(notice)
+    });
     drop(display);
     conclude(&finish?, &args.out)
 }
@@ -119,11 +121,15 @@ fn conclude(finish: &Finish, folder: &Path) -> Result {
 /// This command, as a shell would take it again.
 fn command_line() -> String {
     let words = std::env::args_os().filter(|word| word != "--repair");
-    let words: Vec<_> = words.map(|word| word.to_string_lossy().into_owned()).collect();
+    let words: Vec<_> = words
+        .map(|word| word.to_string_lossy().into_owned())
+        .collect();
     shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
 }
 
 fn parse_lease(text: &str) -> Result<Duration, String> {
     let sensible = Duration::from_secs(1)..=Duration::from_secs(86_400);
-    Some(parse_time(text)?).filter(|lease| sensible.contains(lease)).ok_or("a lease lasts from 1s to 24h".into())
+    Some(parse_time(text)?)
+        .filter(|lease| sensible.contains(lease))
+        .ok_or("a lease lasts from 1s to 24h".into())
 }

@@ -40,7 +40,12 @@ pub struct Args {
     #[arg(long, value_name = "NAME", requires = "batch")]
     slurm_account: Option<String>,
     /// Another sbatch option, as in --slurm-option=--qos=long; may be repeated
-    #[arg(long, value_name = "OPTION", requires = "batch", allow_hyphen_values = true)]
+    #[arg(
+        long,
+        value_name = "OPTION",
+        requires = "batch",
+        allow_hyphen_values = true
+    )]
     slurm_option: Vec<String>,
     /// Submit the coordinator itself as a batch job of this wall time, and return at once
     #[arg(long, value_name = "TIME", value_parser = parse_slurm_time)]
@@ -61,12 +66,17 @@ impl Args {
     pub fn workers(&self) -> Result<Option<SlurmOptions>> {
         let mut job = self.job(self.slurm_time, self.slurm_cpus)?;
         job.memory = self.slurm_memory;
-        Ok(self.slurm.then(|| SlurmOptions::new(job, self.slurm_jobs as usize)))
+        Ok(self
+            .slurm
+            .then(|| SlurmOptions::new(job, self.slurm_jobs as usize)))
     }
 
     /// Prints or submits scripts if that was asked for in place of a run, and says whether it was.
     pub fn stands_in(&self, plan: &Plan, folder: &Path, local: Option<u32>) -> Result<bool> {
-        let worker = self.workers()?.map(|workers| workers.worker_script(plan, folder)).transpose()?;
+        let worker = self
+            .workers()?
+            .map(|workers| workers.worker_script(plan, folder))
+            .transpose()?;
         let mut coordinator = None;
         if let Some(time) = self.submit {
             let mut job = self.job(time, local.unwrap_or(1).max(1))?;
@@ -78,7 +88,10 @@ impl Args {
             output::print(scripts.join("\n").trim_end())?;
         } else if let Some(script) = coordinator {
             let (id, log) = BatchJob::submit_coordinator(&script, folder)?;
-            output::print(format!("Submitted the coordinator as job {id}. Its log is {}", log.display()))?;
+            output::print(format!(
+                "Submitted the coordinator as job {id}. Its log is {}",
+                log.display()
+            ))?;
         }
         Ok(self.dry_run || self.submit.is_some())
     }
@@ -100,7 +113,9 @@ impl Args {
             let text = word.to_string_lossy();
             if spent(&text) {
                 words.next();
-            } else if text != "--dry-run" && !text.split_once('=').is_some_and(|(name, _)| spent(name)) {
+            } else if text != "--dry-run"
+                && !text.split_once('=').is_some_and(|(name, _)| spent(name))
+            {
                 kept.push(word);
             }
         }

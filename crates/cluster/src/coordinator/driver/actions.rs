@@ -15,26 +15,44 @@ impl Driver<'_> {
             Action::Assign { to, cell, warm } => {
                 if let Some(session) = sessions.get(&to.worker) {
                     let outbox = session.outbox.clone();
-                    self.parts.pipeline.send_job(Order { to, cell, warm, outbox });
+                    self.parts.pipeline.send_job(Order {
+                        to,
+                        cell,
+                        warm,
+                        outbox,
+                    });
                 }
             }
             Action::Trial { to } => {
                 if let Some(session) = sessions.get(&to.worker) {
-                    let _ = session.outbox.send(Ok(self.parts.pipeline.trial_job(to.lane)));
+                    let _ = session
+                        .outbox
+                        .send(Ok(self.parts.pipeline.trial_job(to.lane)));
                 }
             }
             Action::Cancel { to, cell } => {
-                let cancel = Cancel { lane: to.lane, cell: Some(name_of(&self.parts.plan, cell)) };
+                let cancel = Cancel {
+                    lane: to.lane,
+                    cell: Some(name_of(&self.parts.plan, cell)),
+                };
                 self.roster.send(to.worker, to_worker::Kind::Cancel(cancel));
             }
-            Action::Charge { cell, worker, cause } => {
+            Action::Charge {
+                cell,
+                worker,
+                cause,
+            } => {
                 if let Some(session) = sessions.get_mut(&worker) {
                     session.status.failures += 1;
                 }
                 self.show_failure(cell, &cause);
                 self.store(worker, cell, false, News::Attempt(cause));
             }
-            Action::GiveUp { cell, worker, cause } => self.store(worker, cell, true, News::Failed(cause)),
+            Action::GiveUp {
+                cell,
+                worker,
+                cause,
+            } => self.store(worker, cell, true, News::Failed(cause)),
             Action::Expire { worker } => {
                 if let Some(session) = sessions.remove(&worker) {
                     (self.parts.notify)(Notice::Warning(format!(
@@ -48,7 +66,9 @@ impl Driver<'_> {
                 if let Some(session) = sessions.remove(&worker) {
                     let text = format!("worker {} is set aside: {cause}", session.name);
                     (self.parts.notify)(Notice::Warning(text));
-                    session.send(to_worker::Kind::Dismiss(Dismiss { fault: cause.clone() }));
+                    session.send(to_worker::Kind::Dismiss(Dismiss {
+                        fault: cause.clone(),
+                    }));
                     if let Some(launcher) = &self.parts.launcher {
                         launcher.judge(&session.batch_job, false);
                     }
@@ -64,7 +84,9 @@ impl Driver<'_> {
         let name = || self.parts.plan.cell(cell as usize).to_string();
         let text = match self.parts.progress.count_failure(cause, name).attempts {
             1 => format!("an attempt at {} failed: {cause}", name()),
-            count if count == 10_usize.pow(count.ilog10()) => format!("{count} attempts have failed: {cause}"),
+            count if count == 10_usize.pow(count.ilog10()) => {
+                format!("{count} attempts have failed: {cause}")
+            }
             _ => return,
         };
         (self.parts.notify)(Notice::Warning(text));
@@ -72,8 +94,15 @@ impl Driver<'_> {
 
     fn store(&mut self, worker: WorkerId, cell: CellId, holds: bool, news: News) {
         self.unsettled += 1;
-        let ticket = Ticket { worker, cell, report: None, holds };
-        self.parts.pipeline.store(ticket, self.roster.name(worker), news);
+        let ticket = Ticket {
+            worker,
+            cell,
+            report: None,
+            holds,
+        };
+        self.parts
+            .pipeline
+            .store(ticket, self.roster.name(worker), news);
     }
 
     pub(super) fn stored(&mut self, ticket: Ticket, change: Change) {
@@ -95,17 +124,23 @@ impl Driver<'_> {
     }
 
     pub(super) fn rejected(&mut self, ticket: Ticket, cause: String) {
-        self.warn_once(format!("worker {}: {cause}", self.roster.name(ticket.worker)));
+        self.warn_once(format!(
+            "worker {}: {cause}",
+            self.roster.name(ticket.worker)
+        ));
         self.settle(ticket, Verdict::Rejected(cause));
     }
 
     fn settle(&mut self, ticket: Ticket, verdict: Verdict) {
         self.unsettled -= 1;
         if ticket.holds {
-            self.parts.scheduler.settled(ticket.worker, ticket.cell, verdict);
+            self.parts
+                .scheduler
+                .settled(ticket.worker, ticket.cell, verdict);
         }
         if let Some(id) = ticket.report {
-            self.roster.send(ticket.worker, to_worker::Kind::Ack(Ack { id }));
+            self.roster
+                .send(ticket.worker, to_worker::Kind::Ack(Ack { id }));
         }
     }
 }

@@ -1,7 +1,9 @@
 //! What the driver does when a worker comes, speaks or goes.
 
 use prost::bytes::Bytes;
-use spansweep_proto::{self as proto, Ack, Dismiss, Hello, Report, Welcome, from_worker, report, to_worker};
+use spansweep_proto::{
+    self as proto, Ack, Dismiss, Hello, Report, Welcome, from_worker, report, to_worker,
+};
 
 use super::{Driver, Phase};
 use crate::coordinator::pipeline::{Claim, Ticket};
@@ -46,8 +48,14 @@ impl Driver<'_> {
             return;
         };
         let parting = matches!(self.phase, Phase::Parting(_));
-        if !parting && session.status.state == WorkerState::Working && self.parts.scheduler.busy(id) > 0 {
-            let text = format!("worker {} {how}; its cells go back in the queue", session.name);
+        if !parting
+            && session.status.state == WorkerState::Working
+            && self.parts.scheduler.busy(id) > 0
+        {
+            let text = format!(
+                "worker {} {how}; its cells go back in the queue",
+                session.name
+            );
             (self.parts.notify)(Notice::Warning(text));
         }
         self.parts.scheduler.left(id);
@@ -67,7 +75,9 @@ impl Driver<'_> {
                 self.parts.awaited.retain(|name| **name != *session.name);
                 let lanes = session.lanes;
                 let running = ready.running.into_iter();
-                let running: Vec<_> = running.map(|running| (running.lane, self.find(running.cell))).collect();
+                let running: Vec<_> = running
+                    .map(|running| (running.lane, self.find(running.cell)))
+                    .collect();
                 self.parts.scheduler.joined(self.now, id, lanes, &running);
             }
             Some(from_worker::Kind::Drain(_)) => {
@@ -77,7 +87,15 @@ impl Driver<'_> {
             Some(from_worker::Kind::Report(report)) => self.reported(id, report),
             Some(from_worker::Kind::Draft(draft)) => {
                 if let Some(cell) = self.find(draft.cell) {
-                    self.claim(Ticket { worker: id, cell, report: None, holds: false }, draft.record);
+                    self.claim(
+                        Ticket {
+                            worker: id,
+                            cell,
+                            report: None,
+                            holds: false,
+                        },
+                        draft.record,
+                    );
                 }
             }
             _ => {}
@@ -85,10 +103,18 @@ impl Driver<'_> {
     }
 
     fn reported(&mut self, worker: WorkerId, report: Report) {
-        let from = LaneId { worker, lane: report.lane };
+        let from = LaneId {
+            worker,
+            lane: report.lane,
+        };
         let is_trial = report.cell.is_none();
         let cell = self.find(report.cell);
-        let ticket = |cell, holds| Ticket { worker, cell, report: Some(report.id), holds };
+        let ticket = |cell, holds| Ticket {
+            worker,
+            cell,
+            report: Some(report.id),
+            holds,
+        };
         let scheduler = &mut self.parts.scheduler;
         match (report.outcome, cell) {
             (Some(report::Outcome::Record(record)), Some(cell)) => {
@@ -108,14 +134,20 @@ impl Driver<'_> {
         }
         match cell.filter(|_| !report.draft.is_empty()) {
             Some(cell) => self.claim(ticket(cell, false), report.draft),
-            None => self.roster.send(worker, to_worker::Kind::Ack(Ack { id: report.id })),
+            None => self
+                .roster
+                .send(worker, to_worker::Kind::Ack(Ack { id: report.id })),
         }
     }
 
     fn claim(&mut self, ticket: Ticket, record: Bytes) {
         self.unsettled += 1;
         let worker = self.roster.name(ticket.worker);
-        self.parts.pipeline.check(Claim { ticket, worker, record });
+        self.parts.pipeline.check(Claim {
+            ticket,
+            worker,
+            record,
+        });
     }
 
     /// The position of a cell that a worker names, if the plan has it.
@@ -134,8 +166,12 @@ impl Driver<'_> {
             self.positions.sort_unstable();
         }
         let wanted = start(&cell.key)?;
-        let first = self.positions.partition_point(|position| position.0 < wanted);
-        let alike = self.positions[first..].iter().take_while(|position| position.0 == wanted);
+        let first = self
+            .positions
+            .partition_point(|position| position.0 < wanted);
+        let alike = self.positions[first..]
+            .iter()
+            .take_while(|position| position.0 == wanted);
         alike.map(|position| position.1).find(is_it)
     }
 }

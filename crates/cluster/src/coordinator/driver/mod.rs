@@ -142,14 +142,21 @@ impl<'a> Driver<'a> {
         if let Some(saving) = self.saved.2 {
             let _ = saving.await;
         }
-        let progress = Progress { running: false, solving: 0, seconds_left: None, ..self.parts.progress };
+        let progress = Progress {
+            running: false,
+            solving: 0,
+            seconds_left: None,
+            ..self.parts.progress
+        };
         progress.save(&self.parts.folder);
         (progress, self.error)
     }
 
     /// Does what follows from the last event, and says whether the run goes on.
     fn advance(&mut self) -> bool {
-        if self.phase == Phase::Gathering && (self.parts.awaited.is_empty() || self.now >= REJOIN_WAIT) {
+        if self.phase == Phase::Gathering
+            && (self.parts.awaited.is_empty() || self.now >= REJOIN_WAIT)
+        {
             self.parts.awaited.clear();
             self.phase = Phase::Working;
             self.parts.scheduler.set_assigning(true);
@@ -173,7 +180,9 @@ impl<'a> Driver<'a> {
                 let ours = |session: &super::roster::Session| !session.batch_job.is_empty();
                 let mut sessions = self.roster.sessions.values();
                 let waiting = self.parts.local.is_some() && remaining > 0
-                    || sessions.any(|session| remaining == 0 || self.parts.launcher.is_some() && ours(session));
+                    || sessions.any(|session| {
+                        remaining == 0 || self.parts.launcher.is_some() && ours(session)
+                    });
                 self.unsettled > 0 || waiting && self.now < since + PARTING_WAIT
             }
             Phase::Gathering | Phase::Working => true,
@@ -199,7 +208,9 @@ impl<'a> Driver<'a> {
             Event::Opened(id, hello, outbox) => self.opened(id, &hello, outbox),
             Event::Said(id, message) => self.said(id, message),
             Event::Closed(id) => self.closed(id, "lost its connection"),
-            Event::Stored(batch) => batch.into_iter().for_each(|(ticket, change)| self.stored(ticket, change)),
+            Event::Stored(batch) => batch
+                .into_iter()
+                .for_each(|(ticket, change)| self.stored(ticket, change)),
             Event::Rejected(ticket, cause) => self.rejected(ticket, cause),
             Event::Unsent(to, cause) => self.parts.scheduler.failed(to, cause),
             Event::LocalEnded(error) => self.local_ended(error),
@@ -213,7 +224,11 @@ impl<'a> Driver<'a> {
         self.parts.local = None;
         let options = self.parts.options;
         let alone = options.listen.is_none() && options.slurm.is_none();
-        let others = self.roster.sessions.values().any(|session| !session.status.local);
+        let others = self
+            .roster
+            .sessions
+            .values()
+            .any(|session| !session.status.local);
         match error {
             Some(error) if alone && !others => self.error = Some(error),
             _ if matches!(self.phase, Phase::Parting(_)) => {}
@@ -246,7 +261,10 @@ impl<'a> Driver<'a> {
         let (when, workers, task) = &self.saved;
         let due = self.now >= *when + Duration::from_secs(1) || *workers != progress.workers.len();
         // While workers are awaited the folder must go on naming them, in case this run dies too.
-        if due && self.phase == Phase::Working && task.as_ref().is_none_or(|task| task.is_finished()) {
+        if due
+            && self.phase == Phase::Working
+            && task.as_ref().is_none_or(|task| task.is_finished())
+        {
             let (copy, folder) = (progress.clone(), self.parts.folder.clone());
             let task = tokio::task::spawn_blocking(move || copy.save(&folder));
             self.saved = (self.now, progress.workers.len(), Some(task));
@@ -255,7 +273,13 @@ impl<'a> Driver<'a> {
 
     /// Brings the workers, the rate and the time left up to date, and shows them.
     fn refresh(&mut self) {
-        let Parts { progress, scheduler, plan, notify, .. } = &mut self.parts;
+        let Parts {
+            progress,
+            scheduler,
+            plan,
+            notify,
+            ..
+        } = &mut self.parts;
         progress.workers = self.roster.statuses(scheduler);
         progress.solving = progress.workers.iter().map(|worker| worker.solving).sum();
         let lanes = self.roster.lanes();
