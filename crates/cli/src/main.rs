@@ -3,8 +3,8 @@
 mod commands;
 mod failure;
 mod output;
-mod read_args;
 mod progress;
+mod read_args;
 
 use std::process::ExitCode;
 

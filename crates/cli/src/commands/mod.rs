@@ -1,9 +1,9 @@
 //! One module for each command, with its `Args` and its `run`.
 
 mod completions;
-mod generate;
 mod credentials;
 mod export;
+mod generate;
 mod init;
 mod inspect;
 mod man;
