@@ -3,3 +3,8 @@
 mod support;
 
 mod init;
+mod manual;
+mod plan;
+mod prices;
+mod reference;
+mod solve;

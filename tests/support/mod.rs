@@ -1,5 +1,6 @@
 //! What the end-to-end tests share: a scratch folder to run the binary in, and the project's files.
 
+use std::collections::HashMap;
 use std::ffi::OsStr;
 use std::fs;
 use std::io::Write;
@@ -28,6 +29,17 @@ pub fn public_network(path: &str) -> Option<PathBuf> {
     folder.map(|folder| Path::new(&folder).join(path))
 }
 
+/// A line of a CSV file, by column. A null is empty.
+pub type Row = HashMap<String, String>;
+
+/// Reads a CSV file that has a header.
+#[track_caller]
+pub fn read_csv(path: &Path) -> Vec<Row> {
+    let mut reader = csv::Reader::from_path(path).expect("a CSV file");
+    let rows = reader.deserialize().collect::<Result<_, _>>();
+    rows.expect("rows that fit the header")
+}
+
 /// An empty folder to run the binary in, removed when dropped.
 pub struct Sandbox(tempfile::TempDir);
 
@@ -52,6 +64,13 @@ impl Sandbox {
     #[track_caller]
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    /// Exports a campaign, and reads its table of results.
+    #[track_caller]
+    pub fn results(&self, campaign: &str) -> Vec<Row> {
+        self.run(&format!("export {campaign} --csv")).succeeds();
+        read_csv(&self.path(campaign).join("results.csv"))
     }
 
     /// The binary with these arguments, set to start in the folder.
@@ -139,3 +158,14 @@ impl Finished {
         serde_json::from_str(&self.stdout).unwrap_or_else(|error| panic!("{error}: {self:?}"))
     }
 }
+
+/// Three nodes in the native format, with 10 units from A to B.
+pub const TRIANGLE: &str = r#"{
+  "graph": { "demands": { "A": { "B": 10 } } },
+  "nodes": [{ "id": "A" }, { "id": "B" }, { "id": "C" }],
+  "edges": [
+    { "source": "A", "target": "B", "dist": 100 },
+    { "source": "B", "target": "C", "dist": 200 },
+    { "source": "C", "target": "A", "dist": 250.5 }
+  ]
+}"#;

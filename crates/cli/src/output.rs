@@ -33,6 +33,22 @@ pub fn print_bytes(bytes: &[u8]) -> Result {
     }
 }
 
+/// Refuses at once a file that could not be written after a long solve.
+pub fn check_writable(path: &Path) -> Result {
+    let folder = path
+        .parent()
+        .filter(|folder| !folder.as_os_str().is_empty());
+    let cause = match folder {
+        _ if path.is_dir() => "it is a folder",
+        Some(folder) if !folder.is_dir() => "its folder does not exist",
+        _ => return Ok(()),
+    };
+    Err(Failure::input(format!(
+        "cannot write {}: {cause}",
+        path.display()
+    )))
+}
+
 /// Writes a file that the user asked for.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result {
     std::fs::write(path, bytes).map_err(|error| {

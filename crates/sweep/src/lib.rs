@@ -39,7 +39,6 @@ mod single;
 mod source;
 mod span_table;
 mod survey;
-mod totals;
 
 pub use changes::Changes;
 pub use checker::Checker;
@@ -56,4 +55,3 @@ pub use single::SingleCell;
 pub use source::NetworkInfo;
 pub use spansweep_design::solver_version;
 pub use survey::Survey;
-pub use totals::Totals;

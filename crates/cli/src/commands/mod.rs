@@ -7,22 +7,28 @@ mod generate;
 mod init;
 mod inspect;
 mod man;
+mod plan;
 mod run;
 mod schema;
+mod solve;
 mod status;
+mod verify;
 mod worker;
 
 use crate::failure::Result;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    Inspect(inspect::Args),
-    Generate(generate::Args),
     Init(init::Args),
+    Plan(plan::Args),
     Run(Box<run::Args>),
     Worker(worker::Args),
     Status(status::Args),
     Export(export::Args),
+    Verify(verify::Args),
+    Solve(Box<solve::Args>),
+    Inspect(inspect::Args),
+    Generate(generate::Args),
     Credentials(credentials::Args),
     Schema(schema::Args),
     Completions(completions::Args),
@@ -37,12 +43,15 @@ impl Command {
             Self::Inspect(args) => inspect::run(args),
             Self::Generate(args) => generate::run(args),
             Self::Init(args) => init::run(args),
+            Self::Plan(args) => plan::run(args),
+            Self::Verify(args) => verify::run(args),
             Self::Run(args) => run::run(*args),
             Self::Worker(args) => worker::run(args),
             Self::Status(args) => status::run(args),
             Self::Export(args) => export::run(args),
             Self::Credentials(args) => credentials::run(args),
             Self::Solver(args) => worker::solve(args),
+            Self::Solve(args) => solve::run(*args),
             Self::Schema(args) => schema::run(args),
             Self::Completions(args) => completions::run(args),
             Self::Man(args) => man::run(args),

@@ -5,8 +5,7 @@ use std::collections::BTreeMap;
 use spansweep_design::Design;
 
 /// The capacities of a whole design, in wavelengths.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
+#[derive(Default)]
 pub struct Totals {
     /// Working units.
     pub working: u64,

@@ -1,0 +1,112 @@
+//! One design as JSON. The fields are named as the columns of the exported results.
+
+use serde_json::{Map, Value, json};
+use spansweep_design::{Design, Method};
+use spansweep_network::Network;
+use spansweep_sweep::{NetworkRows, Plan, Row};
+
+use super::totals::Totals;
+
+pub fn design(plan: &Plan, solved: &NetworkRows<()>, row: &Row<()>) -> Value {
+    let (network, cell, record) = (&solved.network, &row.cell, &row.record);
+    let (design, routes) = (record.design.as_ref(), record.routes.as_ref());
+    let joint_routes = routes.filter(|_| cell.method == Method::Mjcp);
+    let totals = design.map(Totals::of);
+    let totals = totals.as_ref();
+    let money = |amount: Option<u64>| amount.and_then(|amount| row.real(amount)).map(number);
+    let mut fields = Map::new();
+    let mut add = |part: Value| {
+        if let Value::Object(part) = part {
+            fields.extend(part);
+        }
+    };
+    add(json!({
+        "network": cell.network,
+        "method": cell.method.as_str(),
+        "cost_scheme": cell.cost_scheme,
+        "hop_limit": cell.hop_limit,
+        "demand_scale": number(cell.demand_scale),
+        "restoration_level": number(cell.restoration_level),
+        "status": record.status.as_str(),
+        "message": record.message,
+        "cost": row.cost().map(number),
+        "lower_bound": row.lower_bound().map(number),
+        "gap": record.gap(),
+        "spans_eliminated": design.map(Design::spans_eliminated),
+        "spans_eliminated_min": record.elimination_range.map(|range| range.min),
+        "spans_eliminated_max": record.elimination_range.map(|range| range.max),
+        "keep_all_cost": money(record.keep_all.map(|kept| kept.cost)),
+        "keep_all_lower_bound": money(record.keep_all.map(|kept| kept.lower_bound)),
+        "working_capacity": totals.map(|totals| totals.working),
+        "spare_capacity": totals.map(|totals| totals.spare),
+        "required_capacity": totals.map(Totals::required),
+        "modular_capacity": totals.map(|totals| totals.modular),
+    }));
+    for size in plan.module_sizes() {
+        let count = totals.map(|totals| totals.modules.get(&size).copied().unwrap_or(0));
+        add(json!({ format!("modules_{size}"): count }));
+    }
+    add(json!({
+        "nodes": network.nodes().len(),
+        "demand_pairs": network.demands().len(),
+        "total_demand": network.total_demand(),
+        "unprotected_spans": network.spans().iter().filter(|span| !span.protected).count(),
+        "eligible_working_routes": joint_routes.map(|routes| routes.working_routes),
+        "eligible_restoration_routes": routes.map(|routes| routes.restoration_routes),
+        "mean_working_hop_limit": joint_routes.map(|routes| routes.mean_working_hop_limit),
+        "mean_restoration_hop_limit": routes.map(|routes| routes.mean_restoration_hop_limit),
+        "route_lists_cut": routes.map(|routes| routes.working_lists_cut + routes.restoration_lists_cut),
+        "faulty_spans": record.faulty_spans,
+        "warnings": plan.warnings(),
+        "job_key": row.key.to_string(),
+        "engine": plan.settings().engine.as_str(),
+        "solve_seconds": record.solve_seconds,
+        "time_limit": number(record.time_limit.as_secs_f64()),
+        "timed_out": record.timed_out,
+    }));
+    add(lists(network, design));
+    fields.into()
+}
+
+/// Every span, and the routes that carry flow. Without a design, spans have only their facts.
+fn lists(network: &Network, design: Option<&Design>) -> Value {
+    let name = |node: usize| &network.nodes()[node].name;
+    let spans = network.spans().iter().enumerate().map(|(id, span)| {
+        let built = design.and_then(|design| design.spans.get(id));
+        json!({
+            "id": id,
+            "source": name(span.source),
+            "target": name(span.target),
+            "length": number(span.length),
+            "protected": span.protected,
+            "working": built.map(|built| built.working),
+            "spare": built.map(|built| built.spare),
+            "modules": built.map(|built| &built.modules),
+        })
+    });
+    let working = design
+        .iter()
+        .flat_map(|design| &design.working)
+        .map(|route| {
+            let demand = network.demands()[route.demand];
+            let (source, target) = (name(demand.source), name(demand.target));
+            json!({ "source": source, "target": target, "spans": route.spans, "flow": route.flow })
+        });
+    let restoration = design.iter().flat_map(|design| &design.restoration);
+    let restoration = restoration
+        .map(|route| json!({ "failed": route.failed, "spans": route.spans, "flow": route.flow }));
+    json!({
+        "spans": Vec::from_iter(spans),
+        "working_routes": Vec::from_iter(working),
+        "restoration_routes": Vec::from_iter(restoration),
+    })
+}
+
+/// A whole value as an integer, so that scripts can compare it with one.
+fn number(value: f64) -> Value {
+    if value.fract() == 0.0 && value.abs() < 1e18 {
+        json!(value as i64)
+    } else {
+        json!(value)
+    }
+}

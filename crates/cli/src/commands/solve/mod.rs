@@ -1,0 +1,190 @@
+//! `spansweep solve`
+
+mod json;
+mod text;
+mod totals;
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
+use indicatif::ProgressBar;
+use spansweep_design::{Engine, Method};
+use spansweep_sweep::{Job, Record, Runner, SingleCell, Status};
+
+use crate::failure::{Failure, Result};
+use crate::output;
+use crate::read_args::ReadArgs;
+
+/// Design one network
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true, after_help = EXAMPLES)]
+pub struct Args {
+    /// The network's file, in any format that `inspect` reads
+    network: PathBuf,
+    /// The design method
+    #[arg(long, default_value = "mjcp", ignore_case = true,
+          value_parser = PossibleValuesParser::new(Method::ALL.iter().map(|method| method.as_str()))
+              .try_map(|name| name.parse::<Method>()))]
+    method: Method,
+    /// AxBx, `file` for SNDlib's module lists, a list such as 10=1200,40=3100.5, or a name in
+    /// --prices [default: 3x2x]
+    #[arg(long, value_name = "SCHEME")]
+    cost_scheme: Option<String>,
+    /// The most spans on a route: a number, auto, auto:N, or WORKING/RESTORATION
+    #[arg(long, value_name = "LIMIT", default_value = "auto")]
+    hop_limit: String,
+    /// Wall seconds for the solve
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0)]
+    time_limit: f64,
+    /// auto: the fastest way; milp: the published equations on HiGHS
+    #[arg(long, default_value = "auto", ignore_case = true,
+          value_parser = PossibleValuesParser::new(["auto", "milp"]).try_map(|name| name.parse::<Engine>()))]
+    engine: Engine,
+    /// Stop at this relative gap
+    #[arg(long, default_value_t = 0.0)]
+    gap: f64,
+    /// Threads for the search
+    #[arg(long, default_value_t = 1, value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
+    threads: usize,
+    /// Print the design, with its routes, as JSON
+    #[arg(long)]
+    json: bool,
+    /// Draw the design
+    #[arg(long, value_name = "FILE.svg")]
+    draw: Option<PathBuf>,
+    /// Write the equations as FILE.mps or FILE.lp, and solve them too unless --no-solve is given
+    #[arg(long, value_name = "FILE")]
+    write_model: Option<PathBuf>,
+    /// Stop after writing the model
+    #[arg(long, requires = "write_model", conflicts_with_all = ["json", "draw"])]
+    no_solve: bool,
+    #[command(flatten)]
+    model: ModelArgs,
+    #[command(flatten)]
+    read: ReadArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "The model")]
+struct ModelArgs {
+    /// A sweep file, or any TOML file with [prices.NAME] tables
+    #[arg(long, value_name = "FILE.toml")]
+    prices: Option<PathBuf>,
+    /// The module sizes of an AxBx scheme [default: 12,24,48,96]
+    #[arg(long, value_name = "SIZES", value_delimiter = ',')]
+    module_sizes: Option<Vec<u32>>,
+    /// The most routes for one demand or span [default: 500]
+    #[arg(long, value_name = "ROUTES", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
+    route_budget: Option<usize>,
+    /// Multiply every demand by this, rounding up
+    #[arg(long, value_name = "FACTOR")]
+    demand_scale: Option<f64>,
+    /// The share of a cut span's working units to restore [default: 1]
+    #[arg(long, value_name = "SHARE")]
+    restoration_level: Option<f64>,
+    /// Other restoration levels for single spans, as in A-B=0.5,C-D=0
+    #[arg(long, value_name = "LIST")]
+    span_levels: Option<String>,
+    /// How PMSCP covers loads with modules: cheapest or largest_first [default: cheapest]
+    #[arg(long, value_name = "RULE")]
+    rounding: Option<String>,
+    /// PMSCP's weight on a spare unit: unit, length, or a list such as A-B=2.5 [default: unit]
+    #[arg(long)]
+    weights: Option<String>,
+    /// Do not seek the fewest and most eliminated spans over all optimal MJCP designs
+    #[arg(long)]
+    no_elimination_range: bool,
+    /// Also find what MJCP costs when every span must have a module
+    #[arg(long)]
+    keep_all_spans: bool,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  spansweep solve network.json --cost-scheme 6x2x --draw design.svg
+  spansweep solve polska.txt --demand-unit 40 --method mscp --json
+  spansweep solve links.xlsx --cost-scheme 10=1200,40=3100.5 --hop-limit 5";
+
+pub fn run(args: Args) -> Result {
+    for file in args.draw.iter().chain(&args.write_model) {
+        output::check_writable(file)?;
+    }
+    let plan = cell(&args).plan(&args.network)?;
+    plan.warnings().iter().for_each(output::warn);
+    let job = plan.job(0);
+    if let Some(file) = &args.write_model {
+        spansweep_design::write_model(&job.problem()?, file).map_err(|error| match error {
+            spansweep_design::Error::Input(_) => Failure::input(error),
+            _ => Failure::run(error),
+        })?;
+        output::note(format!("Wrote the model to {}", file.display()));
+        if args.no_solve {
+            return Ok(());
+        }
+    }
+
+    let mut record = Some(solve(&job)?);
+    let solved = plan.rows(0, |_| {
+        Ok::<_, Failure>(record.take().map(|record| (record, ())))
+    })?;
+    let Some((solved, row)) = solved
+        .as_ref()
+        .and_then(|solved| Some((solved, solved.rows.first()?)))
+    else {
+        return Err(Failure::run("the solver left no record"));
+    };
+    if args.json {
+        output::print_json(&json::design(&plan, solved, row))?;
+    } else {
+        output::print(text::design(solved, row))?;
+    }
+    match (&args.draw, &row.record.design) {
+        (Some(file), Some(design)) => {
+            let drawing = spansweep_analysis::draw(&solved.network, design, &row.cell.to_string());
+            output::write_file(file, drawing.as_bytes())?;
+        }
+        (Some(_), None) => output::warn("there is no design to draw"),
+        (None, _) => {}
+    }
+    match (row.record.status, &row.record.message) {
+        (Status::Failed, Some(cause)) => Err(Failure::run(cause)),
+        _ => Ok(()),
+    }
+}
+
+fn cell(args: &Args) -> SingleCell {
+    let (mut cell, model) = (SingleCell::default(), &args.model);
+    cell.read = args.read.options();
+    cell.method = Some(args.method);
+    cell.cost_scheme = args.cost_scheme.clone();
+    cell.hop_limit = Some(args.hop_limit.clone());
+    cell.time_limit = Some(args.time_limit);
+    cell.prices = model.prices.clone();
+    cell.module_sizes = model.module_sizes.clone();
+    cell.route_budget = model.route_budget;
+    cell.demand_scale = model.demand_scale;
+    cell.restoration_level = model.restoration_level;
+    cell.span_levels = model.span_levels.clone();
+    cell.rounding = model.rounding.clone();
+    cell.weights = model.weights.clone();
+    cell.settings.engine = args.engine;
+    cell.settings.gap = args.gap;
+    cell.settings.threads = args.threads;
+    cell.settings.elimination_range = !model.no_elimination_range;
+    cell.settings.keep_all = model.keep_all_spans;
+    cell
+}
+
+/// Solves the job behind a spinner, which shows only on a terminal.
+fn solve(job: &Job) -> Result<Record> {
+    let spinner = ProgressBar::new_spinner().with_message("solving");
+    spinner.enable_steady_tick(Duration::from_millis(200));
+    let record = Runner::new().try_run(job, &[], &mut |best| {
+        if let Some(gap) = best.gap() {
+            spinner.set_message(format!("solving, gap {}", text::percent(gap)));
+        }
+    });
+    spinner.finish_and_clear();
+    Ok(record?)
+}

@@ -1,0 +1,122 @@
+//! One design for people: a line for each span, and then the figures.
+
+use spansweep_design::{Design, Method};
+use spansweep_network::Network;
+use spansweep_sweep::{NetworkRows, Row};
+
+use super::totals::Totals;
+use crate::output::{self, counted};
+
+pub fn design(solved: &NetworkRows<()>, row: &Row<()>) -> String {
+    let figures = figures(&solved.network, row).into_iter();
+    let figures = output::table(&[], figures.map(|(name, value)| vec![name.into(), value]));
+    match &row.record.design {
+        Some(design) => format!("{}\n\n{figures}", spans(&solved.network, design)),
+        None => figures,
+    }
+}
+
+pub fn percent(share: f64) -> String {
+    match 100.0 * share {
+        percent if percent > 0.0 && percent < 0.01 => "under 0.01%".into(),
+        percent => format!("{percent:.2}%"),
+    }
+}
+
+fn spans(network: &Network, design: &Design) -> String {
+    let rows = design.spans.iter().enumerate().map(|(position, span)| {
+        let modules = span
+            .modules
+            .iter()
+            .rev()
+            .map(|(size, count)| format!("{count} x {size}"));
+        let mut modules = modules.collect::<Vec<_>>().join(" + ");
+        if modules.is_empty() {
+            modules.push_str("eliminated");
+        } else if !network.spans()[position].protected {
+            modules.push_str(", unprotected");
+        }
+        let units = [span.working, span.spare, span.capacity()].map(|units| units.to_string());
+        [&[network.span_label(position)], &units[..], &[modules]].concat()
+    });
+    output::table(&["span", "working", "spare", "capacity", "modules"], rows)
+}
+
+fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
+    let (cell, record) = (&row.cell, &row.record);
+    let mut figures = vec![("cell", cell.to_string())];
+    let (nodes, spans) = (network.nodes().len(), network.spans().len());
+    figures.push((
+        "network",
+        format!(
+            "{nodes} nodes, {}, {} between {}",
+            counted(spans, "span"),
+            counted(network.total_demand() as usize, "wavelength"),
+            counted(network.demands().len(), "pair"),
+        ),
+    ));
+    if let Some(routes) = &record.routes {
+        let mut text = format!("{} restoration", routes.restoration_routes);
+        if cell.method == Method::Mjcp {
+            text = format!("{} working, {text}", routes.working_routes);
+        }
+        if let cut @ 1.. = routes.working_lists_cut + routes.restoration_lists_cut {
+            text += &format!("; the route budget cut {}", counted(cut as usize, "list"));
+        }
+        figures.push(("routes", text));
+    }
+    let why = record
+        .message
+        .as_ref()
+        .map(|message| format!(": {message}"));
+    let (status, seconds) = (record.status, record.solve_seconds);
+    figures.push((
+        "status",
+        format!("{status} after {seconds:.2} s{}", why.unwrap_or_default()),
+    ));
+    let (Some(design), Some(cost)) = (&record.design, row.cost()) else {
+        return figures;
+    };
+
+    figures.push(("cost", cost.to_string()));
+    if let Some((bound, gap)) = row.lower_bound().zip(record.gap()) {
+        let of = if cell.method == Method::Pmscp {
+            " on the spare total"
+        } else {
+            ""
+        };
+        figures.push(("lower bound", format!("{bound}{of}, gap {}", percent(gap))));
+    }
+    let Totals {
+        working,
+        spare,
+        modular,
+        ..
+    } = Totals::of(design);
+    figures.push((
+        "capacity",
+        format!("{working} working + {spare} spare, in {modular} installed"),
+    ));
+    let range = record
+        .elimination_range
+        .map(|range| match (range.min, range.max) {
+            (min, max) if min == max => ", as in every optimal design".into(),
+            (min, max) => format!("; optimal designs have {min} to {max}"),
+        });
+    let eliminated = design.spans_eliminated();
+    figures.push((
+        "eliminated",
+        format!("{eliminated} of {spans} spans{}", range.unwrap_or_default()),
+    ));
+    if let Some(kept) = record.keep_all
+        && let Some((cost, bound)) = row.real(kept.cost).zip(row.real(kept.lower_bound))
+    {
+        let proof = if cost == bound {
+            "proved".into()
+        } else {
+            format!("at least {bound}")
+        };
+        figures.push(("all spans kept", format!("cost {cost}, {proof}")));
+    }
+    figures
+}

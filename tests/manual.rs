@@ -1,0 +1,164 @@
+//! The sweep files and commands that the README, the docs and the help show.
+
+use std::fs;
+
+use crate::support::{Sandbox, TRIANGLE, repository};
+
+/// Stands in for SNDlib's file of that name, with the spans that the docs mention.
+const POLSKA: &str = "?SNDlib native format; type: network; version: 1.0
+NODES (
+  Gdansk ( 18.6 54.4 )
+  Warsaw ( 21.0 52.2 )
+  Krakow ( 19.9 50.1 )
+)
+LINKS (
+  L1 ( Gdansk Warsaw ) 0 0 0 10 ( 155 100 620 300 )
+  L2 ( Warsaw Krakow ) 0 0 0 10 ( 155 100 620 300 )
+  L3 ( Krakow Gdansk ) 0 0 0 10 ( 155 200 620 600 )
+)
+DEMANDS (
+  D1 ( Gdansk Krakow ) 1 400 UNLIMITED
+)
+";
+
+/// The pages whose commands need no cluster, and so are run and not only parsed.
+const RUN_IN_FULL: [&str; 3] = ["README.md", "docs/sweep-file.md", "docs/prices.md"];
+
+fn pages() -> Vec<(String, String)> {
+    let docs = fs::read_dir(repository("docs"))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name());
+    let names = docs
+        .map(|name| format!("docs/{}", name.display()))
+        .filter(|name| name.ends_with(".md"));
+    let read = |name: String| (name.clone(), fs::read_to_string(repository(&name)).unwrap());
+    names.chain(["README.md".into()]).map(read).collect()
+}
+
+/// The fenced blocks of one language.
+fn blocks<'p>(page: &'p str, language: &str) -> Vec<&'p str> {
+    let fenced = page.split("```").skip(1).step_by(2);
+    fenced
+        .filter_map(|block| block.strip_prefix(language)?.strip_prefix('\n'))
+        .collect()
+}
+
+/// The arguments of each `spansweep` command, without its comment, pipe or redirection.
+fn commands(script: &str) -> Vec<String> {
+    let script = script.replace("\\\n", " ");
+    let lines = script
+        .lines()
+        .filter_map(|line| line.trim().strip_prefix("spansweep "));
+    lines
+        .map(|line| {
+            line.split(['#', '|', '>', '&'])
+                .next()
+                .unwrap()
+                .trim()
+                .to_owned()
+        })
+        .collect()
+}
+
+/// A folder with the files that the page speaks of.
+fn sandbox_for(page: &str) -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("networks/triangle.json", TRIANGLE);
+    sandbox.write("polska.txt", POLSKA);
+    if let Some(links) = blocks(page, "csv").first() {
+        sandbox.write("links.csv", links);
+    }
+    if let Some(prices) = blocks(page, "toml")
+        .iter()
+        .find(|block| block.contains("[prices."))
+    {
+        sandbox.write("prices.toml", prices);
+    }
+    sandbox
+}
+
+#[test]
+fn every_sweep_file_in_the_manual_loads() {
+    let mut loaded = 0;
+    for (_, page) in pages() {
+        let sandbox = sandbox_for(&page);
+        for block in blocks(&page, "toml") {
+            let networks = if block.contains("networks") {
+                ""
+            } else {
+                "networks = 'polska.txt'\n"
+            };
+            sandbox.write("sweep.toml", format!("{networks}{block}"));
+            sandbox.run("plan sweep.toml").succeeds();
+            loaded += 1;
+        }
+    }
+    assert!(loaded >= 5);
+}
+
+#[test]
+fn the_manuals_commands_run() {
+    for (name, page) in pages() {
+        let sandbox = sandbox_for(&page);
+        let lines: Vec<_> = blocks(&page, "sh").into_iter().flat_map(commands).collect();
+        let in_full = RUN_IN_FULL.contains(&name.as_str());
+        assert!(!in_full || !lines.is_empty(), "{name}");
+        for line in lines {
+            // Arguments are checked in order, so a wrong one is refused before `--help` is seen.
+            sandbox
+                .run(&if in_full {
+                    line
+                } else {
+                    format!("{line} --help")
+                })
+                .succeeds();
+        }
+    }
+}
+
+#[test]
+fn every_command_has_an_example_that_parses() {
+    let sandbox = Sandbox::new();
+    let help = sandbox.run("--help").succeeds().stdout;
+    let listed = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let listed = listed
+        .take_while(|line| !line.is_empty())
+        .filter(|line| !line.starts_with("   "));
+    let names: Vec<_> = listed
+        .filter_map(|line| line.split_whitespace().next())
+        .collect();
+    assert!(names.contains(&"solve"));
+    for name in names.into_iter().filter(|&name| name != "help") {
+        let help = sandbox.run(&format!("{name} --help")).succeeds().stdout;
+        let (_, examples) = help
+            .split_once("\nExample")
+            .unwrap_or_else(|| panic!("{name} has no example"));
+        assert!(examples.contains(&format!("spansweep {name}")), "{name}");
+        for line in commands(examples) {
+            sandbox.run(&format!("{line} --help")).succeeds();
+        }
+    }
+}
+
+#[test]
+fn links_between_pages_lead_somewhere() {
+    for (name, page) in pages() {
+        let folder = repository(&name).with_file_name("");
+        let prose: String = page.split("```").step_by(2).collect();
+        let targets = prose
+            .split("](")
+            .skip(1)
+            .filter_map(|rest| rest.split([')', '#']).next());
+        for target in targets.filter(|target| !target.contains("://")) {
+            assert!(folder.join(target).exists(), "{name} links to {target}");
+        }
+    }
+}
+
+#[test]
+fn the_version_names_the_solver() {
+    let version = Sandbox::new().run("--version").succeeds();
+    version
+        .prints(env!("CARGO_PKG_VERSION"))
+        .prints("(HiGHS 1.");
+}

@@ -1,0 +1,69 @@
+//! `spansweep plan` and `spansweep verify`
+
+use crate::support::{Sandbox, TRIANGLE};
+
+const SWEEP: &str = "networks = ['*.json']\nmethods = ['pmscp', 'mjcp']\ncost_schemes = ['3x2x']\n";
+
+#[test]
+fn a_wrong_sweep_is_refused_and_leaves_nothing_behind() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.json", TRIANGLE);
+    sandbox.write("sweep.toml", format!("{SWEEP}hop_limit = 4"));
+    for command in ["plan", "run"] {
+        let refused = sandbox
+            .run(&format!("{command} sweep.toml --out results"))
+            .exits(2);
+        refused.says("sweep.toml:4").says("`hop_limits`");
+    }
+    sandbox.write("sweep.toml", SWEEP);
+    sandbox.write("b.json", TRIANGLE.replace("200", "-200"));
+    sandbox
+        .run("run sweep.toml --out results")
+        .exits(2)
+        .says("b.json");
+    sandbox
+        .run("plan a.json")
+        .exits(2)
+        .says("does not look like a sweep file");
+    sandbox.run("verify results").exits(2).says("no campaign");
+    assert!(!sandbox.path("results").exists());
+}
+
+#[test]
+fn plan_says_which_cells_are_new_and_why() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.json", TRIANGLE);
+    sandbox.write("b.json", TRIANGLE.replace("10 }", "20 }"));
+    sandbox.write("sweep.toml", format!("{SWEEP}solver.time_limit = 1800"));
+    sandbox
+        .run("plan sweep.toml --out results")
+        .succeeds()
+        .prints("4 to solve")
+        .prints("2.00 core hours");
+    sandbox
+        .run("run sweep.toml --out results --workers 1")
+        .succeeds();
+    sandbox
+        .run("verify results")
+        .succeeds()
+        .prints("4 cells: 4 designs verified");
+    let planned = sandbox
+        .run("plan sweep.toml --out results --json")
+        .succeeds()
+        .json();
+    assert_eq!(
+        (planned["done"].as_u64(), planned["to_solve"].as_u64()),
+        (Some(4), Some(0))
+    );
+
+    std::fs::rename(sandbox.path("a.json"), sandbox.path("renamed.json")).unwrap();
+    sandbox.write("b.json", TRIANGLE.replace("10 }", "30 }"));
+    sandbox.write("c.json", TRIANGLE.replace("10 }", "40 }"));
+    sandbox.write("sweep.toml", SWEEP);
+    let planned = sandbox.run("plan sweep.toml --out results").succeeds();
+    planned
+        .prints("2 done in results, 4 to solve")
+        .prints("2 cells: the network was edited, or is read differently\n    b pmscp 3x2x")
+        .prints("2 cells: the network is new\n    c pmscp 3x2x")
+        .prints("outside this sweep: 2 results");
+}
