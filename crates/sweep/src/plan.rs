@@ -73,7 +73,10 @@ impl fmt::Display for Cell {
 impl Plan {
     /// Reads a sweep file and the networks that it names, and checks them all.
     pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        Self::parse(&file::read_text(path.as_ref())?, path.as_ref())
+        let (text, warning) = file::read_text(path.as_ref())?;
+        let mut plan = Self::parse(&text, path.as_ref())?;
+        plan.warnings.splice(..0, warning);
+        Ok(plan)
     }
 
     /// Like [`load`](Self::load), for text that stands in for the file at `path`.

@@ -128,11 +128,6 @@ impl Record {
         }
     }
 
-    /// Whether a run with this time limit should solve the cell again.
-    pub fn is_reopened_by(&self, time_limit: Duration) -> bool {
-        self.timed_out && time_limit > self.time_limit
-    }
-
     /// The best that this record and a later one of the same cell know between them.
     ///
     /// A proof is never replaced by less, a design never by a worse one, and a repeat changes

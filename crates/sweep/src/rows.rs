@@ -35,8 +35,6 @@ pub struct Row<T> {
     pub extra: T,
     /// Its prices. Only a cell that failed for its prices has none.
     pub prices: Option<Prices>,
-    /// The labels of the cell in [`Record::design_from`], if the sweep still has it.
-    pub design_from: Option<Cell>,
     /// How much less it costs than the PMSCP cell that differs only in its method. PMSCP cells
     /// have none.
     pub saving_percent: Option<f64>,
@@ -112,9 +110,6 @@ impl Plan {
                 index,
                 cell: self.cell(index),
                 key: job.key(),
-                design_from: record
-                    .design_from
-                    .and_then(|key| self.related(network, key)),
                 record,
                 extra,
                 prices: problem.map(|problem| problem.prices),
@@ -127,19 +122,6 @@ impl Plan {
             network: scaled,
             rows,
         }))
-    }
-
-    /// The cells whose designs may be valid on a network: its own, and those of its copies.
-    pub fn related_cells(&self, network: usize) -> impl Iterator<Item = usize> {
-        let networks = [network].into_iter().chain(self.twins_of(network));
-        networks.flat_map(|network| self.cells_of(network))
-    }
-
-    fn related(&self, network: usize, key: JobKey) -> Option<Cell> {
-        let cell = self
-            .related_cells(network)
-            .find(|&cell| self.key(cell) == key)?;
-        Some(self.cell(cell))
     }
 
     fn add_savings<T>(&self, rows: &mut [Row<T>]) {
@@ -175,6 +157,13 @@ fn take_best(
     record: &mut Record,
 ) {
     for (finder, design) in offers {
+        if record
+            .design
+            .as_ref()
+            .is_some_and(|own| !could_differ(job, own, design))
+        {
+            continue;
+        }
         if let Ok(Some(adopted)) = checker.adopt(job, problem, design) {
             let objective = problem.objective(&adopted);
             if record.is_beaten_by(objective) {
@@ -185,6 +174,16 @@ fn take_best(
                 );
             }
         }
+    }
+}
+
+/// Whether an offer could be another valid design of the cell, judged without listing routes.
+fn could_differ(job: &Job, own: &Design, offer: &Design) -> bool {
+    let mut spans = own.spans.iter().zip(&offer.spans);
+    if spans.all(|(own, offer)| own.working == offer.working) {
+        own.restoration != offer.restoration
+    } else {
+        job.method() == Method::Mjcp
     }
 }
 

@@ -27,7 +27,8 @@ use value::{Document, Result, Table, Value};
 const MAX_BYTES: u64 = 16 << 20;
 const DEFAULT_SCHEMES: [&str; 3] = ["3x2x", "4x2x", "6x2x"];
 
-pub(crate) fn read_text(path: &Path) -> Result<String> {
+/// A file's text, with a warning if its encoding had to be guessed.
+pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>)> {
     let refuse = |cause: &dyn std::fmt::Display| InputError(format!("{}: {cause}", path.display()));
     let mut bytes = Vec::new();
     std::fs::File::open(existing(path).map_err(InputError)?)
@@ -39,7 +40,11 @@ pub(crate) fn read_text(path: &Path) -> Result<String> {
             MAX_BYTES >> 20
         )));
     }
-    spansweep_network::decode_text(&bytes).map_err(|error| refuse(&error))
+    let text = spansweep_network::decode_text(&bytes).map_err(|error| refuse(&error))?;
+    // UTF-16 and UTF-32 have zero bytes, which no code page has.
+    let guessed = str::from_utf8(&bytes).is_err() && !bytes.contains(&0);
+    let warning = "it is not UTF-8, and was read as Windows-1252; check its accented names";
+    Ok((text, guessed.then(|| refuse(&warning).0)))
 }
 
 pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
@@ -89,7 +94,7 @@ pub(crate) fn one_scheme(
     file: Option<&Path>,
     sizes: Option<&[u32]>,
 ) -> Result<Scheme> {
-    let text = file.map(read_text).transpose()?.unwrap_or_default();
+    let (text, _) = file.map(read_text).transpose()?.unwrap_or_default();
     let document = Document::new(&text, file.unwrap_or(Path::new("")))?;
     let root = document.parse()?;
     let catalogue = Catalogue::read(&document.top(&root)?, sizes)?;

@@ -82,6 +82,8 @@ impl<'t> Document<'t> {
         if !extension.eq_ignore_ascii_case("toml") && !self.text.contains("networks") {
             "; this does not look like a sweep file. If it is a network, give it to `spansweep \
              solve`, or list it in the sweep file that `spansweep init` writes"
+        } else if line.starts_with("```") {
+            "; remove the ``` lines that came with the example"
         } else if line.contains('\\') && message.contains("escape") {
             "; write paths with / in place of \\"
         } else if comma_in_number {

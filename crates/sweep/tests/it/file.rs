@@ -281,6 +281,12 @@ fn files_as_people_save_them_give_the_same_cells() {
 }
 
 #[test]
+fn a_guessed_encoding_is_no_secret() {
+    let plan = Folder::new().load(b"networks = [{ path = 'kite.json', name = 'Z\xfcrich' }]");
+    assert!(plan.unwrap().warnings()[0].contains("read as Windows-1252"));
+}
+
+#[test]
 fn networks_get_unique_names_and_repeats_count_once() {
     let folder = Folder::new();
     for name in [

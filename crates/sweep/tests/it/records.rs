@@ -120,14 +120,3 @@ fn merging_loses_no_proof_design_or_bound() {
     assert_eq!(merged.status, Status::Optimal);
     Checker::new().check(&job, &merged).unwrap();
 }
-
-#[test]
-fn only_a_higher_limit_reopens_and_only_what_a_limit_stopped() {
-    let (_, proved) = solved();
-    let short = stopped(proved.clone(), 0, 5);
-    let reopened =
-        |record: &Record| [5, 600].map(|limit| record.is_reopened_by(Duration::from_secs(limit)));
-    assert_eq!(reopened(&short), [false, true]);
-    assert_eq!(reopened(&proved), [false, false]);
-    assert_eq!(reopened(&short.into_failed("crashed")), [false, false]);
-}

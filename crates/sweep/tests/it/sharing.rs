@@ -62,7 +62,7 @@ fn sharing_changes_no_proved_result_and_can_be_turned_off() {
     }
     // The second scheme's PMSCP cell needs no solve of its own, and says so.
     let first = rows(&shared, 1, &with).rows;
-    assert_eq!(first[1].design_from.as_ref(), Some(&first[0].cell));
+    assert_eq!(first[1].record.design_from, Some(first[0].key));
 }
 
 #[test]
@@ -89,10 +89,38 @@ fn no_row_is_beaten_by_a_related_design_that_is_valid_for_it() {
                 (Status::Feasible, Some(0))
             );
             assert!(row.record.objective >= solved[&job.key()].objective);
-            adopted += usize::from(row.design_from.is_some());
+            adopted += usize::from(row.record.design_from.is_some());
         }
     }
     assert!(adopted >= 6, "{adopted}");
+}
+
+#[test]
+fn a_poorer_design_gives_way_at_export_and_a_met_bound_is_a_proof() {
+    let plan = Folder::new().plan(SWEEP);
+    let mut store = solve_all(&plan);
+    // The last cell is MJCP under 6x2x. It is left with the PMSCP design, but with its true bound.
+    let (last, pmscp) = (plan.cells_of(0).end - 1, plan.cells_of(0).end - 5);
+    let (proved, poorer) = (
+        store[&plan.key(last)].clone(),
+        store[&plan.key(pmscp)].design.clone(),
+    );
+    let mut stopped = proved.clone();
+    stopped.objective = poorer.as_ref().map(|design| design.cost);
+    (stopped.status, stopped.design, stopped.elimination_range) = (Status::Feasible, poorer, None);
+    assert!(stopped.objective > proved.objective);
+    store.insert(plan.key(last), stopped);
+    // Its neighbour under 3x2x happens to hold the flows that are best under 6x2x.
+    let neighbour = store.get_mut(&plan.key(last - 1)).unwrap();
+    (neighbour.design, neighbour.design_from) = (proved.design.clone(), None);
+
+    let record = rows(&plan, 0, &store).rows.remove(last).record;
+    assert_eq!(
+        (record.status, record.objective),
+        (Status::Optimal, proved.objective)
+    );
+    assert!(record.design_from.is_some());
+    Checker::new().check(&plan.job(last), &record).unwrap();
 }
 
 #[test]
@@ -107,10 +135,7 @@ fn a_copy_of_a_network_is_related_unless_sharing_is_off() {
         let mut store = solve_all(&plan);
         forget(&mut store, plan.key(1));
         let row = rows(&plan, 1, &store).rows.remove(0);
-        assert_eq!(
-            row.design_from.map(|cell| cell.network),
-            share.then(|| "copy".into())
-        );
+        assert_eq!(row.record.design_from, share.then(|| plan.key(0)));
     }
 }
 

@@ -3,14 +3,13 @@
 mod json;
 mod text;
 mod totals;
+mod watch;
 
 use std::path::PathBuf;
-use std::time::Duration;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-use indicatif::ProgressBar;
 use spansweep_design::{Engine, Method};
-use spansweep_sweep::{Job, Record, Runner, SingleCell, Status};
+use spansweep_sweep::{SingleCell, Status};
 
 use crate::failure::{Failure, Result};
 use crate::output;
@@ -124,7 +123,8 @@ pub fn run(args: Args) -> Result {
         }
     }
 
-    let mut record = Some(solve(&job)?);
+    let (record, interrupted) = watch::solve(job)?;
+    let mut record = Some(record);
     let solved = plan.rows(0, |_| {
         Ok::<_, Failure>(record.take().map(|record| (record, ())))
     })?;
@@ -149,6 +149,7 @@ pub fn run(args: Args) -> Result {
     }
     match (row.record.status, &row.record.message) {
         (Status::Failed, Some(cause)) => Err(Failure::run(cause)),
+        _ if interrupted => Err(Failure::run("interrupted; that is the best design so far")),
         _ => Ok(()),
     }
 }
@@ -174,17 +175,4 @@ fn cell(args: &Args) -> SingleCell {
     cell.settings.elimination_range = !model.no_elimination_range;
     cell.settings.keep_all = model.keep_all_spans;
     cell
-}
-
-/// Solves the job behind a spinner, which shows only on a terminal.
-fn solve(job: &Job) -> Result<Record> {
-    let spinner = ProgressBar::new_spinner().with_message("solving");
-    spinner.enable_steady_tick(Duration::from_millis(200));
-    let record = Runner::new().try_run(job, &[], &mut |best| {
-        if let Some(gap) = best.gap() {
-            spinner.set_message(format!("solving, gap {}", text::percent(gap)));
-        }
-    });
-    spinner.finish_and_clear();
-    Ok(record?)
 }
