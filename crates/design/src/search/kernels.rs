@@ -1,18 +1,18 @@
-//! The inner loops. Each is compiled for AVX-512, for AVX2 and portably, and one is chosen at run time.
+//! The inner loops, in vector instructions chosen at run time: AVX-512, AVX2, SSE, NEON or a portable fallback.
 //!
-//! Sums run over a fixed number of lanes and nothing is fused, so every version gives the same bits.
+//! Vectors have the same lanes on every processor, sums keep one order and nothing is fused, so all give the same bits.
 
-#![allow(
-    unsafe_code,
-    reason = "`multiversion` calls the version that it has checked the processor for"
-)]
+use std::sync::LazyLock;
 
-use multiversion::multiversion;
+use fearless_simd::prelude::*;
+use fearless_simd::{Level, dispatch, f32x16, f64x8};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) const WIDE: usize = 16;
-/// The vectors of cuts that one pass over a point's columns keeps in registers.
+/// The vectors of rows that one pass over a point's columns keeps in registers.
 pub(crate) const BLOCK: usize = 4;
+
+static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
 
 /// One cache line of a tableau row.
 #[derive(Debug, Clone, Copy, Default)]
@@ -24,100 +24,145 @@ pub(crate) struct Doubles(pub [f64; LANES]);
 #[repr(align(64))]
 pub(crate) struct Singles(pub [f32; WIDE]);
 
-macro_rules! vectorised {
-    ($($function:item)+) => {$(
-        #[multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512bw", "x86_64+avx2"))]
-        $function
-    )+};
+impl Doubles {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> f64x8<S> {
+        f64x8::load_array_ref(simd, &self.0)
+    }
+}
+
+impl Singles {
+    #[inline(always)]
+    fn load<S: Simd>(&self, simd: S) -> f32x16<S> {
+        f32x16::load_array_ref(simd, &self.0)
+    }
 }
 
 #[inline(always)]
-fn total(lanes: [f64; LANES]) -> f64 {
-    ((lanes[0] + lanes[4]) + (lanes[2] + lanes[6]))
-        + ((lanes[1] + lanes[5]) + (lanes[3] + lanes[7]))
-}
-
-#[inline(always)]
-fn add_scaled_inline(row: &mut [Doubles], factor: f64, other: &[Doubles]) -> f64 {
-    let mut squares = [0.0; LANES];
+fn add_scaled_with<S: Simd>(simd: S, row: &mut [Doubles], factor: f64, other: &[Doubles]) -> f64 {
+    let mut squares = f64x8::splat(simd, 0.0);
     for (row, other) in row.iter_mut().zip(other) {
-        let sum: [f64; LANES] = std::array::from_fn(|lane| row.0[lane] + factor * other.0[lane]);
-        squares = std::array::from_fn(|lane| squares[lane] + sum[lane] * sum[lane]);
-        row.0 = sum;
+        let sum = row.load(simd) + other.load(simd) * factor;
+        squares += sum * sum;
+        sum.store_array(&mut row.0);
     }
-    total(squares)
+    let (low, high) = squares.split();
+    let (low, high) = (low + high).split();
+    let pair = (low + high).to_array();
+    pair[0] + pair[1]
 }
 
-vectorised! {
-    /// `row += factor * other`, and the squared length of the result.
-    pub(crate) fn add_scaled(row: &mut [Doubles], factor: f64, other: &[Doubles]) -> f64 {
-        add_scaled_inline(row, factor, other)
-    }
+/// `row += factor * other`, and the squared length of the result.
+pub(crate) fn add_scaled(row: &mut [Doubles], factor: f64, other: &[Doubles]) -> f64 {
+    dispatch!(*LEVEL, simd => add_scaled_with(simd, row, factor, other))
+}
 
-    /// Adds to each row its factor times `pivot`, and renews its squared length. Rows with a zero factor are skipped.
-    pub(crate) fn eliminate(rows: &mut [Doubles], stride: usize, factors: &[f64], pivot: &[Doubles], squares: &mut [f64]) {
+/// Adds to each row its factor times `pivot`, and renews its squared length. Rows with a zero factor are skipped.
+pub(crate) fn eliminate(rows: &mut [Doubles], stride: usize, factors: &[f64], pivot: &[Doubles], squares: &mut [f64]) {
+    dispatch!(*LEVEL, simd => {
         for ((row, &factor), square) in rows.chunks_exact_mut(stride).zip(factors).zip(squares) {
             if factor != 0.0 {
-                *square = add_scaled_inline(row, factor, pivot);
+                *square = add_scaled_with(simd, row, factor, pivot);
             }
         }
-    }
+    });
+}
 
-    /// The smallest `(cost + slack) / entry` over the entries above `least`.
-    pub(crate) fn smallest_ratio(costs: &[Doubles], entries: &[Doubles], slack: f64, least: f64) -> f64 {
-        let mut smallest = [f64::INFINITY; LANES];
-        for (cost, entry) in costs.iter().zip(entries) {
-            smallest = std::array::from_fn(|lane| {
-                let cost = if cost.0[lane] > 0.0 { cost.0[lane] } else { 0.0 };
-                let ratio = (cost + slack) / entry.0[lane];
-                if (entry.0[lane] > least) & (ratio < smallest[lane]) { ratio } else { smallest[lane] }
-            });
+/// Adds to `sum` each of these rows times its factor, and returns the squared length of the result.
+pub(crate) fn combine(sum: &mut [Doubles], rows: &[Doubles], stride: usize, factors: &[f64]) -> f64 {
+    dispatch!(*LEVEL, simd => {
+        for (row, &factor) in rows.chunks_exact(stride).zip(factors) {
+            if factor != 0.0 {
+                for (sum, row) in sum.iter_mut().zip(row) {
+                    (sum.load(simd) + row.load(simd) * factor).store_array(&mut sum.0);
+                }
+            }
         }
-        smallest.into_iter().fold(f64::INFINITY, f64::min)
-    }
+        let mut squares = f64x8::splat(simd, 0.0);
+        for sum in sum.iter() {
+            squares += sum.load(simd) * sum.load(simd);
+        }
+        squares.to_array().iter().sum()
+    })
+}
 
-    /// `values -= factor * row`.
-    pub(crate) fn subtract_scaled(values: &mut [f64], factor: f64, row: &[f32]) {
+/// Harris's ratio test over the entries above `least`: the position of the largest entry among those whose
+/// `cost / entry` is no more than the smallest `(cost + slack) / entry`.
+pub(crate) fn ratio_test(costs: &[Doubles], entries: &[Doubles], slack: f64, least: f64) -> Option<usize> {
+    dispatch!(*LEVEL, simd => {
+        let never = f64x8::splat(simd, f64::INFINITY);
+        let mut smallest = never;
+        for (cost, entry) in costs.iter().zip(entries) {
+            let ratio = (cost.load(simd).max(0.0) + slack) / entry.load(simd);
+            smallest = smallest.min(entry.load(simd).simd_gt(least).select(ratio, never));
+        }
+        let ratio = smallest.reduce_min();
+        let (mut best, mut largest) = (None, least);
+        for (position, (cost, entry)) in costs.iter().zip(entries).enumerate() {
+            let mut lanes = (entry.load(simd).simd_gt(largest) & cost.load(simd).simd_le(entry.load(simd) * ratio)).to_bitmask();
+            while lanes != 0 {
+                let lane = lanes.trailing_zeros() as usize % LANES;
+                if entry.0[lane] > largest {
+                    (best, largest) = (Some(position * LANES + lane), entry.0[lane]);
+                }
+                lanes &= lanes - 1;
+            }
+        }
+        best
+    })
+}
+
+/// `values -= factor * row`.
+pub(crate) fn subtract_scaled(values: &mut [f64], factor: f64, row: &[f32]) {
+    dispatch!(*LEVEL, _simd => {
         for (value, &entry) in values.iter_mut().zip(row) {
             *value -= factor * f64::from(entry);
         }
-    }
+    });
+}
 
-    /// The cuts whose value at `point` is below `least`, with that value. `blocks` holds, for each block of cuts in
-    /// turn, their coefficients for each of `columns` columns.
-    pub(crate) fn find_violated(blocks: &[[Singles; BLOCK]], columns: usize, point: &[(usize, f32)], least: f32, found: &mut Vec<(usize, f32)>) {
+/// The rows whose value at `point` is below `least`, with that value. `blocks` holds, for each block of rows in
+/// turn, their coefficients for each of `columns` columns.
+pub(crate) fn find_violated(blocks: &[[Singles; BLOCK]], columns: usize, point: &[(usize, f32)], least: f32, found: &mut Vec<(usize, f32)>) {
+    dispatch!(*LEVEL, simd => {
         for (position, block) in blocks.chunks_exact(columns).enumerate() {
-            let mut sums = [[0.0_f32; WIDE]; BLOCK];
+            let mut sums = [f32x16::splat(simd, 0.0); BLOCK];
             for &(column, share) in point {
                 for (sum, entries) in sums.iter_mut().zip(&block[column]) {
-                    *sum = std::array::from_fn(|lane| sum[lane] + share * entries.0[lane]);
+                    *sum += entries.load(simd) * share;
                 }
             }
-            let sums = sums.as_flattened();
-            if sums.iter().fold(false, |any, &sum| any | (sum < least)) {
-                let first = position * BLOCK * WIDE;
-                found.extend(sums.iter().enumerate().filter(|&(_, &sum)| sum < least).map(|(cut, &sum)| (first + cut, sum)));
+            for (part, sum) in sums.into_iter().enumerate() {
+                let mut lanes = sum.simd_lt(least).to_bitmask();
+                while lanes != 0 {
+                    let lane = lanes.trailing_zeros() as usize % WIDE;
+                    found.push(((position * BLOCK + part) * WIDE + lane, sum.as_array()[lane]));
+                    lanes &= lanes - 1;
+                }
             }
         }
-    }
+    });
+}
 
-    /// The sum of the positive shortfalls after two spans' capacities have risen by these amounts.
-    pub(crate) fn shortfall_after(shortfalls: &[Singles], first: (f32, &[Singles]), second: (f32, &[Singles])) -> f32 {
-        let mut sums = [0.0_f32; WIDE];
+/// The sum of the positive shortfalls after two spans' capacities have risen by these amounts.
+pub(crate) fn shortfall_after(shortfalls: &[Singles], first: (f32, &[Singles]), second: (f32, &[Singles])) -> f32 {
+    dispatch!(*LEVEL, simd => {
+        let mut sums = f32x16::splat(simd, 0.0);
         for ((shortfall, a), b) in shortfalls.iter().zip(first.1).zip(second.1) {
-            sums = std::array::from_fn(|lane| {
-                let left = shortfall.0[lane] - first.0 * a.0[lane] - second.0 * b.0[lane];
-                sums[lane] + if left > 0.0 { left } else { 0.0 }
-            });
+            sums += (shortfall.load(simd) - a.load(simd) * first.0 - b.load(simd) * second.0).max(0.0);
         }
-        let half: [f32; 8] = std::array::from_fn(|lane| sums[lane] + sums[lane + 8]);
-        ((half[0] + half[4]) + (half[2] + half[6])) + ((half[1] + half[5]) + (half[3] + half[7]))
-    }
+        let (low, high) = sums.split();
+        let (low, high) = (low + high).split();
+        let four = (low + high).to_array();
+        (four[0] + four[2]) + (four[1] + four[3])
+    })
+}
 
-    /// Lowers the shortfalls for a span whose capacity has risen by `rise`.
-    pub(crate) fn relieve(shortfalls: &mut [Singles], rise: f32, weights: &[Singles]) {
+/// Lowers the shortfalls for a span whose capacity has risen by `rise`.
+pub(crate) fn relieve(shortfalls: &mut [Singles], rise: f32, weights: &[Singles]) {
+    dispatch!(*LEVEL, simd => {
         for (shortfall, weights) in shortfalls.iter_mut().zip(weights) {
-            shortfall.0 = std::array::from_fn(|lane| shortfall.0[lane] - rise * weights.0[lane]);
+            (shortfall.load(simd) - weights.load(simd) * rise).store_array(&mut shortfall.0);
         }
-    }
+    });
 }

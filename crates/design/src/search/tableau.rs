@@ -112,29 +112,14 @@ impl Tableau {
         let (start, used) = (self.entries.len(), self.used());
         self.entries.resize(start + self.stride, Doubles::default());
         let (old, new) = self.entries.split_at_mut(start);
-        let (mut value, mut square) = (constant, 0.0);
-        for (column, &other) in self
-            .non_basics
-            .iter()
-            .enumerate()
-            .filter(|&(_, &other)| other < self.structurals)
-        {
-            let entry = coefficient(other);
-            set(new, column, entry);
-            square += entry * entry;
+        let factor = |variable: usize| if variable < self.structurals { coefficient(variable) } else { 0.0 };
+        for (lanes, variables) in new.iter_mut().zip(self.non_basics.chunks(LANES)) {
+            lanes.0.iter_mut().zip(variables).for_each(|(entry, &other)| *entry = factor(other));
         }
-        for (basic, row) in self
-            .basics
-            .iter()
-            .zip(old.chunks_exact(self.stride))
-            .filter(|(basic, _)| basic.variable < self.structurals)
-        {
-            let factor = coefficient(basic.variable);
-            if factor != 0.0 {
-                value += factor * basic.value;
-                square = kernels::add_scaled(&mut new[..used], factor, row);
-            }
-        }
+        self.factors.clear();
+        self.factors.extend(self.basics.iter().map(|basic| factor(basic.variable)));
+        let value = constant + self.basics.iter().zip(&self.factors).map(|(basic, factor)| basic.value * factor).sum::<f64>();
+        let square = kernels::combine(&mut new[..used], old, self.stride, &self.factors);
         self.basics.push(Basic {
             variable,
             value,
@@ -201,7 +186,7 @@ impl Tableau {
                     .iter_mut()
                     .for_each(|lanes| lanes.0 = lanes.0.map(|entry| -entry));
             }
-            let Some(column) = self.entering_column(row) else {
+            let Some(column) = kernels::ratio_test(&self.costs, self.row(row), DUAL_SLACK, LEAST_PIVOT) else {
                 return Ended::Infeasible(row);
             };
             self.pivot(row, column);
@@ -219,21 +204,6 @@ impl Tableau {
             let length = square + 1e-3;
             if fault > FEASIBLE && fault * fault * best_length > best_fault * length {
                 (best, best_fault, best_length) = (Some(row), fault * fault, length);
-            }
-        }
-        best
-    }
-
-    /// Harris's ratio test: the largest entry among those whose ratio is nearly the smallest.
-    fn entering_column(&self, row: usize) -> Option<usize> {
-        let entries = self.row(row);
-        let ratio = kernels::smallest_ratio(&self.costs, entries, DUAL_SLACK, LEAST_PIVOT);
-        let (mut best, mut largest) = (None, LEAST_PIVOT);
-        for (position, (entries, costs)) in entries.iter().zip(&self.costs).enumerate() {
-            for (lane, (entry, cost)) in entries.0.into_iter().zip(costs.0).enumerate() {
-                if (entry > largest) & (cost <= ratio * entry) {
-                    (best, largest) = (Some(position * LANES + lane), entry);
-                }
             }
         }
         best

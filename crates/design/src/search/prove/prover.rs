@@ -379,7 +379,8 @@ impl<'a> Prover<'a> {
         {
             checker.check(&capacities, patience)
         } else {
-            Ok(Verdict::Fits)
+            let faults = checker.known_faults(&capacities);
+            Ok(if faults.is_empty() { Verdict::Fits } else { Verdict::Breaks(faults) })
         }
     }
 
