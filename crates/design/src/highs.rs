@@ -1,4 +1,4 @@
-//! The parts of HiGHS that its Rust wrappers leave out: warm re-solves, bounds, callbacks and model files.
+//! The parts of HiGHS that its Rust wrappers leave out: bounds, duals, callbacks and model files.
 
 #![allow(unsafe_code)]
 
@@ -55,7 +55,7 @@ enum Event {
     Ended(MilpResult),
 }
 
-/// A model that stays loaded, so that each solve starts from the last.
+/// A loaded model.
 pub(crate) struct Highs(highs::Model);
 
 // SAFETY: a HiGHS instance is tied to no thread between runs, and `Highs` is its only owner.
@@ -77,26 +77,6 @@ impl Highs {
     /// Sets an option whose name and type are fixed in the code.
     pub fn set(&mut self, option: &str, value: impl highs::HighsOptionValue) {
         self.0.set_option(option, value);
-    }
-
-    /// Sets the upper bounds of consecutive rows, which have no lower bounds.
-    pub fn limit_rows(&mut self, first: usize, upper: &[f64]) {
-        assert!(first + upper.len() <= self.0.num_rows());
-        let lower = vec![f64::NEG_INFINITY; upper.len()];
-        let (from, to) = (
-            first as sys::HighsInt,
-            (first + upper.len()) as sys::HighsInt - 1,
-        );
-        // SAFETY: both arrays hold one value for each row of the range, which is within the model.
-        unsafe {
-            sys::Highs_changeRowsBoundsByRange(
-                self.0.as_mut_ptr(),
-                from,
-                to,
-                lower.as_ptr(),
-                upper.as_ptr(),
-            )
-        };
     }
 
     /// Offers a value for every column as a first solution. HiGHS ignores one that is not feasible.
@@ -140,11 +120,6 @@ impl Highs {
             )
         };
         (values, duals)
-    }
-
-    /// The simplex iterations of the last run.
-    pub fn iterations(&self) -> u64 {
-        self.count(c"simplex_iteration_count").max(0) as u64
     }
 
     fn count(&self, name: &CStr) -> sys::HighsInt {

@@ -150,10 +150,6 @@ impl<'a> Equations<'a> {
         self.rows.push(row);
     }
 
-    pub fn row_count(&self) -> usize {
-        self.rows.len()
-    }
-
     pub fn column_names(&self) -> Vec<String> {
         self.variables
             .iter_variables_with_def()

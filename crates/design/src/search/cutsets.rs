@@ -79,28 +79,50 @@ impl Cutset {
         cutsets
     }
 
-    /// The inequality for the span whose failure costs most, if `capacities` break it.
-    pub fn broken_by(&self, instance: &Instance, capacities: &[u64]) -> Option<Cut> {
-        let lost = |span: usize| {
-            u128::from(capacities[span]) * u128::from(instance.levels[span].millionths())
+    /// Up to `most` inequalities that `capacities` break, each for the span of a cutset whose failure takes away most.
+    pub fn broken(
+        cutsets: &[Self],
+        instance: &Instance,
+        capacities: &[u64],
+        most: usize,
+    ) -> Vec<Cut> {
+        let losses: Vec<u64> = instance
+            .levels
+            .iter()
+            .zip(capacities)
+            .map(|(level, &capacity)| level.of(capacity))
+            .collect();
+        let is_broken = |cutset: &&Self| {
+            let (total, loss) = cutset.spans.iter().fold((0, 0), |(total, loss), &span| {
+                (total + capacities[span], losses[span].max(loss))
+            });
+            total < cutset.demand + loss
         };
-        let whole = u128::from(RestorationLevel::WHOLE);
-        let failed = self.spans.iter().copied().max_by_key(|&span| lost(span))?;
-        let total: u64 = self.spans.iter().map(|&span| capacities[span]).sum();
-        (u128::from(total) * whole < u128::from(self.demand) * whole + lost(failed)).then(|| {
+        let cut = |cutset: &Self| {
+            let failed = cutset
+                .spans
+                .iter()
+                .copied()
+                .max_by_key(|&span| losses[span]);
             let weight = |span: usize| {
                 RestorationLevel::WHOLE
-                    - if span == failed {
+                    - if Some(span) == failed {
                         instance.levels[span].millionths()
                     } else {
                         0
                     }
             };
             Cut::new(
-                self.spans.iter().map(|&span| (span, weight(span))),
-                u128::from(self.demand) * whole,
+                cutset.spans.iter().map(|&span| (span, weight(span))),
+                u128::from(cutset.demand) * u128::from(RestorationLevel::WHOLE),
             )
-        })
+        };
+        cutsets
+            .iter()
+            .filter(is_broken)
+            .take(most)
+            .map(cut)
+            .collect()
     }
 }
 

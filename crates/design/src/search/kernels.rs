@@ -58,7 +58,13 @@ pub(crate) fn add_scaled(row: &mut [Doubles], factor: f64, other: &[Doubles]) ->
 }
 
 /// Adds to each row its factor times `pivot`, and renews its squared length. Rows with a zero factor are skipped.
-pub(crate) fn eliminate(rows: &mut [Doubles], stride: usize, factors: &[f64], pivot: &[Doubles], squares: &mut [f64]) {
+pub(crate) fn eliminate(
+    rows: &mut [Doubles],
+    stride: usize,
+    factors: &[f64],
+    pivot: &[Doubles],
+    squares: &mut [f64],
+) {
     dispatch!(*LEVEL, simd => {
         for ((row, &factor), square) in rows.chunks_exact_mut(stride).zip(factors).zip(squares) {
             if factor != 0.0 {
@@ -69,7 +75,12 @@ pub(crate) fn eliminate(rows: &mut [Doubles], stride: usize, factors: &[f64], pi
 }
 
 /// Adds to `sum` each of these rows times its factor, and returns the squared length of the result.
-pub(crate) fn combine(sum: &mut [Doubles], rows: &[Doubles], stride: usize, factors: &[f64]) -> f64 {
+pub(crate) fn combine(
+    sum: &mut [Doubles],
+    rows: &[Doubles],
+    stride: usize,
+    factors: &[f64],
+) -> f64 {
     dispatch!(*LEVEL, simd => {
         for (row, &factor) in rows.chunks_exact(stride).zip(factors) {
             if factor != 0.0 {
@@ -88,7 +99,12 @@ pub(crate) fn combine(sum: &mut [Doubles], rows: &[Doubles], stride: usize, fact
 
 /// Harris's ratio test over the entries above `least`: the position of the largest entry among those whose
 /// `cost / entry` is no more than the smallest `(cost + slack) / entry`.
-pub(crate) fn ratio_test(costs: &[Doubles], entries: &[Doubles], slack: f64, least: f64) -> Option<usize> {
+pub(crate) fn ratio_test(
+    costs: &[Doubles],
+    entries: &[Doubles],
+    slack: f64,
+    least: f64,
+) -> Option<usize> {
     dispatch!(*LEVEL, simd => {
         let never = f64x8::splat(simd, f64::INFINITY);
         let mut smallest = never;
@@ -123,7 +139,13 @@ pub(crate) fn subtract_scaled(values: &mut [f64], factor: f64, row: &[f32]) {
 
 /// The rows whose value at `point` is below `least`, with that value. `blocks` holds, for each block of rows in
 /// turn, their coefficients for each of `columns` columns.
-pub(crate) fn find_violated(blocks: &[[Singles; BLOCK]], columns: usize, point: &[(usize, f32)], least: f32, found: &mut Vec<(usize, f32)>) {
+pub(crate) fn find_violated(
+    blocks: &[[Singles; BLOCK]],
+    columns: usize,
+    point: &[(usize, f32)],
+    least: f32,
+    found: &mut Vec<(usize, f32)>,
+) {
     dispatch!(*LEVEL, simd => {
         for (position, block) in blocks.chunks_exact(columns).enumerate() {
             let mut sums = [f32x16::splat(simd, 0.0); BLOCK];
@@ -145,7 +167,11 @@ pub(crate) fn find_violated(blocks: &[[Singles; BLOCK]], columns: usize, point: 
 }
 
 /// The sum of the positive shortfalls after two spans' capacities have risen by these amounts.
-pub(crate) fn shortfall_after(shortfalls: &[Singles], first: (f32, &[Singles]), second: (f32, &[Singles])) -> f32 {
+pub(crate) fn shortfall_after(
+    shortfalls: &[Singles],
+    first: (f32, &[Singles]),
+    second: (f32, &[Singles]),
+) -> f32 {
     dispatch!(*LEVEL, simd => {
         let mut sums = f32x16::splat(simd, 0.0);
         for ((shortfall, a), b) in shortfalls.iter().zip(first.1).zip(second.1) {

@@ -3,11 +3,13 @@
 
 mod check;
 mod cut;
+mod cut_table;
 mod cutsets;
 mod improve;
 mod incumbent;
 mod kernels;
 mod ladder;
+mod least_load;
 mod prove;
 mod tableau;
 mod tuning;

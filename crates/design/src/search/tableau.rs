@@ -5,8 +5,9 @@
 
 use super::kernels::{self, Doubles, LANES};
 
-const FEASIBLE: f64 = 1e-7;
-const LEAST_PIVOT: f64 = 1e-7;
+/// Rows come from rounded `f32` values, so entries and faults near 1e-7 are noise, and must never be pivoted on.
+const FEASIBLE: f64 = 1e-5;
+const LEAST_PIVOT: f64 = 1e-5;
 const DUAL_SLACK: f64 = 1e-9;
 const NEGLIGIBLE: f64 = 1e-12;
 
@@ -112,13 +113,30 @@ impl Tableau {
         let (start, used) = (self.entries.len(), self.used());
         self.entries.resize(start + self.stride, Doubles::default());
         let (old, new) = self.entries.split_at_mut(start);
-        let factor = |variable: usize| if variable < self.structurals { coefficient(variable) } else { 0.0 };
+        let factor = |variable: usize| {
+            if variable < self.structurals {
+                coefficient(variable)
+            } else {
+                0.0
+            }
+        };
         for (lanes, variables) in new.iter_mut().zip(self.non_basics.chunks(LANES)) {
-            lanes.0.iter_mut().zip(variables).for_each(|(entry, &other)| *entry = factor(other));
+            lanes
+                .0
+                .iter_mut()
+                .zip(variables)
+                .for_each(|(entry, &other)| *entry = factor(other));
         }
         self.factors.clear();
-        self.factors.extend(self.basics.iter().map(|basic| factor(basic.variable)));
-        let value = constant + self.basics.iter().zip(&self.factors).map(|(basic, factor)| basic.value * factor).sum::<f64>();
+        self.factors
+            .extend(self.basics.iter().map(|basic| factor(basic.variable)));
+        let value = constant
+            + self
+                .basics
+                .iter()
+                .zip(&self.factors)
+                .map(|(basic, factor)| basic.value * factor)
+                .sum::<f64>();
         let square = kernels::combine(&mut new[..used], old, self.stride, &self.factors);
         self.basics.push(Basic {
             variable,
@@ -186,7 +204,9 @@ impl Tableau {
                     .iter_mut()
                     .for_each(|lanes| lanes.0 = lanes.0.map(|entry| -entry));
             }
-            let Some(column) = kernels::ratio_test(&self.costs, self.row(row), DUAL_SLACK, LEAST_PIVOT) else {
+            let Some(column) =
+                kernels::ratio_test(&self.costs, self.row(row), DUAL_SLACK, LEAST_PIVOT)
+            else {
                 return Ended::Infeasible(row);
             };
             self.pivot(row, column);
@@ -261,7 +281,7 @@ impl Tableau {
     /// The structural variables above zero, with their values.
     pub fn values(&self) -> impl Iterator<Item = (usize, f64)> {
         let positive = |basic: &&Basic| {
-            basic.variable < self.structurals && !basic.doomed && basic.value > 1e-6
+            basic.variable < self.structurals && !basic.doomed && basic.value > FEASIBLE
         };
         self.basics
             .iter()

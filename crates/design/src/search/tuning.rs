@@ -58,3 +58,7 @@ pub fn report() {
         );
     }
 }
+pub fn tune_neg() -> f64 {
+    static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
+    *V.get_or_init(|| tune("NEG", 1.0))
+}

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use rand::SeedableRng;
 
 use super::check::Checker;
-use super::check::flow_lp::FlowLp;
 use super::improve::anneal::Anneal;
 use super::improve::walk::Walk;
+use super::least_load::least_load;
 use super::prove::{Proof, Prover};
 use super::{Random, Search, locked, tune};
 use crate::Error;
@@ -126,9 +126,8 @@ fn relax(search: &Search, checker: &mut Checker) -> Result<(), Error> {
         .iter()
         .map(|covers| covers.unit_price())
         .collect();
-    let unlimited = vec![f64::INFINITY; instance.spans()];
-    let mut lp = FlowLp::least_load(instance, &prices)?;
-    let Some(solution) = lp.solve(&unlimited, task.deadline.share(0.5), &mut checker.work) else {
+    checker.work += (instance.size() as u64).pow(2) * 5;
+    let Some(solution) = least_load(instance, &prices, &[], task.deadline.share(0.5))? else {
         return Ok(());
     };
     search.incumbent.offer(task, &solution.flows);

@@ -1,23 +1,29 @@
 //! Whether flows fit in given capacities: known cuts first, then fractional flows, then whole ones.
 
+mod dense;
 mod failure_lp;
-pub(super) mod flow_lp;
+mod fractional;
+mod prefixes;
 pub(super) mod repair;
+mod routing;
 mod whole;
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use self::flow_lp::FlowLp;
+use self::fractional::{Fit, Fractional};
 use self::repair::Repair;
 use self::whole::Answer;
 use super::cut::Cut;
+use super::cut_table::CutTable;
+use super::cutsets::Cutset;
+use super::kernels::Singles;
 use super::{Random, Search};
 use crate::Error;
 use crate::flows::Flows;
 
-/// The most broken cutsets reported for one vector.
-const CUTSETS_AT_ONCE: usize = 8;
+/// The most known cuts reported against one vector.
+const FAULTS_AT_ONCE: usize = 8;
 
 pub(super) enum Verdict {
     /// Whole flows fit, and have been offered to the incumbent.
@@ -32,9 +38,10 @@ pub(super) enum Verdict {
 /// One thread's means of checking.
 pub(super) struct Checker<'a> {
     search: &'a Search<'a>,
-    lp: Option<FlowLp<'a>>,
+    fractional: Fractional<'a>,
     repair: Repair<'a>,
-    cuts: Vec<Arc<Cut>>,
+    cuts: CutTable,
+    shortfalls: Vec<Singles>,
     /// Capacities that a quick look could not decide.
     undecided: HashSet<Vec<u64>>,
     pub random: Random,
@@ -47,9 +54,10 @@ impl<'a> Checker<'a> {
         let repair = Repair::new(search.task.instance, &search.incumbent.flows());
         Self {
             search,
-            lp: None,
+            fractional: Fractional::new(search.task.instance),
             repair,
-            cuts: Vec::new(),
+            cuts: CutTable::new(&search.task),
+            shortfalls: Vec::new(),
             undecided: HashSet::new(),
             random,
             work: 0,
@@ -59,54 +67,53 @@ impl<'a> Checker<'a> {
     /// Known cuts and cutsets that the capacities break. This solves nothing.
     pub fn known_faults(&mut self, capacities: &[u64]) -> Vec<Arc<Cut>> {
         let search = self.search;
-        self.cuts.extend(search.pool.after(self.cuts.len()));
-        self.work += 30 * (search.cutsets.len() + self.cuts.len()) as u64;
-        let broken = search
-            .cutsets
-            .iter()
-            .filter_map(|cutset| cutset.broken_by(search.task.instance, capacities));
-        let mut faults: Vec<_> = broken
-            .take(CUTSETS_AT_ONCE)
-            .map(|cut| search.pool.add(cut))
+        search
+            .pool
+            .after(self.cuts.cuts().len())
+            .into_iter()
+            .for_each(|cut| self.cuts.add(cut));
+        self.cuts
+            .measure(capacities, &mut self.shortfalls, &mut self.work);
+        let suspects = self
+            .cuts
+            .with_shortfalls(&self.shortfalls)
+            .filter(|&(_, shortfall)| shortfall > 0.0)
+            .map(|(cut, _)| cut);
+        let faults: Vec<_> = suspects
+            .filter(|cut| !cut.holds(capacities))
+            .take(FAULTS_AT_ONCE)
+            .cloned()
             .collect();
-        if faults.is_empty() {
-            faults.extend(
-                self.cuts
-                    .iter()
-                    .rev()
-                    .find(|cut| !cut.holds(capacities))
-                    .cloned(),
-            );
+        if !faults.is_empty() {
+            return faults;
         }
-        faults
+        self.work += 12 * search.cutsets.len() as u64;
+        let broken = Cutset::broken(
+            &search.cutsets,
+            search.task.instance,
+            capacities,
+            FAULTS_AT_ONCE,
+        );
+        broken.into_iter().map(|cut| search.pool.add(cut)).collect()
     }
 
-    /// The cuts that fractional flows show these capacities to break, and whole flows near those fractional ones.
-    pub fn separate(
-        &mut self,
-        capacities: &[f64],
-    ) -> Result<(Vec<Arc<Cut>>, Option<Flows>), Error> {
+    /// The cuts that fractional flows show these capacities to break, or else whole flows near ones that fit.
+    pub fn separate(&mut self, capacities: &[f64]) -> (Vec<Arc<Cut>>, Option<Flows>) {
         let _t = super::Timer::new("flow lp");
-        let task = &self.search.task;
-        let (cuts, flows) = if task.instance.joint {
-            let lp = match &mut self.lp {
-                Some(lp) => lp,
-                none => none.insert(FlowLp::least_extra(task.instance)?),
-            };
-            let Some(solution) = lp.solve(capacities, task.deadline, &mut self.work) else {
-                return Ok((Vec::new(), None));
-            };
-            (vec![solution.cut], solution.flows)
-        } else {
-            failure_lp::check_failures(task.instance, capacities, &mut self.work)
-        };
-        let broken = cuts
-            .into_iter()
-            .filter(|cut| cut.shortfall(capacities) > 1e-4);
-        Ok((
-            broken.map(|cut| self.search.pool.add(cut)).collect(),
-            Some(flows),
-        ))
+        match self
+            .fractional
+            .fit(capacities, self.search.task.deadline, &mut self.work)
+        {
+            Fit::Near(flows) => (Vec::new(), Some(flows)),
+            Fit::Cuts(cuts) => (
+                cuts.into_iter()
+                    .filter(|cut| cut.shortfall(capacities) > 0.0)
+                    .map(|cut| self.search.pool.add(cut))
+                    .collect(),
+                None,
+            ),
+            Fit::Unknown => (Vec::new(), None),
+        }
     }
 
     /// Judges whole capacities. At `patience` 0 no large MILP is run; each step up allows several times the work.
@@ -122,15 +129,13 @@ impl<'a> Checker<'a> {
                     .iter()
                     .map(|&capacity| capacity as f64)
                     .collect::<Vec<_>>(),
-            )?;
+            );
             cuts.retain(|cut| !cut.holds(capacities));
         }
         if !cuts.is_empty() {
             return Ok(Verdict::Breaks(cuts));
         }
-        let Some(near) = near.or_else(|| (patience > 0).then(|| Flows::greedy(instance))) else {
-            return Ok(Verdict::Undecided);
-        };
+        let near = near.unwrap_or_else(|| Flows::clone(&self.search.incumbent.flows()));
         let steps = (instance.spans() as u64
             * if instance.joint {
                 super::tune("STEPS", 200.0) as u64

@@ -7,17 +7,22 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use crate::Error;
-use crate::covers::gcd;
+
 use crate::search::check::{Checker, Verdict};
-use crate::search::cut::Cut;
-use crate::search::kernels::{self, Singles, WIDE};
+use crate::search::cut_table::CutTable;
+use crate::search::kernels::{self, Singles};
 use crate::search::ladder::Ladder;
 use crate::search::{Random, Search, tune};
 
 /// How many levels above and below the best design's a span may go.
 const REACH: usize = 6;
-/// Shortfalls below this many units are rounding noise.
-const NOISE: f32 = 0.01;
+
+/// The moves for each span between two drops in temperature.
+const SWEEPS_PER_STAGE: usize = 32;
+
+/// Evenly likely values of an exponential variable: how far uphill a move may go, in temperatures.
+static LEEWAY: std::sync::LazyLock<[f32; 256]> =
+    std::sync::LazyLock::new(|| std::array::from_fn(|share| -((share as f32 + 0.5) / 256.0).ln()));
 
 pub(crate) struct Anneal<'a> {
     search: &'a Search<'a>,
@@ -25,19 +30,20 @@ pub(crate) struct Anneal<'a> {
     ladder: Ladder,
     /// Each span's column.
     state: Vec<usize>,
-    cuts: Vec<Arc<Cut>>,
+    cuts: CutTable,
+    /// How many of the pool's cuts have been taken in.
     seen: usize,
-    /// For each span, its weight in each cut, the cut's largest being 1.
-    weights: Vec<Vec<Singles>>,
-    /// Each cut's need on that scale, and its shortfall at `state`.
-    needs: Vec<Singles>,
+    /// Each cut's shortfall at `state`.
     shortfalls: Vec<Singles>,
     /// The price of a unit of shortfall. It rises while cuts are broken, and falls while none is.
     penalty: f64,
     /// Vectors that meet the cuts, but in which no flows were found.
     refused: HashSet<Vec<u64>>,
-    /// Whether the last vector was refuted, so that one near it is worth a look.
-    following: bool,
+    temperature: f64,
+    /// What each stage multiplies the temperature by.
+    cooling: f64,
+    /// The moves left in this run.
+    moves_left: usize,
 }
 
 impl<'a> Anneal<'a> {
@@ -48,10 +54,8 @@ impl<'a> Anneal<'a> {
             neighbours: super::neighbours(instance),
             ladder: Ladder::around(&search.task, &[], 0),
             state: Vec::new(),
-            cuts: Vec::new(),
+            cuts: CutTable::new(&search.task),
             seen: 0,
-            weights: vec![Vec::new(); instance.spans()],
-            needs: Vec::new(),
             shortfalls: Vec::new(),
             penalty: search
                 .task
@@ -60,218 +64,173 @@ impl<'a> Anneal<'a> {
                 .map(|covers| covers.unit_price())
                 .fold(1e-9, f64::max),
             refused: HashSet::new(),
-            following: false,
+            temperature: 0.0,
+            cooling: 1.0,
+            moves_left: 0,
         }
     }
 
-    /// One run of annealing, and one flow check if it finds a candidate.
+    /// Anneals until the run ends or a vector is worth a flow check, and makes that check.
     pub fn step(&mut self, checker: &mut Checker) -> Result<(), Error> {
         let t = crate::search::Timer::new("anneal");
-        let (task, spans) = (&self.search.task, self.search.task.instance.spans());
-        let (heat, sweeps) = if self.following {
-            (tune("FOLLOW_T", 0.06), tune("FOLLOW_N", 150.0))
-        } else {
-            let loads: Vec<u64> = self
-                .search
-                .incumbent
-                .flows()
-                .loads(task.instance)
-                .totals()
-                .collect();
-            self.ladder = Ladder::around(task, &loads, REACH);
-            self.state = loads
-                .iter()
-                .enumerate()
-                .map(|(span, &load)| self.ladder.column_for(span, load))
-                .collect();
-            (
-                checker
-                    .random
-                    .random_range(tune("T0", 0.08)..tune("T1", 0.3)),
-                tune("SWEEPS", 1500.0),
-            )
-        };
+        if self.moves_left == 0 {
+            self.start_run(&mut checker.random);
+        }
         self.take_new_cuts(&mut checker.work);
-        let candidate = self.cool(
-            heat,
-            sweeps as usize * spans,
-            &mut checker.random,
-            &mut checker.work,
-        );
-        self.following = false;
-        drop(t);
-        let Some(candidate) = candidate else {
+        let Some(capacities) = self.cool(&mut checker.random, &mut checker.work) else {
             return Ok(());
         };
-        let capacities = self.ladder.capacities(&candidate);
-        self.state = candidate;
-        match checker.check(&capacities, 0)? {
-            Verdict::Fits => return Ok(()),
-            Verdict::Breaks(cuts) => {
-                self.take_new_cuts(&mut checker.work);
-                for cut in cuts {
-                    if !self.cuts.contains(&cut) {
-                        self.add(cut);
-                    }
+        drop(t);
+        if let Verdict::Breaks(cuts) = checker.check(&capacities, 0)? {
+            self.take_new_cuts(&mut checker.work);
+            for cut in cuts {
+                if !self
+                    .cuts
+                    .cuts()
+                    .iter()
+                    .any(|known| Arc::ptr_eq(known, &cut))
+                {
+                    self.cuts.add(cut);
                 }
             }
-            Verdict::NeedsMore(_) | Verdict::Undecided => {}
         }
         self.refused.insert(capacities);
-        self.following = true;
         Ok(())
+    }
+
+    /// Starts from the best design, at a random heat.
+    fn start_run(&mut self, random: &mut Random) {
+        crate::search::count("runs", 1);
+        let task = &self.search.task;
+        let loads: Vec<u64> = self
+            .search
+            .incumbent
+            .flows()
+            .loads(task.instance)
+            .totals()
+            .collect();
+        self.ladder = Ladder::around(task, &loads, REACH);
+        self.state = loads
+            .iter()
+            .enumerate()
+            .map(|(span, &load)| self.ladder.column_for(span, load))
+            .collect();
+        let steps = (0..loads.len())
+            .map(|span| self.ladder.columns(span))
+            .filter(|columns| columns.len() > 1);
+        let step_costs = steps.map(|columns| {
+            (self.ladder.levels[columns.end - 1].cost - self.ladder.levels[columns.start].cost)
+                as f64
+                / (columns.len() - 1) as f64
+        });
+        let heat = random.random_range(tune("T0", 0.1)..tune("T1", 0.4));
+        self.temperature = heat * step_costs.sum::<f64>() / loads.len() as f64;
+        let stages = tune("STAGES", 100.0);
+        self.cooling = (tune("T_END", 0.06) / heat).powf(1.0 / stages);
+        self.moves_left = stages as usize * SWEEPS_PER_STAGE * loads.len();
+        if random.random::<f64>() < tune("COLLAPSE", 0.0) {
+            self.penalty *= tune("COLLAPSE_BY", 0.3);
+        }
+        if random.random::<f64>() < tune("RAISE", 0.0) {
+            let by = random.random_range(1..4);
+            for span in 0..loads.len() {
+                self.state[span] = (self.state[span] + by).min(self.ladder.columns(span).end - 1);
+            }
+        }
     }
 
     fn take_new_cuts(&mut self, work: &mut u64) {
         let new = self.search.pool.after(self.seen);
         self.seen += new.len();
-        new.into_iter().for_each(|cut| self.add(cut));
-        let most = tune("ANNEAL_CUTS", 512.0) as usize;
-        if self.cuts.len() > most {
-            // Keep the cuts that are nearest to being broken here. The flow check brings back any that is missed.
-            let capacities: Vec<f64> = self
-                .ladder
-                .capacities(&self.state)
-                .into_iter()
-                .map(|capacity| capacity as f64)
-                .collect();
-            let mut ranked: Vec<_> = self
-                .cuts
-                .drain(..)
-                .map(|cut| {
-                    (
-                        cut.shortfall(&capacities) / (cut.terms.len() as f64).sqrt(),
-                        cut,
-                    )
-                })
-                .collect();
-            ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-            *work += 500 * ranked.len() as u64;
-            self.needs.clear();
-            self.weights.iter_mut().for_each(Vec::clear);
-            ranked
-                .into_iter()
-                .take(most * 3 / 4)
-                .for_each(|(_, cut)| self.add(cut));
+        new.into_iter().for_each(|cut| self.cuts.add(cut));
+        let most = tune("ANNEAL_CUTS", 2000.0) as usize;
+        if self.cuts.cuts().len() > most {
+            // The flow check brings back any that is missed.
+            self.cuts
+                .keep_nearest(&self.ladder.capacities(&self.state), most * 3 / 4, work);
         }
-    }
-
-    fn add(&mut self, cut: Arc<Cut>) {
-        let (line, lane) = (self.cuts.len() / WIDE, self.cuts.len() % WIDE);
-        if lane == 0 {
-            self.needs.push(Singles::default());
-            self.weights
-                .iter_mut()
-                .for_each(|weights| weights.push(Singles::default()));
-        }
-        let largest = cut.largest_weight() as f64;
-        let step = cut
-            .terms
-            .iter()
-            .fold(0, |step, &(span, weight)| {
-                gcd(step, weight * self.search.task.covers[span].unit())
-            })
-            .max(1);
-        self.needs[line].0[lane] =
-            (cut.need.next_multiple_of(step.into()) as f64 / largest) as f32 - NOISE;
-        cut.terms.iter().for_each(|&(span, weight)| {
-            self.weights[span][line].0[lane] = (weight as f64 / largest) as f32
-        });
-        self.cuts.push(cut);
     }
 
     /// Sets the shortfalls afresh, and returns the sum of the positive ones.
-    fn measure(&mut self) -> f32 {
-        self.shortfalls.clone_from(&self.needs);
-        for (weights, &column) in self.weights.iter().zip(&self.state) {
-            kernels::relieve(
-                &mut self.shortfalls,
-                self.ladder.levels[column].capacity as f32,
-                weights,
-            );
-        }
-        kernels::shortfall_after(&self.shortfalls, (0.0, &self.needs), (0.0, &self.needs))
+    fn measure(&mut self, work: &mut u64) -> f32 {
+        self.cuts.measure(
+            &self.ladder.capacities(&self.state),
+            &mut self.shortfalls,
+            work,
+        );
+        kernels::shortfall_after(
+            &self.shortfalls,
+            (0.0, &self.shortfalls),
+            (0.0, &self.shortfalls),
+        )
     }
 
-    /// Cools from `heat`, a share of the cost of a step between levels. Returns the best vector met that is worth a check.
-    fn cool(
-        &mut self,
-        heat: f64,
-        moves: usize,
-        random: &mut Random,
-        work: &mut u64,
-    ) -> Option<Vec<usize>> {
-        const STAGES: usize = 60;
-        let spans = self.state.len();
-        let step_cost = (0..spans)
-            .map(|span| self.ladder.columns(span))
-            .filter(|columns| columns.len() > 1)
-            .map(|columns| {
-                (self.ladder.levels[columns.end - 1].cost - self.ladder.levels[columns.start].cost)
-                    as f64
-                    / (columns.len() - 1) as f64
-            });
-        let mut temperature = 2.5 * heat * step_cost.sum::<f64>() / spans as f64;
-        let cooling = (tune("T_END", 0.03) / heat).powf(1.0 / STAGES as f64);
+    /// Goes on cooling, until a vector meets every cut and beats the best design.
+    fn cool(&mut self, random: &mut Random, work: &mut u64) -> Option<Vec<u64>> {
+        let stage = SWEEPS_PER_STAGE * self.state.len();
         let mut cost = self.ladder.cost(&self.state) as i64;
-        let (mut best, mut to_beat) = (None, self.search.incumbent.cost() as i64);
-        for _ in 0..STAGES {
-            let mut shortfall = self.measure();
-            for count in 0..moves / STAGES {
-                if count % 32 == 0 {
-                    self.penalty = (self.penalty * if shortfall > 0.0 { tune_up() } else { 0.9 })
-                        .clamp(1e-9, 1e15);
-                }
-                let Some(changes) = self.propose(random) else {
-                    continue;
-                };
-                let levels = &self.ladder.levels;
-                let extra: i64 = changes
-                    .iter()
-                    .map(|&(span, column)| {
-                        levels[column].cost as i64 - levels[self.state[span]].cost as i64
-                    })
-                    .sum();
-                let allowed = f64::from(shortfall) * self.penalty
-                    - temperature * f64::from(random.random::<f32>().ln())
-                    - extra as f64;
-                if allowed < 0.0 {
-                    continue;
-                }
-                let rises = changes.map(|(span, column)| {
-                    (
-                        (levels[column].capacity as i64 - levels[self.state[span]].capacity as i64)
-                            as f32,
-                        self.weights[span].as_slice(),
-                    )
-                });
-                let after = kernels::shortfall_after(&self.shortfalls, rises[0], rises[1]);
-                if f64::from(after) * self.penalty > allowed {
-                    continue;
-                }
-                for ((span, column), (rise, weights)) in changes
-                    .into_iter()
-                    .zip(rises)
-                    .filter(|(_, (rise, _))| *rise != 0.0)
-                {
-                    kernels::relieve(&mut self.shortfalls, rise, weights);
-                    self.state[span] = column;
-                }
-                (cost, shortfall) = (cost + extra, after);
-                if shortfall == 0.0
-                    && cost < to_beat
-                    && !self.refused.contains(&self.ladder.capacities(&self.state))
-                {
-                    (best, to_beat) = (Some(self.state.clone()), cost);
+        let to_beat = self.search.incumbent.cost() as i64;
+        let mut shortfall = self.measure(work);
+        let (up, down) = (tune("PEN_UP", 1.02), tune("PEN_DOWN", 0.9));
+
+        while self.moves_left > 0 {
+            self.moves_left -= 1;
+            if self.moves_left.is_multiple_of(32) {
+                self.penalty =
+                    (self.penalty * if shortfall > 0.0 { up } else { down }).clamp(1e-9, 1e15);
+                *work += 32 * (20 + self.shortfalls.len() as u64);
+                if self.moves_left.is_multiple_of(stage) {
+                    self.temperature *= self.cooling;
+                    shortfall = self.measure(work);
+                    if self.search.task.deadline.passed() {
+                        break;
+                    }
                 }
             }
-            temperature *= cooling;
-            if self.search.task.deadline.passed() {
-                break;
+            let Some(changes) = self.propose(random) else {
+                continue;
+            };
+            let levels = &self.ladder.levels;
+            let extra: i64 = changes
+                .iter()
+                .map(|&(span, column)| {
+                    levels[column].cost as i64 - levels[self.state[span]].cost as i64
+                })
+                .sum();
+            let allowed = f64::from(shortfall) * self.penalty
+                + self.temperature * f64::from(LEEWAY[usize::from(random.random::<u8>())])
+                - extra as f64;
+            if allowed < 0.0 {
+                continue;
+            }
+            let rises = changes.map(|(span, column)| {
+                (
+                    (levels[column].capacity as i64 - levels[self.state[span]].capacity as i64)
+                        as f32,
+                    self.cuts.weights(span),
+                )
+            });
+            let after = kernels::shortfall_after(&self.shortfalls, rises[0], rises[1]);
+            if f64::from(after) * self.penalty > allowed {
+                continue;
+            }
+            for ((span, column), (rise, weights)) in changes
+                .into_iter()
+                .zip(rises)
+                .filter(|(_, (rise, _))| *rise != 0.0)
+            {
+                kernels::relieve(&mut self.shortfalls, rise, weights);
+                self.state[span] = column;
+            }
+            (cost, shortfall) = (cost + extra, after);
+            if shortfall == 0.0 && cost < to_beat {
+                let capacities = self.ladder.capacities(&self.state);
+                if !self.refused.contains(&capacities) {
+                    return Some(capacities);
+                }
             }
         }
-        *work += (moves * (30 + self.needs.len())) as u64;
-        best
+        None
     }
 
     /// A new column for one span, and perhaps a step the other way for a neighbour.
@@ -295,9 +254,4 @@ impl<'a> Anneal<'a> {
         let second = other.and_then(|&other| Some((other, moved(other, -direction * stride(53))?)));
         Some([first, second.unwrap_or((span, self.state[span]))])
     }
-}
-
-fn tune_up() -> f64 {
-    static V: std::sync::OnceLock<f64> = std::sync::OnceLock::new();
-    *V.get_or_init(|| tune("PEN_UP", 1.02))
 }

@@ -4,8 +4,8 @@ use rand::SeedableRng;
 
 use crate::flows::Flows;
 use crate::search::Random;
-use crate::search::check::flow_lp::FlowLp;
 use crate::search::check::repair::Repair;
+use crate::search::least_load::least_load;
 use crate::task::Task;
 
 /// Larger linear programs would not be a short pass.
@@ -36,7 +36,6 @@ pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
     let mut best = flows;
     let mut repair = Repair::new(instance, &best);
 
-    let limits: Vec<f64> = capacities.iter().map(|&capacity| capacity as f64).collect();
     let cheapest_channel = |span: &crate::SpanPrices| {
         span.modules
             .iter()
@@ -46,10 +45,9 @@ pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
             + 1e-2
     };
     let prices: Vec<f64> = task.prices.spans().iter().map(cheapest_channel).collect();
-    let lp = (instance.size() <= LARGEST_LP)
-        .then(|| FlowLp::least_load(instance, &prices).ok())
-        .flatten();
-    if let Some(solution) = lp.and_then(|mut lp| lp.solve(&limits, task.deadline, &mut 0)) {
+    let solution = (instance.size() <= LARGEST_LP)
+        .then(|| least_load(instance, &prices, &capacities, task.deadline));
+    if let Some(Ok(Some(solution))) = solution {
         repair.restart(&solution.flows);
         capacities
             .iter()

@@ -16,7 +16,7 @@ const MAX_STEPS: u128 = 160;
 const MOST_COARSE_SPANS: usize = 8;
 const MAX_SPANS: usize = 48;
 /// The whole number that stands for a row's right-hand side.
-const ONE: i64 = 1 << 20;
+const ONE: i64 = 720_720;
 const NEVER: i64 = i64::MAX / 4;
 const MAX_ROUNDS: usize = 200;
 
@@ -225,9 +225,9 @@ impl Knapsack {
         for round in 0..MAX_ROUNDS {
             for (&(term, position), rise) in steps.iter().zip(&rises) {
                 supported[term][position].price =
-                    supported[term][position - 1].price + (rise * ONE as f64) as i64 + 2;
+                    supported[term][position - 1].price + (rise * ONE as f64).round() as i64;
             }
-            if self.cheapest(&supported, scratch) >= ONE {
+            if self.cheapest(&supported, scratch) >= ONE - ONE / 5000 {
                 return Some(supported);
             }
             let (tableau, picks) = (&mut scratch.tableau, &scratch.picks);

@@ -242,7 +242,7 @@ impl<'a> Prover<'a> {
         let (ladder, costs) = (&self.proof.ladder, &self.proof.costs);
         let mut fresh_rounds = if self.at_root { 2 } else { usize::from(first) };
         let mut known_rounds = if first { 30 } else { self.knobs[7] as usize };
-        let mut whole = Vec::new();
+        let (mut whole, mut rebuilt) = (Vec::new(), false);
         for _ in 0..MAX_ROUNDS {
             let cutoff = self.cutoff();
             let ended = node.solve(costs, cutoff, MAX_PIVOTS, &mut checker.work);
@@ -279,7 +279,15 @@ impl<'a> Prover<'a> {
                     known_rounds += 1;
                     continue;
                 }
-                Priced::Open if ended != Ended::Optimal => break,
+                Priced::Open if ended != Ended::Optimal => {
+                    count("confused", 1);
+                    let rows: Vec<usize> = node.tight_rows().collect();
+                    self.rebuild(node, &rows, &mut checker.work);
+                    if std::mem::replace(&mut rebuilt, true) {
+                        break;
+                    }
+                    continue;
+                }
                 Priced::Open => {}
             }
             let new_rows = if is_whole {
@@ -380,7 +388,11 @@ impl<'a> Prover<'a> {
             checker.check(&capacities, patience)
         } else {
             let faults = checker.known_faults(&capacities);
-            Ok(if faults.is_empty() { Verdict::Fits } else { Verdict::Breaks(faults) })
+            Ok(if faults.is_empty() {
+                Verdict::Fits
+            } else {
+                Verdict::Breaks(faults)
+            })
         }
     }
 
@@ -426,7 +438,7 @@ impl<'a> Prover<'a> {
             });
             numbers.extend(
                 checker
-                    .separate(&capacities)?
+                    .separate(&capacities)
                     .0
                     .iter()
                     .filter_map(|cut| self.separator.row_of(cut, &mut self.rows)),

@@ -9,7 +9,7 @@ use crate::search::ladder::Ladder;
 
 const PER_BLOCK: usize = BLOCK * WIDE;
 /// A row is violated when its value is below this.
-const MET: f32 = 1.0 - 3e-5;
+const MET: f32 = 1.0 - 1e-4;
 
 /// The coefficients of the levels that a design takes add up to at least 1.
 pub(super) struct Row {
