@@ -205,7 +205,7 @@ impl Stage {
                     "the job is larger than the {} MiB of a message",
                     MAX_MESSAGE >> 20
                 );
-                self.tell(Event::Unsent(to, cause));
+                self.tell(Event::Unsent(to, cell, cause));
                 continue;
             };
             for start in self.ledger.starts(cell, job.settings().share && !warm)? {

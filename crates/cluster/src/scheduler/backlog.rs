@@ -63,6 +63,18 @@ impl Backlog {
         self.cells.iter().map(|cell| cell.0)
     }
 
+    /// The cells that `pop` will still give.
+    #[cfg(test)]
+    pub(super) fn left(&self) -> impl Iterator<Item = CellId> {
+        let listed = self
+            .started
+            .iter()
+            .map(|started| &started.1)
+            .chain(&self.fresh);
+        let positions = listed.flat_map(|id| self.groups[id.0 as usize].left.clone());
+        positions.map(|position| self.cells[position as usize].0)
+    }
+
     /// Fixes the order of the networks.
     pub(super) fn arrange(&mut self) {
         let effort = |id: &GroupId| f64::from(self.groups[id.0 as usize].effort);

@@ -67,10 +67,10 @@ impl Scheduler {
     }
 
     /// An attempt failed.
-    pub(crate) fn failed(&mut self, from: LaneId, cause: String) {
-        let Some(&Duty::Solving(cell)) = self.duty(from) else {
+    pub(crate) fn failed(&mut self, from: LaneId, cell: CellId, cause: String) {
+        if self.duty(from) != Some(&Duty::Solving(cell)) {
             return self.returned(from);
-        };
+        }
         // The hold passes from the lease to the trial.
         self.set_duty(from, Duty::Trial(Some((cell, cause))));
         self.actions.push_back(Action::Trial { to: from });

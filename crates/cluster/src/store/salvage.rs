@@ -10,10 +10,13 @@ use rusqlite::OpenFlags;
 use super::{COLUMNS, Entry, Store};
 use crate::error::{Error, Result};
 
-const PAGE: usize = 4096;
+const PAGE: u64 = 4096;
 
-/// No row is smaller, which bounds the ids that a file can hold.
-const SMALLEST_ROW: u64 = 48;
+/// The pages of a store with no rows.
+const EMPTY_PAGES: u64 = 4;
+
+/// The first byte of a page that holds a table's rows.
+const TABLE_LEAF: u8 = 0x0d;
 
 /// What a repair did.
 pub(crate) struct Salvaged {
@@ -36,9 +39,10 @@ pub(crate) fn salvage(path: &Path) -> Result<Salvaged> {
     let scratch = tempfile::tempdir_in(path.parent().unwrap_or(path)).map_err(failed)?;
     let (copy, repaired) = (scratch.path().join("copy"), scratch.path().join("repaired"));
     let target = Store::create(&repaired)?;
-    let size = copy_with_first_page(path, &copy, &repaired).map_err(failed)?;
+    let leaves = copy_with_first_page(path, &copy, &repaired).map_err(failed)?;
     let source = Store::connect(&copy, OpenFlags::empty())?;
-    let rows = target.transaction(|| copy_rows(&source, &target, size / SMALLEST_ROW))?;
+    source.execute("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")?;
+    let rows = target.transaction(|| copy_rows(&source, &target, leaves))?;
     drop(target);
 
     let mut names = (1..).map(|n| path.with_extension(format!("damaged-{n}.sqlite")));
@@ -50,52 +54,53 @@ pub(crate) fn salvage(path: &Path) -> Result<Salvaged> {
     Ok(Salvaged { rows, original })
 }
 
-/// Copies a store, giving it the first page of an empty one, and returns its size. That page is
-/// the same in all stores but for its counts, and without it SQLite reads nothing.
-fn copy_with_first_page(from: &Path, to: &Path, empty: &Path) -> io::Result<u64> {
-    let size = fs::copy(from, to)?;
-    let mut page = fs::read(empty)?;
-    page.truncate(PAGE);
+/// Copies a store, giving it the first page of an empty one. That page is the same in all stores
+/// but for its counts, and without it SQLite reads nothing. Returns the numbers of the leaf pages.
+fn copy_with_first_page(from: &Path, to: &Path, empty: &Path) -> io::Result<Vec<u64>> {
+    let pages = fs::copy(from, to)?.div_ceil(PAGE).max(EMPTY_PAGES);
+    let mut first = fs::read(empty)?;
+    first.truncate(PAGE as usize);
     // With no page count in the header, SQLite goes by the file's size.
-    page[28..32].fill(0);
-    File::options()
-        .write(true)
-        .open(to)?
-        .write_all_at(&page, 0)?;
-    Ok(size)
+    first[28..32].fill(0);
+    let file = File::options().read(true).write(true).open(to)?;
+    file.write_all_at(&first, 0)?;
+    file.set_len(pages * PAGE)?;
+    let is_leaf = |page: &u64| {
+        let mut kind = [0];
+        file.read_exact_at(&mut kind, (page - 1) * PAGE).is_ok() && kind == [TABLE_LEAF]
+    };
+    Ok((2..=pages).filter(is_leaf).collect())
 }
 
-/// Copies what can be read, stepping over the ids whose pages cannot.
-fn copy_rows(source: &Store, target: &Store, last: u64) -> Result<usize> {
-    let query = format!("SELECT {COLUMNS} FROM log NOT INDEXED WHERE id >= ? ORDER BY id");
-    // This lets SQLite read a schema whose tables begin beyond the end of a truncated file.
-    source.execute("PRAGMA writable_schema = ON")?;
-    let mut query = source
-        .db
-        .prepare(&query)
-        .map_err(|error| source.explain(error))?;
-    let (mut next, mut misses, mut copied) = (1_i64, 0, 0);
-    while next as u64 <= last {
-        let mut rows = query.query([next]).map_err(|error| source.explain(error))?;
-        loop {
-            match rows.next() {
-                Ok(None) => return Ok(copied),
-                Ok(Some(row)) => {
-                    let id = row
-                        .get::<_, i64>(0)
-                        .ok()
-                        .filter(|&id| id >= next && id as u64 <= last);
-                    if let Some((id, entry)) = id.zip(Entry::from_row(row)) {
-                        target.append(&entry)?;
-                        (next, misses, copied) = (id + 1, 0, copied + 1);
-                    }
-                }
-                Err(_) => break,
-            }
+/// Copies the intact rows in their order. It goes by the leaves, since the tree above them may be
+/// what is damaged.
+fn copy_rows(source: &Store, target: &Store, leaves: Vec<u64>) -> Result<usize> {
+    let first_id = |&page: &u64| Some((rows_of(source, page).first()?.0, page));
+    let mut leaves: Vec<_> = leaves.iter().filter_map(first_id).collect();
+    leaves.sort_unstable();
+    let mut rows = leaves.iter().flat_map(|leaf| rows_of(source, leaf.1));
+    rows.try_fold(0, |count, row| target.append(&row.1).map(|_| count + 1))
+}
+
+/// The intact rows of one leaf with their ids, which SQLite reads if it takes the leaf for the table.
+fn rows_of(source: &Store, page: u64) -> Vec<(i64, Entry)> {
+    let mut intact = Vec::new();
+    let mut read = || -> rusqlite::Result<()> {
+        source.db.execute_batch(&format!(
+            "PRAGMA writable_schema = ON;
+             UPDATE sqlite_schema SET rootpage = {page} WHERE name = 'log';
+             PRAGMA writable_schema = RESET; PRAGMA writable_schema = ON"
+        ))?;
+        let mut query = source
+            .db
+            .prepare(&format!("SELECT {COLUMNS} FROM log NOT INDEXED"))?;
+        let mut rows = query.query([])?;
+        while let Some(row) = rows.next()? {
+            intact.extend(row.get(0).ok().zip(Entry::from_row(row)));
         }
-        // One id at a time across a few bad pages, in strides across a lost end.
-        misses += 1;
-        next += 1 + misses / 10_000;
-    }
-    Ok(copied)
+        Ok(())
+    };
+    // An error ends the page; the rows before it are good.
+    let _ = read();
+    intact
 }

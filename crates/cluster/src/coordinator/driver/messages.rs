@@ -127,8 +127,8 @@ impl Driver<'_> {
             (Some(report::Outcome::Failure(cause)), _) if is_trial => {
                 scheduler.tried(from, Err(one_line(&cause, MAX_CAUSE)));
             }
-            (Some(report::Outcome::Failure(cause)), _) => {
-                scheduler.failed(from, one_line(&cause, MAX_CAUSE));
+            (Some(report::Outcome::Failure(cause)), Some(cell)) => {
+                scheduler.failed(from, cell, one_line(&cause, MAX_CAUSE));
             }
             _ => scheduler.returned(from),
         }

@@ -46,7 +46,7 @@ pub(crate) enum Event {
     /// A record did not pass the verifier.
     Rejected(Ticket, String),
     /// A job could not be sent.
-    Unsent(LaneId, String),
+    Unsent(LaneId, CellId, String),
     /// The worker of this process has ended.
     LocalEnded(Option<Error>),
     Info(String),
@@ -212,7 +212,7 @@ impl<'a> Driver<'a> {
                 .into_iter()
                 .for_each(|(ticket, change)| self.stored(ticket, change)),
             Event::Rejected(ticket, cause) => self.rejected(ticket, cause),
-            Event::Unsent(to, cause) => self.parts.scheduler.failed(to, cause),
+            Event::Unsent(to, cell, cause) => self.parts.scheduler.failed(to, cell, cause),
             Event::LocalEnded(error) => self.local_ended(error),
             Event::Info(text) => (self.parts.notify)(Notice::Info(text)),
             Event::Warning(text) => self.warn_once(text),
