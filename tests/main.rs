@@ -2,6 +2,7 @@
 
 mod support;
 
+mod campaigns;
 mod init;
 mod manual;
 mod plan;

@@ -286,9 +286,12 @@ impl<'a> World<'a> {
         let report = match message {
             Up::Report(report) => report,
             Up::Ready(running) => {
-                return self
-                    .scheduler
-                    .joined(self.time(), worker, self.links[link].lanes, &running);
+                return self.scheduler.joined(
+                    self.time(),
+                    worker,
+                    self.links[link].lanes,
+                    &running,
+                );
             }
             Up::Heartbeat => return,
             Up::Drain => return self.scheduler.draining(worker),
