@@ -59,7 +59,9 @@ impl Coordinator {
             let mut options = CoordinatorOptions::default();
             options.lease = Duration::from_secs(3600);
             let mut notify = |notice: Notice| {
-                drop(matches!(notice, Notice::Progress(_)).then(|| running.send(())))
+                if matches!(notice, Notice::Progress(_)) {
+                    let _ = running.send(());
+                }
             };
             let finish = coordinate(plan, &path, &options, &asked, &mut notify).unwrap();
             assert!(finish.error.is_none(), "{:?}", finish.error);

@@ -1,0 +1,115 @@
+apiVersion: v1
+kind: PersistentVolumeClaim
+metadata:
+  name: spansweep-campaign
+spec:
+  accessModes: [ReadWriteOnce]
+  resources:
+    requests:
+      storage: 10Gi
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: spansweep-coordinator
+spec:
+  selector:
+    app.kubernetes.io/name: spansweep
+    app.kubernetes.io/component: coordinator
+  ports:
+    - name: grpc
+      port: 7400
+      targetPort: grpc
+---
+apiVersion: batch/v1
+kind: Job
+metadata:
+  name: spansweep-coordinator
+spec:
+  backoffLimit: 4
+  podFailurePolicy:
+    rules:
+      # Losing its node is no fault of the pod.
+      - action: Ignore
+        onPodConditions:
+          - type: DisruptionTarget
+            status: "True"
+      # Bad input would only be refused again.
+      - action: FailJob
+        onExitCodes:
+          operator: In
+          values: [2]
+  template:
+    metadata:
+      labels:
+        app.kubernetes.io/name: spansweep
+        app.kubernetes.io/component: coordinator
+    spec:
+      restartPolicy: Never
+      # Time to write the tables of what is done.
+      terminationGracePeriodSeconds: 120
+      automountServiceAccountToken: false
+      securityContext:
+        runAsNonRoot: true
+        runAsUser: 10001
+        runAsGroup: 10001
+        fsGroup: 10001
+        seccompProfile:
+          type: RuntimeDefault
+        fsGroupChangePolicy: OnRootMismatch
+      containers:
+        - name: coordinator
+          image: spansweep
+          args:
+            - run
+            - /srv/sweep/sweep.toml
+            - --out=/srv/campaign
+            - --workers=0
+            - --listen=0.0.0.0:7400
+            - --advertise=spansweep-coordinator
+            - --credentials=/srv/secret/credentials.toml
+          ports:
+            - name: grpc
+              containerPort: 7400
+          # Kubernetes' gRPC probes do not speak TLS.
+          startupProbe:
+            tcpSocket:
+              port: grpc
+            periodSeconds: 2
+            failureThreshold: 300
+          readinessProbe:
+            tcpSocket:
+              port: grpc
+            periodSeconds: 5
+          # The coordinator rewrites this file every second, until it turns to the tables.
+          livenessProbe:
+            exec:
+              command: [sh, -c, "find /srv/campaign/progress.json -mmin -30 | grep -q ."]
+            periodSeconds: 60
+            timeoutSeconds: 10
+          resources:
+            requests:
+              cpu: 500m
+              memory: 1Gi
+            limits:
+              memory: 2Gi
+          securityContext:
+            allowPrivilegeEscalation: false
+            readOnlyRootFilesystem: true
+            capabilities:
+              drop: [ALL]
+          volumeMounts:
+            - { name: campaign, mountPath: /srv/campaign }
+            - { name: sweep, mountPath: /srv/sweep, readOnly: true }
+            - { name: secret, mountPath: /srv/secret, readOnly: true }
+      volumes:
+        - name: campaign
+          persistentVolumeClaim:
+            claimName: spansweep-campaign
+        - name: sweep
+          configMap:
+            name: spansweep-sweep
+        - name: secret
+          secret:
+            secretName: spansweep-credentials
+            defaultMode: 0440
