@@ -30,6 +30,38 @@ fn a_wrong_sweep_is_refused_and_leaves_nothing_behind() {
 }
 
 #[test]
+fn verify_names_a_stored_design_that_was_altered() {
+    let sandbox = Sandbox::new();
+    sandbox.write("a.json", TRIANGLE);
+    sandbox.write("sweep.toml", SWEEP);
+    sandbox
+        .run("run sweep.toml --out results --workers 1")
+        .succeeds();
+    let mut files = std::fs::read_dir(sandbox.path("results"))
+        .unwrap()
+        .map(|file| file.unwrap().path());
+    let store =
+        files.find(|file| std::fs::read(file).is_ok_and(|bytes| bytes.starts_with(b"SQLite")));
+    let store = store.unwrap();
+    let mut bytes = std::fs::read(&store).unwrap();
+    // A stored design starts with its cost, 360 in MessagePack.
+    let cost = b"design\x94\xcd\x01\x68";
+    let at = bytes
+        .windows(cost.len())
+        .position(|window| window == cost)
+        .unwrap();
+    bytes[at + cost.len() - 1] -= 1;
+    std::fs::write(store, bytes).unwrap();
+    let refused = sandbox
+        .run("verify results")
+        .exits(1)
+        .says("1 stored result did not pass");
+    refused
+        .prints("3x2x hops=auto: ")
+        .prints("2 cells: 1 design verified");
+}
+
+#[test]
 fn plan_says_which_cells_are_new_and_why() {
     let sandbox = Sandbox::new();
     sandbox.write("a.json", TRIANGLE);

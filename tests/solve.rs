@@ -2,6 +2,7 @@
 
 use std::process::Stdio;
 
+use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 
 use crate::support::{Finished, Sandbox, TRIANGLE, repository};
@@ -136,6 +137,32 @@ fn a_closed_pipe_is_no_error() {
         );
         assert_eq!(finished.succeeds().stderr, "");
     }
+}
+
+#[test]
+fn an_interrupted_solve_prints_its_best_design() {
+    let network = repository("experiments/networks/20n40s.json");
+    let sandbox = Sandbox::new();
+    // On a loaded machine the first design may take a while.
+    for wait in [1, 4, 16] {
+        let mut command = sandbox.command(["solve", "--json", "--time-limit", "600"]);
+        let child = command
+            .arg(&network)
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .unwrap();
+        std::thread::sleep(std::time::Duration::from_secs(wait));
+        kill_process(Pid::from_child(&child), Signal::INT).unwrap();
+        let finished = Finished::from(child.wait_with_output().unwrap());
+        if !finished.stdout.is_empty() {
+            let design = finished.exits(1).says("interrupted").json();
+            assert_eq!(design["status"], "feasible");
+            assert!(design["lower_bound"].as_u64() < design["cost"].as_u64());
+            return;
+        }
+    }
+    panic!("no design came");
 }
 
 #[test]

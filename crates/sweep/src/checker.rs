@@ -74,7 +74,7 @@ impl Checker {
         }
         let problem = self.problem(job)?;
         for design in designs {
-            if let Some(adopted) = self.adopt(job, &problem, design)? {
+            if let Some(adopted) = self.adopt(job, &problem, record, design)? {
                 require(
                     problem.objective(&adopted) >= bound,
                     "a related cell's design is valid here, and beats what the record calls best",
@@ -84,7 +84,7 @@ impl Checker {
         Ok(())
     }
 
-    pub(crate) fn problem(&mut self, job: &Job) -> Result<Problem, CheckError> {
+    fn problem(&mut self, job: &Job) -> Result<Problem, CheckError> {
         let size = |network: &Network| network.demands().len() + 4 * network.spans().len();
         let network = self
             .networks
@@ -92,12 +92,21 @@ impl Checker {
         job.problem_on(Network::clone(&network)).map_err(fault)
     }
 
+    /// Another cell's design at this cell's prices, if it is valid here and not the record's own.
     pub(crate) fn adopt(
         &mut self,
         job: &Job,
         problem: &Problem,
+        record: &Record,
         design: &Design,
     ) -> Result<Option<Design>, CheckError> {
+        if record
+            .design
+            .as_ref()
+            .is_some_and(|own| !could_differ(job, own, design))
+        {
+            return Ok(None);
+        }
         Ok(adopt(problem, &*self.routes(job, problem)?, design))
     }
 
@@ -115,6 +124,16 @@ impl Checker {
         };
         self.routes
             .get(key, size, || problem.list_routes().map_err(fault))
+    }
+}
+
+/// Whether an offer could be another valid design of the cell, judged without listing routes.
+fn could_differ(job: &Job, own: &Design, offer: &Design) -> bool {
+    let mut spans = own.spans.iter().zip(&offer.spans);
+    if spans.all(|(own, offer)| own.working == offer.working) {
+        own.restoration != offer.restoration
+    } else {
+        job.method() == Method::Mjcp
     }
 }
 

@@ -71,7 +71,13 @@ impl Draft {
         self.plan.warnings.push(warning);
     }
 
-    pub fn add_file(&mut self, path: &Path, entry: &FileEntry) -> Result<(), String> {
+    /// `folder` is the sweep file's. Results name the file from there, wherever the command ran.
+    pub fn add_file(
+        &mut self,
+        path: &Path,
+        folder: &Path,
+        entry: &FileEntry,
+    ) -> Result<(), String> {
         let reading = spansweep_network::read(path, &entry.read).map_err(|e| e.to_string())?;
         let shown = path.display().to_string();
         let in_file = |cause: String| format!("{shown}: {cause}");
@@ -112,7 +118,11 @@ impl Draft {
             first: recipe,
             count: 1,
             file: Some(FileFacts {
-                path: shown.clone(),
+                path: path
+                    .strip_prefix(folder)
+                    .unwrap_or(path)
+                    .display()
+                    .to_string(),
                 demand_unit,
                 notes: reading.notes,
             }),
@@ -206,13 +216,19 @@ impl Draft {
             .max_by(|a, b| a.1.total_cmp(b.1))
             .unwrap_or((0, &1.0));
         let scaled = network.scaled(scale).map_err(|error| error.to_string())?;
+        // PMSCP's weights and rounding rule can only bring a problem nearer to the limits.
+        let pmscp = axes
+            .methods
+            .iter()
+            .position(|&method| method == Method::Pmscp);
         let cells = plan.cells_of(before * axes.scales.len() + largest);
-        for cell in cells.take(axes.methods.len() * axes.schemes.len()) {
-            let job = plan.job(cell);
-            // MSCP and MJCP are held to the same limits.
-            if job.method != Method::Mscp || !axes.methods.contains(&Method::Mjcp) {
-                job.problem_on(scaled.clone()).map_err(|error| error.0)?;
-            }
+        for cell in cells
+            .skip(pmscp.unwrap_or(0) * axes.schemes.len())
+            .take(axes.schemes.len())
+        {
+            plan.job(cell)
+                .problem_on(scaled.clone())
+                .map_err(|error| error.0)?;
         }
         let by_span = axes.schemes.iter().any(|scheme| !scheme.spans.0.is_empty());
         if by_span || matches!(plan.options.weights, Weights::BySpan(_)) {

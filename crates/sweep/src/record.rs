@@ -184,6 +184,13 @@ impl Record {
 
     /// Replaces the design by a better one.
     pub(crate) fn take(&mut self, design: Design, objective: u64, from: Option<JobKey>) {
+        if let Some(kept) = self
+            .keep_all
+            .as_mut()
+            .filter(|_| design.spans_eliminated() == 0)
+        {
+            kept.cost = kept.cost.min(design.cost);
+        }
         self.design = Some(design);
         self.objective = Some(objective);
         self.design_from = from;

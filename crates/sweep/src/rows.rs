@@ -157,14 +157,7 @@ fn take_best(
     record: &mut Record,
 ) {
     for (finder, design) in offers {
-        if record
-            .design
-            .as_ref()
-            .is_some_and(|own| !could_differ(job, own, design))
-        {
-            continue;
-        }
-        if let Ok(Some(adopted)) = checker.adopt(job, problem, design) {
+        if let Ok(Some(adopted)) = checker.adopt(job, problem, record, design) {
             let objective = problem.objective(&adopted);
             if record.is_beaten_by(objective) {
                 record.take(
@@ -174,16 +167,6 @@ fn take_best(
                 );
             }
         }
-    }
-}
-
-/// Whether an offer could be another valid design of the cell, judged without listing routes.
-fn could_differ(job: &Job, own: &Design, offer: &Design) -> bool {
-    let mut spans = own.spans.iter().zip(&offer.spans);
-    if spans.all(|(own, offer)| own.working == offer.working) {
-        own.restoration != offer.restoration
-    } else {
-        job.method() == Method::Mjcp
     }
 }
 

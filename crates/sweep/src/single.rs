@@ -87,7 +87,7 @@ impl SingleCell {
         }
 
         let mut draft = Draft::new(axes, options.clone());
-        draft.add_file(&file::existing(network)?, &entry)?;
+        draft.add_file(&file::existing(network)?, Path::new(""), &entry)?;
         if let Weights::BySpan(weights) = &options.weights {
             draft.span_names.check_all(weights)?;
         }

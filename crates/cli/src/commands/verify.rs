@@ -12,13 +12,17 @@ use crate::output::{self, counted};
 /// Check every stored design again
 ///
 /// Each design is checked in whole numbers against its network, routes and prices. Each bound, and
-/// each claim that no design exists, is checked against the designs of the related cells.
+/// each claim that no design exists, is checked against the designs of nearby cells of the
+/// same network.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  spansweep verify results")]
 pub struct Args {
     /// The campaign folder
     dir: PathBuf,
 }
+
+/// How many cells on either side a bound is compared with, lest the work grow with their square.
+const NEIGHBOURS: usize = 16;
 
 pub fn run(args: Args) -> Result {
     let campaign = Campaign::open(&args.dir)?;
@@ -40,11 +44,10 @@ pub fn run(args: Args) -> Result {
                 Err(error) => fault(cell, error.to_string()),
             }
         }
-        for (cell, job, record) in &sound {
-            let related = sound
-                .iter()
-                .filter(|other| other.0 != *cell)
-                .map(|other| &other.2);
+        for (position, (cell, job, record)) in sound.iter().enumerate() {
+            let before = sound[..position].iter().rev().take(NEIGHBOURS);
+            let after = sound[position + 1..].iter().take(NEIGHBOURS);
+            let related = before.chain(after).map(|(_, _, record)| record);
             match checker.cross_check(job, record, related) {
                 Err(error) => fault(*cell, error.to_string()),
                 Ok(()) if record.design.is_some() => designs += 1,
@@ -70,6 +73,12 @@ pub fn run(args: Args) -> Result {
         "{cells}: {} verified{rest}",
         counted(designs, "design")
     ))?;
+    if let outside @ 1.. = campaign.stored().saturating_sub(plan.len() - unsolved) {
+        let results = counted(outside, "result");
+        output::note(format!(
+            "Not checked, since the sweep no longer has their cells: {results}"
+        ));
+    }
     match faults.len() {
         0 => Ok(()),
         count => Err(Failure::run(format!(

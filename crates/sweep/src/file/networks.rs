@@ -46,7 +46,7 @@ pub(super) fn add(list: Value, folder: &Path, draft: &mut Draft) -> Result<()> {
 fn add_files(patterns: Value, entry: &FileEntry, folder: &Path, draft: &mut Draft) -> Result<()> {
     for pattern in patterns.items()? {
         for path in pattern.check(paths::matching(pattern.text()?, folder))? {
-            pattern.check(draft.add_file(&path, entry))?;
+            pattern.check(draft.add_file(&path, folder, entry))?;
         }
     }
     Ok(())

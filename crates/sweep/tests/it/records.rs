@@ -78,7 +78,8 @@ fn a_related_design_exposes_a_false_bound() {
     let (job, record) = solved();
     let mut checker = Checker::new();
     checker.cross_check(&job, &record, [&record]).unwrap();
-    let too_high = stopped(record.clone(), record.objective.unwrap() + 1, 1);
+    let mut too_high = stopped(record.clone(), record.objective.unwrap() + 1, 1);
+    (too_high.status, too_high.design) = (Status::NoSolution, None);
     assert!(checker.cross_check(&job, &too_high, [&record]).is_err());
     let mut infeasible = Record::failed("");
     infeasible.status = Status::Infeasible;
