@@ -90,11 +90,43 @@ fn polska_matches_the_sequential_reference() {
     }
 }
 
+/// The time limit is cut to keep the test short, so what is checked must hold at any limit.
 #[test]
-fn the_papers_experiment_has_54_cells() {
-    let paper = repository("experiments/paper.toml");
-    let planned = Sandbox::new()
-        .run(&format!("plan '{}'", paper.display()))
+fn the_papers_experiment_gives_54_verified_rows_with_true_bounds() {
+    let sandbox = Sandbox::new();
+    let paper = std::fs::read_to_string(repository("experiments/paper.toml")).unwrap();
+    let folder = format!("\"{}/", repository("experiments/networks").display());
+    let (sweep, _) = paper.split_once("time_limit =").unwrap();
+    sandbox.write(
+        "paper.toml",
+        sweep.replace("\"networks/", &folder) + "time_limit = 1",
+    );
+    sandbox
+        .run("run paper.toml --out results --workers 2")
         .succeeds();
-    planned.prints("6 networks x 3 methods x 3 cost schemes = 54 cells");
+    sandbox
+        .run("verify results")
+        .succeeds()
+        .prints("54 cells: 54 designs verified");
+
+    let rows = sandbox.results("results");
+    let mut compared = 0;
+    for known in read_csv(&repository("tests/reference/mjcp.csv")) {
+        let same = |row: &&Row| {
+            ["network", "cost_scheme"]
+                .iter()
+                .all(|&label| row[label] == known[label])
+        };
+        let [pmscp, mscp, mjcp] = rows.iter().filter(same).collect::<Vec<_>>()[..] else {
+            continue;
+        };
+        let number = |row: &Row, column: &str| row[column].parse::<f64>().unwrap();
+        let [pmscp_cost, mscp_cost, cost, best] =
+            [pmscp, mscp, mjcp, &known].map(|row| number(row, "cost"));
+        assert!(cost <= mscp_cost && mscp_cost <= pmscp_cost, "{mjcp:?}");
+        assert!(number(mjcp, "lower_bound") <= best, "{mjcp:?}");
+        assert!(known["proved"] == "no" || cost >= best, "{mjcp:?}");
+        compared += 1;
+    }
+    assert_eq!(compared, 18);
 }
