@@ -1,0 +1,10 @@
+//! Tests of the design crate through its public interface.
+
+mod agreement;
+mod cases;
+mod exhaustive;
+mod limits;
+mod prices;
+mod random;
+mod sharing;
+mod verifier;
