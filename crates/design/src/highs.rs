@@ -80,7 +80,11 @@ impl Highs {
     }
 
     /// Offers a value for every column as a first solution. HiGHS ignores one that is not feasible.
+    ///
+    /// Presolve must go. HiGHS 1.16 can carry a start into the presolved model at too low an objective, and then prunes
+    /// better solutions and calls the start optimal.
     pub fn start_from(&mut self, values: &[f64]) {
+        self.set("presolve", "off");
         let _ = self.0.try_set_solution(Some(values), None, None, None);
     }
 

@@ -100,6 +100,21 @@ impl RestorationLevel {
         u64::from(self.0)
     }
 
+    /// The least fraction that is not under this share and has a denominator of at most `most`. For up to `most`
+    /// working units, it asks for the same whole number to be restored.
+    pub(crate) fn fraction_up_to(self, most: u64) -> (u64, u64) {
+        let mut least = (1, 1);
+        for denominator in 1..=most.min(Self::WHOLE) {
+            if least.0 * Self::WHOLE == self.millionths() * least.1 {
+                break;
+            }
+            if self.of(denominator) * least.1 < least.0 * denominator {
+                least = (self.of(denominator), denominator);
+            }
+        }
+        least
+    }
+
     /// The units to restore out of `working`: the right-hand side of equation 2.
     pub(crate) fn of(self, working: u64) -> u64 {
         if self == Self::FULL {
@@ -237,5 +252,20 @@ impl Problem {
                 }
             })
             .collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_small_fraction_asks_for_the_same_units() {
+        for share in [0.0, 0.000_001, 1.0 / 3.0, 0.5, 2.0 / 3.0, 0.9, 1.0] {
+            let level = RestorationLevel::new(share).unwrap();
+            let (numerator, denominator) = level.fraction_up_to(50);
+            assert!(denominator <= 50);
+            assert!((0..=50).all(|working| (working * numerator).div_ceil(denominator) == level.of(working)), "{share}");
+        }
     }
 }

@@ -142,7 +142,7 @@ impl Solver {
             None
         };
         let origin = offered
-            .filter(|(_, start)| task.value(start) == task.value(&flows))
+            .filter(|(_, start)| *start == flows)
             .map_or(Origin::Own, |(position, _)| Origin::Start(position));
         if task.goal != Goal::Spare {
             flows = search::tighten(
@@ -168,7 +168,7 @@ impl Solver {
             };
             outcome.message = Some(why.into());
         }
-        if task.goal == Goal::Spare && outcome.status == Status::Optimal && origin == Origin::Own {
+        if task.goal == Goal::Spare && outcome.status == Status::Optimal {
             self.memory
                 .learn_least_spare(&instance, &problem.prices, flows);
         }
@@ -241,20 +241,12 @@ impl Run<'_> {
         if self.engine == Engine::Milp {
             return milp::solve(task, offered, progress);
         }
-        // PMSCP's optima differ in cost. Taking no start keeps its design the same wherever and whenever it is solved.
-        let mut start = task.better(
-            Flows::greedy(task.instance),
-            offered.clone().filter(|_| task.goal != Goal::Spare),
-        );
+        let mut start = task.better(Flows::greedy(task.instance), offered);
         if task.instance.joint {
             progress(&start, task.plain_bound());
             start = task.better(start, self.mscp_design(memory)?);
         }
-        let found = auto::solve(task, start, pool, progress)?;
-        Ok(Found {
-            flows: found.flows.map(|flows| task.better(flows, offered)),
-            ..found
-        })
+        auto::solve(task, start, pool, progress)
     }
 
     /// A good MSCP design as MJCP flows, unless MSCP is infeasible.

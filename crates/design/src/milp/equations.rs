@@ -5,11 +5,10 @@ use good_lp::{
     constraint, variable,
 };
 
-use crate::covers::gcd;
+use crate::Error;
 use crate::flows::Flows;
 use crate::highs::Highs;
 use crate::instance::Instance;
-use crate::{Error, RestorationLevel};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Numbers {
@@ -82,7 +81,7 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// Equation 2. The level is written as a fraction in whole numbers, so that no tolerance hides a unit.
+    /// Equation 2. The level is written as a fraction in small whole numbers, so that no tolerance hides a unit.
     fn failures_are_restored(&mut self, restoring: &[Variable]) {
         let instance = self.instance;
         for (failed, level) in instance
@@ -93,11 +92,7 @@ impl<'a> Equations<'a> {
         {
             let restored: Expression = restoring[instance.restoration.group(failed)].iter().sum();
             if instance.joint {
-                let divisor = gcd(level.millionths(), RestorationLevel::WHOLE);
-                let (numerator, denominator) = (
-                    level.millionths() / divisor,
-                    RestorationLevel::WHOLE / divisor,
-                );
+                let (numerator, denominator) = level.fraction_up_to(instance.ceiling[failed]);
                 self.require(constraint!(
                     restored * denominator as f64 >= self.working[failed] * numerator as f64
                 ));

@@ -11,7 +11,7 @@ use self::equations::flows_of;
 use self::model::{Model, Switches};
 use crate::flows::Flows;
 use crate::highs::{Ending, MilpResult};
-use crate::task::{Found, Progress, Task};
+use crate::task::{Found, Goal, Progress, Task};
 use crate::{EliminationRange, Error};
 
 /// The nodes that HiGHS gets for a brief task.
@@ -42,7 +42,12 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
             range: None,
         });
     }
-    let model = Model::new(task, Switches::WhereFixedCostsApply, start.as_ref());
+    // PMSCP's optima differ in cost. Without a start, HiGHS picks the same one whatever the engine and whatever was shared.
+    let model = Model::new(
+        task,
+        Switches::WhereFixedCostsApply,
+        start.as_ref().filter(|_| task.goal != Goal::Spare),
+    );
     let scale = model.scale;
     let result = run(task, model, &mut |values, bound| {
         progress(&flows_of(instance, values), plain.max(whole(bound) * scale))
@@ -51,9 +56,9 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
         .values
         .as_deref()
         .map(|values| flows_of(instance, values));
-    let flows = match start {
-        Some(start) => Some(task.better(start, solved)),
-        None => solved,
+    let flows = match solved {
+        Some(solved) => Some(task.better(solved, start)),
+        None => start,
     };
     let closed = result.ending == Ending::Optimal && task.gap == 0.0;
     let bound = plain.max(

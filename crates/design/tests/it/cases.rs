@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use spansweep_design::{Design, Economy, Engine, Method, Outcome, Prices, Problem, Settings, Status, solve, verify};
+use spansweep_design::{
+    Design, Economy, Engine, Method, Outcome, Prices, Problem, Settings, Status, solve, verify,
+};
 use spansweep_network::{Demand, Generator, Network, Node, Span};
 
 /// Spans of length 1 between nodes that are named A, B, C and so on.
@@ -10,9 +12,15 @@ pub fn network(spans: &[(usize, usize)], demands: &[(usize, usize, u64)]) -> Net
     let nodes = spans.iter().map(|&(a, b)| a.max(b) + 1).max().unwrap();
     Network::new(
         "case",
-        (b'A'..).take(nodes).map(|name| Node::new(char::from(name))).collect(),
+        (b'A'..)
+            .take(nodes)
+            .map(|name| Node::new(char::from(name)))
+            .collect(),
         spans.iter().map(|&(a, b)| Span::new(a, b, 1.0)).collect(),
-        demands.iter().map(|&(a, b, units)| Demand::new(a, b, units)).collect(),
+        demands
+            .iter()
+            .map(|&(a, b, units)| Demand::new(a, b, units))
+            .collect(),
     )
     .unwrap()
 }
@@ -28,7 +36,11 @@ pub fn problem(network: Network, method: Method, scheme: &str) -> Problem {
 }
 
 pub fn generated(nodes: usize, seed: u64, method: Method, scheme: &str) -> Problem {
-    problem(Generator::new(nodes, 3.6, seed).generate().unwrap(), method, scheme)
+    problem(
+        Generator::new(nodes, 3.6, seed).generate().unwrap(),
+        method,
+        scheme,
+    )
 }
 
 /// A limit that only a hang would reach.
@@ -42,7 +54,12 @@ pub fn settings(engine: Engine) -> Settings {
 /// The outcome, whose design must be proved optimal and pass the verifier.
 pub fn proved(problem: &Problem, settings: &Settings) -> (Design, Outcome) {
     let outcome = solve(problem, settings).unwrap();
-    assert_eq!(outcome.status, Status::Optimal, "{:?} for {problem:?}", outcome.message);
+    assert_eq!(
+        outcome.status,
+        Status::Optimal,
+        "{:?} for {problem:?}",
+        outcome.message
+    );
     let design = outcome.design.clone().unwrap();
     verify(problem, &problem.list_routes().unwrap(), &design).unwrap();
     assert_eq!(outcome.lower_bound, Some(problem.objective(&design)));
@@ -51,7 +68,8 @@ pub fn proved(problem: &Problem, settings: &Settings) -> (Design, Outcome) {
 
 /// The optimal cost, which both engines must give.
 pub fn optimum(problem: &Problem) -> u64 {
-    let [auto, milp] = [Engine::Auto, Engine::Milp].map(|engine| proved(problem, &settings(engine)).0.cost);
+    let [auto, milp] =
+        [Engine::Auto, Engine::Milp].map(|engine| proved(problem, &settings(engine)).0.cost);
     assert_eq!(auto, milp);
     auto
 }

@@ -19,7 +19,10 @@ fn auto_has_a_design_and_a_true_bound_however_early_it_stops() {
             let design = outcome.design.unwrap();
             verify(&problem, &problem.list_routes().unwrap(), &design).unwrap();
             assert!((outcome.lower_bound.unwrap()..=problem.objective(&design)).contains(&best));
-            assert!(outcome.status == Status::Optimal || (outcome.status == Status::Feasible && outcome.timed_out));
+            assert!(
+                outcome.status == Status::Optimal
+                    || (outcome.status == Status::Feasible && outcome.timed_out)
+            );
             assert!(outcome.elimination_range.is_none() || outcome.status == Status::Optimal);
         }
     }
@@ -30,7 +33,10 @@ fn milp_with_no_time_has_no_solution() {
     let mut settings = settings(Engine::Milp);
     settings.time_limit = Duration::ZERO;
     let outcome = solve(&generated(8, 1, Method::Mjcp, "3x2x"), &settings).unwrap();
-    assert_eq!((outcome.status, outcome.timed_out, outcome.design), (Status::NoSolution, true, None));
+    assert_eq!(
+        (outcome.status, outcome.timed_out, outcome.design),
+        (Status::NoSolution, true, None)
+    );
 }
 
 #[test]
@@ -40,7 +46,10 @@ fn stopping_at_a_gap_is_not_a_proof() {
         settings.gap = 0.5;
         let outcome = solve(&generated(9, 2, Method::Mjcp, "6x2x"), &settings).unwrap();
         let (cost, bound) = (outcome.design.unwrap().cost, outcome.lower_bound.unwrap());
-        assert_eq!((outcome.status, outcome.timed_out, outcome.elimination_range), (Status::Feasible, false, None));
+        assert_eq!(
+            (outcome.status, outcome.timed_out, outcome.elimination_range),
+            (Status::Feasible, false, None)
+        );
         assert!(bound < cost && 2 * bound >= cost);
     }
 }
@@ -54,18 +63,33 @@ fn reported_designs_are_verified_and_ever_cheaper() {
         verify(&problem, &problem.list_routes().unwrap(), design).unwrap();
         costs.push(design.cost);
     });
-    assert!(costs.is_sorted_by(|a, b| a > b) && costs.last() >= Some(&outcome.unwrap().design.unwrap().cost));
+    assert!(
+        costs.is_sorted_by(|a, b| a > b)
+            && costs.last() >= Some(&outcome.unwrap().design.unwrap().cost)
+    );
 }
 
 #[test]
 fn an_infeasible_cell_names_the_spans_that_cannot_be_restored() {
     // On a ring of five with the chord A-C, only the triangle A-B-C can be restored in two hops.
     let spans = [(0, 1), (1, 2), (2, 3), (3, 4), (4, 0), (0, 2)];
-    let mut problem = problem(network(&spans, &[(0, 1, 3), (2, 3, 1)]), Method::Mjcp, "3x2x");
+    let mut problem = problem(
+        network(&spans, &[(0, 1, 3), (2, 3, 1)]),
+        Method::Mjcp,
+        "3x2x",
+    );
     problem.routes = RouteRules::new(HopLimit::Hops(2));
     let outcome = solve(&problem, &settings(Engine::Auto)).unwrap();
-    assert_eq!((outcome.status, outcome.faulty_spans), (Status::Infeasible, vec![2]));
-    assert!(outcome.message.unwrap().contains("no eligible restoration route for span C-D"));
+    assert_eq!(
+        (outcome.status, outcome.faulty_spans),
+        (Status::Infeasible, vec![2])
+    );
+    assert!(
+        outcome
+            .message
+            .unwrap()
+            .contains("no eligible restoration route for span C-D")
+    );
 }
 
 #[test]
@@ -79,7 +103,14 @@ fn no_demand_costs_nothing() {
 fn spans_that_carry_very_many_modules_are_still_proved() {
     // Each span of a triangle carries the whole demand, as working or as spare: 10,000 modules of 96 and one of 12.
     for &method in Method::ALL {
-        assert_eq!(optimum(&problem(network(TRIANGLE, &[(0, 1, 960_005)]), method, "3x2x")), 3 * (10_000 * 446 + 120));
+        assert_eq!(
+            optimum(&problem(
+                network(TRIANGLE, &[(0, 1, 960_005)]),
+                method,
+                "3x2x"
+            )),
+            3 * (10_000 * 446 + 120)
+        );
     }
 }
 
@@ -87,9 +118,16 @@ fn spans_that_carry_very_many_modules_are_still_proved() {
 fn mismatched_or_huge_problems_are_refused() {
     let mut short = problem(network(TRIANGLE, &[(0, 1, 1)]), Method::Mscp, "3x2x");
     short.levels.pop();
-    let huge = problem(network(TRIANGLE, &[(0, 1, 600_000_000), (0, 2, 600_000_000)]), Method::Mscp, "3x2x");
+    let huge = problem(
+        network(TRIANGLE, &[(0, 1, 600_000_000), (0, 2, 600_000_000)]),
+        Method::Mscp,
+        "3x2x",
+    );
     for problem in [short, huge] {
-        assert!(matches!(solve(&problem, &settings(Engine::Auto)), Err(Error::Input(_))));
+        assert!(matches!(
+            solve(&problem, &settings(Engine::Auto)),
+            Err(Error::Input(_))
+        ));
     }
 }
 
@@ -99,7 +137,11 @@ fn models_are_written_as_lp_and_mps() {
     let folder = std::path::Path::new(env!("CARGO_TARGET_TMPDIR"));
     for (file, expected) in [("kite.lp", "446 n_4_96"), ("kite.mps", "ENDATA")] {
         write_model(&problem, &folder.join(file)).unwrap();
-        assert!(std::fs::read_to_string(folder.join(file)).unwrap().contains(expected));
+        assert!(
+            std::fs::read_to_string(folder.join(file))
+                .unwrap()
+                .contains(expected)
+        );
     }
     assert!(write_model(&problem, &folder.join("kite.txt")).is_err());
     assert!(write_model(&problem, &folder.join("missing/kite.lp")).is_err());

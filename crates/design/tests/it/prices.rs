@@ -2,14 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use spansweep_design::{Engine, Method, Module, Prices, Problem, RestorationLevel, Rounding, SpanPrices};
+use spansweep_design::{
+    Engine, Method, Module, Prices, Problem, RestorationLevel, Rounding, SpanPrices,
+};
 
 use crate::cases::{KITE, TRIANGLE, network, optimum, problem, proved, settings};
 
 /// Ten units from A to C on the kite. The designs with fewer than five spans are a triangle with the chord, and the
 /// ring without it, each with ten units on every span. With all five spans, the loads add up to at least 25.
 fn kite(method: Method, prices: impl Fn(usize) -> SpanPrices) -> Problem {
-    Problem::new(network(KITE, &[(0, 2, 10)]), method, Prices::new(0, (0..5).map(prices).collect()).unwrap())
+    Problem::new(
+        network(KITE, &[(0, 2, 10)]),
+        method,
+        Prices::new(0, (0..5).map(prices).collect()).unwrap(),
+    )
 }
 
 fn module(size: u32, price: u64, channel_price: u64) -> Module {
@@ -22,7 +28,14 @@ fn module(size: u32, price: u64, channel_price: u64) -> Module {
 fn any_module_sizes() {
     // Each span carries 16: modules of 11 and 5 cost 11, two of 11 cost 14, and four of 5 cost 16.
     let prices = Prices::uniform(vec![Module::new(5, 4), Module::new(11, 7)], 3).unwrap();
-    assert_eq!(optimum(&Problem::new(network(TRIANGLE, &[(0, 1, 16)]), Method::Mjcp, prices)), 33);
+    assert_eq!(
+        optimum(&Problem::new(
+            network(TRIANGLE, &[(0, 1, 16)]),
+            Method::Mjcp,
+            prices
+        )),
+        33
+    );
 }
 
 #[test]
@@ -52,7 +65,11 @@ fn a_fixed_cost_favours_fewer_spans() {
 fn lit_channels_favour_less_load() {
     // A module costs 30 on the chord and 10 elsewhere. The ring costs 40 + 40 c, a triangle 50 + 30 c, and all five
     // spans at least 70 + 25 c.
-    let with_channel = |price| kite(Method::Mjcp, |span| SpanPrices::new(vec![module(12, if span == 4 { 30 } else { 10 }, price)]));
+    let with_channel = |price| {
+        kite(Method::Mjcp, |span| {
+            SpanPrices::new(vec![module(12, if span == 4 { 30 } else { 10 }, price)])
+        })
+    };
     assert_eq!(optimum(&with_channel(0)), 40);
     assert_eq!(optimum(&with_channel(2)), 110);
 }
@@ -61,7 +78,14 @@ fn lit_channels_favour_less_load() {
 fn channels_are_lit_in_the_module_where_they_cost_least() {
     // Each span carries 10: one of each module costs 9 + 4 * 1 + 6 * 2 = 25, three small ones 28, two large ones 26.
     let prices = Prices::uniform(vec![module(4, 6, 1), module(8, 3, 2)], 3).unwrap();
-    assert_eq!(optimum(&Problem::new(network(TRIANGLE, &[(0, 1, 10)]), Method::Mscp, prices)), 75);
+    assert_eq!(
+        optimum(&Problem::new(
+            network(TRIANGLE, &[(0, 1, 10)]),
+            Method::Mscp,
+            prices
+        )),
+        75
+    );
 }
 
 #[test]
@@ -81,7 +105,14 @@ fn pmscp_follows_its_weights() {
         prices
     });
     let (design, outcome) = proved(&problem, &settings(Engine::Auto));
-    assert_eq!(design.spans.iter().map(|span| span.spare).collect::<Vec<_>>(), [0, 0, 10, 10, 0]);
+    assert_eq!(
+        design
+            .spans
+            .iter()
+            .map(|span| span.spare)
+            .collect::<Vec<_>>(),
+        [0, 0, 10, 10, 0]
+    );
     assert_eq!(outcome.lower_bound, Some(20));
 }
 
@@ -92,5 +123,8 @@ fn pmscp_can_round_by_the_papers_text() {
     assert_eq!(optimum(&problem), 3 * 408);
     problem.rounding = Rounding::LargestFirst;
     assert_eq!(optimum(&problem), 3 * 446);
-    assert_eq!(proved(&problem, &settings(Engine::Auto)).0.spans[0].modules, BTreeMap::from([(96, 1)]));
+    assert_eq!(
+        proved(&problem, &settings(Engine::Auto)).0.spans[0].modules,
+        BTreeMap::from([(96, 1)])
+    );
 }

@@ -10,7 +10,11 @@ type Random = Xoshiro256PlusPlus;
 
 /// The seeds to try: a quick share, or `SPANSWEEP_CASES` of them.
 pub fn seeds(quick: u64) -> std::ops::Range<u64> {
-    let number = |name: &str| std::env::var(name).ok().map(|text| text.parse::<u64>().unwrap());
+    let number = |name: &str| {
+        std::env::var(name)
+            .ok()
+            .map(|text| text.parse::<u64>().unwrap())
+    };
     let first = number("SPANSWEEP_FIRST_CASE").unwrap_or(0);
     first..first + number("SPANSWEEP_CASES").unwrap_or(quick)
 }
@@ -28,21 +32,40 @@ pub fn problem(seed: u64, shape: &Shape) -> Problem {
     let random = &mut Random::seed_from_u64(seed);
     let network = network(random, shape);
     let spans = network.spans().len();
-    let method = [Method::Pmscp, Method::Mscp, Method::Mscp, Method::Mjcp, Method::Mjcp, Method::Mjcp, Method::Mjcp, Method::Mjcp];
-    let mut problem = Problem::new(network, method[random.random_range(0..method.len())], prices(random, spans, shape));
+    let method = [
+        Method::Pmscp,
+        Method::Mscp,
+        Method::Mscp,
+        Method::Mjcp,
+        Method::Mjcp,
+        Method::Mjcp,
+        Method::Mjcp,
+        Method::Mjcp,
+    ];
+    let mut problem = Problem::new(
+        network,
+        method[random.random_range(0..method.len())],
+        prices(random, spans, shape),
+    );
     let limit = |random: &mut Random| match random.random_range(0..6) {
         0 => HopLimit::Auto(random.random_range(1..4)),
         1 | 2 => HopLimit::Auto(5),
         _ => HopLimit::Hops(random.random_range(2..6)),
     };
     problem.routes.restoration = limit(random);
-    problem.routes.working = if random.random_bool(0.3) { limit(random) } else { problem.routes.restoration };
+    problem.routes.working = if random.random_bool(0.3) {
+        limit(random)
+    } else {
+        problem.routes.restoration
+    };
     if random.random_bool(0.15) {
         problem.routes.budget = random.random_range(2..4);
     }
     if random.random_bool(0.3) {
         let shares = [0.0, 0.25, 1.0 / 3.0, 0.5, 0.9, 1.0, 1.0];
-        problem.levels.fill_with(|| RestorationLevel::new(shares[random.random_range(0..shares.len())]).unwrap());
+        problem.levels.fill_with(|| {
+            RestorationLevel::new(shares[random.random_range(0..shares.len())]).unwrap()
+        });
     }
     problem
 }
@@ -51,13 +74,24 @@ pub fn problem(seed: u64, shape: &Shape) -> Problem {
 fn network(random: &mut Random, shape: &Shape) -> Network {
     let ring = random.random_range(shape.nodes.clone());
     let pairs = |nodes: usize, random: &mut Random| {
-        let mut pairs: Vec<_> = (0..nodes).flat_map(|a| (a + 1..nodes).map(move |b| (a, b))).collect();
+        let mut pairs: Vec<_> = (0..nodes)
+            .flat_map(|a| (a + 1..nodes).map(move |b| (a, b)))
+            .collect();
         pairs.shuffle(random);
         pairs
     };
-    let chords = pairs(ring, random).into_iter().filter(|&(a, b)| b > a + 1 && b - a < ring - 1).take(random.random_range(1..=shape.most_chords));
-    let ends: Vec<_> = (0..ring).map(|node| (node, (node + 1) % ring)).chain(chords).collect();
-    let mut spans: Vec<_> = ends.into_iter().map(|(a, b)| Span::new(a, b, random.random_range(0..9).into())).collect();
+    let chords = pairs(ring, random)
+        .into_iter()
+        .filter(|&(a, b)| b > a + 1 && b - a < ring - 1)
+        .take(random.random_range(1..=shape.most_chords));
+    let ends: Vec<_> = (0..ring)
+        .map(|node| (node, (node + 1) % ring))
+        .chain(chords)
+        .collect();
+    let mut spans: Vec<_> = ends
+        .into_iter()
+        .map(|(a, b)| Span::new(a, b, random.random_range(0..9).into()))
+        .collect();
     let nodes = ring + usize::from(random.random_bool(0.15));
     if nodes > ring {
         let mut bridge = Span::new(ring, random.random_range(0..ring), 1.0);
@@ -65,28 +99,68 @@ fn network(random: &mut Random, shape: &Shape) -> Network {
         spans.push(bridge);
     }
     let most_units = random.random_range(1..=shape.most_units);
-    let wanted = pairs(nodes, random).into_iter().take(random.random_range(shape.most_demands.div_ceil(3)..=shape.most_demands));
-    let demands = wanted.map(|(a, b)| Demand::new(a, b, random.random_range(1..=most_units))).collect();
-    Network::new("random", (0..nodes).map(|node| Node::new(format!("N{node}"))).collect(), spans, demands).unwrap()
+    let wanted = pairs(nodes, random)
+        .into_iter()
+        .take(random.random_range(shape.most_demands.div_ceil(3)..=shape.most_demands));
+    let demands = wanted
+        .map(|(a, b)| Demand::new(a, b, random.random_range(1..=most_units)))
+        .collect();
+    Network::new(
+        "random",
+        (0..nodes)
+            .map(|node| Node::new(format!("N{node}")))
+            .collect(),
+        spans,
+        demands,
+    )
+    .unwrap()
 }
 
 fn prices(random: &mut Random, spans: usize, shape: &Shape) -> Prices {
     let unit = random.random_range(shape.largest_unit.div_ceil(4)..=shape.largest_unit);
-    let lists: [&[u32]; 6] = [&[1, 2, 4, 8], &[1, 2, 4, 8], &[1, 4], &[2, 3, 7], &[2], &[1, 3, 5, 16]];
-    let sizes: Vec<u32> = lists[random.random_range(0..lists.len())].iter().map(|size| size * unit).collect();
+    let lists: [&[u32]; 6] = [
+        &[1, 2, 4, 8],
+        &[1, 2, 4, 8],
+        &[1, 4],
+        &[2, 3, 7],
+        &[2],
+        &[1, 3, 5, 16],
+    ];
+    let sizes: Vec<u32> = lists[random.random_range(0..lists.len())]
+        .iter()
+        .map(|size| size * unit)
+        .collect();
     let scheme = ["3x2x", "4x2x", "6x2x", "2x2x", "2x1.2x", "2x3x"][random.random_range(0..6)];
-    let base = scheme.parse::<Economy>().unwrap().modules(&sizes, [3, 120, 99_991][random.random_range(0..3)]).unwrap();
-    let [by_span, fixed, channels, weights, gaps] = [0.35, 0.2, 0.1, 0.3, 0.1].map(|chance| random.random_bool(chance));
+    let base = scheme
+        .parse::<Economy>()
+        .unwrap()
+        .modules(&sizes, [3, 120, 99_991][random.random_range(0..3)])
+        .unwrap();
+    let [by_span, fixed, channels, weights, gaps] =
+        [0.35, 0.2, 0.1, 0.3, 0.1].map(|chance| random.random_bool(chance));
     let typical = base[0].price;
     let span = |random: &mut Random| {
-        let factor = if by_span { random.random_range(1..5) } else { 1 };
-        let mut modules: Vec<_> = base.iter().map(|module| Module::new(module.size, module.price * factor)).collect();
+        let factor = if by_span {
+            random.random_range(1..5)
+        } else {
+            1
+        };
+        let mut modules: Vec<_> = base
+            .iter()
+            .map(|module| Module::new(module.size, module.price * factor))
+            .collect();
         if channels {
-            modules.iter_mut().for_each(|module| module.channel_price = random.random_range(0..=typical / 8 + 1));
+            modules
+                .iter_mut()
+                .for_each(|module| module.channel_price = random.random_range(0..=typical / 8 + 1));
         }
         modules.retain(|_| !gaps || random.random_bool(0.7));
         let mut prices = SpanPrices::new(modules);
-        prices.fixed = if fixed { random.random_range(0..3 * typical) } else { 0 };
+        prices.fixed = if fixed {
+            random.random_range(0..3 * typical)
+        } else {
+            0
+        };
         prices.spare_weight = weights.then(|| random.random_range(1..9));
         prices
     };

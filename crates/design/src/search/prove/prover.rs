@@ -77,10 +77,10 @@ impl<'a> Prover<'a> {
                 tune("LP_SHARE", 0.1),
                 tune("DELTA", 0.3),
                 tune("DIVE", 20e6),
-                tune("ADD", 8.0),
+                tune("ADD", 5.0),
                 tune("ROWS", 2000.0),
                 tune("ROOT_GAIN", 3e-4),
-                tune("ROUNDS", 4.0),
+                tune("ROUNDS", 10.0),
             ],
         }
     }

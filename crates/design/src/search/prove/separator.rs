@@ -96,7 +96,7 @@ impl<'a> Separator<'a> {
         *work += 150 * self.knapsacks.len() as u64;
 
         let (mut rows, mut misses) = (Vec::new(), 0);
-        let (most_misses, most) = (tune("MISSES", 20.0) as usize, tune("HULLS", 30.0) as usize);
+        let (most_misses, most) = (tune("MISSES", 8.0) as usize, tune("HULLS", 30.0) as usize);
         for (_, knapsack) in ranked {
             self.turn += 1;
             match knapsack
