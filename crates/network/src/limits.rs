@@ -6,6 +6,8 @@ pub const FILE_BYTES: usize = 128 << 20;
 pub const NESTING: usize = 64;
 /// Values in a file: cells, JSON or GML values, or XML elements and attributes.
 pub const VALUES: usize = 10_000_000;
+/// Sheets in a workbook, and headed tables in a file.
+pub const TABLES: usize = 100;
 /// Bytes in a node's name or id.
 pub const NAME_BYTES: usize = 1_000;
 /// Nodes in a network.

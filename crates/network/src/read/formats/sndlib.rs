@@ -1,6 +1,7 @@
 //! SNDlib's native text: sections such as `NODES ( ... )`, with one entry on each line.
 
 use crate::ListedModule;
+use crate::limits::NAME_BYTES;
 use crate::read::draft::{Draft, Link};
 use crate::read::number::Value;
 use crate::read::outcome::{ReadError, Result, quoted};
@@ -67,7 +68,11 @@ fn node(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
     } else if !matches!(
         tokens.rest.trim_start().chars().next(),
         None | Some('#' | ')')
-    ) && tokens.rest.contains('(')
+    ) && tokens
+        .rest
+        .bytes()
+        .take(NAME_BYTES)
+        .any(|byte| byte == b'(')
     {
         return Err(tokens.misplaced("a node's id cannot hold a space"));
     }

@@ -74,7 +74,7 @@ impl<'a> Tokens<'a> {
                     None => {
                         return Err(ReadError::at(
                             self.line,
-                            "the string here has no closing quote",
+                            "the string here never ends; check the quotes on this line and before it",
                         ));
                     }
                 },

@@ -25,14 +25,11 @@ pub(in crate::read) fn parse(text: &str) -> Result<Item> {
         counted = offset;
         match reader.read_event() {
             Ok(Event::Start(start)) => {
+                keep_text(&mut open, &mut content);
                 open.push(element(&start, line, open.len(), &mut growth)?);
-                content.clear();
             }
             Ok(Event::End(_)) => {
-                if let Some(element) = open.last_mut() {
-                    element.text = content.trim().into();
-                }
-                content.clear();
+                keep_text(&mut open, &mut content);
                 close(&mut open);
             }
             Ok(Event::Text(piece)) => content.push_str(&piece.into_inner()),
@@ -73,6 +70,14 @@ pub(in crate::read) fn parse(text: &str) -> Result<Item> {
     last.children
         .pop()
         .ok_or_else(|| ReadError::new("the XML has no elements"))
+}
+
+/// An element's text is the first that stands directly in it.
+fn keep_text(open: &mut [Item], content: &mut String) {
+    if let Some(element) = open.last_mut().filter(|element| element.text.is_empty()) {
+        element.text = content.trim().into();
+    }
+    content.clear();
 }
 
 fn element(start: &BytesStart, line: usize, depth: usize, growth: &mut Growth) -> Result<Item> {

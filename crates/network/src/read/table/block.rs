@@ -8,7 +8,7 @@ use crate::read::outcome::{Notes, ReadError, Result, quoted, some_of};
 use crate::read::words::{self, NodeField};
 use crate::read::{Decimal, ReadOptions};
 
-/// Cells that a header may have, and blocks that a table may be cut into.
+/// Cells that a header may have.
 const MOST: usize = 256;
 
 /// A row that names its columns in known words.
@@ -80,6 +80,10 @@ impl<'a> Block<'a> {
         let rows = &table.rows[..];
         let mut headers: Vec<(usize, Header)> = Vec::new();
         for (place, row) in rows.iter().enumerate() {
+            // A header with numbers in it, such as years, is only looked for near the top.
+            if place > 50 && row.texts().any(is_number) {
+                continue;
+            }
             let Some(header) = Header::of(row) else {
                 continue;
             };
@@ -89,10 +93,9 @@ impl<'a> Block<'a> {
                 continue;
             }
             headers.pop_if(|(above, _)| *above + 1 == place);
-            if headers.len() < MOST
-                && headers
-                    .last()
-                    .is_none_or(|(_, last)| last.fields != header.fields)
+            if headers
+                .last()
+                .is_none_or(|(_, last)| last.fields != header.fields)
             {
                 headers.push((place, header));
             }

@@ -9,18 +9,22 @@ mod links;
 mod matrix;
 mod nodes;
 mod pairs;
+mod separator;
 mod split;
+mod top;
 mod workbook;
 
 use block::Block;
 pub(super) use matrix::matrix_order;
-pub(super) use split::{has_header, split};
+pub(super) use separator::has_header;
+pub(super) use split::split;
 pub(super) use workbook::workbook;
 
 use super::ReadOptions;
-use super::draft::Draft;
+use super::draft::{Draft, within};
 use super::names::fold;
 use super::outcome::{Notes, ReadError, Result, quoted, some_of};
+use crate::limits;
 
 /// The rows of a text file or of one sheet, without the empty ones.
 pub(super) struct Table {
@@ -72,7 +76,7 @@ pub(super) enum Role {
 
 /// The network in a file of tables: its links, and any nodes and demands that it has too.
 pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
-    let blocks: Vec<_> = tables.iter().flat_map(Block::cut).collect();
+    let blocks = blocks(tables)?;
     let of = |role| blocks.iter().filter(move |block| block.role == Some(role));
     let links = choose(&blocks, Role::Links, options.sheet.as_deref())?;
     if links.is_empty() {
@@ -140,7 +144,7 @@ pub(super) fn side_file(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<()> {
-    let blocks: Vec<_> = tables.iter().flat_map(Block::cut).collect();
+    let blocks = blocks(tables)?;
     let sheet = options
         .demand_sheet
         .as_deref()
@@ -162,6 +166,12 @@ pub(super) fn side_file(
         block.check_preamble(draft)?;
     }
     Ok(())
+}
+
+fn blocks(tables: &[Table]) -> Result<Vec<Block<'_>>> {
+    let blocks: Vec<_> = tables.iter().flat_map(Block::cut).collect();
+    within(blocks.len().saturating_sub(1), limits::TABLES, "tables", 0)?;
+    Ok(blocks)
 }
 
 /// The blocks in a role, all from one sheet. If none is known to have it, those of unknown role.

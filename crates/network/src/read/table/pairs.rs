@@ -1,9 +1,10 @@
 //! Lists whose rows each name two nodes: links or demands.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
 use super::Row;
 use super::block::{Block, is_total};
+use super::top::Top;
 use crate::read::names::fold;
 use crate::read::number::{self, is_missing, is_number};
 use crate::read::outcome::{Notes, ReadError, Result, quoted};
@@ -89,62 +90,14 @@ impl<'a> Pairs<'a> {
             ));
         };
         let ends = [source, target];
-        let mut uses = HashMap::<&str, usize>::new();
-        for name in all
-            .iter()
-            .flat_map(|row| ends.map(|end| row.text(end)))
-            .filter(|name| !name.is_empty())
-        {
-            *uses.entry(name).or_default() += 1;
-        }
-        let numbered = later
-            .iter()
-            .filter(|row| row.filled() > 1)
-            .all(|row| ends.iter().all(|&end| is_number(row.text(end))));
-        let mut counts = Vec::new();
-        let mut heading = None;
-        let mut start = 0;
-        while let Some(&row) = all.get(start).filter(|_| start + 1 < all.len()) {
-            let whole: Option<Vec<usize>> = row.texts().map(|text| text.parse().ok()).collect();
-            let strange = ends
-                .iter()
-                .all(|&end| uses.get(row.text(end)).is_none_or(|&uses| uses == 1));
-            let has_value = rest
-                .first()
-                .is_some_and(|&column| is_number(number::bare(row.text(column))));
-            let rows_below = all.len() - start - 1;
-            match whole.as_deref() {
-                Some(&[count]) => counts.push(count),
-                Some(&[nodes, links])
-                    if start == 0
-                        && links == rows_below
-                        && (!rest.is_empty() || nodes + 2 >= uses.len()) =>
-                {
-                    counts.extend([nodes, links])
-                }
-                Some(&[nodes, links]) if start == 0 && !rest.is_empty() && strange => {
-                    counts.extend([nodes, links])
-                }
-                None if heading.is_none()
-                    && (row.filled() == 1 && strange
-                        || (strange && !has_value)
-                        || (numbered
-                            && !is_number(row.text(source))
-                            && !is_number(row.text(target)))) =>
-                {
-                    if row.cells.len() == width
-                        && row.filled() == columns.len()
-                        && !row.texts().any(is_number)
-                        && all[start + 1].texts().any(is_number)
-                    {
-                        heading = Some(row);
-                    }
-                    skipped.push(row);
-                }
-                _ => break,
-            }
-            start += 1;
-        }
+        let top = Top::of(&all, &columns);
+        skipped.extend(&top.titles);
+        let Top {
+            start,
+            counts,
+            heading,
+            ..
+        } = top;
         let name = |column| heading.map_or("", |row: &'a Row| row.text(column));
         let others = rest
             .iter()

@@ -3,19 +3,16 @@
 //! A CSV library would not do: files also part cells by runs of spaces, put spaces around quotes
 //! and have comments, and a quote that is never closed must be an error, not the file's last cell.
 
-use super::block::Header;
+use super::separator::separator;
 use super::{Cell, Row, Table};
 use crate::limits;
 use crate::read::draft::within;
-use crate::read::number::is_number;
 use crate::read::outcome::{ReadError, Result};
 
 /// Any run of spaces and tabs.
-const SPACES: char = ' ';
+pub(super) const SPACES: char = ' ';
 /// A tab, or a run of two or more spaces, as between aligned columns whose names hold a space.
-const GAPS: char = '\u{1}';
-/// The lines on which a separator is judged.
-const SAMPLE: usize = 400;
+pub(super) const GAPS: char = '\u{1}';
 
 pub(in crate::read) fn split(text: &str) -> Result<Table> {
     // Excel's way to name the separator.
@@ -40,98 +37,11 @@ pub(in crate::read) fn split(text: &str) -> Result<Table> {
     })
 }
 
-/// Whether one of the first lines is a table's header.
-pub(in crate::read) fn has_header(text: &str) -> bool {
-    let rows = |separator| {
-        Rows::new(head(text, 2_000), separator)
-            .take(5)
-            .map_while(Result::ok)
-    };
-    ['\t', ';', ',']
-        .into_iter()
-        .flat_map(rows)
-        .any(|row| Header::of(&row).is_some())
-}
-
-fn head(text: &str, bytes: usize) -> &str {
+pub(super) fn head(text: &str, bytes: usize) -> &str {
     &text[..text.floor_char_boundary(bytes)]
 }
 
-fn separator(text: &str) -> char {
-    let text = head(text, 1 << 18);
-    let sample = |separator| -> Vec<Row> {
-        Rows::new(text, separator)
-            .map_while(Result::ok)
-            .filter(|row| !row.comment)
-            .take(SAMPLE)
-            .collect()
-    };
-    let widths = |rows: &[Row]| {
-        rows.iter()
-            .map(|row| row.cells.len())
-            .filter(|&width| width > 1)
-            .collect::<Vec<_>>()
-    };
-    // Titles come first, so the later half of the rows decides.
-    let even = |rows: &[Row]| {
-        widths(&rows[rows.len() / 2..])
-            .windows(2)
-            .all(|pair| pair[0] == pair[1])
-    };
-    let headed = |rows: &[Row]| rows.iter().any(|row| Header::of(row).is_some());
-    let spaced = sample(SPACES);
-    for separator in ['\t', ';', '|', ','] {
-        let rows = sample(separator);
-        if headed(&rows)
-            && (separator != '\t'
-                || !rows.iter().any(|row| row.texts().any(str::is_empty))
-                || !even(&spaced)
-                || even(&rows))
-        {
-            return separator;
-        }
-        if widths(&rows).len() * 2 <= widths(&spaced).len() || widths(&rows).is_empty() {
-            continue;
-        }
-        let later = &spaced[spaced.len() / 2..];
-        let really_spaced = even(&spaced)
-            && match separator {
-                // Tabs that only align columns, or that mix with spaces.
-                '\t' => {
-                    !even(&rows)
-                        || (widths(&rows).last() == Some(&2)
-                            && later.iter().all(|row| row.texts().all(is_number)))
-                }
-                // Decimal commas, or NetworkX's attributes.
-                ',' => later.iter().all(|row| {
-                    row.cells.len() > 2
-                        && row.texts().enumerate().all(|(column, text)| {
-                            !text.contains(',')
-                                || (column > 1 && (is_number(text) || text.starts_with('{')))
-                        })
-                }),
-                _ => false,
-            };
-        if !really_spaced {
-            return separator;
-        }
-    }
-    let aligned = sample(GAPS);
-    let uneven = widths(&spaced).windows(2).any(|pair| pair[0] != pair[1]);
-    let all_split = widths(&aligned).len() + 1 >= widths(&spaced).len()
-        && widths(&aligned).windows(2).all(|pair| pair[0] == pair[1]);
-    let numbers_split = !aligned
-        .iter()
-        .flat_map(Row::texts)
-        .any(|text| text.contains(' ') && text.split(' ').all(is_number));
-    if uneven && all_split && numbers_split {
-        GAPS
-    } else {
-        SPACES
-    }
-}
-
-struct Rows<'a> {
+pub(super) struct Rows<'a> {
     rest: &'a str,
     separator: char,
     line: usize,
@@ -158,7 +68,7 @@ impl Iterator for Rows<'_> {
 }
 
 impl<'a> Rows<'a> {
-    fn new(rest: &'a str, separator: char) -> Self {
+    pub fn new(rest: &'a str, separator: char) -> Self {
         Self {
             rest,
             separator,

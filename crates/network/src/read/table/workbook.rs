@@ -11,9 +11,6 @@ use crate::read::draft::within;
 use crate::read::outcome::{ReadError, Result};
 use crate::read::source::too_large;
 
-/// Sheets may all name one part of the archive, which would then be read once for each.
-const MOST_SHEETS: usize = 256;
-
 pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {
     check_archive(bytes)?;
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
@@ -22,7 +19,7 @@ pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {
         .iter()
         .filter(|sheet| sheet.typ == SheetType::WorkSheet);
     let names: Vec<_> = sheets.map(|sheet| sheet.name.clone()).collect();
-    within(names.len().saturating_sub(1), MOST_SHEETS, "sheets", 0)?;
+    within(names.len().saturating_sub(1), limits::TABLES, "sheets", 0)?;
     let (mut cells, mut text_bytes) = (0, 0);
     let mut tables = Vec::new();
     for name in names {

@@ -1,0 +1,114 @@
+//! Tells what parts the cells of a text, by splitting its first lines in each way.
+
+use super::Row;
+use super::block::Header;
+use super::split::{GAPS, Rows, SPACES, head};
+use crate::read::number::{bare, is_number};
+
+/// The rows, and the bytes, on which a separator is judged.
+const SAMPLE: (usize, usize) = (400, 1 << 18);
+
+/// Whether one of the first lines is a table's header.
+pub(in crate::read) fn has_header(text: &str) -> bool {
+    let rows = |separator| {
+        Rows::new(head(text, 2_000), separator)
+            .take(5)
+            .map_while(Result::ok)
+    };
+    ['\t', ';', ',']
+        .into_iter()
+        .flat_map(rows)
+        .any(|row| Header::of(&row).is_some())
+}
+
+pub(super) fn separator(text: &str) -> char {
+    let spaced = Sample::new(text, SPACES);
+    for separator in ['\t', ';', '|', ','] {
+        let sample = Sample::new(text, separator);
+        let headed = sample
+            .rows
+            .iter()
+            .take(50)
+            .any(|row| Header::of(row).is_some());
+        if sample.split() == 0 || (!headed && sample.split() * 2 <= spaced.split()) {
+            continue;
+        }
+        let really_spaced = match separator {
+            '\t' => tabs_only_align(&sample, &spaced),
+            ',' => !headed && commas_are_in_values(&spaced),
+            _ => false,
+        };
+        if !really_spaced {
+            return separator;
+        }
+    }
+    if names_hold_spaces(&Sample::new(text, GAPS), &spaced) {
+        GAPS
+    } else {
+        SPACES
+    }
+}
+
+/// Whether tabs are doubled or mixed with spaces, in rows that spaces split alike.
+fn tabs_only_align(tabbed: &Sample, spaced: &Sample) -> bool {
+    let numbers_joined = tabbed.later().iter().all(|row| row.cells.len() == 2)
+        && spaced.later().iter().all(|row| row.texts().all(is_number));
+    (even(&spaced.rows) && !even(&tabbed.rows))
+        || (even(spaced.later()) && (numbers_joined || !even(tabbed.later())))
+}
+
+/// Whether every comma is a decimal one, or is among NetworkX's attributes.
+fn commas_are_in_values(spaced: &Sample) -> bool {
+    let in_value = |(column, text): (usize, &str)| {
+        !text.contains(',') || (column > 1 && (is_number(text) || text.starts_with('{')))
+    };
+    even(spaced.later())
+        && spaced
+            .later()
+            .iter()
+            .all(|row| row.cells.len() > 2 && row.texts().enumerate().all(in_value))
+}
+
+/// Whether wide gaps make a table where single spaces do not.
+fn names_hold_spaces(aligned: &Sample, spaced: &Sample) -> bool {
+    let name_for_value = |row: &Row| row.cells.len() > 3 && !is_number(bare(row.text(2)));
+    let joins_numbers = |text: &str| text.contains(' ') && text.split(' ').all(is_number);
+    (!even(&spaced.rows) || spaced.later().iter().all(name_for_value))
+        && even(&aligned.rows)
+        && aligned.split() + 1 >= spaced.split()
+        && aligned.later().iter().any(|row| row.cells.len() > 1)
+        && !aligned.rows.iter().flat_map(Row::texts).any(joins_numbers)
+}
+
+/// Whether the rows that are split at all have one width.
+fn even(rows: &[Row]) -> bool {
+    let mut widths = rows
+        .iter()
+        .map(|row| row.cells.len())
+        .filter(|&width| width > 1);
+    let first = widths.next();
+    widths.all(|width| Some(width) == first)
+}
+
+struct Sample {
+    rows: Vec<Row>,
+}
+
+impl Sample {
+    fn new(text: &str, separator: char) -> Self {
+        let rows = Rows::new(head(text, SAMPLE.1), separator).map_while(Result::ok);
+        Self {
+            rows: rows.filter(|row| !row.comment).take(SAMPLE.0).collect(),
+        }
+    }
+
+    /// The number of rows with more than one cell.
+    fn split(&self) -> usize {
+        self.rows.iter().filter(|row| row.cells.len() > 1).count()
+    }
+
+    /// The later half of the rows, which is clear of titles.
+    fn later(&self) -> &[Row] {
+        &self.rows[self.rows.len() / 2..]
+    }
+}

@@ -1,0 +1,155 @@
+//! Generated networks: their shape, and that they never change.
+
+use spansweep_network::{Generator, Network, Node, RouteRules, Routes, Span, Traffic};
+
+use crate::support::{demands, spans};
+
+fn crossings(network: &Network) -> usize {
+    let at = |node: usize| network.nodes()[node].position.unwrap();
+    let side = |span: &Span, node| {
+        let ([ax, ay], [bx, by], [x, y]) = (at(span.source), at(span.target), at(node));
+        (bx - ax) * (y - ay) - (by - ay) * (x - ax)
+    };
+    let parts = |a: &Span, b: &Span| side(a, b.source) * side(a, b.target) < 0.0;
+    let spans = network.spans();
+    spans
+        .iter()
+        .flat_map(|a| spans.iter().filter(move |b| parts(a, b) && parts(b, a)))
+        .count()
+}
+
+fn is_connected_without(network: &Network, gone: usize) -> bool {
+    let mut reached: Vec<_> = (0..network.nodes().len())
+        .map(|node| node == usize::from(gone == 0))
+        .collect();
+    for _ in network.nodes() {
+        for span in network
+            .spans()
+            .iter()
+            .filter(|span| span.source != gone && span.target != gone)
+        {
+            let either = reached[span.source] || reached[span.target];
+            (reached[span.source], reached[span.target]) = (either, either);
+        }
+    }
+    reached.iter().filter(|&&reached| reached).count() + 1 == reached.len()
+}
+
+#[test]
+fn networks_have_the_promised_shape() {
+    for nodes in [3, 4, 5, 6, 9, 14, 30] {
+        for degree in [2.0, 2.2, 2.5, 3.0, 3.8, 4.0, 5.5, nodes as f64 - 1.0] {
+            for seed in (0..4).filter(|_| degree <= nodes as f64 - 1.0) {
+                let generator = Generator::new(nodes, degree, seed);
+                let network = generator.generate().unwrap();
+                let pairs = (nodes * (nodes - 1) / 2) as u64;
+                assert_eq!(
+                    (network.nodes().len(), network.spans().len()),
+                    (nodes, generator.spans())
+                );
+                assert!(
+                    (0..nodes).all(|node| is_connected_without(&network, node)),
+                    "{generator:?}"
+                );
+                assert!(
+                    degree > 4.0 || generator.spans() >= 3 * nodes - 6 || crossings(&network) == 0,
+                    "{generator:?}"
+                );
+                assert!(
+                    (5 * pairs..=5 * pairs + 1).contains(&network.total_demand()),
+                    "{generator:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_fixed_load_holds_at_every_size() {
+    for nodes in [6, 15, 40] {
+        let by_pair = Generator::new(nodes, 3.5, 2);
+        let network = by_pair
+            .with_traffic(Traffic::LoadPerSpan(20.0))
+            .generate()
+            .unwrap();
+        let routes = Routes::list_restoration(&network, &RouteRules::default()).unwrap();
+        let load: u64 = network
+            .demands()
+            .iter()
+            .enumerate()
+            .map(|(d, demand)| demand.units * routes.working(d)[0].len() as u64)
+            .sum();
+        assert!(
+            (20.0..20.3).contains(&(load as f64 / network.spans().len() as f64)),
+            "{nodes} nodes: {load}"
+        );
+        assert_eq!(network.spans(), by_pair.generate().unwrap().spans());
+    }
+}
+
+#[test]
+fn impossible_parameters_are_refused() {
+    for (nodes, degree) in [
+        (2, 2.0),
+        (5_000, 3.0),
+        (10, 1.5),
+        (5, 4.5),
+        (9, f64::NAN),
+        (9, f64::INFINITY),
+    ] {
+        assert!(Generator::new(nodes, degree, 1).generate().is_err());
+    }
+    assert!(
+        Generator::new(9, 3.0, 1)
+            .with_traffic(Traffic::LoadPerSpan(0.0))
+            .check()
+            .is_err()
+    );
+    assert_eq!(
+        [9, 10, 11, 15].map(|nodes| Generator::new(nodes, 3.8, 1).spans()),
+        [17, 19, 21, 29]
+    );
+}
+
+/// Stored results are found by the generator's parameters, so a change here would attach them to
+/// other networks. Never update these values: give a new way of generating a new parameter.
+#[test]
+fn networks_never_change() {
+    let small = Generator::new(4, 2.5, 1).generate().unwrap();
+    assert_eq!(
+        spans(&small),
+        "N01-N02 393.59, N01-N03 789.83, N02-N03 797.76, N02-N04 437.22, N03-N04 684.89"
+    );
+    let mut digest: u64 = 0xcbf2_9ce4_8422_2325;
+    for nodes in [3, 7, 10, 23, 60, 150] {
+        for degree in [2.0, 2.2, 3.0, 3.8, 4.6, 6.0] {
+            for (seed, traffic) in [
+                (1, Traffic::default()),
+                (u64::MAX, Traffic::LoadPerSpan(25.0)),
+            ] {
+                let Ok(network) = Generator::new(nodes, degree, seed)
+                    .with_traffic(traffic)
+                    .generate()
+                else {
+                    continue;
+                };
+                let places: Vec<_> = network
+                    .nodes()
+                    .iter()
+                    .map(|node: &Node| node.position.unwrap().map(f64::to_bits))
+                    .collect();
+                for byte in format!(
+                    "{} {places:?} {} {}",
+                    network.name(),
+                    spans(&network),
+                    demands(&network)
+                )
+                .bytes()
+                {
+                    digest = (digest ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3);
+                }
+            }
+        }
+    }
+    assert_eq!(digest, 0);
+}
