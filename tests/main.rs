@@ -5,6 +5,7 @@ mod support;
 mod campaigns;
 mod init;
 mod manual;
+mod networks;
 mod plan;
 mod prices;
 mod reference;

@@ -244,7 +244,7 @@ fn faults_name_their_line_and_cause() {
     refuses(" \n", "the file is empty");
     refuses("{\"a\": 1}", "not a network");
     refuses("<!DOCTYPE html><html></html>", "web page");
-    refuses("Dear colleague", "no links");
+    refuses("Hello", "no network format");
     refuses(b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR", "not");
 }
 

@@ -151,5 +151,5 @@ fn networks_never_change() {
             }
         }
     }
-    assert_eq!(digest, 0);
+    assert_eq!(digest, 6_536_205_592_370_569_262);
 }

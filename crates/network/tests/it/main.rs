@@ -11,3 +11,4 @@ mod saved;
 mod side_files;
 mod support;
 mod tables;
+mod writers;

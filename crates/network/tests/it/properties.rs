@@ -4,44 +4,6 @@ use spansweep_network::{Counts, Generator, Network, read_bytes};
 
 use crate::support::*;
 
-/// The network in each format that gives lengths, and in SNDlib's two.
-fn files(network: &Network) -> [Vec<u8>; 9] {
-    let name = |node: usize| network.nodes()[node].name.as_str();
-    let nodes = |write: &dyn Fn(&str) -> String| {
-        (0..network.nodes().len())
-            .map(|n| write(name(n)))
-            .collect::<String>()
-    };
-    let links = |write: &dyn Fn(&str, &str, f64) -> String| {
-        network
-            .spans()
-            .iter()
-            .map(|s| write(name(s.source), name(s.target), s.length))
-            .collect::<String>()
-    };
-    let table = links(&|a, b, km| format!("{a},{b},{km}\n"));
-    [
-        network.to_node_link_json().into(),
-        format!("graph [\n{}{}]", nodes(&|n| format!("node [ id \"{n}\" ]\n")), links(&|a, b, km| format!("edge [ source \"{a}\" target \"{b}\" dist {km} ]\n"))).into(),
-        format!("<graphml><graph>{}{}</graph></graphml>", nodes(&|n| format!("<node id='{n}'/>")), links(&|a, b, km| format!("<edge source='{a}' target='{b}'><data key='dist'>{km}</data></edge>"))).into(),
-        format!("<network>{}<layer>{}</layer></network>", nodes(&|n| format!("<node id='{n}'/>")), links(&|a, b, km| format!("<link originNodeId='{a}' destinationNodeId='{b}' lengthInKm='{km}'/>"))).into(),
-        format!(
-            r#"{{"elements": [{}{}], "connections": [{}]}}"#,
-            nodes(&|n| format!(r#"{{"uid": "{n}", "type": "Roadm"}},"#)),
-            links(&|a, b, km| format!(r#"{{"uid": "{a}{b}", "type": "Fiber", "params": {{"length": {km}}}}},"#)),
-            links(&|a, b, _| format!(r#"{{"from_node": "{a}", "to_node": "{a}{b}"}}, {{"from_node": "{a}{b}", "to_node": "{b}"}},"#)),
-        ).into(),
-        table.replace(',', ";").replace('.', ",").into(),
-        workbook(&[("Sheet1", &table)]),
-        format!("NODES (\n{})\nLINKS (\n{})", nodes(&|n| format!("{n}\n")), links(&|a, b, _| format!("L ( {a} {b} ) 0 0 0 0 ( )\n"))).into(),
-        format!(
-            "<network><networkStructure><nodes>{}</nodes><links>{}</links></networkStructure></network>",
-            nodes(&|n| format!("<node id='{n}'/>")),
-            links(&|a, b, _| format!("<link><source>{a}</source><target>{b}</target></link>")),
-        ).into(),
-    ]
-}
-
 #[test]
 fn random_networks_are_read_back_from_every_format() {
     for seed in 0..40 {

@@ -1,11 +1,13 @@
 //! Fixtures, and networks as short strings.
 
-use std::io::{Cursor, Write};
+use std::io::Write;
 use std::path::PathBuf;
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{Rng, SeedableRng};
 use spansweep_network::{Network, ReadOptions, Reading, read_bytes};
+
+pub use crate::writers::{files, workbook};
 
 /// The fixtures that are whole networks. All describe the same five cities.
 pub const NETWORKS: [&str; 10] = [
@@ -97,68 +99,6 @@ pub fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     packer.write_all(bytes).unwrap();
     packer.finish().unwrap()
-}
-
-/// A workbook of named sheets, each given as comma-separated lines. `@XFD9=text` is a cell at that place.
-pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
-    let mut parts = Vec::new();
-    let (mut list, mut links) = (String::new(), String::new());
-    let relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
-    for (n, (name, lines)) in sheets.iter().enumerate() {
-        list += &format!(r#"<sheet name="{name}" sheetId="{n}" r:id="r{n}"/>"#);
-        links += &format!(
-            r#"<Relationship Id="r{n}" Type="{relations}/worksheet" Target="worksheets/{n}.xml"/>"#
-        );
-        let mut rows = String::new();
-        for (row, line) in (1..).zip(lines.lines()) {
-            rows += &format!(r#"<row r="{row}">"#);
-            for (column, text) in ('A'..)
-                .zip(line.split(','))
-                .filter(|(_, text)| !text.is_empty())
-            {
-                let here = format!("{column}{row}");
-                let (at, text) = text
-                    .strip_prefix('@')
-                    .and_then(|cell| cell.split_once('='))
-                    .unwrap_or((&here, text));
-                rows += &match text.parse::<f64>() {
-                    Ok(_) => format!(r#"<c r="{at}"><v>{text}</v></c>"#),
-                    Err(_) => format!(r#"<c r="{at}" t="inlineStr"><is><t>{text}</t></is></c>"#),
-                };
-            }
-            rows += "</row>";
-        }
-        parts.push((
-            format!("xl/worksheets/{n}.xml"),
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
-        ));
-    }
-    let book = format!(
-        r#"<Relationship Id="r" Type="{relations}/officeDocument" Target="xl/workbook.xml"/>"#
-    );
-    parts.push((
-        "_rels/.rels".into(),
-        format!("<Relationships>{book}</Relationships>"),
-    ));
-    parts.push((
-        "xl/workbook.xml".into(),
-        format!(r#"<workbook xmlns:r="{relations}"><sheets>{list}</sheets></workbook>"#),
-    ));
-    parts.push((
-        "xl/_rels/workbook.xml.rels".into(),
-        format!("<Relationships>{links}</Relationships>"),
-    ));
-    let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    for (name, xml) in parts {
-        archive
-            .start_file(
-                name,
-                zip::write::SimpleFileOptions::default().compression_level(Some(1)),
-            )
-            .unwrap();
-        archive.write_all(xml.as_bytes()).unwrap();
-    }
-    archive.finish().unwrap().into_inner()
 }
 
 pub struct Random(ChaCha8Rng);
