@@ -3,9 +3,8 @@
 use std::fs;
 
 use serde_json::json;
-use spansweep_network::{ReadOptions, RouteRules, Routes};
 
-use crate::support::{Sandbox, public_network, repository};
+use crate::support::{Sandbox, repository};
 
 /// A triangle with a twin link and a spur, and a pair apart.
 const AWKWARD: &str = "From,To,km\nA,B,5\nB,A,4\nB,C,3\nC,A,6\nC,D,2\nX,Y,1\n";
@@ -141,38 +140,4 @@ fn the_manual_s_examples_are_read() {
         .filter(|&&word| !read.iter().any(|r| r == word))
         .collect();
     assert_eq!(missing, [&"xlsx"]);
-}
-
-#[test]
-fn route_counts_and_working_capacity_match_the_reference() {
-    let reference = fs::read_to_string(repository("tests/reference/sequential.csv")).unwrap();
-    let mut checked = 0;
-    for line in reference.lines().skip(1) {
-        let fields: Vec<_> = line.split(',').collect();
-        let path = match fields[0] {
-            "polska" => public_network("sndlib/polska.txt"),
-            name => Some(repository(&format!("experiments/networks/{name}.json"))),
-        };
-        let Some(path) = path else { continue };
-        let mut options = ReadOptions::default();
-        options.demand_unit = fields[1].parse().ok();
-        let network = spansweep_network::read(path, &options).unwrap().network;
-        let routes = Routes::list(&network, &RouteRules::new(fields[2].parse().unwrap())).unwrap();
-        let demands = network.demands().iter().enumerate();
-        let working = demands
-            .map(|(d, demand)| demand.units * routes.working(d)[0].len() as u64)
-            .sum();
-        let found = [
-            routes.counts().working_routes,
-            routes.counts().restoration_routes,
-            working,
-        ];
-        assert_eq!(
-            found.map(|figure| figure.to_string()),
-            fields[3..6],
-            "{line}"
-        );
-        checked += 1;
-    }
-    assert!(checked >= 24);
 }

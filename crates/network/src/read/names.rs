@@ -47,7 +47,7 @@ pub(super) fn fold(text: &str) -> String {
     }
     let plain = text
         .nfd()
-        .filter(|&c| c.is_alphanumeric() && !is_combining_mark(c));
+        .filter(|&c| c.is_alphanumeric() || (is_combining_mark(c) && c > '\u{36f}'));
     plain.flat_map(char::to_lowercase).collect()
 }
 
@@ -56,10 +56,24 @@ pub(super) fn likeness(name: &str) -> String {
     match (name.parse::<i64>(), fold(name)) {
         (Ok(number), _) => number.to_string(),
         (_, folded) if folded.is_empty() || name.contains(|c: char| c.is_ascii_digit()) => {
-            name.to_lowercase()
+            spelling(name).to_lowercase()
         }
         (_, folded) => folded,
     }
+}
+
+/// What a name is whoever typed it: without case, a last full stop, or a choice among space,
+/// hyphen and underscore. Short names stay as they are, since `a` and `A` may be two nodes.
+pub(super) fn spelling(name: &str) -> String {
+    if name.chars().filter(|c| c.is_alphabetic()).count() < 3 {
+        return name.to_owned();
+    }
+    let plain = if name.is_ascii() {
+        name.to_ascii_lowercase()
+    } else {
+        name.nfkc().collect::<String>().to_lowercase()
+    };
+    plain.trim_end_matches('.').replace(['_', '-'], " ")
 }
 
 /// The candidate that `wanted` is most likely a slip for.

@@ -81,6 +81,19 @@ impl fmt::Display for Note {
 pub(super) struct Notes(pub Vec<Note>);
 
 impl Notes {
+    pub fn blank_demands(&mut self, lines: &[usize]) {
+        if !lines.is_empty() {
+            let (count, lines) = (
+                counted(lines.len(), "demand"),
+                some_of(lines.iter().map(|line| format!("line {line}"))),
+            );
+            self.add(
+                "ignored",
+                format!("left out {count} with no amount: {lines}"),
+            );
+        }
+    }
+
     pub fn add(&mut self, kind: &str, message: impl AsRef<str>) {
         self.0.push(Note {
             kind: kind.into(),

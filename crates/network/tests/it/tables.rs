@@ -24,6 +24,9 @@ fn layouts_of_one_list() {
         "Skąd;Dokąd;Długość\nA;B;1,5\nB;C;2000\nC;A;30",
         "A B {'length': 1.5, 'lit': True}\nB C {'length': 2000, 'lit': False}\nC A {'length': 30, 'lit': None}",
         ",A,B,C\nA,0,1.5,\nB,,0,2000\nC,30,inf,0",
+        "Links from east to west\nA B 1.5\nB C 2000\nC A 30",
+        "From,To,km,Note\nA,B,1.5,a\tb; c|d\nB,C,2000\nC,A,30",
+        "```csv\nA,B,1.5\nB,C,2000\nC,A,30\n```",
         "A B C\n0 1.5 0\n0 0 2000\n30 0 0",
     ] {
         assert_eq!(
@@ -64,6 +67,7 @@ fn numbered_nodes() {
             "{table}"
         );
     }
+    assert_eq!(spans(&read("0\n5;0\n0;4;0").network), "2-1 5, 3-2 4");
     assert_eq!(
         spans(&read("1 2 3\n2 3 1\n3 1 2").network),
         "1-2 3, 2-3 1, 3-1 2"
@@ -118,6 +122,10 @@ fn ambiguity_is_refused() {
             "line 1: this row comes before any header",
         ),
         ("Oslo,10.75,59.91\nMalmö,13.5,55.6", "fraction"),
+        ("A-B 100\nB-C 200", "do not both look like names"),
+        ("(1,2)\n(2,3)", "do not both look like names"),
+        ("km,N1,N2\n5,A,B\n6,B,C", "name them From and To"),
+        ("graph G {\nA -- B\n}", "Graphviz"),
         ("Id,Lat,Long\nOslo,59.91,10.75", "lists nodes and no links"),
         ("From,To,Demand\nA,B,3", "lists demands and no links"),
     ] {
@@ -136,13 +144,15 @@ fn ambiguity_is_refused() {
 
 #[test]
 fn doubts_get_a_note() {
-    assert!(
-        notes(
-            &read("Oslo,Bergen,1\nBergen,Molde,2\nMolde,oslo,3"),
-            "labels"
-        )
-        .contains("\"Oslo\" and \"oslo\"")
+    let typed = read("San José,Reno,1\nRENO,Boise,2\nBoise.,san_josé,3\nBoise,San Jose,4");
+    assert_eq!(
+        spans(&typed.network),
+        "San José-Reno 1, Reno-Boise 2, Boise-San José 3, Boise-San Jose 4"
     );
+    assert!(notes(&typed, "labels").contains("\"RENO\" as \"Reno\""));
+    assert!(notes(&typed, "labels").contains("different nodes: \"San José\" and \"San Jose\""));
+    assert_eq!(spans(&read("a,A,1").network), "a-A 1");
+
     assert!(notes(&read("From,To,km\n#1,B,1\nB,C,2"), "ignored").contains("line 2"));
     let unusual = "From,To,Reach\nA,B,7";
     assert!(notes(&read(unusual), "lengths").contains("\"Reach\""));

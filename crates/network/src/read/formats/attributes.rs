@@ -195,8 +195,11 @@ pub(super) fn add_edges(
         found = ends()
             .map(|end| end.parse().ok().filter(|&place| place < draft.nodes.len()))
             .collect();
+        // Among numbered nodes, one wrong number must not shift all the others.
+        let spans_list =
+            |places: &Vec<usize>| places.contains(&0) && places.contains(&(draft.nodes.len() - 1));
         found =
-            found.filter(|places| places.contains(&0) && places.contains(&(draft.nodes.len() - 1)));
+            found.filter(|places| spans_list(places) || ends().all(|end| draft.get(end).is_none()));
         if found.is_some() {
             notes.add("ids", "the links' ends are not node ids, so they were read as places in the list of nodes, from 0");
         }

@@ -62,20 +62,24 @@ pub(super) fn parse(
     }
     let text = text::decode(&bytes, options.encoding.as_deref(), notes)?;
     drop(bytes);
+    let text = unfenced(&text);
     if text.trim().is_empty() {
         return Err(ReadError::new("the file is empty"));
     }
-    let (format, draft) = match options.format.unwrap_or_else(|| family(&text)) {
+    if let Some(what) = foreign_text(text) {
+        return Err(ReadError::new(format!("this is {what}")));
+    }
+    let (format, draft) = match options.format.unwrap_or_else(|| family(text)) {
         Format::Table | Format::Xlsx => {
-            return Ok((Format::Table, Content::Tables(vec![table::split(&text)?])));
+            return Ok((Format::Table, Content::Tables(vec![table::split(text)?])));
         }
-        Format::Sndlib => (Format::Sndlib, sndlib::read(&text)?),
+        Format::Sndlib => (Format::Sndlib, sndlib::read(text)?),
         Format::Gml => (
             Format::Gml,
-            gml::read(&syntax::gml::parse(&text)?, options, notes)?,
+            gml::read(&syntax::gml::parse(text)?, options, notes)?,
         ),
         Format::NodeLink | Format::Gnpy => {
-            let root = syntax::json::parse(&text)?;
+            let root = syntax::json::parse(text)?;
             match options
                 .format
                 .map_or(gnpy::topology(&root).is_some(), |format| {
@@ -86,7 +90,7 @@ pub(super) fn parse(
             }
         }
         Format::Graphml | Format::SndlibXml | Format::Net2plan => {
-            let root = syntax::xml::parse(&text)?;
+            let root = syntax::xml::parse(text)?;
             match options.format.map_or_else(|| xml_format(&root), Ok)? {
                 Format::SndlibXml => (Format::SndlibXml, sndlib_xml::read(&root)?),
                 Format::Net2plan => (Format::Net2plan, net2plan::read(&root, options, notes)?),
@@ -95,6 +99,38 @@ pub(super) fn parse(
         }
     };
     Ok((format, Content::Network(Box::new(draft))))
+}
+
+/// The text without the Markdown fence that it was copied with. Its lines keep their numbers.
+fn unfenced(text: &str) -> &str {
+    let inside = text
+        .strip_prefix("```")
+        .and_then(|text| text.trim_end().strip_suffix("```"));
+    inside.map_or(text, |inside| {
+        inside.trim_start_matches(char::is_alphanumeric)
+    })
+}
+
+/// Text that would otherwise be taken for a table.
+fn foreign_text(text: &str) -> Option<&'static str> {
+    let first = text
+        .lines()
+        .map(str::trim)
+        .find(|line| !line.is_empty() && !line.starts_with(['#', '%', '/']))?;
+    let word = first
+        .split([' ', '\t', '=', '{'])
+        .next()?
+        .to_ascii_lowercase();
+    match word.as_str() {
+        "graph" | "digraph" | "strict" if first.ends_with('{') => {
+            Some("a Graphviz file; convert it with `gv2gml`")
+        }
+        "*vertices" | "*network" => Some("a Pajek file; export it as GML or GraphML"),
+        "networks" if first.contains('=') => {
+            Some("a sweep file, not a network; give it to `plan` or `run`")
+        }
+        _ => None,
+    }
 }
 
 /// The format, or for JSON and XML one of the formats that share the syntax.

@@ -201,6 +201,7 @@ fn add_demands(draft: &mut Draft, demands: &Item, notes: &mut Notes) -> Result<(
         .all(|end| draft.get(end).is_some());
     // A file of demands alone brings its own nodes.
     let alone = draft.nodes.is_empty();
+    let mut blank = Vec::new();
     for Edge { ends, item } in entries {
         let mut end = |side: usize| match by_id || alone {
             true => draft.mention(&ends[side], item.line),
@@ -220,11 +221,11 @@ fn add_demands(draft: &mut Draft, demands: &Item, notes: &mut Notes) -> Result<(
                 ));
             }
         };
-        draft.add_traffic(
-            ends,
-            amount.value().amount("demand")?.unwrap_or(0.0),
-            item.line,
-        )?;
+        match amount.value().amount("demand")? {
+            Some(amount) => draft.add_traffic(ends, amount, item.line)?,
+            None => blank.push(item.line),
+        }
     }
+    notes.blank_demands(&blank);
     Ok(())
 }

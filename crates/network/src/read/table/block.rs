@@ -92,6 +92,18 @@ impl<'a> Block<'a> {
             if row.comment && next.is_none_or(|next| next.cells.len() != row.cells.len()) {
                 continue;
             }
+            // Between spaces no cell is empty, so words that outnumber the columns are a sentence.
+            let mut below = rows[place + 1..]
+                .iter()
+                .take(20)
+                .filter(|row| !row.comment)
+                .peekable();
+            if table.separator == Some(' ')
+                && below.peek().is_some()
+                && below.all(|below| below.cells.len() < row.cells.len())
+            {
+                continue;
+            }
             headers.pop_if(|(above, _)| *above + 1 == place);
             if headers
                 .last()

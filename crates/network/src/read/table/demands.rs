@@ -5,7 +5,7 @@ use super::matrix::{Matrix, matrix_order};
 use super::pairs::Pairs;
 use crate::read::draft::Draft;
 use crate::read::names::Finder;
-use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::outcome::{Notes, ReadError, Result, quoted, some_of};
 use crate::read::{ReadOptions, words};
 
 pub(super) fn read(
@@ -14,7 +14,8 @@ pub(super) fn read(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<()> {
-    match Matrix::of(block, options) {
+    let finder = Finder::new(draft, std::iter::empty());
+    match Matrix::of(block, &|name| finder.get(name, 0) != Ok(None), options) {
         Some(matrix) => from_matrix(draft, &matrix, notes),
         None => from_list(draft, block, options, notes),
     }
@@ -23,16 +24,14 @@ pub(super) fn read(
 fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<()> {
     let line = matrix.rows[0].line;
     let [down, across]: [Vec<usize>; 2] = match &matrix.names {
-        Some(names) => {
-            let finder = Finder::new(draft, names[0].iter().copied());
-            let nodes = |names: &[&str]| -> Result<_> {
-                names
-                    .iter()
-                    .zip(&matrix.rows)
-                    .map(|(name, row)| finder.find(draft, name, row.line))
-                    .collect()
-            };
-            [nodes(&names[0])?, nodes(&names[1])?]
+        Some([down, across]) => {
+            let finder = Finder::new(draft, down.iter().chain(across).copied());
+            let down = down
+                .iter()
+                .zip(&matrix.rows)
+                .map(|(name, row)| finder.find(draft, name, row.line));
+            let across = across.iter().map(|name| finder.find(draft, name, line - 1));
+            [down.collect::<Result<_>>()?, across.collect::<Result<_>>()?]
         }
         None => {
             let order = matrix_order(draft, matrix.rows.len(), line, notes)?;
@@ -71,16 +70,7 @@ fn from_list(
             None => blank.push(row.line),
         }
     }
-    if !blank.is_empty() {
-        let lines = some_of(blank.iter().map(|line| format!("line {line}")));
-        notes.add(
-            "ignored",
-            format!(
-                "left out {} with no amount: {lines}",
-                counted(blank.len(), "demand")
-            ),
-        );
-    }
+    notes.blank_demands(&blank);
     Ok(())
 }
 

@@ -1,12 +1,11 @@
 //! Links from a list, or from a matrix of lengths.
 
-use std::collections::HashMap;
-
 use super::block::Block;
 use super::matrix::Matrix;
 use super::pairs::Pairs;
+use super::spellings::Spellings;
 use crate::read::draft::{Draft, Link};
-use crate::read::names::{fold, likeness};
+use crate::read::names::{Finder, fold};
 use crate::read::number::Value;
 use crate::read::outcome::{Notes, ReadError, Result, quoted, some_of};
 use crate::read::{ReadOptions, formats, syntax, words};
@@ -17,7 +16,7 @@ pub(super) fn read(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<()> {
-    if let Some(matrix) = Matrix::of(block, options) {
+    if let Some(matrix) = Matrix::of(block, &|_| false, options) {
         return from_matrix(draft, &matrix, notes);
     }
     let pairs = Pairs::of(block, notes)?;
@@ -51,8 +50,11 @@ pub(super) fn read(
             ),
         );
     }
+    let mut spellings = Spellings::default();
     for row in &pairs.rows {
-        let [source, target] = pairs.ends.map(|end| draft.mention(row.text(end), row.line));
+        let [source, target] = pairs
+            .ends
+            .map(|end| spellings.node(draft, row.text(end), row.line));
         let mut link = Link::new([source?, target?], row.line, None);
         match (length, weight) {
             (Some((column, _)), _) if row.text(column).starts_with('{') => {
@@ -64,6 +66,7 @@ pub(super) fn read(
         }
         draft.add_link(link)?;
     }
+    spellings.note(draft, notes);
     let (nodes, links) = (draft.nodes.len(), pairs.rows.len());
     if let Some(count) = pairs
         .counts
@@ -190,7 +193,7 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
     }
     let columns: Vec<usize> = match &matrix.names {
         Some([_, across]) => {
-            let finder = crate::read::names::Finder::new(draft, across.iter().copied());
+            let finder = Finder::new(draft, across.iter().copied());
             across
                 .iter()
                 .map(|name| finder.find(draft, name, line))
@@ -212,19 +215,4 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
     };
     notes.add("matrix", format!("the table was read as a matrix in which {meaning}; a matrix of traffic goes with a network, as its `demands`"));
     Ok(())
-}
-
-/// A table has no list of nodes, so a slip in a name makes a new node. Points out the likely ones.
-pub(super) fn note_like_names(draft: &Draft, notes: &mut Notes) {
-    let mut first_spelling = HashMap::new();
-    let pairs = draft.nodes.iter().filter_map(|node| {
-        let first: &str = first_spelling
-            .entry(likeness(&node.id))
-            .or_insert(&*node.id);
-        (first != node.id).then(|| format!("{} and {}", quoted(first), quoted(&node.id)))
-    });
-    let pairs = some_of(pairs);
-    if !pairs.is_empty() {
-        notes.add("labels", format!("these names are alike but were read as different nodes: {pairs}; spell each node one way"));
-    }
 }

@@ -18,8 +18,12 @@ pub(super) struct Matrix<'a> {
 }
 
 impl<'a> Matrix<'a> {
-    /// The block as a matrix, if it has that shape.
-    pub fn of(block: &Block<'a>, options: &ReadOptions) -> Option<Self> {
+    /// The block as a matrix, if it has that shape. Among known nodes it need not be square.
+    pub fn of(
+        block: &Block<'a>,
+        is_node: &dyn Fn(&str) -> bool,
+        options: &ReadOptions,
+    ) -> Option<Self> {
         if block.header.is_some() {
             return None;
         }
@@ -28,10 +32,11 @@ impl<'a> Matrix<'a> {
             let is_title = |row: &&Row| {
                 row.filled() == 1 || !row.texts().any(is_number) || !row.texts().all(is_value)
             };
-            all[..titles]
-                .iter()
-                .all(is_title)
-                .then(|| labelled(&all[titles..]).or_else(|| bare(&all[titles..])))?
+            all[..titles].iter().all(is_title).then(|| {
+                labelled(&all[titles..])
+                    .or_else(|| partial(&all[titles..], is_node))
+                    .or_else(|| bare(&all[titles..]))
+            })?
         })?;
         let cells = rows.iter().flat_map(|row| row.texts().skip(first));
         Some(Self {
@@ -45,7 +50,11 @@ impl<'a> Matrix<'a> {
     /// Each value that is filled in, with its row and column.
     pub fn values(&self) -> impl Iterator<Item = ([usize; 2], Value<'a>)> {
         self.rows.iter().enumerate().flat_map(move |(place, row)| {
-            let columns = (self.first..row.cells.len()).take(self.rows.len());
+            let width = self
+                .names
+                .as_ref()
+                .map_or(self.rows.len(), |[_, across]| across.len());
+            let columns = (self.first..row.cells.len()).take(width);
             let columns = columns.filter(|&column| !is_blank(row.text(column)));
             columns.map(move |column| {
                 (
@@ -137,18 +146,41 @@ fn is_nothing(text: &str) -> bool {
     is_blank(text) || Value::plain(text, 0).number("") == Ok(Some(0.0))
 }
 
-/// As many values in each row as there are rows. A list of three or four links can be square too,
-/// so those sizes need an empty diagonal.
+/// Some of the known nodes along the top, and some down the side.
+fn partial<'a>(rows: &[&'a Row], is_node: &dyn Fn(&str) -> bool) -> Option<Shape<'a>> {
+    let (top, body) = rows.split_first()?;
+    let left = margin(body);
+    let across: Vec<_> = top.texts().skip(left + 1).collect();
+    let down: Vec<_> = body.iter().map(|row| row.text(left)).collect();
+    let fits =
+        |row: &&Row| row.cells.len() <= top.cells.len() && row.texts().skip(left + 1).all(is_value);
+    let named = !is_node(top.text(left))
+        && !is_number(top.text(left))
+        && across.iter().chain(&down).all(|name| is_node(name));
+    (named && across.len() > 1 && !body.is_empty() && body.iter().all(fits))
+        .then(|| (body.to_vec(), Some([down, across]), left + 1))
+}
+
+/// Values alone, in a square or a triangle. A short list of links can be square too, so the
+/// diagonal must be empty unless the square is large.
 fn bare<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
-    let left = margin(rows);
-    let full = |(place, row): (usize, &&Row)| {
-        let width = row.cells.len() - left;
-        let ends_blank = width + 1 == rows.len() && place == width;
-        (width == rows.len() || ends_blank)
-            && row.texts().all(is_value)
-            && (rows.len() > 4 || is_nothing(row.text(left + place)))
+    let (left, size) = (margin(rows), rows.len());
+    let widths = || rows.iter().map(|row| row.cells.len() - left);
+    let no_diagonal = rows
+        .iter()
+        .enumerate()
+        .all(|(place, row)| is_nothing(row.text(left + place)));
+    let shaped = match no_diagonal {
+        true => {
+            widths().max() == Some(size)
+                && (size > 4
+                    || widths().take(size - 1).all(|width| width == size)
+                    || widths().eq(1..=size))
+        }
+        false => size > 8 && widths().all(|width| width == size),
     };
-    (rows.len() > 1 && rows.iter().enumerate().all(full)).then(|| (rows.to_vec(), None, left))
+    (size > 1 && shaped && rows.iter().all(|row| row.texts().all(is_value)))
+        .then(|| (rows.to_vec(), None, left))
 }
 
 /// The node for each row of a matrix of demands that names none.

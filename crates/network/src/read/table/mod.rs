@@ -10,6 +10,7 @@ mod matrix;
 mod nodes;
 mod pairs;
 mod separator;
+mod spellings;
 mod split;
 mod top;
 mod workbook;
@@ -97,7 +98,7 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
     for block in links {
         block.in_sheet(links::read(&mut draft, block, options, notes))?;
     }
-    links::note_like_names(&draft, notes);
+
     let taken =
         |used: &[&Block], block: &Block| used.iter().any(|&other| std::ptr::eq(other, block));
     for block in of(Role::Nodes).chain(of(Role::Populations)) {

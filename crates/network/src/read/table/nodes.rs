@@ -29,6 +29,9 @@ pub(super) fn read(
     notes: &mut Notes,
 ) -> Result<()> {
     let mut rows: Vec<_> = block.data().collect();
+    if own && rows.is_empty() {
+        return Ok(());
+    }
     let columns = match &block.header {
         Some(header) => Columns::named(&header.fields),
         None => Columns::by_position(draft, &mut rows, role, notes)?,

@@ -8,6 +8,7 @@ use super::top::Top;
 use crate::read::names::fold;
 use crate::read::number::{self, is_missing, is_number};
 use crate::read::outcome::{Notes, ReadError, Result, quoted};
+use crate::read::words;
 
 pub(super) struct Pairs<'a> {
     pub rows: Vec<&'a Row>,
@@ -98,6 +99,17 @@ impl<'a> Pairs<'a> {
             heading,
             ..
         } = top;
+        let holds_amount = |row: &&Row| {
+            ends.iter()
+                .map(|&end| fold(row.text(end)))
+                .any(|field| words::length(&field).is_some() || words::is_amount(&field))
+        };
+        if let Some(row) = heading.filter(holds_amount) {
+            return Err(ReadError::at(
+                row.line,
+                "the header does not say which columns are the ends; name them From and To",
+            ));
+        }
         let name = |column| heading.map_or("", |row: &'a Row| row.text(column));
         let others = rest
             .iter()
@@ -182,6 +194,17 @@ impl<'a> Pairs<'a> {
                 format!(
                     "the first two columns should name nodes, but this row has a fraction there; {fix}"
                 ),
+            ));
+        }
+        let numbers = |end| self.column(end).filter(|text| is_number(text)).count();
+        let cut_bracket =
+            |text: &str| text.starts_with(['(', '[', '{']) && !text.contains([')', ']', '}']);
+        if [numbers(source), numbers(target)] == [0, self.rows.len()]
+            || self.column(source).all(cut_bracket)
+        {
+            return Err(ReadError::at(
+                first.line,
+                format!("the first two columns do not both look like names of nodes; {fix}"),
             ));
         }
         // `id from to`: the first column never repeats, and the third holds the second's names.

@@ -23,14 +23,15 @@ pub(in crate::read) fn has_header(text: &str) -> bool {
 
 pub(super) fn separator(text: &str) -> char {
     let spaced = Sample::new(text, SPACES);
-    for separator in ['\t', ';', '|', ','] {
-        let sample = Sample::new(text, separator);
-        let headed = sample
-            .rows
-            .iter()
-            .take(50)
-            .any(|row| Header::of(row).is_some());
-        if sample.split() == 0 || (!headed && sample.split() * 2 <= spaced.split()) {
+    let samples = ['\t', ';', '|', ','].map(|separator| (separator, Sample::new(text, separator)));
+    let most = samples
+        .iter()
+        .map(|(_, sample)| sample.split())
+        .fold(spaced.split(), usize::max);
+    let any_headed = samples.iter().any(|(_, sample)| sample.is_headed());
+    for (separator, sample) in samples {
+        let headed = sample.is_headed();
+        if !headed && (any_headed || sample.split() * 2 <= most) {
             continue;
         }
         let really_spaced = match separator {
@@ -100,6 +101,23 @@ impl Sample {
         Self {
             rows: rows.filter(|row| !row.comment).take(SAMPLE.0).collect(),
         }
+    }
+
+    /// Whether a header is followed by a row that is split too, as a title's words are not.
+    fn is_headed(&self) -> bool {
+        let last_split = self
+            .rows
+            .iter()
+            .rposition(|row| row.cells.len() > 1)
+            .unwrap_or(0);
+        let above = if self.rows.len() == 1 {
+            1
+        } else {
+            last_split.min(50)
+        };
+        self.rows[..above]
+            .iter()
+            .any(|row| Header::of(row).is_some())
     }
 
     /// The number of rows with more than one cell.
