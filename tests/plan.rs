@@ -25,6 +25,11 @@ fn a_wrong_sweep_is_refused_and_leaves_nothing_behind() {
         .run("plan a.json")
         .exits(2)
         .says("does not look like a sweep file");
+    sandbox.write("links.xlsx", b"PK\x03\x04\x14\0\x06\0\x08\0\0\0!");
+    sandbox
+        .run("plan links.xlsx")
+        .exits(2)
+        .says("does not look like a sweep file");
     sandbox.run("verify results").exits(2).says("no campaign");
     assert!(!sandbox.path("results").exists());
 }

@@ -82,6 +82,7 @@ fn an_infeasible_cell_is_a_result_that_names_the_span() {
 #[test]
 fn bad_input_is_refused_before_any_solving() {
     let sandbox = with_triangle();
+    sandbox.write("sweep.toml", "networks = ['triangle.json']");
     for (args, fix) in [
         ("triangel.json", "did you mean `triangle.json`?"),
         ("triangle.json --method mcp", "mjcp"),
@@ -94,6 +95,8 @@ fn bad_input_is_refused_before_any_solving() {
         ("triangle.json --threads 0", "--threads"),
         ("triangle.json --module-sizes 0", "at least 1"),
         ("triangle.json --span-levels A-X=1", "no span `A-X`"),
+        ("triangle.json --draw design.png", "ends in .svg"),
+        ("sweep.toml", "spansweep run"),
         ("triangle.json --draw nowhere/design.svg", "nowhere"),
         ("triangle.json --write-model model.txt", "mps"),
     ] {

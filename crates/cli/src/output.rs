@@ -7,7 +7,7 @@ use std::fmt::Display;
 use std::io::{self, ErrorKind, Write};
 use std::path::Path;
 
-use comfy_table::{CellAlignment, ContentArrangement, Table, presets};
+use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Table, Width, presets};
 use console::{StyledObject, Term, style};
 
 use crate::failure::{Failure, Result};
@@ -86,6 +86,7 @@ fn labelled(label: StyledObject<&str>, text: &dyn Display) {
 /// Lays out a table that fits the terminal, with columns of numbers aligned to the right.
 /// An empty header gives a table without one.
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+    const PADDING: u16 = 2;
     let mut table = Table::new();
     table.load_style(presets::NOTHING);
     if let Some((_, width)) = Term::stdout().size_checked() {
@@ -95,17 +96,25 @@ pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> St
     if !header.is_empty() {
         table.set_header(header.iter().map(|title| printable(title)));
     }
-    let mut numeric = vec![true; header.len()];
+    // The width of each column that holds only figures.
+    let mut figures = vec![Some(1); header.len()];
     for row in rows {
-        for (numeric, text) in numeric.iter_mut().zip(&row) {
-            *numeric &= is_figure(text);
+        for (width, text) in figures.iter_mut().zip(&row) {
+            *width = width
+                .filter(|_| is_figure(text))
+                .map(|width: usize| width.max(text.len()));
         }
         table.add_row(row.iter().map(|text| printable(text)));
     }
     for (position, column) in table.column_iter_mut().enumerate() {
-        column.set_padding((0, 2));
-        if numeric.get(position) == Some(&true) {
+        column.set_padding((0, PADDING));
+        if let Some(&Some(width)) = figures.get(position) {
             column.set_cell_alignment(CellAlignment::Right);
+            // A figure that is broken over two lines reads as two figures.
+            let least = u16::try_from(width)
+                .unwrap_or(u16::MAX)
+                .saturating_add(PADDING);
+            column.set_constraint(ColumnConstraint::LowerBoundary(Width::Fixed(least)));
         }
     }
     table.trim_fmt()

@@ -78,6 +78,12 @@ impl Draft {
         folder: &Path,
         entry: &FileEntry,
     ) -> Result<(), String> {
+        if crate::file::is_toml(path) {
+            return Err(format!(
+                "{} is not a network; a sweep file goes to `spansweep plan` or `spansweep run`",
+                path.display()
+            ));
+        }
         let reading = spansweep_network::read(path, &entry.read).map_err(|e| e.to_string())?;
         let shown = path.display().to_string();
         let in_file = |cause: String| format!("{shown}: {cause}");

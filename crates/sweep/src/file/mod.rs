@@ -18,11 +18,11 @@ use crate::axes::{self, Axes, HopSetting};
 use crate::draft::Draft;
 use crate::scheme::{Scheme, Weights};
 use crate::{InputError, Plan};
-pub(crate) use paths::existing;
+pub(crate) use paths::{existing, is_toml};
 use prices::Catalogue;
 pub use schema::JSON_SCHEMA;
 use schema::Section;
-use value::{Document, Result, Table, Value};
+use value::{Document, NOT_A_SWEEP, Result, Table, Value};
 
 const MAX_BYTES: u64 = 16 << 20;
 const DEFAULT_SCHEMES: [&str; 3] = ["3x2x", "4x2x", "6x2x"];
@@ -40,7 +40,10 @@ pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>)> {
             MAX_BYTES >> 20
         )));
     }
-    let text = spansweep_network::decode_text(&bytes).map_err(|error| refuse(&error))?;
+    let text = spansweep_network::decode_text(&bytes).map_err(|error| match error.line() {
+        None if !is_toml(path) => refuse(&format!("it is not text{NOT_A_SWEEP}")),
+        _ => refuse(&error),
+    })?;
     // UTF-16 and UTF-32 have zero bytes, which no code page has.
     let guessed = str::from_utf8(&bytes).is_err() && !bytes.contains(&0);
     let warning = "it is not UTF-8, and was read as Windows-1252; check its accented names";

@@ -50,7 +50,7 @@ pub(super) fn matching(text: &str, folder: &Path) -> Result<Vec<PathBuf>, String
         file.file_name()
             .is_some_and(|name| name.as_encoded_bytes().starts_with(b"~$"))
     };
-    files.retain(|file| !file.is_dir() && !is_lock(file));
+    files.retain(|file| !file.is_dir() && !is_lock(file) && !is_toml(file));
     files.sort();
     if files.is_empty() {
         return Err(format!(
@@ -59,6 +59,11 @@ pub(super) fn matching(text: &str, folder: &Path) -> Result<Vec<PathBuf>, String
         ));
     }
     Ok(files)
+}
+
+pub(crate) fn is_toml(path: &Path) -> bool {
+    path.extension()
+        .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))
 }
 
 /// The path if something is there, or else an error that suggests the nearest name beside it.

@@ -15,6 +15,9 @@ use crate::error::advice;
 
 pub(super) type Result<T, E = InputError> = std::result::Result<T, E>;
 
+pub(super) const NOT_A_SWEEP: &str = "; this does not look like a sweep file. If it is a network, \
+    give it to `spansweep solve`, or list it in the sweep file that `spansweep init` writes";
+
 /// A file's text, known to be TOML.
 pub(super) struct Document<'t> {
     path: &'t Path,
@@ -76,24 +79,28 @@ impl<'t> Document<'t> {
     }
 
     fn syntax_hint(&self, message: &str, line: &str) -> &'static str {
-        let extension = self.path.extension().unwrap_or_default();
         let comma_in_number = (line.as_bytes().windows(3))
             .any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
-        if !extension.eq_ignore_ascii_case("toml") && !self.text.contains("networks") {
-            "; this does not look like a sweep file. If it is a network, give it to `spansweep \
-             solve`, or list it in the sweep file that `spansweep init` writes"
+        if !super::is_toml(self.path) && !self.text.contains("networks") {
+            NOT_A_SWEEP
         } else if line.starts_with("```") {
             "; remove the ``` lines that came with the example"
         } else if line.contains('\\') && message.contains("escape") {
             "; write paths with / in place of \\"
+        } else if message.contains("missing comma") {
+            "; add one after the item before this"
+        } else if message.contains("`=` in array") {
+            "; a list above lacks its closing ]"
+        } else if line.contains(['€', '$', '£', '¥', '%']) && message.contains("quoted") {
+            "; write plain numbers, with no currency sign, % or thousands separator"
         } else if comma_in_number {
             "; write numbers with a decimal point, and no thousands separator"
         } else if message.contains("duplicate") {
             "; keep one"
         } else if !line.contains(['=', '[']) && line.contains(':') {
             "; write `key = value`"
-        } else if !line.contains(['"', '\'']) && line.contains('=') {
-            "; text goes in quotes, as in \"3x2x\""
+        } else if message.contains("quoted") {
+            "; put text and paths in quotes, as in \"auto\""
         } else {
             ""
         }

@@ -50,7 +50,7 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     /// Draw the design
-    #[arg(long, value_name = "FILE.svg")]
+    #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
     draw: Option<PathBuf>,
     /// Write the equations as FILE.mps or FILE.lp, and solve them too unless --no-solve is given
     #[arg(long, value_name = "FILE")]
@@ -151,6 +151,16 @@ pub fn run(args: Args) -> Result {
         (Status::Failed, Some(cause)) => Err(Failure::run(cause)),
         _ if interrupted => Err(Failure::run("interrupted; that is the best design so far")),
         _ => Ok(()),
+    }
+}
+
+fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+    let path = PathBuf::from(text);
+    match path.extension() {
+        Some(extension) if !extension.eq_ignore_ascii_case("svg") => {
+            Err("the drawing is SVG; give a name that ends in .svg")
+        }
+        _ => Ok(path),
     }
 }
 
