@@ -171,16 +171,18 @@ fn axis<T: PartialEq>(
 ) -> Result<Option<Vec<T>>> {
     const MAX_VALUES: usize = 10_000;
     let Some(list) = list else { return Ok(None) };
+    let items = list.items()?;
+    if items.len() > MAX_VALUES {
+        return Err(list.error(format!("a list may have at most {MAX_VALUES} values")));
+    }
     let mut values = Vec::new();
-    for item in list.items()? {
+    for item in items {
         let value = read(item)?;
         if values.contains(&value) {
             warnings.push(item.remark(format!(
                 "{} is listed twice, and counts once",
                 item.source()
             )));
-        } else if values.len() == MAX_VALUES {
-            return Err(item.error(format!("a list may have at most {MAX_VALUES} values")));
         } else {
             values.push(value);
         }

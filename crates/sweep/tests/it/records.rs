@@ -74,6 +74,21 @@ fn the_checker_refuses_each_kind_of_false_record() {
 }
 
 #[test]
+fn no_flipped_bit_makes_the_checker_panic_or_pass_another_cost() {
+    let (job, record) = solved();
+    let (bytes, mut checker) = (record.encode(), Checker::new());
+    for bit in 0..8 * bytes.len() {
+        let mut damaged = bytes.clone();
+        damaged[bit / 8] ^= 1 << (bit % 8);
+        if let Ok(damaged) = Record::decode(&damaged)
+            && checker.check(&job, &damaged).is_ok()
+        {
+            assert_eq!(damaged.objective, record.objective);
+        }
+    }
+}
+
+#[test]
 fn a_related_design_exposes_a_false_bound() {
     let (job, record) = solved();
     let mut checker = Checker::new();
