@@ -1,16 +1,17 @@
 # `make run` and `make test` install what they need first, and say so.
 # Everything builds in the release profile, so the dependencies are built once.
 
-CARGO := scripts/with-build-tools cargo
-FLAGS := --release --locked --workspace
-SPANSWEEP := $(or $(CARGO_TARGET_DIR),target)/release/spansweep
+TOOLS := scripts/with-build-tools
+TARGET := $(or $(CARGO_TARGET_DIR),target)
+FLAGS := --release --locked --workspace --target-dir "$(TARGET)"
+SPANSWEEP := $(TARGET)/release/spansweep
 OUT ?= results/paper
 
 .PHONY: build run test install dist
 
 ## Build the binary.
 build:
-	$(CARGO) build $(FLAGS)
+	$(TOOLS) cargo build $(FLAGS)
 
 ## Run the paper's experiment, check its designs and write its report.
 run: build
@@ -20,11 +21,11 @@ run: build
 
 ## Run the tests.
 test:
-	$(CARGO) test $(FLAGS) --no-fail-fast
+	$(TOOLS) cargo test $(FLAGS) --no-fail-fast
 
 ## Install the binary into Cargo's bin folder.
 install:
-	$(CARGO) install --locked --path crates/cli
+	$(TOOLS) cargo install --locked --path crates/cli --target-dir "$(TARGET)"
 
 ## Pack the binary, its man pages and shell completions into dist/.
 dist: build

@@ -22,7 +22,12 @@ DEMANDS (
 ";
 
 /// The pages whose commands need no cluster, and so are run and not only parsed.
-const RUN_IN_FULL: [&str; 3] = ["README.md", "docs/sweep-file.md", "docs/prices.md"];
+const RUN_IN_FULL: [&str; 4] = [
+    "README.md",
+    "docs/commands.md",
+    "docs/sweep-file.md",
+    "docs/prices.md",
+];
 
 fn pages() -> Vec<(String, String)> {
     let docs = fs::read_dir(repository("docs"))

@@ -29,7 +29,7 @@ pub(crate) struct FileEntry {
 pub(crate) struct Draft {
     plan: Plan,
     copies: Copies,
-    /// The name and identity that each file's network would have if it were the only one.
+    /// Each file with its name, unit and content, to tell one that is listed again.
     listed: HashSet<(String, Digest)>,
     /// The seeds in use, for each set of the other generator parameters.
     seeds: HashMap<Digest, Vec<Range<u64>>>,
@@ -107,7 +107,8 @@ impl Draft {
         }
         let identity = identity.finish();
         let file = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let listing = format!("{}\n{}", file.display(), network.name());
+        let demand_unit = entry.read.demand_unit.unwrap_or(1.0);
+        let listing = format!("{}\n{}\n{demand_unit}", file.display(), network.name());
         if !self.listed.insert((listing, identity)) {
             self.warn(in_file(
                 "it is listed more than once, and is designed once".into(),
@@ -115,7 +116,6 @@ impl Draft {
             return Ok(());
         }
 
-        let demand_unit = entry.read.demand_unit.unwrap_or(1.0);
         let notes = reading.notes.iter().map(|note| note.to_string());
         let notes = notes.chain(self.rounded_modules(&network, demand_unit));
         let warnings: Vec<_> = notes.map(in_file).collect();
