@@ -17,8 +17,11 @@ pub(crate) fn solve(
     progress: Progress,
 ) -> Result<Found, Error> {
     progress(&start, task.plain_bound());
-    if task.goal == Goal::Spare || task.instance.units.is_empty() {
+    if task.instance.units.is_empty() {
         return milp::solve(task, Some(start), progress);
+    }
+    if task.goal == Goal::Spare {
+        return least_spare(task, start, progress);
     }
     let found = if task.prices.has_channel_prices() {
         search_modules_alone(task, start, pool)?
@@ -39,12 +42,42 @@ pub(crate) fn solve(
         return Ok(found);
     }
     // The search stops early only where HiGHS does better: lit channels, or spans that carry very many modules.
-    let last = milp::solve(task, found.flows, &mut |flows, bound| {
-        progress(flows, bound.max(found.bound))
+    continue_on_highs(task, found.flows, found.bound, progress)
+}
+
+/// HiGHS proves PMSCP quickly. The relaxation stands by for networks so large that it finds nothing in time.
+fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, Error> {
+    if task.instance.size() <= search::QUICK_LP {
+        return milp::solve(task, Some(start), progress);
+    }
+    let weights: Vec<f64> = task
+        .prices
+        .spare_weights()
+        .map(|weight| weight as f64)
+        .collect();
+    let relaxed =
+        search::by_the_unit::approximate(task.instance, &weights, task.deadline.share(0.3));
+    let bound = relaxed.bound(&weights, &task.instance.forced);
+    continue_on_highs(
+        task,
+        Some(task.better(start, Some(relaxed.flows))),
+        bound,
+        progress,
+    )
+}
+
+fn continue_on_highs(
+    task: &Task,
+    start: Option<Flows>,
+    known: u64,
+    progress: Progress,
+) -> Result<Found, Error> {
+    let found = milp::solve(task, start, &mut |flows, bound| {
+        progress(flows, bound.max(known))
     })?;
     Ok(Found {
-        bound: last.bound.max(found.bound),
-        ..last
+        bound: found.bound.max(known),
+        ..found
     })
 }
 

@@ -13,6 +13,10 @@ impl Deadline {
         Self(Instant::now() + limit.min(LONGEST))
     }
 
+    pub fn instant(self) -> Instant {
+        self.0
+    }
+
     pub fn passed(self) -> bool {
         Instant::now() >= self.0
     }

@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use spansweep_network::{Network, RouteRules, Routes};
+use spansweep_network::{Network, RouteError, RouteRules, Routes};
 
 use crate::covers::gcd;
+use crate::deadline::Deadline;
 use crate::flows::Flows;
 use crate::instance::Instance;
 use crate::search::Pool;
-use crate::{Error, Method, Prices, Problem};
+use crate::{Method, Prices, Problem};
 
 /// Enough for the methods and hop limits of one network in a large sweep.
 const REMEMBERED: usize = 16;
@@ -38,7 +39,11 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    pub fn routes(&mut self, problem: &Problem) -> Result<Arc<Routes>, Error> {
+    pub fn routes(
+        &mut self,
+        problem: &Problem,
+        deadline: Deadline,
+    ) -> Result<Arc<Routes>, RouteError> {
         if self.network.as_ref() != Some(&problem.network) {
             *self = Self {
                 network: Some(problem.network.clone()),
@@ -55,7 +60,7 @@ impl Memory {
                 Listing {
                     rules: problem.routes.clone(),
                     complete,
-                    routes: Arc::new(problem.list_routes()?),
+                    routes: Arc::new(problem.list_routes_until(Some(deadline.instant()))?),
                 },
             ),
         };

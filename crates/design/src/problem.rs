@@ -2,9 +2,10 @@
 
 use std::fmt;
 use std::str::FromStr;
+use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
-use spansweep_network::{Network, RouteRules, Routes};
+use spansweep_network::{Network, RouteError, RouteRules, Routes, Scope};
 
 use crate::error::{Error, require};
 use crate::{Design, Prices};
@@ -211,11 +212,20 @@ impl Problem {
 
     /// Lists the eligible routes that this problem's method needs.
     pub fn list_routes(&self) -> Result<Routes, Error> {
-        let routes = match self.method {
-            Method::Mjcp => Routes::list(&self.network, &self.routes),
-            Method::Pmscp | Method::Mscp => Routes::list_restoration(&self.network, &self.routes),
+        self.list_routes_until(None)
+            .map_err(|error| Error::Input(error.to_string()))
+    }
+
+    pub(crate) fn list_routes_until(
+        &self,
+        deadline: Option<Instant>,
+    ) -> Result<Routes, RouteError> {
+        let scope = if self.method == Method::Mjcp {
+            Scope::All
+        } else {
+            Scope::Restoration
         };
-        routes.map_err(|error| Error::Input(error.to_string()))
+        Routes::list_until(&self.network, &self.routes, scope, deadline)
     }
 
     /// What the method minimises, and so what its bound refers to: the weighted spare total for PMSCP, else the cost.

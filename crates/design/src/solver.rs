@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use spansweep_network::Routes;
+use spansweep_network::{RouteError, Routes};
 
 use crate::assemble::Assembler;
 use crate::deadline::Deadline;
@@ -20,8 +20,9 @@ use crate::{
 
 /// The share of the time limit for the engines. The rest is for the last pass and the verifier.
 const ENGINE_SHARE: f64 = 0.98;
-/// The last pass gets this much beyond the time limit, so that a late proof ends with the same design as an early one.
-const LAST_PASS_GRACE: Duration = Duration::from_millis(250);
+/// Listing routes and the last pass get this much beyond the time limit. So even the shortest limit gives a design,
+/// and a late proof ends with the same design as an early one.
+const GRACE: Duration = Duration::from_millis(250);
 /// The most of MJCP's time that goes to its MSCP start.
 const MSCP_SHARE: f64 = 0.2;
 /// The most of the time that the main solve takes when the price of keeping every span is wanted too.
@@ -62,7 +63,17 @@ impl Solver {
         if !settings.share {
             self.memory = Memory::default();
         }
-        let routes = self.memory.routes(problem)?;
+        let routes = match self.memory.routes(problem, limit.extended(GRACE)) {
+            Ok(routes) => routes,
+            Err(error @ RouteError::OutOfTime) => {
+                return Ok(Outcome {
+                    message: Some(error.to_string()),
+                    timed_out: true,
+                    ..Outcome::default()
+                });
+            }
+            Err(error) => return Err(Error::Input(error.to_string())),
+        };
         self.routes = Some(Arc::clone(&routes));
         let known = match Instance::new(problem, problem.method, &routes) {
             Ok(instance) => self.memory.about(instance),
@@ -147,7 +158,7 @@ impl Solver {
         if task.goal != Goal::Spare {
             flows = search::tighten(
                 &Task {
-                    deadline: limit.extended(LAST_PASS_GRACE),
+                    deadline: limit.extended(GRACE),
                     ..task
                 },
                 flows,

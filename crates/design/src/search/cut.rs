@@ -96,17 +96,28 @@ impl Cut {
                 .map(|&span| lengths[span as usize])
                 .sum::<u128>()
         };
-        let demands = instance.units.iter().enumerate();
-        let need: u128 = demands
-            .map(|(demand, &units)| {
-                u128::from(units)
-                    * instance
-                        .working
-                        .group(demand)
-                        .map(length)
-                        .min()
-                        .unwrap_or(0)
-            })
+        let movable = instance
+            .units
+            .iter()
+            .enumerate()
+            .filter(|&(demand, _)| instance.working.group(demand).len() > 1);
+        let chosen = movable.map(|(demand, &units)| {
+            u128::from(units)
+                * instance
+                    .working
+                    .group(demand)
+                    .map(length)
+                    .min()
+                    .unwrap_or(0)
+        });
+        let need: u128 = chosen
+            .chain(
+                instance
+                    .forced
+                    .iter()
+                    .zip(&lengths)
+                    .map(|(&units, length)| u128::from(units) * length),
+            )
             .sum();
         Self::new(weights.into_iter().enumerate(), need.div_ceil(whole))
     }

@@ -1,22 +1,24 @@
 //! The capacity search. Cost depends only on each span's capacity, so it searches over capacities, and asks separately
 //! whether flows fit in them.
 
+pub(crate) mod by_the_unit;
 mod check;
 mod cut;
 mod cut_table;
 mod cutsets;
+mod effort;
 mod improve;
 mod incumbent;
 mod kernels;
 mod ladder;
-mod least_load;
+
 mod prove;
 mod tableau;
 mod tuning;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 pub(crate) use self::cut::Pool;
 use self::cutsets::Cutset;
@@ -27,6 +29,12 @@ pub(crate) use self::tuning::*;
 use crate::Error;
 use crate::flows::Flows;
 use crate::task::{Found, Progress, Task};
+
+/// With more levels for each span than this, buying capacity by the unit is a good first guess.
+const MANY_LEVELS: usize = 24;
+/// Up to this size HiGHS solves a linear program over all flows at once, and up to the next within seconds.
+pub(crate) const QUICK_LP: usize = 3000;
+const LARGEST_LP: usize = 25_000;
 
 type Random = rand::rngs::Xoshiro256PlusPlus;
 
@@ -41,26 +49,21 @@ struct Search<'a> {
     pool: &'a Pool,
     cutsets: Vec<Cutset>,
     incumbent: Incumbent,
-    /// Set once a first design is good enough to limit the levels. `None` if they are still too many.
-    proof: OnceLock<Option<Proof>>,
+    /// `None` if the levels are too many.
+    proof: Option<Proof>,
     /// A bound from outside the proof.
-    floor: Mutex<u64>,
+    floor: u64,
     stopped: AtomicBool,
 }
 
 impl Search<'_> {
     /// The bound of what the proof has not looked at.
     fn unexplored(&self) -> u64 {
-        self.proof
-            .get()
-            .and_then(Option::as_ref)
-            .map_or(0, Proof::bound)
+        self.proof.as_ref().map_or(0, Proof::bound)
     }
 
     fn bound(&self) -> u64 {
-        self.unexplored()
-            .min(self.incumbent.cost())
-            .max(*locked(&self.floor))
+        self.unexplored().min(self.incumbent.cost()).max(self.floor)
     }
 
     /// Whether every design as cheap as the best has been looked at.
@@ -70,8 +73,8 @@ impl Search<'_> {
 
     fn finished(&self) -> bool {
         let (bound, cost) = (self.bound(), self.incumbent.cost());
-        let provable = !matches!(self.proof.get(), Some(None));
-        if self.task.ties && bound >= cost && provable {
+
+        if self.task.ties && bound >= cost && self.proof.is_some() {
             self.ties_are_known()
         } else {
             self.task.settled(cost, bound)
@@ -87,17 +90,28 @@ pub(crate) fn run(
     pool: &Pool,
     progress: Progress,
 ) -> Result<Found, Error> {
+    let incumbent = Incumbent::new(task, start);
+    let proof = Proof::new(task, incumbent.cost());
+    let mut floor = task.plain_bound();
+    if proof
+        .as_ref()
+        .is_none_or(|proof| proof.levels_for_each_span() > MANY_LEVELS)
+    {
+        floor = floor.max(relax(task, &incumbent, pool)?);
+        progress(&incumbent.flows(), floor);
+    }
+    let cutsets = if task.deadline.passed() {
+        Vec::new()
+    } else {
+        Cutset::list(task.instance)
+    };
     let search = Search {
         task: *task,
         pool,
-        cutsets: if task.deadline.passed() {
-            Vec::new()
-        } else {
-            Cutset::list(task.instance)
-        },
-        incumbent: Incumbent::new(task, start),
-        proof: OnceLock::new(),
-        floor: Mutex::new(task.plain_bound()),
+        cutsets,
+        incumbent,
+        proof,
+        floor,
         stopped: AtomicBool::new(false),
     };
     let work = |thread: usize, progress: Progress| {
@@ -127,6 +141,38 @@ pub(crate) fn run(
         timed_out: !search.finished() && task.deadline.passed(),
         range: (task.ties && search.ties_are_known()).then(|| search.incumbent.eliminated()),
     })
+}
+
+/// Buys capacity by the unit, which gives a design, a cut and the bound that is returned.
+fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> {
+    let instance = task.instance;
+    let _t = Timer::new("relax");
+    let prices: Vec<f64> = task
+        .covers
+        .iter()
+        .map(|covers| covers.unit_price())
+        .collect();
+    let approximate = (instance.size() > QUICK_LP)
+        .then(|| by_the_unit::approximate(instance, &prices, task.deadline.share(0.5)));
+    let exact = if instance.size() <= tune("LARGEST_LP", LARGEST_LP as f64) as usize {
+        by_the_unit::exact(instance, &prices, &[], task.deadline.share(0.5))?
+    } else {
+        None
+    };
+    let mut bound = 0;
+    for relaxed in approximate.into_iter().chain(exact) {
+        incumbent.offer(task, &relaxed.flows);
+        if std::env::var("TRACE").is_ok() {
+            eprintln!(
+                "relaxed {} {}",
+                task.value(&relaxed.flows),
+                relaxed.bound(&prices, &[])
+            );
+        }
+        bound = bound.max(relaxed.bound(&prices, &[]));
+        pool.add(relaxed.into_cut());
+    }
+    Ok(bound)
 }
 
 /// Stops every thread when one ends, however it ends.

@@ -135,7 +135,11 @@ impl<'a> Checker<'a> {
         if !cuts.is_empty() {
             return Ok(Verdict::Breaks(cuts));
         }
-        let near = near.unwrap_or_else(|| Flows::clone(&self.search.incumbent.flows()));
+        let Some(near) =
+            near.or_else(|| (patience > 0).then(|| Flows::clone(&self.search.incumbent.flows())))
+        else {
+            return Ok(Verdict::Undecided);
+        };
         let steps = (instance.spans() as u64
             * if instance.joint {
                 super::tune("STEPS", 200.0) as u64

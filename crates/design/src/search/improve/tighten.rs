@@ -5,11 +5,9 @@ use rand::SeedableRng;
 use crate::flows::Flows;
 use crate::search::Random;
 use crate::search::check::repair::Repair;
-use crate::search::least_load::least_load;
+use crate::search::{QUICK_LP, by_the_unit};
 use crate::task::Task;
 
-/// Larger linear programs would not be a short pass.
-const LARGEST_LP: usize = 3000;
 const WORK: u64 = 60_000_000;
 
 /// Flows that cost no more than `flows`, and need no more capacity in all.
@@ -45,8 +43,8 @@ pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
             + 1e-2
     };
     let prices: Vec<f64> = task.prices.spans().iter().map(cheapest_channel).collect();
-    let solution = (instance.size() <= LARGEST_LP)
-        .then(|| least_load(instance, &prices, &capacities, task.deadline));
+    let solution = (instance.size() <= QUICK_LP)
+        .then(|| by_the_unit::exact(instance, &prices, &capacities, task.deadline));
     if let Some(Ok(Some(solution))) = solution {
         repair.restart(&solution.flows);
         capacities

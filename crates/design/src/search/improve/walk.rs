@@ -34,11 +34,6 @@ impl<'a> Walk<'a> {
         }
     }
 
-    /// Whether no span is left that might come down a level by itself.
-    pub fn at_rest(&self) -> bool {
-        self.untried.is_empty() && !self.lowered_any && !self.levels.is_empty()
-    }
-
     /// Tries one change of levels.
     pub fn step(&mut self, checker: &mut Checker) {
         let _t = crate::search::Timer::new("walk");

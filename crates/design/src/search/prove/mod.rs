@@ -38,8 +38,12 @@ pub(super) struct Proof {
 impl Proof {
     /// A proof over all designs that cost at most `cost`, unless their levels are too many.
     pub fn new(task: &Task, cost: u64) -> Option<Self> {
-        let ladder = Ladder::complete(task, cost, MAX_COLUMNS)
-            .filter(|ladder| ladder.spans() <= MAX_SPANS)?;
+        let ladder = Ladder::complete(
+            task,
+            cost,
+            MAX_COLUMNS.min(super::tune("LEVELS", 1000.0) as usize * task.instance.spans()),
+        )
+        .filter(|ladder| ladder.spans() <= MAX_SPANS)?;
         let root = Node {
             bound: 0.0,
             columns: vec![Column::Waiting; ladder.levels.len()].into(),
@@ -58,6 +62,10 @@ impl Proof {
             split_once: false.into(),
             ladder,
         })
+    }
+
+    pub fn levels_for_each_span(&self) -> usize {
+        self.ladder.levels.len() / self.ladder.spans().max(1)
     }
 
     /// No design that has not been looked at costs less. Read it before the incumbent's cost, which only falls.
