@@ -21,6 +21,8 @@ fn demands_from_a_list_a_matrix_or_another_network() {
     let bare = b"0 0 0 12 0\n0 0 7 0 0\n0 0 0 0 2,5\n9 0 0 0 0\n0 0 0 0 0".to_vec();
     let loose = "OSLO;stockholm;12\nGoteborg;Malmo;7\nMalmö;Gävle;2,5".into();
     let partial = ",Malmö,Stockholm,Gävle\nOslo,,12\nGöteborg,7\nMalmö,,,2.5".into();
+    let json =
+        r#"{"Oslo": {"Stockholm": 12}, "Göteborg": {"Malmö": 7}, "Malmö": {"Gävle": 3}}"#.into();
     let files = [
         "nordic-demands.csv",
         "nordic-matrix.csv",
@@ -28,7 +30,7 @@ fn demands_from_a_list_a_matrix_or_another_network() {
         "nordic.txt",
     ]
     .map(bytes_of);
-    for file in files.into_iter().chain([bare, loose, partial]) {
+    for file in files.into_iter().chain([bare, loose, partial, json]) {
         let reading = with(bytes_of("nordic.gml"), &[("demands", &file)]).unwrap();
         assert_eq!(
             (demands(&reading.network), reading.counts.total_demand),

@@ -125,6 +125,7 @@ fn ambiguity_is_refused() {
         ("A-B 100\nB-C 200", "do not both look like names"),
         ("(1,2)\n(2,3)", "do not both look like names"),
         ("km,N1,N2\n5,A,B\n6,B,C", "name them From and To"),
+        ("#make.py\n# GMT Mon\n# \n0 1 2\n1 2 3", "adjacency list"),
         ("graph G {\nA -- B\n}", "Graphviz"),
         ("Id,Lat,Long\nOslo,59.91,10.75", "lists nodes and no links"),
         ("From,To,Demand\nA,B,3", "lists demands and no links"),
@@ -205,6 +206,12 @@ fn workbooks() {
         r#""sheet": "Later""#,
         "line 2: on sheet \"Later\", the length \"x2\"",
     );
+
+    let named = workbook(&[
+        ("Amplifiers", "Node A,Node Z,Gain\nA,C,9"),
+        ("Links", "Node A,Node Z,km\nA,B,1"),
+    ]);
+    assert_eq!(spans(&read(named).network), "A-B 1");
 
     let stray = workbook(&[("Links", "From,To,km\nA,B,1\n@XFD1048576=oops")]);
     assert_eq!(spans(&read(stray).network), "A-B 1");

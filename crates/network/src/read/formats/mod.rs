@@ -113,6 +113,15 @@ fn unfenced(text: &str) -> &str {
 
 /// Text that would otherwise be taken for a table.
 fn foreign_text(text: &str) -> Option<&'static str> {
+    if text
+        .lines()
+        .nth(1)
+        .is_some_and(|line| line.starts_with("# GMT "))
+    {
+        return Some(
+            "an adjacency list of NetworkX; write it with `write_edgelist` or `write_gml`",
+        );
+    }
     let first = text
         .lines()
         .map(str::trim)

@@ -4,6 +4,7 @@
 use super::attributes::{Edge, add_edges, add_nodes, fields, id_of};
 use crate::read::draft::Draft;
 use crate::read::names::Finder;
+use crate::read::number::is_number;
 use crate::read::outcome::{Notes, ReadError, Result};
 use crate::read::syntax::Item;
 use crate::read::{ReadOptions, words};
@@ -68,8 +69,9 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
     {
         draft.coordinates = Some(coordinates);
     }
-    if let Some(demands) =
-        holders().find_map(|holder| holder.any(DEMANDS).filter(|d| !d.children.is_empty()))
+    if let Some(demands) = holders()
+        .find_map(|holder| holder.any(DEMANDS).filter(|d| !d.children.is_empty()))
+        .or(is_bare_demands(root).then_some(root))
     {
         add_demands(&mut draft, demands, notes)?;
     }
@@ -94,10 +96,23 @@ fn body(root: &Item) -> Result<&Item> {
         (Some(body), None) => Ok(body),
         (_, Some(second)) => Err(ReadError::at(second.line, "a second graph starts here; keep one network in a file")),
         _ if root.get("features").is_some() => Err(ReadError::new("GeoJSON does not say which nodes a line joins; export a table of links")),
-        _ if root.is_array() || root.any(DEMANDS).is_some() => Ok(root),
+        _ if root.is_array() || root.any(DEMANDS).is_some() || is_bare_demands(root) => Ok(root),
         _ => (root.get("elements").filter(|elements| elements.is_array()))
             .ok_or_else(|| ReadError::new("this JSON is not a network: it needs `nodes` and `edges`, or GNPy's `elements` and `connections`")),
     }
+}
+
+/// Whether the whole document is `{source: {target: amount}}`.
+fn is_bare_demands(root: &Item) -> bool {
+    let is_row = |row: &Item| {
+        !row.key.is_empty()
+            && row.text.is_empty()
+            && !row.is_array()
+            && row.children.iter().all(|cell| is_number(&cell.text))
+    };
+    root.children.iter().all(is_row)
+        && root.any(EDGES).or(root.any(NODES)).is_none()
+        && !root.children.is_empty()
 }
 
 fn edge_list(body: &Item) -> Result<Option<&Item>> {

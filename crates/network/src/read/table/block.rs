@@ -294,7 +294,7 @@ impl Numbers {
     }
 }
 
-fn role_of_sheet(name: &str) -> Option<Role> {
+pub(super) fn role_of_sheet(name: &str) -> Option<Role> {
     let name = fold(name);
     let roles = [
         (Role::Demands, "demand traffic"),

@@ -215,6 +215,13 @@ fn choose<'a>(
             block.role.is_none()
         }
     });
+    // A sheet that both its name and its header mark goes before one that only either does.
+    let marked = |block: &Block| {
+        block.header.is_some() && block::role_of_sheet(&block.table.name) == Some(role)
+    };
+    if role != Role::Nodes && candidates.iter().any(|block| marked(block)) {
+        candidates.retain(|block| marked(block));
+    }
     if sheets(&candidates).len() > 1 && !known {
         // A cover sheet of notes is no rival to a sheet of rows.
         candidates.retain(|block| block.data().filter(|row| row.filled() > 1).count() > 2);

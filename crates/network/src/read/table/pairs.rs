@@ -87,7 +87,7 @@ impl<'a> Pairs<'a> {
         let columns: Vec<_> = (0..width).filter(|&column| filled[column]).collect();
         let [source, target, ref rest @ ..] = columns[..] else {
             return Err(ReadError::new(
-                "this is no network format that can be read; a table needs a column for each end of a link",
+                "this is no network format that can be read; a table needs a column for each end of a link, not whole rows in one cell",
             ));
         };
         let ends = [source, target];
@@ -201,6 +201,7 @@ impl<'a> Pairs<'a> {
             |text: &str| text.starts_with(['(', '[', '{']) && !text.contains([')', ']', '}']);
         if [numbers(source), numbers(target)] == [0, self.rows.len()]
             || self.column(source).all(cut_bracket)
+            || self.column(target).any(|text| text.starts_with('{'))
         {
             return Err(ReadError::at(
                 first.line,
