@@ -27,3 +27,27 @@ impl From<to_worker::Kind> for ToWorker {
         Self { kind: Some(kind) }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    const RELEASED: &str = include_str!("../released.txt");
+    const CURRENT: &str = include_str!(concat!(env!("OUT_DIR"), "/contract.txt"));
+
+    fn lacking(text: &str, lines_of: &'static str) -> String {
+        let missing = lines_of
+            .lines()
+            .filter(|&line| !text.lines().any(|known| known == line));
+        missing.collect::<Vec<_>>().join("\n")
+    }
+
+    #[test]
+    fn the_contract_only_grows() {
+        let broken = lacking(CURRENT, RELEASED);
+        assert!(broken.is_empty(), "released peers rely on these:\n{broken}");
+        let added = lacking(RELEASED, CURRENT);
+        assert!(
+            added.is_empty(),
+            "add these to proto/released.txt:\n{added}"
+        );
+    }
+}

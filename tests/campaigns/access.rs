@@ -4,11 +4,6 @@ use std::os::unix::fs::PermissionsExt;
 
 use super::*;
 
-/// The value that follows `start` in a join file, up to `end`.
-fn part<'a>(file: &'a str, start: &str, end: &str) -> &'a str {
-    file.split(start).nth(1).unwrap().split(end).next().unwrap()
-}
-
 #[test]
 fn by_default_a_campaign_is_on_loopback_and_still_wants_its_token() {
     let sandbox = quick(1);

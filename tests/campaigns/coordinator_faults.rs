@@ -32,15 +32,8 @@ fn a_copy_of_the_join_file_outlasts_the_coordinator() {
     let sandbox = quick(1);
     let first = sandbox.coordinator("--listen 127.0.0.1:0");
     sandbox.write("far/join.toml", sandbox.read("out/join.toml"));
-    let address = sandbox
-        .read("far/join.toml")
-        .split("https://")
-        .nth(1)
-        .unwrap()
-        .split('"')
-        .next()
-        .unwrap()
-        .to_owned();
+    let file = sandbox.read("far/join.toml");
+    let address = part(&file, "https://", "\"");
     drop(first);
     sandbox
         .run("worker --join far/join.toml --give-up-after 1s")

@@ -49,6 +49,11 @@ fn sweep(text: &str) -> Sandbox {
     sandbox
 }
 
+/// The value that follows `start` in a join file, up to `end`.
+fn part<'a>(file: &'a str, start: &str, end: &str) -> &'a str {
+    file.split(start).nth(1).unwrap().split(end).next().unwrap()
+}
+
 /// Each cell's cost by its key. Every cell must be proved, and have one row.
 fn proved_costs(rows: &[Row]) -> BTreeMap<String, String> {
     let costs = rows.iter().map(|row| {

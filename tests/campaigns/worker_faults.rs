@@ -1,5 +1,7 @@
 //! Workers and solvers that die, freeze, hang, run out of memory or time, or fail everything.
 
+use std::net::{Shutdown, TcpListener, TcpStream};
+
 use super::process::Signal;
 use super::*;
 
@@ -47,13 +49,53 @@ fn a_frozen_worker_loses_its_lease_and_its_late_result_does_no_harm() {
     sandbox.run("verify out").succeeds();
 }
 
+/// Passes the next connection on to an address, and returns both ends for the caller to cut.
+fn relay(listener: &TcpListener, address: &str) -> [TcpStream; 2] {
+    let ends = [
+        listener.accept().unwrap().0,
+        TcpStream::connect(address).unwrap(),
+    ];
+    for (from, to) in [(0, 1), (1, 0)] {
+        let [mut from, mut to] = [from, to].map(|end| ends[end].try_clone().unwrap());
+        std::thread::spawn(move || std::io::copy(&mut from, &mut to));
+    }
+    ends
+}
+
+#[test]
+fn a_worker_that_is_cut_off_comes_back_and_keeps_its_cell() {
+    let sandbox = slow(3.0);
+    let coordinator = sandbox.coordinator("");
+    let listener = TcpListener::bind("127.0.0.1:0").unwrap();
+    let file = sandbox.read("out/join.toml");
+    let address = part(&file, "http://", "\"");
+    sandbox.write(
+        "far.toml",
+        file.replace(address, &listener.local_addr().unwrap().to_string()),
+    );
+    let worker = sandbox.start("worker --join far.toml --slots 1");
+    let ends = relay(&listener, address);
+    worker.busy_solver(0.1);
+    ends.iter()
+        .for_each(|end| drop(end.shutdown(Shutdown::Both)));
+    coordinator.wait_for("lost its connection");
+    let _mended = relay(&listener, address);
+    worker
+        .finish()
+        .succeeds()
+        .says("joined the campaign again")
+        .says("solved 1 cell\n");
+    coordinator.finish().succeeds();
+    assert_eq!(row(&sandbox)["attempts"], "1");
+}
+
 #[test]
 fn a_cell_that_keeps_crashing_fails_with_its_best_design_until_a_flag_retries_it() {
     let sandbox = slow(600.0);
     let run = sandbox.start(&format!("{RUN} --workers 1"));
     for (seconds, signal) in [
         (2.0, Signal::ABORT),
-        (0.3, Signal::KILL),
+        (0.3, Signal::TERM),
         (0.3, Signal::ILL),
     ] {
         let solver = run.busy_solver(seconds);
@@ -63,7 +105,7 @@ fn a_cell_that_keeps_crashing_fails_with_its_best_design_until_a_flag_retries_it
     run.finish()
         .exits(1)
         .says("SIGABRT")
-        .says("SIGKILL")
+        .says("SIGTERM")
         .says("1 cell failed")
         .says("--retry-failed");
     let failed = row(&sandbox);

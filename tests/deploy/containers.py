@@ -119,8 +119,8 @@ def render_kubernetes(scratch: Path) -> dict[tuple[str, str], Spec]:
     subprocess.run([SPANSWEEP, *shlex.split(setup)], cwd=scratch, check=True)
     rendered = scratch / "rendered.yaml"
     rendered.write_bytes(subprocess.check_output(["kubectl", "kustomize", folder]))
-    validate = [TOOLS / "kubernetes-validate", "--strict", "-k", KUBERNETES]
-    subprocess.run([*validate, rendered, folder / "reader.yaml"], check=True)
+    validate = [str(TOOLS / "kubernetes-validate"), "--strict", "-k", KUBERNETES]
+    subprocess.run([*validate, str(rendered), str(folder / "reader.yaml")], check=True)
     objects = yaml.safe_load_all(rendered.read_text())
     return {(item["kind"], item["metadata"]["name"]): item for item in objects}
 

@@ -48,7 +48,7 @@ impl Limits {
     pub fn worker(&self, slots: Option<u32>) -> Result<WorkerOptions> {
         let mut options = WorkerOptions::new(SolverCommand::new(program()?, ["solver"]));
         options.slots = slots.unwrap_or(options.slots);
-        options.wall_time = self.wall_time.or(options.wall_time);
+        options.wall_time = self.wall_time.into_iter().chain(options.wall_time).min();
         options.memory_limit = self.memory_limit;
         Ok(options)
     }

@@ -119,7 +119,7 @@ struct Fleet {
     remaining: Arc<AtomicUsize>,
     events: mpsc::Sender<Event>,
     active: BTreeSet<String>,
-    /// Whether each job's worker was of use, for the jobs whose worker has joined.
+    /// Whether each job has been of use, for those that this run submitted or has heard from.
     worked: HashMap<String, bool>,
     /// Jobs in a row that ran and were of no use.
     barren: usize,
@@ -188,6 +188,7 @@ impl Fleet {
                 Ok(job) => {
                     (self.refusals, self.last_success) = (0, Some(Instant::now()));
                     self.active.insert(job.clone());
+                    self.worked.insert(job.clone(), false);
                     submitted.push(job);
                 }
                 Err(said) => refusal = Some(said),
@@ -223,10 +224,16 @@ impl Fleet {
     }
 
     fn ended(&mut self, job: &str) -> Result<()> {
-        if self.worked.remove(job) == Some(true) {
-            self.barren = 0;
-            return Ok(());
+        match self.worked.remove(job) {
+            Some(true) => self.barren = 0,
+            Some(false) => return self.was_barren(job),
+            // It may have served an earlier run.
+            None => {}
         }
+        Ok(())
+    }
+
+    fn was_barren(&mut self, job: &str) -> Result<()> {
         let path = log(&self.folder, "worker", job);
         let log = std::fs::read(&path).unwrap_or_default();
         let log = String::from_utf8_lossy(&log);

@@ -1,8 +1,9 @@
 //! The worker: it takes jobs from a coordinator and runs each in a solver process.
 //!
-//! `link` keeps a session open, `lane` watches over one solver process, `solver` is that process,
-//! and `crew` ties them together and keeps each report until the coordinator has it on disk.
+//! `link` keeps a session open, a `lane` holds a `child` process to its limits, `solver` is what
+//! that process runs, and `crew` keeps each report until the coordinator has it on disk.
 
+mod child;
 mod crew;
 mod lane;
 mod link;

@@ -24,7 +24,7 @@ pub struct Args {
     /// The campaign's folder. Cells that are done there are not solved again
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Solves at once on this machine; 0 leaves all to other workers [default: its cores; with --slurm, 0]
+    /// Solves at once on this machine; 0 leaves all to other workers [default: as fit on its cores; with --slurm, 0]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=4096))]
     workers: Option<u32>,
     #[command(flatten)]
@@ -66,12 +66,13 @@ pub fn run(args: Args) -> Result {
     plan.warnings().iter().for_each(output::warn);
     let mut options = CoordinatorOptions::default();
     options.slurm = args.slurm.workers()?;
-    let workers = args.workers.or(options.slurm.is_some().then_some(0));
-    if args.slurm.stands_in(&plan, &args.out, workers)? {
+    let solves = args.workers.or(options.slurm.is_some().then_some(0));
+    let slots = solves.map(|solves| solves * plan.settings().threads as u32);
+    if args.slurm.stands_in(&plan, &args.out, slots)? {
         return Ok(());
     }
-    if workers != Some(0) {
-        options.local = Some(args.limits.worker(workers)?);
+    if slots != Some(0) {
+        options.local = Some(args.limits.worker(slots)?);
     }
     options.listen = args.listen;
     options.advertise = args.advertise;
