@@ -154,6 +154,19 @@ impl Batch {
         self.rows += 1;
     }
 
+    pub(crate) fn schema(&self) -> Schema {
+        let kind = |values: &Values| match values {
+            Values::Int(_) => DataType::Int64,
+            Values::Float(_) => DataType::Float64,
+            Values::Bool(_) => DataType::Boolean,
+            Values::Text(..) => DataType::String,
+        };
+        self.columns
+            .iter()
+            .map(|(name, values)| (name.clone(), kind(values)))
+            .collect()
+    }
+
     /// The number of fields held, which is what memory goes by.
     pub(crate) fn fields(&self) -> usize {
         self.rows * self.columns.len()

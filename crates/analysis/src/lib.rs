@@ -27,6 +27,7 @@ mod error;
 mod export;
 mod figure;
 mod format;
+mod parquet;
 mod report;
 mod stats;
 mod table;

@@ -16,11 +16,6 @@ fn owned(columns: &[(&str, Kind)]) -> Vec<(String, Kind)> {
         .collect()
 }
 
-/// A span's id in every output: its position in the network.
-fn id(position: usize) -> usize {
-    position
-}
-
 pub(super) fn span_columns(sizes: &[u32]) -> Vec<(String, Kind)> {
     let mut columns = owned(&[
         ("job_key", Text),
@@ -49,7 +44,7 @@ pub(super) fn push_spans(
     for (position, (span, built)) in network.spans().iter().zip(&design.spans).enumerate() {
         let values = [
             key.into(),
-            id(position).into(),
+            position.into(),
             name(span.source),
             name(span.target),
             span.length.into(),
@@ -102,7 +97,7 @@ pub(super) fn push_routes(
         Some((
             "restoration",
             [span.source, span.target],
-            Some(id(route.failed)),
+            Some(route.failed),
             route.flow,
             &route.spans,
         ))
@@ -114,10 +109,7 @@ pub(super) fn push_routes(
             .filter_map(|&span| network.spans().get(span as usize))
             .map(|span| span.length)
             .sum();
-        let ids: Vec<String> = spans
-            .iter()
-            .map(|&span| id(span as usize).to_string())
-            .collect();
+        let ids: Vec<String> = spans.iter().map(u32::to_string).collect();
         sink.push([
             key.into(),
             kind.into(),

@@ -93,10 +93,10 @@ fn write(
         (key::SOLVER, solver_version()),
         (key::CELLS, plan.len().to_string()),
         (key::SWEEP, plan.text().to_owned()),
-    ];
+    ]
+    .map(|(key, value)| (key.to_owned(), value));
     let target = Target {
         dir,
-        metadata: metadata.map(|(key, value)| (key.to_owned(), value)).into(),
         csv: options.csv,
     };
     let sizes = plan.module_sizes();
@@ -148,7 +148,7 @@ fn write(
     let drafts: Vec<_> = [cells, spans, nodes]
         .into_iter()
         .chain(routes)
-        .map(Sink::finish)
+        .map(|sink| sink.finish(&metadata))
         .collect::<Result<_>>()?;
     // The main table appears last, so whoever waits for it finds the others in place.
     let mut files: Vec<PathBuf> = drafts

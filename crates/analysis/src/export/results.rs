@@ -71,7 +71,8 @@ const COLUMNS: &[Column] = &[
     ("restoration_routes", Int, |c| c.routes().map(|routes| routes.restoration_routes).into()),
     ("mean_working_hop_limit", Float, |c| c.working().map(|routes| routes.mean_working_hop_limit).filter(|&hops| hops > 0.0).into()),
     ("mean_restoration_hop_limit", Float, |c| c.routes().map(|routes| routes.mean_restoration_hop_limit).filter(|&hops| hops > 0.0).into()),
-    ("route_lists_cut", Int, |c| c.lists_cut().into()),
+    ("working_lists_cut", Int, |c| c.working().map(|routes| routes.working_lists_cut).into()),
+    ("restoration_lists_cut", Int, |c| c.routes().map(|routes| routes.restoration_lists_cut).into()),
     ("doubling_discount_percent", Float, |c| c.row.prices.as_ref().and_then(doubling_discount).into()),
 
     ("job_key", Text, |c| c.row.key.to_string().into()),
@@ -148,13 +149,6 @@ impl Cell<'_> {
     fn working(&self) -> Option<&RouteCounts> {
         self.routes()
             .filter(|_| self.row.cell.method == Method::Mjcp)
-    }
-
-    fn lists_cut(&self) -> Option<u64> {
-        Some(
-            self.routes()?.restoration_lists_cut
-                + self.working().map_or(0, |routes| routes.working_lists_cut),
-        )
     }
 
     fn keep_all_percent(&self) -> Option<f64> {

@@ -3,12 +3,12 @@
 use std::fs::File;
 use std::path::Path;
 
-use polars::io::parquet::write::{BatchedWriter, KeyValueMetadata};
-use polars::prelude::{CsvWriter, ParquetCompression, ParquetWriter, SerWriter};
+use polars::prelude::{CsvWriter, SerWriter};
 
 use crate::batch::{Audience, Batch, Kind, Value};
 use crate::draft::Draft;
 use crate::error::{Result, Writing};
+use crate::parquet;
 
 /// The fields in a row group. It bounds the memory of an export, whatever the campaign's size.
 const BATCH_FIELDS: usize = 1 << 20;
@@ -16,13 +16,13 @@ const BATCH_FIELDS: usize = 1 << 20;
 /// What all the tables of one export share.
 pub(super) struct Target<'a> {
     pub dir: &'a Path,
-    pub metadata: Vec<(String, String)>,
+
     pub csv: bool,
 }
 
 pub(super) struct Sink {
     batch: Batch,
-    parquet: (Draft, BatchedWriter<File>),
+    parquet: (Draft, parquet::Writer<File>),
     csv: Option<Draft>,
 }
 
@@ -30,18 +30,13 @@ impl Sink {
     pub(super) fn new(target: &Target, file: &str, columns: Vec<(String, Kind)>) -> Result<Self> {
         let batch = Batch::new(columns);
         let draft = Draft::new(target.dir.join(file))?;
-        let mut empty = batch.frame(Audience::Programs).writing(draft.path())?;
-        let writer = ParquetWriter::new(draft.handle()?)
-            // Snappy is the one codec that every reader has, R's `arrow` without extras included.
-            .with_compression(ParquetCompression::Snappy)
-            .with_key_value_metadata(Some(KeyValueMetadata::from_static(target.metadata.clone())))
-            .batched(empty.schema())
-            .writing(draft.path())?;
+        let writer = parquet::Writer::new(draft.handle()?, &batch).writing(draft.path())?;
         let csv = target
             .csv
             .then(|| Draft::new(draft.path().with_extension("csv")))
             .transpose()?;
         if let Some(csv) = &csv {
+            let mut empty = batch.frame(Audience::Spreadsheets).writing(csv.path())?;
             CsvWriter::new(csv.handle()?)
                 .finish(&mut empty)
                 .writing(csv.path())?;
@@ -64,10 +59,7 @@ impl Sink {
 
     fn flush(&mut self) -> Result<()> {
         let (draft, writer) = &mut self.parquet;
-        self.batch
-            .frame(Audience::Programs)
-            .and_then(|frame| writer.write_batch(&frame))
-            .writing(draft.path())?;
+        writer.write(&self.batch).writing(draft.path())?;
         if let Some(csv) = &self.csv {
             let mut frame = self
                 .batch
@@ -83,10 +75,10 @@ impl Sink {
     }
 
     /// The finished files, on disk but not yet under their names.
-    pub(super) fn finish(mut self) -> Result<Vec<Draft>> {
+    pub(super) fn finish(mut self, metadata: &[(String, String)]) -> Result<Vec<Draft>> {
         self.flush()?;
         let (draft, writer) = self.parquet;
-        writer.finish().writing(draft.path())?;
+        writer.finish(metadata.to_vec()).writing(draft.path())?;
         let drafts: Vec<Draft> = [draft].into_iter().chain(self.csv).collect();
         drafts.iter().try_for_each(Draft::sync)?;
         Ok(drafts)

@@ -44,6 +44,12 @@ impl Axis {
         }
     }
 
+    /// The same axis, reaching a little lower, so that markers at its foot stand clear of the frame.
+    pub(super) fn with_room_below(mut self) -> Self {
+        self.range.start -= 0.03 * (self.range.end - self.range.start);
+        self
+    }
+
     /// Whole decades around the decimal logarithms `low..=high`.
     pub(super) fn logarithmic(low: f64, high: f64) -> Self {
         let first = low.floor() as i32;

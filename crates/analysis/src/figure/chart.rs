@@ -38,7 +38,6 @@ const NOTE_ROW: f64 = 14.0;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
     Bars,
-    StackedBars,
     /// Markers joined by lines.
     Lines,
     /// The same on a logarithmic axis.
@@ -64,6 +63,7 @@ pub(crate) struct Point {
 }
 
 pub(crate) struct Series {
+    /// Empty if the chart has one series, which its axis names.
     pub label: String,
     /// Picks the colour and the marker, so that a thing looks the same in every chart.
     pub look: usize,
@@ -140,8 +140,9 @@ fn bar(area: &Area, look: usize, corners: [(i32, i32); 2], open: bool) -> Drawn 
         corners,
         colour.mix(if open { 0.15 } else { 1.0 }).filled(),
     ))?;
+    let outline = [(left, y0), (left, y1), (right, y1), (right, y0)];
     if open {
-        area.draw(&Rectangle::new(corners, stroke(colour, 1.0)))
+        area.draw(&PathElement::new(outline, stroke(colour, 1.25)))
     } else {
         Ok(())
     }
@@ -171,7 +172,7 @@ impl Chart {
             (f64::from(WIDTH - 16) / (NOTE_SIZE * 0.48)) as usize,
         );
         let legend = self.legend();
-        let top = legend.last().map_or(0.0, |(_, [_, y])| *y) + LEGEND_ROW;
+        let top = legend.last().map_or(0.0, |(_, [_, y])| *y + 6.0) + LEGEND_ROW;
         let notes_top = top + PLOT_HEIGHT + BELOW_PLOT + NOTE_ROW / 2.0;
         let height = notes_top + notes.len() as f64 * NOTE_ROW;
 
@@ -209,7 +210,7 @@ impl Chart {
     }
 
     fn has_bars(&self) -> bool {
-        matches!(self.style, Style::Bars | Style::StackedBars)
+        self.style == Style::Bars
     }
 
     /// Each series' label and where it starts, in rows above the plot.
@@ -224,7 +225,11 @@ impl Chart {
             x += width;
             (label, [x - width, y])
         };
-        self.series.iter().map(entry).collect()
+        self.series
+            .iter()
+            .filter(|series| !series.label.is_empty())
+            .map(entry)
+            .collect()
     }
 
     fn key(&self, area: &Area, look: usize, [x, y]: [f64; 2]) -> Drawn {
@@ -240,9 +245,9 @@ impl Chart {
     }
 
     fn height_of(&self, value: f64) -> f64 {
-        // Nothing is timed more finely than this, and zero has no logarithm.
+        // Zero has no logarithm, and shorter times than this mean nothing.
         if self.style == Style::LogLines {
-            value.max(1e-5).log10()
+            value.max(1e-4).log10()
         } else {
             value
         }
@@ -258,9 +263,9 @@ impl Chart {
                 (low.min(value), high.max(value))
             });
         match self.style {
-            Style::StackedBars => Axis::linear(0.0, 100.0),
             Style::LogLines => Axis::logarithmic(low, high),
-            Style::Bars | Style::Lines => Axis::linear(low, high),
+            Style::Bars => Axis::linear(low, high),
+            Style::Lines => Axis::linear(low, high).with_room_below(),
         }
     }
 
@@ -375,13 +380,12 @@ impl Chart {
         let pixel = (x_axis.range.end - x_axis.range.start) / PLOT_WIDTH;
         let count = self.series.len() as f64;
         let (width, spacing) = match self.style {
-            Style::StackedBars => ((0.76 * step).min(70.0 * pixel), 0.0),
             Style::Bars => [(0.76 * step / count).min(70.0 * pixel); 2].into(),
             Style::Lines | Style::LogLines => {
                 (0.0, (0.6 * step / count).clamp(2.0 * pixel, 6.0 * pixel))
             }
         };
-        let mut floors = vec![0.0; self.places.len()];
+
         for (index, series) in self.series.iter().enumerate() {
             let x = |point: &Point| {
                 positions[point.place] + (index as f64 - (count - 1.0) / 2.0) * spacing
@@ -396,16 +400,27 @@ impl Chart {
                 area.draw(&PathElement::new(line, stroke(colour, 1.5)))?;
             }
             for point in &series.points {
-                let (x, floor) = (x(point), floors[point.place]);
+                let x = x(point);
                 if self.has_bars() {
-                    let corners = [
-                        at(x - width * 0.47, floor),
-                        at(x + width * 0.47, floor + point.value),
-                    ];
+                    let corners = [at(x - width * 0.47, 0.0), at(x + width * 0.47, point.value)];
                     bar(area, series.look, corners, point.doubtful)?;
                 }
-                if self.style == Style::StackedBars {
-                    floors[point.place] += point.value;
+                if self.has_bars() && width / pixel >= 26.0 {
+                    let (x, y) = at(
+                        x,
+                        point
+                            .interval
+                            .map_or(point.value, |[_, high]| high)
+                            .max(0.0),
+                    );
+                    let label = text::fixed(point.value, 1);
+                    write(
+                        area,
+                        &label,
+                        font(NOTE_SIZE - 1.0, &INK),
+                        HPos::Center,
+                        [f64::from(x) / SCALE, f64::from(y) / SCALE - 7.0],
+                    )?;
                 }
                 if let Some([low, high]) = point.interval {
                     whisker(

@@ -1,8 +1,9 @@
 //! The report as content, before it becomes a page, files or terminal text.
 
 use super::factor::Factor;
-use super::group::{DOUBT, Estimate, Group, Tally};
+use super::group::{Estimate, Group};
 use super::results::Results;
+use super::tally::{DOUBT, Tally};
 use crate::error::Result;
 use crate::figure::chart::{COLOURS, Chart, Place, Point, Series, Style};
 use crate::stats::FEWEST_NETWORKS;

@@ -1,90 +1,15 @@
 //! Cells gathered into groups, and within each group into networks.
 
 use polars::prelude::*;
-use spansweep_sweep::Status;
 
 use super::factor::Factor;
-use super::results::{Results, UNIT};
+use super::results::{OUTCOME, Results, UNIT};
 use super::source::numbers;
+use super::tally::{Outcome, Tally};
 use crate::error::{Query, Result};
 use crate::stats::{self, bootstrap};
 use crate::table::{Format, Row};
 use crate::text;
-
-/// A group is doubtful when more than one design in this many has a wide gap.
-const DOUBTFUL_ONE_IN: usize = 5;
-
-/// What the dagger and the open marks mean.
-pub(super) const DOUBT: &str = "more than a fifth of the designs have a gap above 1%, so the value describes the \
-                                designs found and not the optima";
-
-/// How the cells of a group ended.
-#[derive(Clone, Debug, Default)]
-pub(super) struct Tally {
-    pub networks: usize,
-    pub cells: usize,
-    /// In the order of [`Status::ALL`].
-    statuses: Vec<usize>,
-    pub designs: usize,
-    pub wide_gaps: usize,
-    /// The mean gap of the designs, in percent.
-    pub mean_gap: Option<f64>,
-}
-
-impl Tally {
-    pub(super) fn count(&self, status: Status) -> usize {
-        Status::ALL
-            .iter()
-            .zip(&self.statuses)
-            .find(|(own, _)| **own == status)
-            .map_or(0, |(_, count)| *count)
-    }
-
-    pub(super) fn is_doubtful(&self) -> bool {
-        self.wide_gaps * DOUBTFUL_ONE_IN > self.designs
-    }
-
-    /// Adds the counts to a table's row.
-    pub(super) fn columns(&self, row: Row) -> Row {
-        row.count("cells", "Cells", self.cells)
-            .count("optimal", "Proved", self.count(Status::Optimal))
-            .exceptions("feasible", "Unproved", self.count(Status::Feasible))
-            .exceptions("infeasible", "Infeasible", self.count(Status::Infeasible))
-            .exceptions("no_solution", "No solution", self.count(Status::NoSolution))
-            .exceptions("failed", "Failed", self.count(Status::Failed))
-            .number(
-                "mean_gap_percent",
-                "Mean gap (%)",
-                Format::UpTo(1),
-                self.mean_gap,
-            )
-            .flag("wide_gaps", self.is_doubtful())
-    }
-
-    /// "18 cells on 6 networks: 15 proved optimal and 3 unproved".
-    pub(super) fn words(&self, noun: &str) -> String {
-        let part = |&status: &Status| {
-            let word = match status {
-                Status::Optimal => "proved optimal",
-                Status::Feasible => "unproved",
-                Status::NoSolution => "stopped with no design",
-                other => other.as_str(),
-            };
-            match self.count(status) {
-                0 => None,
-                count if count == self.cells && count > 1 => Some(format!("all {word}")),
-                count => Some(format!("{} {word}", text::grouped(count))),
-            }
-        };
-        let parts: Vec<String> = Status::ALL.iter().filter_map(part).collect();
-        format!(
-            "{} on {}: {}",
-            text::counted(self.cells, noun),
-            text::counted(self.networks, "network"),
-            text::listed(&parts)
-        )
-    }
-}
 
 /// One measure in one group.
 #[derive(Clone, Debug)]
@@ -108,6 +33,18 @@ impl Sample {
     /// The mean over networks, each of which weighs the same.
     pub(super) fn mean(&self) -> Option<f64> {
         stats::mean(&self.values)
+    }
+
+    /// The quartiles over networks.
+    pub(super) fn quartiles(&self) -> Option<[f64; 3]> {
+        let values = Float64Chunked::from_slice(PlSmallStr::EMPTY, &self.values);
+        let [low, median, high] = [0.25, 0.5, 0.75].map(|share| {
+            values
+                .quantile(share, QuantileMethod::Linear)
+                .ok()
+                .flatten()
+        });
+        Some([low?, median?, high?])
     }
 
     pub(super) fn estimate(&self) -> Estimate {
@@ -171,58 +108,52 @@ impl Results {
                 .map(|(index, measure)| measure.clone().alias(name(index)))
                 .collect::<Vec<_>>(),
         );
-        let mut aggregates = vec![
-            len(),
-            col("designs").sum(),
-            col("wide").sum(),
-            col("gap").sum(),
-            col("gap").count(),
-        ];
-        let first_status = aggregates.len();
-        aggregates.extend(Status::ALL.iter().map(|status| col(status.as_str()).sum()));
-        let first_measure = aggregates.len();
-        aggregates.extend(
-            (0..measures.len())
-                .flat_map(|index| [col(name(index)).mean(), col(name(index)).count()]),
-        );
+        let cells = cells.with_column(self.key(by).alias("group"));
+        let of_measures =
+            |of: fn(Expr) -> Expr| (0..measures.len()).map(move |index| of(col(name(index))));
 
-        let key = self.key(by) * lit(self.units as i64) + col(UNIT);
-        let (keys, columns) = aggregate(cells, key, &aggregates).query()?;
-        let mut groups = Vec::new();
-        let mut start = 0;
-        for networks in keys.chunk_by(|a, b| a / self.units == b / self.units) {
-            let values = |column: usize| {
-                columns[column][start..start + networks.len()]
-                    .iter()
-                    .flatten()
-                    .copied()
+        let key = col("group") * lit(self.units as i64) + col(UNIT);
+        let networks =
+            Aggregates::of(cells.clone(), key, of_measures(Expr::mean).collect()).query()?;
+        let key = col("group") * lit(Outcome::COUNT as i64) + col(OUTCOME);
+        let sums = [len(), col("gap").sum(), col("gap").count()];
+        let first_count = sums.len();
+        let outcomes = Aggregates::of(
+            cells,
+            key,
+            sums.into_iter().chain(of_measures(Expr::count)).collect(),
+        )
+        .query()?;
+
+        let group = |(own_networks, own_outcomes): (&[Key], &[Key])| {
+            let total = |column: usize| outcomes.values(column, own_outcomes).sum::<f64>();
+            let counted = |key: &Key| {
+                (
+                    Outcome::from_code(key.value % Outcome::COUNT),
+                    outcomes.columns[0][key.row].unwrap_or(0.0) as usize,
+                )
             };
-            let count = |column: usize| values(column).sum::<f64>() as usize;
-            let tally = Tally {
-                networks: networks.len(),
-                cells: count(0),
-                designs: count(1),
-                wide_gaps: count(2),
-                mean_gap: (count(4) > 0).then(|| 100.0 * values(3).sum::<f64>() / count(4) as f64),
-                statuses: (first_status..first_measure).map(count).collect(),
-            };
-            let sample = |column| Sample {
-                values: values(column).collect(),
-                cells: count(column + 1),
+            let mean_gap = (total(2) > 0.0).then(|| 100.0 * total(1) / total(2));
+            let sample = |index: usize| Sample {
+                values: networks.values(index, own_networks).collect(),
+                cells: total(first_count + index) as usize,
                 resamples: self.resamples(),
             };
-            let samples = (first_measure..columns.len())
-                .step_by(2)
-                .map(sample)
-                .collect();
-            groups.push(Group {
-                levels: self.levels_of(by, networks[0] / self.units),
-                tally,
-                samples,
-            });
-            start += networks.len();
-        }
-        Ok(groups)
+            Group {
+                levels: self.levels_of(by, own_networks[0].value / self.units),
+                tally: Tally::new(
+                    own_networks.len(),
+                    own_outcomes.iter().map(counted).collect(),
+                    mean_gap,
+                ),
+                samples: (0..measures.len()).map(sample).collect(),
+            }
+        };
+        Ok(networks
+            .runs(self.units)
+            .zip(outcomes.runs(Outcome::COUNT))
+            .map(group)
+            .collect())
     }
 
     /// The cells that pass `filter` as one group, if there are any.
@@ -237,13 +168,17 @@ impl Results {
         by: &[Factor],
         aggregates: &[Expr],
     ) -> Result<Vec<Aggregate>> {
-        let (keys, columns) =
-            aggregate(self.cells().filter(filter), self.key(by), aggregates).query()?;
-        let group = |(row, &key): (usize, &usize)| Aggregate {
-            levels: self.levels_of(by, key),
-            values: columns.iter().map(|column| column[row]).collect(),
+        let found = Aggregates::of(
+            self.cells().filter(filter),
+            self.key(by),
+            aggregates.to_vec(),
+        )
+        .query()?;
+        let group = |key: &Key| Aggregate {
+            levels: self.levels_of(by, key.value),
+            values: found.columns.iter().map(|column| column[key.row]).collect(),
         };
-        Ok(keys.iter().enumerate().map(group).collect())
+        Ok(found.keys.iter().map(group).collect())
     }
 
     /// The levels of `by` as the digits of one number, since one key groups fastest.
@@ -264,36 +199,58 @@ impl Results {
     }
 }
 
-type Columns = Vec<Vec<Option<f64>>>;
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Key {
+    value: usize,
+    row: usize,
+}
 
-/// The distinct keys in rising order, and a column for each aggregate.
-fn aggregate(
-    cells: LazyFrame,
-    key: Expr,
-    aggregates: &[Expr],
-) -> PolarsResult<(Vec<usize>, Columns)> {
-    let name = |index: usize| format!("aggregate {index}");
-    let named: Vec<Expr> = aggregates
-        .iter()
-        .enumerate()
-        .map(|(index, value)| value.clone().alias(name(index)))
-        .collect();
-    let frame = cells
-        .with_column(key.alias("key"))
-        .group_by([col("key")])
-        .agg(named)
-        .sort(["key"], Default::default())
-        .collect()?;
-    let keys = frame
-        .column("key")?
-        .i64()?
-        .into_no_null_iter()
-        .map(|key| key as usize)
-        .collect();
-    Ok((
-        keys,
-        (0..aggregates.len())
-            .map(|index| numbers(&frame, &name(index)))
-            .collect::<PolarsResult<_>>()?,
-    ))
+/// The answer to one query: a row for each key, and a column for each aggregate.
+struct Aggregates {
+    /// In rising order.
+    keys: Vec<Key>,
+    columns: Vec<Vec<Option<f64>>>,
+}
+
+impl Aggregates {
+    fn of(cells: LazyFrame, key: Expr, aggregates: Vec<Expr>) -> PolarsResult<Self> {
+        let names: Vec<String> = (0..aggregates.len())
+            .map(|index| format!("aggregate {index}"))
+            .collect();
+        let named: Vec<Expr> = aggregates
+            .into_iter()
+            .zip(&names)
+            .map(|(value, name)| value.alias(name))
+            .collect();
+        let frame = cells
+            .with_column(key.alias("key"))
+            .group_by([col("key")])
+            .agg(named)
+            .collect()?;
+        let keys = frame.column("key")?.i64()?.into_no_null_iter().zip(0..);
+        let mut keys: Vec<Key> = keys
+            .map(|(value, row)| Key {
+                value: value as usize,
+                row,
+            })
+            .collect();
+        keys.sort_unstable();
+        let columns = names
+            .iter()
+            .map(|name| numbers(&frame, name))
+            .collect::<PolarsResult<_>>()?;
+        Ok(Self { keys, columns })
+    }
+
+    /// The keys, in runs that differ only in a last digit of this base.
+    fn runs(&self, base: usize) -> impl Iterator<Item = &[Key]> {
+        self.keys
+            .chunk_by(move |a, b| a.value / base == b.value / base)
+    }
+
+    /// The values that `keys` have in a column.
+    fn values(&self, column: usize, keys: &[Key]) -> impl Iterator<Item = f64> {
+        keys.iter()
+            .filter_map(move |key| self.columns[column][key.row])
+    }
 }

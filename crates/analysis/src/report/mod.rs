@@ -8,13 +8,17 @@ mod page;
 mod results;
 mod sections;
 mod source;
+mod tally;
 
 use std::path::{Path, PathBuf};
+
+use polars::prelude::lit;
 
 use self::document::Document;
 use self::results::Results;
 use self::sections::{cost, designs, drivers, effort, elimination, outcomes, paper};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::format::RESULTS_FILE;
 use crate::table::Table;
 use crate::{draft, text};
 
@@ -55,7 +59,7 @@ impl Report {
                 .map(Table::to_string),
         );
         if self.digest.iter().any(Table::is_flagged) {
-            parts.push(prose(&format!("† Here {}.", group::DOUBT), 0).join("\n"));
+            parts.push(prose(&format!("† Here {}.", tally::DOUBT), 0).join("\n"));
         }
         if !self.findings.is_empty() {
             let findings = self
@@ -74,12 +78,25 @@ impl Report {
 pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
     let results = Results::read(dir)?;
     let mut document = Document::default();
-    outcomes::add(&results, &mut document)?;
-    cost::add(&results, &mut document)?;
-    elimination::add(&results, dir, options.network.as_deref(), &mut document)?;
-    drivers::add(&results, &mut document)?;
+    let Some(all) = results.overall(lit(true), &[])? else {
+        let reason = "no cell has finished yet; `spansweep status` shows the progress";
+        return Err(Error::read(&dir.join(RESULTS_FILE), reason));
+    };
+    outcomes::add(&results, &all, &mut document)?;
+    cost::add(&results, &all, &mut document)?;
+    let joint = elimination::overall(&results)?;
+    elimination::add(
+        &results,
+        joint.as_ref(),
+        dir,
+        options.network.as_deref(),
+        &mut document,
+    )?;
+    if let Some(joint) = &joint {
+        drivers::add(&results, joint, &mut document)?;
+    }
     paper::add(&results, &mut document)?;
-    effort::add(&results, &mut document)?;
+    effort::add(&results, &all, &mut document)?;
     designs::add(&results, &mut document)?;
 
     let folder = dir.join("report");

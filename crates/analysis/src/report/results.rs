@@ -9,13 +9,14 @@ use spansweep_sweep::Status;
 
 use super::factor::{Coding, Factor, Level, distinct};
 use super::source::{Source, numbers, texts, typed};
+use super::tally::Outcome;
 use crate::error::{Error, Query, Result};
 use crate::format::RESULTS_FILE;
 use crate::table::Row;
 use crate::text;
 
-/// A design with a wider gap than this may differ from the optimum by several spans.
-pub(super) const WIDE_GAP: f64 = 0.01;
+/// The column of each cell's [`Outcome::code`].
+pub(super) const OUTCOME: &str = "outcome";
 
 /// The column that tells independent networks apart. Generated networks that differ only in
 /// their traffic have the same spans, and count as one.
@@ -40,7 +41,7 @@ const TEXTS: [&str; 7] = [
     "message",
     "job_key",
 ];
-const NUMBERS: [&str; 34] = [
+const NUMBERS: &[&str] = &[
     "demand_scale",
     "restoration_level",
     "nodes",
@@ -56,7 +57,8 @@ const NUMBERS: [&str; 34] = [
     "restoration_routes",
     "mean_working_hop_limit",
     "mean_restoration_hop_limit",
-    "route_lists_cut",
+    "working_lists_cut",
+    "restoration_lists_cut",
     "doubling_discount_percent",
     "cost",
     "gap",
@@ -99,7 +101,7 @@ pub(super) fn only(condition: Expr, value: Expr) -> Expr {
 
 /// Whether a cell has this status.
 pub(super) fn has_status(status: Status) -> Expr {
-    col(status.as_str()).eq(lit(1_i64))
+    col("status").eq(lit(status.as_str()))
 }
 
 /// The share of spans that the column `count` stands for, in percent.
@@ -115,7 +117,7 @@ pub(super) fn saving_against(method: Method) -> Expr {
 
 /// Whether the same cell under `method` is proved.
 pub(super) fn is_proved_under(method: Method) -> Expr {
-    col(format!("optimal under {method}")).eq(lit(1_i64))
+    col(format!("optimal under {method}"))
 }
 
 impl Results {
@@ -138,16 +140,11 @@ impl Results {
         let by_size = module_sizes
             .iter()
             .flat_map(|size| [format!("modules_{size}"), format!("price_{size}")]);
-        let mut wanted = typed(&TEXTS, &NUMBERS);
+        let mut wanted = typed(&TEXTS, NUMBERS);
         wanted.extend(by_size.map(|name| (name, DataType::Float64)));
         let metadata = source.metadata.clone();
         let frame = source.read(&wanted, None)?;
-        if frame.height() == 0 {
-            return Err(Error::read(
-                &path,
-                "no cell has finished yet; `spansweep status` shows the progress",
-            ));
-        }
+
         let mut results = Self {
             frame,
             levels: HashMap::new(),
@@ -155,12 +152,14 @@ impl Results {
             module_sizes,
             metadata,
         };
-        results.encode().query()?;
-        results.derive().query()?;
+        results
+            .encode()
+            .map_err(|error| Error::read(&path, error))?;
+        results.pair_methods().query()?;
         Ok(results)
     }
 
-    /// Adds each factor and status as a column of integers, which group far faster than text.
+    /// Adds each factor and the outcome as a column of integers, which group far faster than text.
     fn encode(&mut self) -> PolarsResult<()> {
         let frame = &self.frame;
         let labels = |name| texts(frame, name).map(Coding::of_labels);
@@ -235,16 +234,18 @@ impl Results {
             Column::new("case".into(), cases),
             Column::new("nominal_degree".into(), degrees),
         ];
-        let statuses = texts(frame, "status")?;
-        for status in Status::ALL.iter().map(|status| status.as_str()) {
-            columns.push(Column::new(
-                status.into(),
-                statuses
-                    .iter()
-                    .map(|&own| i64::from(own == status))
-                    .collect::<Vec<_>>(),
-            ));
-        }
+        let (costs, gaps) = (numbers(frame, "cost")?, numbers(frame, "gap")?);
+        let outcome =
+            |(row, status): (usize, &str)| match Outcome::code(status, costs[row], gaps[row]) {
+                Some(code) => Ok(code as i64),
+                None => Err(polars_err!(ComputeError: "{status:?} is not a status")),
+            };
+        let outcomes: Vec<i64> = texts(frame, "status")?
+            .into_iter()
+            .enumerate()
+            .map(outcome)
+            .collect::<PolarsResult<_>>()?;
+        columns.push(Column::new(OUTCOME.into(), outcomes));
         for (factor, coding) in axes.into_iter().chain(others) {
             columns.push(Column::new(factor.code_name().into(), coding.codes));
             self.levels.insert(factor, coding.levels);
@@ -254,24 +255,18 @@ impl Results {
         Ok(())
     }
 
-    /// Adds what tallies need, and sets the costs of the sequential methods beside each cell.
-    fn derive(&mut self) -> PolarsResult<()> {
-        let has_design = col("cost").is_not_null();
-        let is_wide = has_design
-            .clone()
-            .and(col("gap").is_null().or(col("gap").gt(lit(WIDE_GAP))));
-        let mut cells = self.cells().with_columns([
-            has_design.cast(DataType::Int64).alias("designs"),
-            is_wide.cast(DataType::Int64).alias("wide"),
-        ]);
+    /// Sets the costs of the sequential methods beside each cell.
+    fn pair_methods(&mut self) -> PolarsResult<()> {
+        let mut cells = self.cells();
         for method in [Method::Pmscp, Method::Mscp] {
             let beside = self
                 .cells()
                 .filter(self.is_method(method))
+                .with_column(has_status(Status::Optimal).alias("optimal"))
                 .group_by([col("case")])
                 .agg([
                     col("cost").first().alias(format!("cost of {method}")),
-                    col(Status::Optimal.as_str())
+                    col("optimal")
                         .first()
                         .alias(format!("optimal under {method}")),
                 ]);

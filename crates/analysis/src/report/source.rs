@@ -27,7 +27,7 @@ impl Source {
         let file = File::open(&path).map_err(|error| match error.kind() {
             ErrorKind::NotFound | ErrorKind::NotADirectory => Error::read(
                 &path,
-                "there is no such file; give the folder that `spansweep run --out` wrote",
+                "there is no such file; `spansweep run` and `spansweep export` write it",
             ),
             _ => Error::read(&path, error),
         })?;

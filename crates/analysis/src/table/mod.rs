@@ -3,18 +3,17 @@
 mod latex;
 mod terminal;
 
-use polars::prelude::{CsvWriter, ParquetWriter, PolarsResult, SerWriter};
+use polars::prelude::{CsvWriter, PolarsResult, SerWriter};
 
 use crate::batch::{Audience, Batch, Kind, Value};
-use crate::text;
+use crate::format::{self, key};
+use crate::{parquet, text};
 
 /// How a column's values are shown.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
     Text,
     Count,
-    /// A count of exceptions, printed only if the column has any.
-    Exceptions,
     /// A flag, shown as a dagger where it is set.
     Flag,
     /// A number with this many decimals.
@@ -34,6 +33,8 @@ pub(crate) struct Field {
     pub format: Format,
     /// Whether the column is in data files only.
     pub hidden: bool,
+    /// Whether a column of zeros is left out when the table is printed.
+    pub unless_zero: bool,
 }
 
 /// One row, built column by column. The first row of a table gives it its columns.
@@ -56,6 +57,7 @@ impl Row {
             heading: heading.into(),
             format,
             hidden: false,
+            unless_zero: false,
         });
         self.values.push(values);
         self
@@ -74,13 +76,9 @@ impl Row {
         self.with(key, heading, Format::Count, [value.into(), Value::Null])
     }
 
+    /// A count that is printed only if some row has any.
     pub(crate) fn exceptions(self, key: &str, heading: &str, value: usize) -> Self {
-        self.with(
-            key,
-            heading,
-            Format::Exceptions,
-            [value.into(), Value::Null],
-        )
+        self.count(key, heading, value).unless_zero()
     }
 
     pub(crate) fn flag(self, key: &str, value: bool) -> Self {
@@ -106,6 +104,14 @@ impl Row {
     ) -> Self {
         let ends = value.map_or([Value::Null, Value::Null], |ends| ends.map(Value::from));
         self.with(key, heading, Format::Interval(decimals), ends)
+    }
+
+    /// Prints the column that was added last only if some value in it is not zero.
+    pub(crate) fn unless_zero(mut self) -> Self {
+        if let Some(field) = self.fields.last_mut() {
+            field.unless_zero = true;
+        }
+        self
     }
 
     /// Keeps the column that was added last out of the page, the terminal and LaTeX.
@@ -228,12 +234,11 @@ impl Table {
                     .iter()
                     .map(|row| words(&row[index], footer_format)),
             );
-            let nothing = if format == Format::Exceptions {
-                "0"
-            } else {
-                MISSING
+            let is_zero = |[value, _]: &[Value; 2]| {
+                matches!(value, Value::Null | Value::Int(0) | Value::Float(0.0))
             };
-            let is_blank = cells.iter().all(|cell| cell.is_empty() || cell == nothing);
+            let is_blank = cells.iter().all(|cell| cell.is_empty() || cell == MISSING)
+                || (field.unless_zero && values().all(is_zero));
             (!field.hidden && !is_blank).then_some((index, cells))
         };
         let shown = |(index, cells): (usize, _)| {
@@ -258,7 +263,7 @@ impl Table {
             .iter()
             .flat_map(|Field { key, format, .. }| match format {
                 Format::Text => vec![(key.clone(), Kind::Text)],
-                Format::Count | Format::Exceptions => vec![(key.clone(), Kind::Int)],
+                Format::Count => vec![(key.clone(), Kind::Int)],
                 Format::Flag => vec![(key.clone(), Kind::Bool)],
                 Format::Interval(_) => vec![
                     (format!("{key}_low"), Kind::Float),
@@ -285,10 +290,10 @@ impl Table {
     }
 
     pub(crate) fn parquet(&self) -> PolarsResult<Vec<u8>> {
-        let mut bytes = Vec::new();
-        ParquetWriter::new(&mut bytes)
-            .set_parallel(false)
-            .finish(&mut self.batch().frame(Audience::Programs)?)?;
+        let (mut bytes, batch) = (Vec::new(), self.batch());
+        let mut writer = parquet::Writer::new(&mut bytes, &batch)?;
+        writer.write(&batch)?;
+        writer.finish(vec![(key::FORMAT.into(), format::VERSION.to_string())])?;
         Ok(bytes)
     }
 

@@ -29,15 +29,19 @@ impl fmt::Display for Table {
             );
         }
         for (column, shown) in grid.column_iter_mut().zip(&columns) {
-            // Headings wrap, so that a column is no wider than its values or its longest word.
-            let words = shown
-                .heading
-                .split(' ')
-                .chain(shown.cells.iter().map(String::as_str));
-            let width = words
-                .map(|word| word.chars().count().min(LONGEST_CELL))
+            let length = |text: &str| text.chars().count();
+            let values = shown
+                .cells
+                .iter()
+                .map(|cell| length(cell).min(LONGEST_CELL))
                 .max()
                 .unwrap_or(1);
+            // A heading takes at most two lines, and is otherwise as narrow as it can be.
+            let fits = |&width: &usize| {
+                let lines = text::wrapped(shown.heading, width);
+                lines.len() <= 2 && lines.iter().all(|line| length(line) <= width)
+            };
+            let width = (values..).find(fits).unwrap_or(values);
             column
                 .set_padding((0, 2))
                 .set_constraint(ColumnConstraint::Absolute(Width::Fixed(width as u16 + 2)));

@@ -8,6 +8,7 @@ mod init;
 mod inspect;
 mod man;
 mod plan;
+mod report;
 mod run;
 mod schema;
 mod solve;
@@ -25,6 +26,7 @@ pub enum Command {
     Worker(worker::Args),
     Status(status::Args),
     Export(export::Args),
+    Report(report::Args),
     Verify(verify::Args),
     Solve(Box<solve::Args>),
     Inspect(inspect::Args),
@@ -49,6 +51,7 @@ impl Command {
             Self::Worker(args) => worker::run(args),
             Self::Status(args) => status::run(args),
             Self::Export(args) => export::run(args),
+            Self::Report(args) => report::run(args),
             Self::Credentials(args) => credentials::run(args),
             Self::Solver(args) => worker::solve(args),
             Self::Solve(args) => solve::run(*args),

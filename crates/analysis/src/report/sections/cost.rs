@@ -28,21 +28,21 @@ pub(super) fn excess() -> Expr {
     )
 }
 
-pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
+pub(in crate::report) fn add(
+    results: &Results,
+    all: &Group,
+    document: &mut Document,
+) -> Result<()> {
     document.section("Cost");
-    relative_costs(results, document)?;
+    if results.varies(Factor::Method) {
+        relative_costs(results, all, document)?;
+    }
     savings(results, document)?;
     comparisons(results, document)
 }
 
 /// The paper's Figure 1.
-fn relative_costs(results: &Results, document: &mut Document) -> Result<()> {
-    let Some(all) = results
-        .overall(lit(true), &[])?
-        .filter(|_| results.varies(Factor::Method))
-    else {
-        return Ok(());
-    };
+fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Result<()> {
     let across = results.by_network_or_size(8);
     let groups = results.groups(
         lit(true),

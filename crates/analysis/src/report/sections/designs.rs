@@ -20,6 +20,13 @@ use crate::text;
 const MOST_NETWORKS: usize = 40;
 /// With more schemes than this, the page shows the tables of only some.
 const MOST_SCHEMES_ON_PAGE: usize = 8;
+/// Columns that are worth printing only if they are not all zero.
+const EXCEPTIONS: [&str; 4] = [
+    "unprotected_spans",
+    "working_lists_cut",
+    "restoration_lists_cut",
+    "gap_percent",
+];
 const NUMERALS: [[&str; 3]; 3] = [["IV", "V", "VI"], ["VII", "VIII", "IX"], ["X", "XI", "XII"]];
 
 /// A column of means: its key, its heading and the cells' values.
@@ -65,7 +72,12 @@ impl Means {
                 } else {
                     Format::UpTo(1)
                 };
-                row.number(key, heading, format, value(index))
+                let row = row.number(key, heading, format, value(index));
+                if EXCEPTIONS.contains(&key.as_str()) {
+                    row.unless_zero()
+                } else {
+                    row
+                }
             })
     }
 
@@ -117,10 +129,10 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
         measure("working_routes", "Eligible working routes"),
         measure("mean_restoration_hop_limit", "Mean restoration hop limit"),
         measure("restoration_routes", "Eligible restoration routes"),
-        Measure(
-            "route_lists_cut".into(),
-            "Lists cut by the budget".into(),
-            only(col("route_lists_cut").gt(lit(0.0)), col("route_lists_cut")),
+        measure("working_lists_cut", "Working lists cut by the budget"),
+        measure(
+            "restoration_lists_cut",
+            "Restoration lists cut by the budget",
         ),
     ];
     let routes = Means::of(results, with(&[Factor::Hops]), routes)?;

@@ -1,13 +1,12 @@
 //! Elimination against network size, degree, hop limit and whatever else the sweep varies.
 
-use spansweep_design::Method;
-
 use super::elimination::{Breakdown, Y_TITLE, digest};
 use super::model::{self, Doubts};
 use crate::error::Result;
 use crate::figure::chart::Style;
 use crate::report::document::{BOOTSTRAP_WHISKERS, Block, Document, Plot};
 use crate::report::factor::Factor;
+use crate::report::group::Group;
 use crate::report::results::Results;
 
 const DRIVERS: [Factor; 6] = [
@@ -19,11 +18,13 @@ const DRIVERS: [Factor; 6] = [
     Factor::Traffic,
 ];
 
-pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
+pub(in crate::report) fn add(
+    results: &Results,
+    all: &Group,
+    document: &mut Document,
+) -> Result<()> {
     document.section("What elimination depends on");
-    let Some(all) = results.overall(results.is_method(Method::Mjcp), &[])? else {
-        return Ok(());
-    };
+
     let figure = |document: &mut Document, name: &str, by: [Factor; 2]| {
         let breakdown = Breakdown::of(results, &by)?;
         let plot = Plot {

@@ -1,4 +1,4 @@
-//! Solve time and gap against network size.
+//! Solve time, gap and the share of cells proved, against network size.
 
 use polars::prelude::*;
 use spansweep_sweep::Status;
@@ -11,46 +11,49 @@ use crate::report::group::{Aggregate, Group};
 use crate::report::results::Results;
 use crate::table::{Format, Table};
 
-/// Where a measure's quartiles start among the aggregates.
+/// The places of the two measures among samples and aggregates.
 const SECONDS: usize = 0;
-const GAP: usize = 4;
+const GAP: usize = 1;
 
-pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
+/// A value and its whiskers.
+type Spread = (Option<f64>, Option<[f64; 2]>);
+
+fn median(group: &Group, measure: usize) -> Spread {
+    group.samples[measure]
+        .quartiles()
+        .map(|[low, median, high]| (median, [low, high]))
+        .unzip()
+}
+
+fn share_proved(group: &Group) -> Spread {
+    let proved = group.tally.count(Status::Optimal) + group.tally.count(Status::Infeasible);
+    (Some(100.0 * proved as f64 / group.tally.cells as f64), None)
+}
+
+pub(in crate::report) fn add(
+    results: &Results,
+    all: &Group,
+    document: &mut Document,
+) -> Result<()> {
     document.section("Solve time and gaps");
-    let Some(all) = results.overall(lit(true), &[])? else {
-        return Ok(());
-    };
     let by = [Factor::Size, Factor::Method];
-    let spread = |value: Expr| {
-        [0.25, 0.5, 0.75, 1.0]
-            .map(|share| value.clone().quantile(lit(share), QuantileMethod::Linear))
-    };
-    let aggregates = [
-        spread(col("solve_seconds")),
-        spread(col("gap") * lit(100.0)),
-    ]
-    .concat();
-    let groups: Vec<(Group, Aggregate)> = results
-        .groups(lit(true), &by, &[])?
-        .into_iter()
-        .zip(results.aggregates(lit(true), &by, &aggregates)?)
-        .collect();
-    let quartiles = |spread: &Aggregate, at: usize| {
-        spread.values[at]
-            .zip(spread.values[at + 2])
-            .map(<[f64; 2]>::from)
-    };
+    let measures = [col("solve_seconds"), col("gap") * lit(100.0)];
+    let groups = results.groups(lit(true), &by, &measures)?;
+    let largest = results.aggregates(lit(true), &by, &measures.map(Expr::max))?;
 
-    let chart = |style, y_title, at: usize| {
-        let mark = |(group, spread): &(Group, Aggregate)| Mark {
-            place: group.levels[0],
-            series: group.levels[1],
-            value: spread.values[at + 1],
-            interval: quartiles(spread, at).filter(|[low, high]| low < high),
-            networks: group.tally.networks,
-            doubtful: false,
+    let chart = |style, y_title, spread: fn(&Group) -> Spread| {
+        let mark = |group: &Group| {
+            let (value, interval) = spread(group);
+            Mark {
+                place: group.levels[0],
+                series: group.levels[1],
+                value,
+                interval: interval.filter(|[low, high]| low < high),
+                networks: group.tally.networks,
+                doubtful: false,
+            }
         };
-        let whiskers = "the quartiles of the cells";
+        let whiskers = "quartiles over networks";
         let plot = Plot {
             style,
             across: by[0],
@@ -61,23 +64,27 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
         };
         plot.chart(results, &groups.iter().map(mark).collect::<Vec<_>>())
     };
-    let caption = "Median solve time against network size. A cell that the time limit stopped counts at the limit, and \
-                   work that cells share counts once.";
     document.chart(
         "solve-time-by-nodes",
-        caption,
-        &chart(Style::LogLines, "Median solve time (s)", SECONDS),
+        "Solve time for each cell against network size: the median of the networks' means. A cell that the time limit \
+         stopped counts at the limit, and work that cells share counts once.",
+        &chart(Style::LogLines, "Solve time (s)", |group| median(group, SECONDS)),
     )?;
-    if all.tally.count(Status::Optimal) < all.tally.designs {
-        let caption = "Median gap between a design and its proved bound, against network size.";
+    if share_proved(all).0 < Some(100.0) {
         document.chart(
             "gap-by-nodes",
-            caption,
-            &chart(Style::Lines, "Median gap (%)", GAP),
+            "Gap between a design and its proved bound against network size: the median of the networks' means.",
+            &chart(Style::Lines, "Gap (%)", |group| median(group, GAP)),
+        )?;
+        document.chart(
+            "proved-by-nodes",
+            "Share of cells proved optimal or infeasible against network size.",
+            &chart(Style::Lines, "Cells proved (%)", share_proved),
         )?;
     }
 
-    let row = |(group, spread): &(Group, Aggregate)| {
+    let row = |(group, largest): (&Group, &Aggregate)| {
+        let (seconds, quartiles) = median(group, SECONDS);
         let row = results
             .row(&by, &group.levels)
             .count("networks", "Networks", group.tally.networks)
@@ -85,39 +92,31 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
                 "median_seconds",
                 "Median time (s)",
                 Format::Fixed(3),
-                spread.values[SECONDS + 1],
+                seconds,
             )
-            .interval(
-                "quartile_seconds",
-                "Quartiles",
-                3,
-                quartiles(spread, SECONDS),
-            )
+            .interval("quartile_seconds", "Quartiles", 3, quartiles)
             .number(
                 "longest_seconds",
                 "Longest (s)",
                 Format::Fixed(2),
-                spread.values[SECONDS + 3],
+                largest.values[SECONDS],
             )
             .number(
                 "median_gap_percent",
                 "Median gap (%)",
                 Format::UpTo(1),
-                spread.values[GAP + 1],
+                median(group, GAP).0,
             )
             .number(
                 "widest_gap_percent",
                 "Widest gap (%)",
                 Format::UpTo(1),
-                spread.values[GAP + 3],
+                largest.values[GAP],
             );
         group.tally.columns(row)
     };
-    let table = Table::new(
-        "effort-by-nodes",
-        "Solve time, gap and status by network size",
-        groups.iter().map(row),
-    );
+    let table = Table::new("effort-by-nodes", "Solve time, gap and status by network size", groups.iter().zip(&largest).map(row))
+        .noting("Medians and quartiles are of the networks' means. The longest and the widest are single cells.");
     document.table(
         if table.len() > 12 {
             Block::Folded

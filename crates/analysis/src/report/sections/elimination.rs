@@ -20,6 +20,10 @@ use crate::text::{self, counted};
 
 pub(super) const Y_TITLE: &str = "Spans eliminated by MJCP (%)";
 
+/// The samples of a [`Breakdown`] that count the cells with a proved range, and those with a tie.
+const RANGED: usize = 4;
+const TIED: usize = 5;
+
 /// MJCP's elimination in the groups of some factors.
 pub(super) struct Breakdown {
     by: Vec<Factor>,
@@ -29,11 +33,13 @@ pub(super) struct Breakdown {
 impl Breakdown {
     pub(super) fn of(results: &Results, by: &[Factor]) -> Result<Self> {
         let (fewest, most) = (col("spans_eliminated_min"), col("spans_eliminated_max"));
+        let or_own = |end: &str| share_of_spans(end).fill_null(share_of_spans("spans_eliminated"));
         let measures = [
             share_of_spans("spans_eliminated"),
             col("spans_eliminated"),
-            share_of_spans("spans_eliminated_min"),
-            share_of_spans("spans_eliminated_max"),
+            or_own("spans_eliminated_min"),
+            or_own("spans_eliminated_max"),
+            fewest.clone(),
             only(most.gt(fewest), col("spans")),
         ];
         let estimated = |group: Group| {
@@ -61,6 +67,11 @@ impl Breakdown {
                 "Networks",
                 estimate.networks,
             );
+            let end = |index: usize| {
+                group.samples[index]
+                    .mean()
+                    .filter(|_| group.samples[RANGED].cells > 0)
+            };
             let row = estimate
                 .columns(row, "eliminated_percent", "Spans eliminated (%)")
                 .number(
@@ -69,20 +80,14 @@ impl Breakdown {
                     Format::Fixed(1),
                     group.samples[1].mean(),
                 )
-                .number(
-                    "fewest_percent",
-                    "Fewest (%)",
-                    Format::Fixed(1),
-                    group.samples[2].mean(),
+                .number("fewest_percent", "Fewest (%)", Format::Fixed(1), end(2))
+                .number("most_percent", "Most (%)", Format::Fixed(1), end(3))
+                .count(
+                    "ranges_proved",
+                    "Ranges proved",
+                    group.samples[RANGED].cells,
                 )
-                .number(
-                    "most_percent",
-                    "Most (%)",
-                    Format::Fixed(1),
-                    group.samples[3].mean(),
-                )
-                .count("ranges_proved", "Ranges proved", group.samples[2].cells)
-                .count("ties", "Ties", group.samples[4].cells)
+                .count("ties", "Ties", group.samples[TIED].cells)
                 .data_only();
             group.tally.columns(row)
         };
@@ -94,7 +99,7 @@ impl Breakdown {
         let nouns: Vec<String> = self.by.iter().map(|factor| factor.noun()).collect();
         let title = format!("Spans eliminated by MJCP, by {}", text::listed(&nouns));
         Table::new(&format!("elimination-by-{}", keys.join("-and-")), &title, self.groups.iter().map(row))
-            .noting("Fewest and most are over all optimal designs, and are means over only the cells whose range is proved.")
+            .noting("Fewest and most are the same mean with each tie among optimal designs broken one way or the other, in the cells whose range is proved.")
             .noting(&results.averaged_over(&self.by))
             .noting(&interval_note())
     }
@@ -113,15 +118,24 @@ pub(super) fn digest(table: &Table, by: Factor) -> Table {
     ])
 }
 
+/// All the MJCP cells, if there are any.
+pub(in crate::report) fn overall(results: &Results) -> Result<Option<Group>> {
+    Ok(Breakdown::of(results, &[])?
+        .groups
+        .pop()
+        .map(|(group, _)| group))
+}
+
 pub(in crate::report) fn add(
     results: &Results,
+    joint: Option<&Group>,
     dir: &Path,
     network: Option<&str>,
     document: &mut Document,
 ) -> Result<()> {
     document.section("Span elimination");
-    if let Some((all, _)) = Breakdown::of(results, &[])?.groups.pop() {
-        by_scheme(results, &all, document)?;
+    if let Some(all) = joint {
+        by_scheme(results, all, document)?;
         topology::add(results, dir, network, document)?;
         tempering(results, document)?;
         keeping_every_span(results, document)
@@ -157,10 +171,14 @@ fn by_scheme(results: &Results, all: &Group, document: &mut Document) -> Result<
         "Share of spans eliminated under each cost scheme, after the paper's Figure 2. {}",
         results.averaged_over(&[Factor::Scheme])
     );
-    let chart = plot.chart(
+    let mut chart = plot.chart(
         results,
         &breakdown.groups.iter().map(mark).collect::<Vec<_>>(),
     );
+    chart
+        .series
+        .iter_mut()
+        .for_each(|series| series.label.clear());
     document.chart("elimination-by-cost-scheme", caption.trim(), &chart)?;
     let table = breakdown.table(results);
     document.digest.push(digest(&table, Factor::Scheme));
@@ -184,11 +202,11 @@ fn by_scheme(results: &Results, all: &Group, document: &mut Document) -> Result<
             text::listed(&shares)
         ));
     }
-    if all.samples[2].cells > 0 {
+    if all.samples[RANGED].cells > 0 {
         document.findings.push(format!(
             "Optimal designs tie with different numbers of eliminated spans in {} of the {} whose range is proved.",
-            text::grouped(all.samples[4].cells),
-            counted(all.samples[2].cells, "cell"),
+            text::grouped(all.samples[TIED].cells),
+            counted(all.samples[RANGED].cells, "cell"),
         ));
     }
     if all.tally.wide_gaps > 0 {

@@ -7,17 +7,20 @@ use crate::error::{Query, Result};
 use crate::format::key;
 use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
+use crate::report::group::Group;
 use crate::report::results::{Results, has_status};
 use crate::report::source::{numbers, texts};
 use crate::stats::FEWEST_NETWORKS;
 use crate::table::{Row, Table};
 use crate::text::{self, counted};
 
-pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
+pub(in crate::report) fn add(
+    results: &Results,
+    all: &Group,
+    document: &mut Document,
+) -> Result<()> {
     document.section("Outcomes");
-    let Some(all) = results.overall(lit(true), &[])? else {
-        return Ok(());
-    };
+
     document.overview = format!("{}.", all.tally.words("cell"));
     let planned = results
         .metadata

@@ -12,7 +12,7 @@ use crate::figure::drawing::{Map, Panel};
 use crate::format::{NODES_FILE, SPANS_FILE};
 use crate::report::document::{Block, Document, Figure, spread};
 use crate::report::factor::Factor;
-use crate::report::results::{Results, only, share_of_spans};
+use crate::report::results::{Results, has_status, only, share_of_spans};
 use crate::report::source::{Source, numbers, texts, typed};
 use crate::text;
 
@@ -135,9 +135,9 @@ fn most_telling(results: &Results) -> Result<usize> {
         share_of_spans("spans_eliminated"),
     );
     let aggregates = [
-        col("designs").sum(),
+        col("cost").count(),
         col("nodes").max(),
-        col(Status::Optimal.as_str()).mean(),
+        has_status(Status::Optimal).cast(DataType::Float64).mean(),
         eliminated.mean(),
     ];
     let networks = results.aggregates(lit(true), &[Factor::Network], &aggregates)?;
@@ -238,7 +238,9 @@ impl Cells {
             |values: Vec<Option<f64>>| values.first().copied().flatten().unwrap_or(0.0) as usize;
         let earlier = results.cells().limit(first(column("row")?) as IdxSize);
         let before = earlier
-            .select([(col("spans") * col("designs")).sum().alias("rows")])
+            .select([only(col("cost").is_not_null(), col("spans"))
+                .sum()
+                .alias("rows")])
             .collect()?;
         let spans = first(column("spans")?);
         Ok(Self {

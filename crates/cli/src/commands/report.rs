@@ -1,0 +1,59 @@
+//! `spansweep report`
+
+use std::path::{Path, PathBuf};
+
+use console::Term;
+use spansweep_analysis::{ExportOptions, RESULTS_FILE, ReportOptions};
+use spansweep_cluster::Campaign;
+
+use super::export;
+use crate::failure::Result;
+use crate::output;
+
+/// Print a campaign's statistics, and write its report, figures and tables
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  spansweep report results\n  spansweep report results --network polska"
+)]
+pub struct Args {
+    /// A campaign's folder, or one that holds only its Parquet tables
+    dir: PathBuf,
+    /// The network to draw under each method and scheme [default: one that shows elimination well]
+    #[arg(long, value_name = "NAME")]
+    network: Option<String>,
+}
+
+/// Prose is harder to read in longer lines than this.
+const WIDEST_PROSE: usize = 100;
+
+pub fn run(args: Args) -> Result {
+    if tables_are_behind(&args.dir) {
+        output::note("Exporting the latest results first.");
+        export::write_tables(&args.dir, &ExportOptions::default())?;
+    }
+    let mut options = ReportOptions::default();
+    options.network = args.network;
+    let report = spansweep_analysis::report(&args.dir, &options)?;
+
+    let width = Term::stdout()
+        .size_checked()
+        .map_or(WIDEST_PROSE, |(_, width)| WIDEST_PROSE.min(width.into()));
+    output::print(format!(
+        "{}\n\nWrote {}, and its figures and tables to {}",
+        report.summary(width),
+        report.page.display(),
+        report.folder.display()
+    ))?;
+    report.warnings.iter().for_each(output::warn);
+    Ok(())
+}
+
+/// Whether the folder has a store that changed after its tables were written.
+fn tables_are_behind(dir: &Path) -> bool {
+    let exported = dir
+        .join(RESULTS_FILE)
+        .metadata()
+        .and_then(|file| file.modified())
+        .ok();
+    Campaign::changed(dir) > exported
+}
