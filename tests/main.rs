@@ -9,4 +9,5 @@ mod networks;
 mod plan;
 mod prices;
 mod reference;
+mod report;
 mod solve;

@@ -1,0 +1,78 @@
+"""The report as a browser shows it."""
+
+import os
+import shutil
+import xml.etree.ElementTree as ET
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from campaigns import report_on, simulate
+from playwright.sync_api import Page, sync_playwright
+
+SPILLING_TEXT = """() => [...document.querySelectorAll("svg text")].filter(text => {
+    const own = text.getBoundingClientRect();
+    const frame = text.ownerSVGElement.getBoundingClientRect();
+    return own.left < frame.left - 1 || own.right > frame.right + 1
+        || own.top < frame.top - 1 || own.bottom > frame.bottom + 1;
+}).map(text => text.textContent)"""
+
+
+@contextmanager
+def opened(folder: Path) -> Iterator[Page]:
+    """The page, which must ask for nothing else and must log, throw and show nothing."""
+    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
+    assert chromium, "put chromium on the PATH, or name it in CHROMIUM"
+    address = (folder / "report.html").as_uri()
+    requests: list[str] = []
+    noise: list[object] = []
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        page = browser.new_page()
+        page.on("request", lambda request: requests.append(request.url))
+        page.on("console", lambda message: noise.append(message))
+        page.on("pageerror", lambda error: noise.append(error))
+        page.goto(address)
+        yield page
+        browser.close()
+    assert requests == [address]
+    assert noise == []
+
+
+def test_the_page_shows_every_figure_and_table(campaign: Path) -> None:
+    figures = sorted((campaign / "report/figures").iterdir())
+    tables = sorted((campaign / "report/tables").glob("*.csv"))
+    assert len(figures) >= 6 and len(tables) >= 20
+    with opened(campaign) as page:
+        for figure in figures:
+            assert ET.parse(figure).getroot().tag == "{http://www.w3.org/2000/svg}svg"
+            drawn = page.locator(f"#figure-{figure.stem} svg")
+            box = drawn.bounding_box()
+            assert box and box["width"] > 500 and box["height"] > 200
+            assert "network" in (drawn.text_content() or ""), "it states its sample"
+        for table in tables:
+            assert page.locator(f"#table-{table.stem} td").count() > 0
+            assert table.with_suffix(".tex").exists()
+            assert table.with_suffix(".parquet").exists()
+        assert page.evaluate(SPILLING_TEXT) == []
+        page.set_viewport_size({"width": 400, "height": 800})
+        assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+def test_names_stay_text(real: Path) -> None:
+    with opened(real) as page:
+        assert page.locator("script, img").count() == 0
+        names = page.locator("#table-networks td:first-child").all_text_contents()
+        assert names[:2] == ["<script>alert(1)</script>", "=1+1"]
+        nodes = page.locator("#figure-topology circle").all_text_contents()
+        assert "</title><script>alert(2)</script>" in nodes
+        assert "</pre><script>" in (page.locator("pre").text_content() or "")
+
+
+def test_a_hundred_thousand_rows_make_a_page_that_can_be_read(tmp_path: Path) -> None:
+    printed = report_on(simulate(11_112), tmp_path)
+    assert "100,008 cells" in printed
+    assert len(printed.splitlines()) < 120
+    assert (tmp_path / "report.html").stat().st_size < 500_000
+    with opened(tmp_path) as page:
+        assert page.locator("tr").count() < 400

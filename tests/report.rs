@@ -1,0 +1,109 @@
+//! `export` and `report`. Their numbers and the page are checked in `tests/python`.
+
+use std::fs;
+
+use crate::support::{Sandbox, repository};
+
+const SWEEP: &str = "networks = [{ generate = { nodes = 5, degree = 3.2, seeds = 2 } }]";
+
+fn campaign() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.write("sweep.toml", SWEEP);
+    sandbox
+        .run("run sweep.toml --out out")
+        .succeeds()
+        .prints("Wrote 18 cells");
+    sandbox
+}
+
+#[test]
+fn the_report_needs_only_the_tables() {
+    let sandbox = campaign();
+    let first = sandbox
+        .run("report out")
+        .succeeds()
+        .says("Too few networks");
+    assert!(
+        !first.stderr.contains("Exporting"),
+        "a run leaves its tables current"
+    );
+    for table in ["results", "spans", "nodes"] {
+        let bytes = fs::read(sandbox.path(&format!("out/{table}.parquet"))).unwrap();
+        sandbox.write(&format!("copy/out/{table}.parquet"), bytes);
+    }
+    sandbox
+        .run("report copy/out")
+        .succeeds()
+        .prints("18 cells on 2 networks");
+    assert!(sandbox.read("copy/out/report.html") == sandbox.read("out/report.html"));
+}
+
+#[test]
+fn the_report_exports_first_if_the_tables_are_missing_or_old() {
+    let sandbox = campaign();
+    let table = sandbox.path("out/results.parquet");
+    let file = fs::File::options().write(true).open(&table).unwrap();
+    file.set_modified(std::time::UNIX_EPOCH).unwrap();
+    sandbox.run("report out").succeeds().says("Exporting");
+    fs::remove_file(table).unwrap();
+    sandbox.run("report out").succeeds().prints("18 cells");
+}
+
+#[test]
+fn extra_tables_come_on_request_and_old_ones_are_pointed_out() {
+    let sandbox = campaign();
+    assert!(
+        !sandbox.path("out/results.csv").exists() && !sandbox.path("out/routes.parquet").exists()
+    );
+    sandbox
+        .run("export out --csv --routes")
+        .succeeds()
+        .prints("routes.csv");
+    assert_eq!(sandbox.read("out/results.csv").lines().count(), 1 + 18);
+    sandbox.run("export out").succeeds().says("results.csv");
+}
+
+#[test]
+fn a_wrong_folder_or_network_is_bad_input() {
+    let sandbox = campaign();
+    for line in [
+        "export nowhere",
+        "report nowhere",
+        "report sweep.toml",
+        "report out --network 5n",
+    ] {
+        sandbox.run(line).exits(2);
+    }
+    assert!(!sandbox.path("nowhere").exists());
+}
+
+#[test]
+fn the_experiments_have_the_cells_that_the_manual_states() {
+    let manual = fs::read_to_string(repository("docs/report.md")).unwrap();
+    for name in [
+        "size-quick",
+        "size-fixed-load",
+        "size-fixed-demand",
+        "hop-limit",
+        "economy-of-scale",
+    ] {
+        let plan =
+            spansweep_sweep::Plan::load(repository(&format!("experiments/{name}.toml"))).unwrap();
+        let row = manual
+            .lines()
+            .find(|line| line.starts_with(&format!("| `{name}.toml`")))
+            .unwrap();
+        let figure = |column: usize| {
+            row.split('|')
+                .nth(column)
+                .unwrap()
+                .trim()
+                .replace(',', "")
+                .parse::<f64>()
+                .unwrap()
+        };
+        let hours = plan.len() as f64 * plan.time_limit().as_secs_f64() / 3600.0;
+        assert_eq!(figure(3), plan.len() as f64, "{name}");
+        assert!((figure(4) - hours).abs() < 0.01, "{name}: {hours}");
+    }
+}
