@@ -141,7 +141,7 @@ fn averages() -> PolarsResult<DataFrame> {
 mod tests {
     use super::*;
 
-    /// The paper's text gives 29.6% excess for Table IV, and 19.8% of spans eliminated and a 10.8% saving under 6x2x.
+    /// The paper's text gives 29.6% excess for PMSCP, and 19.8% of spans eliminated and a 10.8% saving under 6x2x.
     #[test]
     fn the_averages_are_those_that_the_paper_states() {
         let value = |method: &str, scheme: &str, key: &str| {
@@ -155,7 +155,8 @@ mod tests {
             .unwrap()[0]
                 .unwrap()
         };
-        assert!((value("pmscp", "3x2x", "excess_percent") - 29.6).abs() < 0.05);
+        let excess = ["3x2x", "4x2x", "6x2x"].map(|scheme| value("pmscp", scheme, "excess_percent"));
+        assert!((excess.iter().sum::<f64>() / 3.0 - 29.6).abs() < 0.05);
         assert!((value("mjcp", "6x2x", "eliminated_percent") - 19.8).abs() < 0.05);
         assert!((value("mjcp", "6x2x", "saving_percent") - 10.8).abs() < 0.05);
     }
