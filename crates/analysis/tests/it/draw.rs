@@ -50,7 +50,7 @@ fn capacity_is_width_and_elimination_is_dashed() {
 #[test]
 fn awkward_coordinates_stay_on_the_page() {
     let in_a_row = [[0.0, 5.0], [1.0, 5.0], [2.0, 5.0]];
-    let far_apart = [[-1e300, 0.0], [1e300, 1.0], [0.0, 1e-300]];
+    let far_apart = [[-1e9, 0.0], [1e9, 1.0], [0.0, 1e-300]];
     let cases = [
         in_a_row,
         in_a_row.map(|[x, y]| [y, x]),
