@@ -3,10 +3,13 @@
 use std::fs::File;
 use std::io::Write;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use tempfile::NamedTempFile;
 
 use crate::error::{Error, Result, Writing};
+
+const PREFIX: &str = ".draft-";
 
 /// A file being written beside its final name. Dropping it leaves the old file as it was.
 pub(crate) struct Draft {
@@ -17,7 +20,7 @@ pub(crate) struct Draft {
 impl Draft {
     pub(crate) fn new(path: PathBuf) -> Result<Self> {
         let mut builder = tempfile::Builder::new();
-        builder.prefix(".draft-");
+        builder.prefix(PREFIX);
         // Let the umask decide who may read it, as for any other file: colleagues share these.
         #[cfg(unix)]
         builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
@@ -46,6 +49,23 @@ impl Draft {
         match self.file.persist(&self.path) {
             Ok(_) => Ok(self.path),
             Err(failure) => Err(Error::write(&self.path, failure.error)),
+        }
+    }
+}
+
+/// Removes the drafts that killed processes left in `dir`. A fresh one may be another export's.
+pub(crate) fn remove_abandoned(dir: &Path) {
+    const ABANDONED: Duration = Duration::from_secs(6 * 3600);
+    for entry in dir.read_dir().into_iter().flatten().flatten() {
+        let age = || entry.metadata().ok()?.modified().ok()?.elapsed().ok();
+        if entry
+            .file_name()
+            .as_encoded_bytes()
+            .starts_with(PREFIX.as_bytes())
+            && age() > Some(ABANDONED)
+        {
+            // They only take up room, so one that cannot be removed is no reason to stop.
+            let _ = std::fs::remove_file(entry.path());
         }
     }
 }

@@ -13,6 +13,7 @@ use spansweep_sweep::{JobKey, Plan, Record, solver_version};
 use self::sink::{Sink, Target};
 use self::summary::Summary;
 use self::tempering::Baseline;
+use crate::draft;
 use crate::error::{Error, Result};
 use crate::format::{self, NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, key};
 use crate::table::Table;
@@ -99,6 +100,7 @@ fn write(
         dir,
         csv: options.csv,
     };
+    draft::remove_abandoned(dir);
     let sizes = plan.module_sizes();
     let mut cells = Sink::new(&target, RESULTS_FILE, results::columns(&sizes))?;
     let mut spans = Sink::new(&target, SPANS_FILE, details::span_columns(&sizes))?;

@@ -18,7 +18,7 @@ impl Table {
                 .map(|line| latex(line))
                 .collect();
             format!(
-                r"\shortstack[{}]{{{}}}",
+                r"\begin{{tabular}}[b]{{@{{}}{}@{{}}}}{}\end{{tabular}}",
                 side(column.is_text),
                 lines.join(r"\\")
             )
@@ -35,11 +35,28 @@ impl Table {
         if self.has_footer() {
             body += &format!("\\midrule\n{}", row(self.len()));
         }
+        // LaTeX numbers tables itself, so the paper's numeral is dropped from the title.
         format!(
-            "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}[htbp]\n\\centering\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n\
-             \\caption{{{title}}}\\label{{tab:{name}}}\n\\begin{{tabular}}{{{alignment}}}\n\\toprule\n{headings}\\midrule\n\
-             {body}\\bottomrule\n\\end{{tabular}}\n\\par\\smallskip\\parbox{{\\linewidth}}{{\\scriptsize {note}}}\n\\end{{table}}\n",
-            title = latex(&self.title),
+            r"% Needs \usepackage{{booktabs,graphicx}}. A table wider than the line is scaled to fit.
+\begin{{table}}[htbp]
+\centering
+\caption{{{title}}}\label{{tab:{name}}}
+\smallskip\footnotesize\setlength{{\tabcolsep}}{{4pt}}
+\resizebox{{\ifdim\width>\linewidth\linewidth\else\width\fi}}{{!}}{{%
+\begin{{tabular}}{{{alignment}}}
+\toprule
+{headings}\midrule
+{body}\bottomrule
+\end{{tabular}}}}
+\par\smallskip\parbox{{\linewidth}}{{\scriptsize {note}}}
+\end{{table}}
+",
+            title = latex(
+                self.title
+                    .strip_prefix("Table ")
+                    .and_then(|rest| rest.split_once(". "))
+                    .map_or(&self.title, |(_, title)| title)
+            ),
             name = self.name,
             headings = line(headings.collect()),
             note = latex(&self.note),

@@ -131,6 +131,22 @@ fn a_failed_export_leaves_the_folder_as_it_was() {
     );
 }
 
+#[test]
+fn old_drafts_of_a_killed_export_are_cleared_away() {
+    let campaign = Campaign::small();
+    for name in [".draft-old", ".draft-new", "mine"] {
+        let file = fs::File::create(campaign.path(name)).unwrap();
+        if name != ".draft-new" {
+            file.set_modified(std::time::UNIX_EPOCH).unwrap();
+        }
+    }
+    campaign.export(&ExportOptions::default());
+    assert_eq!(
+        [".draft-old", ".draft-new", "mine"].map(|name| campaign.path(name).exists()),
+        [false, true, true]
+    );
+}
+
 /// Enough rows for the table of spans to take several batches.
 #[test]
 fn batches_lose_and_repeat_nothing() {

@@ -155,7 +155,8 @@ mod tests {
             .unwrap()[0]
                 .unwrap()
         };
-        let excess = ["3x2x", "4x2x", "6x2x"].map(|scheme| value("pmscp", scheme, "excess_percent"));
+        let excess =
+            ["3x2x", "4x2x", "6x2x"].map(|scheme| value("pmscp", scheme, "excess_percent"));
         assert!((excess.iter().sum::<f64>() / 3.0 - 29.6).abs() < 0.05);
         assert!((value("mjcp", "6x2x", "eliminated_percent") - 19.8).abs() < 0.05);
         assert!((value("mjcp", "6x2x", "saving_percent") - 10.8).abs() < 0.05);
