@@ -22,7 +22,8 @@ impl Network {
             None => json!({ "id": node.name }).to_string(),
         });
         let edges = self.spans().iter().map(|span| {
-            let mut edge = json!({ "source": name(span.source), "target": name(span.target), "dist": span.length });
+            let [source, target] = [span.source, span.target].map(name);
+            let mut edge = json!({ "source": source, "target": target, "dist": span.length });
             if !span.modules.is_empty() {
                 edge["modules"] = json!(span.modules);
             }
@@ -32,9 +33,9 @@ impl Network {
             edge.to_string()
         });
         format!(
-            "{{\n \"directed\": false,\n \"multigraph\": false,\n \"graph\": {{\n  \"name\": {},\n  \
-             \"coordinates\": \"{}\",\n  \"demands\": {{{}\n  }}\n }},\n \
-             \"nodes\": [{}\n ],\n \"edges\": [{}\n ]\n}}\n",
+            "{{\n \"directed\": false,\n \"multigraph\": false,\n \"graph\": {{\n  \"name\": \
+             {},\n  \"coordinates\": \"{}\",\n  \"demands\": {{{}\n  }}\n }},\n \"nodes\": [{}\n \
+             ],\n \"edges\": [{}\n ]\n}}\n",
             json!(self.name()),
             if self.is_geographic() {
                 "geographic"

@@ -14,8 +14,8 @@ use crate::output;
 /// every release, here and in a sweep file.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  spansweep generate --nodes 12 --seed 7 > mesh.json\n  \
-    spansweep generate --nodes 9,12,15 --seeds 20 --out networks"
+    after_help = "Examples:\n  spansweep generate --nodes 12 --seed 7 > mesh.json\n  spansweep \
+                  generate --nodes 9,12,15 --seeds 20 --out networks"
 )]
 pub struct Args {
     /// The numbers of nodes

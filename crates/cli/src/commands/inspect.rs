@@ -12,7 +12,8 @@ use crate::read_args::ReadArgs;
 /// Show what is read from a network file, and what is assumed
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  spansweep inspect links.csv --demands traffic.csv --demand-unit 100 --list"
+    after_help = "Example:\n  spansweep inspect links.csv --demands traffic.csv --demand-unit 100 \
+                  --list"
 )]
 pub struct Args {
     /// SNDlib, GML, GraphML, node-link JSON, Net2Plan, GNPy, CSV, TSV or xlsx; may be gzipped

@@ -80,7 +80,7 @@ impl Layout {
         self.spans.retain(|_| present.next() == Some(true));
     }
 
-    /// A short ring through all nodes. No reversal of a stretch shortens it, so it never crosses itself.
+    /// A short ring through all nodes. No reversal shortens it, so it never crosses itself.
     fn ring(&self) -> Vec<Ends> {
         let count = self.points.len();
         let mut tour: Vec<usize> = (0..count).collect();

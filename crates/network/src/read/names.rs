@@ -51,7 +51,7 @@ pub(super) fn fold(text: &str) -> String {
     plain.flat_map(char::to_lowercase).collect()
 }
 
-/// What two spellings of one name have in common. Punctuation counts between digits: 1-12 is not 11-2.
+/// What two spellings of a name have in common. Digits keep their punctuation: 1-12 is not 11-2.
 pub(super) fn likeness(name: &str) -> String {
     match (name.parse::<i64>(), fold(name)) {
         (Ok(number), _) => number.to_string(),

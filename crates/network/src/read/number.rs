@@ -40,7 +40,7 @@ pub(super) fn parse(text: &str) -> Option<Number> {
     }
 }
 
-/// The value if `decimal` is the decimal mark, and `group`, a space or an apostrophe parts thousands.
+/// The value if `decimal` is the decimal mark. `group`, a space or an apostrophe parts thousands.
 fn with_mark(text: &str, decimal: char, group: char) -> Option<f64> {
     let (sign, digits) = match text.strip_prefix(['-', '−']) {
         Some(digits) => (-1.0, digits),
@@ -99,8 +99,8 @@ impl<'a> Value<'a> {
             (Some(Number::Either { point, comma }), None) => Err(self.fault(
                 what,
                 &format!(
-                    "could be {point} or {comma}; write it without a thousands mark, \
-                     or for a table set `decimal` to point or comma"
+                    "could be {point} or {comma}; write it without a thousands mark, or for a \
+                     table set `decimal` to point or comma"
                 ),
             )),
             (None, _) if is_missing(self.text) => Ok(None),

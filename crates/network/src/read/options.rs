@@ -141,7 +141,7 @@ choice! {
 #[serde(default, deny_unknown_fields)]
 #[non_exhaustive]
 pub struct ReadOptions {
-    /// The traffic that one wavelength carries: a demand is `ceil(traffic / demand_unit)`. Default 1.
+    /// The traffic in one wavelength: a demand is `ceil(traffic / demand_unit)`. Default 1.
     pub demand_unit: Option<f64>,
     /// A table of node positions and populations.
     pub nodes: Option<PathBuf>,

@@ -104,6 +104,12 @@ pub(super) fn unused_neighbour(path: &Path) -> Option<Note> {
         .map(|(word, nodes)| name.replace(word, nodes));
     let neighbour = candidates.find(|neighbour| path.with_file_name(neighbour).is_file())?;
     let mut notes = Notes::default();
-    notes.add("nodes-file", format!("{neighbour} lies beside the file and was not read; name it as `nodes` to use its positions"));
+    notes.add(
+        "nodes-file",
+        format!(
+            "{neighbour} lies beside the file and was not read; name it as `nodes` to use its \
+             positions"
+        ),
+    );
     notes.0.pop()
 }

@@ -98,7 +98,8 @@ fn guessed(bytes: &[u8], notes: &mut Notes) -> Result<String> {
     notes.add(
         "encoding",
         format!(
-            "the file is not Unicode, so it was read as Windows-1252; if {} is misspelt, set `encoding`",
+            "the file is not Unicode, so it was read as Windows-1252; if {} is misspelt, set \
+             `encoding`",
             quoted(sample)
         ),
     );

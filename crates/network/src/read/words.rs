@@ -9,9 +9,10 @@ fn among(word: &str, words: &str) -> bool {
 
 /// The names of a link's two ends, in pairs.
 const ENDS: &str = "source:target source:destination source:dest source:dst source:sink src:dst \
-    src:dest src:tgt src:target src:destination from:to origin:destination origin:dest \
-    orig:dest start:end head:tail ingress:egress von:nach origen:destino origem:destino \
-    origine:destination origine:destinazione quelle:ziel";
+                    src:dest src:tgt src:target src:destination from:to origin:destination \
+                    origin:dest orig:dest start:end head:tail ingress:egress von:nach \
+                    origen:destino origem:destino origine:destination origine:destinazione \
+                    quelle:ziel";
 
 /// Names of ends that could as well be nodes' names, unless they go with a word such as `node`.
 const BARE_ENDS: &str = "a:b a:z 1:2 u:v i:j s:d s:t de:para de:a";
@@ -32,20 +33,23 @@ pub(super) fn ends(fields: &[String], bare: bool) -> Option<[usize; 2]> {
         .take(256)
         .map(|field| core_of_end(field))
         .collect();
-    let find = |pairs: &str, bare: bool| {
-        pairs
-            .split(' ')
-            .filter_map(|pair| pair.split_once(':'))
-            .find_map(|(source, target)| {
-                let position = |word| {
-                    cores
-                        .iter()
-                        .position(|&(core, dressed)| core == word && (bare || dressed))
-                };
-                Some([position(source)?, position(target)?])
-            })
+    let find = |pairs: &'static str, bare: bool| {
+        let position = |word, bare| {
+            cores
+                .iter()
+                .position(|&(core, dressed)| core == word && (bare || dressed))
+        };
+        let pairs = pairs.split(' ').filter_map(|pair| pair.split_once(':'));
+        let found = pairs.filter_map(|(source, target)| {
+            Some([position(source, bare)?, position(target, bare)?])
+        });
+        found.min_by_key(|&[source, target]| source.max(target))
     };
-    find(ENDS, true).or_else(|| find(BARE_ENDS, bare))
+    // The ends come before such columns as the `Start` and `End` of a lease.
+    let found = find(ENDS, true).into_iter().chain(find(BARE_ENDS, false));
+    found
+        .min_by_key(|&[source, target]| source.max(target))
+        .or_else(|| find(BARE_ENDS, bare))
 }
 
 fn core_of_end(field: &str) -> (&str, bool) {
@@ -85,8 +89,8 @@ pub(super) fn length(field: &str) -> Option<f64> {
         .iter()
         .find_map(|kind| field.strip_prefix(kind))
         .unwrap_or(field);
-    let nouns = "length distance dist len lange laenge longueur distancia distanz distanza longitud \
-        comprimento lunghezza entfernung lengte afstand";
+    let nouns = "length distance dist len lange laenge longueur distancia distanz distanza \
+                 longitud comprimento lunghezza entfernung lengte afstand";
     nouns
         .split(' ')
         .chain([""])
@@ -98,6 +102,14 @@ pub(super) fn length(field: &str) -> Option<f64> {
         })
 }
 
+/// Whether a field may hold a length, as `Total fibre distance` or `Longitud` may.
+pub(super) fn hints_at_length(field: &str) -> bool {
+    let field = field.replace("wavelength", "").replace("longitude", "");
+    ["length", "dist", "longitud"]
+        .iter()
+        .any(|word| field.contains(word))
+}
+
 /// Whether a field stands in for the length where a file gives none.
 pub(super) fn is_weight(field: &str) -> bool {
     among(field, "weight metric")
@@ -105,7 +117,8 @@ pub(super) fn is_weight(field: &str) -> bool {
 
 /// Whether a field holds traffic, as `Demand` or `traffic_gbps` do.
 pub(super) fn is_traffic(field: &str) -> bool {
-    let nouns = "demand traffic offeredtraffic wavelength lambda lightpath units volume bedarf trafic trafego";
+    let nouns = "demand traffic offeredtraffic wavelength lambda lightpath units volume bedarf \
+                 trafic trafego";
     !field.ends_with("id") && nouns.split(' ').any(|noun| field.starts_with(noun))
 }
 

@@ -31,8 +31,8 @@ pub enum Scope {
 pub enum RouteError {
     /// The lists would pass [`limits::ROUTES`] or [`limits::ROUTE_HOPS`].
     #[error(
-        "the route lists pass the limit of {} routes or {} hops in all; \
-         lower the hop limit or the route budget, or use fewer demand pairs",
+        "the route lists pass the limit of {} routes or {} hops in all; lower the hop limit or \
+         the route budget, or use fewer demand pairs",
         limits::ROUTES,
         limits::ROUTE_HOPS
     )]

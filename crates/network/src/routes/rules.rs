@@ -47,8 +47,8 @@ impl FromStr for HopLimit {
         }
         .ok_or_else(|| {
             format!(
-                "{text:?} is not a hop limit; give a whole number from 1, \"auto\", \
-                 or \"auto:N\" for at least N routes"
+                "{text:?} is not a hop limit; give a whole number from 1, \"auto\", or \"auto:N\" \
+                 for at least N routes"
             )
         })
     }

@@ -54,6 +54,42 @@ fn names_keep_their_spaces_commas_and_accents() {
 }
 
 #[test]
+fn nodes_may_have_the_names_of_columns() {
+    for [a, b] in [
+        ["Node 1", "Node 2"],
+        ["Site A", "Site B"],
+        ["source", "sink"],
+        ["X", "Y"],
+        ["A", "B"],
+    ] {
+        for table in [
+            format!("{a},{b},5\n{b},C,6\nC,{a},7"),
+            format!("From,To,km,Kind\n{a},{b},5,duct\n{b},C,6,duct\nC,{a},7,aerial"),
+            format!("Distance,{a},{b},C\n{a},,5\n{b},,,6\nC,7"),
+        ] {
+            assert_eq!(
+                spans(&read(&table).network),
+                format!("{a}-{b} 5, {b}-C 6, C-{a} 7"),
+                "{table}"
+            );
+        }
+        assert_eq!(read(format!("{b},C\n{a},{b}\nC,{a}")).counts.spans, 3);
+    }
+    assert_eq!(
+        spans(&read("Site A,Site B,Start,End\nP,Q,2020,2030").network),
+        "P-Q 1"
+    );
+}
+
+#[test]
+fn lengths_count_even_if_most_rows_lack_one() {
+    assert_eq!(
+        spans(&read("A;B;4\nB;C\nC;D\nD;A").network),
+        "A-B 4, B-C 4, C-D 4, D-A 4"
+    );
+}
+
+#[test]
 fn numbered_nodes() {
     for table in [
         "1 2\n2 3\n3 1",

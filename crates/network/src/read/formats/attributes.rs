@@ -201,7 +201,11 @@ pub(super) fn add_edges(
         found =
             found.filter(|places| spans_list(places) || ends().all(|end| draft.get(end).is_none()));
         if found.is_some() {
-            notes.add("ids", "the links' ends are not node ids, so they were read as places in the list of nodes, from 0");
+            notes.add(
+                "ids",
+                "the links' ends are not node ids, so they were read as places in the list of \
+                 nodes, from 0",
+            );
         }
     }
     for (position, edge) in edges.iter().enumerate() {

@@ -102,7 +102,8 @@ fn elements(topology: &Item) -> Result<Vec<Element<'_>>> {
             return Err(ReadError::at(
                 item.line,
                 format!(
-                    "{} is not a type of element: use Roadm, Transceiver, Fiber, RamanFiber, Edfa or Fused",
+                    "{} is not a type of element: use Roadm, Transceiver, Fiber, RamanFiber, Edfa \
+                     or Fused",
                     quoted(name)
                 ),
             ));
@@ -167,7 +168,8 @@ fn follow(elements: &mut [Element], source: usize, mut at: usize) -> Result<Opti
             return Err(ReadError::at(
                 element.item.line,
                 format!(
-                    "lines branch or join at {uid}, which only a ROADM can do; check its connections"
+                    "lines branch or join at {uid}, which only a ROADM can do; check its \
+                     connections"
                 ),
             ));
         }

@@ -2,7 +2,8 @@
 //! vis.js and the JSON Graph Format.
 
 use super::attributes::{Edge, add_edges, add_nodes, fields, id_of};
-use crate::read::draft::Draft;
+use crate::limits;
+use crate::read::draft::{Draft, within};
 use crate::read::names::Finder;
 use crate::read::number::is_number;
 use crate::read::outcome::{Notes, ReadError, Result};
@@ -16,43 +17,22 @@ const DEMANDS: &[&str] = &["demands", "traffic", "trafficmatrix", "demandmatrix"
 pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
     let body = body(root)?;
     let mut draft = Draft::default();
-    // Cytoscape may mix nodes and edges in one list, and a bare list is one of edges.
-    let (nodes, mut edges): (Vec<_>, Vec<_>) = if body.is_array() {
-        body.children
+    let (nodes, edges): (Vec<_>, Vec<_>) = match body.is_array() {
+        // Cytoscape may mix nodes and edges in one list.
+        true if body.is("elements") => body
+            .children
             .iter()
-            .partition(|item| !item.is_array() && Edge::of(item).is_err())
-    } else {
-        (members(body.any(NODES)), members(edge_list(body)?))
+            .partition(|item| Edge::of(item).is_err()),
+        true => (Vec::new(), members(Some(body))),
+        false => (members(body.any(NODES)), members(edge_list(body)?)),
     };
-    let keyed = |node: &&'_ Item| !node.key.is_empty();
-    add_nodes(
-        &mut draft,
-        nodes
-            .iter()
-            .map(|node| (keyed(node).then_some(&*node.key), *node)),
-    )?;
-    let mut edges: Vec<_> = edges.drain(..).map(edge).collect::<Result<_>>()?;
+    let keyed = nodes
+        .iter()
+        .map(|&node| (Some(&*node.key).filter(|key| !key.is_empty()), node));
+    add_nodes(&mut draft, keyed)?;
+    let mut edges: Vec<_> = edges.into_iter().map(edge).collect::<Result<_>>()?;
     if let Some(adjacency) = body.get("adjacency") {
-        if adjacency.children.len() != nodes.len() {
-            return Err(ReadError::at(
-                adjacency.line,
-                "`adjacency` needs one list for each node",
-            ));
-        }
-        for (node, neighbours) in draft.nodes.iter().zip(&adjacency.children) {
-            for item in &neighbours.children {
-                if !(item.get("id").is_some() && edges.len() <= crate::limits::LINKS) {
-                    return Err(ReadError::at(
-                        item.line,
-                        "a neighbour needs an `id`, and the links must be within the limit",
-                    ));
-                }
-                edges.push(Edge {
-                    ends: [node.id.clone().into(), id_of(item)],
-                    item,
-                });
-            }
-        }
+        edges.extend(adjacent(&draft, adjacency)?);
     }
     add_edges(&mut draft, &edges, options, notes)?;
     let holders = [
@@ -94,11 +74,20 @@ fn body(root: &Item) -> Result<&Item> {
     }
     match (bodies.next(), bodies.next()) {
         (Some(body), None) => Ok(body),
-        (_, Some(second)) => Err(ReadError::at(second.line, "a second graph starts here; keep one network in a file")),
-        _ if root.get("features").is_some() => Err(ReadError::new("GeoJSON does not say which nodes a line joins; export a table of links")),
+        (_, Some(second)) => Err(ReadError::at(
+            second.line,
+            "a second graph starts here; keep one network in a file",
+        )),
+        _ if root.get("features").is_some() => Err(ReadError::new(
+            "GeoJSON does not say which nodes a line joins; export a table of links",
+        )),
         _ if root.is_array() || root.any(DEMANDS).is_some() || is_bare_demands(root) => Ok(root),
-        _ => (root.get("elements").filter(|elements| elements.is_array()))
-            .ok_or_else(|| ReadError::new("this JSON is not a network: it needs `nodes` and `edges`, or GNPy's `elements` and `connections`")),
+        _ => (root.get("elements").filter(|elements| elements.is_array())).ok_or_else(|| {
+            ReadError::new(
+                "this JSON is not a network: it needs `nodes` and `edges`, or GNPy's `elements` \
+                 and `connections`",
+            )
+        }),
     }
 }
 
@@ -157,6 +146,27 @@ fn edge(item: &Item) -> Result<Edge<'_>> {
             "write this entry as [source, target] or [source, target, value]",
         )),
     }
+}
+
+/// The edges of NetworkX's other form: a list of neighbours for each node.
+fn adjacent<'a>(draft: &Draft, adjacency: &'a Item) -> Result<Vec<Edge<'a>>> {
+    if adjacency.children.len() != draft.nodes.len() {
+        return Err(ReadError::at(
+            adjacency.line,
+            "`adjacency` needs one list for each node",
+        ));
+    }
+    let mut edges = Vec::new();
+    for (node, neighbours) in draft.nodes.iter().zip(&adjacency.children) {
+        for item in &neighbours.children {
+            within(edges.len(), limits::LINKS, "links", item.line)?;
+            edges.push(Edge {
+                ends: [node.id.clone().into(), id_of(item.need("id")?)],
+                item,
+            });
+        }
+    }
+    Ok(edges)
 }
 
 /// Demands as `{source: {target: amount}}`, as a square matrix, or as a list like that of edges.

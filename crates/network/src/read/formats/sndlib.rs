@@ -9,7 +9,7 @@ use crate::read::outcome::{ReadError, Result, quoted};
 const SECTIONS: [&str; 5] = ["META", "NODES", "LINKS", "DEMANDS", "ADMISSIBLE_PATHS"];
 const NODE: &str = "a node is written: id ( longitude latitude )";
 const LINK: &str = "a link is written: id ( source target ) capacity capacity_cost routing_cost \
-    setup_cost ( module_capacity module_cost ... )";
+                    setup_cost ( module_capacity module_cost ... )";
 const DEMAND: &str = "a demand is written: id ( source target ) routing_unit value max_path_length";
 
 pub(super) fn read(text: &str) -> Result<Draft> {

@@ -41,7 +41,8 @@ pub(super) fn complete(
     };
     let nodes = parts.nodes.len();
     let refusal = format!(
-        "{reason}, and its {nodes} nodes pass the limit of {} for gravity demands; give a `demands` file",
+        "{reason}, and its {nodes} nodes pass the limit of {} for gravity demands; give a \
+         `demands` file",
         limits::GRAVITY_NODES
     );
     match purpose {
@@ -136,7 +137,8 @@ fn by_gravity(parts: &mut Parts, options: &ReadOptions) -> Result<String> {
         ),
     };
     Ok(format!(
-        "gravity gives {} units in {}, from {mass} and {measure} distances{floor}; see `demands` and `gravity_total`",
+        "gravity gives {} units in {}, from {mass} and {measure} distances{floor}; see `demands` \
+         and `gravity_total`",
         total_units(&parts.demands),
         counted(parts.demands.len(), "pair"),
     ))
@@ -159,7 +161,8 @@ fn masses(parts: &Parts, options: &ReadOptions) -> Result<(Vec<f64>, String)> {
         (_, Some(populations)) => Ok((populations, "populations".into())),
         (wanted, None) if wanted.is_some() || options.populations.is_some() => {
             Err(ReadError::new(format!(
-                "there is no population for {names}; list every node in a `populations` file, with 0 for a mere junction"
+                "there is no population for {names}; list every node in a `populations` file, \
+                 with 0 for a mere junction"
             )))
         }
         _ if parts.populations.iter().any(Option::is_some) => Ok((
@@ -201,8 +204,8 @@ fn suggest_unit(parts: &Parts, unit: f64, notes: &mut Notes) {
         notes.add(
             "demand-unit",
             format!(
-                "a span would carry about {load:.0} working units, many times a module of 96; \
-             if the traffic is not in wavelengths, set `demand_unit`, perhaps to {}",
+                "a span would carry about {load:.0} working units, many times a module of 96; if \
+                 the traffic is not in wavelengths, set `demand_unit`, perhaps to {}",
                 step * power
             ),
         );

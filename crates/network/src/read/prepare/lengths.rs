@@ -49,7 +49,7 @@ pub(super) fn is_geographic(
     }
 }
 
-/// Great circles are rounded to the metre, so that platforms whose sines differ in the last bit agree.
+/// Great circles are rounded to the metre, since platforms' sines differ in the last bit.
 pub(super) fn distance([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], geographic: bool) -> f64 {
     if !geographic {
         return ((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2)).sqrt();
@@ -60,7 +60,7 @@ pub(super) fn distance([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], geographic: bool)
     (2.0 * EARTH * chord.clamp(0.0, 1.0).sqrt().asin() * 1000.0).round() / 1000.0
 }
 
-/// Takes weights for lengths in a file that has none, unless they are a placeholder beside positions.
+/// Takes weights for lengths in a file that has none, unless all are one placeholder.
 pub(super) fn adopt_weights(draft: &mut Draft, notes: &mut Notes) {
     let mut weights = draft.links.iter().filter_map(|link| link.weight);
     let Some(first) = weights.next() else { return };
@@ -71,7 +71,11 @@ pub(super) fn adopt_weights(draft: &mut Draft, notes: &mut Notes) {
             .links
             .iter_mut()
             .for_each(|link| link.length = link.weight);
-        notes.add("lengths", "the links have no length, so their weight or metric was taken for it; set `length_field` for another");
+        notes.add(
+            "lengths",
+            "the links have no length, so their weight or metric was taken for it; set \
+             `length_field` for another",
+        );
     }
 }
 

@@ -23,7 +23,8 @@ pub(super) fn components(parts: &mut Parts, choice: Components, notes: &mut Note
                 .filter(|&(_, &piece)| piece != main);
             let names = some_of(outside.map(|(node, _)| node.name.clone()));
             return Err(ReadError::new(format!(
-                "{pieces}, with {names} outside the largest; join them, or set `components` to largest"
+                "{pieces}, with {names} outside the largest; join them, or set `components` to \
+                 largest"
             )));
         }
         Components::Largest => {
@@ -77,7 +78,8 @@ pub(super) fn bridges(
             let main = largest(&sizes);
             if sizes[main] == 1 {
                 return Err(ReadError::new(
-                    "every span is a bridge, so trimming leaves nothing; set `bridges` to unprotected",
+                    "every span is a bridge, so trimming leaves nothing; set `bridges` to \
+                     unprotected",
                 ));
             }
             let kept =

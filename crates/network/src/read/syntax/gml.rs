@@ -74,7 +74,8 @@ impl<'a> Tokens<'a> {
                     None => {
                         return Err(ReadError::at(
                             self.line,
-                            "the string here never ends; check the quotes on this line and before it",
+                            "the string here never ends; check the quotes on this line and before \
+                             it",
                         ));
                     }
                 },

@@ -1,69 +1,13 @@
-//! Finds the headers in a table, and reads numbers from the rows under each.
+//! Cuts a table at its headers, and reads numbers from the rows under each.
 
+use super::header::Header;
 use super::{Role, Row, Table};
 use crate::read::draft::Draft;
 use crate::read::names::fold;
 use crate::read::number::{self, Number, Value, is_number};
 use crate::read::outcome::{Notes, ReadError, Result, quoted, some_of};
-use crate::read::words::{self, NodeField};
+use crate::read::words;
 use crate::read::{Decimal, ReadOptions};
-
-/// Cells that a header may have.
-const MOST: usize = 256;
-
-/// A row that names its columns in known words.
-pub(super) struct Header<'a> {
-    pub row: &'a Row,
-    pub fields: Vec<String>,
-    pub ends: Option<[usize; 2]>,
-    role: Role,
-}
-
-impl<'a> Header<'a> {
-    pub fn of(row: &'a Row) -> Option<Self> {
-        // Past its first columns a header may hold numbers, such as years.
-        if !(2..=MOST).contains(&row.cells.len()) || row.texts().take(2).any(is_number) {
-            return None;
-        }
-        let fields: Vec<_> = row.texts().map(fold).collect();
-        let any = |test: fn(&str) -> bool| fields.iter().any(|field| test(field));
-        let has_length = any(|field| words::length(field).is_some());
-        let has = |kind| {
-            fields
-                .iter()
-                .any(|field| words::node_field(field) == Some(kind))
-        };
-        let numbers = row.texts().any(is_number);
-        let ends = words::ends(
-            &fields,
-            !numbers && (has_length || any(words::is_amount) || any(words::is_weight)),
-        );
-        let role = match ends {
-            Some(_) if any(words::is_traffic) && !has_length => Role::Demands,
-            Some(_) => Role::Links,
-            None if numbers => return None,
-            None if has(NodeField::Longitude) && has(NodeField::Latitude) => Role::Nodes,
-            None if has(NodeField::X)
-                && has(NodeField::Y)
-                && fields.len() > 2
-                && fields.iter().filter(|f| f.len() == 1).count() < 3 =>
-            {
-                Role::Nodes
-            }
-            None if has(NodeField::Population) => Role::Populations,
-            None if has(NodeField::Id) && (has(NodeField::Name) || has(NodeField::Label)) => {
-                Role::Nodes
-            }
-            None => return None,
-        };
-        Some(Self {
-            row,
-            fields,
-            ends,
-            role,
-        })
-    }
-}
 
 /// A header and the rows under it, or a whole table that has no known header.
 pub(super) struct Block<'a> {
@@ -78,40 +22,7 @@ pub(super) struct Block<'a> {
 impl<'a> Block<'a> {
     pub fn cut(table: &'a Table) -> Vec<Self> {
         let rows = &table.rows[..];
-        let mut headers: Vec<(usize, Header)> = Vec::new();
-        for (place, row) in rows.iter().enumerate() {
-            // A header with numbers in it, such as years, is only looked for near the top.
-            if place > 50 && row.texts().any(is_number) {
-                continue;
-            }
-            let Some(header) = Header::of(row) else {
-                continue;
-            };
-            let next = rows.get(place + 1).filter(|next| !next.comment);
-            // A comment is a header only just above rows of its width; a title is none above a header.
-            if row.comment && next.is_none_or(|next| next.cells.len() != row.cells.len()) {
-                continue;
-            }
-            // Between spaces no cell is empty, so words that outnumber the columns are a sentence.
-            let mut below = rows[place + 1..]
-                .iter()
-                .take(20)
-                .filter(|row| !row.comment)
-                .peekable();
-            if table.separator == Some(' ')
-                && below.peek().is_some()
-                && below.all(|below| below.cells.len() < row.cells.len())
-            {
-                continue;
-            }
-            headers.pop_if(|(above, _)| *above + 1 == place);
-            if headers
-                .last()
-                .is_none_or(|(_, last)| last.fields != header.fields)
-            {
-                headers.push((place, header));
-            }
-        }
+        let headers = Header::all(table);
         let named = role_of_sheet(&table.name);
         if headers.is_empty() {
             let whole = Self {
@@ -156,9 +67,13 @@ impl<'a> Block<'a> {
     /// The rows that are no comment and no repeat of the header.
     pub fn data(&self) -> impl Iterator<Item = &'a Row> {
         let repeats = |row: &Row| {
-            self.header
-                .as_ref()
-                .is_some_and(|header| row.texts().eq(header.row.texts()))
+            self.header.as_ref().is_some_and(|header| {
+                row.cells.len() == header.fields.len()
+                    && row
+                        .texts()
+                        .zip(header.row.texts())
+                        .all(|(a, b)| a.eq_ignore_ascii_case(b))
+            })
         };
         self.rows
             .iter()
@@ -233,7 +148,8 @@ impl<'a> Block<'a> {
                 Err(ReadError::at(
                     row.line,
                     format!(
-                        "this row has {} cells and the header {}; put quotes around a name or number that holds a comma or space",
+                        "this row has {} cells and the header {}; put quotes around a name or \
+                         number that holds a comma or space",
                         row.cells.len(),
                         header.fields.len()
                     ),

@@ -57,8 +57,8 @@ fn from_list(
     let pairs = Pairs::of(block, notes)?;
     let line = pairs.rows.first().map_or(0, |row| row.line);
     let column = amount_column(&pairs, line)?;
-    let numbers = block.numbers(pairs.column(column), options);
-    let finder = Finder::new(draft, pairs.ends.iter().flat_map(|&end| pairs.column(end)));
+    let numbers = block.numbers(pairs.cells(column), options);
+    let finder = Finder::new(draft, pairs.ends.iter().flat_map(|&end| pairs.cells(end)));
     let mut blank = Vec::new();
     for row in &pairs.rows {
         let [source, target] = pairs
@@ -76,45 +76,34 @@ fn from_list(
 
 /// The one column that can hold the amounts: by its heading, or because no other has numbers.
 fn amount_column(pairs: &Pairs, line: usize) -> Result<usize> {
-    let numeric: Vec<_> = pairs.numeric_others().collect();
-    let tests: [fn(&str) -> bool; 3] = [words::is_traffic, words::is_amount, |field| {
-        words::length(field).is_none()
-    }];
-    for test in tests {
-        match numeric
+    let numeric: Vec<_> = pairs.numeric().collect();
+    let is_no_length = |field: &str| words::length(field).is_none();
+    let tests: [fn(&str) -> bool; 3] = [words::is_traffic, words::is_amount, is_no_length];
+    let passing = |test: fn(&str) -> bool| {
+        numeric
             .iter()
-            .filter(|(.., field)| test(field))
-            .collect::<Vec<_>>()[..]
-        {
-            [] => {}
-            [only] => return Ok(only.0),
-            _ if !pairs.named => {
-                return Err(ReadError::at(
-                    line,
-                    "this is neither a square matrix nor a list of three columns; \
-                    give a matrix as many rows as columns, or a list the header From, To, Demand",
-                ));
-            }
-            ref several => {
-                let names = some_of(several.iter().map(|(_, name, _)| quoted(name)));
-                return Err(ReadError::at(
-                    line,
-                    format!(
-                        "the columns {names} could each hold the demands; head just one of them Demand"
-                    ),
-                ));
-            }
+            .filter(|column| test(&column.field))
+            .collect::<Vec<_>>()
+    };
+    let likeliest = tests
+        .into_iter()
+        .map(passing)
+        .find(|columns| !columns.is_empty());
+    let fault = match (likeliest.as_deref(), pairs.headed(words::is_amount)) {
+        (Some([only]), _) => return Ok(only.place),
+        // Reading a column that has no number in it says what is wrong with its first cell.
+        (None, Some(headed)) => return Ok(headed.place),
+        (None, None) => "the demands have no amounts; give the columns From, To, Demand".into(),
+        (Some(several), _) if pairs.named => {
+            let headings = some_of(several.iter().map(|column| quoted(column.heading)));
+            format!(
+                "the columns {headings} could each hold the demands; head just one of them Demand"
+            )
         }
-    }
-    // Reading a column that has no number in it says what is wrong with its first cell.
-    let headed = pairs
-        .others
-        .iter()
-        .find(|(.., field)| words::is_amount(field));
-    headed.map(|other| other.0).ok_or_else(|| {
-        ReadError::at(
-            line,
-            "the demands have no amounts; give the columns From, To, Demand",
-        )
-    })
+        (Some(_), _) => "this is neither a matrix nor a list of three columns; name the same \
+                         nodes along a matrix's top and side, or give a list the header From, To, \
+                         Demand"
+            .into(),
+    };
+    Err(ReadError::at(line, fault))
 }

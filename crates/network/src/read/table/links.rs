@@ -2,7 +2,7 @@
 
 use super::block::Block;
 use super::matrix::Matrix;
-use super::pairs::Pairs;
+use super::pairs::{Column, Pairs};
 use super::spellings::Spellings;
 use crate::read::draft::{Draft, Link};
 use crate::read::names::{Finder, fold};
@@ -21,33 +21,23 @@ pub(super) fn read(
     }
     let pairs = Pairs::of(block, notes)?;
     let length = length_column(&pairs, options, notes)?;
-    let weight = pairs
-        .others
-        .iter()
-        .find(|(.., field)| words::is_weight(field))
-        .map(|other| other.0);
-    let used = length.map(|(column, _)| column).or(weight);
+    let weight = pairs.headed(words::is_weight).map(|column| column.place);
+    let used = length.map(|(place, _)| place).or(weight);
     let numbers = block.numbers(
-        used.into_iter().flat_map(|column| pairs.column(column)),
+        used.into_iter().flat_map(|place| pairs.cells(place)),
         options,
     );
-    for (_, name, _) in pairs
-        .numeric_others()
-        .filter(|(column, name, _)| Some(*column) != used && !name.is_empty())
+    for spare in pairs
+        .numeric()
+        .filter(|column| Some(column.place) != used && !column.heading.is_empty())
     {
-        draft.add_spare_field(name);
+        draft.add_spare_field(spare.heading);
     }
-    if let Some((_, name, _)) = pairs
-        .others
-        .iter()
-        .find(|(.., field)| words::is_traffic(field))
-    {
+    if let Some(traffic) = pairs.headed(words::is_traffic) {
+        let heading = quoted(traffic.heading);
         notes.add(
             "ignored",
-            format!(
-                "the column {} was not read: demands go in a table of their own",
-                quoted(name)
-            ),
+            format!("the column {heading} was not read: demands go in a table of their own"),
         );
     }
     let mut spellings = Spellings::default();
@@ -73,7 +63,13 @@ pub(super) fn read(
         .iter()
         .find(|&&count| ![nodes, links, links * 2, links / 2].contains(&count))
     {
-        notes.add("counts", format!("the file starts with a count of {count}, but lists {nodes} nodes and {links} links; is it whole?"));
+        notes.add(
+            "counts",
+            format!(
+                "the file starts with a count of {count}, but lists {nodes} nodes and {links} \
+                 links; is it whole?"
+            ),
+        );
     }
     Ok(())
 }
@@ -84,75 +80,53 @@ fn length_column(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Option<(usize, f64)>> {
-    let has_attributes =
-        |other: &&(usize, &str, String)| pairs.column(other.0).all(|text| text.starts_with('{'));
-    if let Some((column, ..)) = pairs.others.first().filter(has_attributes) {
-        return Ok(Some((*column, 1.0)));
+    let with_unit = |column: &Column| (column.place, words::length(&column.field).unwrap_or(1.0));
+    let first = pairs.others.first();
+    if first.is_some_and(|column| pairs.cells(column.place).all(|text| text.starts_with('{'))) {
+        return Ok(first.map(with_unit));
     }
     if let Some(wanted) = &options.length_field {
-        let (column, _, field) = pairs
-            .others
-            .iter()
-            .find(|(.., field)| *field == fold(wanted))
-            .ok_or_else(|| {
-                let names = some_of(pairs.others.iter().map(|(_, name, _)| quoted(name)));
-                ReadError::new(format!(
-                    "no column is headed {}; besides the ends there are: {names}",
-                    quoted(wanted)
-                ))
-            })?;
-        return Ok(Some((*column, words::length(field).unwrap_or(1.0))));
+        let column = pairs.headed(|field| field == fold(wanted)).ok_or_else(|| {
+            let others = some_of(pairs.others.iter().map(|column| quoted(column.heading)));
+            ReadError::new(format!(
+                "no column is headed {}; besides the ends there are: {others}",
+                quoted(wanted)
+            ))
+        })?;
+        return Ok(Some(with_unit(column)));
     }
-    let mut known = pairs
+    let known: Vec<_> = pairs
         .others
         .iter()
-        .filter_map(|(column, name, field)| Some((*column, *name, words::length(field)?)));
-    if let Some((column, name, unit)) = known.next() {
-        if known.next().is_some() {
-            notes.add(
-                "lengths",
-                format!(
-                    "of several columns of lengths the first, {}, was read; see `length_field`",
-                    quoted(name)
-                ),
-            );
+        .filter(|column| words::length(&column.field).is_some())
+        .collect();
+    let guess = match known[..] {
+        [only] => return Ok(Some(with_unit(only))),
+        [first, ..] => Some(first),
+        [] if pairs.named => pairs
+            .numeric()
+            .find(|column| words::hints_at_length(&column.field)),
+        [] => {
+            if pairs.others.len() > 1 || first.is_some_and(|column| !column.heading.is_empty()) {
+                notes.add(
+                    "columns",
+                    "no header is known, so the first three columns were read as From, To and \
+                     Length",
+                );
+            }
+            return Ok(first.map(with_unit));
         }
-        return Ok(Some((column, unit)));
-    }
-    if pairs.named {
-        // A heading such as `Total fibre distance`, or `Longitud`.
-        let hints = |field: &str| {
-            ["length", "dist", "longitud"]
-                .iter()
-                .any(|word| field.contains(word))
-                && !field.contains("wavelength")
-                && !field.contains("longitude")
-        };
-        let Some((column, name, _)) = pairs.numeric_others().find(|(.., field)| hints(field))
-        else {
-            return Ok(None);
-        };
+    };
+    if let Some(Column { heading, .. }) = guess {
         notes.add(
             "lengths",
             format!(
-                "the column {} was read as lengths in km; see `length_field`",
-                quoted(name)
+                "the column {} was taken for the lengths; see `length_field`",
+                quoted(heading)
             ),
         );
-        return Ok(Some((*column, 1.0)));
     }
-    if pairs.others.len() > 1
-        || pairs
-            .others
-            .first()
-            .is_some_and(|(_, name, _)| !name.is_empty())
-    {
-        notes.add(
-            "columns",
-            "no header is known, so the first three columns were read as From, To and Length",
-        );
-    }
-    Ok(pairs.others.first().map(|(column, ..)| (*column, 1.0)))
+    Ok(guess.map(with_unit))
 }
 
 /// A link of NetworkX's edge list, whose attributes are a Python dictionary.
@@ -213,6 +187,12 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
     } else {
         "each value above zero is a link of that length"
     };
-    notes.add("matrix", format!("the table was read as a matrix in which {meaning}; a matrix of traffic goes with a network, as its `demands`"));
+    notes.add(
+        "matrix",
+        format!(
+            "the table was read as a matrix in which {meaning}; a matrix of traffic goes with a \
+             network, as its `demands`"
+        ),
+    );
     Ok(())
 }

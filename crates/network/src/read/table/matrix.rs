@@ -199,7 +199,13 @@ pub(in crate::read) fn matrix_order(
         ));
     }
     let (order, rule) = draft.matrix_order().ok_or_else(|| {
-        ReadError::at(line, format!("nothing says which node each row of the matrix is; {fix}, or give a `nodes` file in its order"))
+        ReadError::at(
+            line,
+            format!(
+                "nothing says which node each row of the matrix is; {fix}, or give a `nodes` file \
+                 in its order"
+            ),
+        )
     })?;
     notes.add(
         "matrix",

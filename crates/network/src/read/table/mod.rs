@@ -5,10 +5,12 @@
 
 mod block;
 mod demands;
+mod header;
 mod links;
 mod matrix;
 mod nodes;
 mod pairs;
+mod positional;
 mod separator;
 mod spellings;
 mod split;
@@ -85,10 +87,12 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
             match (of(Role::Demands).next(), blocks.is_empty()) {
                 (_, true) => "the file has no rows",
                 (Some(_), _) => {
-                    "the file lists demands and no links; name it as a network's `demands`, or head its links From, To, Length"
+                    "the file lists demands and no links; name it as a network's `demands`, or \
+                     head its links From, To, Length"
                 }
                 _ => {
-                    "the file lists nodes and no links; name it as a network's `nodes`, or head its links From, To, Length"
+                    "the file lists nodes and no links; name it as a network's `nodes`, or head \
+                     its links From, To, Length"
                 }
             },
         ));
@@ -132,7 +136,13 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
         .filter(|table| !used.iter().any(|block| block.table.name == table.name));
     let unused = some_of(unused.map(|table| quoted(&table.name)));
     if !unused.is_empty() {
-        notes.add("ignored", format!("these sheets were not read: {unused}; name a sheet Links, Nodes or Demands to have it read"));
+        notes.add(
+            "ignored",
+            format!(
+                "these sheets were not read: {unused}; name a sheet Links, Nodes or Demands to \
+                 have it read"
+            ),
+        );
     }
     Ok(draft)
 }

@@ -223,7 +223,11 @@ impl Columns {
                 ..Self::default()
             }),
             (Role::Nodes, Some(3)) => {
-                notes.add("columns", "no header is known, so the columns were read as Name, X or Longitude, Y or Latitude");
+                notes.add(
+                    "columns",
+                    "no header is known, so the columns were read as Name, X or Longitude, Y or \
+                     Latitude",
+                );
                 Ok(Self {
                     keys,
                     position: Some([1, 2]),
@@ -232,7 +236,8 @@ impl Columns {
             }
             _ => Err(ReadError::at(
                 rows.first().map_or(0, |row| row.line),
-                "the columns are unclear; add a header such as Name, Longitude, Latitude, Population",
+                "the columns are unclear; add a header such as Name, Longitude, Latitude, \
+                 Population",
             )),
         }
     }

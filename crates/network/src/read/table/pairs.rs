@@ -2,249 +2,150 @@
 
 use std::collections::HashSet;
 
-use super::Row;
 use super::block::{Block, is_total};
-use super::top::Top;
+use super::header::Header;
+use super::{Row, positional};
 use crate::read::names::fold;
-use crate::read::number::{self, is_missing, is_number};
+use crate::read::number::is_number;
 use crate::read::outcome::{Notes, ReadError, Result, quoted};
-use crate::read::words;
 
 pub(super) struct Pairs<'a> {
     pub rows: Vec<&'a Row>,
     pub ends: [usize; 2],
-    /// The columns other than the ends, with their headings and those folded. Without a header
-    /// the headings are empty.
-    pub others: Vec<(usize, &'a str, String)>,
+    /// The columns other than the ends.
+    pub others: Vec<Column<'a>>,
     /// Whether the header is one of known words, so that position says nothing about a column.
     pub named: bool,
     /// The numbers on lines of their own above the rows, such as the counts of nodes and links.
     pub counts: Vec<usize>,
+    /// The rows that were taken for titles, totals and remarks.
+    pub skipped: Vec<&'a Row>,
+}
+
+pub(super) struct Column<'a> {
+    pub place: usize,
+    /// Empty without a header.
+    pub heading: &'a str,
+    /// The heading, folded.
+    pub field: String,
+}
+
+impl<'a> Column<'a> {
+    pub fn new(place: usize, header: Option<&'a Row>) -> Self {
+        let heading = header.map_or("", |row| row.text(place));
+        Self {
+            place,
+            heading,
+            field: fold(heading),
+        }
+    }
 }
 
 impl<'a> Pairs<'a> {
     pub fn of(block: &Block<'a>, notes: &mut Notes) -> Result<Self> {
-        let mut skipped = Vec::new();
         let mut pairs = match &block.header {
-            Some(header) => {
-                let ends = header.ends.ok_or_else(|| {
-                    ReadError::at(header.row.line, "the header has no columns From and To")
-                })?;
-                let columns = header.row.texts().zip(header.fields.clone()).enumerate();
-                let others = columns
-                    .filter(|(column, _)| !ends.contains(column))
-                    .map(|(column, (name, field))| (column, name, field));
-                Self {
-                    rows: block.data().collect(),
-                    ends,
-                    others: others.collect(),
-                    named: true,
-                    counts: Vec::new(),
-                }
-            }
-            None => Self::by_position(block, &mut skipped)?,
+            Some(header) => Self::under(header, block.data().collect())?,
+            None => positional::pairs(block.data().collect())?,
         };
-        pairs.drop_margins(&mut skipped);
+        pairs.drop_margins();
         for row in &pairs.rows {
             block.check_width(row)?;
-            for end in pairs.ends.map(|end| row.text(end)) {
-                if end.is_empty() {
-                    return Err(ReadError::at(
-                        row.line,
-                        "this row does not name two nodes; fill in both ends, or start the line with #",
-                    ));
-                }
-                if end.starts_with('#') && (end.ends_with(['!', '?']) || end == "#N/A") {
-                    return Err(ReadError::at(
-                        row.line,
-                        format!(
-                            "{} is a spreadsheet's date or error, not a node; retype the cell as text",
-                            quoted(end)
-                        ),
-                    ));
-                }
-            }
+            pairs
+                .ends
+                .iter()
+                .try_for_each(|&end| check_end(row.text(end), row.line))?;
         }
         if !pairs.named {
-            pairs.check_positions(block)?;
+            positional::check(&pairs, block.table.separator)?;
         }
-        block.note_skipped(&skipped, notes);
+        block.note_skipped(&pairs.skipped, notes);
         Ok(pairs)
     }
 
-    /// Without a known header, the first two columns are the ends.
-    fn by_position(block: &Block<'a>, skipped: &mut Vec<&'a Row>) -> Result<Self> {
-        let all: Vec<_> = block.data().collect();
-        let later = &all[all.len() / 2..];
-        let width = later.iter().map(|row| row.cells.len()).max().unwrap_or(0);
-        let mut filled = vec![false; width];
-        for row in later.iter().filter(|row| row.filled() > 1) {
-            filled
-                .iter_mut()
-                .zip(row.texts())
-                .for_each(|(filled, text)| *filled |= !text.is_empty());
-        }
-        let columns: Vec<_> = (0..width).filter(|&column| filled[column]).collect();
-        let [source, target, ref rest @ ..] = columns[..] else {
-            return Err(ReadError::new(
-                "this is no network format that can be read; a table needs a column for each end of a link, not whole rows in one cell",
-            ));
-        };
-        let ends = [source, target];
-        let top = Top::of(&all, &columns);
-        skipped.extend(&top.titles);
-        let Top {
-            start,
-            counts,
-            heading,
-            ..
-        } = top;
-        let holds_amount = |row: &&Row| {
-            ends.iter()
-                .map(|&end| fold(row.text(end)))
-                .any(|field| words::length(&field).is_some() || words::is_amount(&field))
-        };
-        if let Some(row) = heading.filter(holds_amount) {
-            return Err(ReadError::at(
-                row.line,
-                "the header does not say which columns are the ends; name them From and To",
-            ));
-        }
-        let name = |column| heading.map_or("", |row: &'a Row| row.text(column));
-        let others = rest
-            .iter()
-            .map(|&column| (column, name(column), fold(name(column))))
+    fn under(header: &Header<'a>, rows: Vec<&'a Row>) -> Result<Self> {
+        let ends = header.ends.ok_or_else(|| {
+            ReadError::at(header.row.line, "the header has no columns From and To")
+        })?;
+        let others = (0..header.fields.len()).filter(|place| !ends.contains(place));
+        let others = others
+            .map(|place| Column::new(place, Some(header.row)))
             .collect();
         Ok(Self {
-            rows: all[start..].to_vec(),
+            rows,
             ends,
             others,
-            named: false,
-            counts,
+            named: true,
+            counts: Vec::new(),
+            skipped: Vec::new(),
         })
     }
 
     /// Drops totals, a row of units under the header, and remarks that stand alone on a row.
-    fn drop_margins(&mut self, skipped: &mut Vec<&'a Row>) {
-        let ends = self.ends;
-        let complete = |row: &Row| ends.iter().all(|&end| !row.text(end).is_empty());
-        let known: HashSet<&str> = self
-            .rows
+    fn drop_margins(&mut self) {
+        let names = |row: &'a Row| self.ends.map(|end| row.text(end));
+        let complete = |row: &&'a Row| !names(row).contains(&"");
+        let rows = std::mem::take(&mut self.rows);
+        let known: HashSet<_> = rows
             .iter()
-            .filter(|row| complete(row))
-            .flat_map(|row| ends.map(|end| row.text(end)))
+            .copied()
+            .filter(complete)
+            .flat_map(names)
             .collect();
-        let last = self
-            .rows
+        let last = rows
             .iter()
-            .rposition(|row| complete(row) && !is_total(row.text(ends[0])))
-            .unwrap_or(0);
-        let mut place = 0;
-        self.rows.retain(|row| {
-            let nameless = ends.iter().all(|&end| row.text(end).is_empty());
-            let unknown = !ends.iter().any(|&end| known.contains(row.text(end)));
-            let total = row.texts().any(is_total) && (place > last || !complete(row));
+            .rposition(|row| complete(row) && !is_total(names(row)[0]));
+        // A whole link in one cell is no remark, but a row with another separator.
+        let unsplit = |text: &str| {
+            text.contains([',', ';', '\t', ' ']) && text.ends_with(|c: char| c.is_ascii_digit())
+        };
+        for (place, row) in rows.into_iter().enumerate() {
+            let below = place > last.unwrap_or(0);
+            let total = (below || !complete(&row)) && row.texts().any(is_total);
+            let nameless = (place == 0 || below) && names(row) == ["", ""];
             let remark = row.filled() == 1
-                && unknown
-                && (place > last
-                    || !row.texts().any(|text| {
-                        text.contains([',', ';', '\t', ' '])
-                            && text.ends_with(|c: char| c.is_ascii_digit())
-                    }));
-            let margin = total || remark || (nameless && (place == 0 || place > last));
-            skipped.extend(margin.then_some(*row));
-            place += 1;
-            !margin
-        });
-    }
-
-    /// Refuses what reading by position would get wrong.
-    fn check_positions(&self, block: &Block) -> Result<()> {
-        let fix = "add a header such as From, To, Length";
-        let Some(first) = self.rows.first() else {
-            return Ok(());
-        };
-        let [source, target] = self.ends;
-        let free_text = matches!(block.table.separator, Some(',' | ' '));
-        let short = |row: &Row| row.cells.len() == target + 1 && block.table.separator == Some(',');
-        let usual = self.rows.iter().find(|row| !short(row)).unwrap_or(first);
-        if let Some(row) = self
-            .rows
-            .iter()
-            .find(|row| free_text && !short(row) && row.cells.len() != usual.cells.len())
-        {
-            return Err(ReadError::at(
-                row.line,
-                format!(
-                    "this row has {} cells and line {} has {}; give every row the same columns, with quotes around a name or number that holds a comma or space",
-                    row.cells.len(),
-                    usual.line,
-                    usual.cells.len()
-                ),
-            ));
+                && !names(row).iter().any(|name| known.contains(name))
+                && (below || !row.texts().any(unsplit));
+            if total || nameless || remark {
+                self.skipped.push(row)
+            } else {
+                self.rows.push(row)
+            }
         }
-        let fraction = |text: &str| matches!(number::parse(text), Some(number::Number::Certain(value, _)) if value.fract() != 0.0);
-        if let Some(row) = self
-            .rows
-            .iter()
-            .find(|row| fraction(row.text(source)) || fraction(row.text(target)))
-        {
-            return Err(ReadError::at(
-                row.line,
-                format!(
-                    "the first two columns should name nodes, but this row has a fraction there; {fix}"
-                ),
-            ));
-        }
-        let numbers = |end| self.column(end).filter(|text| is_number(text)).count();
-        let cut_bracket =
-            |text: &str| text.starts_with(['(', '[', '{']) && !text.contains([')', ']', '}']);
-        if [numbers(source), numbers(target)] == [0, self.rows.len()]
-            || self.column(source).all(cut_bracket)
-            || self.column(target).any(|text| text.starts_with('{'))
-        {
-            return Err(ReadError::at(
-                first.line,
-                format!("the first two columns do not both look like names of nodes; {fix}"),
-            ));
-        }
-        // `id from to`: the first column never repeats, and the third holds the second's names.
-        let Some(&(third, ..)) = self.others.first() else {
-            return Ok(());
-        };
-        let set = |column| {
-            self.rows
-                .iter()
-                .map(|row| row.text(column))
-                .filter(|text| !is_missing(text))
-                .collect::<HashSet<_>>()
-        };
-        let (firsts, seconds, thirds) = (set(source), set(target), set(third));
-        if firsts.len() == self.rows.len()
-            && firsts != seconds
-            && thirds.len() > 2
-            && thirds.intersection(&seconds).count() * 2 >= thirds.len()
-        {
-            return Err(ReadError::at(
-                first.line,
-                format!("the first column may number the rows and not name nodes; {fix}"),
-            ));
-        }
-        Ok(())
     }
 
     /// The cells of a column.
-    pub fn column(&self, column: usize) -> impl Iterator<Item = &'a str> {
-        self.rows.iter().map(move |row| row.text(column))
+    pub fn cells(&self, place: usize) -> impl Iterator<Item = &'a str> {
+        self.rows.iter().map(move |row| row.text(place))
     }
 
-    /// The headings of the other columns that hold numbers.
-    pub fn numeric_others(&self) -> impl Iterator<Item = &(usize, &'a str, String)> {
-        self.others.iter().take(256).filter(|(column, _, field)| {
-            !(field.ends_with("id")
+    /// The first of the other columns whose folded heading passes `test`.
+    pub fn headed(&self, test: impl Fn(&str) -> bool) -> Option<&Column<'a>> {
+        self.others.iter().find(|column| test(&column.field))
+    }
+
+    /// The other columns that hold numbers, but for those that only number the rows.
+    pub fn numeric(&self) -> impl Iterator<Item = &Column<'a>> {
+        let numbers_rows = |field: &str| {
+            field.ends_with("id")
+                || matches!(field, "no" | "nr" | "index")
                 || (self.named && field.is_empty())
-                || matches!(&**field, "no" | "nr" | "index"))
-                && self.column(*column).any(is_number)
+        };
+        self.others.iter().filter(move |column| {
+            !numbers_rows(&column.field) && self.cells(column.place).any(is_number)
         })
     }
+}
+
+fn check_end(name: &str, line: usize) -> Result<()> {
+    let fault = if name.is_empty() {
+        "this row does not name two nodes; fill in both ends, or start the line with #".into()
+    } else if name.starts_with('#') && (name.ends_with(['!', '?']) || name == "#N/A") {
+        format!(
+            "{} is a spreadsheet's date or error, not a node; retype the cell as text",
+            quoted(name)
+        )
+    } else {
+        return Ok(());
+    };
+    Err(ReadError::at(line, fault))
 }

@@ -1,7 +1,7 @@
 //! Tells what parts the cells of a text, by splitting its first lines in each way.
 
 use super::Row;
-use super::block::Header;
+use super::header::Header;
 use super::split::{GAPS, Rows, SPACES, head};
 use crate::read::number::{bare, is_number};
 

@@ -59,6 +59,12 @@ fn note_like_names(draft: &Draft, notes: &mut Notes) {
     });
     let pairs = some_of(pairs);
     if !pairs.is_empty() {
-        notes.add("labels", format!("these names are alike but were read as different nodes: {pairs}; spell each node one way"));
+        notes.add(
+            "labels",
+            format!(
+                "these names are alike but were read as different nodes: {pairs}; spell each node \
+                 one way"
+            ),
+        );
     }
 }

@@ -171,7 +171,7 @@ impl<'a> Rows<'a> {
         }
         let breaks = text.matches('\n').count();
         let after = self.bare();
-        // A quote left open is closed by the next cell's opening one, with that cell's text after it.
+        // A quote left open pairs with a later cell's opening one, and that cell's text follows.
         if breaks > 0 && !after.trim().is_empty() {
             return Err(self.open_quote());
         }

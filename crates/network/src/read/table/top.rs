@@ -31,34 +31,25 @@ impl<'a> Top<'a> {
         let mut top = Self::default();
         for (place, pair) in rows.windows(2).enumerate() {
             let (row, next) = (pair[0], pair[1]);
-            let strangers = names(row)
-                .filter(|name| !name.is_empty() && uses[name] == 1)
-                .count();
+            let is_stranger = |name: &str| name.is_empty() || uses[name] == 1;
+            let strangers = names(row).filter(|name| is_stranger(name)).count();
+            // In a list of bare pairs, only counts that are both right can be told from a link.
+            let are_counts = |nodes: usize, links: usize| match others {
+                [] => links == rows.len() - 1 && nodes == uses.len() - strangers,
+                _ => links == rows.len() - 1 || strangers > 0,
+            };
+            let is_title = match numbered {
+                true => !names(row).any(is_number) || row.filled() < columns.len(),
+                false => strangers == 2 && !row.texts().skip(2).any(|text| is_number(bare(text))),
+            };
             let whole: Option<Vec<usize>> = row.texts().map(|text| text.parse().ok()).collect();
             match whole.as_deref() {
                 Some(&[count]) => top.counts.push(count),
-                // In a list of bare pairs, only counts that are both right can be told from a link.
-                Some(&[nodes, links])
-                    if place == 0
-                        && (links == rows.len() - 1
-                            && (!others.is_empty() || nodes == uses.len() - strangers)
-                            || (!others.is_empty() && strangers > 0)) =>
-                {
-                    top.counts.extend([nodes, links])
+                Some(&[nodes, links]) if place == 0 && are_counts(nodes, links) => {
+                    top.counts.extend([nodes, links]);
                 }
-                None if top.heading.is_none() => {
-                    let unknown = names(row).all(|name| name.is_empty() || uses[name] == 1);
-                    let has_value = row.cells.len() > 2
-                        && row.texts().skip(2).any(|text| is_number(bare(text)));
-                    let is_title = match numbered {
-                        true => !names(row).any(is_number) || row.filled() < columns.len(),
-                        false => unknown && !has_value,
-                    };
-                    if !is_title {
-                        break;
-                    }
-                    let fits = row.filled() == columns.len()
-                        && columns.iter().all(|&column| !row.text(column).is_empty());
+                None if is_title && top.heading.is_none() => {
+                    let fits = columns.iter().all(|&column| !row.text(column).is_empty());
                     if fits && !row.texts().any(is_number) && next.texts().any(is_number) {
                         top.heading = Some(row);
                     }

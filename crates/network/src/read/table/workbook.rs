@@ -79,7 +79,8 @@ fn check_archive(bytes: &[u8]) -> Result<()> {
         return Ok(());
     }
     Err(ReadError::new(
-        "this zip archive is not an .xlsx workbook; unpack it, or save the spreadsheet as .xlsx or CSV",
+        "this zip archive is not an .xlsx workbook; unpack it, or save the spreadsheet as .xlsx \
+         or CSV",
     ))
 }
 
