@@ -21,8 +21,8 @@ pub struct Runner {
     network: Option<Digest>,
     /// Recent designs, each with the cell that found it.
     pool: VecDeque<(JobKey, Design)>,
-    /// The cell whose PMSCP solution the solver holds.
-    last_pmscp: Option<JobKey>,
+    /// The PMSCP designs that this runner found itself, which its solver may give out again.
+    pmscp: VecDeque<(JobKey, Design)>,
 }
 
 impl Runner {
@@ -54,12 +54,13 @@ impl Runner {
     ) -> Result<Record, InputError> {
         let problem = job.problem()?;
         let (finders, designs) = self.starts(job, starts);
-        let earlier_pmscp = self.last_pmscp;
         let began = Instant::now();
         let record_of = |outcome: Outcome| {
             let finder = match outcome.origin {
                 Origin::Start(position) => finders.get(position).copied(),
-                Origin::EarlierPmscp => earlier_pmscp,
+                Origin::EarlierPmscp => {
+                    (outcome.design.as_ref()).and_then(|design| finder_of(&self.pmscp, design))
+                }
                 _ => None,
             };
             let mut record = record(job, &problem, outcome);
@@ -81,14 +82,11 @@ impl Runner {
             .solve(&problem, job.settings(), &designs, &mut improved);
         let mut record = match (solved, draft) {
             (Ok(outcome), _) => {
-                let own = outcome.origin == Origin::Own;
-                if own
-                    && problem.method == Method::Pmscp
-                    && outcome.status == design::Status::Optimal
-                {
-                    self.last_pmscp = Some(job.key());
-                }
+                let own_pmscp = outcome.origin == Origin::Own && problem.method == Method::Pmscp;
                 let mut record = record_of(outcome);
+                if let Some(design) = record.design.as_ref().filter(|_| own_pmscp) {
+                    keep(&mut self.pmscp, job.key(), design);
+                }
                 record.routes = self.solver.routes().map(|routes| routes.counts());
                 record
             }
@@ -132,14 +130,24 @@ impl Runner {
         else {
             return;
         };
-        let same_flows = |(_, known): &(JobKey, Design)| {
-            known.working == design.working && known.restoration == design.restoration
-        };
-        if !self.pool.iter().any(same_flows) {
-            self.pool.truncate(POOL_SIZE - 1);
-            self.pool.push_front((finder, design.clone()));
+        if finder_of(&self.pool, design).is_none() {
+            keep(&mut self.pool, finder, design);
         }
     }
+}
+
+fn keep(pool: &mut VecDeque<(JobKey, Design)>, finder: JobKey, design: &Design) {
+    pool.truncate(POOL_SIZE - 1);
+    pool.push_front((finder, design.clone()));
+}
+
+/// The latest cell in the pool whose design has the same flows.
+fn finder_of(pool: &VecDeque<(JobKey, Design)>, design: &Design) -> Option<JobKey> {
+    let same =
+        |known: &Design| known.working == design.working && known.restoration == design.restoration;
+    pool.iter()
+        .find(|(_, known)| same(known))
+        .map(|&(finder, _)| finder)
 }
 
 fn record(job: &Job, problem: &Problem, outcome: Outcome) -> Record {

@@ -66,6 +66,17 @@ fn sharing_changes_no_proved_result_and_can_be_turned_off() {
 }
 
 #[test]
+fn a_shared_pmscp_solve_is_credited_to_the_cell_that_made_it_in_any_order() {
+    let plan = Folder::new().plan(&format!(
+        "{SWEEP}methods = 'pmscp'\nrestoration_levels = [1, 0.5]"
+    ));
+    let mut runner = Runner::new();
+    let finders =
+        [0, 2, 1, 3].map(|cell| runner.run(&plan.job(cell), &[], &mut |_| {}).design_from);
+    assert_eq!(finders, [None, None, Some(plan.key(0)), Some(plan.key(2))]);
+}
+
+#[test]
 fn no_row_is_beaten_by_a_related_design_that_is_valid_for_it() {
     let plan = Folder::new().plan(SWEEP);
     let solved = solve_all(&plan);
