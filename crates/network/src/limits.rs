@@ -5,7 +5,9 @@ pub const FILE_BYTES: usize = 128 << 20;
 /// Levels of nesting in GML, XML and JSON.
 pub const NESTING: usize = 64;
 /// Values in a file: cells, JSON or GML values, or XML elements and attributes.
-pub const VALUES: usize = 10_000_000;
+pub const VALUES: usize = 5_000_000;
+/// Lines in a text table, or filled rows in a sheet.
+pub const ROWS: usize = 2_000_000;
 /// Sheets in a workbook, and headed tables in a file.
 pub const TABLES: usize = 100;
 /// Bytes in a node's name or id.

@@ -40,7 +40,15 @@ fn compressed_files() {
 #[test]
 fn cells_far_to_the_right() {
     let rows: String = (1..1_000).map(|row| format!("@XFD{row}=x\n")).collect();
-    refuses(workbook(&[("Links", &rows)]), "limit of 10000000 cells");
+    refuses(workbook(&[("Links", &rows)]), "limit of 5000000 cells");
+}
+
+#[test]
+fn lines() {
+    refuses(
+        gzip("a\n".repeat(limits::ROWS + 1).as_bytes()),
+        "limit of 2000000 lines",
+    );
 }
 
 #[test]

@@ -46,6 +46,7 @@ pub(super) struct Rows<'a> {
     separator: char,
     line: usize,
     cells: usize,
+    width: usize,
 }
 
 impl Iterator for Rows<'_> {
@@ -74,13 +75,17 @@ impl<'a> Rows<'a> {
             separator,
             line: 1,
             cells: 0,
+            width: 0,
         }
     }
 
     fn row(&mut self) -> Result<Row> {
+        within(self.line - 1, limits::ROWS, "lines", self.line)?;
+        // Most rows are as wide as the one before, and then need no second allocation.
         let mut row = Row {
             line: self.line,
-            ..Row::default()
+            cells: Vec::with_capacity(self.width),
+            comment: false,
         };
         self.skip_padding();
         // A first column may be headed `#`.
@@ -117,12 +122,12 @@ impl<'a> Rows<'a> {
         }
         self.rest = self.rest.get(1..).unwrap_or_default();
         self.line += 1;
-        let width = row
+        self.width = row
             .cells
             .iter()
             .rposition(|cell| !cell.text.is_empty())
             .map_or(0, |last| last + 1);
-        row.cells.truncate(width);
+        row.cells.truncate(self.width);
         row.cells.shrink_to_fit();
         Ok(row)
     }

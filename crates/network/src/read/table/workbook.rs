@@ -35,6 +35,7 @@ pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {
                 return Err(too_large());
             }
             if !cell.text.is_empty() {
+                within(rows.len(), limits::ROWS, "rows", line)?;
                 let row = rows.entry(line).or_default();
                 cells += (column + 1).saturating_sub(row.len());
                 within(cells - 1, limits::VALUES, "cells", line)?;
