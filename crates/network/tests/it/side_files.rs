@@ -111,6 +111,11 @@ fn faults_name_the_side_file() {
             "no demand above zero",
         ),
         (
+            "demands",
+            ",Oslo,Malmö,Gävle\nOslo,,1,2\nMalmø,1,,3\nGävle,2,3",
+            "demands:3: the network has no node \"Malmø\"; did you mean \"Malmö\"?",
+        ),
+        (
             "nodes",
             "Name,X,Y\nRome,1,2",
             "nodes:2: no row names a node",

@@ -89,13 +89,9 @@ fn margin(rows: &[&Row]) -> usize {
 
 /// A row of names, then rows that each start with one of the same names, or that have none.
 fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
-    let (top, mut body) = rows.split_first()?;
+    let (top, mut across, body) = without_totals(rows)?;
     let left = margin(body);
-    let mut across: Vec<_> = top.texts().collect();
-    let sums = usize::from(across.pop_if(|name| is_total(name)).is_some());
-    if body.last().is_some_and(|row| is_total(row.text(left))) {
-        body = &body[..body.len() - 1];
-    }
+    let sums = top.cells.len() - across.len();
     // What is left of the names is the corner, which may say anything.
     let corner = across
         .len()
@@ -146,19 +142,29 @@ fn is_nothing(text: &str) -> bool {
     is_blank(text) || Value::plain(text, 0).number("") == Ok(Some(0.0))
 }
 
-/// Some of the known nodes along the top, and some down the side.
+/// Known nodes along the top and down the side, though not the same ones. Most being known is
+/// enough, so that a misspelt name is reported as that.
 fn partial<'a>(rows: &[&'a Row], is_node: &dyn Fn(&str) -> bool) -> Option<Shape<'a>> {
-    let (top, body) = rows.split_first()?;
+    let (top, mut across, body) = without_totals(rows)?;
     let left = margin(body);
-    let across: Vec<_> = top.texts().skip(left + 1).collect();
+    let across = across.split_off((left + 1).min(across.len()));
     let down: Vec<_> = body.iter().map(|row| row.text(left)).collect();
-    let fits =
-        |row: &&Row| row.cells.len() <= top.cells.len() && row.texts().skip(left + 1).all(is_value);
-    let named = !is_node(top.text(left))
-        && !is_number(top.text(left))
-        && across.iter().chain(&down).all(|name| is_node(name));
-    (named && across.len() > 1 && !body.is_empty() && body.iter().all(fits))
+    let mostly_nodes =
+        |names: &[&str]| names.iter().filter(|name| is_node(name)).count() * 2 > names.len();
+    let corner = top.text(left);
+    let named =
+        !is_node(corner) && !is_number(corner) && mostly_nodes(&across) && mostly_nodes(&down);
+    (named && across.len() > 1 && body.iter().all(|row| row.cells.len() <= top.cells.len()))
         .then(|| (body.to_vec(), Some([down, across]), left + 1))
+}
+
+/// The top row, its cells and the rows under it, without a last column and row of sums.
+fn without_totals<'a, 'r>(rows: &'r [&'a Row]) -> Option<(&'a Row, Vec<&'a str>, &'r [&'a Row])> {
+    let (top, body) = rows.split_first()?;
+    let mut across: Vec<_> = top.texts().collect();
+    across.pop_if(|name| is_total(name));
+    let has_sums = is_total(body.last()?.text(margin(body)));
+    Some((top, across, &body[..body.len() - usize::from(has_sums)]))
 }
 
 /// Values alone, in a square or a triangle. A short list of links can be square too, so the
