@@ -91,6 +91,22 @@ impl Tableau {
         self.costs.extend_from_slice(&other.costs[..used]);
     }
 
+    /// Gives the slacks new numbers, in the order of `duals` if no slack is basic.
+    pub fn rename_slacks(&mut self, mut rename: impl FnMut(usize) -> usize) {
+        let variables = self
+            .basics
+            .iter_mut()
+            .map(|basic| &mut basic.variable)
+            .chain(&mut self.non_basics);
+        variables
+            .filter(|variable| **variable >= self.structurals)
+            .for_each(|slack| *slack = rename(*slack));
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.basics.len() * (self.used() * size_of::<Doubles>() + 32)
+    }
+
     fn used(&self) -> usize {
         self.non_basics.len().div_ceil(LANES).max(1)
     }

@@ -80,11 +80,16 @@ impl Branching {
         work: &mut u64,
     ) -> Option<Split> {
         let room = (cutoff - node.estimate(costs)).max(0.0);
+        let (mode, eps) = (tune("MODE", 0.0), tune("EPS", 1e-3));
         let score = |gains: [f64; 2]| {
-            gains
-                .iter()
-                .map(|gain| gain.min(room) + 1e-3 * room + 1e-9)
-                .product::<f64>()
+            let [a, b] = gains.map(|gain| gain.min(room) + eps * room + 1e-9);
+            if mode == 0.0 {
+                a * b
+            } else if mode > 0.0 {
+                a.min(b).powf(mode) * a.max(b)
+            } else {
+                -((a / mode).exp() + (b / mode).exp())
+            }
         };
         let unknown = |split: &Split| {
             self.history[split.column]

@@ -3,22 +3,11 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 use std::sync::atomic::{self, AtomicUsize};
-use std::sync::{Arc, Condvar, Mutex};
+use std::sync::{Condvar, Mutex};
 use std::time::Duration;
 
-use super::relaxation::Column;
-use super::rows::Row;
+use super::relaxation::Node;
 use crate::search::locked;
-
-/// A set of designs: those whose levels are all possible here.
-pub(super) struct Node {
-    pub bound: f64,
-    pub columns: Box<[Column]>,
-    /// The rows that gave its parent's bound.
-    pub rows: Arc<[Arc<Row>]>,
-    /// For a single vector, how often its flow check has been put off.
-    pub patience: u32,
-}
 
 impl Ord for Node {
     fn cmp(&self, other: &Self) -> Ordering {
@@ -48,6 +37,8 @@ pub(super) struct Frontier {
 
 struct State {
     open: BinaryHeap<Node>,
+    /// The memory that the open nodes hold.
+    bytes: usize,
     /// The bound of the node that each thread is working below.
     taken: Vec<Option<f64>>,
 }
@@ -55,6 +46,7 @@ struct State {
 impl Frontier {
     pub fn new(root: Node, threads: usize) -> Self {
         let state = State {
+            bytes: root.bytes(),
             open: BinaryHeap::from([root]),
             taken: vec![None; threads],
         };
@@ -65,7 +57,7 @@ impl Frontier {
         }
     }
 
-    /// The open node of least bound, with the number left. While other threads hold all nodes, it waits a moment.
+    /// The open node of least bound, with the memory that the others hold. While other threads hold all nodes, it waits a moment.
     pub fn take(&self, thread: usize, cutoff: f64) -> Option<(Node, usize)> {
         let mut state = locked(&self.state);
         if state.open.is_empty() && state.taken.iter().any(Option::is_some) {
@@ -80,15 +72,18 @@ impl Frontier {
         let node = state.open.pop()?;
         if node.bound > cutoff {
             state.open.clear();
+            state.bytes = 0;
             return None;
         }
         state.taken[thread] = Some(node.bound);
-        Some((node, state.open.len()))
+        state.bytes -= node.bytes();
+        Some((node, state.bytes))
     }
 
     /// Replaces the node that a thread took by what is left of it.
     pub fn give_back(&self, thread: usize, nodes: Vec<Node>) {
         let mut state = locked(&self.state);
+        state.bytes += nodes.iter().map(Node::bytes).sum::<usize>();
         state.open.extend(nodes);
         state.taken[thread] = None;
         self.changed.notify_all();

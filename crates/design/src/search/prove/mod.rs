@@ -10,9 +10,9 @@ mod separator;
 
 use std::sync::{Arc, Mutex};
 
-use self::frontier::{Frontier, Node};
+use self::frontier::Frontier;
 pub(super) use self::prover::Prover;
-use self::relaxation::{Column, Costs};
+use self::relaxation::{Costs, Node};
 use self::rows::Row;
 use super::ladder::Ladder;
 use super::locked;
@@ -44,12 +44,7 @@ impl Proof {
             MAX_COLUMNS.min(super::tune("LEVELS", 1000.0) as usize * task.instance.spans()),
         )
         .filter(|ladder| ladder.spans() <= MAX_SPANS)?;
-        let root = Node {
-            bound: 0.0,
-            columns: vec![Column::Waiting; ladder.levels.len()].into(),
-            rows: Arc::new([]),
-            patience: 0,
-        };
+
         Some(Self {
             costs: Costs::new(&ladder, cost),
             cost_step: ladder
@@ -57,7 +52,7 @@ impl Proof {
                 .iter()
                 .fold(0, |step, level| gcd(level.cost, step))
                 .max(1),
-            frontier: Frontier::new(root, task.threads),
+            frontier: Frontier::new(Node::root(&ladder), task.threads),
             mail: (0..task.threads).map(|_| Mutex::default()).collect(),
             split_once: false.into(),
             ladder,

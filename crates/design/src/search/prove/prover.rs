@@ -4,8 +4,7 @@ use std::sync::Arc;
 
 use super::Proof;
 use super::branching::{Branching, Split, any_split};
-use super::frontier::Node;
-use super::relaxation::{Column, Priced, Relaxation};
+use super::relaxation::{Column, Node, Priced, Relaxation};
 use super::rows::{Row, Rows};
 use super::separator::Separator;
 use crate::Error;
@@ -44,6 +43,7 @@ pub(crate) struct Prover<'a> {
     /// The work spent in all, on hull rows, and on cuts for fractional points.
     spent: [u64; 3],
     at_root: bool,
+    roomy: bool,
     knobs: [f64; 8],
 }
 
@@ -72,11 +72,12 @@ impl<'a> Prover<'a> {
             spare: Vec::new(),
             spent: [0; 3],
             at_root: false,
+            roomy: true,
             knobs: [
                 tune("HULL_SHARE", 0.25),
                 tune("LP_SHARE", 0.1),
                 tune("DELTA", 0.3),
-                tune("DIVE", 20e6),
+                tune("DIVE", 8e6),
                 tune("ADD", 5.0),
                 tune("ROWS", 2000.0),
                 tune("ROOT_GAIN", 3e-4),
@@ -119,20 +120,21 @@ impl<'a> Prover<'a> {
         let (ladder, costs) = (&self.proof.ladder, &self.proof.costs);
         let started = checker.work;
         let mut relaxation = self.spare.pop().unwrap_or_default();
-        (relaxation.columns, relaxation.bound) = (node.columns.into_vec(), node.bound);
-        let numbers: Vec<usize> = node.rows.iter().map(|row| self.rows.insert(row)).collect();
-        self.rebuild(&mut relaxation, &numbers, &mut checker.work);
-        self.at_root = open == 0
-            && !self
-                .proof
-                .split_once
-                .load(std::sync::atomic::Ordering::Relaxed);
+        let (start_bound, patience) = (node.bound, node.patience);
+        if let Some(numbers) = relaxation.resume(node, &mut self.rows) {
+            self.rebuild(&mut relaxation, &numbers, &mut checker.work);
+        }
+        self.roomy = open < tune("ROOM", 100e6) as usize;
+        self.at_root = !self
+            .proof
+            .split_once
+            .load(std::sync::atomic::Ordering::Relaxed);
 
-        let crowded = open * (ladder.levels.len() + 400) > 200_000_000;
+        let crowded = open > 250_000_000;
         let horizon = if crowded {
             f64::INFINITY
         } else {
-            node.bound + self.knobs[2] * (self.cutoff() - node.bound)
+            start_bound + self.knobs[2] * (self.cutoff() - start_bound)
         };
         let mut stack = vec![Step {
             relaxation,
@@ -152,7 +154,7 @@ impl<'a> Prover<'a> {
             let outcome = self.bound(
                 &mut step.relaxation,
                 first,
-                if first { node.patience } else { 0 },
+                if first { patience } else { 0 },
                 checker,
             )?;
             if let Some((split, side, parent)) = step.origin {
@@ -165,10 +167,10 @@ impl<'a> Prover<'a> {
             }
             match outcome {
                 Outcome::Closed => self.spare.push(step.relaxation),
-                Outcome::PutOff => left.push(self.shelve(step.relaxation, node.patience + 1)),
+                Outcome::PutOff => left.push(self.shelve(step.relaxation, patience + 1)),
                 Outcome::Split(_)
                     if self.at_root
-                        && step.relaxation.bound > node.bound * (1.0 + self.knobs[6]) =>
+                        && step.relaxation.bound > start_bound * (1.0 + self.knobs[6]) =>
                 {
                     left.push(self.shelve(step.relaxation, 0))
                 }
@@ -213,13 +215,8 @@ impl<'a> Prover<'a> {
         Ok(left)
     }
 
-    fn shelve(&mut self, relaxation: Relaxation, patience: u32) -> Node {
-        let node = Node {
-            bound: relaxation.bound,
-            columns: relaxation.columns.as_slice().into(),
-            rows: relaxation.shared_rows(&self.rows),
-            patience,
-        };
+    fn shelve(&mut self, mut relaxation: Relaxation, patience: u32) -> Node {
+        let node = relaxation.shelve(&self.rows, patience, self.roomy);
         self.spare.push(relaxation);
         node
     }

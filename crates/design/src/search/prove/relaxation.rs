@@ -13,6 +13,8 @@ use crate::search::tableau::{Ended, Tableau};
 
 /// The share of the summed magnitudes taken off each bound. It is far above what rounding in `f64` can add.
 const SAFETY: f64 = 1e-11;
+/// After this many pivots a tableau is set up afresh rather than kept.
+const MOST_WEAR: u64 = 5000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Column {
@@ -61,14 +63,85 @@ pub(super) struct Relaxation {
     pub columns: Vec<Column>,
     /// No design in the node costs less.
     pub bound: f64,
+    /// The pivots since the tableau was set up. Rounding errors grow with them.
+    wear: u64,
     reduced: Vec<f64>,
+}
+
+/// A set of designs put aside: those whose levels are all possible here.
+pub(super) struct Node {
+    pub bound: f64,
+    /// For a single vector, how often its flow check has been put off.
+    pub patience: u32,
+    columns: Box<[Column]>,
+    /// The rows that gave its bound, or its parent's.
+    rows: Box<[Arc<Row>]>,
+    /// Its tableau and the wear on it, if there was room to keep it. The slacks are those of `rows` in order.
+    tableau: Option<(Box<Tableau>, u64)>,
+}
+
+impl Node {
+    pub fn root(ladder: &Ladder) -> Self {
+        Self {
+            bound: 0.0,
+            patience: 0,
+            columns: vec![Column::Waiting; ladder.levels.len()].into(),
+            rows: Box::default(),
+            tableau: None,
+        }
+    }
+
+    /// About the memory that it holds, beside its rows.
+    pub fn bytes(&self) -> usize {
+        128 + self.columns.len()
+            + 8 * self.rows.len()
+            + self
+                .tableau
+                .as_ref()
+                .map_or(0, |(tableau, _)| tableau.bytes())
+    }
 }
 
 impl Relaxation {
     pub fn copy_from(&mut self, other: &Self) {
         self.tableau.copy_from(&other.tableau);
         self.columns.clone_from(&other.columns);
-        self.bound = other.bound;
+        (self.bound, self.wear) = (other.bound, other.wear);
+    }
+
+    /// The node as any thread can take it up again, with its tableau if `roomy`.
+    pub fn shelve(&mut self, rows: &Rows, patience: u32, roomy: bool) -> Node {
+        let tableau = (roomy && self.wear < MOST_WEAR).then(|| {
+            self.tableau.drop_loose_rows(f64::NEG_INFINITY);
+            let mut tableau = Box::<Tableau>::default();
+            tableau.copy_from(&self.tableau);
+            (tableau, self.wear)
+        });
+        let rows = self
+            .tight_rows()
+            .map(|number| Arc::clone(rows.get(number)))
+            .collect();
+        Node {
+            bound: self.bound,
+            patience,
+            columns: self.columns.as_slice().into(),
+            rows,
+            tableau,
+        }
+    }
+
+    /// Takes a node up again. If its tableau was not kept, returns the numbers of the rows to rebuild it with.
+    pub fn resume(&mut self, node: Node, rows: &mut Rows) -> Option<Vec<usize>> {
+        (self.columns, self.bound) = (node.columns.into_vec(), node.bound);
+        let numbers: Vec<usize> = node.rows.iter().map(|row| rows.insert(row)).collect();
+        let Some((tableau, wear)) = node.tableau else {
+            return Some(numbers);
+        };
+        (self.tableau, self.wear) = (*tableau, wear);
+        let mut numbers = numbers.into_iter();
+        self.tableau
+            .rename_slacks(|_| self.columns.len() + numbers.next().unwrap_or(0));
+        None
     }
 
     /// Sets up the tableau afresh over the possible columns that are `wanted`, and each span's lowest.
@@ -95,6 +168,7 @@ impl Relaxation {
             cheapest.extend(lowest);
         }
         self.tableau.reset(ladder.levels.len(), objective, &extra);
+        self.wear = 0;
         for column in cheapest {
             let own = ladder.columns(ladder.span_of(column));
             self.tableau
@@ -126,6 +200,7 @@ impl Relaxation {
         let mut pivots = most_pivots;
         let ended = self.tableau.solve(cutoff / costs.scale + 1e-4, &mut pivots);
         *work += (most_pivots - pivots + 1) * self.tableau.pivot_work();
+        self.wear += most_pivots - pivots;
         crate::search::count("pivots", most_pivots - pivots);
         ended
     }
@@ -148,12 +223,6 @@ impl Relaxation {
         self.tableau
             .duals()
             .map(|(slack, _)| slack - self.columns.len())
-    }
-
-    pub fn shared_rows(&self, rows: &Rows) -> Arc<[Arc<Row>]> {
-        self.tight_rows()
-            .map(|number| Arc::clone(rows.get(number)))
-            .collect()
     }
 
     /// Raises the bound from the duals, rules out the levels that would take it past `cutoff`, and marks the waiting
