@@ -30,9 +30,7 @@ impl Relaxed {
             .fold(f64::INFINITY, f64::min);
         let held: u128 = terms
             .iter()
-            .map(|&(span, weight)| {
-                u128::from(weight) * u128::from(paid.get(span).copied().unwrap_or(0))
-            })
+            .map(|&(span, weight)| u128::from(weight) * u128::from(paid[span]))
             .sum();
         if rate.is_finite() {
             (rate * self.cut.need.saturating_sub(held) as f64 * (1.0 - 1e-12)).ceil() as u64

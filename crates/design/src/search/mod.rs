@@ -159,17 +159,22 @@ fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> 
     } else {
         None
     };
+    // A span with no choice of level costs what it costs, and its capacity is there for nothing more.
+    let only_level = |span: usize| {
+        Some(task.level_for(span, 0)).filter(|&level| task.level_above(span, level).is_none())
+    };
+    let paid: Vec<u64> = (0..instance.spans())
+        .map(|span| only_level(span).map_or(0, |level| level.capacity))
+        .collect();
+    let certain: u64 = (0..instance.spans())
+        .filter_map(only_level)
+        .map(|level| level.cost)
+        .sum();
     let mut bound = 0;
     for relaxed in approximate.into_iter().chain(exact) {
         incumbent.offer(task, &relaxed.flows);
-        if std::env::var("TRACE").is_ok() {
-            eprintln!(
-                "relaxed {} {}",
-                task.value(&relaxed.flows),
-                relaxed.bound(&prices, &[])
-            );
-        }
-        bound = bound.max(relaxed.bound(&prices, &[]));
+
+        bound = bound.max(certain + relaxed.bound(&prices, &paid));
         pool.add(relaxed.into_cut());
     }
     Ok(bound)

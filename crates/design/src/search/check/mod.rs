@@ -28,7 +28,7 @@ const FAULTS_AT_ONCE: usize = 8;
 pub(super) enum Verdict {
     /// Whole flows fit, and have been offered to the incumbent.
     Fits,
-    /// The capacities break these cuts.
+    /// The capacities are ruled out, by these cuts if there are any.
     Breaks(Vec<Arc<Cut>>),
     /// No whole flows fit unless one of these spans gets more capacity.
     NeedsMore(Vec<usize>),
@@ -163,9 +163,7 @@ impl<'a> Checker<'a> {
             Verdict::Undecided
         } else {
             let nodes = 50_i32.saturating_mul(8_i32.saturating_pow(patience));
-            self.work = self
-                .work
-                .saturating_add(nodes as u64 * instance.size() as u64 * 200);
+            self.work += (nodes as u64 * instance.size() as u64 * 200).min(10_000_000_000);
             match whole::all_flows(instance, capacities, nodes, task.deadline)? {
                 Answer::Fits(flows) if self.fit(&flows, capacities, steps) => Verdict::Fits,
                 Answer::DoesNotFit => Verdict::NeedsMore((0..instance.spans()).collect()),

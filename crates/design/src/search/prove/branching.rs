@@ -1,9 +1,16 @@
 //! Where to split a node: by trial solves at first, then by what such splits have gained before.
 
-use super::relaxation::{Column, Costs, Relaxation};
+use super::Proof;
+use super::relaxation::{Column, Relaxation};
 use crate::search::ladder::Ladder;
 use crate::search::tableau::Ended;
-use crate::search::tune;
+/// A split is tried by solving until each of its sides has been seen this often.
+const RELIABLE: u32 = 4;
+/// The most promising splits of a node that may be tried so.
+const TRIALS: usize = 8;
+const TRIAL_PIVOTS: u64 = 60;
+/// A split's history is a mean over about this many of its last gains.
+const MEMORY: u32 = 64;
 
 /// One child keeps a span's levels below `column`, and the other those from `column` up.
 #[derive(Debug, Clone, Copy)]
@@ -14,6 +21,10 @@ pub(super) struct Split {
 }
 
 impl Split {
+    /// What a child's gain in bound is taken to grow with: a little faster than the share that it loses.
+    fn weight(&self, side: usize) -> f64 {
+        self.moved[side] * self.moved[side].max(0.0).sqrt().sqrt()
+    }
     /// The columns that the lower (0) or upper (1) child rules out.
     pub fn ruled_out(&self, ladder: &Ladder, side: usize) -> std::ops::Range<usize> {
         let own = ladder.columns(ladder.span_of(self.column));
@@ -35,9 +46,6 @@ pub(super) struct Branching {
     /// For each column and side, the gains in bound for each share moved.
     history: Vec<[History; 2]>,
     trial: Relaxation,
-    reliable: u32,
-    trials: usize,
-    power: f64,
 }
 
 impl Branching {
@@ -45,9 +53,6 @@ impl Branching {
         Self {
             history: vec![Default::default(); ladder.levels.len()],
             trial: Relaxation::default(),
-            reliable: tune("RELIABLE", 4.0) as u32,
-            trials: tune("TRIALS", 8.0) as usize,
-            power: tune("POWER", 1.0),
         }
     }
 
@@ -55,13 +60,13 @@ impl Branching {
         if split.moved[side] > 1e-3 {
             let history = &mut self.history[split.column][side];
             history.count += 1;
-            history.gain += (gain.max(0.0) / split.moved[side].powf(self.power) - history.gain)
-                / f64::from(history.count.min(64));
+            history.gain += (gain.max(0.0) / split.weight(side) - history.gain)
+                / f64::from(history.count.min(MEMORY));
         }
     }
 
     fn expected(&self, split: &Split, side: usize) -> f64 {
-        self.history[split.column][side].gain * split.moved[side].powf(self.power)
+        self.history[split.column][side].gain * split.weight(side)
     }
 
     /// The side whose child is likely to have the lower bound.
@@ -74,22 +79,17 @@ impl Branching {
         &mut self,
         node: &Relaxation,
         point: &[(usize, f32)],
-        ladder: &Ladder,
-        costs: &Costs,
+        proof: &Proof,
         cutoff: f64,
         work: &mut u64,
     ) -> Option<Split> {
+        let (ladder, costs) = (&proof.ladder, &proof.costs);
         let room = (cutoff - node.estimate(costs)).max(0.0);
-        let (mode, eps) = (tune("MODE", 0.0), tune("EPS", 1e-3));
         let score = |gains: [f64; 2]| {
-            let [a, b] = gains.map(|gain| gain.min(room) + eps * room + 1e-9);
-            if mode == 0.0 {
-                a * b
-            } else if mode > 0.0 {
-                a.min(b).powf(mode) * a.max(b)
-            } else {
-                -((a / mode).exp() + (b / mode).exp())
-            }
+            gains
+                .iter()
+                .map(|gain| gain.min(room) + 1e-3 * room + 1e-9)
+                .product::<f64>()
         };
         let unknown = |split: &Split| {
             self.history[split.column]
@@ -113,16 +113,16 @@ impl Branching {
             .collect();
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         *work += 100 * ranked.len() as u64;
-        ranked.truncate(self.trials);
+        ranked.truncate(TRIALS);
         for (merit, split) in &mut ranked {
             if self.history[split.column]
                 .iter()
-                .any(|history| history.count < self.reliable)
+                .any(|history| history.count < RELIABLE)
             {
                 let gains = [0, 1].map(|side| {
                     self.trial.copy_from(node);
                     self.trial.rule_out(split.ruled_out(ladder, side));
-                    let ended = self.trial.solve(costs, cutoff, 60, work);
+                    let ended = self.trial.solve(costs, cutoff, TRIAL_PIVOTS, work);
                     let gain = if matches!(ended, Ended::Infeasible(_)) {
                         room
                     } else {

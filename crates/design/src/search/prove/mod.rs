@@ -1,13 +1,16 @@
 //! The proof: branch and cut over the spans' levels, with flows left to the flow check.
 
+mod bounder;
 mod branching;
 mod frontier;
 mod hull;
+mod knapsack;
 mod prover;
 mod relaxation;
 mod rows;
 mod separator;
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use self::frontier::Frontier;
@@ -15,12 +18,13 @@ pub(super) use self::prover::Prover;
 use self::relaxation::{Costs, Node};
 use self::rows::Row;
 use super::ladder::Ladder;
-use super::locked;
+
 use crate::covers::gcd;
 use crate::task::Task;
 
 /// Past these sizes a dense tableau is too slow to be of use.
 const MAX_COLUMNS: usize = 12_000;
+/// Of those that have a choice of levels.
 const MAX_SPANS: usize = 130;
 
 /// What the threads of one proof share.
@@ -30,7 +34,7 @@ pub(super) struct Proof {
     /// Every design's cost is a multiple of this.
     cost_step: u64,
     frontier: Frontier,
-    split_once: std::sync::atomic::AtomicBool,
+    root_is_split: AtomicBool,
     /// For each thread, rows that the others have made.
     mail: Vec<Mutex<Vec<Arc<Row>>>>,
 }
@@ -38,12 +42,15 @@ pub(super) struct Proof {
 impl Proof {
     /// A proof over all designs that cost at most `cost`, unless their levels are too many.
     pub fn new(task: &Task, cost: u64) -> Option<Self> {
-        let ladder = Ladder::complete(
-            task,
-            cost,
-            MAX_COLUMNS.min(super::tune("LEVELS", 1000.0) as usize * task.instance.spans()),
-        )
-        .filter(|ladder| ladder.spans() <= MAX_SPANS)?;
+        let ladder = Ladder::complete(task, cost, MAX_COLUMNS)?;
+        if ladder.spans() == 0
+            || (0..ladder.spans())
+                .filter(|&span| ladder.columns(span).len() > 1)
+                .count()
+                > MAX_SPANS
+        {
+            return None;
+        }
 
         Some(Self {
             costs: Costs::new(&ladder, cost),
@@ -54,7 +61,7 @@ impl Proof {
                 .max(1),
             frontier: Frontier::new(Node::root(&ladder), task.threads),
             mail: (0..task.threads).map(|_| Mutex::default()).collect(),
-            split_once: false.into(),
+            root_is_split: AtomicBool::new(false),
             ladder,
         })
     }
@@ -67,16 +74,5 @@ impl Proof {
     pub fn bound(&self) -> u64 {
         ((self.frontier.bound() / self.cost_step as f64).ceil() as u64)
             .saturating_mul(self.cost_step)
-    }
-
-    fn post(&self, from: usize, rows: &[Arc<Row>]) {
-        for (_, mail) in self
-            .mail
-            .iter()
-            .enumerate()
-            .filter(|&(thread, _)| thread != from)
-        {
-            locked(mail).extend_from_slice(rows);
-        }
     }
 }

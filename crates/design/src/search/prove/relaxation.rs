@@ -6,6 +6,7 @@
 
 use std::sync::Arc;
 
+use super::Proof;
 use super::rows::{Row, Rows};
 use crate::search::kernels;
 use crate::search::ladder::Ladder;
@@ -176,13 +177,21 @@ impl Relaxation {
         }
     }
 
-    pub fn add_row(&mut self, rows: &Rows, number: usize, work: &mut u64) {
-        let coefficients = &rows.get(number).coefficients;
-        self.tableau
-            .add_row(coefficients.len() + number, -1.0, |column| {
-                coefficients[column].into()
-            });
-        *work += self.tableau.pivot_work() / 2;
+    /// Adds the rows with these numbers in place of those that are loose, and says whether there were any.
+    pub fn add_rows(&mut self, rows: &Rows, numbers: &[usize], work: &mut u64) -> bool {
+        if numbers.is_empty() {
+            return false;
+        }
+        self.drop_loose_rows();
+        for &number in numbers {
+            let coefficients = &rows.get(number).coefficients;
+            self.tableau
+                .add_row(coefficients.len() + number, -1.0, |column| {
+                    coefficients[column].into()
+                });
+            *work += self.tableau.pivot_work() / 2;
+        }
+        true
     }
 
     pub fn drop_loose_rows(&mut self) {
@@ -201,7 +210,7 @@ impl Relaxation {
         let ended = self.tableau.solve(cutoff / costs.scale + 1e-4, &mut pivots);
         *work += (most_pivots - pivots + 1) * self.tableau.pivot_work();
         self.wear += most_pivots - pivots;
-        crate::search::count("pivots", most_pivots - pivots);
+
         ended
     }
 
@@ -230,13 +239,13 @@ impl Relaxation {
     pub fn price(
         &mut self,
         ended: Ended,
-        ladder: &Ladder,
-        costs: &Costs,
+        proof: &Proof,
         rows: &Rows,
         cutoff: f64,
         wanted: &mut [bool],
         work: &mut u64,
     ) -> Priced {
+        let (ladder, costs) = (&proof.ladder, &proof.costs);
         self.reduced.clear();
         self.reduced
             .extend(ladder.levels.iter().map(|level| level.cost as f64));
