@@ -94,9 +94,8 @@ impl Highs {
         }
         self.set("time_limit", deadline.left().as_secs_f64());
         let highs = self.0.as_mut_ptr();
-        // SAFETY: the pointer is this live instance's. Without the reset, its clock would add up over runs.
+        // SAFETY: the pointer is this live instance's.
         let status = unsafe {
-            sys::Highs_zeroAllClocks(highs);
             sys::Highs_run(highs);
             sys::Highs_getModelStatus(highs)
         };

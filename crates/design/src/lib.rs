@@ -36,6 +36,7 @@ mod milp;
 mod outcome;
 mod prices;
 mod problem;
+mod run;
 mod search;
 mod settings;
 mod solver;

@@ -2,7 +2,6 @@
 //!
 //! Effort is counted in estimated work and never by the clock, so that one thread always takes the same path.
 
-use super::tune;
 use crate::instance::Instance;
 
 /// An activity that has stopped paying keeps at least this part of its share.
@@ -29,17 +28,11 @@ pub(super) struct Effort {
 
 impl Effort {
     pub fn new(instance: &Instance) -> Self {
-        // On small networks the proof soon finds the best design by itself.
-        let designs = (instance.spans() as f64 / tune("REACH", 36.0))
-            .powi(2)
-            .min(1.0);
+        // On small networks the proof soon finds the best design by itself. On large ones flow checks are dear.
+        let size = (instance.spans() as f64 / 36.0).powi(2);
         Self {
             charged: [0.0; 3],
-            shares: [
-                tune("WALK", 0.15) * designs,
-                tune("ANNEAL", 1.0) * designs,
-                tune("PROVE", 1.0),
-            ],
+            shares: [(0.15 * size).min(2.0), size.min(1.0), 1.0],
             work: 0,
             patience: 30_000.0 * instance.size() as f64,
             cost: (u64::MAX, 0),
@@ -63,7 +56,7 @@ impl Effort {
         } else {
             self.cost.1
         });
-        let zeal = (1.0 / (1.0 + stale * tune("STALE", 0.5))).max(LEAST_ZEAL);
+        let zeal = (1.0 / (1.0 + stale / 2.0)).max(LEAST_ZEAL);
         self.charged[activity as usize] +=
             (work - self.work) as f64 / (self.shares[activity as usize] * zeal);
         self.work = work;

@@ -14,7 +14,6 @@ mod ladder;
 
 mod prove;
 mod tableau;
-mod tuning;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, Ordering};
@@ -25,7 +24,6 @@ use self::cutsets::Cutset;
 pub(crate) use self::improve::tighten::tighten;
 use self::incumbent::Incumbent;
 use self::prove::Proof;
-pub(crate) use self::tuning::*;
 use crate::Error;
 use crate::flows::Flows;
 use crate::task::{Found, Progress, Task};
@@ -134,7 +132,6 @@ pub(crate) fn run(
         });
         joined.fold(own, Result::and)
     })?;
-    report();
     Ok(Found {
         flows: Some(Flows::clone(&search.incumbent.flows())),
         bound: search.bound(),
@@ -146,7 +143,6 @@ pub(crate) fn run(
 /// Buys capacity by the unit, which gives a design, a cut and the bound that is returned.
 fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> {
     let instance = task.instance;
-    let _t = Timer::new("relax");
     let prices: Vec<f64> = task
         .covers
         .iter()
@@ -154,7 +150,7 @@ fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> 
         .collect();
     let approximate = (instance.size() > QUICK_LP)
         .then(|| by_the_unit::approximate(instance, &prices, task.deadline.share(0.5)));
-    let exact = if instance.size() <= tune("LARGEST_LP", LARGEST_LP as f64) as usize {
+    let exact = if instance.size() <= LARGEST_LP {
         by_the_unit::exact(instance, &prices, &[], task.deadline.share(0.5))?
     } else {
         None

@@ -10,7 +10,7 @@ use super::effort::{Activity, Effort};
 use super::improve::anneal::Anneal;
 use super::improve::walk::Walk;
 use super::prove::Prover;
-use super::{Random, Search, tune};
+use super::{Random, Search};
 use crate::Error;
 use crate::task::Progress;
 
@@ -27,10 +27,7 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
     if search.finished() || task.deadline.passed() {
         return Ok(());
     }
-    let mut checker = Checker::new(
-        search,
-        Random::seed_from_u64(thread as u64 + tune("SEED", 0.0) as u64),
-    );
+    let mut checker = Checker::new(search, Random::seed_from_u64(thread as u64));
     let (mut walk, mut anneal) = (Walk::new(search), Anneal::new(search));
     let mut prover = search
         .proof
@@ -51,8 +48,7 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
     let mut effort = Effort::new(instance);
     let mut reported = (u64::MAX, Instant::now());
     let mut proof_is_busy = false;
-    let started = Instant::now();
-    let mut best = 0;
+
     while !(search.stopped.load(Ordering::Relaxed) || task.deadline.passed() || search.finished()) {
         if checker.work > most_work || (hands_over && effort.designs_have_stalled()) {
             break;
@@ -67,24 +63,10 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
         }
         let cost = search.incumbent.cost();
         effort.record(activity, checker.work, cost, search.bound());
-        if cost != best {
-            best = cost;
-            if !task.brief && std::env::var("TRACE").is_ok() {
-                eprintln!(
-                    "{:.3} work {} {activity:?} {best} bound {}",
-                    started.elapsed().as_secs_f64(),
-                    checker.work / 1_000_000,
-                    search.bound()
-                );
-            }
-        }
         if cost < reported.0 && reported.1.elapsed() > REPORT_EVERY {
-            // The bound is read first: it is never above the cost of the flows read after it.
-            let bound = search.bound();
-            progress(&search.incumbent.flows(), bound);
+            progress(&search.incumbent.flows(), search.bound());
             reported = (cost, Instant::now());
         }
     }
-    super::count("work ms", checker.work / 1_000_000);
     Ok(())
 }

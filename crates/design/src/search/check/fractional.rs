@@ -4,13 +4,13 @@
 //! working loads alone, and is added when the loads first break it.
 
 use super::failure_lp::FailureLp;
-use super::routing::{Limit, Routing};
+use super::routing::{Limit, Progress, Routing};
 use crate::deadline::Deadline;
 use crate::flows::Flows;
 use crate::instance::Instance;
 use crate::search::cut::Cut;
 
-/// Steps between looks at the clock.
+/// Steps between looks at the clock and at the cut's depth.
 const STEPS_AT_ONCE: u64 = 8;
 
 pub(super) enum Fit {
@@ -93,7 +93,6 @@ impl<'a> Fractional<'a> {
         // The last basis is further from the next answer than shortest routes are.
         self.routing.reset();
         if !self.route(capacities, deadline, work) {
-            crate::search::count("routing failed", 1);
             return Fit::Unknown;
         }
         *work += 30 * self.instance.size() as u64;
@@ -113,26 +112,24 @@ impl<'a> Fractional<'a> {
         Fit::Cuts(vec![Cut::from_tolls(self.instance, &tolls)])
     }
 
-    /// Routes the demands until every failure can be restored. Says whether it got there.
+    /// Routes the demands until every failure can be restored or the duals give a deep cut. Says whether it got there.
     fn route(&mut self, capacities: &[f64], deadline: Deadline, work: &mut u64) -> bool {
         let instance = self.instance;
         let mut last_extra = 0.0;
         for _ in 0..200 + 10 * instance.spans() {
-            let mut steps = STEPS_AT_ONCE;
-            if !self.routing.solve(&mut steps, work) {
-                if steps > 0 || deadline.passed() {
-                    return false;
-                }
-                // The duals already give a cut. Once it stops getting deeper, the rest is work on other parts of the network.
-                if self.routing.extra > 0.01
-                    && self.routing.extra < last_extra * crate::search::tune("GROWTH", 1.1)
-                {
-                    return true;
-                }
-                last_extra = self.routing.extra;
-                continue;
-            }
+            let progress = self.routing.solve(STEPS_AT_ONCE, work);
             let extra = self.routing.extra;
+            match progress {
+                Progress::Optimal => {}
+                Progress::Stuck => return false,
+                // The duals already give a cut. Once it stops getting deeper, the rest is work on other parts of the network.
+                Progress::UnderWay if extra > 0.01 && extra < 1.1 * last_extra => return true,
+                Progress::UnderWay if deadline.passed() => return false,
+                Progress::UnderWay => {
+                    last_extra = extra;
+                    continue;
+                }
+            }
             let spare: Vec<f64> = capacities
                 .iter()
                 .zip(&self.routing.loads)

@@ -99,7 +99,6 @@ impl<'a> Checker<'a> {
 
     /// The cuts that fractional flows show these capacities to break, or else whole flows near ones that fit.
     pub fn separate(&mut self, capacities: &[f64]) -> (Vec<Arc<Cut>>, Option<Flows>) {
-        let _t = super::Timer::new("flow lp");
         match self
             .fractional
             .fit(capacities, self.search.task.deadline, &mut self.work)
@@ -140,23 +139,11 @@ impl<'a> Checker<'a> {
         else {
             return Ok(Verdict::Undecided);
         };
-        let steps = (instance.spans() as u64
-            * if instance.joint {
-                super::tune("STEPS", 200.0) as u64
-            } else {
-                20
-            })
+        let steps = (instance.spans() as u64 * if instance.joint { 200 } else { 20 })
             << (2 * patience.min(1));
-        let t = super::Timer::new("repair");
         if self.fit(&near, capacities, steps) {
             return Ok(Verdict::Fits);
         }
-        drop(t);
-        let _t = super::Timer::new(if patience == 0 {
-            "repair failed"
-        } else {
-            "whole milp"
-        });
         let verdict = if !instance.joint {
             self.fit_each_failure(capacities)?
         } else if patience == 0 {

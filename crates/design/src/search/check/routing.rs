@@ -34,6 +34,14 @@ impl Limit {
     }
 }
 
+pub(super) enum Progress {
+    Optimal,
+    /// The flows are not yet feasible, but the duals are.
+    UnderWay,
+    /// Rounding errors left no safe step.
+    Stuck,
+}
+
 /// A basic variable other than a key.
 #[derive(Clone, Copy, PartialEq)]
 enum Basic {
@@ -134,28 +142,24 @@ impl<'a> Routing<'a> {
         self.basics.clear();
     }
 
-    /// Solves from the last basis, which stays usable when limits are added or their room changes.
-    /// Says whether it reached the optimum within `steps`.
-    pub fn solve(&mut self, steps: &mut u64, work: &mut u64) -> bool {
+    /// Takes up to `steps` steps from the last basis, which stays usable when limits are added.
+    pub fn solve(&mut self, mut steps: u64, work: &mut u64) -> Progress {
         while self.refresh() {
             let size = self.tight.len();
             *work += (size * size * (size + 60) / 10 + 6 * self.limits.len()) as u64;
             let Some((fault, amount)) = self.worst_fault() else {
-                return true;
+                return Progress::Optimal;
             };
-            if *steps == 0 {
-                return false;
+            if steps == 0 {
+                return Progress::UnderWay;
             }
-            *steps -= 1;
+            steps -= 1;
             *work += 7 * self.instance.working.len() as u64;
-            crate::search::count("routing steps", 1);
-            crate::search::count("routing size", size as u64);
             if !self.mend(fault, amount) {
                 break;
             }
         }
-        *steps = 1;
-        false
+        Progress::Stuck
     }
 
     /// The units on each working route.
@@ -266,7 +270,7 @@ impl<'a> Routing<'a> {
                 (worst, worst_score) = (Some((fault, amount)), amount * scale);
             }
         };
-        let weight = crate::search::tune_neg();
+
         let owner = |basic: Basic| {
             if let Basic::Route(route) = basic {
                 Some(self.instance.working.owner(route))
@@ -279,11 +283,7 @@ impl<'a> Routing<'a> {
             consider(
                 Fault::Negative(position),
                 -value,
-                if owners[position].is_some() {
-                    weight
-                } else {
-                    1e3
-                },
+                if owners[position].is_some() { 1.0 } else { 1e3 },
             );
             if let Some(demand) = owners[position].filter(|_| value > 0.0) {
                 let split_off: f64 = owners
@@ -295,7 +295,7 @@ impl<'a> Routing<'a> {
                 consider(
                     Fault::NegativeKey(position),
                     split_off - self.instance.units[demand] as f64,
-                    weight,
+                    1.0,
                 );
             }
         }

@@ -12,11 +12,17 @@ use crate::search::check::{Checker, Verdict};
 use crate::search::cut_table::CutTable;
 use crate::search::kernels::{self, Singles};
 use crate::search::ladder::Ladder;
-use crate::search::{Random, Search, tune};
+use crate::search::{Random, Search};
 
 /// How many levels above and below the best design's a span may go.
 const REACH: usize = 6;
 
+/// The cuts that each move is measured against.
+const MOST_CUTS: usize = 2000;
+/// A run's first and last temperature, as shares of the mean cost of a step between levels.
+const FIRST_HEAT: std::ops::Range<f64> = 0.1..0.5;
+const LAST_HEAT: f64 = 0.06;
+const STAGES: usize = 100;
 /// The moves for each span between two drops in temperature.
 const SWEEPS_PER_STAGE: usize = 32;
 
@@ -72,7 +78,6 @@ impl<'a> Anneal<'a> {
 
     /// Anneals until the run ends or a vector is worth a flow check, and makes that check.
     pub fn step(&mut self, checker: &mut Checker) -> Result<(), Error> {
-        let t = crate::search::Timer::new("anneal");
         if self.moves_left == 0 {
             self.start_run(&mut checker.random);
         }
@@ -80,7 +85,6 @@ impl<'a> Anneal<'a> {
         let Some(capacities) = self.cool(&mut checker.random, &mut checker.work) else {
             return Ok(());
         };
-        drop(t);
         if let Verdict::Breaks(cuts) = checker.check(&capacities, 0)? {
             self.take_new_cuts(&mut checker.work);
             for cut in cuts {
@@ -100,7 +104,6 @@ impl<'a> Anneal<'a> {
 
     /// Starts from the best design, at a random heat.
     fn start_run(&mut self, random: &mut Random) {
-        crate::search::count("runs", 1);
         let task = &self.search.task;
         let loads: Vec<u64> = self
             .search
@@ -123,31 +126,23 @@ impl<'a> Anneal<'a> {
                 as f64
                 / (columns.len() - 1) as f64
         });
-        let heat = random.random_range(tune("T0", 0.1)..tune("T1", 0.4));
+        let heat = random.random_range(FIRST_HEAT);
         self.temperature = heat * step_costs.sum::<f64>() / loads.len() as f64;
-        let stages = tune("STAGES", 100.0);
-        self.cooling = (tune("T_END", 0.06) / heat).powf(1.0 / stages);
-        self.moves_left = stages as usize * SWEEPS_PER_STAGE * loads.len();
-        if random.random::<f64>() < tune("COLLAPSE", 0.0) {
-            self.penalty *= tune("COLLAPSE_BY", 0.3);
-        }
-        if random.random::<f64>() < tune("RAISE", 0.0) {
-            let by = random.random_range(1..4);
-            for span in 0..loads.len() {
-                self.state[span] = (self.state[span] + by).min(self.ladder.columns(span).end - 1);
-            }
-        }
+        self.cooling = (LAST_HEAT / heat).powf(1.0 / STAGES as f64);
+        self.moves_left = STAGES * SWEEPS_PER_STAGE * loads.len();
     }
 
     fn take_new_cuts(&mut self, work: &mut u64) {
         let new = self.search.pool.after(self.seen);
         self.seen += new.len();
         new.into_iter().for_each(|cut| self.cuts.add(cut));
-        let most = tune("ANNEAL_CUTS", 2000.0) as usize;
-        if self.cuts.cuts().len() > most {
+        if self.cuts.cuts().len() > MOST_CUTS {
             // The flow check brings back any that is missed.
-            self.cuts
-                .keep_nearest(&self.ladder.capacities(&self.state), most * 3 / 4, work);
+            self.cuts.keep_nearest(
+                &self.ladder.capacities(&self.state),
+                MOST_CUTS * 3 / 4,
+                work,
+            );
         }
     }
 
@@ -171,13 +166,12 @@ impl<'a> Anneal<'a> {
         let mut cost = self.ladder.cost(&self.state) as i64;
         let to_beat = self.search.incumbent.cost() as i64;
         let mut shortfall = self.measure(work);
-        let (up, down) = (tune("PEN_UP", 1.02), tune("PEN_DOWN", 0.9));
 
         while self.moves_left > 0 {
             self.moves_left -= 1;
             if self.moves_left.is_multiple_of(32) {
                 self.penalty =
-                    (self.penalty * if shortfall > 0.0 { up } else { down }).clamp(1e-9, 1e15);
+                    (self.penalty * if shortfall > 0.0 { 1.02 } else { 0.9 }).clamp(1e-9, 1e15);
                 *work += 32 * (20 + self.shortfalls.len() as u64);
                 if self.moves_left.is_multiple_of(stage) {
                     self.temperature *= self.cooling;

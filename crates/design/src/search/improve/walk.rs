@@ -3,9 +3,14 @@
 use rand::RngExt;
 
 use crate::covers::Level;
+use crate::search::Search;
 use crate::search::check::Checker;
 use crate::search::check::repair::Repair;
-use crate::search::{Search, tune};
+
+/// The steps that the flows get to fit a change of levels.
+const REPAIR_STEPS: u64 = 800;
+/// How far uphill a change may go on average, as a share of a span's mean cost.
+const WARMTH: f64 = 0.03;
 
 pub(crate) struct Walk<'a> {
     search: &'a Search<'a>,
@@ -36,7 +41,6 @@ impl<'a> Walk<'a> {
 
     /// Tries one change of levels.
     pub fn step(&mut self, checker: &mut Checker) {
-        let _t = crate::search::Timer::new("walk");
         let (task, incumbent) = (&self.search.task, &self.search.incumbent);
         if incumbent.cost() < self.best_seen {
             self.best_seen = incumbent.cost();
@@ -74,17 +78,12 @@ impl<'a> Walk<'a> {
             .iter()
             .enumerate()
             .for_each(|(span, level)| self.repair.set_capacity(span, level.capacity));
-        let steps = tune("WALK_STEPS", 1000.0) as u64;
+
         checker.work += task.instance.size() as u64;
-        if self.repair.run(
-            if task.instance.joint {
-                steps
-            } else {
-                steps / 2
-            },
-            &mut checker.random,
-            &mut checker.work,
-        ) {
+        if self
+            .repair
+            .run(REPAIR_STEPS, &mut checker.random, &mut checker.work)
+        {
             self.settle();
             self.lowered_any |= alone.is_some();
             if cost(&self.levels) < self.best_seen {
@@ -140,7 +139,7 @@ impl<'a> Walk<'a> {
                 levels[span] = next.unwrap_or(levels[span]);
             }
         }
-        let warmth = tune("WALK_T", 0.03) * self.best_seen as f64 / levels.len() as f64;
+        let warmth = WARMTH * self.best_seen as f64 / levels.len() as f64;
         levels != self.levels
             && (cost(levels) as f64)
                 < cost(&self.levels) as f64 - warmth * random.random::<f64>().ln()

@@ -139,10 +139,6 @@ impl Rows {
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.rows.len()
-    }
-
     pub fn get(&self, number: usize) -> &Arc<Row> {
         &self.rows[number]
     }
