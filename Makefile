@@ -7,7 +7,7 @@ FLAGS := --release --locked --workspace --target-dir "$(TARGET)"
 SPANSWEEP := $(TARGET)/release/spansweep
 OUT ?= results/paper
 
-.PHONY: build run test install dist
+.PHONY: build run test bench-engines install dist
 
 ## Build the binary.
 build:
@@ -22,6 +22,10 @@ run: build
 ## Run the tests.
 test:
 	$(TOOLS) cargo test $(FLAGS) --no-fail-fast
+
+## Time the `auto` engine beside `milp`. ARGS names groups and a seed: see docs/benchmarks.md.
+bench-engines:
+	$(TOOLS) cargo bench --locked --workspace --target-dir "$(TARGET)" --bench engines -- $(ARGS)
 
 ## Install the binary into Cargo's bin folder.
 install:

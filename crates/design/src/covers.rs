@@ -1,6 +1,6 @@
 //! The cheapest modules for any load on one span, and the capacities worth buying there.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, hash_map};
 use std::sync::Arc;
 
 use crate::error::{Error, require};
@@ -57,13 +57,15 @@ impl Covers {
         let mut room = MAX_ENTRIES;
         let mut all = Vec::with_capacity(prices.len());
         for span in prices {
-            let key = (span.modules.as_slice(), span.fixed);
-            if !known.contains_key(&key) {
-                let covers = Self::new(span, most, room)?;
-                room -= covers.table.len().min(room);
-                known.insert(key, Arc::new(covers));
-            }
-            all.push(Arc::clone(&known[&key]));
+            let covers = match known.entry((&span.modules, span.fixed)) {
+                hash_map::Entry::Occupied(entry) => entry.into_mut(),
+                hash_map::Entry::Vacant(entry) => {
+                    let covers = Self::new(span, most, room)?;
+                    room -= covers.table.len().min(room);
+                    entry.insert(Arc::new(covers))
+                }
+            };
+            all.push(Arc::clone(covers));
         }
         Ok(all)
     }
