@@ -2,8 +2,9 @@
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
 
-use spansweep_sweep::{Plan, Record, Status};
+use spansweep_sweep::{Plan, Record};
 
 use crate::error::{Error, Result};
 use crate::scheduler::CellId;
@@ -12,12 +13,36 @@ use crate::store::{Entry, Kind, RowId, Slot, Store};
 /// The most designs of related cells that go out with a job, and how far away they are sought.
 const RELATED: (usize, usize) = (12, 96);
 
+/// A record as it is stored, which takes a fraction of the memory of one that is decoded.
+pub(super) struct Encoded {
+    kind: Kind,
+    /// The time limit, if it cut the solve short.
+    stopped_at: Option<Duration>,
+    bytes: Vec<u8>,
+}
+
+impl Encoded {
+    /// A record with the bytes that it was read from.
+    pub(super) fn new(record: &Record, bytes: Vec<u8>) -> Self {
+        let kind = Kind::named(record.status.as_str()).unwrap_or(Kind::Failed);
+        Self {
+            kind,
+            stopped_at: record.timed_out.then_some(record.time_limit),
+            bytes,
+        }
+    }
+
+    fn of(record: &Record) -> Self {
+        Self::new(record, record.encode())
+    }
+}
+
 /// Something to remember of a cell.
 pub(super) enum News {
     /// A verified result.
-    Result(Box<Record>),
+    Result(Encoded),
     /// The verified best design of an unfinished attempt.
-    Draft(Box<Record>),
+    Draft(Encoded),
     /// The cause of a failed attempt.
     Attempt(String),
     /// The cause for which the cell is given up.
@@ -125,83 +150,81 @@ impl Ledger {
 
     /// The row that an update adds, if it brings anything new.
     fn entry(&self, store: &Store, slot: &Slot, update: Update) -> Result<Option<Entry>> {
-        let read = |row: Option<RowId>| {
-            let record = |row| Record::decode(&store.entry(row)?.body).map_err(Error::input);
-            row.map(record).transpose()
+        let read = |row: Option<RowId>| row.map(|row| decode(&store.entry(row)?.body)).transpose();
+        let earlier = || read(slot.result.map(|result| result.0));
+        let entry = |kind, stopped_at: Option<Duration>, attempts, body| {
+            Ok(Some(Entry {
+                key: *self.plan.key(update.cell as usize).as_bytes(),
+                kind,
+                stopped_at: stopped_at.map(|limit| limit.as_secs_f64()),
+                worker: update.worker.to_string(),
+                attempts,
+                body,
+            }))
         };
-        let merged = |earlier: Option<Record>, later: Record| match earlier {
-            Some(earlier) => earlier.merged(later),
-            None => later,
+        let (time_limit, failures) = (self.plan.time_limit(), u32::from(slot.failures));
+        // The limit that counts is the one that this attempt had, whichever record was the better.
+        let result = |record: Encoded, tried_for, attempts| {
+            let stopped_at = record.stopped_at.map(|limit| limit.max(tried_for));
+            entry(record.kind, stopped_at, attempts, record.bytes)
         };
-        let failures = u32::from(slot.failures);
-        let entry = |kind, stopped_at, attempts, body| Entry {
-            key: *self.plan.key(update.cell as usize).as_bytes(),
-            kind,
-            stopped_at,
-            worker: update.worker.to_string(),
-            attempts,
-            body,
-        };
-        let time_limit = self.plan.time_limit();
         let stands = slot
             .status(time_limit.as_secs_f64())
-            .filter(|&kind| kind != Kind::Failed);
-        let earlier = || read(slot.result.map(|result| result.0));
-        let (record, tried_for, attempts) = match update.news {
-            News::Attempt(cause) => return Ok(Some(entry(Kind::Attempt, None, 1, cause.into()))),
-            News::Draft(_) | News::Failed(_) if stands.is_some() => return Ok(None),
+            .is_some_and(|kind| kind != Kind::Failed);
+        match update.news {
+            News::Attempt(cause) => entry(Kind::Attempt, None, 1, cause.into()),
+            News::Draft(_) | News::Failed(_) if stands => Ok(None),
             News::Draft(draft) => {
                 let known = read(slot.draft)?;
-                let best = merged(known.clone(), *draft);
-                let new = Some(&best) != known.as_ref();
-                return Ok(new.then(|| entry(Kind::Draft, None, 0, best.encode())));
+                match merge([known.clone(), Some(decode(&draft.bytes)?)]) {
+                    Some(best) if Some(&best) != known.as_ref() => {
+                        entry(Kind::Draft, None, 0, best.encode())
+                    }
+                    _ => Ok(None),
+                }
             }
             News::Failed(cause) => {
-                let best = earlier()?
-                    .into_iter()
-                    .chain(read(slot.draft)?)
-                    .reduce(Record::merged);
-                let record = match best {
+                let record = match merge([earlier()?, read(slot.draft)?]) {
                     Some(best) if best.status.is_proved() => best,
                     Some(best) => best.into_failed(cause),
                     None => Record::failed(cause),
                 };
-                (record, time_limit, failures.max(1))
+                result(Encoded::of(&record), time_limit, failures.max(1))
             }
-            News::Result(result) => {
-                let tried_for = if result.timed_out {
-                    result.time_limit
-                } else {
-                    time_limit
-                };
+            News::Result(new) if slot.result.is_none() && slot.draft.is_none() => {
+                result(new, Duration::ZERO, failures + 1)
+            }
+            News::Result(new) => {
                 let earlier = earlier()?;
-                let best = merged(earlier.clone(), merged(read(slot.draft)?, *result));
-                let gain = |record: &Record| {
-                    (
-                        record.status,
-                        record.objective,
-                        record.lower_bound,
-                        record.timed_out,
-                    )
-                };
-                if stands.is_some() && earlier.as_ref().map(gain) == Some(gain(&best)) {
-                    return Ok(None);
+                let known = earlier.as_ref().filter(|_| stands).map(worth);
+                match merge([earlier, read(slot.draft)?, Some(decode(&new.bytes)?)]) {
+                    Some(best) if Some(worth(&best)) != known => result(
+                        Encoded::of(&best),
+                        new.stopped_at.unwrap_or(time_limit),
+                        failures + 1,
+                    ),
+                    _ => Ok(None),
                 }
-                (best, tried_for, failures + 1)
             }
-        };
-        let stopped_at = record
-            .timed_out
-            .then(|| record.time_limit.max(tried_for).as_secs_f64());
-        Ok(Some(entry(
-            kind_of(record.status),
-            stopped_at,
-            attempts,
-            record.encode(),
-        )))
+        }
     }
 }
 
-fn kind_of(status: Status) -> Kind {
-    Kind::named(status.as_str()).unwrap_or(Kind::Failed)
+fn decode(bytes: &[u8]) -> Result<Record> {
+    Record::decode(bytes).map_err(Error::input)
+}
+
+/// The best that a cell's records, the oldest first, know between them.
+fn merge(records: impl IntoIterator<Item = Option<Record>>) -> Option<Record> {
+    records.into_iter().flatten().reduce(Record::merged)
+}
+
+/// All in which a repeated result can be better than the first.
+fn worth(record: &Record) -> impl PartialEq + use<> {
+    (
+        record.status,
+        record.objective,
+        record.lower_bound,
+        record.timed_out,
+    )
 }

@@ -1,5 +1,6 @@
 //! The coordinator's socket, and the addresses under which workers find it.
 
+use std::collections::BTreeSet;
 use std::io;
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, ToSocketAddrs};
 
@@ -12,6 +13,9 @@ use crate::folder::host_name;
 
 /// Enough for every worker of a large cluster to come back at once.
 const BACKLOG: u32 = 4096;
+
+/// The most numeric addresses in a join file, since a worker may have to try each.
+const MAX_ADDRESSES: usize = 6;
 
 pub(super) struct Listener {
     pub socket: TcpListener,
@@ -55,7 +59,13 @@ impl Listener {
             Some(name) => vec![with_port(name, bound.port())?],
             None if bound.ip().is_unspecified() => {
                 let named = with_port(&host_name(), bound.port());
-                named.into_iter().chain([listener.own_address()]).collect()
+                let routes = std::fs::read_to_string("/proc/net/fib_trie").unwrap_or_default();
+                let numbered = own_addresses(&routes).map(|ip| format!("{ip}:{}", bound.port()));
+                named
+                    .into_iter()
+                    .chain(numbered)
+                    .chain([listener.own_address()])
+                    .collect()
             }
             None => vec![bound.to_string()],
         };
@@ -96,6 +106,17 @@ fn bind(address: SocketAddr) -> io::Result<TcpListener> {
     socket.set_reuseaddr(true)?;
     socket.bind(address)?;
     socket.listen(BACKLOG)
+}
+
+/// This machine's IPv4 addresses in Linux's table of routes, for workers that cannot resolve its name.
+fn own_addresses(routes: &str) -> impl Iterator<Item = Ipv4Addr> {
+    let pairs = routes.lines().zip(routes.lines().skip(1));
+    let local = pairs.filter(|(_, kind)| kind.trim() == "/32 host LOCAL");
+    let ips = local.filter_map(|(line, _)| line.rsplit(' ').next()?.parse::<Ipv4Addr>().ok());
+    let ips: BTreeSet<_> = ips
+        .filter(|ip| !ip.is_loopback() && !ip.is_link_local())
+        .collect();
+    ips.into_iter().take(MAX_ADDRESSES)
 }
 
 /// `HOST:PORT` from `HOST` or `HOST:PORT`.

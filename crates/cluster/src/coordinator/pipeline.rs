@@ -13,7 +13,7 @@ use spansweep_sweep::{Checker, Job, Plan, Record, Status};
 use tokio::sync::mpsc;
 
 use super::driver::Event;
-use super::ledger::{Change, Ledger, News, Update};
+use super::ledger::{Change, Encoded, Ledger, News, Update};
 use super::server::Outbox;
 use crate::error::{Error, Result};
 use crate::scheduler::{CellId, LaneId, WorkerId};
@@ -24,7 +24,8 @@ const COMMIT_INTERVAL: Duration = Duration::from_millis(25);
 
 const MAX_BATCH: usize = 4096;
 
-const MAX_CHECKERS: usize = 4;
+/// Each keeps tens of megabytes of routes, and verifies some thousands of small designs a second.
+const MAX_CHECKERS: usize = 3;
 
 const TRIAL: &str = r#"
     networks = [{ generate = { nodes = 5, degree = 2.8 } }]
@@ -221,27 +222,16 @@ impl Stage {
 
     fn check(&self, claims: Receiver<Claim>, updates: Sender<(Ticket, Update)>) -> Result<()> {
         let mut checker = Checker::new();
-        for Claim {
-            ticket,
-            worker,
-            record,
-        } in claims
-        {
-            match verified(&mut checker, &self.plan.job(ticket.cell as usize), &record) {
+        for claim in claims {
+            let (ticket, worker, cell) = (claim.ticket, claim.worker, claim.ticket.cell);
+            match verified(&mut checker, &self.plan.job(cell as usize), &claim.record) {
                 Ok(record) => {
-                    let news = if ticket.holds {
-                        News::Result
-                    } else {
-                        News::Draft
-                    }(record.into());
-                    let _ = updates.send((
-                        ticket,
-                        Update {
-                            cell: ticket.cell,
-                            worker,
-                            news,
-                        },
-                    ));
+                    let record = Encoded::new(&record, claim.record.to_vec());
+                    let news = match ticket.holds {
+                        true => News::Result(record),
+                        false => News::Draft(record),
+                    };
+                    let _ = updates.send((ticket, Update { cell, worker, news }));
                 }
                 Err(cause) => self.tell(Event::Rejected(ticket, cause)),
             }

@@ -24,6 +24,9 @@ const PAUSES: (Duration, Duration) = (Duration::from_millis(50), Duration::from_
 /// How long one call may take to be welcomed.
 const CALL_TIME: Duration = Duration::from_secs(20);
 
+/// How long connecting may take, to the first address and to each further one.
+const CONNECT_TIMES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_secs(2));
+
 /// How long a ping may go unanswered, and how often one is sent.
 const KEEPALIVE: Duration = Duration::from_secs(20);
 
@@ -163,6 +166,11 @@ async fn connect(
 async fn call_any(file: &JoinFile, hello: &Hello, time: Duration) -> Result<Session, Miss> {
     let mut first = None;
     for endpoint in file.endpoints().map_err(Miss::Refused)? {
+        let endpoint = endpoint.connect_timeout(if first.is_none() {
+            CONNECT_TIMES.0
+        } else {
+            CONNECT_TIMES.1
+        });
         let miss = match timeout(time, call(endpoint, &file.token, hello)).await {
             Ok(Ok(session)) => return Ok(session),
             Ok(Err(miss)) => miss,

@@ -34,7 +34,7 @@ const REJOIN_WAIT: Duration = Duration::from_millis(2500);
 const PARTING_WAIT: Duration = Duration::from_secs(3);
 
 /// No job goes out while this many results wait to be verified and stored.
-const MAX_UNSETTLED: usize = 20_000;
+const MAX_UNSETTLED: usize = 8192;
 
 /// What the driver reacts to.
 pub(crate) enum Event {
