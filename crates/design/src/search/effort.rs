@@ -29,7 +29,7 @@ pub(super) struct Effort {
 impl Effort {
     pub fn new(instance: &Instance) -> Self {
         // On small networks the proof soon finds the best design by itself. On large ones flow checks are dear.
-        let size = (instance.spans() as f64 / 36.0).powi(2);
+        let size = (instance.spans() as f64 / 36.0).powi(3);
         Self {
             charged: [0.0; 3],
             shares: [(0.15 * size).min(2.0), size.min(1.0), 1.0],

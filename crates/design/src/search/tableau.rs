@@ -237,7 +237,7 @@ impl Tableau {
             } else {
                 -basic.value
             };
-            let length = square + 1e-3;
+            let length = square + 0.3;
             if fault > FEASIBLE && fault * fault * best_length > best_fault * length {
                 (best, best_fault, best_length) = (Some(row), fault * fault, length);
             }

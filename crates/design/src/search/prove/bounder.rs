@@ -96,7 +96,7 @@ impl<'a> Bounder<'a> {
         let (mut fresh_rounds, mut stored_rounds, at_once, patience) = match visit {
             Visit::Root { patience } => (2, 30, 15, patience),
             Visit::Best { patience } => (1, 30, 15, patience),
-            Visit::Below => (0, 10, 5, 0),
+            Visit::Below => (0, 4, 7, 0),
         };
         let (mut vector, mut doubted) = (None, false);
         for _ in 0..MAX_ROUNDS {

@@ -14,6 +14,8 @@ use crate::search::tableau::{Ended, Tableau};
 
 /// The share of the summed magnitudes taken off each bound. It is far above what rounding in `f64` can add.
 const SAFETY: f64 = 1e-11;
+/// A row with less slack than this is likely to be needed again, and stays in the tableau.
+const LOOSE: f64 = 0.06;
 /// After this many pivots a tableau is set up afresh rather than kept.
 const MOST_WEAR: u64 = 5000;
 
@@ -195,7 +197,7 @@ impl Relaxation {
     }
 
     pub fn drop_loose_rows(&mut self) {
-        self.tableau.drop_loose_rows(1e-6);
+        self.tableau.drop_loose_rows(LOOSE);
     }
 
     /// Rules out these columns.

@@ -11,13 +11,16 @@ const PER_BLOCK: usize = BLOCK * WIDE;
 /// A row is violated when its value is below this.
 const MET: f32 = 1.0 - 1e-4;
 
+/// A stored row is worth its pivots if it is violated by this share of its length.
+const WORTH_ADDING: f32 = 0.04;
+
 /// The coefficients of the levels that a design takes add up to at least 1.
 pub(super) struct Row {
     /// One for each column, from 0 to 1. They are rounded up, so that rounding can only weaken the row.
     pub coefficients: Box<[f32]>,
     /// Equal rows have equal prints.
     print: u64,
-    /// How far the row's value can vary, for comparing violations.
+    /// How far the row's value moves over each span's first few levels, for comparing violations.
     length: f32,
 }
 
@@ -38,7 +41,7 @@ impl Row {
         let reach = |span: usize| {
             ladder
                 .columns(span)
-                .take(5)
+                .take(3)
                 .map(|column| coefficients[column])
                 .fold(0.0, f32::max)
                 .powi(2)
@@ -169,7 +172,7 @@ impl Rows {
         self.last_used[number] = self.clock;
     }
 
-    /// Up to `most` of the rows that `point` violates, the worst first.
+    /// Up to `most` of the rows that `point` violates worst.
     pub fn most_violated(
         &mut self,
         point: &[(usize, f32)],
@@ -184,6 +187,7 @@ impl Rows {
         self.violated
             .iter_mut()
             .for_each(|(number, value)| *value = (*value - 1.0) / self.rows[*number].length);
+        self.violated.retain(|&(_, depth)| depth < -WORTH_ADDING);
         let order = |a: &(usize, f32), b: &(usize, f32)| a.1.total_cmp(&b.1).then(a.0.cmp(&b.0));
         if self.violated.len() > most {
             self.violated.select_nth_unstable_by(most, order);

@@ -12,7 +12,7 @@ use crate::search::cut::Cut;
 use crate::search::{Search, locked};
 
 /// The rows that are searched at each node.
-const STORED_ROWS: usize = 1500;
+const STORED_ROWS: usize = 1200;
 /// Wider cutsets and cuts gain too little from their hulls.
 const WIDEST_CUTSET: usize = 12;
 const WIDEST_CUT: usize = 8;
@@ -20,7 +20,7 @@ const WIDEST_CUT: usize = 8;
 const HULLS_AT_ONCE: usize = 30;
 const HULL_MISSES: usize = 8;
 /// Below the root, the percentages of the proof's work that go to hulls, and to flow checks of fractional points.
-const HULL_PERCENT: i64 = 18;
+const HULL_PERCENT: i64 = 14;
 const CHECK_PERCENT: i64 = 6;
 
 pub(super) struct Separator<'a> {
