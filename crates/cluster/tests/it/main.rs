@@ -93,7 +93,7 @@ fn a_result_that_does_not_verify_is_never_stored() {
     );
     let right = solve(&assign);
     worker.result(&assign, &right);
-    drop(worker);
+    worker.solve_all();
     assert_eq!(coordinator.finish().record(0), right);
 }
 
@@ -125,7 +125,7 @@ fn messages_that_make_no_sense_do_no_harm() {
         }
     }
     worker.result(&assign, &solve(&assign));
-    drop(worker);
+    worker.solve_all();
     assert_eq!(coordinator.finish().stored(0).attempts, 1);
 }
 
