@@ -11,3 +11,4 @@ mod prices;
 mod reference;
 mod report;
 mod solve;
+mod stored;

@@ -40,9 +40,12 @@ pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>)> {
             MAX_BYTES >> 20
         )));
     }
-    let text = spansweep_network::decode_text(&bytes).map_err(|error| match error.line() {
-        None if !is_toml(path) => refuse(&format!("it is not text{NOT_A_SWEEP}")),
-        _ => refuse(&error),
+    let text = spansweep_network::decode_text(&bytes).map_err(|error| {
+        if is_toml(path) {
+            refuse(&error)
+        } else {
+            refuse(&format!("it is not text{NOT_A_SWEEP}"))
+        }
     })?;
     // UTF-16 and UTF-32 have zero bytes, which no code page has.
     let guessed = str::from_utf8(&bytes).is_err() && !bytes.contains(&0);

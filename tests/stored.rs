@@ -1,0 +1,68 @@
+//! A campaign folder of each release must open, whole, in this one.
+
+use std::fs;
+use std::path::Path;
+
+use crate::support::{Row, Sandbox, read_csv, repository};
+
+/// Every stored value must be exported again. A table may have gained columns.
+#[track_caller]
+fn assert_keeps(stored: &[Row], exported: &[Row]) {
+    assert_eq!(stored.len(), exported.len());
+    for (stored, exported) in stored.iter().zip(exported) {
+        for (column, value) in stored {
+            assert_eq!(exported.get(column), Some(value), "{column} of {stored:?}");
+        }
+    }
+}
+
+fn copy(from: &Path, sandbox: &Sandbox, to: &str) {
+    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
+        let to = format!("{to}/{}", entry.file_name().display());
+        if entry.path().is_dir() {
+            copy(&entry.path(), sandbox, &to);
+        } else {
+            sandbox.write(&to, fs::read(entry.path()).unwrap());
+        }
+    }
+}
+
+#[test]
+fn a_campaign_of_the_first_release_opens_exports_and_resumes() {
+    let (fixture, sandbox) = (repository("tests/fixtures/campaign-0.1.0"), Sandbox::new());
+    copy(&fixture, &sandbox, ".");
+    let table = |folder: &Path, name: &str| read_csv(&folder.join(format!("results/{name}.csv")));
+
+    assert_eq!(
+        sandbox.run("status results --json").succeeds().json()["done"],
+        24
+    );
+    sandbox
+        .run("verify results")
+        .succeeds()
+        .prints("12 designs verified, 12 without a design");
+    sandbox.run("report results").succeeds();
+    sandbox.run("export results --csv").succeeds();
+    for name in ["results", "spans", "nodes"] {
+        assert_keeps(&table(&fixture, name), &table(&sandbox.path("."), name));
+    }
+
+    // The same sweep must give the same keys, so only the added cells are solved.
+    let extended = sandbox
+        .read("sweep.toml")
+        .replace("[1, \"auto\"]", "[1, \"auto\", 3]");
+    sandbox.write("sweep.toml", extended);
+    sandbox
+        .run("plan sweep.toml --out results")
+        .succeeds()
+        .prints("24 done in results, 12 to solve");
+    sandbox
+        .run("run sweep.toml --out results --workers 1")
+        .succeeds();
+    let (added, kept): (Vec<_>, Vec<_>) = sandbox
+        .results("results")
+        .into_iter()
+        .partition(|row| row["hop_limit"] == "3");
+    assert_eq!(added.len(), 12);
+    assert_keeps(&table(&fixture, "results"), &kept);
+}
