@@ -50,6 +50,21 @@ fn the_report_exports_first_if_the_tables_are_missing_or_old() {
 }
 
 #[test]
+fn a_damaged_store_leaves_the_earlier_tables_to_report_on() {
+    let sandbox = campaign();
+    sandbox.write("out/campaign.sqlite", "damaged".repeat(1000));
+    let table = fs::File::options()
+        .write(true)
+        .open(sandbox.path("out/results.parquet"));
+    table.unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    sandbox
+        .run("report out")
+        .succeeds()
+        .says("an earlier export")
+        .prints("18 cells");
+}
+
+#[test]
 fn extra_tables_come_on_request_and_old_ones_are_pointed_out() {
     let sandbox = campaign();
     assert!(

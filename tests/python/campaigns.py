@@ -86,6 +86,7 @@ def simulate(
     return cells.join(designs[~lost]).assign(
         spans=spans,
         status=np.where(lost, trouble, status),
+        mean_working_hop_limit=hops - 0.4,
         mean_restoration_hop_limit=hops,
         doubling_discount_percent=discount,
         solve_seconds=np.minimum(

@@ -96,7 +96,7 @@ def test_the_model(campaign: Path) -> None:
         {
             "nodes": cells.nodes,
             "economy_of_scale": cells.doubling_discount_percent,
-            "hop_limit": hops.fillna(cells.mean_restoration_hop_limit),
+            "hop_limit": hops.fillna(cells.filter(regex="mean_.*_hop").mean(axis=1)),
             "degree": cells.degree.fillna(2 * cells.spans / cells.nodes),
         }
     )
@@ -146,6 +146,15 @@ def test_a_known_slope_is_found_but_wide_gaps_bar_a_conclusion(tmp_path: Path) -
     assert "This bears out" in " ".join(report_on(small, tmp_path).split())
     falling = small.assign(spans_eliminated=small.spans - small.spans_eliminated)
     assert "This goes against" in " ".join(report_on(falling, tmp_path).split())
+
+
+def test_a_poor_benchmark_design_puts_the_saving_in_doubt(tmp_path: Path) -> None:
+    cells = simulate(7).dropna(subset="cost").assign(gap=0.0, status="optimal")
+    cells.loc[cells.method == "pmscp", ["gap", "status"]] = [0.3, "feasible"]
+    assert "PMSCP designs" in report_on(cells, tmp_path)
+    pairs = table(tmp_path, "paired-comparisons")
+    assert list(pairs.wide_gaps) == list(pairs.against == "PMSCP")
+    assert list(pairs.pairs_proved == 0) == list(pairs.wide_gaps)
 
 
 def test_too_few_networks_give_a_message_and_no_interval(tmp_path: Path) -> None:

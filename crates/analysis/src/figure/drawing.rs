@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use spansweep_design::Design;
 use spansweep_network::Network;
 
+use super::labels::Labels;
 use super::{WIDTH, document, layout, text_width};
 use crate::text::{self, xml};
 
@@ -116,7 +117,7 @@ impl Map {
         const HEADING: f64 = 44.0;
         let width = f64::from(WIDTH) / columns as f64;
         let labelled = columns == 1 && self.names.len() <= MOST_LABELS;
-        let margin = if labelled { [56.0, 30.0] } else { [20.0, 12.0] };
+        let margin = if labelled { [72.0, 30.0] } else { [20.0, 12.0] };
         let positions = layout::positions(&self.positions, &self.spans, self.geographic);
         let (low, high) = layout::bounds(&positions);
         let extent = [0, 1].map(|axis| (high[axis] - low[axis]).max(f64::MIN_POSITIVE.sqrt()));
@@ -156,7 +157,7 @@ impl Map {
             "font-weight=\"bold\" fill=\"#222\"",
         );
         svg += &line(&panel.detail, 36, 11.0, "fill=\"#555\"");
-        let mut labels = String::new();
+
         for (&[a, b], &capacity) in self.spans.iter().zip(&panel.capacities) {
             let ([x1, y1], [x2, y2]) = (scale.places[a], scale.places[b]);
             let (look, meaning) = match capacity {
@@ -171,10 +172,6 @@ impl Map {
                 xml(&self.names[a]),
                 xml(&self.names[b]),
             );
-            let room = (x2 - x1).hypot(y2 - y1) > 55.0;
-            if scale.labelled && self.spans.len() <= MOST_LABELS && capacity > 0 && room {
-                labels += &tag(&capacity.to_string(), [(x1 + x2) / 2.0, (y1 + y2) / 2.0]);
-            }
         }
         let radius = if scale.labelled {
             6.0
@@ -186,57 +183,29 @@ impl Map {
                 "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"#fff\" stroke=\"#222\" stroke-width=\"1.2\"><title>{}</title></circle>\n",
                 xml(&self.names[node]),
             );
-            if scale.labelled {
-                labels += &self.node_label(node, scale);
+        }
+        if scale.labelled {
+            svg + &self.labels(panel, scale, radius)
+        } else {
+            svg
+        }
+    }
+
+    fn labels(&self, panel: &Panel, scale: &Scale, radius: f64) -> String {
+        let mut labels = Labels::around(&scale.places, radius, scale.width);
+        let size = if self.names.len() > 30 { 10.0 } else { 12.0 };
+        for (node, name) in self.names.iter().enumerate() {
+            let spans = self.spans.iter().filter(|ends| ends.contains(&node));
+            let neighbours: Vec<_> = spans.map(|[a, b]| scale.places[a + b - node]).collect();
+            labels.name(name, size, scale.places[node], &neighbours);
+        }
+        for (&[a, b], &capacity) in self.spans.iter().zip(&panel.capacities) {
+            if capacity > 0 && self.spans.len() <= MOST_LABELS {
+                labels.capacity(capacity, scale.places[a], scale.places[b]);
             }
         }
-        svg + &labels
+        labels.svg
     }
-
-    /// A node's name, in the widest opening between its spans.
-    fn node_label(&self, node: usize, scale: &Scale) -> String {
-        use std::f64::consts::TAU;
-        let [x, y] = scale.places[node];
-        let neighbours = self
-            .spans
-            .iter()
-            .filter(|ends| ends.contains(&node))
-            .map(|[a, b]| scale.places[a + b - node]);
-        let mut angles: Vec<f64> = neighbours
-            .map(|[to_x, to_y]| (to_y - y).atan2(to_x - x))
-            .collect();
-        angles.sort_by(f64::total_cmp);
-        angles.extend(angles.first().map(|first| first + TAU));
-        let widest = angles
-            .windows(2)
-            .max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])));
-        let (dy, dx) = widest
-            .map_or(0.0, |pair| (pair[0] + pair[1]) / 2.0)
-            .sin_cos();
-
-        let size = if self.names.len() > 30 { 10.0 } else { 12.0 };
-        let name = text::shortened(&self.names[node], 20);
-        let half = text_width(&name, size) / 2.0;
-        let x = (x + dx * (half + 12.0)).clamp(half + 2.0, scale.width - half - 2.0);
-        let y = y + dy * 18.0 + size * 0.35;
-        format!(
-            "<text x=\"{x:.1}\" y=\"{y:.1}\" font-size=\"{size}\" text-anchor=\"middle\" fill=\"#222\" stroke=\"#fff\" \
-             stroke-width=\"3\" stroke-linejoin=\"round\" paint-order=\"stroke\">{}</text>\n",
-            xml(&name)
-        )
-    }
-}
-
-/// A number on a small white plate.
-fn tag(number: &str, [x, y]: [f64; 2]) -> String {
-    let width = text_width(number, 10.0) + 6.0;
-    format!(
-        "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{width:.1}\" height=\"14\" rx=\"3\" fill=\"#fff\" stroke=\"#0072b2\" stroke-width=\"0.6\"/>\
-         <text x=\"{x:.1}\" y=\"{:.1}\" font-size=\"10\" text-anchor=\"middle\" fill=\"#222\">{number}</text>\n",
-        x - width / 2.0,
-        y - 7.0,
-        y + 3.5,
-    )
 }
 
 /// Sample lines for up to five of the capacities, and for elimination if there is any.

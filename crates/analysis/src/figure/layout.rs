@@ -1,5 +1,7 @@
 //! Where to draw each node.
 
+use std::collections::HashMap;
+
 use petgraph::algo::dijkstra;
 use petgraph::graph::UnGraph;
 
@@ -19,6 +21,7 @@ pub(super) fn positions(
         return by_hops(given.len(), spans);
     }
     let mut placed = among_neighbours(given, spans, extent);
+    fan_out(&mut placed, 0.035 * extent);
     if geographic {
         // Degrees of longitude are shorter than those of latitude, away from the equator.
         let squeeze = ((low[1] + high[1]) / 2.0).to_radians().cos().max(0.1);
@@ -47,6 +50,18 @@ fn direction(index: usize) -> Position {
     const GOLDEN_ANGLE: f64 = 2.399_963_229_728_653;
     let angle = index as f64 * GOLDEN_ANGLE;
     [angle.cos(), angle.sin()]
+}
+
+/// Moves apart nodes that share a site, which would hide the spans between them.
+fn fan_out(placed: &mut [Position], step: f64) {
+    let mut at_site = HashMap::new();
+    for position in placed {
+        let earlier: &mut usize = at_site.entry(position.map(f64::to_bits)).or_default();
+        *position = [0, 1].map(|axis| {
+            position[axis] + step * (*earlier as f64).sqrt() * direction(*earlier)[axis]
+        });
+        *earlier += 1;
+    }
 }
 
 /// Puts each node that has no position near the middle of its neighbours.
@@ -149,6 +164,16 @@ mod tests {
                 .all(|&[a, b]| (distance(a, b) / distance(0, 1) - 1.0).abs() < 0.05)
         );
         assert!(distance(0, 4) > 2.5 * distance(0, 1));
+    }
+
+    #[test]
+    fn nodes_at_one_site_are_moved_apart() {
+        let placed = positions(
+            &[Some([0.0, 0.0]), Some([0.0, 0.0]), Some([1000.0, 0.0])],
+            &[[0, 1], [1, 2]],
+            false,
+        );
+        assert!((placed[1][0].hypot(placed[1][1]) - 35.0).abs() < 1e-6 && placed[0] == [0.0, 0.0]);
     }
 
     #[test]

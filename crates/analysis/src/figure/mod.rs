@@ -3,6 +3,7 @@
 mod axis;
 pub(crate) mod chart;
 pub(crate) mod drawing;
+mod labels;
 mod layout;
 
 use crate::text;

@@ -38,6 +38,8 @@ pub(super) struct Document {
     pub overview: String,
     pub findings: Vec<String>,
     pub warnings: Vec<String>,
+    /// Whether any value is marked for its wide gaps.
+    pub has_doubts: bool,
     pub sections: Vec<Section>,
     /// The tables that the terminal shows.
     pub digest: Vec<Table>,
@@ -61,6 +63,7 @@ impl Document {
     /// Adds a table as the kind of block that `place` makes, unless it is empty.
     pub(super) fn table(&mut self, place: fn(Table) -> Block, mut table: Table) {
         if table.is_flagged() {
+            self.has_doubts = true;
             table = table.noting(&format!("† Here {DOUBT}."));
         }
         if !table.is_empty() {
@@ -115,7 +118,8 @@ impl Mark {
     }
 }
 
-pub(super) const BOOTSTRAP_WHISKERS: &str = "95% bootstrap intervals over networks";
+pub(super) const BOOTSTRAP_WHISKERS: &str =
+    "95% bootstrap intervals over networks, unless these are too few or all alike";
 
 /// A chart whose places and series are the levels of two factors.
 pub(super) struct Plot<'a> {

@@ -99,6 +99,11 @@ pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
     effort::add(&results, &all, &mut document)?;
     designs::add(&results, &mut document)?;
 
+    if document.has_doubts {
+        let doubt = "Where a value is marked †, or drawn open, the gaps are too wide for a conclusion about optimal designs.";
+        document.warnings.push(doubt.into());
+    }
+
     let folder = dir.join("report");
     files::write(&folder, &document)?;
     let whole = dir.canonicalize().unwrap_or_default();

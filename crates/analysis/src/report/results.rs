@@ -115,9 +115,12 @@ pub(super) fn saving_against(method: Method) -> Expr {
     percent(other.clone() - col("cost"), other)
 }
 
-/// Whether the same cell under `method` is proved.
-pub(super) fn is_proved_under(method: Method) -> Expr {
-    col(format!("optimal under {method}"))
+/// The wider of a cell's gap and that of the same cell under `method`, if both have one.
+pub(super) fn gap_against(method: Method) -> Expr {
+    let other = col(format!("gap of {method}"));
+    when(col("gap").gt(other.clone()).or(col("gap").is_null()))
+        .then(col("gap"))
+        .otherwise(other)
 }
 
 impl Results {
@@ -262,13 +265,10 @@ impl Results {
             let beside = self
                 .cells()
                 .filter(self.is_method(method))
-                .with_column(has_status(Status::Optimal).alias("optimal"))
                 .group_by([col("case")])
                 .agg([
                     col("cost").first().alias(format!("cost of {method}")),
-                    col("optimal")
-                        .first()
-                        .alias(format!("optimal under {method}")),
+                    col("gap").first().alias(format!("gap of {method}")),
                 ]);
             let mut how = JoinArgs::new(JoinType::Left);
             how.maintain_order = MaintainOrderJoin::Left;

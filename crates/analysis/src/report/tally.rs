@@ -6,7 +6,7 @@ use crate::table::{Format, Row};
 use crate::text;
 
 /// A design with a wider gap than this may differ from the optimum by several spans.
-const WIDE_GAP: f64 = 0.01;
+pub(super) const WIDE_GAP: f64 = 0.01;
 
 /// A group is doubtful when more than one design in this many has a wide gap.
 const DOUBTFUL_ONE_IN: usize = 5;
@@ -14,6 +14,10 @@ const DOUBTFUL_ONE_IN: usize = 5;
 /// What the dagger and the open marks mean.
 pub(super) const DOUBT: &str = "more than a fifth of the designs have a gap above 1%, so the value describes the \
                                 designs found and not the optima";
+
+pub(super) fn is_doubtful(wide_gaps: usize, designs: usize) -> bool {
+    wide_gaps * DOUBTFUL_ONE_IN > designs
+}
 
 /// How one cell ended.
 #[derive(Clone, Copy, Debug)]
@@ -88,7 +92,7 @@ impl Tally {
     }
 
     pub(super) fn is_doubtful(&self) -> bool {
-        self.wide_gaps * DOUBTFUL_ONE_IN > self.designs
+        is_doubtful(self.wide_gaps, self.designs)
     }
 
     /// Adds the counts to a table's row.

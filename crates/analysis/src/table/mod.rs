@@ -224,10 +224,9 @@ impl Table {
                 format => format,
             };
             let mut cells: Vec<String> = values().map(|values| words(values, format)).collect();
-            let footer_format = if let Format::UpTo(most) = field.format {
-                Format::Fixed(most)
-            } else {
-                format
+            let footer_format = match (field.format, format) {
+                (Format::UpTo(_), Format::Fixed(decimals)) => Format::Fixed(decimals.max(1)),
+                _ => format,
             };
             cells.extend(
                 self.footer

@@ -29,7 +29,14 @@ const WIDEST_PROSE: usize = 100;
 pub fn run(args: Args) -> Result {
     if tables_are_behind(&args.dir) {
         output::note("Exporting the latest results first.");
-        export::write_tables(&args.dir, &ExportOptions::default())?;
+        match export::write_tables(&args.dir, &ExportOptions::default()) {
+            Err(failure) if args.dir.join(RESULTS_FILE).exists() => {
+                output::warn(format!(
+                    "reporting on the tables of an earlier export, since {failure}"
+                ));
+            }
+            outcome => drop(outcome?),
+        }
     }
     let mut options = ReportOptions::default();
     options.network = args.network;

@@ -2,17 +2,17 @@
 
 use polars::prelude::*;
 use spansweep_design::Method;
-use spansweep_sweep::Status;
 
 use crate::error::Result;
 use crate::figure::chart::Style;
 use crate::report::document::{BOOTSTRAP_WHISKERS, Block, Document, Mark, Plot, interval_note};
 use crate::report::factor::Factor;
 use crate::report::group::{Estimate, Group};
-use crate::report::results::{Results, has_status, is_proved_under, only, percent, saving_against};
+use crate::report::results::{Results, gap_against, only, percent, saving_against};
+use crate::report::tally::{WIDE_GAP, is_doubtful};
 use crate::stats::paired;
 use crate::table::{Format, Row, Table};
-use crate::text::counted;
+use crate::text::{counted, grouped};
 
 const PAIRS: [(Method, Method); 3] = [
     (Method::Mscp, Method::Pmscp),
@@ -124,7 +124,6 @@ fn savings(results: &Results, document: &mut Document) -> Result<()> {
     let keys = [
         "method",
         "cost_scheme",
-        "networks",
         "mean_cost",
         "saving_percent",
         "excess_percent",
@@ -141,11 +140,12 @@ fn comparisons(results: &Results, document: &mut Document) -> Result<()> {
         .into_iter()
         .filter(|&(_, other)| results.method(other).is_some())
     {
-        let both_proved = only(
-            has_status(Status::Optimal).and(is_proved_under(other)),
-            col("cost"),
-        );
-        let measures = [saving_against(other), both_proved];
+        let count_where = |condition| only(condition, saving_against(other));
+        let measures = [
+            saving_against(other),
+            count_where(gap_against(other).eq(lit(0.0))),
+            count_where(gap_against(other).gt(lit(WIDE_GAP))),
+        ];
         let Some(all) = results.overall(results.is_method(method), &measures)? else {
             continue;
         };
@@ -169,11 +169,13 @@ fn comparisons(results: &Results, document: &mut Document) -> Result<()> {
         let estimate = all.samples[0].estimate();
         rows.push(comparison(start("(all)"), &all, estimate));
         if let Some(saving) = estimate.words() {
-            let unproved = match all.tally.designs - all.tally.count(Status::Optimal) {
+            let pairs = all.samples[0].cells;
+            let unproved = match pairs - all.samples[1].cells {
                 0 => String::new(),
                 count => format!(
-                    " More time could improve on {}.",
-                    counted(count, &format!("unproved {name} design"))
+                    " A design is unproved in {} of {}.",
+                    grouped(count),
+                    counted(pairs, "pair")
                 ),
             };
             let networks = counted(estimate.networks, "network");
@@ -218,5 +220,5 @@ fn comparison(row: Row, group: &Group, estimate: Estimate) -> Row {
         .count("pairs", "Pairs", pairs)
         .count("pairs_proved", "Both proved", group.samples[1].cells)
         .exceptions("unpaired", "Unpaired", group.tally.cells - pairs)
-        .flag("wide_gaps", group.tally.is_doubtful())
+        .flag("wide_gaps", is_doubtful(group.samples[2].cells, pairs))
 }

@@ -67,7 +67,9 @@ impl Means {
             .iter()
             .enumerate()
             .fold(row, |row, (index, Measure(key, heading, _))| {
-                let format = if key.starts_with("price") {
+                let format = if key.starts_with("price")
+                    || (key == "cost" && self.by.contains(&Factor::Network))
+                {
                     Format::UpTo(2)
                 } else {
                     Format::UpTo(1)
@@ -247,12 +249,14 @@ fn designs(results: &Results, by: Vec<Factor>, document: &mut Document) -> Resul
         )
         .noting(means.note());
         if groups.len() > 1 && means.by[2..] == [Factor::Network] {
+            // A mean over only some of the designs would not compare with its neighbours.
+            let designs = groups.iter().filter(|group| group.tally.designs > 0);
             let mean = |index: usize| {
                 stats::mean(
-                    &groups
-                        .iter()
-                        .filter_map(|group| group.samples[index].mean())
-                        .collect::<Vec<_>>(),
+                    &designs
+                        .clone()
+                        .map(|group| group.samples[index].mean())
+                        .collect::<Option<Vec<_>>>()?,
                 )
             };
             let row = means.columns(Row::default().text("network", "Network", "Mean"), mean);

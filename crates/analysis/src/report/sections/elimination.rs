@@ -4,7 +4,6 @@ use std::path::Path;
 
 use polars::prelude::*;
 use spansweep_design::Method;
-use spansweep_sweep::Status;
 
 use super::topology;
 use crate::error::Result;
@@ -203,22 +202,16 @@ fn by_scheme(results: &Results, all: &Group, document: &mut Document) -> Result<
         ));
     }
     if all.samples[RANGED].cells > 0 {
-        document.findings.push(format!(
-            "Optimal designs tie with different numbers of eliminated spans in {} of the {} whose range is proved.",
-            text::grouped(all.samples[TIED].cells),
-            counted(all.samples[RANGED].cells, "cell"),
-        ));
+        let cells = counted(all.samples[RANGED].cells, "cell");
+        document.findings.push(match all.samples[TIED].cells {
+            0 => format!("In the {cells} whose range is proved, all optimal designs eliminate the same number of spans."),
+            ties => format!(
+                "Optimal designs tie with different numbers of eliminated spans in {} of the {cells} whose range is proved.",
+                text::grouped(ties),
+            ),
+        });
     }
-    if all.tally.wide_gaps > 0 {
-        document.warnings.push(format!(
-            "{} of {} {} a gap above 1%, and {} are proved optimal. {} Run again with a higher time limit to narrow the gaps.",
-            text::grouped(all.tally.wide_gaps),
-            counted(all.tally.designs, "MJCP design"),
-            if all.tally.wide_gaps == 1 { "has" } else { "have" },
-            text::grouped(all.tally.count(Status::Optimal)),
-            "Where a value is marked †, or drawn open, the gaps are too wide for a conclusion about optimal designs.",
-        ));
-    }
+
     Ok(())
 }
 

@@ -29,15 +29,20 @@ struct Term {
 
 /// A term for each thing that the campaign varies, and the factors that cannot be given one.
 fn terms(results: &Results) -> Result<(Vec<Term>, Vec<Factor>)> {
-    // An `auto` limit has no number of its own, so the mean limit that it came to stands in.
-    let hops = results.levels(Factor::Hops).iter().enumerate().fold(
-        col("mean_restoration_hop_limit"),
-        |rest, (index, level)| {
-            level.position.map_or(rest.clone(), |hops| {
-                when(Factor::Hops.is(index)).then(lit(hops)).otherwise(rest)
-            })
-        },
-    );
+    // An `auto` limit or a pair of limits is no single number, so the mean of what it came to stands in.
+    let restoration = col("mean_restoration_hop_limit");
+    let mean_hops =
+        (col("mean_working_hop_limit").fill_null(restoration.clone()) + restoration) / lit(2.0);
+    let hops =
+        results
+            .levels(Factor::Hops)
+            .iter()
+            .enumerate()
+            .fold(mean_hops, |rest, (index, level)| {
+                level.position.map_or(rest.clone(), |hops| {
+                    when(Factor::Hops.is(index)).then(lit(hops)).otherwise(rest)
+                })
+            });
     let term = |factor, key: &str, step: &str, value| Term {
         factor,
         key: key.into(),

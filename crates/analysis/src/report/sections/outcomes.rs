@@ -56,6 +56,23 @@ pub(in crate::report) fn add(
 
     let by = [Factor::Method];
     let groups = results.groups(lit(true), &by, &[])?;
+    let wide = groups.iter().filter(|group| group.tally.wide_gaps > 0).map(
+        |Group { levels, tally, .. }| {
+            let designs = format!("{} design", results.label(Factor::Method, levels[0]));
+            format!(
+                "{} of {}",
+                text::grouped(tally.wide_gaps),
+                counted(tally.designs, &designs)
+            )
+        },
+    );
+    let wide: Vec<String> = wide.collect();
+    if !wide.is_empty() {
+        document.warnings.push(format!(
+            "The gap is above 1% for {}. Running again with a higher time limit reopens the cells that it stopped.",
+            text::listed(&wide),
+        ));
+    }
     let rows = groups.iter().map(|group| {
         group.tally.columns(results.row(&by, &group.levels).count(
             "networks",

@@ -97,6 +97,8 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
     let mut digest = table.narrowed(&[
         "method",
         "cost_scheme",
+        "cost",
+        "paper_cost",
         "saving_percent",
         "paper_saving_percent",
         "eliminated_percent",

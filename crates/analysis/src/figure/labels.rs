@@ -1,0 +1,94 @@
+//! Finds room for the names of nodes and the capacities of spans.
+
+use std::f64::consts::TAU;
+
+use super::text_width;
+use crate::text::{self, xml};
+
+type Point = [f64; 2];
+
+/// The labels of one panel. One that finds no room is left out; its line or circle still has a tooltip.
+pub(super) struct Labels {
+    /// The centre and half the size of each box that is in use.
+    taken: Vec<(Point, Point)>,
+    width: f64,
+    pub svg: String,
+}
+
+impl Labels {
+    /// Room in a panel of this `width`, around nodes of this `radius`.
+    pub(super) fn around(nodes: &[Point], radius: f64, width: f64) -> Self {
+        Self {
+            taken: nodes.iter().map(|&node| (node, [radius; 2])).collect(),
+            width,
+            svg: String::new(),
+        }
+    }
+
+    /// Takes the first of `centres` at which a box is clear of all the others.
+    fn claim(&mut self, mut centres: impl Iterator<Item = Point>, half: Point) -> Option<Point> {
+        let centre = centres.find(|centre| {
+            let is_clear = |(other, reach): &(Point, Point)| {
+                (0..2).any(|axis| (centre[axis] - other[axis]).abs() >= half[axis] + reach[axis])
+            };
+            (half[0]..=self.width - half[0]).contains(&centre[0]) && self.taken.iter().all(is_clear)
+        })?;
+        self.taken.push((centre, half));
+        Some(centre)
+    }
+
+    /// A node's name, as far as it can be from the spans to its `neighbours`.
+    pub(super) fn name(&mut self, name: &str, size: f64, [x, y]: Point, neighbours: &[Point]) {
+        const DIRECTIONS: u32 = 24;
+        let spans: Vec<f64> = neighbours
+            .iter()
+            .map(|[to_x, to_y]| (to_y - y).atan2(to_x - x))
+            .collect();
+        let crowding = |angle: f64| {
+            spans
+                .iter()
+                .map(|span| (angle - span).cos())
+                .fold(-1.0, f64::max)
+        };
+        let mut angles: Vec<f64> = (0..DIRECTIONS)
+            .map(|k| TAU * f64::from(k) / f64::from(DIRECTIONS))
+            .collect();
+        angles.sort_by(|&a, &b| crowding(a).total_cmp(&crowding(b)));
+
+        let name = text::shortened(name, 20);
+        let half = [text_width(&name, size) / 2.0, size / 2.0];
+        let beside = |angle: f64| {
+            let reach = |share: f64, half: f64| (1.5 * share).clamp(-1.0, 1.0) * (half + 8.0);
+            [
+                x + reach(angle.cos(), half[0]),
+                y + reach(angle.sin(), half[1]),
+            ]
+        };
+        if let Some([x, y]) = self.claim(angles.into_iter().map(beside), half) {
+            self.svg += &format!(
+                "<text x=\"{x:.1}\" y=\"{:.1}\" font-size=\"{size}\" text-anchor=\"middle\" fill=\"#222\" stroke=\"#fff\" \
+                 stroke-width=\"3\" stroke-linejoin=\"round\" paint-order=\"stroke\">{}</text>\n",
+                y + 0.35 * size,
+                xml(&name)
+            );
+        }
+    }
+
+    /// A span's capacity on a small white plate, near its middle.
+    pub(super) fn capacity(&mut self, capacity: u64, from: Point, to: Point) {
+        let half = [text_width(&capacity.to_string(), 10.0) / 2.0 + 3.0, 7.0];
+        let along = [0.5, 0.38, 0.62, 0.27, 0.73]
+            .map(|share| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis])));
+        if let Some([x, y]) = self.claim(along.into_iter(), half) {
+            self.svg += &format!(
+                "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"14\" rx=\"3\" fill=\"#fff\" stroke=\"#0072b2\" \
+                 stroke-width=\"0.6\"/><text x=\"{x:.1}\" y=\"{:.1}\" font-size=\"10\" text-anchor=\"middle\" \
+                 fill=\"#222\">{capacity}</text>\n",
+                x - half[0],
+                y - half[1],
+                2.0 * half[0],
+                y + 3.5,
+            );
+        }
+    }
+}
