@@ -95,13 +95,13 @@ async fn main() -> Result<()> {
         .stderr(fs::File::create(folder.path().join("log"))?)
         .spawn()?;
     let (pid, out) = (coordinator.id().to_string(), folder.path().join("out"));
-    let mut shared = None;
+    let (mut shared, mut workers) = (None, tokio::task::JoinSet::new());
     let (mut answers, mut peak, mut served) = (Some(answers), 0.0, None);
     while coordinator.try_wait()?.is_none() {
         peak = figure(&pid, "status", "VmHWM:", 0).map_or(peak, |kilobytes| kilobytes / 1024.0);
         if let Some(answers) = answers.take_if(|_| out.join("join.toml").exists()) {
             let state = Arc::new(Shared::new(&out.join("join.toml"), answers, cells, &args)?);
-            (0..args.workers).for_each(|instance| drop(tokio::spawn(state.clone().work(instance))));
+            workers.extend((0..args.workers).map(|instance| state.clone().work(instance)));
             shared = Some(state);
         }
         if shared
@@ -121,11 +121,12 @@ async fn main() -> Result<()> {
     };
     assert_eq!(Campaign::open(&out)?.progress()?.counts.optimal, cells);
 
+    let stayed = workers.join_all().await.iter().flatten().count();
     let serving = (last - first).as_secs_f64();
     println!(
-        "{cells} cells of {} nodes, {} slots",
+        "{cells} cells of {} nodes, {} slots served to the end",
         args.nodes,
-        args.workers * u64::from(args.slots)
+        stayed * args.slots as usize
     );
     println!(
         "first job       {:.2} s after the start",

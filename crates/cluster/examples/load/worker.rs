@@ -77,11 +77,11 @@ impl Shared {
                     });
                 }
                 Some(to_worker::Kind::Ack(_)) => drop(self.acknowledged.fetch_add(1, Relaxed)),
-                Some(to_worker::Kind::Dismiss(_)) => break,
+                Some(to_worker::Kind::Dismiss(_)) => return Ok(()),
                 _ => {}
             }
         }
-        Ok(())
+        Err("the session ended early".into())
     }
 
     /// How long a job takes, from half the mean to half as much again, and its report.
