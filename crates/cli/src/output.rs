@@ -18,8 +18,10 @@ pub fn print(text: impl Display) -> Result {
 }
 
 /// Writes one JSON document to standard output.
-pub fn print_json(value: &serde_json::Value) -> Result {
-    print_bytes(format!("{value:#}\n").as_bytes())
+pub fn print_json(value: &impl serde::Serialize) -> Result {
+    let mut bytes = serde_json::to_vec_pretty(value).map_err(Failure::run)?;
+    bytes.push(b'\n');
+    print_bytes(&bytes)
 }
 
 /// Writes bytes to standard output as they are.

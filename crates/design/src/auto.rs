@@ -102,21 +102,7 @@ fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found,
     };
     let found = search::run(&alone, start.clone(), pool, &mut |_, _| {})?;
     let flows = found.flows.map(|flows| search::tighten(task, flows));
-    let cheapest_channel = |span: &crate::SpanPrices| {
-        span.modules
-            .iter()
-            .map(|module| module.channel_price)
-            .min()
-            .unwrap_or(0) as f64
-    };
-    let channels = task.working_bound(
-        &task
-            .prices
-            .spans()
-            .iter()
-            .map(cheapest_channel)
-            .collect::<Vec<_>>(),
-    );
+    let channels = task.working_bound(&task.prices.cheapest_channels());
     Ok(Found {
         flows: Some(task.better(start, flows)),
         bound: found.bound + channels,

@@ -141,6 +141,16 @@ impl Prices {
             .any(|module| module.channel_price > 0)
     }
 
+    /// The least that a lit channel costs on each span.
+    pub(crate) fn cheapest_channels(&self) -> Vec<f64> {
+        let cheapest =
+            |span: &SpanPrices| span.modules.iter().map(|module| module.channel_price).min();
+        self.spans
+            .iter()
+            .map(|span| cheapest(span).unwrap_or(0) as f64)
+            .collect()
+    }
+
     pub(crate) fn without_channels(&self) -> Self {
         let mut prices = self.clone();
         prices

@@ -1,5 +1,6 @@
 //! One design as JSON. The fields are named as the columns of the exported results.
 
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 use spansweep_design::{Design, Method};
 use spansweep_network::Network;
@@ -7,7 +8,29 @@ use spansweep_sweep::{NetworkRows, Plan, Row};
 
 use super::totals::Totals;
 
-pub fn design(plan: &Plan, solved: &NetworkRows<()>, row: &Row<()>) -> Value {
+/// The working routes can number hundreds of thousands, so they are borrowed and not copied.
+#[derive(Serialize)]
+struct Solved<'a> {
+    #[serde(flatten)]
+    fields: Map<String, Value>,
+    spans: Vec<Value>,
+    working_routes: Vec<WorkingRoute<'a>>,
+    restoration_routes: Vec<Value>,
+}
+
+#[derive(Serialize)]
+struct WorkingRoute<'a> {
+    source: &'a str,
+    target: &'a str,
+    spans: &'a [u32],
+    flow: u64,
+}
+
+pub fn design<'a>(
+    plan: &Plan,
+    solved: &'a NetworkRows<()>,
+    row: &'a Row<()>,
+) -> impl Serialize + use<'a> {
     let (network, cell, record) = (&solved.network, &row.cell, &row.record);
     let (design, routes) = (record.design.as_ref(), record.routes.as_ref());
     let joint_routes = routes.filter(|_| cell.method == Method::Mjcp);
@@ -65,12 +88,15 @@ pub fn design(plan: &Plan, solved: &NetworkRows<()>, row: &Row<()>) -> Value {
         "time_limit": number(record.time_limit.as_secs_f64()),
         "timed_out": record.timed_out,
     }));
-    add(lists(network, design));
-    fields.into()
+    with_lists(fields, network, design)
 }
 
 /// Every span, and the routes that carry flow. Without a design, spans have only their facts.
-fn lists(network: &Network, design: Option<&Design>) -> Value {
+fn with_lists<'a>(
+    fields: Map<String, Value>,
+    network: &'a Network,
+    design: Option<&'a Design>,
+) -> Solved<'a> {
     let name = |node: usize| &network.nodes()[node].name;
     let spans = network.spans().iter().enumerate().map(|(id, span)| {
         let built = design.and_then(|design| design.spans.get(id));
@@ -91,16 +117,22 @@ fn lists(network: &Network, design: Option<&Design>) -> Value {
         .map(|route| {
             let demand = network.demands()[route.demand];
             let (source, target) = (name(demand.source), name(demand.target));
-            json!({ "source": source, "target": target, "spans": route.spans, "flow": route.flow })
+            WorkingRoute {
+                source,
+                target,
+                spans: &route.spans,
+                flow: route.flow,
+            }
         });
     let restoration = design.iter().flat_map(|design| &design.restoration);
     let restoration = restoration
         .map(|route| json!({ "failed": route.failed, "spans": route.spans, "flow": route.flow }));
-    json!({
-        "spans": Vec::from_iter(spans),
-        "working_routes": Vec::from_iter(working),
-        "restoration_routes": Vec::from_iter(restoration),
-    })
+    Solved {
+        fields,
+        spans: spans.collect(),
+        working_routes: working.collect(),
+        restoration_routes: restoration.collect(),
+    }
 }
 
 /// A whole value as an integer, so that scripts can compare it with one.

@@ -34,15 +34,12 @@ pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
     let mut best = flows;
     let mut repair = Repair::new(instance, &best);
 
-    let cheapest_channel = |span: &crate::SpanPrices| {
-        span.modules
-            .iter()
-            .map(|module| module.channel_price)
-            .min()
-            .unwrap_or(0) as f64
-            + 1e-2
-    };
-    let prices: Vec<f64> = task.prices.spans().iter().map(cheapest_channel).collect();
+    let prices: Vec<f64> = task
+        .prices
+        .cheapest_channels()
+        .into_iter()
+        .map(|price| price + 0.01)
+        .collect();
     let solution = (instance.size() <= QUICK_LP)
         .then(|| by_the_unit::exact(instance, &prices, &capacities, task.deadline));
     if let Some(Ok(Some(solution))) = solution {
