@@ -17,7 +17,7 @@ use crate::{Design, Error, Method, Origin, Outcome, Problem, Settings, Status, m
 
 /// The share of the time limit for the engines. The rest is for the last pass and the verifier.
 const ENGINE_SHARE: f64 = 0.98;
-/// Listing routes and the last pass get this much beyond the time limit. So even the shortest limit gives a design,
+/// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even the shortest limit gives a design,
 /// and a late proof ends with the same design as an early one.
 const GRACE: Duration = Duration::from_millis(250);
 /// The most of the time that the main solve takes when the price of keeping every span is wanted too.
@@ -151,9 +151,14 @@ impl Solver {
             .filter(|(_, start)| *start == flows)
             .map_or(Origin::Own, |(position, _)| Origin::Start(position));
         if task.goal != Goal::Spare {
+            let grace = if task.value(&flows) == found.bound {
+                GRACE
+            } else {
+                GRACE.min(settings.time_limit / 20)
+            };
             flows = search::tighten(
                 &Task {
-                    deadline: limit.extended(GRACE),
+                    deadline: limit.extended(grace),
                     ..task
                 },
                 flows,
