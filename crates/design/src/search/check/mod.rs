@@ -25,6 +25,13 @@ use crate::flows::Flows;
 /// The most known cuts reported against one vector.
 const FAULTS_AT_ONCE: usize = 8;
 
+/// How many times longer the local search runs on a vector that resisted it once.
+const PERSISTENCE: u64 = 8;
+
+fn fractions(capacities: &[u64]) -> Vec<f64> {
+    capacities.iter().map(|&capacity| capacity as f64).collect()
+}
+
 pub(super) enum Verdict {
     /// Whole flows fit, and have been offered to the incumbent.
     Fits,
@@ -123,12 +130,7 @@ impl<'a> Checker<'a> {
         }
         let (mut cuts, mut near) = (self.known_faults(capacities), None);
         if cuts.is_empty() {
-            (cuts, near) = self.separate(
-                &capacities
-                    .iter()
-                    .map(|&capacity| capacity as f64)
-                    .collect::<Vec<_>>(),
-            );
+            (cuts, near) = self.separate(&fractions(capacities));
             cuts.retain(|cut| !cut.holds(capacities));
         }
         if !cuts.is_empty() {
@@ -139,8 +141,7 @@ impl<'a> Checker<'a> {
         else {
             return Ok(Verdict::Undecided);
         };
-        let steps = (instance.spans() as u64 * if instance.joint { 200 } else { 20 })
-            << (2 * patience.min(1));
+        let steps = self.repair_steps() * if patience > 0 { PERSISTENCE } else { 1 };
         if self.fit(&near, capacities, steps) {
             return Ok(Verdict::Fits);
         }
@@ -161,6 +162,18 @@ impl<'a> Checker<'a> {
             self.undecided.insert(capacities.to_vec());
         }
         Ok(verdict)
+    }
+
+    /// A longer local search in capacities that were left undecided. Each call takes another path.
+    pub fn try_again(&mut self, capacities: &[u64]) {
+        if let (_, Some(near)) = self.separate(&fractions(capacities)) {
+            self.fit(&near, capacities, PERSISTENCE * self.repair_steps());
+        }
+    }
+
+    fn repair_steps(&self) -> u64 {
+        let instance = self.search.task.instance;
+        instance.spans() as u64 * if instance.joint { 200 } else { 20 }
     }
 
     /// Repairs `flows` into the capacities. Fitting or not, the result is valid at its own cost, and is offered.

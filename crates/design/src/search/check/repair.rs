@@ -110,9 +110,16 @@ impl<'a> Repair<'a> {
     pub fn run(&mut self, steps: u64, random: &mut Random, work: &mut u64) -> bool {
         self.weights.fill(1);
         *work += self.weights.len() as u64 / 4;
-        for _ in 0..steps {
+        let memory = 10 * self.capacities.len() as u64;
+        for step in 1..=steps {
             if self.overdrawn.is_empty() {
                 break;
+            }
+            // Old weights fade, or they would drown those of the loans that are overdrawn now.
+            if step.is_multiple_of(memory) {
+                self.weights
+                    .iter_mut()
+                    .for_each(|weight| *weight = (*weight + 1) / 2);
             }
             *work += if self.instance.joint { 1000 } else { 150 };
             let loan = self.overdrawn[random.random_range(0..self.overdrawn.len())] as usize;

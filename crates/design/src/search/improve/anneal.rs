@@ -1,7 +1,7 @@
 //! Annealing over levels against the known cuts alone. Only a vector that meets them all and beats the best design
 //! goes to the flow check, which either confirms it or adds a cut.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use rand::RngExt;
@@ -19,9 +19,13 @@ const REACH: usize = 6;
 
 /// The cuts that each move is measured against.
 const MOST_CUTS: usize = 2000;
-/// A run's first and last temperature, as shares of the mean cost of a step between levels.
-const FIRST_HEAT: std::ops::Range<f64> = 0.1..0.5;
-const LAST_HEAT: f64 = 0.06;
+/// Temperatures, as shares of the mean cost of a step between levels. A run starts between the first and a top that
+/// rises with each fruitless run, since a design of another shape lies beyond a high ridge.
+const COOLEST_START: f64 = 0.15;
+const HOTTEST_START: std::ops::Range<f64> = 0.4..1.1;
+const LAST_HEAT: f64 = 0.1;
+/// How often an undecided vector is tried again.
+const MOST_TRIES: u32 = 6;
 const STAGES: usize = 100;
 /// The moves for each span between two drops in temperature.
 const SWEEPS_PER_STAGE: usize = 32;
@@ -45,11 +49,15 @@ pub(crate) struct Anneal<'a> {
     penalty: f64,
     /// Vectors that meet the cuts, but in which no flows were found.
     refused: HashSet<Vec<u64>>,
+    /// Those of them that were left undecided, each after the times that it was tried again and its cost.
+    doubtful: BTreeSet<(u32, u64, Vec<u64>)>,
     temperature: f64,
     /// What each stage multiplies the temperature by.
     cooling: f64,
     /// The moves left in this run.
     moves_left: usize,
+    /// The best cost when the last run started, and the highest heat that the next may start at.
+    hottest: (u64, f64),
 }
 
 impl<'a> Anneal<'a> {
@@ -70,36 +78,57 @@ impl<'a> Anneal<'a> {
                 .map(|covers| covers.unit_price())
                 .fold(1e-9, f64::max),
             refused: HashSet::new(),
+            doubtful: BTreeSet::new(),
             temperature: 0.0,
             cooling: 1.0,
             moves_left: 0,
+            hottest: (u64::MAX, 0.0),
         }
     }
 
     /// Anneals until the run ends or a vector is worth a flow check, and makes that check.
     pub fn step(&mut self, checker: &mut Checker) -> Result<(), Error> {
         if self.moves_left == 0 {
+            self.try_a_doubtful_vector(checker);
             self.start_run(&mut checker.random);
         }
         self.take_new_cuts(&mut checker.work);
         let Some(capacities) = self.cool(&mut checker.random, &mut checker.work) else {
             return Ok(());
         };
-        if let Verdict::Breaks(cuts) = checker.check(&capacities, 0)? {
-            self.take_new_cuts(&mut checker.work);
-            for cut in cuts {
-                if !self
-                    .cuts
-                    .cuts()
-                    .iter()
-                    .any(|known| Arc::ptr_eq(known, &cut))
-                {
-                    self.cuts.add(cut);
+        match checker.check(&capacities, 0)? {
+            Verdict::Breaks(cuts) => {
+                self.take_new_cuts(&mut checker.work);
+                for cut in cuts {
+                    if !self
+                        .cuts
+                        .cuts()
+                        .iter()
+                        .any(|known| Arc::ptr_eq(known, &cut))
+                    {
+                        self.cuts.add(cut);
+                    }
                 }
             }
+            Verdict::Undecided => {
+                self.doubtful
+                    .insert((0, self.ladder.cost(&self.state), capacities.clone()));
+            }
+            Verdict::Fits | Verdict::NeedsMore(_) => {}
         }
         self.refused.insert(capacities);
         Ok(())
+    }
+
+    /// The best designs leave so little room that whole flows can take several searches to find.
+    fn try_a_doubtful_vector(&mut self, checker: &mut Checker) {
+        let best = self.search.incumbent.cost();
+        self.doubtful
+            .retain(|&(tries, cost, _)| tries < MOST_TRIES && cost < best);
+        if let Some((tries, cost, capacities)) = self.doubtful.pop_first() {
+            checker.try_again(&capacities);
+            self.doubtful.insert((tries + 1, cost, capacities));
+        }
     }
 
     /// Starts from the best design, at a random heat.
@@ -126,7 +155,17 @@ impl<'a> Anneal<'a> {
                 as f64
                 / (columns.len() - 1) as f64
         });
-        let heat = random.random_range(FIRST_HEAT);
+        let best = self.search.incumbent.cost();
+        let raised = (self.hottest.1 + 0.05).min(HOTTEST_START.end);
+        self.hottest = (
+            best,
+            if best < self.hottest.0 {
+                HOTTEST_START.start
+            } else {
+                raised.max(HOTTEST_START.start)
+            },
+        );
+        let heat = random.random_range(COOLEST_START..self.hottest.1);
         self.temperature = heat * step_costs.sum::<f64>() / loads.len() as f64;
         self.cooling = (LAST_HEAT / heat).powf(1.0 / STAGES as f64);
         self.moves_left = STAGES * SWEEPS_PER_STAGE * loads.len();
