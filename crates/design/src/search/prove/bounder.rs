@@ -41,7 +41,7 @@ pub(super) struct Bounder<'a> {
     search: &'a Search<'a>,
     proof: &'a Proof,
     pub separator: Separator<'a>,
-    pub branching: Branching,
+    pub branching: Branching<'a>,
     /// The columns that go into a new tableau.
     wanted: Vec<bool>,
 }
@@ -59,7 +59,7 @@ impl<'a> Bounder<'a> {
             search,
             proof,
             separator: Separator::new(search, proof, thread),
-            branching: Branching::new(ladder),
+            branching: Branching::new(proof),
             wanted,
         }
     }

@@ -1,5 +1,8 @@
 //! Where to split a node: by trial solves at first, then by what such splits have gained before.
 
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicU32, AtomicU64};
+
 use super::Proof;
 use super::relaxation::{Column, Relaxation};
 use crate::search::ladder::Ladder;
@@ -36,37 +39,54 @@ impl Split {
     }
 }
 
-#[derive(Clone, Copy, Default)]
-struct History {
-    gain: f64,
-    count: u32,
+/// What splitting at one column has gained on one side, for each share moved. All threads learn into it; an update
+/// that is lost in a race costs nothing but a little guidance.
+#[derive(Default)]
+pub(super) struct History {
+    gain_bits: AtomicU64,
+    count: AtomicU32,
 }
 
-pub(super) struct Branching {
-    /// For each column and side, the gains in bound for each share moved.
-    history: Vec<[History; 2]>,
+impl History {
+    fn gain(&self) -> f64 {
+        f64::from_bits(self.gain_bits.load(Relaxed))
+    }
+
+    fn count(&self) -> u32 {
+        self.count.load(Relaxed)
+    }
+
+    fn add(&self, gain: f64) {
+        let count = (self.count() + 1).min(MEMORY);
+        self.count.store(count, Relaxed);
+        self.gain_bits.store(
+            (self.gain() + (gain - self.gain()) / f64::from(count)).to_bits(),
+            Relaxed,
+        );
+    }
+}
+
+pub(super) struct Branching<'a> {
+    history: &'a [[History; 2]],
     trial: Relaxation,
 }
 
-impl Branching {
-    pub fn new(ladder: &Ladder) -> Self {
+impl<'a> Branching<'a> {
+    pub fn new(proof: &'a Proof) -> Self {
         Self {
-            history: vec![Default::default(); ladder.levels.len()],
+            history: &proof.history,
             trial: Relaxation::default(),
         }
     }
 
-    pub fn learn(&mut self, split: &Split, side: usize, gain: f64) {
+    pub fn learn(&self, split: &Split, side: usize, gain: f64) {
         if split.moved[side] > 1e-3 {
-            let history = &mut self.history[split.column][side];
-            history.count += 1;
-            history.gain += (gain.max(0.0) / split.weight(side) - history.gain)
-                / f64::from(history.count.min(MEMORY));
+            self.history[split.column][side].add(gain.max(0.0) / split.weight(side));
         }
     }
 
     fn expected(&self, split: &Split, side: usize) -> f64 {
-        self.history[split.column][side].gain * split.weight(side)
+        self.history[split.column][side].gain() * split.weight(side)
     }
 
     /// The side whose child is likely to have the lower bound.
@@ -94,7 +114,7 @@ impl Branching {
         let unknown = |split: &Split| {
             self.history[split.column]
                 .iter()
-                .any(|history| history.count == 0)
+                .any(|history| history.count() == 0)
         };
         let mut ranked: Vec<_> = candidates(node, point, ladder)
             .into_iter()
@@ -117,7 +137,7 @@ impl Branching {
         for (merit, split) in &mut ranked {
             if self.history[split.column]
                 .iter()
-                .any(|history| history.count < RELIABLE)
+                .any(|history| history.count() < RELIABLE)
             {
                 let gains = [0, 1].map(|side| {
                     self.trial.copy_from(node);

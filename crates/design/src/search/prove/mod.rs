@@ -13,6 +13,7 @@ mod separator;
 use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
+use self::branching::History;
 use self::frontier::Frontier;
 pub(super) use self::prover::Prover;
 use self::relaxation::{Costs, Node};
@@ -35,6 +36,8 @@ pub(super) struct Proof {
     cost_step: u64,
     frontier: Frontier,
     root_is_split: AtomicBool,
+    /// For each column, and each side of a split at it.
+    history: Vec<[History; 2]>,
     /// For each thread, rows that the others have made.
     mail: Vec<Mutex<Vec<Arc<Row>>>>,
 }
@@ -62,6 +65,7 @@ impl Proof {
             frontier: Frontier::new(Node::root(&ladder), task.threads),
             mail: (0..task.threads).map(|_| Mutex::default()).collect(),
             root_is_split: AtomicBool::new(false),
+            history: ladder.levels.iter().map(|_| Default::default()).collect(),
             ladder,
         })
     }
