@@ -5,7 +5,7 @@
 use crate::instance::Instance;
 
 /// An activity that has stopped paying keeps at least this part of its share.
-const LEAST_ZEAL: f64 = 0.25;
+const LEAST_ZEAL: f64 = 0.2;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Activity {

@@ -141,7 +141,7 @@ impl<'a> Checker<'a> {
         else {
             return Ok(Verdict::Undecided);
         };
-        let steps = self.repair_steps() * if patience > 0 { PERSISTENCE } else { 1 };
+        let steps = self.repair_steps() * if patience > 0 { PERSISTENCE / 2 } else { 1 };
         if self.fit(&near, capacities, steps) {
             return Ok(Verdict::Fits);
         }

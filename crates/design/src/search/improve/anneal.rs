@@ -24,6 +24,8 @@ const MOST_CUTS: usize = 2000;
 const COOLEST_START: f64 = 0.15;
 const HOTTEST_START: std::ops::Range<f64> = 0.4..1.1;
 const LAST_HEAT: f64 = 0.1;
+/// On up to this many spans an undecided vector is left to the proof, which soon reaches it.
+const PROVED_SOON: usize = 24;
 /// How often an undecided vector is tried again.
 const MOST_TRIES: u32 = 6;
 const STAGES: usize = 100;
@@ -110,11 +112,11 @@ impl<'a> Anneal<'a> {
                     }
                 }
             }
-            Verdict::Undecided => {
+            Verdict::Undecided if capacities.len() > PROVED_SOON => {
                 self.doubtful
                     .insert((0, self.ladder.cost(&self.state), capacities.clone()));
             }
-            Verdict::Fits | Verdict::NeedsMore(_) => {}
+            Verdict::Fits | Verdict::NeedsMore(_) | Verdict::Undecided => {}
         }
         self.refused.insert(capacities);
         Ok(())
