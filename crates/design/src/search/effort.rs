@@ -1,6 +1,7 @@
 //! How one thread divides its effort between finding designs and proving bounds.
 //!
-//! Effort is counted in estimated work and never by the clock, so that one thread always takes the same path.
+//! Effort is counted in estimated work and never by the clock, so that one thread always takes the
+//! same path.
 
 use crate::instance::Instance;
 
@@ -27,12 +28,19 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    pub fn new(instance: &Instance) -> Self {
-        // On small networks the proof soon finds the best design by itself. On large ones flow checks are dear.
+    pub fn new(instance: &Instance, choices: &[Activity]) -> Self {
+        // On small networks the proof soon finds the best design by itself. On large ones flow
+        // checks are dear.
         let size = (instance.spans() as f64 / 36.0).powi(3);
+        // A joint design gains far more from annealing than from the walk, where both are possible.
+        let (most_walk, most_anneal) = if instance.joint && choices.contains(&Activity::Anneal) {
+            (0.3, 2.0)
+        } else {
+            (2.0, 1.0)
+        };
         Self {
             charged: [0.0; 3],
-            shares: [(0.15 * size).min(2.0), size.min(1.0), 1.0],
+            shares: [(0.15 * size).min(most_walk), size.min(most_anneal), 1.0],
             work: 0,
             patience: 30_000.0 * instance.size() as f64,
             cost: (u64::MAX, 0),

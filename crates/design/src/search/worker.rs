@@ -45,7 +45,7 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
         u64::MAX
     };
 
-    let mut effort = Effort::new(instance);
+    let mut effort = Effort::new(instance, &choices);
     let mut reported = (u64::MAX, Instant::now());
     let mut proof_is_busy = false;
 

@@ -1,13 +1,13 @@
-//! Annealing over levels against the known cuts alone. Only a vector that meets them all and beats the best design
-//! goes to the flow check, which either confirms it or adds a cut.
+//! Annealing over levels against the known cuts alone. Only a vector that meets them all and beats
+//! the best design goes to the flow check, which either confirms it or adds a cut.
 
 use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use rand::RngExt;
 
+use super::region::Region;
 use crate::Error;
-
 use crate::search::check::{Checker, Verdict};
 use crate::search::cut_table::CutTable;
 use crate::search::kernels::{self, Singles};
@@ -19,18 +19,24 @@ const REACH: usize = 6;
 
 /// The cuts that each move is measured against.
 const MOST_CUTS: usize = 2000;
-/// Temperatures, as shares of the mean cost of a step between levels. A run starts between the first and a top that
-/// rises with each fruitless run, since a design of another shape lies beyond a high ridge.
+/// Temperatures, as shares of the mean cost of a step between levels. A run starts between the
+/// first and a top that rises with each fruitless run, since a design of another shape lies beyond
+/// a high ridge.
 const COOLEST_START: f64 = 0.15;
 const HOTTEST_START: std::ops::Range<f64> = 0.4..1.1;
 const LAST_HEAT: f64 = 0.1;
-/// On up to this many spans an undecided vector is left to the proof, which soon reaches it.
+/// On up to this many spans the proof soon ends the search. So every run is over the whole network,
+/// and an undecided vector is left to the proof.
 const PROVED_SOON: usize = 24;
 /// How often an undecided vector is tried again.
 const MOST_TRIES: u32 = 6;
 const STAGES: usize = 100;
-/// The moves for each span between two drops in temperature.
+/// The moves for each span between two drops in temperature. A piece takes half as many.
 const SWEEPS_PER_STAGE: usize = 32;
+/// A run over a piece of the network starts this much hotter, since the rest holds it in place.
+const PIECE_HEAT: f64 = 2.2;
+/// One run in this many is over the whole of a large network.
+const WHOLE_ONE_IN: u32 = 12;
 
 /// Evenly likely values of an exponential variable: how far uphill a move may go, in temperatures.
 static LEEWAY: std::sync::LazyLock<[f32; 256]> =
@@ -42,6 +48,9 @@ pub(crate) struct Anneal<'a> {
     ladder: Ladder,
     /// Each span's column.
     state: Vec<usize>,
+    region: Region,
+    /// The moves between two drops in temperature.
+    stage: usize,
     cuts: CutTable,
     /// How many of the pool's cuts have been taken in.
     seen: usize,
@@ -51,7 +60,8 @@ pub(crate) struct Anneal<'a> {
     penalty: f64,
     /// Vectors that meet the cuts, but in which no flows were found.
     refused: HashSet<Vec<u64>>,
-    /// Those of them that were left undecided, each after the times that it was tried again and its cost.
+    /// Those of them that were left undecided, each after the times that it was tried again and its
+    /// cost.
     doubtful: BTreeSet<(u32, u64, Vec<u64>)>,
     temperature: f64,
     /// What each stage multiplies the temperature by.
@@ -70,6 +80,8 @@ impl<'a> Anneal<'a> {
             neighbours: super::neighbours(instance),
             ladder: Ladder::around(&search.task, &[], 0),
             state: Vec::new(),
+            region: Region::default(),
+            stage: 1,
             cuts: CutTable::new(&search.task),
             seen: 0,
             shortfalls: Vec::new(),
@@ -167,10 +179,18 @@ impl<'a> Anneal<'a> {
                 raised.max(HOTTEST_START.start)
             },
         );
-        let heat = random.random_range(COOLEST_START..self.hottest.1);
+        let mut heat = random.random_range(COOLEST_START..self.hottest.1);
+        if loads.len() <= PROVED_SOON || random.random_ratio(1, WHOLE_ONE_IN) {
+            self.region = Region::whole(loads.len());
+            self.stage = SWEEPS_PER_STAGE * loads.len();
+        } else {
+            self.region = Region::piece(&self.neighbours, random);
+            self.stage = SWEEPS_PER_STAGE * self.region.spans.len().div_ceil(2);
+            heat *= PIECE_HEAT;
+        }
         self.temperature = heat * step_costs.sum::<f64>() / loads.len() as f64;
         self.cooling = (LAST_HEAT / heat).powf(1.0 / STAGES as f64);
-        self.moves_left = STAGES * SWEEPS_PER_STAGE * loads.len();
+        self.moves_left = STAGES * self.stage;
     }
 
     fn take_new_cuts(&mut self, work: &mut u64) {
@@ -203,7 +223,6 @@ impl<'a> Anneal<'a> {
 
     /// Goes on cooling, until a vector meets every cut and beats the best design.
     fn cool(&mut self, random: &mut Random, work: &mut u64) -> Option<Vec<u64>> {
-        let stage = SWEEPS_PER_STAGE * self.state.len();
         let mut cost = self.ladder.cost(&self.state) as i64;
         let to_beat = self.search.incumbent.cost() as i64;
         let mut shortfall = self.measure(work);
@@ -214,7 +233,7 @@ impl<'a> Anneal<'a> {
                 self.penalty =
                     (self.penalty * if shortfall > 0.0 { 1.02 } else { 0.9 }).clamp(1e-9, 1e15);
                 *work += 32 * (20 + self.shortfalls.len() as u64);
-                if self.moves_left.is_multiple_of(stage) {
+                if self.moves_left.is_multiple_of(self.stage) {
                     self.temperature *= self.cooling;
                     shortfall = self.measure(work);
                     if self.search.task.deadline.passed() {
@@ -273,7 +292,7 @@ impl<'a> Anneal<'a> {
         let bits: u64 = random.random();
         let pick =
             |shift: u32, count: usize| (((bits >> shift) & 0xff_ffff) as usize * count) >> 24;
-        let span = pick(0, self.state.len());
+        let span = self.region.spans[pick(0, self.region.spans.len())];
         let direction: isize = if bits >> 48 & 1 == 0 { 1 } else { -1 };
         let stride = |shift: u32| [1, 1, 1, 1, 1, 2, 2, 3][(bits >> shift & 7) as usize];
         let moved = |span: usize, by: isize| {
@@ -285,7 +304,7 @@ impl<'a> Anneal<'a> {
         let others = &self.neighbours[span];
         let other = others
             .get(pick(24, others.len()))
-            .filter(|_| bits >> 52 & 1 == 0);
+            .filter(|&&other| bits >> 52 & 1 == 0 && self.region.contains(other));
         let second = other.and_then(|&other| Some((other, moved(other, -direction * stride(53))?)));
         Some([first, second.unwrap_or((span, self.state[span]))])
     }

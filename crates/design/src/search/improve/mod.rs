@@ -1,6 +1,7 @@
 //! Finding good designs. Nothing here proves anything.
 
 pub(super) mod anneal;
+mod region;
 pub(super) mod tighten;
 pub(super) mod walk;
 
