@@ -16,7 +16,8 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-/// A line for each call and field, with all that peers rely on. A test compares it with `released.txt`.
+/// A line for each call and field, with all that peers rely on. A test compares it with
+/// `released.txt`.
 fn outline(pool: &DescriptorPool) -> String {
     let mut text = String::new();
     let stream = |streams| if streams { "stream " } else { "" };

@@ -16,7 +16,8 @@ fn launch(sandbox: &Sandbox, sbatch: &str, options: &str) -> Process {
         ("scancel", "echo \"$@\" >>cancelled; rm -f queue"),
     ];
     for (name, body) in commands.map(|(name, body)| (format!("bin/{name}"), body)) {
-        // A file that this process has open for writing might be inherited, and so be too busy to run.
+        // A file that this process has open for writing might be inherited, and so be too busy to
+        // run.
         sandbox.write(&format!("{name}.txt"), format!("#!/bin/sh\n{body}\n"));
         let copy = std::process::Command::new("cp")
             .args([format!("{name}.txt"), name.clone()])

@@ -152,6 +152,7 @@ fn cells_that_pass_the_memory_limit_fail_with_that_cause_grouped() {
     );
     for row in sandbox.results("out") {
         assert!(row["message"].contains("memory limit"), "{row:?}");
+        assert!(row["solve_seconds"].parse::<f64>().unwrap() > 0.0);
     }
     let failures = &sandbox.status()["failures"];
     assert_eq!(

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
+use spansweep_network::wording::steers;
+
 /// `text` without the characters that steer a terminal, reorder a line or are illegal in XML.
 pub(crate) fn printable(text: &str) -> String {
     let shown = |c| match c {
         '\t' | '\n' | '\r' => ' ',
-        '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}' => '\u{fffd}',
-        c if c.is_control() => '\u{fffd}',
+        c if steers(c) || matches!(c, '\u{fffe}' | '\u{ffff}') => '\u{fffd}',
         c => c,
     };
     text.chars().map(shown).collect()

@@ -9,6 +9,8 @@ use std::path::Path;
 
 use comfy_table::{CellAlignment, ColumnConstraint, ContentArrangement, Table, Width, presets};
 use console::{StyledObject, Term, style};
+use spansweep_network::wording;
+pub use spansweep_network::wording::counted;
 
 use crate::failure::{Failure, Result};
 
@@ -127,20 +129,8 @@ fn is_figure(text: &str) -> bool {
         .all(|c| c.is_ascii_digit() || ".,%-+ ".contains(c))
 }
 
-/// The text with its control characters, other than line ends and tabs, spelt out.
-pub fn printable(text: &str) -> String {
-    let mut shown = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() && c != '\n' && c != '\t' {
-            shown.extend(c.escape_default());
-        } else {
-            shown.push(c);
-        }
-    }
-    shown
-}
-
-/// A count with its noun, such as `1 cell` or `54 cells`.
-pub fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+/// The text with what would steer a terminal spelt out, other than its line ends.
+fn printable(text: &str) -> String {
+    let lines: Vec<_> = text.split('\n').map(wording::printable).collect();
+    lines.join("\n")
 }

@@ -4,6 +4,8 @@ use std::fmt::Display;
 use std::io;
 use std::path::Path;
 
+use spansweep_network::wording::steers;
+
 /// The result of this crate's operations.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
@@ -67,7 +69,5 @@ pub(crate) fn chain(error: &dyn std::error::Error) -> String {
 /// A peer's text as one line of bounded length.
 pub(crate) fn one_line(text: &str, limit: usize) -> String {
     let chars = text.trim().chars().take(limit);
-    chars
-        .map(|c| if c.is_control() { ' ' } else { c })
-        .collect()
+    chars.map(|c| if steers(c) { ' ' } else { c }).collect()
 }

@@ -49,7 +49,8 @@ impl Stop {
     }
 }
 
-/// A runtime on the calling thread. All that takes time runs on other threads or in other processes.
+/// A runtime on the calling thread. All that takes time runs on other threads or in other
+/// processes.
 pub(crate) fn runtime() -> Result<tokio::runtime::Runtime> {
     // Each worker takes a file descriptor of its coordinator, and each solver three of its worker.
     let mut files = rustix::process::getrlimit(rustix::process::Resource::Nofile);

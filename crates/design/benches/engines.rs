@@ -1,6 +1,7 @@
 //! Runs the `auto` engine beside `milp`, on the reference networks and on freshly generated ones.
 //!
-//! `make bench-engines` runs every group. Arguments name groups, and a number sets the seed of the fresh networks.
+//! `make bench-engines` runs every group. Arguments name groups, and a number sets the seed of the
+//! fresh networks.
 
 use std::error::Error;
 use std::path::Path;
@@ -102,7 +103,8 @@ impl Measured {
         settings.engine = engine;
         settings.time_limit = Duration::from_secs_f64(seconds);
         settings.threads = threads;
-        // `auto` also proves the range of eliminated spans, as it does by default. `milp` is spared that.
+        // `auto` also proves the range of eliminated spans, as it does by default. `milp` is spared
+        // that.
         settings.elimination_range = engine == Engine::Auto;
         let started = Instant::now();
         let outcome = solve(problem, &settings)?;

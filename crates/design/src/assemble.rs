@@ -22,11 +22,12 @@ impl<'a> Assembler<'a> {
         Ok(Self {
             problem,
             routes,
-            covers: Covers::of_spans(problem.prices.spans(), 2 * problem.total_demand())?,
+            covers: Covers::of_spans(problem.prices.spans(), 2 * problem.network.total_demand())?,
         })
     }
 
-    /// Drops restoration flow beyond equation 2, takes the spare that is left to need, and covers each span's load.
+    /// Drops restoration flow beyond equation 2, takes the spare that is left to need, and covers
+    /// each span's load.
     pub fn assemble(
         &self,
         working: Vec<WorkingFlow>,
@@ -89,7 +90,7 @@ impl<'a> Assembler<'a> {
                 && eligible(self.routes.working(flow.demand), &flow.spans);
             total.checked_add(flow.flow).filter(|_| valid)
         });
-        if carried != Some(self.problem.total_demand()) {
+        if carried != Some(self.problem.network.total_demand()) {
             return None;
         }
         // Where less must be restored here, a design may do without its ineligible routes.
@@ -105,7 +106,8 @@ impl<'a> Assembler<'a> {
     }
 }
 
-/// The flows of a related problem's design under this problem's prices, if they are valid here. The result is verified.
+/// The flows of a related problem's design under this problem's prices, if they are valid here. The
+/// result is verified.
 pub fn adopt(problem: &Problem, routes: &Routes, design: &Design) -> Option<Design> {
     problem.check().ok()?;
     Assembler::new(problem, routes).ok()?.adopt(design)

@@ -41,11 +41,13 @@ pub(crate) fn solve(
     if found.timed_out || task.brief || (done && !lacks_range) {
         return Ok(found);
     }
-    // The search stops early only where HiGHS does better: lit channels, or spans that carry very many modules.
+    // The search stops early only where HiGHS does better: lit channels, or spans that carry very
+    // many modules.
     continue_on_highs(task, found.flows, found.bound, progress)
 }
 
-/// HiGHS proves PMSCP quickly. The relaxation stands by for networks so large that it finds nothing in time.
+/// HiGHS proves PMSCP quickly. The relaxation stands by for networks so large that it finds nothing
+/// in time.
 fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, Error> {
     if task.instance.size() <= search::QUICK_LP {
         return milp::solve(task, Some(start), progress);
@@ -81,7 +83,8 @@ fn continue_on_highs(
     })
 }
 
-/// With prices on channels, cost depends on flows. A search without those prices still gives a start and a bound.
+/// With prices on channels, cost depends on flows. A search without those prices still gives a
+/// start and a bound.
 fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found, Error> {
     let prices = task.prices.without_channels();
     let covers = Covers::of_spans(

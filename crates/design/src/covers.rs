@@ -26,8 +26,8 @@ struct Entry {
 
 /// One span's cost as a function of its load.
 ///
-/// A table holds the cheapest cover of each load up to the point where every further load is best served by one more
-/// of the module with the lowest price per unit.
+/// A table holds the cheapest cover of each load up to the point where every further load is best
+/// served by one more of the module with the lowest price per unit.
 #[derive(Debug)]
 pub(crate) struct Covers {
     modules: Vec<Module>,
@@ -124,7 +124,8 @@ impl Covers {
         (u64::from(self.modules[module].size) / self.unit) as usize
     }
 
-    /// The best cover of a load of `steps` units that includes this module. One module at most is partly lit.
+    /// The best cover of a load of `steps` units that includes this module. One module at most is
+    /// partly lit.
     fn ending_with(&self, position: usize, steps: usize) -> Entry {
         let module = &self.modules[position];
         let rest = self.table[steps.saturating_sub(self.steps(position))];
@@ -159,7 +160,8 @@ impl Covers {
         !self.modules.is_empty()
     }
 
-    /// The cost of the cheapest cover of `load`, with the span's fixed cost. It never falls as the load grows.
+    /// The cost of the cheapest cover of `load`, with the span's fixed cost. It never falls as the
+    /// load grows.
     pub fn cost(&self, load: u64) -> u64 {
         if load == 0 || !self.usable() {
             return 0;
@@ -237,7 +239,8 @@ impl Covers {
         )
     }
 
-    /// The lowest level that holds `load`. Capacity past `ceiling` is of no use, and is not counted.
+    /// The lowest level that holds `load`. Capacity past `ceiling` is of no use, and is not
+    /// counted.
     pub fn level_for(&self, load: u64, ceiling: u64) -> Level {
         let cost = self.cost(load);
         let (low, high) = (
@@ -269,7 +272,8 @@ impl Covers {
         })
     }
 
-    /// The largest number of steps in `low..=high` that costs at most `cost`, given that `low` does.
+    /// The largest number of steps in `low..=high` that costs at most `cost`, given that `low`
+    /// does.
     fn last_step_costing(&self, mut low: u64, mut high: u64, cost: u64) -> u64 {
         while low < high {
             let middle = (low + high).div_ceil(2);

@@ -2,11 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
 use spansweep_network::Route;
 
 /// Modules and flows for a whole network. Only [`verify`](crate::verify) vouches for one.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Design {
     /// The total cost, on the scale of the problem's [`Prices`](crate::Prices).
@@ -27,10 +26,40 @@ impl Design {
             .filter(|span| span.modules.is_empty())
             .count()
     }
+
+    /// The working units on all spans.
+    pub fn working_capacity(&self) -> u64 {
+        self.total(|span| span.working)
+    }
+
+    /// The spare units on all spans.
+    pub fn spare_capacity(&self) -> u64 {
+        self.total(|span| span.spare)
+    }
+
+    /// Working and spare units together.
+    pub fn required_capacity(&self) -> u64 {
+        self.working_capacity()
+            .saturating_add(self.spare_capacity())
+    }
+
+    /// The capacity of all installed modules.
+    pub fn modular_capacity(&self) -> u64 {
+        self.total(SpanDesign::capacity)
+    }
+
+    /// The number of modules of one size on all spans.
+    pub fn modules(&self, size: u32) -> u64 {
+        self.total(|span| span.modules.get(&size).copied().unwrap_or(0))
+    }
+
+    fn total(&self, of: impl Fn(&SpanDesign) -> u64) -> u64 {
+        self.spans.iter().map(of).fold(0, u64::saturating_add)
+    }
 }
 
 /// What one span carries, and what is installed on it.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SpanDesign {
     /// Working units.
@@ -52,7 +81,7 @@ impl SpanDesign {
 }
 
 /// Working units of one demand on one route.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct WorkingFlow {
     /// The demand's position in the network.
@@ -64,7 +93,7 @@ pub struct WorkingFlow {
 }
 
 /// Units of one failed span, restored over one route.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RestorationFlow {
     /// The failed span's position in the network.

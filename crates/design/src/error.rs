@@ -1,6 +1,7 @@
 //! What can go wrong before a cell has a result.
 
-/// Why a problem could not be stated or solved. An infeasible problem is an [`Outcome`](crate::Outcome), not an error.
+/// Why a problem could not be stated or solved. An infeasible problem is an
+/// [`Outcome`](crate::Outcome), not an error.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {

@@ -26,7 +26,8 @@ impl Loads {
 }
 
 impl Flows {
-    /// A first design: each demand on its first route, and each failure restored where it needs least new spare.
+    /// A first design: each demand on its first route, and each failure restored where it needs
+    /// least new spare.
     pub fn greedy(instance: &Instance) -> Self {
         const PORTIONS: u64 = 12;
         let mut flows = Self::empty(instance);
@@ -69,7 +70,8 @@ impl Flows {
         flows
     }
 
-    /// Whole flows near fractional ones. Every demand is carried and every failure restored, with nothing over.
+    /// Whole flows near fractional ones. Every demand is carried and every failure restored, with
+    /// nothing over.
     pub fn rounded(instance: &Instance, working: &[f64], restoration: &[f64]) -> Self {
         let mut flows = Self::empty(instance);
         for (demand, &units) in instance.units.iter().enumerate() {
@@ -182,7 +184,8 @@ fn in_use<'a>(
         .map(|(route, &flow)| (table.owner(route), table.spans(route), flow))
 }
 
-/// Splits `total` into whole parts near `shares`, none above its share unless the shares fall short.
+/// Splits `total` into whole parts near `shares`, none above its share unless the shares fall
+/// short.
 fn apportion(total: u64, shares: &[f64], parts: &mut [u64]) {
     let mut left = total;
     for (part, share) in parts.iter_mut().zip(shares) {

@@ -62,7 +62,8 @@ pub(crate) struct Highs(highs::Model);
 unsafe impl Send for Highs {}
 
 impl Highs {
-    /// Takes a model that good_lp built. HiGHS would otherwise use every core, and call a gap of 0.01% optimal.
+    /// Takes a model that good_lp built. HiGHS would otherwise use every core, and call a gap of
+    /// 0.01% optimal.
     pub fn from_model(model: HighsProblem) -> Result<Self, Error> {
         let mut highs = Self(
             model
@@ -81,8 +82,8 @@ impl Highs {
 
     /// Offers a value for every column as a first solution. HiGHS ignores one that is not feasible.
     ///
-    /// Presolve must go. HiGHS 1.16 can carry a start into the presolved model at too low an objective, and then prunes
-    /// better solutions and calls the start optimal.
+    /// Presolve must go. HiGHS 1.16 can carry a start into the presolved model at too low an
+    /// objective, and then prunes better solutions and calls the start optimal.
     pub fn start_from(&mut self, values: &[f64]) {
         self.set("presolve", "off");
         let _ = self.0.try_set_solution(Some(values), None, None, None);
@@ -112,7 +113,8 @@ impl Highs {
     /// The columns' values and the rows' duals after a run. What the run did not find is zero.
     pub fn solution(&self) -> (Vec<f64>, Vec<f64>) {
         let (mut values, mut duals) = (vec![0.0; self.0.num_cols()], vec![0.0; self.0.num_rows()]);
-        // SAFETY: the arrays are as long as the model's columns and rows, and HiGHS skips those that are null.
+        // SAFETY: the arrays are as long as the model's columns and rows, and HiGHS skips those
+        // that are null.
         unsafe {
             sys::Highs_getSolution(
                 self.0.as_ptr(),
@@ -139,9 +141,11 @@ impl Highs {
         value
     }
 
-    /// Solves a MILP on a thread of its own, passing on each better solution with the bound at that time.
+    /// Solves a MILP on a thread of its own, passing on each better solution with the bound at that
+    /// time.
     ///
-    /// HiGHS looks at its clock only now and then. If it overruns, the last solution and bound that it reported stand.
+    /// HiGHS looks at its clock only now and then. If it overruns, the last solution and bound that
+    /// it reported stand.
     pub fn solve_milp(
         mut self,
         deadline: Deadline,
@@ -153,7 +157,8 @@ impl Highs {
             .stack_size(64 << 20)
             .spawn(move || {
                 let highs = self.0.as_mut_ptr();
-                // SAFETY: `sender` outlives the run, which is the only time that HiGHS calls `forward`.
+                // SAFETY: `sender` outlives the run, which is the only time that HiGHS calls
+                // `forward`.
                 unsafe {
                     sys::Highs_setCallback(
                         highs,
@@ -236,7 +241,8 @@ unsafe extern "C" fn forward(
     input: *mut sys::HighsCallbackDataIn,
     data: *mut c_void,
 ) {
-    // SAFETY: `data` is the sender given to `Highs_setCallback`. HiGHS's own pointers are null or valid during the call.
+    // SAFETY: `data` is the sender given to `Highs_setCallback`. HiGHS's own pointers are null or
+    // valid during the call.
     let (Some(sender), Some(out), input) = (unsafe {
         (
             data.cast::<Sender<Event>>().as_ref(),

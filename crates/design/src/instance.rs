@@ -84,7 +84,8 @@ pub(crate) struct Instance {
     pub restoration: RouteTable,
     /// Whether any demand has a choice of routes.
     pub joint: bool,
-    /// The first entries are those of the intact network, one for each span in order. Each failure's follow together.
+    /// The first entries are those of the intact network, one for each span in order. Each
+    /// failure's follow together.
     pub loans: Vec<Loan>,
     pub loans_of_span: Vec<Vec<u32>>,
     first_loan: Vec<usize>,
@@ -243,7 +244,8 @@ impl Instance {
     }
 }
 
-/// For each span, the units of demands with no other route, and the units of all demands that could cross it.
+/// For each span, the units of demands with no other route, and the units of all demands that could
+/// cross it.
 fn working_range(working: &RouteTable, units: &[u64], spans: usize) -> (Vec<u64>, Vec<u64>) {
     let (mut forced, mut most) = (vec![0; spans], vec![0; spans]);
     let mut counted_for = vec![usize::MAX; spans];

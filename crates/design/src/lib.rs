@@ -1,10 +1,10 @@
 //! Modular capacity design of span-restorable networks.
 //!
-//! The three methods are those of Doucette and Grover (2000). A [`Problem`] says what to design, a [`Solver`] finds a
-//! [`Design`] and a bound, and [`verify`] checks any design in whole numbers.
+//! The three methods are those of Doucette and Grover (2000). A [`Problem`] says what to design, a
+//! [`Solver`] finds a [`Design`] and a bound, and [`verify`] checks any design in whole numbers.
 //!
 //! ```
-//! use spansweep_design::{Method, Prices, Problem, Settings, Status, solve};
+//! use spansweep_design::{Economy, Method, Prices, Problem, Settings, Status, solve};
 //! use spansweep_network::{Demand, Network, Node, Span};
 //!
 //! let triangle = Network::new(
@@ -13,7 +13,7 @@
 //!     vec![Span::new(0, 1, 1.0), Span::new(1, 2, 1.0), Span::new(2, 0, 1.0)],
 //!     vec![Demand::new(0, 1, 10)],
 //! )?;
-//! let prices = Prices::uniform("3x2x".parse::<spansweep_design::Economy>()?.paper_modules()?, 3)?;
+//! let prices = Prices::uniform("3x2x".parse::<Economy>()?.paper_modules()?, 3)?;
 //! let outcome = solve(&Problem::new(triangle, Method::Mjcp, prices), &Settings::default())?;
 //!
 //! // Ten units work on one side, and are restored over the other two: three 12-unit modules.
@@ -32,10 +32,12 @@ mod flows;
 mod highs;
 mod instance;
 mod memory;
+mod method;
 mod milp;
 mod outcome;
 mod prices;
 mod problem;
+mod restoration_level;
 mod run;
 mod search;
 mod settings;
@@ -43,13 +45,18 @@ mod solver;
 mod task;
 mod verify;
 
-pub use assemble::adopt;
 pub use design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
 pub use error::Error;
 pub use highs::solver_version;
+pub use method::{Method, Rounding};
 pub use outcome::{EliminationRange, KeepAll, Origin, Outcome, Status};
 pub use prices::{Economy, Module, Prices, SpanPrices};
-pub use problem::{Method, Problem, RestorationLevel, Rounding};
+pub use problem::Problem;
+pub use restoration_level::RestorationLevel;
 pub use settings::{Engine, Settings};
 pub use solver::{Solver, solve, write_model};
 pub use verify::{Violation, verify};
+
+// This serves spansweep's other crates, and is no part of the library's interface.
+#[doc(hidden)]
+pub use assemble::adopt;

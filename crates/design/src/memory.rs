@@ -24,7 +24,8 @@ struct Listing {
 /// An instance, and what has been learnt about it that does not depend on module prices.
 pub(crate) struct Knowledge {
     pub instance: Arc<Instance>,
-    /// Cuts hold for exactly the routes, demands and restoration levels that they were derived from.
+    /// Cuts hold for exactly the routes, demands and restoration levels that they were derived
+    /// from.
     pub pool: Arc<Pool>,
     /// Proved PMSCP flows, with the weights that they are optimal for.
     least_spare: Option<(Vec<u64>, Flows)>,

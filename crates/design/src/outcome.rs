@@ -7,8 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::Design;
 
 /// How far a solve got.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {
     /// The design is proved to be a best one.
@@ -41,8 +40,7 @@ impl fmt::Display for Status {
 }
 
 /// Where a design came from.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Origin {
     /// This solve found it.
@@ -50,7 +48,8 @@ pub enum Origin {
     Own,
     /// It is the starting design at this position, priced anew. Nothing better was found.
     Start(usize),
-    /// Its flows are those of the last PMSCP problem that this solver proved, which differed only in module prices.
+    /// Its flows are those of the last PMSCP problem that this solver proved, which differed only
+    /// in module prices.
     EarlierPmscp,
 }
 
@@ -75,7 +74,7 @@ pub struct KeepAll {
 }
 
 /// The result of one solve.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Outcome {
     /// How far the solve got.
@@ -84,7 +83,8 @@ pub struct Outcome {
     pub message: Option<String>,
     /// The best design. It has passed [`verify`](crate::verify).
     pub design: Option<Design>,
-    /// No design has a smaller [`objective`](crate::Problem::objective). Every design comes with one.
+    /// No design has a smaller [`objective`](crate::Problem::objective). Every design comes with
+    /// one.
     pub lower_bound: Option<u64>,
     /// Whether the time limit cut anything short, so that more time could give more.
     pub timed_out: bool,

@@ -2,8 +2,6 @@
 
 use std::str::FromStr;
 
-use serde::{Deserialize, Serialize};
-
 use crate::error::{Error, require};
 
 const MAX_MODULE_TYPES: usize = 256;
@@ -12,7 +10,7 @@ const MAX_DECIMALS: u32 = 9;
 const MAX_PRICE: u64 = 1_000_000_000_000;
 
 /// A transmission system that can be placed on a span, any number of times.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct Module {
     /// The wavelengths that it carries.
@@ -35,7 +33,7 @@ impl Module {
 }
 
 /// The prices on one span.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct SpanPrices {
     /// The modules on offer, each of another size. A span with none can carry nothing.
@@ -90,7 +88,7 @@ impl SpanPrices {
 /// The prices on every span of one network.
 ///
 /// All money is a whole number of `10^-decimals`, so that costs compare exactly.
-#[derive(Debug, Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Prices {
     decimals: u32,
     spans: Vec<SpanPrices>,
@@ -182,7 +180,8 @@ impl Economy {
         self.cost.ln() / self.capacity.ln()
     }
 
-    /// Modules of these sizes, the smallest at `base_price` and the others rounded to the nearest whole amount.
+    /// Modules of these sizes, the smallest at `base_price` and the others rounded to the nearest
+    /// whole amount.
     pub fn modules(&self, sizes: &[u32], base_price: u64) -> Result<Vec<Module>, Error> {
         let smallest = f64::from(sizes.iter().copied().min().unwrap_or(1));
         let price = |size: u32| {

@@ -80,7 +80,8 @@ impl Run<'_> {
         }))
     }
 
-    /// Solves again with a module on every span. If that finds cheaper flows than an unproved `best`, they replace it.
+    /// Solves again with a module on every span. If that finds cheaper flows than an unproved
+    /// `best`, they replace it.
     pub fn keep_all(
         &self,
         best: &mut Flows,
@@ -113,7 +114,8 @@ impl Run<'_> {
         Ok(result)
     }
 
-    /// The verified outcome of these flows. Only a bound that meets the verified objective makes it optimal.
+    /// The verified outcome of these flows. Only a bound that meets the verified objective makes it
+    /// optimal.
     pub fn outcome(&self, flows: &Flows, bound: u64) -> Result<Outcome, Error> {
         let (working, restoration) = flows.to_lists(self.task.instance);
         let design = self.assembler.assemble(working, restoration)?;

@@ -59,7 +59,8 @@ pub struct Settings {
     pub gap: f64,
     /// Threads for this one solve.
     pub threads: usize,
-    /// Whether a [`Solver`](crate::Solver) may reuse routes, cuts and PMSCP solutions from its earlier problems.
+    /// Whether a [`Solver`](crate::Solver) may reuse routes, cuts and PMSCP solutions from its
+    /// earlier problems.
     pub share: bool,
     /// For MJCP, seek the fewest and most eliminated spans over all optimal designs.
     pub elimination_range: bool,

@@ -17,10 +17,11 @@ use crate::{Design, Error, Method, Origin, Outcome, Problem, Settings, Status, m
 
 /// The share of the time limit for the engines. The rest is for the last pass and the verifier.
 const ENGINE_SHARE: f64 = 0.98;
-/// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even the shortest limit gives a design,
-/// and a late proof ends with the same design as an early one.
+/// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even
+/// the shortest limit gives a design, and a late proof ends with the same design as an early one.
 const GRACE: Duration = Duration::from_millis(250);
-/// The most of the time that the main solve takes when the price of keeping every span is wanted too.
+/// The most of the time that the main solve takes when the price of keeping every span is wanted
+/// too.
 const SHARE_BEFORE_KEEP_ALL: f64 = 0.7;
 const MAX_THREADS: usize = 256;
 
@@ -39,8 +40,9 @@ impl Solver {
 
     /// Solves `problem` within the limits of `settings`.
     ///
-    /// `starts` are designs of related problems on the same network; those that are not valid here are passed over.
-    /// `on_improved` is given the best verified outcome so far, on this thread and at most a few times a second.
+    /// `starts` are designs of related problems on the same network; those that are not valid here
+    /// are passed over. `on_improved` is given the best verified outcome so far, on this thread and
+    /// at most a few times a second.
     pub fn solve(
         &mut self,
         problem: &Problem,
@@ -186,7 +188,8 @@ impl Solver {
         Ok(outcome)
     }
 
-    /// The routes that the last solve listed. For PMSCP and MSCP they may hold only each demand's shortest path.
+    /// The routes that the last solve listed. For PMSCP and MSCP they may hold only each demand's
+    /// shortest path.
     pub fn routes(&self) -> Option<&Arc<Routes>> {
         self.routes.as_ref()
     }
@@ -199,7 +202,8 @@ fn task_of<'a>(
     deadline: Deadline,
 ) -> Task<'a> {
     let problem = assembler.problem;
-    // A free module could stand idle on any span, which leaves the count of eliminated spans without meaning.
+    // A free module could stand idle on any span, which leaves the count of eliminated spans
+    // without meaning.
     let countable = assembler
         .covers
         .iter()

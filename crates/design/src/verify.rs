@@ -1,7 +1,8 @@
 //! The check that every design passes before it is shown or stored.
 //!
-//! It works from the network, the prices and the route lists alone, in whole numbers, and shares nothing with the
-//! engines. Sums are 128 bits wide, so that no figure from a peer can overflow them.
+//! It works from the network, the prices and the route lists alone, in whole numbers, and shares
+//! nothing with the engines. Sums are 128 bits wide, so that no figure from a peer can overflow
+//! them.
 
 use std::collections::HashSet;
 
@@ -22,7 +23,8 @@ macro_rules! ensure {
     };
 }
 
-/// Checks that `design` solves `problem` at the cost that it states, and that its figures are tight.
+/// Checks that `design` solves `problem` at the cost that it states, and that its figures are
+/// tight.
 ///
 /// `routes` are the problem's eligible routes, from [`Problem::list_routes`] or [`Routes::list`].
 pub fn verify(problem: &Problem, routes: &Routes, design: &Design) -> Result<(), Violation> {

@@ -15,13 +15,23 @@
 mod generate;
 mod graph;
 mod gravity;
-pub mod limits;
 mod network;
 mod read;
 mod routes;
 mod write;
 
+// These serve spansweep's other crates, and are no part of the library's interface.
+#[doc(hidden)]
+pub mod limits;
+#[doc(hidden)]
+pub mod wording;
+#[doc(hidden)]
+pub use read::decode_text;
+
 pub use generate::{GenerateError, Generator, Traffic};
 pub use network::{Demand, ListedModule, Network, NetworkError, Node, Span};
-pub use read::*;
+pub use read::{
+    Bridges, Components, Coordinates, Counts, Decimal, Format, Mass, Note, ReadError, ReadOptions,
+    Reading, Twins, inspect, read, read_bytes,
+};
 pub use routes::{HopLimit, Route, RouteCounts, RouteError, RouteRules, Routes, Scope};

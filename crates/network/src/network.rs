@@ -36,6 +36,7 @@ impl Node {
 
 /// A module that a file offers on one span, in the file's own units of traffic and money.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
 pub struct ListedModule {
     /// The traffic that it carries, not yet divided by the demand unit.
     pub capacity: f64,
@@ -167,7 +168,7 @@ impl Network {
 
     /// The same network, with its positions marked as longitude and latitude or as planar.
     #[must_use]
-    pub fn with_geographic(mut self, geographic: bool) -> Self {
+    pub(crate) fn with_geographic(mut self, geographic: bool) -> Self {
         self.geographic = geographic;
         self
     }

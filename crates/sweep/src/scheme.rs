@@ -78,7 +78,8 @@ impl Scheme {
         })
     }
 
-    /// The prices on each span. `demand_unit` is the traffic of one wavelength in the network's file.
+    /// The prices on each span. `demand_unit` is the traffic of one wavelength in the network's
+    /// file.
     pub fn prices(
         &self,
         network: &Network,

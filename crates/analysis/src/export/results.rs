@@ -1,6 +1,7 @@
-//! The columns of `results.parquet`. A column that has been released keeps its name, type and meaning.
+//! The columns of `results.parquet`. A column that has been released keeps its name, type and
+//! meaning.
 
-use spansweep_design::{Design, Method, Module, Prices, SpanDesign};
+use spansweep_design::{Design, Method, Module, Prices};
 use spansweep_network::{Network, RouteCounts, Traffic};
 use spansweep_sweep::{NetworkInfo, Plan, Row};
 
@@ -37,10 +38,10 @@ const COLUMNS: &[Column] = &[
     ("lower_bound", Float, |c| c.row.lower_bound().into()),
     ("gap", Float, |c| c.row.record.gap().into()),
     ("saving_percent", Float, |c| c.row.saving_percent.into()),
-    ("working_capacity", Int, |c| c.total(|span| span.working).into()),
-    ("spare_capacity", Int, |c| c.total(|span| span.spare).into()),
-    ("required_capacity", Int, |c| c.total(|span| span.working + span.spare).into()),
-    ("modular_capacity", Int, |c| c.total(SpanDesign::capacity).into()),
+    ("working_capacity", Int, |c| c.design().map(Design::working_capacity).into()),
+    ("spare_capacity", Int, |c| c.design().map(Design::spare_capacity).into()),
+    ("required_capacity", Int, |c| c.design().map(Design::required_capacity).into()),
+    ("modular_capacity", Int, |c| c.design().map(Design::modular_capacity).into()),
 
     ("spans_eliminated", Int, |c| c.design().map(Design::spans_eliminated).into()),
     ("spans_eliminated_min", Int, |c| c.row.record.elimination_range.map(|range| range.min).into()),
@@ -78,7 +79,7 @@ const COLUMNS: &[Column] = &[
     ("job_key", Text, |c| c.row.key.to_string().into()),
     ("design_from", Text, |c| c.row.record.design_from.map(|key| key.to_string()).into()),
     ("engine", Text, |c| c.plan.settings().engine.as_str().into()),
-    ("solve_seconds", Float, |c| c.has_run().then_some(c.row.record.solve_seconds).into()),
+    ("solve_seconds", Float, |c| Some(c.row.record.solve_seconds).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
     ("time_limit", Float, |c| c.has_run().then_some(c.row.record.time_limit.as_secs_f64()).into()),
     ("timed_out", Bool, |c| c.row.record.timed_out.into()),
     ("worker", Text, |c| Some(c.row.extra.worker.as_str()).filter(|worker| !worker.is_empty()).into()),
@@ -105,7 +106,8 @@ impl Cell<'_> {
         let price = |size: u32| mean_price(self.row.prices.as_ref()?, size);
         let modules = move |&size: &u32| {
             let count = price(size)
-                .and_then(|_| self.total(|span| span.modules.get(&size).copied().unwrap_or(0)));
+                .and(self.design())
+                .map(|design| design.modules(size));
             Value::from(count)
         };
         let named = COLUMNS.iter().map(|(_, _, value)| value(self));
@@ -118,11 +120,7 @@ impl Cell<'_> {
         self.row.record.design.as_ref()
     }
 
-    fn total(&self, of: impl Fn(&SpanDesign) -> u64) -> Option<u64> {
-        Some(self.design()?.spans.iter().map(of).sum())
-    }
-
-    /// False for a failure that was recorded from outside the solver, which has no times.
+    /// False for a failure that was recorded from outside the solver, which knows no time limit.
     fn has_run(&self) -> bool {
         self.row.record.key.is_some()
     }

@@ -17,7 +17,8 @@ pub(super) struct Baseline {
 
 /// One design's measures.
 pub(super) struct Tempering {
-    /// Working wavelength-distance over what shortest paths would need. `None` if those have no length.
+    /// Working wavelength-distance over what shortest paths would need. `None` if those have no
+    /// length.
     pub stretch: Option<f64>,
     /// The same ratio for the route that is stretched most.
     pub stretch_max: Option<f64>,

@@ -44,7 +44,8 @@ impl Axis {
         }
     }
 
-    /// The same axis, reaching a little lower, so that markers at its foot stand clear of the frame.
+    /// The same axis, reaching a little lower, so that markers at its foot stand clear of the
+    /// frame.
     pub(super) fn with_room_below(mut self) -> Self {
         self.range.start -= 0.03 * (self.range.end - self.range.start);
         self

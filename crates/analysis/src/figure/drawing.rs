@@ -34,7 +34,8 @@ pub(crate) struct Panel {
 /// Draws one design as an SVG document.
 ///
 /// A span's width shows its installed capacity, and an eliminated span is dashed. Nodes stand at
-/// their coordinates, or, in a network without any, at distances that reflect the hops between them.
+/// their coordinates, or, in a network without any, at distances that reflect the hops between
+/// them.
 pub fn draw(network: &Network, design: &Design, title: &str) -> String {
     let map = Map {
         names: network

@@ -7,7 +7,8 @@ use crate::text::{self, xml};
 
 type Point = [f64; 2];
 
-/// The labels of one panel. One that finds no room is left out; its line or circle still has a tooltip.
+/// The labels of one panel. One that finds no room is left out; its line or circle still has a
+/// tooltip.
 pub(super) struct Labels {
     /// The centre and half the size of each box that is in use.
     taken: Vec<(Point, Point)>,

@@ -3,6 +3,7 @@
 mod axis;
 pub(crate) mod chart;
 pub(crate) mod drawing;
+pub(crate) mod ink;
 mod labels;
 mod layout;
 

@@ -161,7 +161,8 @@ impl Results {
         Ok(self.groups(filter, &[], measures)?.pop())
     }
 
-    /// `aggregates` over the cells that pass `filter`, for each group, in the order of their levels.
+    /// `aggregates` over the cells that pass `filter`, for each group, in the order of their
+    /// levels.
     pub(super) fn aggregates(
         &self,
         filter: Expr,

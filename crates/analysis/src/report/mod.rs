@@ -26,7 +26,8 @@ use crate::{draft, text};
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct ReportOptions {
-    /// The network to draw under each method and scheme. By default, one that shows elimination well.
+    /// The network to draw under each method and scheme. By default, one that shows elimination
+    /// well.
     pub network: Option<String>,
 }
 

@@ -17,7 +17,8 @@ pub(crate) struct Slope {
 
 #[derive(Debug)]
 pub(crate) struct Fit {
-    /// One for each term; `None` where the data cannot tell its effect from those of the terms before it.
+    /// One for each term; `None` where the data cannot tell its effect from those of the terms
+    /// before it.
     pub slopes: Vec<Option<Slope>>,
     pub cells: usize,
     pub networks: usize,

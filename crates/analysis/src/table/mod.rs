@@ -1,127 +1,16 @@
 //! A small table for people to read, with its full-precision values for programs.
 
 mod latex;
+mod row;
 mod terminal;
 
 use polars::prelude::{CsvWriter, PolarsResult, SerWriter};
 
+use self::row::Field;
+pub(crate) use self::row::{Format, Row};
 use crate::batch::{Audience, Batch, Kind, Value};
 use crate::format::{self, key};
 use crate::{parquet, text};
-
-/// How a column's values are shown.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Format {
-    Text,
-    Count,
-    /// A flag, shown as a dagger where it is set.
-    Flag,
-    /// A number with this many decimals.
-    Fixed(usize),
-    /// A number with at most this many decimals, as few as the whole column allows.
-    UpTo(usize),
-    /// Two numbers with this many decimals: `KEY_low` and `KEY_high` in data files.
-    Interval(usize),
-    Probability,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Field {
-    /// The column's name in data files.
-    pub key: String,
-    pub heading: String,
-    pub format: Format,
-    /// Whether the column is in data files only.
-    pub hidden: bool,
-    /// Whether a column of zeros is left out when the table is printed.
-    pub unless_zero: bool,
-}
-
-/// One row, built column by column. The first row of a table gives it its columns.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Row {
-    fields: Vec<Field>,
-    values: Vec<[Value<'static>; 2]>,
-}
-
-impl Row {
-    fn with(
-        mut self,
-        key: &str,
-        heading: &str,
-        format: Format,
-        values: [Value<'static>; 2],
-    ) -> Self {
-        self.fields.push(Field {
-            key: key.into(),
-            heading: heading.into(),
-            format,
-            hidden: false,
-            unless_zero: false,
-        });
-        self.values.push(values);
-        self
-    }
-
-    pub(crate) fn text(self, key: &str, heading: &str, value: &str) -> Self {
-        self.with(
-            key,
-            heading,
-            Format::Text,
-            [value.to_owned().into(), Value::Null],
-        )
-    }
-
-    pub(crate) fn count(self, key: &str, heading: &str, value: usize) -> Self {
-        self.with(key, heading, Format::Count, [value.into(), Value::Null])
-    }
-
-    /// A count that is printed only if some row has any.
-    pub(crate) fn exceptions(self, key: &str, heading: &str, value: usize) -> Self {
-        self.count(key, heading, value).unless_zero()
-    }
-
-    pub(crate) fn flag(self, key: &str, value: bool) -> Self {
-        self.with(key, "", Format::Flag, [value.into(), Value::Null])
-    }
-
-    pub(crate) fn number(
-        self,
-        key: &str,
-        heading: &str,
-        format: Format,
-        value: Option<f64>,
-    ) -> Self {
-        self.with(key, heading, format, [value.into(), Value::Null])
-    }
-
-    pub(crate) fn interval(
-        self,
-        key: &str,
-        heading: &str,
-        decimals: usize,
-        value: Option<[f64; 2]>,
-    ) -> Self {
-        let ends = value.map_or([Value::Null, Value::Null], |ends| ends.map(Value::from));
-        self.with(key, heading, Format::Interval(decimals), ends)
-    }
-
-    /// Prints the column that was added last only if some value in it is not zero.
-    pub(crate) fn unless_zero(mut self) -> Self {
-        if let Some(field) = self.fields.last_mut() {
-            field.unless_zero = true;
-        }
-        self
-    }
-
-    /// Keeps the column that was added last out of the page, the terminal and LaTeX.
-    pub(crate) fn data_only(mut self) -> Self {
-        if let Some(field) = self.fields.last_mut() {
-            field.hidden = true;
-        }
-        self
-    }
-}
 
 /// A column as it is printed.
 pub(crate) struct Shown<'a> {

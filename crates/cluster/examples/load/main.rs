@@ -1,8 +1,8 @@
 //! Measures one real coordinator under simulated solvers, which speak gRPC with TLS on loopback.
 //!
 //! The sweep is a few networks at many demand scales, so close to 1 that all give the same demands.
-//! So a few real solves answer every cell, while the coordinator, which cannot know that, makes each
-//! network, lists its routes, and verifies, stores and exports each design as in any campaign.
+//! So a few real solves answer every cell, while the coordinator, which cannot know that, makes
+//! each network, lists its routes, and verifies, stores and exports each design as in any campaign.
 
 mod worker;
 

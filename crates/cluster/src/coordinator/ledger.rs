@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use spansweep_sweep::{Plan, Record};
+use spansweep_sweep::{Plan, Record, Status};
 
 use crate::error::{Error, Result};
 use crate::scheduler::CellId;
@@ -45,8 +45,8 @@ pub(super) enum News {
     Draft(Encoded),
     /// The cause of a failed attempt.
     Attempt(String),
-    /// The cause for which the cell is given up.
-    Failed(String),
+    /// The cause for which the cell is given up, and how long its last attempt took, or zero.
+    Failed(String, Duration),
 }
 
 /// News with its cell and the name of its worker.
@@ -173,7 +173,7 @@ impl Ledger {
             .is_some_and(|kind| kind != Kind::Failed);
         match update.news {
             News::Attempt(cause) => entry(Kind::Attempt, None, 1, cause.into()),
-            News::Draft(_) | News::Failed(_) if stands => Ok(None),
+            News::Draft(_) | News::Failed(..) if stands => Ok(None),
             News::Draft(draft) => {
                 let known = read(slot.draft)?;
                 match merge([known.clone(), Some(decode(&draft.bytes)?)]) {
@@ -183,12 +183,15 @@ impl Ledger {
                     _ => Ok(None),
                 }
             }
-            News::Failed(cause) => {
-                let record = match merge([earlier()?, read(slot.draft)?]) {
+            News::Failed(cause, took) => {
+                let mut record = match merge([earlier()?, read(slot.draft)?]) {
                     Some(best) if best.status.is_proved() => best,
                     Some(best) => best.into_failed(cause),
                     None => Record::failed(cause),
                 };
+                if record.status == Status::Failed && !took.is_zero() {
+                    record.solve_seconds = took.as_secs_f64();
+                }
                 result(Encoded::of(&record), time_limit, failures.max(1))
             }
             News::Result(new) if slot.result.is_none() && slot.draft.is_none() => {

@@ -108,7 +108,8 @@ fn bind(address: SocketAddr) -> io::Result<TcpListener> {
     socket.listen(BACKLOG)
 }
 
-/// This machine's IPv4 addresses in Linux's table of routes, for workers that cannot resolve its name.
+/// This machine's IPv4 addresses in Linux's table of routes, for workers that cannot resolve its
+/// name.
 fn own_addresses(routes: &str) -> impl Iterator<Item = Ipv4Addr> {
     let pairs = routes.lines().zip(routes.lines().skip(1));
     let local = pairs.filter(|(_, kind)| kind.trim() == "/32 host LOCAL");

@@ -1,8 +1,8 @@
 //! The coordinator: it serves a plan's cells, and verifies and stores what comes back.
 //!
 //! `server` turns gRPC sessions into events for `driver`, which feeds the scheduler and carries out
-//! its actions. Jobs are built, designs verified and results committed on the threads of `pipeline`,
-//! which reach the store through `ledger`.
+//! its actions. Jobs are built, designs verified and results committed on the threads of
+//! `pipeline`, which reach the store through `ledger`.
 
 mod driver;
 mod ledger;
@@ -44,7 +44,8 @@ pub struct CoordinatorOptions {
     pub listen: Option<String>,
     /// `HOST` or `HOST:PORT` under which workers reach the coordinator, if not the one listened on.
     pub advertise: Option<String>,
-    /// A file from [`write_credentials`](crate::write_credentials), in place of the folder's own keys.
+    /// A file from [`write_credentials`](crate::write_credentials), in place of the folder's own
+    /// keys.
     pub credentials: Option<PathBuf>,
     /// Workers to keep running on Slurm.
     pub slurm: Option<SlurmOptions>,

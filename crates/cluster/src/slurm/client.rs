@@ -43,8 +43,8 @@ fn user() -> String {
 
 fn run(program: &str, args: &[&str], input: &str) -> Result<String, String> {
     let mut command = Command::new(program);
-    // Inside a job these describe that job, and would pass into the new one. The user's defaults for
-    // listing and cancelling could hide jobs.
+    // Inside a job these describe that job, and would pass into the new one. The user's defaults
+    // for listing and cancelling could hide jobs.
     for (name, _) in std::env::vars_os() {
         let text = name.to_string_lossy();
         let kept = ["SLURM_CONF", "SLURM_JWT", "SLURM_CLUSTERS"]

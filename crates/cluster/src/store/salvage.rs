@@ -82,7 +82,8 @@ fn copy_rows(source: &Store, target: &Store, leaves: Vec<u64>) -> Result<usize> 
     rows.try_fold(0, |count, row| target.append(&row.1).map(|_| count + 1))
 }
 
-/// The intact rows of one leaf with their ids, which SQLite reads if it takes the leaf for the table.
+/// The intact rows of one leaf with their ids, which SQLite reads if it takes the leaf for the
+/// table.
 fn rows_of(source: &Store, page: u64) -> Vec<(i64, Entry)> {
     let mut intact = Vec::new();
     let mut read = || -> rusqlite::Result<()> {

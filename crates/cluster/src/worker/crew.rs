@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use prost::bytes::Bytes;
+use spansweep_network::wording::counted;
 use spansweep_proto::{
     Assign, Cell, Draft, Drain, Heartbeat, Ready, Report, Running, from_worker, report, to_worker,
 };
@@ -125,9 +126,11 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
                 },
             }
         };
-        let plural = if self.solved == 1 { "" } else { "s" };
         if self.reports > 0 {
-            (self.notify)(Notice::Info(format!("solved {} cell{plural}", self.solved)));
+            (self.notify)(Notice::Info(format!(
+                "solved {}",
+                counted(self.solved, "cell")
+            )));
         }
         for lane in self.lanes.into_values() {
             lane.close().await;
@@ -148,7 +151,14 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
             }
             Event::Done(lane, outcome) => {
                 let task = self.tasks.remove(&lane)?;
-                self.report(lane, task.cell, outcome, task.draft);
+                self.report(Report {
+                    lane,
+                    cell: task.cell,
+                    outcome,
+                    draft: task.draft,
+                    seconds: task.began.elapsed().as_secs_f64(),
+                    ..Report::default()
+                });
             }
             Event::Told(to_worker::Kind::Assign(assign)) => self.start(assign),
             Event::Told(to_worker::Kind::Ack(ack)) => drop(self.unacknowledged.remove(&ack.id)),
@@ -224,7 +234,11 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
         }
         // A trial is still run when time is short, since a failure awaits its verdict.
         if self.in_haste || self.leaving.is_some() && assign.cell.is_some() {
-            return self.report(lane, assign.cell, None, Bytes::new());
+            return self.report(Report {
+                lane,
+                cell: assign.cell,
+                ..Report::default()
+            });
         }
         let (cell, draft, draft_due) = (assign.cell.clone(), Bytes::new(), now + DRAFT_PAUSES.0);
         self.tasks.insert(
@@ -244,17 +258,12 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
             .start(assign, limit);
     }
 
-    fn report(
-        &mut self,
-        lane: u32,
-        cell: Option<Cell>,
-        outcome: Option<report::Outcome>,
-        mut draft: Bytes,
-    ) {
-        match &outcome {
+    /// Numbers a report and sends it.
+    fn report(&mut self, mut report: Report) {
+        match &report.outcome {
             Some(report::Outcome::Record(_)) => {
-                self.solved += usize::from(cell.is_some());
-                draft.clear();
+                self.solved += usize::from(report.cell.is_some());
+                report.draft.clear();
             }
             Some(report::Outcome::Failure(cause)) => {
                 (self.notify)(Notice::Warning(format!("an attempt failed: {cause}")));
@@ -262,13 +271,7 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
             None => {}
         }
         self.reports += 1;
-        let report = Report {
-            id: self.reports,
-            lane,
-            cell,
-            outcome,
-            draft,
-        };
+        report.id = self.reports;
         self.send(from_worker::Kind::Report(report.clone()));
         self.unacknowledged.insert(report.id, report);
     }

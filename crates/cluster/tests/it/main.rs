@@ -121,6 +121,7 @@ fn messages_that_make_no_sense_do_no_harm() {
                 cell,
                 outcome,
                 draft,
+                seconds: f64::NAN,
             }));
         }
     }

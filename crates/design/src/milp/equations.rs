@@ -18,8 +18,9 @@ pub(crate) enum Numbers {
 
 /// A model under construction.
 ///
-/// The first columns are the working routes that a demand can choose between, all restoration routes, `w` and `s`.
-/// The first rows are those of equation 3, in the order of the instance's loans that belong to a failure.
+/// The first columns are the working routes that a demand can choose between, all restoration
+/// routes, `w` and `s`. The first rows are those of equation 3, in the order of the instance's
+/// loans that belong to a failure.
 pub(crate) struct Equations<'a> {
     instance: &'a Instance,
     variables: ProblemVariables,
@@ -81,7 +82,8 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// Equation 2. The level is written as a fraction in small whole numbers, so that no tolerance hides a unit.
+    /// Equation 2. The level is written as a fraction in small whole numbers, so that no tolerance
+    /// hides a unit.
     fn failures_are_restored(&mut self, restoring: &[Variable]) {
         let instance = self.instance;
         for (failed, level) in instance

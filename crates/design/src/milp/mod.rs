@@ -42,7 +42,8 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
             range: None,
         });
     }
-    // PMSCP's optima differ in cost. Without a start, HiGHS picks the same one whatever the engine and whatever was shared.
+    // PMSCP's optima differ in cost. Without a start, HiGHS picks the same one whatever the engine
+    // and whatever was shared.
     let model = Model::new(
         task,
         Switches::WhereFixedCostsApply,

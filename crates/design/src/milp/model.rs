@@ -1,4 +1,5 @@
-//! The paper's three models: the flow equations with an objective, and with modules where the method has them.
+//! The paper's three models: the flow equations with an objective, and with modules where the
+//! method has them.
 
 use good_lp::{Expression, Variable, constraint, variable};
 
@@ -49,7 +50,8 @@ impl<'a> Model<'a> {
         model
     }
 
-    /// Equation 1. The weights lose their common factor, so that the unit of money cannot change the solution.
+    /// Equation 1. The weights lose their common factor, so that the unit of money cannot change
+    /// the solution.
     fn spare_is_weighed(&mut self, task: &Task) {
         self.scale = task.prices.spare_weights().fold(0, gcd).max(1);
         for (&spare, weight) in self.equations.spare.iter().zip(task.prices.spare_weights()) {

@@ -1,4 +1,5 @@
-//! The relaxation in which capacity is bought by the unit. Where spans carry many modules, it is nearly the whole problem.
+//! The relaxation in which capacity is bought by the unit. Where spans carry many modules, it is
+//! nearly the whole problem.
 
 use good_lp::{Expression, constraint};
 
@@ -44,7 +45,8 @@ impl Relaxed {
     }
 }
 
-/// Minimises the spans' loads at these prices on HiGHS, within `capacities` if any are given. `None` if time runs out.
+/// Minimises the spans' loads at these prices on HiGHS, within `capacities` if any are given.
+/// `None` if time runs out.
 pub(super) fn exact(
     instance: &Instance,
     prices: &[f64],
@@ -67,7 +69,8 @@ pub(super) fn exact(
         return Ok(None);
     }
     let (values, duals) = highs.solution();
-    // Each failure's loan takes its dual as toll, and the intact network's takes what is left of the span's price.
+    // Each failure's loan takes its dual as toll, and the intact network's takes what is left of
+    // the span's price.
     for (loan, dual) in instance.loans.iter().skip(instance.spans()).zip(&duals) {
         tolls[loan.span as usize] += dual;
         tolls.push(-dual);
@@ -78,11 +81,11 @@ pub(super) fn exact(
     }))
 }
 
-/// The same without capacities, by the method of Frank and Wolfe. A round is one pass over the routes, so it serves
-/// any size, and it has an answer whenever it is stopped.
+/// The same without capacities, by the method of Frank and Wolfe. A round is one pass over the
+/// routes, so it serves any size, and it has an answer whenever it is stopped.
 ///
-/// Each span shares its price out as tolls among the failures that borrow most from it. All flow then takes a step
-/// towards the routes that are cheapest under those tolls.
+/// Each span shares its price out as tolls among the failures that borrow most from it. All flow
+/// then takes a step towards the routes that are cheapest under those tolls.
 pub(crate) fn approximate(instance: &Instance, prices: &[f64], deadline: Deadline) -> Relaxed {
     let (working, restoration) = (&instance.working, &instance.restoration);
     let movable: Vec<usize> = (0..instance.units.len())
@@ -175,7 +178,8 @@ pub(crate) fn approximate(instance: &Instance, prices: &[f64], deadline: Deadlin
     }
 }
 
-/// Divides each span's price among its loans. The greater `sharpness`, the more goes to those that borrow most.
+/// Divides each span's price among its loans. The greater `sharpness`, the more goes to those that
+/// borrow most.
 fn share_out(
     instance: &Instance,
     prices: &[f64],

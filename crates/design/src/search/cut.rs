@@ -37,12 +37,13 @@ impl Cut {
         }
     }
 
-    /// The cut that follows from a toll on each loan. It is valid whatever the tolls are, so the rounding errors of
-    /// the solver that suggested them can make it weak, but never wrong.
+    /// The cut that follows from a toll on each loan. It is valid whatever the tolls are, so the
+    /// rounding errors of the solver that suggested them can make it weak, but never wrong.
     ///
-    /// A span's weight is the sum of its loans' tolls, so its weighted capacity covers the tolls of all that it lends
-    /// and of its working units. Each unit restored pays at least its failure's cheapest route. So each working unit
-    /// pays for its own spans and for their restoration, and at least what its demand's cheapest route does.
+    /// A span's weight is the sum of its loans' tolls, so its weighted capacity covers the tolls of
+    /// all that it lends and of its working units. Each unit restored pays at least its failure's
+    /// cheapest route. So each working unit pays for its own spans and for their restoration, and
+    /// at least what its demand's cheapest route does.
     pub fn from_tolls(instance: &Instance, tolls: &[f64]) -> Self {
         let of_span = |loans: &Vec<u32>| {
             loans
@@ -122,7 +123,8 @@ impl Cut {
         Self::new(weights.into_iter().enumerate(), need.div_ceil(whole))
     }
 
-    /// The same for one failure, where working units are fixed: `tolls` are those of that failure's loans.
+    /// The same for one failure, where working units are fixed: `tolls` are those of that failure's
+    /// loans.
     pub fn from_failure(instance: &Instance, failed: usize, tolls: &[f64]) -> Self {
         let loans = instance.loans_of_failure(failed);
         let tolls: Vec<u64> = tolls

@@ -1,4 +1,5 @@
-//! Cuts laid out span by span, so that vector instructions measure them all at once. The figures only steer searches.
+//! Cuts laid out span by span, so that vector instructions measure them all at once. The figures
+//! only steer searches.
 
 use std::sync::Arc;
 
@@ -62,7 +63,8 @@ impl CutTable {
         self.cuts.push(cut);
     }
 
-    /// Sets `shortfalls` to the units that each cut lacks. Those that are met come out at or below zero.
+    /// Sets `shortfalls` to the units that each cut lacks. Those that are met come out at or below
+    /// zero.
     pub fn measure(&self, capacities: &[u64], shortfalls: &mut Vec<Singles>, work: &mut u64) {
         shortfalls.clone_from(&self.needs);
         for (weights, &capacity) in self.weights.iter().zip(capacities) {

@@ -19,7 +19,8 @@ pub(crate) struct Cutset {
 }
 
 impl Cutset {
-    /// The narrowest cutsets with both sides connected; the others follow from those. Sides grow node by node.
+    /// The narrowest cutsets with both sides connected; the others follow from those. Sides grow
+    /// node by node.
     pub fn list(instance: &Instance) -> Vec<Self> {
         let mut neighbours = vec![Vec::new(); instance.nodes];
         for &[a, b] in &instance.ends {
@@ -79,7 +80,8 @@ impl Cutset {
         cutsets
     }
 
-    /// Up to `most` inequalities that `capacities` break, each for the span of a cutset whose failure takes away most.
+    /// Up to `most` inequalities that `capacities` break, each for the span of a cutset whose
+    /// failure takes away most.
     pub fn broken(
         cutsets: &[Self],
         instance: &Instance,

@@ -33,7 +33,8 @@ impl Incumbent {
         incumbent
     }
 
-    /// Keeps valid flows if they are the cheapest yet. A tie only widens the range of eliminated spans.
+    /// Keeps valid flows if they are the cheapest yet. A tie only widens the range of eliminated
+    /// spans.
     pub fn offer(&self, task: &Task, flows: &Flows) {
         let loads = flows.loads(task.instance);
         let (cost, eliminated) = (

@@ -1,6 +1,8 @@
-//! The inner loops, in vector instructions chosen at run time: AVX-512, AVX2, SSE, NEON or a portable fallback.
+//! The inner loops, in vector instructions chosen at run time: AVX-512, AVX2, SSE, NEON or a
+//! portable fallback.
 //!
-//! Vectors have the same lanes on every processor, sums keep one order and nothing is fused, so all give the same bits.
+//! Vectors have the same lanes on every processor, sums keep one order and nothing is fused, so all
+//! give the same bits.
 
 use std::sync::LazyLock;
 
@@ -57,7 +59,8 @@ pub(crate) fn add_scaled(row: &mut [Doubles], factor: f64, other: &[Doubles]) ->
     dispatch!(*LEVEL, simd => add_scaled_with(simd, row, factor, other))
 }
 
-/// Adds to each row its factor times `pivot`, and renews its squared length. Rows with a zero factor are skipped.
+/// Adds to each row its factor times `pivot`, and renews its squared length. Rows with a zero
+/// factor are skipped.
 pub(crate) fn eliminate(
     rows: &mut [Doubles],
     stride: usize,
@@ -97,8 +100,8 @@ pub(crate) fn combine(
     })
 }
 
-/// Harris's ratio test over the entries above `least`: the position of the largest entry among those whose
-/// `cost / entry` is no more than the smallest `(cost + slack) / entry`.
+/// Harris's ratio test over the entries above `least`: the position of the largest entry among
+/// those whose `cost / entry` is no more than the smallest `(cost + slack) / entry`.
 pub(crate) fn ratio_test(
     costs: &[Doubles],
     entries: &[Doubles],
@@ -137,8 +140,8 @@ pub(crate) fn subtract_scaled(values: &mut [f64], factor: f64, row: &[f32]) {
     });
 }
 
-/// The rows whose value at `point` is below `least`, with that value. `blocks` holds, for each block of rows in
-/// turn, their coefficients for each of `columns` columns.
+/// The rows whose value at `point` is below `least`, with that value. `blocks` holds, for each
+/// block of rows in turn, their coefficients for each of `columns` columns.
 pub(crate) fn find_violated(
     blocks: &[[Singles; BLOCK]],
     columns: usize,

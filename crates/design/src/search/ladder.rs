@@ -27,7 +27,8 @@ impl Ladder {
         ladder
     }
 
-    /// Every level that a design of at most this cost can have, unless that makes more than `most` columns.
+    /// Every level that a design of at most this cost can have, unless that makes more than `most`
+    /// columns.
     pub fn complete(task: &Task, cost: u64, most: usize) -> Option<Self> {
         let lowest: Vec<Level> = (0..task.instance.spans())
             .map(|span| task.level_for(span, 0))

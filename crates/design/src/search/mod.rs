@@ -1,5 +1,5 @@
-//! The capacity search. Cost depends only on each span's capacity, so it searches over capacities, and asks separately
-//! whether flows fit in them.
+//! The capacity search. Cost depends only on each span's capacity, so it searches over capacities,
+//! and asks separately whether flows fit in them.
 
 pub(crate) mod by_the_unit;
 mod check;
@@ -30,7 +30,8 @@ use crate::task::{Found, Progress, Task};
 
 /// With more levels for each span than this, buying capacity by the unit is a good first guess.
 const MANY_LEVELS: usize = 24;
-/// Up to this size HiGHS solves a linear program over all flows at once, and up to the next within seconds.
+/// Up to this size HiGHS solves a linear program over all flows at once, and up to the next within
+/// seconds.
 pub(crate) const QUICK_LP: usize = 3000;
 const LARGEST_LP: usize = 25_000;
 
@@ -80,8 +81,8 @@ impl Search<'_> {
     }
 }
 
-/// Searches from valid flows until the proof, the gap or the deadline. It ends earlier only for a brief task, or when
-/// the levels are too many for a proof and better designs have stopped coming.
+/// Searches from valid flows until the proof, the gap or the deadline. It ends earlier only for a
+/// brief task, or when the levels are too many for a proof and better designs have stopped coming.
 pub(crate) fn run(
     task: &Task,
     start: Flows,
@@ -155,7 +156,8 @@ fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> 
     } else {
         None
     };
-    // A span with no choice of level costs what it costs, and its capacity is there for nothing more.
+    // A span with no choice of level costs what it costs, and its capacity is there for nothing
+    // more.
     let only_level = |span: usize| {
         Some(task.level_for(span, 0)).filter(|&level| task.level_above(span, level).is_none())
     };

@@ -1,11 +1,13 @@
 //! A dense dual simplex for the search's small linear programs.
 //!
-//! A node of the proof takes a few pivots on a few dozen rows, far less than a call to HiGHS costs to set up. Nothing
-//! here is trusted: callers use the duals only as multipliers, and work out the bound or cut again themselves.
+//! A node of the proof takes a few pivots on a few dozen rows, far less than a call to HiGHS costs
+//! to set up. Nothing here is trusted: callers use the duals only as multipliers, and work out the
+//! bound or cut again themselves.
 
 use super::kernels::{self, Doubles, LANES};
 
-/// Rows come from rounded `f32` values, so entries and faults near 1e-7 are noise, and must never be pivoted on.
+/// Rows come from rounded `f32` values, so entries and faults near 1e-7 are noise, and must never
+/// be pivoted on.
 const FEASIBLE: f64 = 1e-5;
 const LEAST_PIVOT: f64 = 1e-5;
 const DUAL_SLACK: f64 = 1e-9;
@@ -30,9 +32,11 @@ struct Basic {
     doomed: bool,
 }
 
-/// Minimises over variables that are all at least zero. Each row gives one basic variable in terms of the non-basic.
+/// Minimises over variables that are all at least zero. Each row gives one basic variable in terms
+/// of the non-basic.
 ///
-/// Callers number the variables. Those below `structurals` are the program's own; the others name the slack of a row.
+/// Callers number the variables. Those below `structurals` are the program's own; the others name
+/// the slack of a row.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Tableau {
     structurals: usize,
@@ -124,7 +128,8 @@ impl Tableau {
         (200 + self.basics.len() * (8 + self.used() * 2)) as u64
     }
 
-    /// Adds `variable = constant + sum of coefficient(v) * v` over the structural variables, as a basic variable.
+    /// Adds `variable = constant + sum of coefficient(v) * v` over the structural variables, as a
+    /// basic variable.
     pub fn add_row(&mut self, variable: usize, constant: f64, coefficient: impl Fn(usize) -> f64) {
         let (start, used) = (self.entries.len(), self.used());
         self.entries.resize(start + self.stride, Doubles::default());
@@ -214,7 +219,8 @@ impl Tableau {
             }
             *pivots -= 1;
             if self.basics[row].value > 0.0 {
-                // A doomed variable must come down. Its negative must come up, as other leaving variables do.
+                // A doomed variable must come down. Its negative must come up, as other leaving
+                // variables do.
                 self.basics[row].value *= -1.0;
                 self.entries[row * self.stride..][..self.stride]
                     .iter_mut()

@@ -45,7 +45,8 @@ fn combine(
         .collect()
 }
 
-/// Drops each vector that another is nowhere above. With every module priced, that loses no optimal design's pattern.
+/// Drops each vector that another is nowhere above. With every module priced, that loses no optimal
+/// design's pattern.
 fn minimal(vectors: HashSet<Vec<u64>>) -> HashSet<Vec<u64>> {
     let mut sorted: Vec<_> = vectors.into_iter().collect();
     sorted.sort_by_key(|vector| vector.iter().sum::<u64>());
@@ -61,7 +62,8 @@ fn minimal(vectors: HashSet<Vec<u64>>) -> HashSet<Vec<u64>> {
     kept.into_iter().collect()
 }
 
-/// The cost of each load up to 80, lighting channels one module at a time. `None` where the span has no module.
+/// The cost of each load up to 80, lighting channels one module at a time. `None` where the span
+/// has no module.
 fn costs(prices: &SpanPrices) -> Vec<Option<u64>> {
     let mut costs = vec![Some(0)];
     for load in 1..=80_usize {

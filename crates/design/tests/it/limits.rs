@@ -101,7 +101,8 @@ fn no_demand_costs_nothing() {
 
 #[test]
 fn spans_that_carry_very_many_modules_are_still_proved() {
-    // Each span of a triangle carries the whole demand, as working or as spare: 10,000 modules of 96 and one of 12.
+    // Each span of a triangle carries the whole demand, as working or as spare: 10,000 modules of
+    // 96 and one of 12.
     for &method in Method::ALL {
         assert_eq!(
             optimum(&problem(

@@ -8,8 +8,9 @@ use spansweep_design::{
 
 use crate::cases::{KITE, TRIANGLE, network, optimum, problem, proved, settings};
 
-/// Ten units from A to C on the kite. The designs with fewer than five spans are a triangle with the chord, and the
-/// ring without it, each with ten units on every span. With all five spans, the loads add up to at least 25.
+/// Ten units from A to C on the kite. The designs with fewer than five spans are a triangle with
+/// the chord, and the ring without it, each with ten units on every span. With all five spans, the
+/// loads add up to at least 25.
 fn kite(method: Method, prices: impl Fn(usize) -> SpanPrices) -> Problem {
     Problem::new(
         network(KITE, &[(0, 2, 10)]),
@@ -40,7 +41,8 @@ fn any_module_sizes() {
 
 #[test]
 fn prices_for_each_span() {
-    // The chord costs 50 and the others 10. MJCP takes the ring, and MSCP must keep the chord and two more.
+    // The chord costs 50 and the others 10. MJCP takes the ring, and MSCP must keep the chord and
+    // two more.
     let prices = |span| SpanPrices::new(vec![Module::new(10, if span == 4 { 50 } else { 10 })]);
     assert_eq!(optimum(&kite(Method::Mjcp, prices)), 40);
     assert_eq!(optimum(&kite(Method::Mscp, prices)), 70);
@@ -48,8 +50,8 @@ fn prices_for_each_span() {
 
 #[test]
 fn a_fixed_cost_favours_fewer_spans() {
-    // A unit costs 3 on the chord and 1 elsewhere. The ring costs 40 + 4 F, a triangle 50 + 3 F, and all five spans
-    // at least 35 + 5 F.
+    // A unit costs 3 on the chord and 1 elsewhere. The ring costs 40 + 4 F, a triangle 50 + 3 F,
+    // and all five spans at least 35 + 5 F.
     let with_fixed = |fixed| {
         kite(Method::Mjcp, |span| {
             let mut prices = SpanPrices::new(vec![Module::new(1, if span == 4 { 3 } else { 1 })]);
@@ -63,8 +65,8 @@ fn a_fixed_cost_favours_fewer_spans() {
 
 #[test]
 fn lit_channels_favour_less_load() {
-    // A module costs 30 on the chord and 10 elsewhere. The ring costs 40 + 40 c, a triangle 50 + 30 c, and all five
-    // spans at least 70 + 25 c.
+    // A module costs 30 on the chord and 10 elsewhere. The ring costs 40 + 40 c, a triangle 50 + 30
+    // c, and all five spans at least 70 + 25 c.
     let with_channel = |price| {
         kite(Method::Mjcp, |span| {
             SpanPrices::new(vec![module(12, if span == 4 { 30 } else { 10 }, price)])
@@ -76,7 +78,8 @@ fn lit_channels_favour_less_load() {
 
 #[test]
 fn channels_are_lit_in_the_module_where_they_cost_least() {
-    // Each span carries 10: one of each module costs 9 + 4 * 1 + 6 * 2 = 25, three small ones 28, two large ones 26.
+    // Each span carries 10: one of each module costs 9 + 4 * 1 + 6 * 2 = 25, three small ones 28,
+    // two large ones 26.
     let prices = Prices::uniform(vec![module(4, 6, 1), module(8, 3, 2)], 3).unwrap();
     assert_eq!(
         optimum(&Problem::new(

@@ -11,7 +11,8 @@ use crate::cases::{generated, proved, settings};
 fn one_solver_proves_what_separate_solvers_do() {
     let (mut solver, settings) = (Solver::new(), settings(Engine::Auto));
     let mut designs = Vec::new();
-    // Tight limits and full restoration come first, since their cuts would be wrong for what follows.
+    // Tight limits and full restoration come first, since their cuts would be wrong for what
+    // follows.
     for (seed, limit, share) in [
         (1, HopLimit::Hops(3), 1.0),
         (1, HopLimit::Hops(5), 1.0),

@@ -9,7 +9,8 @@ use spansweep_network::{HopLimit, RouteRules};
 
 use crate::cases::{KITE, network, problem, proved, settings};
 
-/// Thirteen units from A to B on span 0, restored over A-C-B (spans 4 and 1), each in a module of 24.
+/// Thirteen units from A to B on span 0, restored over A-C-B (spans 4 and 1), each in a module of
+/// 24.
 fn sound() -> (Problem, Design) {
     let mut problem = problem(network(KITE, &[(0, 1, 13)]), Method::Mscp, "3x2x");
     problem.routes = RouteRules::new(HopLimit::Hops(2));

@@ -1,4 +1,5 @@
-//! Feeds the parser that `PARSER` names. Whatever is read must also survive being written and read back.
+//! Feeds the parser that `PARSER` names. Whatever is read must also survive being written and read
+//! back.
 #![no_main]
 
 use std::io::{Cursor, Read, Write};

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::Coordinates;
+use super::error::{ReadError, Result};
 use super::names::{clean, nearest};
-use super::outcome::{ReadError, Result, quoted};
+use crate::wording::quoted;
 use crate::{ListedModule, limits};
 
 #[derive(Default)]

@@ -5,6 +5,7 @@
 //! and options. Only `prepare` knows about twins, components, bridges and gravity.
 
 mod draft;
+mod error;
 mod formats;
 mod names;
 mod number;
@@ -20,9 +21,10 @@ mod words;
 
 use std::path::Path;
 
+pub use error::ReadError;
 pub use options::{Bridges, Components, Coordinates, Decimal, Format, Mass, ReadOptions, Twins};
 use outcome::Notes;
-pub use outcome::{Counts, Note, ReadError, Reading};
+pub use outcome::{Counts, Note, Reading};
 use prepare::Purpose;
 pub use text::decode_text;
 
@@ -33,9 +35,8 @@ pub fn read(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reading, Re
     read_path(path.as_ref(), options, Purpose::Design)
 }
 
-/// As [`read`], but in time that grows only with the file: a network of more than
-/// [`limits::INSPECTED_GRAVITY_NODES`](crate::limits::INSPECTED_GRAVITY_NODES) nodes that would get
-/// gravity demands is left with none, and a note says so.
+/// As [`read`], but in time that grows only with the file: a network of more than 300 nodes
+/// that would get gravity demands is left with none, and a note says so.
 pub fn inspect(path: impl AsRef<Path>, options: &ReadOptions) -> Result<Reading, ReadError> {
     read_path(path.as_ref(), options, Purpose::Inspect)
 }

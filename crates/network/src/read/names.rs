@@ -6,8 +6,9 @@ use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::is_combining_mark;
 
 use super::draft::Draft;
-use super::outcome::{ReadError, Result, quoted};
+use super::error::{ReadError, Result};
 use crate::limits::NAME_BYTES;
+use crate::wording::quoted;
 
 /// A name without the differences that nobody can see: stray or odd spaces, the two ways to
 /// write an accent, and the `.0` that a data frame puts after a whole number.

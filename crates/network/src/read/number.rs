@@ -1,7 +1,8 @@
 //! Numbers as people write them.
 
 use super::Decimal;
-use super::outcome::{ReadError, Result, quoted};
+use super::error::{ReadError, Result};
+use crate::wording::quoted;
 
 /// What a text can mean as a number.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -1,7 +1,7 @@
 //! What a user can say about how a file is read.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -184,18 +184,6 @@ pub struct ReadOptions {
 }
 
 impl ReadOptions {
-    /// The same options with the paths of their side files taken from `folder`.
-    #[must_use]
-    pub fn relative_to(mut self, folder: &Path) -> Self {
-        for path in [&mut self.nodes, &mut self.populations, &mut self.demands]
-            .into_iter()
-            .flatten()
-        {
-            *path = folder.join(&*path);
-        }
-        self
-    }
-
     /// Says what is wrong with the options themselves. Reading checks this too.
     pub fn check(&self) -> Result<(), String> {
         for (key, value) in [

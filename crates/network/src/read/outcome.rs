@@ -1,13 +1,13 @@
-//! What reading gives back: a network with an account of it, or an error that says where and why.
+//! What reading gives back: a network with an account of it.
 
 use std::fmt;
-use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
 use super::Format;
 use crate::graph::Graph;
 use crate::network::total_units;
+use crate::wording::{counted, printable, some_of};
 use crate::{Demand, Network};
 
 /// A network ready to be designed, and how it came from its file.
@@ -100,114 +100,4 @@ impl Notes {
             message: printable(message.as_ref()),
         });
     }
-}
-
-/// Why a file was refused. Shown as `file:line: cause; fix`, with no control characters.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ReadError {
-    path: Option<PathBuf>,
-    line: Option<usize>,
-    message: String,
-}
-
-pub(super) type Result<T> = std::result::Result<T, ReadError>;
-
-impl ReadError {
-    pub(super) fn new(message: impl AsRef<str>) -> Self {
-        Self {
-            path: None,
-            line: None,
-            message: printable(message.as_ref()),
-        }
-    }
-
-    /// Line 0 stands for none.
-    pub(super) fn at(line: usize, message: impl AsRef<str>) -> Self {
-        Self {
-            line: (line > 0).then_some(line),
-            ..Self::new(message)
-        }
-    }
-
-    /// Names the file, unless the error already names another.
-    pub(super) fn in_file(mut self, path: &Path) -> Self {
-        self.path.get_or_insert_with(|| path.to_owned());
-        self
-    }
-
-    pub(super) fn in_sheet(mut self, sheet: &str) -> Self {
-        if !sheet.is_empty() {
-            self.message = format!("on sheet {}, {}", quoted(sheet), self.message);
-        }
-        self
-    }
-
-    /// The file at fault, which may be a side file.
-    pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
-    }
-
-    /// The line, or a sheet's row, counted from 1.
-    pub fn line(&self) -> Option<usize> {
-        self.line
-    }
-
-    /// The cause and the likely fix, without the file and line.
-    pub fn message(&self) -> &str {
-        &self.message
-    }
-}
-
-impl fmt::Display for ReadError {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (
-            self.path
-                .as_ref()
-                .map(|path| printable(&path.to_string_lossy())),
-            self.line,
-        ) {
-            (Some(path), Some(line)) => write!(f, "{path}:{line}: ")?,
-            (Some(path), None) => write!(f, "{path}: ")?,
-            (None, Some(line)) => write!(f, "line {line}: ")?,
-            (None, None) => {}
-        }
-        f.write_str(&self.message)
-    }
-}
-
-impl std::error::Error for ReadError {}
-
-/// Escapes what a terminal would act on.
-fn printable(text: &str) -> String {
-    let mut safe = String::with_capacity(text.len());
-    for c in text.chars() {
-        if c.is_control() {
-            safe.extend(c.escape_default())
-        } else {
-            safe.push(c)
-        }
-    }
-    safe
-}
-
-/// A user's text in quotes, cut short if it is long.
-pub(super) fn quoted(text: &str) -> String {
-    match text.char_indices().nth(60) {
-        Some((end, _)) => format!("\"{}...\"", &text[..end]),
-        None => format!("\"{text}\""),
-    }
-}
-
-/// The first few items, as in `A, B, C and 4 more`.
-pub(super) fn some_of(mut items: impl Iterator<Item = String>) -> String {
-    let shown = items.by_ref().take(4).collect::<Vec<_>>().join(", ");
-    match items.count() {
-        0 => shown,
-        more => format!("{shown} and {more} more"),
-    }
-}
-
-/// A count with its noun, as in `1 span` and `2 spans`.
-pub(super) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }

@@ -3,9 +3,10 @@
 use std::path::Path;
 
 use super::draft::Draft;
+use super::error::{ReadError, Result};
 use super::formats::{self, Content};
 use super::names::Finder;
-use super::outcome::{Note, Notes, ReadError, Result};
+use super::outcome::{Note, Notes};
 use super::table::{self, Role};
 use super::{ReadOptions, source};
 

@@ -7,8 +7,9 @@ use std::path::Path;
 
 use flate2::read::MultiGzDecoder;
 
-use super::outcome::{ReadError, Result, quoted};
+use super::error::{ReadError, Result};
 use crate::limits::FILE_BYTES;
+use crate::wording::quoted;
 
 pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
     let failed = |error: std::io::Error| match error.kind() {

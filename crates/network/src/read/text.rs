@@ -2,7 +2,9 @@
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use super::outcome::{Notes, ReadError, Result, quoted};
+use super::error::{ReadError, Result};
+use super::outcome::Notes;
+use crate::wording::quoted;
 
 /// Decodes a text file as people save them: UTF-8, UTF-16 or UTF-32 with or without a byte-order
 /// mark, or else Windows-1252. Every line of the result ends in `\n` alone.

@@ -74,11 +74,6 @@ impl Routes {
         Self::list_until(network, rules, Scope::All, None)
     }
 
-    /// Lists the restoration routes, and only the shortest path of each demand.
-    pub fn list_restoration(network: &Network, rules: &RouteRules) -> Result<Self, RouteError> {
-        Self::list_until(network, rules, Scope::Restoration, None)
-    }
-
     /// Lists the routes in `scope`, and gives up at `deadline`.
     pub fn list_until(
         network: &Network,

@@ -1,6 +1,6 @@
 //! Each format, its dialects and its faults.
 
-use spansweep_network::{Format, ListedModule};
+use spansweep_network::Format;
 
 use crate::support::*;
 
@@ -57,15 +57,10 @@ fn every_format_gives_the_same_network() {
 #[test]
 fn sndlib_spans_carry_their_modules_and_setup_costs() {
     let network = read(bytes_of("nordic.txt")).network;
-    let modules =
-        [(10.0, 100.0), (40.0, 250.0)].map(|(capacity, cost)| ListedModule { capacity, cost });
-    assert_eq!(
-        (
-            &network.spans()[2].modules[..],
-            network.spans()[2].setup_cost
-        ),
-        (&modules[..], 20.0)
-    );
+    let span = &network.spans()[2];
+    let modules: Vec<_> = span.modules.iter().map(|m| (m.capacity, m.cost)).collect();
+    assert_eq!(modules, [(10.0, 100.0), (40.0, 250.0)]);
+    assert_eq!(span.setup_cost, 20.0);
     assert!(network.spans()[5].modules.is_empty());
     assert_eq!(read(bytes_of("nordic.xml")).network, network);
 }

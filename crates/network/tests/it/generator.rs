@@ -1,6 +1,6 @@
 //! Generated networks: their shape, and that they never change.
 
-use spansweep_network::{Generator, Network, Node, RouteRules, Routes, Span, Traffic};
+use spansweep_network::{Generator, Network, Node, RouteRules, Routes, Scope, Span, Traffic};
 
 use crate::support::{demands, spans};
 
@@ -72,7 +72,8 @@ fn a_fixed_load_holds_at_every_size() {
             .with_traffic(Traffic::LoadPerSpan(20.0))
             .generate()
             .unwrap();
-        let routes = Routes::list_restoration(&network, &RouteRules::default()).unwrap();
+        let routes =
+            Routes::list_until(&network, &RouteRules::default(), Scope::Restoration, None).unwrap();
         let load: u64 = network
             .demands()
             .iter()

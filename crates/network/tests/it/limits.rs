@@ -1,7 +1,5 @@
 //! Input past each limit is refused.
 
-use spansweep_network::limits;
-
 use crate::support::*;
 
 #[test]
@@ -28,7 +26,7 @@ fn compressed_files() {
     let mebibyte = vec![b' '; 1 << 20];
     refuses(gzip(&mebibyte).repeat(2_000), "limit of 128 MiB");
     refuses(
-        workbook(&[("Links", &"x".repeat(limits::FILE_BYTES))]),
+        workbook(&[("Links", &"x".repeat(128 << 20))]),
         "limit of 128 MiB",
     );
     refuses(
@@ -46,7 +44,7 @@ fn cells_far_to_the_right() {
 #[test]
 fn lines() {
     refuses(
-        gzip("a\n".repeat(limits::ROWS + 1).as_bytes()),
+        gzip("a\n".repeat(2_000_001).as_bytes()),
         "limit of 2000000 lines",
     );
 }
@@ -58,11 +56,8 @@ fn nodes_names_and_amounts() {
             file + &format!("{n},{}\n", n + 1)
         })
     };
-    refuses(chain(limits::NODES + 1), "limit of 200000 nodes");
-    refuses(
-        chain(limits::GRAVITY_NODES + 1),
-        "limit of 2000 for gravity demands",
-    );
+    refuses(chain(200_001), "limit of 200000 nodes");
+    refuses(chain(2_001), "limit of 2000 for gravity demands");
     let long = read(chain(50_000) + "From,To,Demand\n1,50000,1");
     assert_eq!(long.counts.bridges, 49_999);
     refuses(

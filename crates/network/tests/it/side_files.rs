@@ -11,7 +11,14 @@ fn with(network: impl AsRef<[u8]>, files: &[(&str, &[u8])]) -> Result<Reading, S
         std::fs::write(folder.path().join(key), content).unwrap();
         format!(r#""{key}": "{key}""#)
     });
-    let options = options(&fields.collect::<Vec<_>>().join(",")).relative_to(folder.path());
+    let mut options = options(&fields.collect::<Vec<_>>().join(","));
+    for path in [
+        &mut options.nodes,
+        &mut options.populations,
+        &mut options.demands,
+    ] {
+        *path = path.take().map(|name| folder.path().join(name));
+    }
     spansweep_network::read_bytes("test", network.as_ref(), &options)
         .map_err(|error| error.to_string())
 }

@@ -42,7 +42,8 @@ pub fn files(network: &Network) -> [Vec<u8>; 9] {
     ]
 }
 
-/// A workbook of named sheets, each given as comma-separated lines. `@XFD9=text` is a cell at that place.
+/// A workbook of named sheets, each given as comma-separated lines. `@XFD9=text` is a cell at that
+/// place.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     let mut parts = Vec::new();
     let (mut list, mut links) = (String::new(), String::new());

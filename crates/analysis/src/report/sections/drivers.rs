@@ -67,7 +67,8 @@ pub(in crate::report) fn add(
             .filter(|(group, _)| group.tally.is_doubtful());
         doubts.insert(driver, doubtful.map(|(group, _)| group.levels[0]).collect());
     }
-    // Load grows with size at a fixed demand for each pair, so the two kinds of traffic must be seen apart.
+    // Load grows with size at a fixed demand for each pair, so the two kinds of traffic must be
+    // seen apart.
     if results.varies(Factor::Size) && results.varies(Factor::Traffic) {
         figure(
             document,

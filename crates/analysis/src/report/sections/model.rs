@@ -29,7 +29,8 @@ struct Term {
 
 /// A term for each thing that the campaign varies, and the factors that cannot be given one.
 fn terms(results: &Results) -> Result<(Vec<Term>, Vec<Factor>)> {
-    // An `auto` limit or a pair of limits is no single number, so the mean of what it came to stands in.
+    // An `auto` limit or a pair of limits is no single number, so the mean of what it came to
+    // stands in.
     let restoration = col("mean_restoration_hop_limit");
     let mean_hops =
         (col("mean_working_hop_limit").fill_null(restoration.clone()) + restoration) / lit(2.0);
@@ -77,7 +78,8 @@ fn terms(results: &Results) -> Result<(Vec<Term>, Vec<Factor>)> {
             col("restoration_level"),
         ),
     ];
-    // Each further term multiplies the work, and a study with more kinds of traffic needs a model of its own.
+    // Each further term multiplies the work, and a study with more kinds of traffic needs a model
+    // of its own.
     let kinds = results.levels(Factor::Traffic);
     terms.extend(
         kinds

@@ -143,7 +143,8 @@ fn averages() -> PolarsResult<DataFrame> {
 mod tests {
     use super::*;
 
-    /// The paper's text gives 29.6% excess for PMSCP, and 19.8% of spans eliminated and a 10.8% saving under 6x2x.
+    /// The paper's text gives 29.6% excess for PMSCP, and 19.8% of spans eliminated and a 10.8%
+    /// saving under 6x2x.
     #[test]
     fn the_averages_are_those_that_the_paper_states() {
         let value = |method: &str, scheme: &str, key: &str| {

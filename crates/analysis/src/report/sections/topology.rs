@@ -128,7 +128,8 @@ fn named(results: &Results, name: &str) -> Result<usize> {
         })
 }
 
-/// Of the readable networks with most proved cells, the one that loses the greatest share of its spans.
+/// Of the readable networks with most proved cells, the one that loses the greatest share of its
+/// spans.
 fn most_telling(results: &Results) -> Result<usize> {
     let eliminated = only(
         results.is_method(Method::Mjcp),

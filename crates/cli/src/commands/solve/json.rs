@@ -6,8 +6,6 @@ use spansweep_design::{Design, Method};
 use spansweep_network::Network;
 use spansweep_sweep::{NetworkRows, Plan, Row};
 
-use super::totals::Totals;
-
 /// The working routes can number hundreds of thousands, so they are borrowed and not copied.
 #[derive(Serialize)]
 struct Solved<'a> {
@@ -34,8 +32,6 @@ pub fn design<'a>(
     let (network, cell, record) = (&solved.network, &row.cell, &row.record);
     let (design, routes) = (record.design.as_ref(), record.routes.as_ref());
     let joint_routes = routes.filter(|_| cell.method == Method::Mjcp);
-    let totals = design.map(Totals::of);
-    let totals = totals.as_ref();
     let money = |amount: Option<u64>| amount.and_then(|amount| row.real(amount)).map(number);
     let mut fields = Map::new();
     let mut add = |part: Value| {
@@ -60,13 +56,13 @@ pub fn design<'a>(
         "spans_eliminated_max": record.elimination_range.map(|range| range.max),
         "keep_all_cost": money(record.keep_all.map(|kept| kept.cost)),
         "keep_all_lower_bound": money(record.keep_all.map(|kept| kept.lower_bound)),
-        "working_capacity": totals.map(|totals| totals.working),
-        "spare_capacity": totals.map(|totals| totals.spare),
-        "required_capacity": totals.map(Totals::required),
-        "modular_capacity": totals.map(|totals| totals.modular),
+        "working_capacity": design.map(Design::working_capacity),
+        "spare_capacity": design.map(Design::spare_capacity),
+        "required_capacity": design.map(Design::required_capacity),
+        "modular_capacity": design.map(Design::modular_capacity),
     }));
     for size in plan.module_sizes() {
-        let count = totals.map(|totals| totals.modules.get(&size).copied().unwrap_or(0));
+        let count = design.map(|design| design.modules(size));
         add(json!({ format!("modules_{size}"): count }));
     }
     add(json!({

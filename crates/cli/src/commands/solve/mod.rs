@@ -2,7 +2,6 @@
 
 mod json;
 mod text;
-mod totals;
 mod watch;
 
 use std::path::PathBuf;

@@ -4,7 +4,6 @@ use spansweep_design::{Design, Method};
 use spansweep_network::Network;
 use spansweep_sweep::{NetworkRows, Row};
 
-use super::totals::Totals;
 use crate::output::{self, counted};
 
 pub fn design(solved: &NetworkRows<()>, row: &Row<()>) -> String {
@@ -87,15 +86,14 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
         };
         figures.push(("lower bound", format!("{bound}{of}, gap {}", percent(gap))));
     }
-    let Totals {
-        working,
-        spare,
-        modular,
-        ..
-    } = Totals::of(design);
     figures.push((
         "capacity",
-        format!("{working} working + {spare} spare, in {modular} installed"),
+        format!(
+            "{} working + {} spare, in {} installed",
+            design.working_capacity(),
+            design.spare_capacity(),
+            design.modular_capacity()
+        ),
     ));
     let range = record
         .elimination_range

@@ -52,7 +52,10 @@ impl Driver<'_> {
                 cell,
                 worker,
                 cause,
-            } => self.store(worker, cell, true, News::Failed(cause)),
+            } => {
+                let took = self.failed_after.remove(&cell).unwrap_or_default();
+                self.store(worker, cell, true, News::Failed(cause, took));
+            }
             Action::Expire { worker } => {
                 if let Some(session) = sessions.remove(&worker) {
                     (self.parts.notify)(Notice::Warning(format!(

@@ -1,6 +1,9 @@
 //! What the driver does when a worker comes, speaks or goes.
 
+use std::time::Duration;
+
 use prost::bytes::Bytes;
+use spansweep_network::wording::counted;
 use spansweep_proto::{
     self as proto, Ack, Dismiss, Hello, Report, Welcome, from_worker, report, to_worker,
 };
@@ -33,8 +36,9 @@ impl Driver<'_> {
             session.send(to_worker::Kind::Dismiss(Dismiss::default()));
         }
         if !local && self.roster.sessions.len() < FEW_WORKERS {
-            let text = format!("worker {} joined with {} slots", session.name, hello.slots);
-            (self.parts.notify)(Notice::Info(text.replace(" 1 slots", " 1 slot")));
+            let slots = counted(hello.slots as usize, "slot");
+            let text = format!("worker {} joined with {slots}", session.name);
+            (self.parts.notify)(Notice::Info(text));
         }
         if let Some(launcher) = &self.parts.launcher {
             launcher.judge(&session.batch_job, true);
@@ -128,6 +132,8 @@ impl Driver<'_> {
                 scheduler.tried(from, Err(one_line(&cause, MAX_CAUSE)));
             }
             (Some(report::Outcome::Failure(cause)), Some(cell)) => {
+                let took = Duration::try_from_secs_f64(report.seconds).unwrap_or_default();
+                self.failed_after.insert(cell, took);
                 scheduler.failed(from, cell, one_line(&cause, MAX_CAUSE));
             }
             _ => scheduler.returned(from),

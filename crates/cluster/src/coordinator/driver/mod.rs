@@ -3,7 +3,7 @@
 mod actions;
 mod messages;
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -88,8 +88,11 @@ pub(super) struct Driver<'a> {
     last_tick: Instant,
     /// The tickets that are in the pipeline.
     unsettled: usize,
-    /// The cells by the start of their keys, built when a worker first names one at an old position.
+    /// The cells by the start of their keys, built when a worker first names one at an old
+    /// position.
     positions: Vec<(u64, CellId)>,
+    /// How long the last failed attempt at a cell took.
+    failed_after: HashMap<CellId, Duration>,
     pace: Pace,
     /// The state that is in the folder, with the time and the task of writing it.
     saved: (Duration, usize, Option<tokio::task::JoinHandle<()>>),
@@ -107,6 +110,7 @@ impl<'a> Driver<'a> {
             last_tick: Instant::now(),
             unsettled: 0,
             positions: Vec::new(),
+            failed_after: HashMap::new(),
             pace: Pace::default(),
             saved: (Duration::ZERO, 0, None),
             warned: HashSet::new(),

@@ -3,7 +3,8 @@
 #[derive(Default)]
 pub(super) struct Factors {
     size: usize,
-    /// Row by row: the multipliers of the elimination below the diagonal, and what it left on and above.
+    /// Row by row: the multipliers of the elimination below the diagonal, and what it left on and
+    /// above.
     entries: Vec<f64>,
     /// The row that each step swapped into place.
     swaps: Vec<usize>,

@@ -5,7 +5,8 @@ use crate::search::tableau::{Ended, Tableau};
 
 const MAX_PIVOTS: u64 = 5000;
 
-/// The most that a failure can restore equals the least spare, weighted by tolls, that makes each of its routes cost 1.
+/// The most that a failure can restore equals the least spare, weighted by tolls, that makes each
+/// of its routes cost 1.
 #[derive(Default)]
 pub(super) struct FailureLp {
     tableau: Tableau,
@@ -15,7 +16,8 @@ pub(super) struct FailureLp {
 
 impl FailureLp {
     /// Tolls on the failure's loans under which `spare` cannot restore `need`, if there are any.
-    /// The failure's part of `restoration` is set to flows that restore as much of `need` as they can.
+    /// The failure's part of `restoration` is set to flows that restore as much of `need` as they
+    /// can.
     pub fn bottleneck(
         &mut self,
         instance: &Instance,

@@ -1,7 +1,7 @@
 //! Whether fractional flows fit in given capacities, and if not, which cut shows it.
 //!
-//! Restoration flows never enter the routing problem. With `s = c - w`, each bottleneck of a failure is a limit on the
-//! working loads alone, and is added when the loads first break it.
+//! Restoration flows never enter the routing problem. With `s = c - w`, each bottleneck of a
+//! failure is a limit on the working loads alone, and is added when the loads first break it.
 
 use super::failure_lp::FailureLp;
 use super::routing::{Limit, Progress, Routing};
@@ -23,7 +23,8 @@ pub(super) enum Fit {
 pub(super) struct Fractional<'a> {
     instance: &'a Instance,
     routing: Routing<'a>,
-    /// For each of the routing's limits, the loans whose spans' capacity makes its room, with their tolls.
+    /// For each of the routing's limits, the loans whose spans' capacity makes its room, with their
+    /// tolls.
     tolls: Vec<Vec<(usize, f64)>>,
     failure: FailureLp,
     restoration: Vec<f64>,
@@ -112,7 +113,8 @@ impl<'a> Fractional<'a> {
         Fit::Cuts(vec![Cut::from_tolls(self.instance, &tolls)])
     }
 
-    /// Routes the demands until every failure can be restored or the duals give a deep cut. Says whether it got there.
+    /// Routes the demands until every failure can be restored or the duals give a deep cut. Says
+    /// whether it got there.
     fn route(&mut self, capacities: &[f64], deadline: Deadline, work: &mut u64) -> bool {
         let instance = self.instance;
         let mut last_extra = 0.0;
@@ -122,7 +124,8 @@ impl<'a> Fractional<'a> {
             match progress {
                 Progress::Optimal => {}
                 Progress::Stuck => return false,
-                // The duals already give a cut. Once it stops getting deeper, the rest is work on other parts of the network.
+                // The duals already give a cut. Once it stops getting deeper, the rest is work on
+                // other parts of the network.
                 Progress::UnderWay if extra > 0.01 && extra < 1.1 * last_extra => return true,
                 Progress::UnderWay if deadline.passed() => return false,
                 Progress::UnderWay => {

@@ -104,7 +104,8 @@ impl<'a> Checker<'a> {
         broken.into_iter().map(|cut| search.pool.add(cut)).collect()
     }
 
-    /// The cuts that fractional flows show these capacities to break, or else whole flows near ones that fit.
+    /// The cuts that fractional flows show these capacities to break, or else whole flows near ones
+    /// that fit.
     pub fn separate(&mut self, capacities: &[f64]) -> (Vec<Arc<Cut>>, Option<Flows>) {
         match self
             .fractional
@@ -122,7 +123,8 @@ impl<'a> Checker<'a> {
         }
     }
 
-    /// Judges whole capacities. At `patience` 0 no large MILP is run; each step up allows several times the work.
+    /// Judges whole capacities. At `patience` 0 no large MILP is run; each step up allows several
+    /// times the work.
     pub fn check(&mut self, capacities: &[u64], patience: u32) -> Result<Verdict, Error> {
         let (task, instance) = (&self.search.task, self.search.task.instance);
         if patience == 0 && self.undecided.contains(capacities) {
@@ -176,7 +178,8 @@ impl<'a> Checker<'a> {
         instance.spans() as u64 * if instance.joint { 200 } else { 20 }
     }
 
-    /// Repairs `flows` into the capacities. Fitting or not, the result is valid at its own cost, and is offered.
+    /// Repairs `flows` into the capacities. Fitting or not, the result is valid at its own cost,
+    /// and is offered.
     fn fit(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> bool {
         self.repair.restart(flows);
         capacities

@@ -1,4 +1,5 @@
-//! The routes of a table as a tree of their beginnings, so that measuring them all takes about one addition each.
+//! The routes of a table as a tree of their beginnings, so that measuring them all takes about one
+//! addition each.
 
 use std::collections::HashMap;
 
@@ -6,7 +7,8 @@ use crate::instance::RouteTable;
 
 #[derive(Default)]
 pub(super) struct Prefixes {
-    /// Each beginning but the empty one, as a shorter beginning and one more span. Shorter ones come first.
+    /// Each beginning but the empty one, as a shorter beginning and one more span. Shorter ones
+    /// come first.
     steps: Vec<(u32, u32)>,
     /// The beginning that is each whole route.
     ends: Vec<u32>,

@@ -1,7 +1,8 @@
 //! A local search for whole-number flows within given capacities.
 //!
-//! Every demand stays carried and every failure restored; only capacity may be overdrawn. Each overdrawn loan has a
-//! weight that grows while it stays so, and units move to routes where the weights in their way are lower.
+//! Every demand stays carried and every failure restored; only capacity may be overdrawn. Each
+//! overdrawn loan has a weight that grows while it stays so, and units move to routes where the
+//! weights in their way are lower.
 
 use std::sync::Arc;
 
@@ -29,7 +30,8 @@ pub(crate) struct Repair<'a> {
     overdrawn: Vec<u32>,
     /// Each loan's position in `overdrawn`.
     positions: Vec<u32>,
-    /// The weight that one more, or one less, working unit on a span would add or remove. Renewed each step.
+    /// The weight that one more, or one less, working unit on a span would add or remove. Renewed
+    /// each step.
     margins: Vec<[Option<i32>; 2]>,
 }
 
@@ -106,7 +108,8 @@ impl<'a> Repair<'a> {
         }
     }
 
-    /// Moves flow until it fits or `steps` are spent, and says whether it fits. `work` grows by about the nanoseconds taken.
+    /// Moves flow until it fits or `steps` are spent, and says whether it fits. `work` grows by
+    /// about the nanoseconds taken.
     pub fn run(&mut self, steps: u64, random: &mut Random, work: &mut u64) -> bool {
         self.weights.fill(1);
         *work += self.weights.len() as u64 / 4;
@@ -148,7 +151,8 @@ impl<'a> Repair<'a> {
         }
     }
 
-    /// The weight of these loans with an excess of at least `excess`: at 0 what a unit more adds, at 1 what a unit less removes.
+    /// The weight of these loans with an excess of at least `excess`: at 0 what a unit more adds,
+    /// at 1 what a unit less removes.
     fn weight_from(&self, loans: &[u32], excess: i64) -> i32 {
         loans
             .iter()
@@ -220,7 +224,8 @@ impl<'a> Repair<'a> {
         true
     }
 
-    /// Moves working flow off the overdrawn span, or off the failed one, if another route seems to meet less weight.
+    /// Moves working flow off the overdrawn span, or off the failed one, if another route seems to
+    /// meet less weight.
     fn move_working(&mut self, loan: usize, random: &mut Random) -> bool {
         const CANDIDATES: usize = 8;
         let (instance, overdrawn) = (self.instance, self.instance.loans[loan]);
@@ -263,13 +268,15 @@ impl<'a> Repair<'a> {
         let Some((_, from, to)) = best.filter(|&(change, _, _)| change < 0) else {
             return false;
         };
-        // The estimate ignores how the spans of one move affect each other. A rising weight keeps it from going in circles.
+        // The estimate ignores how the spans of one move affect each other. A rising weight keeps
+        // it from going in circles.
         self.weights[loan] += 1;
         self.shift(from, to, self.portion(loan, self.flows.working[from]));
         true
     }
 
-    /// The weight that a working unit more (`side` 0) or less (`side` 1) on a span would add or remove, with its restoration.
+    /// The weight that a working unit more (`side` 0) or less (`side` 1) on a span would add or
+    /// remove, with its restoration.
     fn margin(&mut self, span: usize, side: usize) -> i32 {
         if let Some(known) = self.margins[span][side] {
             return known;

@@ -1,8 +1,9 @@
 //! A dual simplex that routes the demands under limits on the working loads.
 //!
-//! It minimises the extra capacity `z`, the same on every span, that the limits need. Nearly every demand sits whole
-//! on one *key* route, and only as many flows are split off as limits are tight. So the basis is a matrix of a few dozen
-//! rows whatever the number of demands, and one step can move many demands to new keys.
+//! It minimises the extra capacity `z`, the same on every span, that the limits need. Nearly every
+//! demand sits whole on one *key* route, and only as many flows are split off as limits are tight.
+//! So the basis is a matrix of a few dozen rows whatever the number of demands, and one step can
+//! move many demands to new keys.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -347,7 +348,8 @@ impl<'a> Routing<'a> {
         match fault {
             Fault::Negative(position) => direction[position] = 1.0,
             Fault::NegativeKey(position) => {
-                // The key's reduced cost rises when those of the demand's other routes fall together.
+                // The key's reduced cost rises when those of the demand's other routes fall
+                // together.
                 let owner = |basic: Basic| {
                     if let Basic::Route(route) = basic {
                         Some(working.owner(route))
@@ -389,7 +391,8 @@ impl<'a> Routing<'a> {
         true
     }
 
-    /// Moves the duals along `direction`, and demands to the keys that become shortest, until something blocks.
+    /// Moves the duals along `direction`, and demands to the keys that become shortest, until
+    /// something blocks.
     fn advance(&mut self, duals: &[f64], direction: &[f64], mut slope: f64) -> Option<Block> {
         let (instance, working) = (self.instance, &self.instance.working);
         let mut spans: Vec<[f64; 2]> = self.lengths.iter().map(|&length| [length, 0.0]).collect();

@@ -1,4 +1,5 @@
-//! The exact question of whether whole-number flows fit, on HiGHS, for when the local search finds none.
+//! The exact question of whether whole-number flows fit, on HiGHS, for when the local search finds
+//! none.
 
 use good_lp::{Expression, ProblemVariables, SolverModel, constraint, variable};
 

@@ -1,4 +1,5 @@
-//! The last pass: among the many flows that fit the same modules, look for ones that need little capacity.
+//! The last pass: among the many flows that fit the same modules, look for ones that need little
+//! capacity.
 
 use rand::SeedableRng;
 

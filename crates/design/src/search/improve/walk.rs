@@ -1,4 +1,5 @@
-//! A walk through designs that always has whole flows at hand. It needs no linear program, so it serves any size.
+//! A walk through designs that always has whole flows at hand. It needs no linear program, so it
+//! serves any size.
 
 use rand::RngExt;
 
@@ -122,7 +123,8 @@ impl<'a> Walk<'a> {
         self.untried = ranked.into_iter().map(|(_, span)| span).collect();
     }
 
-    /// Raises and lowers some spans near one that came down, and says whether the result is cheap enough to try.
+    /// Raises and lowers some spans near one that came down, and says whether the result is cheap
+    /// enough to try.
     fn vary_around(&self, mut span: usize, levels: &mut [Level], checker: &mut Checker) -> bool {
         let (task, random) = (&self.search.task, &mut checker.random);
         for turn in 0..random.random_range(0..5) {

@@ -1,7 +1,8 @@
 //! Raises one node's bound, and decides what becomes of the node.
 //!
-//! A node closes in two ways only: its safe bound passes the cutoff, or it holds one vector and that is settled.
-//! Whatever else happens, trouble in the simplex included, it is split or put aside.
+//! A node closes in two ways only: its safe bound passes the cutoff, or it holds one vector and
+//! that is settled. Whatever else happens, trouble in the simplex included, it is split or put
+//! aside.
 
 use super::Proof;
 use super::branching::{Branching, Split, any_split};
@@ -13,7 +14,8 @@ use crate::search::check::{Checker, Verdict};
 use crate::search::tableau::Ended;
 
 const MAX_PIVOTS: u64 = 2000;
-/// The most times that one node is solved again with more rows or columns, before it is split as it stands.
+/// The most times that one node is solved again with more rows or columns, before it is split as it
+/// stands.
 const MAX_ROUNDS: usize = 200;
 
 /// How a node was reached, which sets the effort that it gets.
@@ -211,7 +213,8 @@ impl<'a> Bounder<'a> {
         Ok(Fate::Closed)
     }
 
-    /// The flow check of one vector. One that could not change the result is settled without solving anything.
+    /// The flow check of one vector. One that could not change the result is settled without
+    /// solving anything.
     fn judge(
         &self,
         vector: &[usize],

@@ -24,7 +24,8 @@ pub(super) struct Split {
 }
 
 impl Split {
-    /// What a child's gain in bound is taken to grow with: a little faster than the share that it loses.
+    /// What a child's gain in bound is taken to grow with: a little faster than the share that it
+    /// loses.
     fn weight(&self, side: usize) -> f64 {
         self.moved[side] * self.moved[side].max(0.0).sqrt().sqrt()
     }
@@ -39,8 +40,8 @@ impl Split {
     }
 }
 
-/// What splitting at one column has gained on one side, for each share moved. All threads learn into it; an update
-/// that is lost in a race costs nothing but a little guidance.
+/// What splitting at one column has gained on one side, for each share moved. All threads learn
+/// into it; an update that is lost in a race costs nothing but a little guidance.
 #[derive(Default)]
 pub(super) struct History {
     gain_bits: AtomicU64,
@@ -162,7 +163,8 @@ impl<'a> Branching<'a> {
     }
 }
 
-/// Between each two levels that a span mixes: the splits next to either, and the one nearest the mix.
+/// Between each two levels that a span mixes: the splits next to either, and the one nearest the
+/// mix.
 fn candidates(node: &Relaxation, point: &[(usize, f32)], ladder: &Ladder) -> Vec<Split> {
     let mut point = point.to_vec();
     point.sort_by_key(|&(column, _)| column);
@@ -190,8 +192,8 @@ fn candidates(node: &Relaxation, point: &[(usize, f32)], ladder: &Ladder) -> Vec
     splits
 }
 
-/// A split for a node whose solution gives no lead: beside `point` on the span with most levels left.
-/// `None` if every span has one level left.
+/// A split for a node whose solution gives no lead: beside `point` on the span with most levels
+/// left. `None` if every span has one level left.
 pub(super) fn any_split(node: &Relaxation, point: &[usize], ladder: &Ladder) -> Option<Split> {
     let possible = |span: usize| {
         ladder

@@ -1,4 +1,5 @@
-//! The open nodes of the proof, shared by every thread. The least of their bounds is the bound of the whole search.
+//! The open nodes of the proof, shared by every thread. The least of their bounds is the bound of
+//! the whole search.
 
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
@@ -57,7 +58,8 @@ impl Frontier {
         }
     }
 
-    /// The open node of least bound, with the memory that the others hold. While other threads hold all nodes, it waits a moment.
+    /// The open node of least bound, with the memory that the others hold. While other threads hold
+    /// all nodes, it waits a moment.
     pub fn take(&self, thread: usize, cutoff: f64) -> Option<(Node, usize)> {
         let mut state = locked(&self.state);
         if state.open.is_empty() && state.taken.iter().any(Option::is_some) {

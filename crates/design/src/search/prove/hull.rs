@@ -1,8 +1,9 @@
 //! Rows from the convex hull of the levels that meet one cutset or cut.
 //!
-//! The linear relaxation meets a cutset with fractions of the largest module. These rows forbid any mix of levels that
-//! is not an average of whole choices which each meet it. A small LP picks the row's direction; its coefficients then
-//! come from the knapsack's lifting, which alone makes it valid.
+//! The linear relaxation meets a cutset with fractions of the largest module. These rows forbid any
+//! mix of levels that is not an average of whole choices which each meet it. A small LP picks the
+//! row's direction; its coefficients then come from the knapsack's lifting, which alone makes it
+//! valid.
 
 use super::knapsack::{Choice, Knapsack, ONE, Tables, choice_of};
 use super::rows::Row;
@@ -21,7 +22,8 @@ pub(super) struct Scratch {
     turn: usize,
 }
 
-/// A row that the point violates, if it lies outside the hull. `shares` are each span's columns in rising order.
+/// A row that the point violates, if it lies outside the hull. `shares` are each span's columns in
+/// rising order.
 pub(super) fn separate(
     knapsack: &Knapsack,
     ladder: &Ladder,
@@ -29,7 +31,8 @@ pub(super) fn separate(
     scratch: &mut Scratch,
 ) -> Option<Row> {
     let supported = direction(knapsack, shares, scratch)?;
-    // A level outside the point starts at the price of the next one up in it, or high if there is none.
+    // A level outside the point starts at the price of the next one up in it, or high if there is
+    // none.
     let mut choices = knapsack.choices.clone();
     for (all, supported) in choices.iter_mut().zip(&supported) {
         for choice in all {
@@ -68,13 +71,15 @@ pub(super) fn separate(
     Some(Row::from_gains(ladder, gains, need))
 }
 
-/// Prices for the point's own levels under which every whole choice costs `ONE`, and the point as little as can be.
+/// Prices for the point's own levels under which every whole choice costs `ONE`, and the point as
+/// little as can be.
 fn direction(
     knapsack: &Knapsack,
     shares: &[Vec<(usize, f64)>],
     scratch: &mut Scratch,
 ) -> Option<Vec<Vec<Choice>>> {
-    // One variable for each step up between a span's levels. It costs the share of the point at or above that step.
+    // One variable for each step up between a span's levels. It costs the share of the point at or
+    // above that step.
     let mut supported: Vec<Vec<Choice>> = Vec::with_capacity(knapsack.spans.len());
     let (mut steps, mut costs) = (Vec::new(), Vec::new());
     for (&span, choices) in knapsack.spans.iter().zip(&knapsack.choices) {

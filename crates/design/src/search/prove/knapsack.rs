@@ -4,7 +4,8 @@ use crate::RestorationLevel;
 use crate::covers::gcd;
 use crate::search::ladder::Ladder;
 
-/// Gains are counted in at most about this many steps. Coarser steps round them up, which only admits more choices.
+/// Gains are counted in at most about this many steps. Coarser steps round them up, which only
+/// admits more choices.
 const MAX_STEPS: u128 = 160;
 /// The most spans for which coarse steps still leave something to gain.
 const MOST_COARSE_SPANS: usize = 8;
@@ -12,7 +13,8 @@ const MOST_COARSE_SPANS: usize = 8;
 pub(super) const ONE: i64 = 720_720;
 const NEVER: i64 = i64::MAX / 4;
 
-/// `sum of weight * capacity`, less the most that the failure of one of the spans takes away, is at least `need`.
+/// `sum of weight * capacity`, less the most that the failure of one of the spans takes away, is at
+/// least `need`.
 pub(super) struct Condition {
     /// Each span with its weight, and the share of its capacity that its failure takes away.
     pub terms: Vec<(usize, u64, RestorationLevel)>,
@@ -53,7 +55,8 @@ impl Knapsack {
             let (mut of_span, mut gains) = (Vec::new(), Vec::new());
             for column in ladder.columns(span) {
                 let capacity = ladder.levels[column].capacity;
-                // Once what survives the failure of any other span meets the need alone, more capacity changes nothing.
+                // Once what survives the failure of any other span meets the need alone, more
+                // capacity changes nothing.
                 let whole = level == RestorationLevel::FULL || level == RestorationLevel::NONE;
                 let enough = whole && u128::from(weight) * u128::from(capacity) >= condition.need;
                 let gain = weight * (capacity - lowest(span));
@@ -102,7 +105,8 @@ impl Knapsack {
             .map_or(0, |need| need.div_ceil(self.step) as usize)
     }
 
-    /// How safely the point meets the condition, in standard deviations. `None` if every mix of its levels does.
+    /// How safely the point meets the condition, in standard deviations. `None` if every mix of its
+    /// levels does.
     pub fn margin(&self, shares: &[Vec<(usize, f64)>]) -> Option<f64> {
         let (mut least, mut least_loss, mut mean, mut variance, mut loss) =
             (0, 0, 0.0, 0.0, 0.0_f64);
@@ -178,8 +182,9 @@ impl Knapsack {
         best
     }
 
-    /// Span by span, sets each level's price to the least, not under `floor`, that leaves every whole choice costing `ONE`.
-    /// The row is valid from the first span on, whatever the prices were.
+    /// Span by span, sets each level's price to the least, not under `floor`, that leaves every
+    /// whole choice costing `ONE`. The row is valid from the first span on, whatever the prices
+    /// were.
     pub fn lift(&self, choices: &mut [Vec<Choice>], floor: i64, tables: &mut Tables) {
         Self::losses(choices, &mut tables.losses);
         let mut by_loss: Vec<_> = (tables.losses.iter())
@@ -221,7 +226,8 @@ pub(super) fn choice_of(choices: &[Choice], column: usize) -> usize {
     (column - choices[0].first_column).min(choices.len() - 1)
 }
 
-/// For each span and each number of steps, the least price at which that span and the later ones gain as many.
+/// For each span and each number of steps, the least price at which that span and the later ones
+/// gain as many.
 fn fill_tails(
     choices: &[Vec<Choice>],
     loss: u64,

@@ -74,7 +74,8 @@ impl Proof {
         self.ladder.levels.len() / self.ladder.spans().max(1)
     }
 
-    /// No design that has not been looked at costs less. Read it before the incumbent's cost, which only falls.
+    /// No design that has not been looked at costs less. Read it before the incumbent's cost, which
+    /// only falls.
     pub fn bound(&self) -> u64 {
         ((self.frontier.bound() / self.cost_step as f64).ceil() as u64)
             .saturating_mul(self.cost_step)

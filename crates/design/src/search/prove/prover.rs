@@ -1,4 +1,5 @@
-//! One thread's part of the proof. It takes the open node of least bound, and searches a little way below it.
+//! One thread's part of the proof. It takes the open node of least bound, and searches a little way
+//! below it.
 
 use std::sync::atomic::Ordering;
 
@@ -59,8 +60,9 @@ impl<'a> Prover<'a> {
         Ok(true)
     }
 
-    /// The bound up to which a dive follows nodes. While the gap is wide, only the least bounds are worth raising.
-    /// Once a proof is near, the order hardly matters, and going on is cheaper than putting nodes aside.
+    /// The bound up to which a dive follows nodes. While the gap is wide, only the least bounds are
+    /// worth raising. Once a proof is near, the order hardly matters, and going on is cheaper than
+    /// putting nodes aside.
     fn horizon(&self, bound: f64) -> f64 {
         let cutoff = self.bounder.cutoff();
         let reach = if bound < 0.93 * cutoff { 0.05 } else { 0.35 };

@@ -1,8 +1,9 @@
 //! The linear relaxation of one node, and the bound that its duals prove.
 //!
-//! Each span takes a mix of its levels, under some of the known rows. For any multipliers `y >= 0`, every design in
-//! the node costs at least `sum of y`, plus for each span the least `cost - sum of y * coefficient` among its levels.
-//! That sum is all that ever prunes. The simplex only suggests the multipliers.
+//! Each span takes a mix of its levels, under some of the known rows. For any multipliers `y >= 0`,
+//! every design in the node costs at least `sum of y`, plus for each span the least `cost - sum of
+//! y * coefficient` among its levels. That sum is all that ever prunes. The simplex only suggests
+//! the multipliers.
 
 use std::sync::Arc;
 
@@ -12,7 +13,8 @@ use crate::search::kernels;
 use crate::search::ladder::Ladder;
 use crate::search::tableau::{Ended, Tableau};
 
-/// The share of the summed magnitudes taken off each bound. It is far above what rounding in `f64` can add.
+/// The share of the summed magnitudes taken off each bound. It is far above what rounding in `f64`
+/// can add.
 const SAFETY: f64 = 1e-11;
 /// A row with less slack than this is likely to be needed again, and stays in the tableau.
 const LOOSE: f64 = 0.06;
@@ -28,7 +30,8 @@ pub(super) enum Column {
     InTableau,
 }
 
-/// The levels' costs as the simplex sees them: near 1, and slightly uneven so that it meets few ties.
+/// The levels' costs as the simplex sees them: near 1, and slightly uneven so that it meets few
+/// ties.
 pub(super) struct Costs {
     scale: f64,
     uneven: Vec<f64>,
@@ -79,7 +82,8 @@ pub(super) struct Node {
     columns: Box<[Column]>,
     /// The rows that gave its bound, or its parent's.
     rows: Box<[Arc<Row>]>,
-    /// Its tableau and the wear on it, if there was room to keep it. The slacks are those of `rows` in order.
+    /// Its tableau and the wear on it, if there was room to keep it. The slacks are those of `rows`
+    /// in order.
     tableau: Option<(Box<Tableau>, u64)>,
 }
 
@@ -133,7 +137,8 @@ impl Relaxation {
         }
     }
 
-    /// Takes a node up again. If its tableau was not kept, returns the numbers of the rows to rebuild it with.
+    /// Takes a node up again. If its tableau was not kept, returns the numbers of the rows to
+    /// rebuild it with.
     pub fn resume(&mut self, node: Node, rows: &mut Rows) -> Option<Vec<usize>> {
         (self.columns, self.bound) = (node.columns.into_vec(), node.bound);
         let numbers: Vec<usize> = node.rows.iter().map(|row| rows.insert(row)).collect();
@@ -147,7 +152,8 @@ impl Relaxation {
         None
     }
 
-    /// Sets up the tableau afresh over the possible columns that are `wanted`, and each span's lowest.
+    /// Sets up the tableau afresh over the possible columns that are `wanted`, and each span's
+    /// lowest.
     pub fn rebuild(&mut self, ladder: &Ladder, costs: &Costs, wanted: &[bool]) {
         let (mut objective, mut extra, mut cheapest) = (0.0, Vec::new(), Vec::new());
         for span in 0..ladder.spans() {
@@ -179,7 +185,8 @@ impl Relaxation {
         }
     }
 
-    /// Adds the rows with these numbers in place of those that are loose, and says whether there were any.
+    /// Adds the rows with these numbers in place of those that are loose, and says whether there
+    /// were any.
     pub fn add_rows(&mut self, rows: &Rows, numbers: &[usize], work: &mut u64) -> bool {
         if numbers.is_empty() {
             return false;
@@ -236,8 +243,8 @@ impl Relaxation {
             .map(|(slack, _)| slack - self.columns.len())
     }
 
-    /// Raises the bound from the duals, rules out the levels that would take it past `cutoff`, and marks the waiting
-    /// columns that are `wanted`.
+    /// Raises the bound from the duals, rules out the levels that would take it past `cutoff`, and
+    /// marks the waiting columns that are `wanted`.
     pub fn price(
         &mut self,
         ended: Ended,

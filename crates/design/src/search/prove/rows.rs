@@ -16,7 +16,8 @@ const WORTH_ADDING: f32 = 0.04;
 
 /// The coefficients of the levels that a design takes add up to at least 1.
 pub(super) struct Row {
-    /// One for each column, from 0 to 1. They are rounded up, so that rounding can only weaken the row.
+    /// One for each column, from 0 to 1. They are rounded up, so that rounding can only weaken the
+    /// row.
     pub coefficients: Box<[f32]>,
     /// Equal rows have equal prints.
     print: u64,
@@ -124,7 +125,8 @@ pub(super) struct Rows {
     last_used: Vec<u64>,
     clock: u64,
     numbers: HashMap<u64, usize>,
-    /// The coefficients again, arranged so that one pass over a point's columns values a block of rows.
+    /// The coefficients again, arranged so that one pass over a point's columns values a block of
+    /// rows.
     blocks: Vec<[Singles; BLOCK]>,
     violated: Vec<(usize, f32)>,
 }
@@ -146,7 +148,8 @@ impl Rows {
         &self.rows[number]
     }
 
-    /// The number of this row, which is added if it is new. Rows are valid alike, so a clash of prints only loses one.
+    /// The number of this row, which is added if it is new. Rows are valid alike, so a clash of
+    /// prints only loses one.
     pub fn insert(&mut self, row: &Arc<Row>) -> usize {
         let number = *self.numbers.entry(row.print).or_insert(self.rows.len());
         if number == self.rows.len() {

@@ -19,7 +19,8 @@ const WIDEST_CUT: usize = 8;
 /// One round of hulls ends with this many rows, or after this many conditions in a row gave none.
 const HULLS_AT_ONCE: usize = 30;
 const HULL_MISSES: usize = 8;
-/// Below the root, the percentages of the proof's work that go to hulls, and to flow checks of fractional points.
+/// Below the root, the percentages of the proof's work that go to hulls, and to flow checks of
+/// fractional points.
 const HULL_PERCENT: i64 = 14;
 const CHECK_PERCENT: i64 = 6;
 
@@ -112,7 +113,8 @@ impl<'a> Separator<'a> {
         }
     }
 
-    /// The numbers of new rows for a fractional point, as far as there is credit for them or the node is the root.
+    /// The numbers of new rows for a fractional point, as far as there is credit for them or the
+    /// node is the root.
     pub fn fresh_rows(
         &mut self,
         point: &[(usize, f32)],

@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use crate::read::draft::{Draft, Link};
+use crate::read::error::{ReadError, Result};
 use crate::read::names::{Finder, fold};
 use crate::read::number::{Value, is_number};
-use crate::read::outcome::{Notes, ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::words::{self, End, NodeField};
 use crate::read::{Coordinates, ReadOptions};

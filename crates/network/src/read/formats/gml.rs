@@ -3,7 +3,8 @@
 use super::attributes::{Edge, add_edges, add_nodes, only_graph};
 use crate::read::ReadOptions;
 use crate::read::draft::Draft;
-use crate::read::outcome::{Notes, ReadError, Result};
+use crate::read::error::{ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 
 pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {

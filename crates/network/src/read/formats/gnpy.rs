@@ -4,9 +4,11 @@ use std::collections::HashMap;
 
 use super::attributes::point;
 use crate::read::draft::{Draft, Link};
-use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::error::{ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::{Coordinates, number, words};
+use crate::wording::{counted, quoted, some_of};
 
 /// The object with the elements and connections, which the YANG form wraps in another.
 pub(super) fn topology(root: &Item) -> Option<&Item> {

@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::attributes::{Edge, add_edges, add_nodes, only_graph};
 use crate::read::draft::Draft;
+use crate::read::error::{ReadError, Result};
 use crate::read::names::fold;
-use crate::read::outcome::{Notes, ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::{ReadOptions, words};
 

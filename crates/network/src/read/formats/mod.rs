@@ -12,10 +12,12 @@ mod sndlib_xml;
 pub(super) use attributes::link_from;
 
 use super::draft::Draft;
-use super::outcome::{Notes, ReadError, Result, quoted};
+use super::error::{ReadError, Result};
+use super::outcome::Notes;
 use super::syntax::{self, Item};
 use super::table::{self, Table};
 use super::{Format, ReadOptions, source, text, words};
+use crate::wording::quoted;
 
 pub(super) enum Content {
     Network(Box<Draft>),

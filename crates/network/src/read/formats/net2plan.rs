@@ -3,8 +3,10 @@
 use super::attributes::point;
 use crate::read::ReadOptions;
 use crate::read::draft::{Draft, Link};
-use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::error::{ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
+use crate::wording::{counted, quoted, some_of};
 
 pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
     let mut draft = Draft::default();

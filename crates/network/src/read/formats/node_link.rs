@@ -4,9 +4,10 @@
 use super::attributes::{Edge, add_edges, add_nodes, fields, id_of};
 use crate::limits;
 use crate::read::draft::{Draft, within};
+use crate::read::error::{ReadError, Result};
 use crate::read::names::Finder;
 use crate::read::number::is_number;
-use crate::read::outcome::{Notes, ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::{ReadOptions, words};
 

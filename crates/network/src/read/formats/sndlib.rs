@@ -3,8 +3,9 @@
 use crate::ListedModule;
 use crate::limits::NAME_BYTES;
 use crate::read::draft::{Draft, Link};
+use crate::read::error::{ReadError, Result};
 use crate::read::number::Value;
-use crate::read::outcome::{ReadError, Result, quoted};
+use crate::wording::quoted;
 
 const SECTIONS: [&str; 5] = ["META", "NODES", "LINKS", "DEMANDS", "ADMISSIBLE_PATHS"];
 const NODE: &str = "a node is written: id ( longitude latitude )";

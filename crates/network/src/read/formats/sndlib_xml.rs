@@ -4,7 +4,7 @@ use super::attributes::point;
 use crate::ListedModule;
 use crate::read::Coordinates;
 use crate::read::draft::{Draft, Link};
-use crate::read::outcome::Result;
+use crate::read::error::Result;
 use crate::read::syntax::Item;
 
 pub(super) fn read(root: &Item) -> Result<Draft> {

@@ -8,8 +8,10 @@ use crate::graph::Lengths;
 use crate::gravity::{self, Pair};
 use crate::limits;
 use crate::network::total_units;
-use crate::read::outcome::{Notes, ReadError, Result, counted, some_of};
+use crate::read::error::{ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::{Mass, ReadOptions};
+use crate::wording::{counted, some_of};
 
 /// Five of the usual largest module: past this mean load, module sizes hardly shape a design.
 const HEAVY_LOAD: f64 = 5.0 * 96.0;

@@ -1,8 +1,10 @@
 //! A length for every span, and distances between positions.
 
 use crate::read::draft::{Draft, Link};
-use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::error::{ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::{Coordinates, ReadOptions};
+use crate::wording::{counted, quoted, some_of};
 use crate::{Node, Span};
 
 /// The Earth's mean radius, in kilometres.

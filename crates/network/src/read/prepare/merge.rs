@@ -6,7 +6,9 @@ use std::collections::{HashMap, HashSet};
 use crate::network::whole_units;
 use crate::read::Twins;
 use crate::read::draft::{Draft, Link, Traffic};
-use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::error::{ReadError, Result};
+use crate::read::outcome::Notes;
+use crate::wording::{counted, quoted, some_of};
 use crate::{Demand, Node};
 
 pub(super) fn nodes(draft: &Draft, notes: &mut Notes) -> Vec<Node> {

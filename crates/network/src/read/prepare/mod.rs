@@ -7,7 +7,8 @@ mod shape;
 
 use super::ReadOptions;
 use super::draft::Draft;
-use super::outcome::{Counts, Notes, ReadError, Result};
+use super::error::{ReadError, Result};
+use super::outcome::{Counts, Notes};
 use crate::graph::Graph;
 use crate::{Demand, Network, Node, Span};
 

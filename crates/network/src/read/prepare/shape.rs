@@ -3,8 +3,10 @@
 use super::Parts;
 use crate::graph::Graph;
 use crate::network::total_units;
-use crate::read::outcome::{Notes, ReadError, Result, counted, some_of};
+use crate::read::error::{ReadError, Result};
+use crate::read::outcome::Notes;
 use crate::read::{Bridges, Components};
+use crate::wording::{counted, some_of};
 
 pub(super) fn components(parts: &mut Parts, choice: Components, notes: &mut Notes) -> Result<()> {
     let component = parts.graph().components();

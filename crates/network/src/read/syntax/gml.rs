@@ -1,7 +1,8 @@
 //! GML's syntax: keys with a number, a string or a bracketed list of more keys.
 
 use super::{Growth, Item, close, unescape};
-use crate::read::outcome::{ReadError, Result, quoted};
+use crate::read::error::{ReadError, Result};
+use crate::wording::quoted;
 
 pub(in crate::read) fn parse(text: &str) -> Result<Item> {
     let mut tokens = Tokens {

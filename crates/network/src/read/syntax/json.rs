@@ -7,7 +7,8 @@ use std::{fmt, io};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 
 use super::{Growth, Item};
-use crate::read::outcome::{ReadError, Result, quoted};
+use crate::read::error::{ReadError, Result};
+use crate::wording::quoted;
 
 pub(in crate::read) fn parse(text: &str) -> Result<Item> {
     let strict = strict(text.as_bytes());

@@ -5,8 +5,8 @@ pub(super) mod json;
 pub(super) mod xml;
 
 use super::draft::within;
+use super::error::{ReadError, Result};
 use super::number::Value;
-use super::outcome::{ReadError, Result};
 use super::words;
 use crate::limits;
 

@@ -4,8 +4,9 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::{Growth, Item, close, unescape};
-use crate::read::outcome::{ReadError, Result, quoted};
+use crate::read::error::{ReadError, Result};
 use crate::read::text::line_of;
+use crate::wording::quoted;
 
 /// The root element.
 pub(in crate::read) fn parse(text: &str) -> Result<Item> {

@@ -3,11 +3,13 @@
 use super::header::Header;
 use super::{Role, Row, Table};
 use crate::read::draft::Draft;
+use crate::read::error::{ReadError, Result};
 use crate::read::names::fold;
 use crate::read::number::{self, Number, Value, is_number};
-use crate::read::outcome::{Notes, ReadError, Result, quoted, some_of};
+use crate::read::outcome::Notes;
 use crate::read::words;
 use crate::read::{Decimal, ReadOptions};
+use crate::wording::{quoted, some_of};
 
 /// A header and the rows under it, or a whole table that has no known header.
 pub(super) struct Block<'a> {

@@ -4,9 +4,11 @@ use super::block::Block;
 use super::matrix::{Matrix, matrix_order};
 use super::pairs::Pairs;
 use crate::read::draft::Draft;
+use crate::read::error::{ReadError, Result};
 use crate::read::names::Finder;
-use crate::read::outcome::{Notes, ReadError, Result, quoted, some_of};
+use crate::read::outcome::Notes;
 use crate::read::{ReadOptions, words};
+use crate::wording::{quoted, some_of};
 
 pub(super) fn read(
     draft: &mut Draft,

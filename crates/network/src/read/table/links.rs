@@ -5,10 +5,12 @@ use super::matrix::Matrix;
 use super::pairs::{Column, Pairs};
 use super::spellings::Spellings;
 use crate::read::draft::{Draft, Link};
+use crate::read::error::{ReadError, Result};
 use crate::read::names::{Finder, fold};
 use crate::read::number::Value;
-use crate::read::outcome::{Notes, ReadError, Result, quoted, some_of};
+use crate::read::outcome::Notes;
 use crate::read::{ReadOptions, formats, syntax, words};
+use crate::wording::{quoted, some_of};
 
 pub(super) fn read(
     draft: &mut Draft,

@@ -4,9 +4,10 @@ use super::Row;
 use super::block::{Block, Numbers, is_total};
 use crate::read::ReadOptions;
 use crate::read::draft::Draft;
+use crate::read::error::{ReadError, Result};
 use crate::read::names::{clean, likeness};
 use crate::read::number::{Value, is_missing, is_number};
-use crate::read::outcome::{Notes, ReadError, Result};
+use crate::read::outcome::Notes;
 
 pub(super) struct Matrix<'a> {
     pub rows: Vec<&'a Row>,

@@ -25,9 +25,11 @@ pub(super) use workbook::workbook;
 
 use super::ReadOptions;
 use super::draft::{Draft, within};
+use super::error::{ReadError, Result};
 use super::names::fold;
-use super::outcome::{Notes, ReadError, Result, quoted, some_of};
+use super::outcome::Notes;
 use crate::limits;
+use crate::wording::{quoted, some_of};
 
 /// The rows of a text file or of one sheet, without the empty ones.
 pub(super) struct Table {

@@ -3,11 +3,13 @@
 use super::block::{Block, is_total};
 use super::{Role, Row};
 use crate::read::draft::Draft;
+use crate::read::error::{ReadError, Result};
 use crate::read::names::{Finder, fold};
 use crate::read::number::{bare, is_number};
-use crate::read::outcome::{Notes, ReadError, Result, counted, quoted, some_of};
+use crate::read::outcome::Notes;
 use crate::read::words::{NodeField, node_field};
 use crate::read::{Coordinates, ReadOptions};
+use crate::wording::{counted, quoted, some_of};
 
 #[derive(Default)]
 struct Columns {

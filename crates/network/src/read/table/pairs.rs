@@ -5,9 +5,11 @@ use std::collections::HashSet;
 use super::block::{Block, is_total};
 use super::header::Header;
 use super::{Row, positional};
+use crate::read::error::{ReadError, Result};
 use crate::read::names::fold;
 use crate::read::number::is_number;
-use crate::read::outcome::{Notes, ReadError, Result, quoted};
+use crate::read::outcome::Notes;
+use crate::wording::quoted;
 
 pub(super) struct Pairs<'a> {
     pub rows: Vec<&'a Row>,

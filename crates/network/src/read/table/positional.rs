@@ -5,8 +5,8 @@ use std::collections::{BTreeSet, HashSet};
 use super::Row;
 use super::pairs::{Column, Pairs};
 use super::top::Top;
+use crate::read::error::{ReadError, Result};
 use crate::read::number::{self, Number, is_missing, is_number};
-use crate::read::outcome::{ReadError, Result};
 use crate::read::words;
 
 /// Later columns are never read, so they are not looked at.

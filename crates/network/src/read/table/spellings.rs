@@ -3,8 +3,10 @@
 use std::collections::{BTreeMap, HashMap};
 
 use crate::read::draft::Draft;
+use crate::read::error::Result;
 use crate::read::names::{clean, likeness, spelling};
-use crate::read::outcome::{Notes, Result, quoted, some_of};
+use crate::read::outcome::Notes;
+use crate::wording::{quoted, some_of};
 
 #[derive(Default)]
 pub(super) struct Spellings {

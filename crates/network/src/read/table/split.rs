@@ -7,7 +7,7 @@ use super::separator::separator;
 use super::{Cell, Row, Table};
 use crate::limits;
 use crate::read::draft::within;
-use crate::read::outcome::{ReadError, Result};
+use crate::read::error::{ReadError, Result};
 
 /// Any run of spaces and tabs.
 pub(super) const SPACES: char = ' ';

@@ -8,7 +8,7 @@ use calamine::{DataRef, Reader, SheetType, Xlsx};
 use super::{Cell, Row, Table};
 use crate::limits;
 use crate::read::draft::within;
-use crate::read::outcome::{ReadError, Result};
+use crate::read::error::{ReadError, Result};
 use crate::read::source::too_large;
 
 pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {

@@ -1,4 +1,5 @@
-//! The coordinator's side of a history: the real scheduler, with a model of the driver and the store.
+//! The coordinator's side of a history: the real scheduler, with a model of the driver and the
+//! store.
 
 use super::*;
 use crate::scheduler::{Action, LaneId, Verdict};

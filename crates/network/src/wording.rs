@@ -1,0 +1,54 @@
+//! How users' text and counts go into messages.
+
+/// Whether a character would steer a terminal, or reorder the line that it stands in.
+pub fn steers(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
+/// The text with each character that [`steers`] spelt out.
+pub fn printable(text: &str) -> String {
+    let mut safe = String::with_capacity(text.len());
+    for c in text.chars() {
+        if steers(c) {
+            safe.extend(c.escape_default());
+        } else {
+            safe.push(c);
+        }
+    }
+    safe
+}
+
+/// A count with its noun, as in `1 span` and `2 spans`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// A user's text in quotes, cut short if it is long.
+pub(crate) fn quoted(text: &str) -> String {
+    match text.char_indices().nth(60) {
+        Some((end, _)) => format!("\"{}...\"", &text[..end]),
+        None => format!("\"{text}\""),
+    }
+}
+
+/// The first few items, as in `A, B, C and 4 more`.
+pub(crate) fn some_of(mut items: impl Iterator<Item = String>) -> String {
+    let shown = items.by_ref().take(4).collect::<Vec<_>>().join(", ");
+    match items.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::printable;
+
+    #[test]
+    fn what_would_steer_a_terminal_is_spelt_out() {
+        assert_eq!(
+            printable("Łódź\x1b[2J\u{202e}\n"),
+            r"Łódź\u{1b}[2J\u{202e}\n"
+        );
+    }
+}
