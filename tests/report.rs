@@ -122,3 +122,10 @@ fn the_experiments_have_the_cells_that_the_manual_states() {
         assert!((figure(4) - hours).abs() < 0.01, "{name}: {hours}");
     }
 }
+
+#[test]
+fn a_sweep_file_is_no_campaign() {
+    let sandbox = Sandbox::new();
+    sandbox.run("init").succeeds();
+    sandbox.run("report sweep.toml").exits(2).says("run --out");
+}

@@ -91,6 +91,8 @@ fn bad_input_is_refused_before_any_solving() {
         ("triangle.json --hop-limit none", "auto"),
         ("triangle.json --time-limit -1", "above 0"),
         ("triangle.json --time-limit inf", "above 0"),
+        ("triangle.json --time-limit 0min", "above 0"),
+        ("triangle.json --time-limit soon", "such as 30s"),
         ("triangle.json --gap 10", "0.05"),
         ("triangle.json --threads 0", "--threads"),
         ("triangle.json --module-sizes 0", "at least 1"),

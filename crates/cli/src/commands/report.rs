@@ -7,7 +7,7 @@ use spansweep_analysis::{ExportOptions, RESULTS_FILE, ReportOptions};
 use spansweep_cluster::Campaign;
 
 use super::export;
-use crate::failure::Result;
+use crate::failure::{Failure, Result};
 use crate::output;
 
 /// Print a campaign's statistics, and write its report, figures and tables
@@ -27,6 +27,12 @@ pub struct Args {
 const WIDEST_PROSE: usize = 100;
 
 pub fn run(args: Args) -> Result {
+    if !args.dir.is_dir() {
+        return Err(Failure::input(format!(
+            "{} is not a folder; give the one that `spansweep run --out` wrote",
+            args.dir.display()
+        )));
+    }
     if tables_are_behind(&args.dir) {
         output::note("Exporting the latest results first.");
         match export::write_tables(&args.dir, &ExportOptions::default()) {

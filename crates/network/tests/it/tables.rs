@@ -252,3 +252,33 @@ fn workbooks() {
     let stray = workbook(&[("Links", "From,To,km\nA,B,1\n@XFD1048576=oops")]);
     assert_eq!(spans(&read(stray).network), "A-B 1");
 }
+
+#[test]
+fn a_dead_end_one_keystroke_from_another_node_is_pointed_out() {
+    let slips = |[right, typed]: [&str; 2]| {
+        let reading = read(format!(
+            "From,To\nOslo,Molde\nMolde,{right}\n{typed},Oslo\n"
+        ));
+        let notes = reading.notes.into_iter().map(|note| note.message);
+        notes
+            .filter(|note| note.contains("misspelt"))
+            .collect::<Vec<_>>()
+    };
+    for typed in ["Bregen", "Bergn", "Bergan"] {
+        let found = slips(["Bergen", typed]);
+        assert_eq!(found.len(), 1);
+        assert!(
+            found[0].ends_with(&format!(r#": "Bergen" on line 3 and "{typed}""#)),
+            "{found:?}"
+        );
+    }
+    for names in [
+        ["Bergen", "Bergen"],
+        ["POP-12", "POP-13"],
+        ["Site A", "Site B"],
+        ["NodeA", "NodeB"],
+        ["LAX", "LAS"],
+    ] {
+        assert_eq!(slips(names), [""; 0]);
+    }
+}

@@ -85,7 +85,8 @@ impl<'t> Document<'t> {
             NOT_A_SWEEP
         } else if line.starts_with("```") {
             "; remove the ``` lines that came with the example"
-        } else if line.contains('\\') && message.contains("escape") {
+        } else if line.contains('\\') && ["escape", "hex"].iter().any(|word| message.contains(word))
+        {
             "; write paths with / in place of \\"
         } else if message.contains("missing comma") {
             "; add one after the item before this"

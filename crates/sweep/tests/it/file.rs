@@ -217,6 +217,9 @@ fn mistakes_are_refused_with_their_line_and_fix() {
         ("'.'", "is a folder"),
         ("'broken.json'", "broken.json"),
         ("\"data\\net.json\"", "/ in place of \\"),
+        (r#""C:\Users\net.json""#, "/ in place of \\"),
+        (r#""nets\xyz.json""#, "/ in place of \\"),
+        (r#""nets\polska.json""#, "/ in place of \\"),
         ("{ demand_unit = 4 }", "one of `path` and `generate`"),
         (
             "{ path = 'kite.json', demand_units = 4 }",

@@ -10,6 +10,7 @@ use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser
 use spansweep_design::{Engine, Method};
 use spansweep_sweep::{SingleCell, Status};
 
+use super::worker::parse_time;
 use crate::failure::{Failure, Result};
 use crate::output;
 use crate::read_args::ReadArgs;
@@ -32,8 +33,8 @@ pub struct Args {
     /// The most spans on a route: a number, auto, auto:N, or WORKING/RESTORATION
     #[arg(long, value_name = "LIMIT", default_value = "auto")]
     hop_limit: String,
-    /// Wall seconds for the solve
-    #[arg(long, value_name = "SECONDS", default_value_t = 60.0)]
+    /// Wall seconds for the solve, or a time such as 5m
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = seconds)]
     time_limit: f64,
     /// auto: the fastest way; milp: the published equations on HiGHS
     #[arg(long, default_value = "auto", ignore_case = true,
@@ -151,6 +152,11 @@ pub fn run(args: Args) -> Result {
         _ if interrupted => Err(Failure::run("interrupted; that is the best design so far")),
         _ => Ok(()),
     }
+}
+
+fn seconds(text: &str) -> Result<f64, String> {
+    let with_unit = |_| parse_time(text).map(|time| time.as_secs_f64());
+    text.parse().or_else(with_unit)
 }
 
 fn svg_path(text: &str) -> Result<PathBuf, &'static str> {

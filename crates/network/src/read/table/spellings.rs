@@ -8,6 +8,10 @@ use crate::read::names::{clean, likeness, spelling};
 use crate::read::outcome::Notes;
 use crate::wording::{quoted, some_of};
 
+/// Each of the first few dead ends is compared with every node, if the nodes are few.
+const MOST_DEAD_ENDS: usize = 50;
+const MOST_NODES: usize = 1_000;
+
 #[derive(Default)]
 pub(super) struct Spellings {
     nodes: HashMap<String, usize>,
@@ -47,6 +51,7 @@ impl Spellings {
             );
         }
         note_like_names(draft, notes);
+        note_slips(draft, notes);
     }
 }
 
@@ -69,4 +74,48 @@ fn note_like_names(draft: &Draft, notes: &mut Notes) {
             ),
         );
     }
+}
+
+/// Points out a node on one link only, whose name is one keystroke from another's.
+fn note_slips(draft: &Draft, notes: &mut Notes) {
+    if draft.nodes.len() > MOST_NODES {
+        return;
+    }
+    let mut mentions = vec![0_usize; draft.nodes.len()];
+    for node in draft.links.iter().flat_map(|link| link.ends) {
+        mentions[node] += 1;
+    }
+    let ends = (draft.links.iter()).flat_map(|link| link.ends.map(|node| (node, link.line)));
+    let dead_ends = ends.filter(|&(node, _)| mentions[node] == 1);
+    let mut told = Vec::new();
+    let slips = dead_ends.take(MOST_DEAD_ENDS).filter_map(|(node, line)| {
+        let name = &draft.nodes[node].id;
+        let other = (draft.nodes.iter()).position(|other| is_slip(name, &other.id))?;
+        told.push(node);
+        let [name, meant] = [name, &draft.nodes[other].id].map(|name| quoted(name));
+        (!told.contains(&other)).then(|| format!("{name} on line {line} and {meant}"))
+    });
+    let slips = some_of(slips);
+    if !slips.is_empty() {
+        notes.add(
+            "labels",
+            format!("one of each pair may be misspelt, and was read as a node of its own: {slips}"),
+        );
+    }
+}
+
+/// Whether one letter is wrong, missing or swapped. Names such as `POP-12` and `Site B` differ so on
+/// purpose, and short or very long ones say too little.
+fn is_slip(name: &str, other: &str) -> bool {
+    let is_word = |name: &str| {
+        let last = name.rsplit([' ', '-', '_']).next().unwrap_or(name);
+        name.len() <= 40
+            && last.chars().count() >= 4
+            && !name.contains(|c: char| c.is_ascii_digit())
+            && (!last.ends_with(char::is_uppercase) || !last.contains(char::is_lowercase))
+    };
+    is_word(name)
+        && is_word(other)
+        && strsim::osa_distance(name, other) == 1
+        && likeness(name) != likeness(other)
 }
