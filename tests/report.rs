@@ -99,6 +99,7 @@ fn the_experiments_have_the_cells_that_the_manual_states() {
         "size-quick",
         "size-fixed-load",
         "size-fixed-demand",
+        "search-bias",
         "hop-limit",
         "economy-of-scale",
     ] {
