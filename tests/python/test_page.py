@@ -66,6 +66,8 @@ def test_names_stay_text(real: Path) -> None:
         assert names[:2] == ["<script>alert(1)</script>", "=1+1"]
         nodes = page.locator("#figure-topology circle").all_text_contents()
         assert "</title><script>alert(2)</script>" in nodes
+        labels = page.locator("#figure-topology text").all_text_contents()
+        assert set(nodes) & set(labels), "no node of a small network is named"
         assert "</pre><script>" in (page.locator("pre").text_content() or "")
 
 

@@ -132,16 +132,15 @@ pub(crate) fn listed(items: &[String]) -> String {
 
 /// Breaks `text` at spaces into lines of at most `width` characters.
 pub(crate) fn wrapped(text: &str, width: usize) -> Vec<String> {
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split_whitespace() {
-        match lines.last_mut() {
-            Some(line) if line.chars().count() + word.chars().count() < width => {
-                line.extend([" ", word])
-            }
-            _ => lines.push(word.to_owned()),
-        }
-    }
+    let options = textwrap::Options::new(width)
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let line = text.split_whitespace().collect::<Vec<_>>().join(" ");
+    let lines = textwrap::wrap(&line, options).into_iter();
     lines
+        .filter(|line| !line.is_empty())
+        .map(Cow::into_owned)
+        .collect()
 }
 
 #[cfg(test)]

@@ -84,7 +84,26 @@ pub fn error(text: impl Display) {
 
 fn labelled(label: StyledObject<&str>, text: &dyn Display) {
     let label = label.bold().for_stderr();
-    let _ = writeln!(io::stderr(), "{label} {}", printable(&text.to_string()));
+    let message = format!("{label} {}", printable(&text.to_string()));
+    let message = match Term::stderr().size_checked() {
+        Some((_, width)) => fitted(&message, width.into()),
+        None => message,
+    };
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// The message broken between words to fit a width. Paths stay whole, and so do indented lines,
+/// which quote a file or point into one.
+fn fitted(message: &str, width: usize) -> String {
+    let options = textwrap::Options::new(width)
+        .subsequent_indent("  ")
+        .break_words(false)
+        .word_splitter(textwrap::WordSplitter::NoHyphenation);
+    let lines = message.split('\n').map(|line| match line.starts_with(' ') {
+        true => line.to_owned(),
+        false => textwrap::fill(line, &options),
+    });
+    lines.collect::<Vec<_>>().join("\n")
 }
 
 /// Lays out a table that fits the terminal, with columns of numbers aligned to the right.
@@ -133,4 +152,16 @@ fn is_figure(text: &str) -> bool {
 fn printable(text: &str) -> String {
     let lines: Vec<_> = text.split('\n').map(wording::printable).collect();
     lines.join("\n")
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn messages_break_between_words_and_keep_paths_and_quoted_lines() {
+        let message = "error: no key in a/long-path/to/sweep.toml\n  3 | time limit = 5 minutes";
+        assert_eq!(
+            super::fitted(message, 16),
+            "error: no key in\n  a/long-path/to/sweep.toml\n  3 | time limit = 5 minutes"
+        );
+    }
 }

@@ -1,8 +1,6 @@
 //! How far a campaign is, for the progress bar and for `status`.
 
-use std::collections::VecDeque;
 use std::fs;
-use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use spansweep_sweep::Status;
@@ -203,33 +201,6 @@ impl Progress {
     }
 }
 
-/// The recent rate of results.
-#[derive(Default)]
-pub(crate) struct Pace {
-    /// Times with the count of finished cells, the oldest first.
-    samples: VecDeque<(Duration, usize)>,
-}
-
-impl Pace {
-    /// The rate is taken over the shortest span that has this much time and this many results.
-    const WINDOW: (Duration, usize) = (Duration::from_secs(120), 200);
-
-    /// Notes the count at this time, and returns the cells finished in a second.
-    pub(crate) fn sample(&mut self, now: Duration, done: usize) -> Option<f64> {
-        if self.samples.back().is_none_or(|last| last.1 != done) {
-            self.samples.push_back((now, done));
-        }
-        while let Some(&(then, before)) = self.samples.get(1)
-            && now - then >= Self::WINDOW.0
-            && done - before >= Self::WINDOW.1
-        {
-            self.samples.pop_front();
-        }
-        let &(then, before) = self.samples.front()?;
-        (done > before && now > then).then(|| (done - before) as f64 / (now - then).as_secs_f64())
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -254,17 +225,5 @@ mod tests {
         }
         assert_eq!(progress.failures.len(), Progress::MAX_GROUPS + 1);
         assert_eq!(progress.failures[0].cause, "other causes");
-    }
-
-    #[test]
-    fn the_rate_forgets_an_earlier_pace() {
-        let mut pace = Pace::default();
-        assert_eq!(pace.sample(Duration::ZERO, 500), None);
-        let mut rate = None;
-        for second in 1..=600_usize {
-            let done = 500 + second.min(300) + 10 * second.saturating_sub(300);
-            rate = pace.sample(Duration::from_secs(second as u64), done);
-        }
-        assert_eq!(rate, Some(10.0));
     }
 }

@@ -225,7 +225,7 @@ impl Plan {
         self.locate(cell).1.first.size().0
     }
 
-    /// A rough guess at a cell's solve time in seconds, good for putting long cells first.
+    /// A rough guess at a cell's solve time in seconds, good for comparing cells.
     pub fn effort(&self, cell: usize) -> f64 {
         let (place, source, _) = self.locate(cell);
         let spans = source.first.size().1 as f64;

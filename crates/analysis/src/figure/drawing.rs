@@ -13,6 +13,8 @@ const KEPT: &str = "stroke=\"#0072b2\" stroke-linecap=\"round\"";
 const ELIMINATED: &str = "stroke=\"#d55e00\" stroke-width=\"1.3\" stroke-dasharray=\"5 3\"";
 /// Beyond this many nodes or spans, their labels would hide the lines.
 const MOST_LABELS: usize = 70;
+/// The most nodes that are named in a small panel.
+const MOST_SMALL_LABELS: usize = 15;
 
 /// The graph that designs are drawn on.
 pub(crate) struct Map {
@@ -71,8 +73,10 @@ struct Scale {
     height: f64,
     /// Line width for each unit of capacity.
     thickness: f64,
-    /// Whether there is room to name the nodes and give each span's capacity.
-    labelled: bool,
+    /// The size of the nodes' names, if there is room for them.
+    names: Option<f64>,
+    /// Whether there is room for large nodes and each span's capacity.
+    roomy: bool,
 }
 
 impl Scale {
@@ -117,8 +121,13 @@ impl Map {
     fn scale(&self, columns: usize, largest: u64) -> Scale {
         const HEADING: f64 = 44.0;
         let width = f64::from(WIDTH) / columns as f64;
-        let labelled = columns == 1 && self.names.len() <= MOST_LABELS;
-        let margin = if labelled { [72.0, 30.0] } else { [20.0, 12.0] };
+        let roomy = columns == 1 && self.names.len() <= MOST_LABELS;
+        let (names, margin) = match self.names.len() {
+            31.. if roomy => (Some(10.0), [72.0, 30.0]),
+            _ if roomy => (Some(12.0), [72.0, 30.0]),
+            ..=MOST_SMALL_LABELS => (Some(9.0), [34.0, 20.0]),
+            _ => (None, [20.0, 12.0]),
+        };
         let positions = layout::positions(&self.positions, &self.spans, self.geographic);
         let (low, high) = layout::bounds(&positions);
         let extent = [0, 1].map(|axis| (high[axis] - low[axis]).max(f64::MIN_POSITIVE.sqrt()));
@@ -136,7 +145,8 @@ impl Map {
             width,
             height: HEADING + zoom * extent[1] + 2.0 * margin[1],
             thickness: widest / largest.max(1) as f64,
-            labelled,
+            names,
+            roomy,
         }
     }
 
@@ -174,7 +184,7 @@ impl Map {
                 xml(&self.names[b]),
             );
         }
-        let radius = if scale.labelled {
+        let radius = if scale.roomy {
             6.0
         } else {
             (14.0 / (self.names.len() as f64).sqrt()).clamp(1.8, 4.0)
@@ -185,23 +195,21 @@ impl Map {
                 xml(&self.names[node]),
             );
         }
-        if scale.labelled {
-            svg + &self.labels(panel, scale, radius)
-        } else {
-            svg
+        match scale.names {
+            Some(size) => svg + &self.labels(panel, scale, radius, size),
+            None => svg,
         }
     }
 
-    fn labels(&self, panel: &Panel, scale: &Scale, radius: f64) -> String {
+    fn labels(&self, panel: &Panel, scale: &Scale, radius: f64, size: f64) -> String {
         let mut labels = Labels::around(&scale.places, radius, scale.width);
-        let size = if self.names.len() > 30 { 10.0 } else { 12.0 };
         for (node, name) in self.names.iter().enumerate() {
             let spans = self.spans.iter().filter(|ends| ends.contains(&node));
             let neighbours: Vec<_> = spans.map(|[a, b]| scale.places[a + b - node]).collect();
             labels.name(name, size, scale.places[node], &neighbours);
         }
         for (&[a, b], &capacity) in self.spans.iter().zip(&panel.capacities) {
-            if capacity > 0 && self.spans.len() <= MOST_LABELS {
+            if scale.roomy && capacity > 0 && self.spans.len() <= MOST_LABELS {
                 labels.capacity(capacity, scale.places[a], scale.places[b]);
             }
         }

@@ -7,6 +7,7 @@
 mod driver;
 mod ledger;
 mod listener;
+mod pace;
 mod pipeline;
 mod roster;
 mod server;
@@ -31,6 +32,7 @@ use driver::Driver;
 pub(crate) use driver::Event;
 use ledger::Ledger;
 use listener::Listener;
+use pace::Pace;
 use pipeline::Pipeline;
 pub(crate) use roster::lanes;
 
@@ -106,7 +108,7 @@ pub fn coordinate(
     let listener = Listener::bind(options, credentials.port)?;
     let plan = Arc::new(plan);
     let ledger = Arc::new(open_ledger(&plan, &folder, options, notify)?);
-    let (scheduler, progress) = resume(&plan, &ledger, options, notify);
+    let (scheduler, progress, pace) = resume(&plan, &ledger, options, notify);
     let awaited = earlier_workers(&folder);
     if awaited.is_empty() {
         progress.save(&folder);
@@ -147,6 +149,7 @@ pub fn coordinate(
         folder,
         scheduler,
         progress,
+        pace,
         awaited,
         launcher: launcher.transpose()?,
         local,
@@ -184,7 +187,7 @@ fn resume(
     ledger: &Ledger,
     options: &CoordinatorOptions,
     notify: &mut dyn FnMut(Notice),
-) -> (Scheduler, Progress) {
+) -> (Scheduler, Progress, Pace) {
     let time_limit = plan.time_limit().as_secs_f64();
     let slots = ledger.slots();
     let mut progress = Progress {
@@ -213,6 +216,7 @@ fn resume(
             open.map(|cell| (cell as CellId, plan.effort(cell) as f32)),
         );
     }
+    let pace = Pace::new(backlog.effort());
     let rules = Rules {
         lease: options.lease,
         attempts: plan.attempts(),
@@ -231,7 +235,7 @@ fn resume(
         }
         notify(Notice::Info(text));
     }
-    (scheduler, progress)
+    (scheduler, progress, pace)
 }
 
 /// The workers that were connected when the last run stopped, and may come back with their cells.

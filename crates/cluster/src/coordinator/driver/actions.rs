@@ -117,7 +117,11 @@ impl Driver<'_> {
         };
         match change.before.filter(|_| !was_open) {
             Some(before) => *progress.counts.of(before) -= 1,
-            None => progress.done += 1,
+            None => {
+                progress.done += 1;
+                let effort = self.parts.plan.effort(ticket.cell as usize);
+                self.parts.pace.finish(effort);
+            }
         }
         *progress.counts.of(after) += 1;
         if let Some(session) = self.roster.sessions.get_mut(&ticket.worker) {

@@ -14,12 +14,13 @@ use tokio::time::MissedTickBehavior;
 
 use super::CoordinatorOptions;
 use super::ledger::Change;
+use super::pace::Pace;
 use super::pipeline::{Pipeline, Ticket};
 use super::roster::Roster;
 use super::server::Outbox;
 use crate::error::Error;
 use crate::folder::Folder;
-use crate::progress::{Notice, Pace, Progress};
+use crate::progress::{Notice, Progress};
 use crate::scheduler::{CellId, LaneId, Scheduler, WorkerId};
 use crate::slurm::Launcher;
 use crate::stop::Stop;
@@ -61,6 +62,7 @@ pub(super) struct Parts<'a> {
     pub scheduler: Scheduler,
     pub pipeline: Pipeline,
     pub progress: Progress,
+    pub pace: Pace,
     /// The names of an earlier run's workers that have not come back yet.
     pub awaited: Vec<String>,
     pub launcher: Option<Launcher>,
@@ -93,7 +95,6 @@ pub(super) struct Driver<'a> {
     positions: Vec<(u64, CellId)>,
     /// How long the last failed attempt at a cell took.
     failed_after: HashMap<CellId, Duration>,
-    pace: Pace,
     /// The state that is in the folder, with the time and the task of writing it.
     saved: (Duration, usize, Option<tokio::task::JoinHandle<()>>),
     warned: HashSet<String>,
@@ -111,7 +112,6 @@ impl<'a> Driver<'a> {
             unsettled: 0,
             positions: Vec::new(),
             failed_after: HashMap::new(),
-            pace: Pace::default(),
             saved: (Duration::ZERO, 0, None),
             warned: HashSet::new(),
             error: None,
@@ -279,6 +279,7 @@ impl<'a> Driver<'a> {
     fn refresh(&mut self) {
         let Parts {
             progress,
+            pace,
             scheduler,
             plan,
             notify,
@@ -289,13 +290,13 @@ impl<'a> Driver<'a> {
         let lanes = self.roster.lanes();
         if lanes == 0 {
             // Time spent waiting for workers says nothing about their pace.
-            self.pace = Pace::default();
+            pace.restart();
         }
-        progress.cells_per_second = self.pace.sample(self.now, progress.done);
+        let estimate = pace.sample(self.now);
+        progress.cells_per_second = estimate.map(|estimate| estimate.cells_per_second);
         let rounds = scheduler.remaining().div_ceil(lanes.max(1));
         let at_most = rounds as f64 * plan.time_limit().as_secs_f64();
-        let left = |rate: f64| (scheduler.remaining() as f64 / rate).min(at_most);
-        progress.seconds_left = progress.cells_per_second.map(left);
+        progress.seconds_left = estimate.map(|estimate| estimate.seconds_left.min(at_most));
         notify(Notice::Progress(progress));
     }
 }
