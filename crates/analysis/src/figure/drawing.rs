@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use spansweep_design::Design;
 use spansweep_network::Network;
 
+use super::course::Course;
 use super::labels::Labels;
 use super::{WIDTH, document, layout, text_width};
 use crate::text::{self, xml};
@@ -15,6 +16,8 @@ const ELIMINATED: &str = "stroke=\"#d55e00\" stroke-width=\"1.3\" stroke-dasharr
 const MOST_LABELS: usize = 70;
 /// The most nodes that are named in a small panel.
 const MOST_SMALL_LABELS: usize = 15;
+/// Beyond this many spans a drawing is too dense for bends to help.
+const MOST_BENT: usize = 200;
 
 /// The graph that designs are drawn on.
 pub(crate) struct Map {
@@ -37,7 +40,7 @@ pub(crate) struct Panel {
 ///
 /// A span's width shows its installed capacity, and an eliminated span is dashed. Nodes stand at
 /// their coordinates, or, in a network without any, at distances that reflect the hops between
-/// them.
+/// them. A span bends around a node that is in its way.
 pub fn draw(network: &Network, design: &Design, title: &str) -> String {
     let map = Map {
         names: network
@@ -69,6 +72,9 @@ pub fn draw(network: &Network, design: &Design, title: &str) -> String {
 struct Scale {
     /// Each node's place within a panel.
     places: Vec<[f64; 2]>,
+    courses: Vec<Course>,
+    /// The size of a node.
+    radius: f64,
     width: f64,
     height: f64,
     /// Line width for each unit of capacity.
@@ -140,8 +146,23 @@ impl Map {
             ]
         };
         let widest = (width / (self.spans.len() as f64).sqrt() / 8.0).clamp(3.0, 12.0);
+        let radius = if roomy {
+            6.0
+        } else {
+            (14.0 / (self.names.len() as f64).sqrt()).clamp(1.8, 4.0)
+        };
+        let places: Vec<_> = positions.iter().map(place).collect();
+        let course = |ends: &[usize; 2]| {
+            let ends = ends.map(|node| places[node]);
+            match self.spans.len() {
+                ..=MOST_BENT => Course::among(ends, &places, radius + widest / 2.0 + 2.0),
+                _ => Course::straight(ends),
+            }
+        };
         Scale {
-            places: positions.iter().map(place).collect(),
+            courses: self.spans.iter().map(course).collect(),
+            places,
+            radius,
             width,
             height: HEADING + zoom * extent[1] + 2.0 * margin[1],
             thickness: widest / largest.max(1) as f64,
@@ -169,8 +190,8 @@ impl Map {
         );
         svg += &line(&panel.detail, 36, 11.0, "fill=\"#555\"");
 
-        for (&[a, b], &capacity) in self.spans.iter().zip(&panel.capacities) {
-            let ([x1, y1], [x2, y2]) = (scale.places[a], scale.places[b]);
+        let spans = self.spans.iter().zip(&scale.courses);
+        for ((&[a, b], course), &capacity) in spans.zip(&panel.capacities) {
             let (look, meaning) = match capacity {
                 0 => (ELIMINATED.to_owned(), "eliminated".to_owned()),
                 _ => (
@@ -178,17 +199,10 @@ impl Map {
                     format!("capacity {capacity}"),
                 ),
             };
-            svg += &format!(
-                "<line x1=\"{x1:.1}\" y1=\"{y1:.1}\" x2=\"{x2:.1}\" y2=\"{y2:.1}\" {look}><title>{} – {}: {meaning}</title></line>\n",
-                xml(&self.names[a]),
-                xml(&self.names[b]),
-            );
+            let (a, b) = (xml(&self.names[a]), xml(&self.names[b]));
+            svg += &course.svg(&look, &format!("<title>{a} – {b}: {meaning}</title>"));
         }
-        let radius = if scale.roomy {
-            6.0
-        } else {
-            (14.0 / (self.names.len() as f64).sqrt()).clamp(1.8, 4.0)
-        };
+        let radius = scale.radius;
         for (node, [x, y]) in scale.places.iter().enumerate() {
             svg += &format!(
                 "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"#fff\" stroke=\"#222\" stroke-width=\"1.2\"><title>{}</title></circle>\n",
@@ -196,21 +210,21 @@ impl Map {
             );
         }
         match scale.names {
-            Some(size) => svg + &self.labels(panel, scale, radius, size),
+            Some(size) => svg + &self.labels(panel, scale, size),
             None => svg,
         }
     }
 
-    fn labels(&self, panel: &Panel, scale: &Scale, radius: f64, size: f64) -> String {
-        let mut labels = Labels::around(&scale.places, radius, scale.width);
+    fn labels(&self, panel: &Panel, scale: &Scale, size: f64) -> String {
+        let mut labels = Labels::around(&scale.places, scale.radius, scale.width);
         for (node, name) in self.names.iter().enumerate() {
             let spans = self.spans.iter().filter(|ends| ends.contains(&node));
             let neighbours: Vec<_> = spans.map(|[a, b]| scale.places[a + b - node]).collect();
             labels.name(name, size, scale.places[node], &neighbours);
         }
-        for (&[a, b], &capacity) in self.spans.iter().zip(&panel.capacities) {
+        for (course, &capacity) in scale.courses.iter().zip(&panel.capacities) {
             if scale.roomy && capacity > 0 && self.spans.len() <= MOST_LABELS {
-                labels.capacity(capacity, scale.places[a], scale.places[b]);
+                labels.capacity(capacity, course);
             }
         }
         labels.svg

@@ -2,6 +2,7 @@
 
 use std::f64::consts::TAU;
 
+use super::course::Course;
 use super::text_width;
 use crate::text::{self, xml};
 
@@ -76,10 +77,9 @@ impl Labels {
     }
 
     /// A span's capacity on a small white plate, near its middle.
-    pub(super) fn capacity(&mut self, capacity: u64, from: Point, to: Point) {
+    pub(super) fn capacity(&mut self, capacity: u64, course: &Course) {
         let half = [text_width(&capacity.to_string(), 10.0) / 2.0 + 3.0, 7.0];
-        let along = [0.5, 0.38, 0.62, 0.27, 0.73]
-            .map(|share| [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis])));
+        let along = [0.5, 0.38, 0.62, 0.27, 0.73].map(|share| course.at(share));
         if let Some([x, y]) = self.claim(along.into_iter(), half) {
             self.svg += &format!(
                 "<rect x=\"{:.1}\" y=\"{:.1}\" width=\"{:.1}\" height=\"14\" rx=\"3\" fill=\"#fff\" stroke=\"#0072b2\" \

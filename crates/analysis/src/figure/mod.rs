@@ -2,6 +2,7 @@
 
 mod axis;
 pub(crate) mod chart;
+mod course;
 pub(crate) mod drawing;
 pub(crate) mod ink;
 mod labels;

@@ -75,3 +75,16 @@ fn awkward_coordinates_stay_on_the_page() {
         );
     }
 }
+
+#[test]
+fn a_span_does_not_pass_through_a_third_node() {
+    let svg = drawing([[0.0, 5.0], [1.0, 5.0], [2.0, 5.0]].map(Some));
+    let bent: Vec<&str> = svg
+        .lines()
+        .filter(|line| line.starts_with("<path") && line.contains("<title>"))
+        .collect();
+    assert!(
+        bent.len() == 1 && bent[0].contains("C – &lt;A&gt;: capacity 96"),
+        "{bent:?}"
+    );
+}
