@@ -22,41 +22,26 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod assemble;
-mod auto;
-mod covers;
 mod deadline;
-mod design;
+mod engine;
 mod error;
-mod flows;
-mod highs;
-mod instance;
-mod memory;
-mod method;
-mod milp;
-mod outcome;
-mod prices;
 mod problem;
-mod restoration_level;
-mod run;
-mod search;
-mod settings;
+mod solution;
 mod solver;
-mod task;
 mod verify;
 
-pub use design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
+pub use engine::highs::solver_version;
 pub use error::Error;
-pub use highs::solver_version;
-pub use method::{Method, Rounding};
-pub use outcome::{EliminationRange, KeepAll, Origin, Outcome, Status};
-pub use prices::{Economy, Module, Prices, SpanPrices};
 pub use problem::Problem;
-pub use restoration_level::RestorationLevel;
-pub use settings::{Engine, Settings};
+pub use problem::method::{Method, Rounding};
+pub use problem::prices::{Economy, Module, Prices, SpanPrices};
+pub use problem::restoration_level::RestorationLevel;
+pub use solution::design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
+pub use solution::outcome::{EliminationRange, KeepAll, Origin, Outcome, Status};
+pub use solver::settings::{Engine, Settings};
 pub use solver::{Solver, solve, write_model};
 pub use verify::{Violation, verify};
 
 // This serves spansweep's other crates, and is no part of the library's interface.
 #[doc(hidden)]
-pub use assemble::adopt;
+pub use solver::assemble::adopt;

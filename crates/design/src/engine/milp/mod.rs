@@ -1,0 +1,165 @@
+//! The `milp` engine: equations 1 to 7 through good_lp, on HiGHS.
+
+pub(crate) mod equations;
+mod model;
+
+use std::path::Path;
+
+use good_lp::constraint;
+
+use self::equations::flows_of;
+use self::model::{Model, Switches};
+use crate::engine::flows::Flows;
+use crate::engine::highs::{Ending, MilpResult};
+use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::{EliminationRange, Error};
+
+/// The nodes that HiGHS gets for a brief task.
+const BRIEF_NODES: i32 = 200;
+
+/// Solves the task's model, from `start` if there is one. The result is never worse than the start.
+pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Result<Found, Error> {
+    let instance = task.instance;
+    let plain = task.plain_bound();
+    if instance.units.is_empty() {
+        let flows = Flows::greedy(instance);
+        let range = task.ties.then_some(EliminationRange {
+            min: instance.spans(),
+            max: instance.spans(),
+        });
+        return Ok(Found {
+            bound: task.value(&flows),
+            flows: Some(flows),
+            timed_out: false,
+            range,
+        });
+    }
+    if task.deadline.passed() {
+        return Ok(Found {
+            flows: start,
+            bound: plain,
+            timed_out: true,
+            range: None,
+        });
+    }
+    // PMSCP's optima differ in cost. Without a start, HiGHS picks the same one whatever the engine
+    // and whatever was shared.
+    let model = Model::new(
+        task,
+        Switches::WhereFixedCostsApply,
+        start.as_ref().filter(|_| task.goal != Goal::Spare),
+    );
+    let scale = model.scale;
+    let result = run(task, model, &mut |values, bound| {
+        progress(&flows_of(instance, values), plain.max(whole(bound) * scale))
+    })?;
+    let solved = result
+        .values
+        .as_deref()
+        .map(|values| flows_of(instance, values));
+    let flows = match solved {
+        Some(solved) => Some(task.better(solved, start)),
+        None => start,
+    };
+    let closed = result.ending == Ending::Optimal && task.gap == 0.0;
+    let bound = plain.max(
+        if closed {
+            result.bound.round() as u64
+        } else {
+            whole(result.bound)
+        } * scale,
+    );
+    let mut found = Found {
+        flows,
+        bound,
+        timed_out: result.ending == Ending::OutOfTime,
+        range: None,
+    };
+    if let Some(flows) = found
+        .flows
+        .as_ref()
+        .filter(|flows| task.ties && task.value(flows) == bound)
+    {
+        found.range = elimination_range(task, flows, bound)?;
+        found.timed_out |= found.range.is_none() && task.deadline.passed();
+    }
+    Ok(found)
+}
+
+/// Writes the task's model to a file.
+pub(crate) fn write(task: &Task, path: &Path) -> Result<(), Error> {
+    let model = Model::new(task, Switches::WhereFixedCostsApply, None);
+    let names = model.equations.column_names();
+    let money = task.prices.to_real(model.scale);
+    model
+        .equations
+        .minimise(model.objective * money)?
+        .write(&names, path)
+}
+
+fn run(
+    task: &Task,
+    model: Model,
+    on_improved: &mut dyn FnMut(&[f64], f64),
+) -> Result<MilpResult, Error> {
+    let mut highs = model.equations.minimise(model.objective)?;
+    highs.set("threads", task.threads as i32);
+    highs.set("mip_rel_gap", task.gap);
+    if task.brief {
+        highs.set("mip_max_nodes", BRIEF_NODES);
+    }
+    if let Some(values) = &model.start {
+        highs.start_from(values);
+    }
+    let result = highs.solve_milp(task.deadline, on_improved)?;
+    match result.ending {
+        Ending::Infeasible => Err(Error::Solver(
+            "HiGHS called a feasible model infeasible".into(),
+        )),
+        Ending::Failed(status) => Err(Error::Solver(format!(
+            "HiGHS ended with model status {status}"
+        ))),
+        Ending::Optimal | Ending::OutOfTime | Ending::OutOfWork => Ok(result),
+    }
+}
+
+/// The whole number that a floating-point bound vouches for. A missing bound gives zero.
+fn whole(bound: f64) -> u64 {
+    if bound.is_finite() {
+        (bound * (1.0 - 1e-9) - 1e-4).ceil() as u64
+    } else {
+        0
+    }
+}
+
+/// Two more solves, for the most and the fewest spans kept at the optimal cost.
+fn elimination_range(
+    task: &Task,
+    optimal: &Flows,
+    cost: u64,
+) -> Result<Option<EliminationRange>, Error> {
+    let exact = Task { gap: 0.0, ..*task };
+    let mut ends = Vec::new();
+    for sign in [-1.0, 1.0] {
+        let mut model = Model::new(task, Switches::Everywhere, Some(optimal));
+        let spent = std::mem::replace(&mut model.objective, model.kept.clone() * sign);
+        model
+            .equations
+            .require(constraint!(spent <= cost as f64 + 0.5));
+        let result = run(&exact, model, &mut |_, _| {})?;
+        let Some(values) = result.values.filter(|_| result.ending == Ending::Optimal) else {
+            return Ok(None);
+        };
+        let loads = flows_of(task.instance, &values).loads(task.instance);
+        let eliminated = loads.totals().filter(|&load| load == 0).count();
+        let kept = (task.instance.spans() - eliminated) as f64;
+        if task.value_of(&loads) != cost || (kept - result.bound * sign).abs() > 0.5 {
+            return Ok(None);
+        }
+        ends.push(eliminated);
+    }
+    Ok(Some(EliminationRange {
+        min: ends[0],
+        max: ends[1],
+    }))
+}

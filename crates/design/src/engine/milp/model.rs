@@ -1,0 +1,137 @@
+//! The paper's three models: the flow equations with an objective, and with modules where the
+//! method has them.
+
+use good_lp::{Expression, Variable, constraint, variable};
+
+use super::equations::{Equations, Numbers, columns_of};
+use crate::engine::covers::gcd;
+use crate::engine::flows::Flows;
+use crate::engine::task::{Goal, Task};
+
+/// Which spans get a variable that says whether they have a module.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Switches {
+    WhereFixedCostsApply,
+    Everywhere,
+}
+
+pub(super) struct Model<'a> {
+    pub equations: Equations<'a>,
+    /// The goal's value, divided by `scale`.
+    pub objective: Expression,
+    pub scale: u64,
+    /// The number of spans with a module, counting those that have a switch.
+    pub kept: Expression,
+    /// A value for every column, if a start was given.
+    pub start: Option<Vec<f64>>,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(task: &Task<'a>, switches: Switches, start: Option<&Flows>) -> Self {
+        let instance = task.instance;
+        let mut model = Self {
+            equations: Equations::new(instance, Numbers::Whole),
+            objective: Expression::default(),
+            scale: 1,
+            kept: Expression::default(),
+            start: start.map(|flows| columns_of(instance, flows)),
+        };
+        if task.goal == Goal::Spare {
+            model.spare_is_weighed(task);
+        } else {
+            let loads = start.map_or_else(
+                || vec![0; instance.spans()],
+                |flows| flows.loads(instance).totals().collect(),
+            );
+            for (span, load) in loads.into_iter().enumerate() {
+                model.modules_hold_the_load(task, span, switches, load);
+            }
+        }
+        model
+    }
+
+    /// Equation 1. The weights lose their common factor, so that the unit of money cannot change
+    /// the solution.
+    fn spare_is_weighed(&mut self, task: &Task) {
+        self.scale = task.prices.spare_weights().fold(0, gcd).max(1);
+        for (&spare, weight) in self.equations.spare.iter().zip(task.prices.spare_weights()) {
+            self.objective += spare * (weight / self.scale) as f64;
+        }
+    }
+
+    /// Equations 4 and 5, with the lit channels of Section II-E and the span's fixed cost.
+    fn modules_hold_the_load(
+        &mut self,
+        task: &Task,
+        span: usize,
+        switches: Switches,
+        start_load: u64,
+    ) {
+        let prices = &task.prices.spans()[span];
+        let keep = task.goal == Goal::CostKeepingAll;
+        let (start_counts, _) = task.covers[span].cheapest(start_load.max(keep.into()));
+        let by_channel = prices.modules.iter().any(|module| module.channel_price > 0);
+        let mut modules = prices.modules.clone();
+        modules.sort_by_key(|module| module.channel_price);
+
+        let (mut capacity, mut count) = (Expression::default(), Expression::default());
+        let mut start_unlit = start_load;
+        for module in modules {
+            let start_count = start_counts.get(&module.size).copied().unwrap_or(0);
+            let placed = self.column(
+                format!("n_{span}_{}", module.size),
+                f64::INFINITY,
+                module.price,
+                start_count,
+            );
+            let room = placed * f64::from(module.size);
+            count += placed;
+            if by_channel {
+                let start_lit = start_unlit.min(start_count * u64::from(module.size));
+                start_unlit -= start_lit;
+                let lit = self.column(
+                    format!("lit_{span}_{}", module.size),
+                    f64::INFINITY,
+                    module.channel_price,
+                    start_lit,
+                );
+                self.equations.require(constraint!(lit <= room));
+                capacity += lit;
+            } else {
+                capacity += room;
+            }
+        }
+        let load = self.equations.load(span);
+        self.equations
+            .require(constraint!(load.clone() <= capacity));
+
+        if keep || prices.fixed > 0 || switches == Switches::Everywhere {
+            let used = self.column(
+                format!("used_{span}"),
+                1.0,
+                prices.fixed,
+                u64::from(!start_counts.is_empty()),
+            );
+            self.equations.require(constraint!(
+                load <= used * task.instance.ceiling[span] as f64
+            ));
+            self.equations.require(constraint!(used <= count));
+            if keep {
+                self.equations.require(constraint!(used >= 1));
+            }
+            self.kept += used;
+        }
+    }
+
+    /// A whole-number column with its price, and its value in the start.
+    fn column(&mut self, name: String, most: f64, price: u64, start: u64) -> Variable {
+        let column = self
+            .equations
+            .add(variable().integer().min(0).max(most).name(name));
+        self.objective += column * price as f64;
+        if let Some(values) = &mut self.start {
+            values.push(start as f64);
+        }
+        column
+    }
+}

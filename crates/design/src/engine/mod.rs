@@ -1,0 +1,11 @@
+//! The means of finding designs and bounds: the capacity search, and the paper's equations on
+//! HiGHS. `auto` chooses between them. The other modules are what both work on.
+
+pub(crate) mod auto;
+pub(crate) mod covers;
+pub(crate) mod flows;
+pub(crate) mod highs;
+pub(crate) mod instance;
+pub(crate) mod milp;
+pub(crate) mod search;
+pub(crate) mod task;

@@ -1,0 +1,202 @@
+//! The relaxation in which capacity is bought by the unit. Where spans carry many modules, it is
+//! nearly the whole problem.
+
+use good_lp::{Expression, constraint};
+
+use super::cut::Cut;
+use crate::Error;
+use crate::deadline::Deadline;
+use crate::engine::flows::Flows;
+use crate::engine::highs::Ending;
+use crate::engine::instance::Instance;
+use crate::engine::milp::equations::{Equations, Numbers, flows_of};
+
+/// The rounds of `approximate`, which leave it within a few percent.
+const ROUNDS: usize = 400;
+
+pub(crate) struct Relaxed {
+    /// The whole flows nearest to the fractional ones. They may pass any capacities a little.
+    pub flows: Flows,
+    /// What the tolls prove. Without capacities, its weights are in proportion to the prices.
+    cut: Cut,
+}
+
+impl Relaxed {
+    /// The least that the loads beyond `paid` can cost at these prices for a unit.
+    pub fn bound(&self, prices: &[f64], paid: &[u64]) -> u64 {
+        let terms = &self.cut.terms;
+        let rate = terms
+            .iter()
+            .map(|&(span, weight)| prices[span] / weight as f64)
+            .fold(f64::INFINITY, f64::min);
+        let held: u128 = terms
+            .iter()
+            .map(|&(span, weight)| u128::from(weight) * u128::from(paid[span]))
+            .sum();
+        if rate.is_finite() {
+            (rate * self.cut.need.saturating_sub(held) as f64 * (1.0 - 1e-12)).ceil() as u64
+        } else {
+            0
+        }
+    }
+
+    pub(super) fn into_cut(self) -> Cut {
+        self.cut
+    }
+}
+
+/// Minimises the spans' loads at these prices on HiGHS, within `capacities` if any are given.
+/// `None` if time runs out.
+pub(super) fn exact(
+    instance: &Instance,
+    prices: &[f64],
+    capacities: &[u64],
+    deadline: Deadline,
+) -> Result<Option<Relaxed>, Error> {
+    let largest = prices.iter().copied().fold(f64::MIN_POSITIVE, f64::max);
+    let mut tolls: Vec<f64> = prices.iter().map(|price| price / largest).collect();
+    let mut equations = Equations::new(instance, Numbers::Fractional);
+    let objective: Expression = tolls
+        .iter()
+        .enumerate()
+        .map(|(span, &price)| equations.load(span) * price)
+        .sum();
+    for (span, &capacity) in capacities.iter().enumerate() {
+        equations.require(constraint!(equations.load(span) <= capacity as f64));
+    }
+    let mut highs = equations.minimise(objective)?;
+    if highs.run(deadline) != Ending::Optimal {
+        return Ok(None);
+    }
+    let (values, duals) = highs.solution();
+    // Each failure's loan takes its dual as toll, and the intact network's takes what is left of
+    // the span's price.
+    for (loan, dual) in instance.loans.iter().skip(instance.spans()).zip(&duals) {
+        tolls[loan.span as usize] += dual;
+        tolls.push(-dual);
+    }
+    Ok(Some(Relaxed {
+        flows: flows_of(instance, &values),
+        cut: Cut::from_tolls(instance, &tolls),
+    }))
+}
+
+/// The same without capacities, by the method of Frank and Wolfe. A round is one pass over the
+/// routes, so it serves any size, and it has an answer whenever it is stopped.
+///
+/// Each span shares its price out as tolls among the failures that borrow most from it. All flow
+/// then takes a step towards the routes that are cheapest under those tolls.
+pub(crate) fn approximate(instance: &Instance, prices: &[f64], deadline: Deadline) -> Relaxed {
+    let (working, restoration) = (&instance.working, &instance.restoration);
+    let movable: Vec<usize> = (0..instance.units.len())
+        .filter(|&demand| working.group(demand).len() > 1)
+        .collect();
+    let (mut carried, mut restored) = (vec![0.0; working.len()], vec![0.0; restoration.len()]);
+    let (mut tolls, mut mean_tolls) = (
+        vec![0.0; instance.loans.len()],
+        vec![0.0; instance.loans.len()],
+    );
+    // Flows are sums over the rounds, each weighted by its number.
+    let (mut borrowed, mut total_weight) = (vec![0.0; instance.loans.len()], 0.0);
+    for round in 1..=ROUNDS {
+        let weight = round as f64;
+        share_out(instance, prices, &borrowed, weight.sqrt(), &mut tolls);
+        mean_tolls
+            .iter_mut()
+            .zip(&tolls)
+            .for_each(|(mean, toll)| *mean += weight * toll);
+        let toll = |route| {
+            (
+                instance
+                    .loans_on(route)
+                    .iter()
+                    .map(|&loan| tolls[loan as usize])
+                    .sum::<f64>(),
+                route,
+            )
+        };
+        let detours: Vec<_> = (0..instance.spans())
+            .map(|failed| {
+                restoration
+                    .group(failed)
+                    .map(toll)
+                    .min_by(|a, b| a.0.total_cmp(&b.0))
+            })
+            .collect();
+        let lengths: Vec<f64> = (0..instance.spans())
+            .map(|span| {
+                prices[span]
+                    + detours[span].map_or(0.0, |(toll, _)| toll * instance.levels[span].share())
+            })
+            .collect();
+
+        let mut loads: Vec<f64> = instance.forced.iter().map(|&units| units as f64).collect();
+        let length = |route| {
+            (
+                working
+                    .spans(route)
+                    .iter()
+                    .map(|&span| lengths[span as usize])
+                    .sum::<f64>(),
+                route,
+            )
+        };
+        for (_, route) in movable.iter().filter_map(|&demand| {
+            working
+                .group(demand)
+                .map(length)
+                .min_by(|a, b| a.0.total_cmp(&b.0))
+        }) {
+            let units = instance.units[working.owner(route)] as f64;
+            carried[route] += weight * units;
+            working
+                .spans(route)
+                .iter()
+                .for_each(|&span| loads[span as usize] += units);
+        }
+        for &(_, route) in detours.iter().flatten() {
+            let failed = restoration.owner(route);
+            let units = weight * loads[failed] * instance.levels[failed].share();
+            restored[route] += units;
+            instance
+                .loans_on(route)
+                .iter()
+                .for_each(|&loan| borrowed[loan as usize] += units);
+        }
+        total_weight += weight;
+        if deadline.passed() {
+            break;
+        }
+    }
+    carried
+        .iter_mut()
+        .chain(&mut restored)
+        .for_each(|flow| *flow /= total_weight);
+    Relaxed {
+        flows: Flows::rounded(instance, &carried, &restored),
+        cut: Cut::from_tolls(instance, &mean_tolls),
+    }
+}
+
+/// Divides each span's price among its loans. The greater `sharpness`, the more goes to those that
+/// borrow most.
+fn share_out(
+    instance: &Instance,
+    prices: &[f64],
+    borrowed: &[f64],
+    sharpness: f64,
+    tolls: &mut [f64],
+) {
+    for (loans, price) in instance.loans_of_span.iter().zip(prices) {
+        let loans = loans.iter().map(|&loan| loan as usize);
+        let most = loans
+            .clone()
+            .map(|loan| borrowed[loan])
+            .fold(f64::MIN_POSITIVE, f64::max);
+        loans
+            .clone()
+            .for_each(|loan| tolls[loan] = (sharpness * (borrowed[loan] / most - 1.0)).exp());
+        let total: f64 = loans.clone().map(|loan| tolls[loan]).sum();
+        loans.for_each(|loan| tolls[loan] *= price / total);
+    }
+}

@@ -1,0 +1,222 @@
+//! Whether flows fit in given capacities: known cuts first, then fractional flows, then whole ones.
+
+mod dense;
+mod failure_lp;
+mod fractional;
+mod prefixes;
+pub(super) mod repair;
+mod routing;
+mod whole;
+
+use std::collections::HashSet;
+use std::sync::Arc;
+
+use self::fractional::{Fit, Fractional};
+use self::repair::Repair;
+use self::whole::Answer;
+use super::cut::Cut;
+use super::cut_table::CutTable;
+use super::cutsets::Cutset;
+use super::kernels::Singles;
+use super::{Random, Search};
+use crate::Error;
+use crate::engine::flows::Flows;
+
+/// The most known cuts reported against one vector.
+const FAULTS_AT_ONCE: usize = 8;
+
+/// How many times longer the local search runs on a vector that resisted it once.
+const PERSISTENCE: u64 = 8;
+
+fn fractions(capacities: &[u64]) -> Vec<f64> {
+    capacities.iter().map(|&capacity| capacity as f64).collect()
+}
+
+pub(super) enum Verdict {
+    /// Whole flows fit, and have been offered to the incumbent.
+    Fits,
+    /// The capacities are ruled out, by these cuts if there are any.
+    Breaks(Vec<Arc<Cut>>),
+    /// No whole flows fit unless one of these spans gets more capacity.
+    NeedsMore(Vec<usize>),
+    Undecided,
+}
+
+/// One thread's means of checking.
+pub(super) struct Checker<'a> {
+    search: &'a Search<'a>,
+    fractional: Fractional<'a>,
+    repair: Repair<'a>,
+    cuts: CutTable,
+    shortfalls: Vec<Singles>,
+    /// Capacities that a quick look could not decide.
+    undecided: HashSet<Vec<u64>>,
+    pub random: Random,
+    /// About the nanoseconds spent. Unlike a clock, it is the same in every run.
+    pub work: u64,
+}
+
+impl<'a> Checker<'a> {
+    pub fn new(search: &'a Search<'a>, random: Random) -> Self {
+        let repair = Repair::new(search.task.instance, &search.incumbent.flows());
+        Self {
+            search,
+            fractional: Fractional::new(search.task.instance),
+            repair,
+            cuts: CutTable::new(&search.task),
+            shortfalls: Vec::new(),
+            undecided: HashSet::new(),
+            random,
+            work: 0,
+        }
+    }
+
+    /// Known cuts and cutsets that the capacities break. This solves nothing.
+    pub fn known_faults(&mut self, capacities: &[u64]) -> Vec<Arc<Cut>> {
+        let search = self.search;
+        search
+            .pool
+            .after(self.cuts.cuts().len())
+            .into_iter()
+            .for_each(|cut| self.cuts.add(cut));
+        self.cuts
+            .measure(capacities, &mut self.shortfalls, &mut self.work);
+        let suspects = self
+            .cuts
+            .with_shortfalls(&self.shortfalls)
+            .filter(|&(_, shortfall)| shortfall > 0.0)
+            .map(|(cut, _)| cut);
+        let faults: Vec<_> = suspects
+            .filter(|cut| !cut.holds(capacities))
+            .take(FAULTS_AT_ONCE)
+            .cloned()
+            .collect();
+        if !faults.is_empty() {
+            return faults;
+        }
+        self.work += 12 * search.cutsets.len() as u64;
+        let broken = Cutset::broken(
+            &search.cutsets,
+            search.task.instance,
+            capacities,
+            FAULTS_AT_ONCE,
+        );
+        broken.into_iter().map(|cut| search.pool.add(cut)).collect()
+    }
+
+    /// The cuts that fractional flows show these capacities to break, or else whole flows near ones
+    /// that fit.
+    pub fn separate(&mut self, capacities: &[f64]) -> (Vec<Arc<Cut>>, Option<Flows>) {
+        match self
+            .fractional
+            .fit(capacities, self.search.task.deadline, &mut self.work)
+        {
+            Fit::Near(flows) => (Vec::new(), Some(flows)),
+            Fit::Cuts(cuts) => (
+                cuts.into_iter()
+                    .filter(|cut| cut.shortfall(capacities) > 0.0)
+                    .map(|cut| self.search.pool.add(cut))
+                    .collect(),
+                None,
+            ),
+            Fit::Unknown => (Vec::new(), None),
+        }
+    }
+
+    /// Judges whole capacities. At `patience` 0 no large MILP is run; each step up allows several
+    /// times the work.
+    pub fn check(&mut self, capacities: &[u64], patience: u32) -> Result<Verdict, Error> {
+        let (task, instance) = (&self.search.task, self.search.task.instance);
+        if patience == 0 && self.undecided.contains(capacities) {
+            return Ok(Verdict::Undecided);
+        }
+        let (mut cuts, mut near) = (self.known_faults(capacities), None);
+        if cuts.is_empty() {
+            (cuts, near) = self.separate(&fractions(capacities));
+            cuts.retain(|cut| !cut.holds(capacities));
+        }
+        if !cuts.is_empty() {
+            return Ok(Verdict::Breaks(cuts));
+        }
+        let Some(near) =
+            near.or_else(|| (patience > 0).then(|| Flows::clone(&self.search.incumbent.flows())))
+        else {
+            return Ok(Verdict::Undecided);
+        };
+        let steps = self.repair_steps() * if patience > 0 { PERSISTENCE / 2 } else { 1 };
+        if self.fit(&near, capacities, steps) {
+            return Ok(Verdict::Fits);
+        }
+        let verdict = if !instance.joint {
+            self.fit_each_failure(capacities)?
+        } else if patience == 0 {
+            Verdict::Undecided
+        } else {
+            let nodes = 50_i32.saturating_mul(8_i32.saturating_pow(patience));
+            self.work += (nodes as u64 * instance.size() as u64 * 200).min(10_000_000_000);
+            match whole::all_flows(instance, capacities, nodes, task.deadline)? {
+                Answer::Fits(flows) if self.fit(&flows, capacities, steps) => Verdict::Fits,
+                Answer::DoesNotFit => Verdict::NeedsMore((0..instance.spans()).collect()),
+                Answer::Fits(_) | Answer::Unknown => Verdict::Undecided,
+            }
+        };
+        if matches!(verdict, Verdict::Undecided) {
+            self.undecided.insert(capacities.to_vec());
+        }
+        Ok(verdict)
+    }
+
+    /// A longer local search in capacities that were left undecided. Each call takes another path.
+    pub fn try_again(&mut self, capacities: &[u64]) {
+        if let (_, Some(near)) = self.separate(&fractions(capacities)) {
+            self.fit(&near, capacities, PERSISTENCE * self.repair_steps());
+        }
+    }
+
+    fn repair_steps(&self) -> u64 {
+        let instance = self.search.task.instance;
+        instance.spans() as u64 * if instance.joint { 200 } else { 20 }
+    }
+
+    /// Repairs `flows` into the capacities. Fitting or not, the result is valid at its own cost,
+    /// and is offered.
+    fn fit(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> bool {
+        self.repair.restart(flows);
+        capacities
+            .iter()
+            .enumerate()
+            .for_each(|(span, &capacity)| self.repair.set_capacity(span, capacity));
+        let fits = self.repair.run(steps, &mut self.random, &mut self.work);
+        self.search
+            .incumbent
+            .offer(&self.search.task, self.repair.flows());
+        self.work += 20 * self.search.task.instance.size() as u64;
+        fits
+    }
+
+    /// Settles the failures that the local search left overdrawn, one by one.
+    fn fit_each_failure(&mut self, capacities: &[u64]) -> Result<Verdict, Error> {
+        let (task, instance) = (&self.search.task, self.search.task.instance);
+        let mut flows = self.repair.flows().clone();
+        for failed in (0..instance.spans()).filter(|&failed| self.repair.overdraws(failed)) {
+            self.work += 1_000_000;
+            match whole::one_failure(instance, failed, capacities, task.deadline)? {
+                Answer::Fits(units) => {
+                    flows.restoration[instance.restoration.group(failed)].copy_from_slice(&units)
+                }
+                Answer::DoesNotFit => {
+                    let lenders = instance.loans[instance.loans_of_failure(failed)]
+                        .iter()
+                        .map(|loan| loan.span as usize);
+                    return Ok(Verdict::NeedsMore(lenders.collect()));
+                }
+                Answer::Unknown => return Ok(Verdict::Undecided),
+            }
+        }
+        Ok(if self.fit(&flows, capacities, 0) {
+            Verdict::Fits
+        } else {
+            Verdict::Undecided
+        })
+    }
+}

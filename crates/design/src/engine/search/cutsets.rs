@@ -1,0 +1,143 @@
+//! The sets of spans that split the network, and the demand that must cross each.
+
+use std::cmp::Reverse;
+use std::collections::{BinaryHeap, HashSet};
+
+use super::cut::Cut;
+use crate::RestorationLevel;
+use crate::engine::instance::Instance;
+
+/// Enough for every cutset of 13 nodes.
+const MAX_SIDES: usize = 4096;
+/// Looking at one side takes a pass over the spans and demands. This bounds those steps in all.
+const MAX_STEPS: usize = 20_000_000;
+
+/// When any of these spans is cut, the others and its own unprotected share still carry `demand`.
+pub(crate) struct Cutset {
+    pub spans: Vec<usize>,
+    pub demand: u64,
+}
+
+impl Cutset {
+    /// The narrowest cutsets with both sides connected; the others follow from those. Sides grow
+    /// node by node.
+    pub fn list(instance: &Instance) -> Vec<Self> {
+        let mut neighbours = vec![Vec::new(); instance.nodes];
+        for &[a, b] in &instance.ends {
+            neighbours[a].push(b);
+            neighbours[b].push(a);
+        }
+        let mut seen = HashSet::new();
+        let mut queue: BinaryHeap<_> = (0..instance.nodes)
+            .map(|node| Reverse((0, vec![node as u32])))
+            .collect();
+        let most = MAX_SIDES
+            .min(MAX_STEPS / (instance.nodes * 8 + instance.spans() + instance.units.len()).max(1));
+        let mut cutsets = Vec::new();
+        let mut listed = HashSet::new();
+        for _ in 0..most {
+            let Some(Reverse((_, side))) = queue.pop() else {
+                break;
+            };
+            let mut inside = vec![false; instance.nodes];
+            side.iter().for_each(|&node| inside[node as usize] = true);
+            let crosses = |&[a, b]: &[usize; 2]| inside[a] != inside[b];
+            let spans: Vec<usize> = (0..instance.spans())
+                .filter(|&span| crosses(&instance.ends[span]))
+                .collect();
+            for &span in &spans {
+                let [a, b] = instance.ends[span];
+                let next = if inside[a] { b } else { a };
+                let mut larger = side.clone();
+                larger.insert(
+                    side.partition_point(|&node| (node as usize) < next),
+                    next as u32,
+                );
+                if larger.len() * 2 <= instance.nodes && seen.insert(larger.clone()) {
+                    let closed = neighbours[next]
+                        .iter()
+                        .filter(|&&node| inside[node])
+                        .count();
+                    queue.push(Reverse((
+                        spans.len() + neighbours[next].len() - 2 * closed,
+                        larger,
+                    )));
+                }
+            }
+            let crossing: u64 = instance
+                .demand_ends
+                .iter()
+                .zip(&instance.units)
+                .filter(|(ends, _)| crosses(ends))
+                .map(|(_, units)| units)
+                .sum();
+            let demand = crossing.max(spans.iter().map(|&span| instance.forced[span]).sum());
+            if demand > 0 && rest_is_connected(&neighbours, inside) && listed.insert(spans.clone())
+            {
+                cutsets.push(Self { spans, demand });
+            }
+        }
+        cutsets
+    }
+
+    /// Up to `most` inequalities that `capacities` break, each for the span of a cutset whose
+    /// failure takes away most.
+    pub fn broken(
+        cutsets: &[Self],
+        instance: &Instance,
+        capacities: &[u64],
+        most: usize,
+    ) -> Vec<Cut> {
+        let losses: Vec<u64> = instance
+            .levels
+            .iter()
+            .zip(capacities)
+            .map(|(level, &capacity)| level.of(capacity))
+            .collect();
+        let is_broken = |cutset: &&Self| {
+            let (total, loss) = cutset.spans.iter().fold((0, 0), |(total, loss), &span| {
+                (total + capacities[span], losses[span].max(loss))
+            });
+            total < cutset.demand + loss
+        };
+        let cut = |cutset: &Self| {
+            let failed = cutset
+                .spans
+                .iter()
+                .copied()
+                .max_by_key(|&span| losses[span]);
+            let weight = |span: usize| {
+                RestorationLevel::WHOLE
+                    - if Some(span) == failed {
+                        instance.levels[span].millionths()
+                    } else {
+                        0
+                    }
+            };
+            Cut::new(
+                cutset.spans.iter().map(|&span| (span, weight(span))),
+                u128::from(cutset.demand) * u128::from(RestorationLevel::WHOLE),
+            )
+        };
+        cutsets
+            .iter()
+            .filter(is_broken)
+            .take(most)
+            .map(cut)
+            .collect()
+    }
+}
+
+fn rest_is_connected(neighbours: &[Vec<usize>], mut reached: Vec<bool>) -> bool {
+    let mut stack: Vec<usize> = reached
+        .iter()
+        .position(|&inside| !inside)
+        .into_iter()
+        .collect();
+    while let Some(node) = stack.pop() {
+        if !std::mem::replace(&mut reached[node], true) {
+            stack.extend(&neighbours[node]);
+        }
+    }
+    reached.into_iter().all(|reached| reached)
+}

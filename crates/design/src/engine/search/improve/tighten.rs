@@ -1,0 +1,79 @@
+//! The last pass: among the many flows that fit the same modules, look for ones that need little
+//! capacity.
+
+use rand::SeedableRng;
+
+use crate::engine::flows::Flows;
+use crate::engine::search::Random;
+use crate::engine::search::check::repair::Repair;
+use crate::engine::search::{QUICK_LP, by_the_unit};
+use crate::engine::task::Task;
+
+const WORK: u64 = 60_000_000;
+
+/// Flows that cost no more than `flows`, and need no more capacity in all.
+pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
+    let instance = task.instance;
+    if task.deadline.passed() || instance.units.is_empty() {
+        return flows;
+    }
+    let merit = |flows: &Flows| {
+        let loads = flows.loads(instance);
+        (task.value_of(&loads), loads.totals().sum::<u64>())
+    };
+    let loads = flows.loads(instance);
+    let installed = |(span, load): (usize, u64)| {
+        task.covers[span]
+            .cheapest(load)
+            .0
+            .iter()
+            .map(|(&size, count)| u64::from(size) * count)
+            .sum()
+    };
+    let capacities: Vec<u64> = loads.totals().enumerate().map(installed).collect();
+    let (mut random, mut work) = (Random::seed_from_u64(0), 0);
+    let mut best = flows;
+    let mut repair = Repair::new(instance, &best);
+
+    let prices: Vec<f64> = task
+        .prices
+        .cheapest_channels()
+        .into_iter()
+        .map(|price| price + 0.01)
+        .collect();
+    let solution = (instance.size() <= QUICK_LP)
+        .then(|| by_the_unit::exact(instance, &prices, &capacities, task.deadline));
+    if let Some(Ok(Some(solution))) = solution {
+        repair.restart(&solution.flows);
+        capacities
+            .iter()
+            .enumerate()
+            .for_each(|(span, &capacity)| repair.set_capacity(span, capacity));
+        if !repair.run(100 * instance.spans() as u64, &mut random, &mut work)
+            || merit(repair.flows()) > merit(&best)
+        {
+            repair.restart(&best);
+        }
+    }
+
+    // Take single units off each span while the others can do without more.
+    let mut fitting = repair.flows().clone();
+    for span in 0..instance.spans() {
+        repair.restart(&fitting);
+        while work < WORK && !task.deadline.passed() && repair.load(span) > instance.forced[span] {
+            work += 10 * instance.size() as u64;
+            repair.set_capacity(span, repair.load(span) - 1);
+            if !repair.run(100, &mut random, &mut work) {
+                break;
+            }
+            fitting.clone_from(repair.flows());
+        }
+        if work >= WORK || task.deadline.passed() {
+            break;
+        }
+    }
+    if merit(&fitting) < merit(&best) {
+        best = fitting;
+    }
+    best
+}

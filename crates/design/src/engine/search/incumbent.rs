@@ -1,0 +1,81 @@
+//! The best flows so far, shared by every thread.
+
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::{Arc, Mutex};
+
+use super::locked;
+use crate::EliminationRange;
+use crate::engine::flows::Flows;
+use crate::engine::task::Task;
+
+pub(crate) struct Incumbent {
+    cost: AtomicU64,
+    best: Mutex<Best>,
+}
+
+struct Best {
+    flows: Arc<Flows>,
+    /// Over all the flows seen at this cost.
+    eliminated: EliminationRange,
+}
+
+impl Incumbent {
+    pub fn new(task: &Task, flows: Flows) -> Self {
+        let best = Best {
+            flows: Arc::new(flows.clone()),
+            eliminated: EliminationRange::default(),
+        };
+        let incumbent = Self {
+            cost: AtomicU64::new(u64::MAX),
+            best: Mutex::new(best),
+        };
+        incumbent.offer(task, &flows);
+        incumbent
+    }
+
+    /// Keeps valid flows if they are the cheapest yet. A tie only widens the range of eliminated
+    /// spans.
+    pub fn offer(&self, task: &Task, flows: &Flows) {
+        let loads = flows.loads(task.instance);
+        let (cost, eliminated) = (
+            task.value_of(&loads),
+            loads.totals().filter(|&load| load == 0).count(),
+        );
+        let mut best = locked(&self.best);
+        if cost < self.cost() {
+            *best = Best {
+                flows: Arc::new(flows.clone()),
+                eliminated: EliminationRange {
+                    min: eliminated,
+                    max: eliminated,
+                },
+            };
+            self.cost.store(cost, Ordering::Release);
+        } else if cost == self.cost() {
+            best.eliminated.min = best.eliminated.min.min(eliminated);
+            best.eliminated.max = best.eliminated.max.max(eliminated);
+        }
+    }
+
+    pub fn cost(&self) -> u64 {
+        self.cost.load(Ordering::Acquire)
+    }
+
+    pub fn flows(&self) -> Arc<Flows> {
+        Arc::clone(&locked(&self.best).flows)
+    }
+
+    pub fn eliminated(&self) -> EliminationRange {
+        locked(&self.best).eliminated
+    }
+
+    /// Whether flows in these capacities, at this cost, would change what is known.
+    pub fn wants(&self, task: &Task, cost: u64, capacities: &[u64]) -> bool {
+        let best = locked(&self.best);
+        let eliminated = capacities.iter().filter(|&&capacity| capacity == 0).count();
+        cost < self.cost()
+            || (task.ties
+                && cost == self.cost()
+                && !(best.eliminated.min..=best.eliminated.max).contains(&eliminated))
+    }
+}

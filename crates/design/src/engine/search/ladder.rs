@@ -1,0 +1,98 @@
+//! The levels that each span may take, numbered through as columns.
+
+use std::ops::Range;
+
+use crate::engine::covers::Level;
+use crate::engine::task::Task;
+
+/// Each span's levels in rising order of capacity and cost.
+pub(crate) struct Ladder {
+    pub levels: Vec<Level>,
+    first: Vec<usize>,
+    span_of: Vec<u32>,
+}
+
+impl Ladder {
+    fn new(spans: impl Iterator<Item = Vec<Level>>) -> Self {
+        let mut ladder = Self {
+            levels: Vec::new(),
+            first: vec![0],
+            span_of: Vec::new(),
+        };
+        for (span, levels) in spans.enumerate() {
+            ladder.levels.extend(levels);
+            ladder.first.push(ladder.levels.len());
+            ladder.span_of.resize(ladder.levels.len(), span as u32);
+        }
+        ladder
+    }
+
+    /// Every level that a design of at most this cost can have, unless that makes more than `most`
+    /// columns.
+    pub fn complete(task: &Task, cost: u64, most: usize) -> Option<Self> {
+        let lowest: Vec<Level> = (0..task.instance.spans())
+            .map(|span| task.level_for(span, 0))
+            .collect();
+        let to_spend = cost.saturating_sub(lowest.iter().map(|level| level.cost).sum());
+        let mut room = most + 1;
+        let ladder = Self::new(lowest.iter().enumerate().map(|(span, &lowest)| {
+            let rising =
+                std::iter::successors(Some(lowest), |&level| task.level_above(span, level));
+            let levels: Vec<Level> = rising
+                .take_while(|level| level.cost - lowest.cost <= to_spend)
+                .take(room)
+                .collect();
+            room -= levels.len();
+            levels
+        }));
+        (room > 0).then_some(ladder)
+    }
+
+    /// The levels within `reach` steps of those that hold `loads`.
+    pub fn around(task: &Task, loads: &[u64], reach: usize) -> Self {
+        Self::new(loads.iter().enumerate().map(|(span, &load)| {
+            let middle = task.level_for(span, load);
+            let mut levels: Vec<Level> =
+                std::iter::successors(Some(middle), |&level| task.level_below(span, level))
+                    .take(reach + 1)
+                    .collect();
+            levels.reverse();
+            levels.extend(
+                std::iter::successors(Some(middle), |&level| task.level_above(span, level))
+                    .skip(1)
+                    .take(reach),
+            );
+            levels
+        }))
+    }
+
+    pub fn spans(&self) -> usize {
+        self.first.len() - 1
+    }
+
+    pub fn columns(&self, span: usize) -> Range<usize> {
+        self.first[span]..self.first[span + 1]
+    }
+
+    pub fn span_of(&self, column: usize) -> usize {
+        self.span_of[column] as usize
+    }
+
+    /// The span's lowest column that holds `load`, or else its highest.
+    pub fn column_for(&self, span: usize, load: u64) -> usize {
+        self.columns(span)
+            .find(|&column| self.levels[column].capacity >= load)
+            .unwrap_or(self.first[span + 1] - 1)
+    }
+
+    pub fn capacities(&self, columns: &[usize]) -> Vec<u64> {
+        columns
+            .iter()
+            .map(|&column| self.levels[column].capacity)
+            .collect()
+    }
+
+    pub fn cost(&self, columns: &[usize]) -> u64 {
+        columns.iter().map(|&column| self.levels[column].cost).sum()
+    }
+}

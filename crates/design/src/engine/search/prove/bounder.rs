@@ -1,0 +1,235 @@
+//! Raises one node's bound, and decides what becomes of the node.
+//!
+//! A node closes in two ways only: its safe bound passes the cutoff, or it holds one vector and
+//! that is settled. Whatever else happens, trouble in the simplex included, it is split or put
+//! aside.
+
+use super::Proof;
+use super::branching::{Branching, Split, any_split};
+use super::relaxation::{Column, Node, Priced, Relaxation};
+use super::separator::Separator;
+use crate::Error;
+use crate::engine::search::Search;
+use crate::engine::search::check::{Checker, Verdict};
+use crate::engine::search::tableau::Ended;
+
+const MAX_PIVOTS: u64 = 2000;
+/// The most times that one node is solved again with more rows or columns, before it is split as it
+/// stands.
+const MAX_ROUNDS: usize = 200;
+
+/// How a node was reached, which sets the effort that it gets.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Visit {
+    Root {
+        patience: u32,
+    },
+    /// It was the open node of least bound.
+    Best {
+        patience: u32,
+    },
+    /// In a dive below another.
+    Below,
+}
+
+pub(super) enum Fate {
+    Closed,
+    Split(Split),
+    /// It holds a single vector, whose flow check must wait.
+    PutOff,
+}
+
+pub(super) struct Bounder<'a> {
+    search: &'a Search<'a>,
+    proof: &'a Proof,
+    pub separator: Separator<'a>,
+    pub branching: Branching<'a>,
+    /// The columns that go into a new tableau.
+    wanted: Vec<bool>,
+}
+
+impl<'a> Bounder<'a> {
+    pub fn new(search: &'a Search<'a>, proof: &'a Proof, thread: usize) -> Self {
+        let ladder = &proof.ladder;
+        let mut wanted = vec![false; ladder.levels.len()];
+        let loads = search.incumbent.flows().loads(search.task.instance);
+        for (span, load) in loads.totals().enumerate() {
+            let (own, best) = (ladder.columns(span), ladder.column_for(span, load));
+            wanted[best.saturating_sub(4).max(own.start)..own.end.min(best + 3)].fill(true);
+        }
+        Self {
+            search,
+            proof,
+            separator: Separator::new(search, proof, thread),
+            branching: Branching::new(proof),
+            wanted,
+        }
+    }
+
+    /// A little above the highest cost that is still of interest.
+    pub fn cutoff(&self) -> f64 {
+        let gain = if self.search.task.ties {
+            0
+        } else {
+            self.proof.cost_step
+        };
+        self.search.incumbent.cost() as f64 - gain as f64 + 0.25
+    }
+
+    pub fn resume(&mut self, relaxation: &mut Relaxation, node: Node, work: &mut u64) {
+        if let Some(numbers) = relaxation.resume(node, &mut self.separator.rows) {
+            self.rebuild(relaxation, &numbers, work);
+        }
+    }
+
+    fn rebuild(&self, node: &mut Relaxation, numbers: &[usize], work: &mut u64) {
+        node.rebuild(&self.proof.ladder, &self.proof.costs, &self.wanted);
+        node.add_rows(&self.separator.rows, numbers, work);
+    }
+
+    pub fn visit(
+        &mut self,
+        node: &mut Relaxation,
+        visit: Visit,
+        checker: &mut Checker,
+    ) -> Result<Fate, Error> {
+        let (proof, deadline) = (self.proof, self.search.task.deadline);
+        // Rounds of new rows, rounds of stored rows, and the stored rows to add in each.
+        let (mut fresh_rounds, mut stored_rounds, at_once, patience) = match visit {
+            Visit::Root { patience } => (2, 30, 15, patience),
+            Visit::Best { patience } => (1, 30, 15, patience),
+            Visit::Below => (0, 4, 7, 0),
+        };
+        let (mut vector, mut doubted) = (None, false);
+        for _ in 0..MAX_ROUNDS {
+            let cutoff = self.cutoff();
+            let ended = node.solve(&proof.costs, cutoff, MAX_PIVOTS, &mut checker.work);
+            let point = node.point();
+            vector = (ended == Ended::Optimal)
+                .then(|| self.whole(&point))
+                .flatten();
+            let rows = &mut self.separator.rows;
+            if ended == Ended::Optimal
+                && (stored_rounds > 0 || vector.is_some())
+                && !deadline.passed()
+            {
+                stored_rounds -= 1;
+                let violated = rows.most_violated(&point, at_once, &mut checker.work);
+                if node.add_rows(rows, &violated, &mut checker.work) {
+                    continue;
+                }
+            }
+            node.tight_rows().for_each(|number| rows.touch(number));
+            let priced = node.price(
+                ended,
+                proof,
+                rows,
+                cutoff,
+                &mut self.wanted,
+                &mut checker.work,
+            );
+            if priced == Priced::Pruned {
+                return Ok(Fate::Closed);
+            }
+            // If the simplex claims more than its duals prove, it gets one fresh start.
+            let troubled = priced == Priced::Open && ended != Ended::Optimal;
+            if deadline.passed() || (troubled && std::mem::replace(&mut doubted, true)) {
+                break;
+            }
+            if troubled || priced == Priced::Incomplete {
+                self.rebuild(
+                    node,
+                    &node.tight_rows().collect::<Vec<_>>(),
+                    &mut checker.work,
+                );
+                stored_rounds += 1;
+                continue;
+            }
+
+            let mut numbers = if let Some(vector) = &vector {
+                let verdict = self.judge(vector, 0, checker)?;
+                self.separator.rows_against(vector, verdict)
+            } else if fresh_rounds > 0 {
+                (fresh_rounds, stored_rounds) = (fresh_rounds - 1, stored_rounds + 5);
+                self.separator
+                    .fresh_rows(&point, matches!(visit, Visit::Root { .. }), checker)
+            } else {
+                Vec::new()
+            };
+            if node.bound > self.cutoff() {
+                return Ok(Fate::Closed);
+            }
+            numbers.retain(|&number| self.separator.rows.get(number).violated_by(&point));
+            if !node.add_rows(&self.separator.rows, &numbers, &mut checker.work) {
+                node.drop_loose_rows();
+                match self
+                    .branching
+                    .choose(node, &point, proof, cutoff, &mut checker.work)
+                {
+                    Some(split) => return Ok(Fate::Split(split)),
+                    None => break,
+                }
+            }
+        }
+        match any_split(node, &vector.unwrap_or_default(), &proof.ladder) {
+            Some(split) => Ok(Fate::Split(split)),
+            None => self.settle_single(node, patience, checker),
+        }
+    }
+
+    /// Each span's column, if the point has just one for each.
+    fn whole(&self, point: &[(usize, f32)]) -> Option<Vec<usize>> {
+        let ladder = &self.proof.ladder;
+        let mut columns: Vec<usize> = (point.len() == ladder.spans())
+            .then(|| point.iter().map(|&(column, _)| column).collect())?;
+        columns.sort_unstable();
+        columns
+            .iter()
+            .enumerate()
+            .all(|(span, &column)| ladder.span_of(column) == span)
+            .then_some(columns)
+    }
+
+    /// Decides a node in which no span has a choice left.
+    fn settle_single(
+        &mut self,
+        node: &mut Relaxation,
+        patience: u32,
+        checker: &mut Checker,
+    ) -> Result<Fate, Error> {
+        let ladder = &self.proof.ladder;
+        let vector: Vec<usize> = (0..node.columns.len())
+            .filter(|&column| node.columns[column] != Column::Out)
+            .collect();
+        if vector.len() < ladder.spans() {
+            return Ok(Fate::Closed);
+        }
+        node.bound = ladder.cost(&vector) as f64;
+        let verdict = self.judge(&vector, patience, checker)?;
+        if matches!(verdict, Verdict::Undecided) {
+            return Ok(Fate::PutOff);
+        }
+        self.separator.rows_against(&vector, verdict);
+        Ok(Fate::Closed)
+    }
+
+    /// The flow check of one vector. One that could not change the result is settled without
+    /// solving anything.
+    fn judge(
+        &self,
+        vector: &[usize],
+        patience: u32,
+        checker: &mut Checker,
+    ) -> Result<Verdict, Error> {
+        let (ladder, search) = (&self.proof.ladder, self.search);
+        let capacities = ladder.capacities(vector);
+        if search
+            .incumbent
+            .wants(&search.task, ladder.cost(vector), &capacities)
+        {
+            checker.check(&capacities, patience)
+        } else {
+            Ok(Verdict::Breaks(checker.known_faults(&capacities)))
+        }
+    }
+}

@@ -1,0 +1,167 @@
+//! What an engine is asked for, and what it gives back.
+
+use std::sync::Arc;
+
+use crate::deadline::Deadline;
+use crate::engine::covers::{Covers, Level};
+use crate::engine::flows::{Flows, Loads};
+use crate::engine::instance::Instance;
+use crate::{EliminationRange, Prices};
+
+/// What is minimised.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Goal {
+    /// Equation 1: the weighted spare capacity.
+    Spare,
+    /// Equation 4: the cost.
+    Cost,
+    /// The cost, with at least one module on every span.
+    CostKeepingAll,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub instance: &'a Instance,
+    pub prices: &'a Prices,
+    pub covers: &'a [Arc<Covers>],
+    pub goal: Goal,
+    pub deadline: Deadline,
+    /// The relative gap that is good enough.
+    pub gap: f64,
+    pub threads: usize,
+    /// Whether to seek the range of eliminated spans over all optimal designs.
+    pub ties: bool,
+    /// Whether to stop after a fixed, modest amount of work, as when the design is only another
+    /// solve's start.
+    pub brief: bool,
+}
+
+pub(crate) struct Found {
+    pub flows: Option<Flows>,
+    /// No flows have a smaller value.
+    pub bound: u64,
+    pub timed_out: bool,
+    pub range: Option<EliminationRange>,
+}
+
+/// Takes the best flows so far, and a bound.
+pub(crate) type Progress<'a> = &'a mut dyn FnMut(&Flows, u64);
+
+impl Task<'_> {
+    pub fn value(&self, flows: &Flows) -> u64 {
+        self.value_of(&flows.loads(self.instance))
+    }
+
+    pub fn value_of(&self, loads: &Loads) -> u64 {
+        match self.goal {
+            Goal::Spare => loads
+                .spare
+                .iter()
+                .zip(self.prices.spare_weights())
+                .map(|(spare, weight)| spare * weight)
+                .sum(),
+            Goal::Cost | Goal::CostKeepingAll => loads
+                .totals()
+                .enumerate()
+                .map(|(span, load)| self.cost(span, load))
+                .sum(),
+        }
+    }
+
+    fn cost(&self, span: usize, load: u64) -> u64 {
+        let covers = &self.covers[span];
+        if load == 0 && self.goal == Goal::CostKeepingAll {
+            covers.idle_cost()
+        } else {
+            covers.cost(load)
+        }
+    }
+
+    /// The capacity that a span needs in every design.
+    fn floor(&self, span: usize) -> u64 {
+        self.instance.forced[span].max(u64::from(self.goal == Goal::CostKeepingAll))
+    }
+
+    /// The span's lowest level that holds `load`.
+    pub fn level_for(&self, span: usize, load: u64) -> Level {
+        self.covers[span].level_for(load.max(self.floor(span)), self.instance.ceiling[span])
+    }
+
+    pub fn level_above(&self, span: usize, level: Level) -> Option<Level> {
+        self.covers[span].level_above(level, self.instance.ceiling[span])
+    }
+
+    pub fn level_below(&self, span: usize, level: Level) -> Option<Level> {
+        self.covers[span].level_below(level, self.floor(span))
+    }
+
+    /// Whether `bound` is near enough to `value` to stop.
+    pub fn settled(&self, value: u64, bound: u64) -> bool {
+        value.saturating_sub(bound) as f64 <= self.gap * value as f64
+    }
+
+    /// A bound that takes no solving, for when time allows no better.
+    pub fn plain_bound(&self) -> u64 {
+        let instance = self.instance;
+        if self.goal == Goal::Spare {
+            let weights: Vec<u64> = self.prices.spare_weights().collect();
+            let lightest = |failed: usize| {
+                let weight = |route| {
+                    instance
+                        .restoration
+                        .spans(route)
+                        .iter()
+                        .map(|&span| weights[span as usize])
+                        .sum::<u64>()
+                };
+                instance
+                    .restoration
+                    .group(failed)
+                    .map(weight)
+                    .min()
+                    .unwrap_or(0)
+                    * instance.levels[failed].of(instance.forced[failed])
+            };
+            return (0..instance.spans()).map(lightest).max().unwrap_or(0);
+        }
+        let forced: u64 = (0..instance.spans())
+            .map(|span| self.cost(span, instance.forced[span]))
+            .sum();
+        let prices: Vec<f64> = self
+            .covers
+            .iter()
+            .map(|covers| covers.unit_price())
+            .collect();
+        forced.max(self.working_bound(&prices))
+    }
+
+    /// The least that working units can cost at these prices for a unit on each span.
+    pub fn working_bound(&self, prices: &[f64]) -> u64 {
+        let working = &self.instance.working;
+        let price = |route| {
+            working
+                .spans(route)
+                .iter()
+                .map(|&span| prices[span as usize])
+                .sum::<f64>()
+        };
+        let demands = self.instance.units.iter().enumerate();
+        let total: f64 = demands
+            .map(|(demand, &units)| {
+                units as f64
+                    * working
+                        .group(demand)
+                        .map(price)
+                        .fold(f64::INFINITY, f64::min)
+            })
+            .sum();
+        (total * (1.0 - 1e-9)).ceil() as u64
+    }
+
+    /// The cheaper of two designs, the first if they tie.
+    pub fn better(&self, first: Flows, second: Option<Flows>) -> Flows {
+        second
+            .filter(|second| self.value(second) < self.value(&first))
+            .unwrap_or(first)
+    }
+}

@@ -1,0 +1,145 @@
+//! What is to be designed.
+
+pub(crate) mod method;
+pub(crate) mod prices;
+pub(crate) mod restoration_level;
+
+use std::time::Instant;
+
+use spansweep_network::{Network, RouteError, RouteRules, Routes, Scope};
+
+use crate::error::{Error, require};
+use crate::{Design, Method, Prices, RestorationLevel, Rounding};
+
+/// Keeps loads exact in `f64`, and far from overflow when multiplied by a cut's weights.
+const MAX_TOTAL_DEMAND: u64 = 1_000_000_000;
+/// The largest cost that `f64` holds exactly.
+const MAX_COST: u128 = 1 << 53;
+
+/// One network, to be designed by one method at one set of prices.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Problem {
+    /// The spans and demands.
+    pub network: Network,
+    /// The design method.
+    pub method: Method,
+    /// The prices on each span.
+    pub prices: Prices,
+    /// Which routes are eligible.
+    pub routes: RouteRules,
+    /// The restoration level of each span. A span that the network marks as unprotected has none,
+    /// whatever stands here.
+    pub levels: Vec<RestorationLevel>,
+    /// How PMSCP turns loads into modules.
+    pub rounding: Rounding,
+}
+
+impl Problem {
+    /// A problem with the default routes, full restoration and the cheapest covers.
+    pub fn new(network: Network, method: Method, prices: Prices) -> Self {
+        let levels = vec![RestorationLevel::FULL; network.spans().len()];
+        Self {
+            network,
+            method,
+            prices,
+            routes: RouteRules::default(),
+            levels,
+            rounding: Rounding::default(),
+        }
+    }
+
+    /// Checks that the parts fit together, and that demands and costs are within what can be
+    /// computed exactly.
+    pub fn check(&self) -> Result<(), Error> {
+        let spans = self.network.spans().len();
+        require(
+            self.prices.spans().len() == spans && self.levels.len() == spans,
+            || {
+                format!(
+                    "the network has {spans} spans, and needs prices and a restoration level for each"
+                )
+            },
+        )?;
+        require(
+            self.levels
+                .iter()
+                .all(|&level| level <= RestorationLevel::FULL),
+            || "a restoration level is above 1".into(),
+        )?;
+        self.prices.check()?;
+        let total = u128::from(self.network.total_demand());
+        require(total <= u128::from(MAX_TOTAL_DEMAND), || {
+            format!(
+                "the total demand of {total} wavelengths is above {MAX_TOTAL_DEMAND}; set a larger demand_unit"
+            )
+        })?;
+        // No span ever needs more than twice the total demand.
+        let dearest = self
+            .prices
+            .spans()
+            .iter()
+            .zip(self.prices.spare_weights())
+            .map(|(span, weight)| {
+                let covers = span.modules.iter().map(|module| {
+                    (2 * total).div_ceil(module.size.into()) * u128::from(module.price)
+                        + 2 * total * u128::from(module.channel_price)
+                });
+                let cover = if self.rounding == Rounding::Cheapest {
+                    covers.min()
+                } else {
+                    covers.max()
+                };
+                (cover.unwrap_or(0) + u128::from(span.fixed)).max(total * u128::from(weight))
+            });
+        require(dearest.sum::<u128>() <= MAX_COST, || {
+            "costs could pass 15 digits; use a larger unit of money, fewer decimals or a larger demand_unit".into()
+        })
+    }
+
+    /// Lists the eligible routes that this problem's method needs.
+    pub fn list_routes(&self) -> Result<Routes, Error> {
+        self.list_routes_until(None)
+            .map_err(|error| Error::Input(error.to_string()))
+    }
+
+    pub(crate) fn list_routes_until(
+        &self,
+        deadline: Option<Instant>,
+    ) -> Result<Routes, RouteError> {
+        let scope = if self.method == Method::Mjcp {
+            Scope::All
+        } else {
+            Scope::Restoration
+        };
+        Routes::list_until(&self.network, &self.routes, scope, deadline)
+    }
+
+    /// What the method minimises, and so what its bound refers to: the weighted spare total for
+    /// PMSCP, else the cost.
+    pub fn objective(&self, design: &Design) -> u64 {
+        match self.method {
+            Method::Pmscp => {
+                let weighted = design.spans.iter().zip(self.prices.spare_weights());
+                weighted
+                    .map(|(span, weight)| span.spare.saturating_mul(weight))
+                    .fold(0, u64::saturating_add)
+            }
+            Method::Mscp | Method::Mjcp => design.cost,
+        }
+    }
+
+    /// The restoration level in force on each span.
+    pub(crate) fn levels_in_force(&self) -> Vec<RestorationLevel> {
+        let spans = self.network.spans().iter().zip(&self.levels);
+        spans
+            .map(|(span, &level)| {
+                if span.protected {
+                    level
+                } else {
+                    RestorationLevel::NONE
+                }
+            })
+            .collect()
+    }
+}

@@ -1,0 +1,4 @@
+//! What a solve gives back.
+
+pub(crate) mod design;
+pub(crate) mod outcome;

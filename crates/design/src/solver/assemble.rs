@@ -1,0 +1,114 @@
+//! From flows to a verified design with tight figures.
+
+use std::sync::Arc;
+
+use spansweep_network::Routes;
+
+use crate::engine::covers::Covers;
+use crate::{
+    Design, Error, Method, Problem, RestorationFlow, Rounding, SpanDesign, WorkingFlow, verify,
+};
+
+/// Prices the flows of one problem.
+pub(crate) struct Assembler<'a> {
+    pub problem: &'a Problem,
+    pub routes: &'a Routes,
+    pub covers: Vec<Arc<Covers>>,
+}
+
+impl<'a> Assembler<'a> {
+    /// `problem` must have passed its check.
+    pub fn new(problem: &'a Problem, routes: &'a Routes) -> Result<Self, Error> {
+        Ok(Self {
+            problem,
+            routes,
+            covers: Covers::of_spans(problem.prices.spans(), 2 * problem.network.total_demand())?,
+        })
+    }
+
+    /// Drops restoration flow beyond equation 2, takes the spare that is left to need, and covers
+    /// each span's load.
+    pub fn assemble(
+        &self,
+        working: Vec<WorkingFlow>,
+        mut restoration: Vec<RestorationFlow>,
+    ) -> Result<Design, Error> {
+        let mut spans = vec![SpanDesign::default(); self.covers.len()];
+        for flow in &working {
+            flow.spans
+                .iter()
+                .for_each(|&span| spans[span as usize].working += flow.flow);
+        }
+        let levels = self.problem.levels_in_force();
+        restoration.sort_by_key(|flow| flow.failed);
+        let mut borrowed = vec![0; spans.len()];
+        for flows in restoration.chunk_by_mut(|a, b| a.failed == b.failed) {
+            let failed = flows[0].failed;
+            let mut need = levels[failed].of(spans[failed].working);
+            borrowed.fill(0);
+            for flow in flows {
+                flow.flow = flow.flow.min(need);
+                need -= flow.flow;
+                for &span in &flow.spans {
+                    let span = span as usize;
+                    borrowed[span] += flow.flow;
+                    spans[span].spare = spans[span].spare.max(borrowed[span]);
+                }
+            }
+        }
+        restoration.retain(|flow| flow.flow > 0);
+
+        let by_the_text =
+            self.problem.method == Method::Pmscp && self.problem.rounding == Rounding::LargestFirst;
+        let mut cost = 0;
+        for (span, covers) in spans.iter_mut().zip(&self.covers) {
+            let load = span.working + span.spare;
+            let (modules, price) = if by_the_text {
+                covers.largest_first(load)
+            } else {
+                covers.cheapest(load)
+            };
+            span.modules = modules;
+            cost += price;
+        }
+        let design = Design {
+            cost,
+            spans,
+            working,
+            restoration,
+        };
+        verify(self.problem, self.routes, &design)?;
+        Ok(design)
+    }
+
+    /// The flows of any design at all, priced for this problem if they are valid in it.
+    pub fn adopt(&self, design: &Design) -> Option<Design> {
+        let network = &self.problem.network;
+        let eligible = |routes: &[Vec<u32>], spans: &Vec<u32>| routes.contains(spans);
+        let carried = design.working.iter().try_fold(0_u64, |total, flow| {
+            let valid = flow.demand < network.demands().len()
+                && eligible(self.routes.working(flow.demand), &flow.spans);
+            total.checked_add(flow.flow).filter(|_| valid)
+        });
+        if carried != Some(self.problem.network.total_demand()) {
+            return None;
+        }
+        // Where less must be restored here, a design may do without its ineligible routes.
+        let usable = |flow: &&RestorationFlow| {
+            flow.failed < network.spans().len()
+                && eligible(self.routes.restoration(flow.failed), &flow.spans)
+        };
+        self.assemble(
+            design.working.clone(),
+            design.restoration.iter().filter(usable).cloned().collect(),
+        )
+        .ok()
+    }
+}
+
+/// The flows of a related problem's design under this problem's prices, if they are valid here. The
+/// result is verified.
+pub fn adopt(problem: &Problem, routes: &Routes, design: &Design) -> Option<Design> {
+    problem.check().ok()?;
+    Assembler::new(problem, routes).ok()?.adopt(design)
+}

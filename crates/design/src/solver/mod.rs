@@ -1,0 +1,263 @@
+//! The way in: from a problem to a verified outcome.
+
+pub(crate) mod assemble;
+mod memory;
+mod run;
+pub(crate) mod settings;
+
+use std::path::Path;
+use std::sync::Arc;
+use std::time::Duration;
+
+use spansweep_network::{RouteError, Routes};
+
+use crate::deadline::Deadline;
+use crate::engine::instance::Instance;
+use crate::engine::task::{Goal, Task};
+use crate::engine::{milp, search};
+use crate::error::require;
+use crate::solver::assemble::Assembler;
+use crate::solver::memory::Memory;
+use crate::solver::run::Run;
+use crate::{Design, Error, Method, Origin, Outcome, Problem, Settings, Status};
+
+/// The share of the time limit for the engines. The rest is for the last pass and the verifier.
+const ENGINE_SHARE: f64 = 0.98;
+/// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even
+/// the shortest limit gives a design, and a late proof ends with the same design as an early one.
+const GRACE: Duration = Duration::from_millis(250);
+/// The most of the time that the main solve takes when the price of keeping every span is wanted
+/// too.
+const SHARE_BEFORE_KEEP_ALL: f64 = 0.7;
+const MAX_THREADS: usize = 256;
+
+/// Solves problems one after another, and keeps what the next may reuse.
+#[derive(Default)]
+pub struct Solver {
+    memory: Memory,
+    routes: Option<Arc<Routes>>,
+}
+
+impl Solver {
+    /// A solver that knows nothing yet.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Solves `problem` within the limits of `settings`.
+    ///
+    /// `starts` are designs of related problems on the same network; those that are not valid here
+    /// are passed over. `on_improved` is given the best verified outcome so far, on this thread and
+    /// at most a few times a second.
+    pub fn solve(
+        &mut self,
+        problem: &Problem,
+        settings: &Settings,
+        starts: &[Design],
+        on_improved: &mut dyn FnMut(&Outcome),
+    ) -> Result<Outcome, Error> {
+        let limit = Deadline::after(settings.time_limit);
+        let deadline = limit.share(ENGINE_SHARE);
+        self.routes = None;
+        problem.check()?;
+        require((0.0..=1.0).contains(&settings.gap), || {
+            format!("the gap {} is not between 0 and 1", settings.gap)
+        })?;
+        if !settings.share {
+            self.memory = Memory::default();
+        }
+        let routes = match self.memory.routes(problem, limit.extended(GRACE)) {
+            Ok(routes) => routes,
+            Err(error @ RouteError::OutOfTime) => {
+                return Ok(Outcome {
+                    message: Some(error.to_string()),
+                    timed_out: true,
+                    ..Outcome::default()
+                });
+            }
+            Err(error) => return Err(Error::Input(error.to_string())),
+        };
+        self.routes = Some(Arc::clone(&routes));
+        let known = match Instance::new(problem, problem.method, &routes) {
+            Ok(instance) => self.memory.about(instance),
+            Err(obstacle) => {
+                return Ok(Outcome {
+                    status: Status::Infeasible,
+                    message: Some(obstacle.message),
+                    faulty_spans: obstacle.spans,
+                    ..Outcome::default()
+                });
+            }
+        };
+        let (instance, pool) = (Arc::clone(&known.instance), Arc::clone(&known.pool));
+        let assembler = Assembler::new(problem, &routes)?;
+        let task = task_of(&assembler, &instance, settings, deadline);
+        let run = Run {
+            assembler: &assembler,
+            task,
+            engine: settings.engine,
+        };
+
+        if let Some(flows) = known
+            .least_spare(&problem.prices)
+            .filter(|_| task.goal == Goal::Spare)
+        {
+            return Ok(Outcome {
+                origin: Origin::EarlierPmscp,
+                ..run.outcome(flows, task.value(flows))?
+            });
+        }
+        let offered = run.best_start(starts);
+        let keep_all = settings.keep_all
+            && problem.method == Method::Mjcp
+            && task.covers.iter().all(|covers| covers.usable());
+        let main = Task {
+            deadline: if keep_all {
+                deadline.share(SHARE_BEFORE_KEEP_ALL)
+            } else {
+                deadline
+            },
+            ..task
+        };
+        let mut least_reported = u64::MAX;
+        let found = run.main_solve(
+            &main,
+            offered.as_ref().map(|(_, flows)| flows.clone()),
+            &pool,
+            &mut self.memory,
+            &mut |flows, bound| {
+                let value = task.value(flows);
+                if let Some(outcome) = (value < least_reported)
+                    .then(|| run.outcome(flows, bound).ok())
+                    .flatten()
+                {
+                    least_reported = value;
+                    on_improved(&Outcome {
+                        timed_out: true,
+                        ..outcome
+                    });
+                }
+            },
+        )?;
+        let Some(mut flows) = found.flows else {
+            let message = Some("the time limit came before any design".into());
+            return Ok(Outcome {
+                message,
+                lower_bound: Some(found.bound),
+                timed_out: true,
+                ..Outcome::default()
+            });
+        };
+
+        let mut timed_out = found.timed_out;
+        let keep_all = if keep_all {
+            Some(run.keep_all(&mut flows, found.bound, &pool, &mut timed_out)?)
+        } else {
+            None
+        };
+        let origin = offered
+            .filter(|(_, start)| *start == flows)
+            .map_or(Origin::Own, |(position, _)| Origin::Start(position));
+        if task.goal != Goal::Spare {
+            let grace = if task.value(&flows) == found.bound {
+                GRACE
+            } else {
+                GRACE.min(settings.time_limit / 20)
+            };
+            flows = search::tighten(
+                &Task {
+                    deadline: limit.extended(grace),
+                    ..task
+                },
+                flows,
+            );
+        }
+        let mut outcome = Outcome {
+            origin,
+            timed_out,
+            elimination_range: found.range,
+            keep_all,
+            ..run.outcome(&flows, found.bound)?
+        };
+        if outcome.status == Status::Feasible && !timed_out {
+            let why = if settings.gap > 0.0 {
+                "stopped at the gap that was asked for"
+            } else {
+                "the solver's tolerances are too coarse to close the gap"
+            };
+            outcome.message = Some(why.into());
+        }
+        if task.goal == Goal::Spare && outcome.status == Status::Optimal {
+            self.memory
+                .learn_least_spare(&instance, &problem.prices, flows);
+        }
+        Ok(outcome)
+    }
+
+    /// The routes that the last solve listed. For PMSCP and MSCP they may hold only each demand's
+    /// shortest path.
+    pub fn routes(&self) -> Option<&Arc<Routes>> {
+        self.routes.as_ref()
+    }
+}
+
+fn task_of<'a>(
+    assembler: &'a Assembler,
+    instance: &'a Instance,
+    settings: &Settings,
+    deadline: Deadline,
+) -> Task<'a> {
+    let problem = assembler.problem;
+    // A free module could stand idle on any span, which leaves the count of eliminated spans
+    // without meaning.
+    let countable = assembler
+        .covers
+        .iter()
+        .all(|covers| !covers.usable() || covers.idle_cost() > 0);
+    Task {
+        instance,
+        prices: &problem.prices,
+        covers: &assembler.covers,
+        goal: if problem.method == Method::Pmscp {
+            Goal::Spare
+        } else {
+            Goal::Cost
+        },
+        deadline,
+        gap: settings.gap,
+        threads: settings.threads.clamp(1, MAX_THREADS),
+        ties: settings.elimination_range && problem.method == Method::Mjcp && countable,
+        brief: false,
+    }
+}
+
+/// Solves one problem alone.
+pub fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome, Error> {
+    Solver::new().solve(problem, settings, &[], &mut |_| {})
+}
+
+/// Writes the paper's equations for `problem`, as MPS or LP by the extension of `path`.
+pub fn write_model(problem: &Problem, path: &Path) -> Result<(), Error> {
+    problem.check()?;
+    let known = path
+        .extension()
+        .is_some_and(|extension| extension == "mps" || extension == "lp");
+    require(known, || {
+        format!("the model file {} must end in .mps or .lp", path.display())
+    })?;
+    let routes = problem.list_routes()?;
+    let instance = Instance::new(problem, problem.method, &routes);
+    let instance = instance.map_err(|obstacle| {
+        Error::Input(format!("there is no model to write: {}", obstacle.message))
+    })?;
+    let assembler = Assembler::new(problem, &routes)?;
+    milp::write(
+        &task_of(
+            &assembler,
+            &instance,
+            &Settings::default(),
+            Deadline::after(Duration::ZERO),
+        ),
+        path,
+    )
+}

@@ -1,0 +1,145 @@
+//! The steps that take one problem through an engine.
+
+use crate::engine::flows::Flows;
+use crate::engine::instance::Instance;
+use crate::engine::search::Pool;
+use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::engine::{auto, milp};
+use crate::solver::assemble::Assembler;
+use crate::solver::memory::Memory;
+use crate::{Design, Engine, Error, KeepAll, Method, Outcome, Status};
+
+/// The most of MJCP's time that goes to its MSCP start.
+const MSCP_SHARE: f64 = 0.2;
+
+/// One problem on its way through an engine.
+pub(crate) struct Run<'a> {
+    pub assembler: &'a Assembler<'a>,
+    pub task: Task<'a>,
+    pub engine: Engine,
+}
+
+impl Run<'_> {
+    /// The best of the offered designs that is valid here, with its position.
+    pub fn best_start(&self, starts: &[Design]) -> Option<(usize, Flows)> {
+        let valid = starts.iter().enumerate().filter_map(|(position, start)| {
+            let design = self.assembler.adopt(start)?;
+            Some((
+                position,
+                Flows::from_lists(self.task.instance, &design.working, &design.restoration)?,
+            ))
+        });
+        valid.min_by_key(|(_, flows)| self.task.value(flows))
+    }
+
+    pub fn main_solve(
+        &self,
+        task: &Task,
+        offered: Option<Flows>,
+        pool: &Pool,
+        memory: &mut Memory,
+        progress: Progress,
+    ) -> Result<Found, Error> {
+        if self.engine == Engine::Milp {
+            return milp::solve(task, offered, progress);
+        }
+        let mut start = task.better(Flows::greedy(task.instance), offered);
+        if task.instance.joint {
+            progress(&start, task.plain_bound());
+            start = task.better(start, self.mscp_design(memory)?);
+        }
+        auto::solve(task, start, pool, progress)
+    }
+
+    /// A good MSCP design as MJCP flows, unless MSCP is infeasible.
+    fn mscp_design(&self, memory: &mut Memory) -> Result<Option<Flows>, Error> {
+        let Ok(instance) =
+            Instance::new(self.assembler.problem, Method::Mscp, self.assembler.routes)
+        else {
+            return Ok(None);
+        };
+        let known = memory.about(instance);
+        let deadline = self.task.deadline.share(MSCP_SHARE);
+        let task = Task {
+            instance: &known.instance,
+            deadline,
+            gap: 0.0,
+            threads: 1,
+            ties: false,
+            brief: true,
+            ..self.task
+        };
+        let found = auto::solve(
+            &task,
+            Flows::greedy(task.instance),
+            &known.pool,
+            &mut |_, _| {},
+        )?;
+        let lists = found.flows.map(|flows| flows.to_lists(task.instance));
+        Ok(lists.and_then(|(working, restoration)| {
+            Flows::from_lists(self.task.instance, &working, &restoration)
+        }))
+    }
+
+    /// Solves again with a module on every span. If that finds cheaper flows than an unproved
+    /// `best`, they replace it.
+    pub fn keep_all(
+        &self,
+        best: &mut Flows,
+        bound: u64,
+        pool: &Pool,
+        timed_out: &mut bool,
+    ) -> Result<KeepAll, Error> {
+        let task = Task {
+            goal: Goal::CostKeepingAll,
+            ties: false,
+            ..self.task
+        };
+        let mut result = KeepAll {
+            cost: task.value(best),
+            lower_bound: bound,
+        };
+        if result.cost > bound {
+            let found = match self.engine {
+                Engine::Auto => auto::solve(&task, best.clone(), pool, &mut |_, _| {})?,
+                Engine::Milp => milp::solve(&task, Some(best.clone()), &mut |_, _| {})?,
+            };
+            result.cost = found
+                .flows
+                .as_ref()
+                .map_or(result.cost, |flows| task.value(flows));
+            result.lower_bound = found.bound.max(bound).min(result.cost);
+            *timed_out |= found.timed_out;
+            *best = self.task.better(best.clone(), found.flows);
+        }
+        Ok(result)
+    }
+
+    /// The verified outcome of these flows. Only a bound that meets the verified objective makes it
+    /// optimal.
+    pub fn outcome(&self, flows: &Flows, bound: u64) -> Result<Outcome, Error> {
+        let (working, restoration) = flows.to_lists(self.task.instance);
+        let design = self.assembler.assemble(working, restoration)?;
+        let objective = self.assembler.problem.objective(&design);
+        if bound > objective {
+            return Err(Error::Solver(format!(
+                "the bound {bound} is above a verified design of {objective}"
+            )));
+        }
+        let (status, message) = if bound == objective {
+            (Status::Optimal, None)
+        } else {
+            (
+                Status::Feasible,
+                Some("the time limit came before a proof".into()),
+            )
+        };
+        Ok(Outcome {
+            status,
+            message,
+            design: Some(design),
+            lower_bound: Some(bound),
+            ..Outcome::default()
+        })
+    }
+}
