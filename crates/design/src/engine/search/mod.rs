@@ -6,11 +6,11 @@ mod check;
 mod cut;
 mod cut_table;
 mod cutsets;
+mod domains;
 mod effort;
 mod improve;
 mod incumbent;
 mod kernels;
-mod ladder;
 
 mod prove;
 mod tableau;

@@ -10,8 +10,8 @@ use super::region::Region;
 use crate::Error;
 use crate::engine::search::check::{Checker, Verdict};
 use crate::engine::search::cut_table::CutTable;
+use crate::engine::search::domains::Domains;
 use crate::engine::search::kernels::{self, Singles};
-use crate::engine::search::ladder::Ladder;
 use crate::engine::search::{Random, Search};
 
 /// How many levels above and below the best design's a span may go.
@@ -45,7 +45,7 @@ static LEEWAY: std::sync::LazyLock<[f32; 256]> =
 pub(crate) struct Anneal<'a> {
     search: &'a Search<'a>,
     neighbours: Vec<Vec<usize>>,
-    ladder: Ladder,
+    domains: Domains,
     /// Each span's column.
     state: Vec<usize>,
     region: Region,
@@ -78,7 +78,7 @@ impl<'a> Anneal<'a> {
         Self {
             search,
             neighbours: super::neighbours(instance),
-            ladder: Ladder::around(&search.task, &[], 0),
+            domains: Domains::around(&search.task, &[], 0),
             state: Vec::new(),
             region: Region::default(),
             stage: 1,
@@ -126,7 +126,7 @@ impl<'a> Anneal<'a> {
             }
             Verdict::Undecided if capacities.len() > PROVED_SOON => {
                 self.doubtful
-                    .insert((0, self.ladder.cost(&self.state), capacities.clone()));
+                    .insert((0, self.domains.cost(&self.state), capacities.clone()));
             }
             Verdict::Fits | Verdict::NeedsMore(_) | Verdict::Undecided => {}
         }
@@ -155,17 +155,17 @@ impl<'a> Anneal<'a> {
             .loads(task.instance)
             .totals()
             .collect();
-        self.ladder = Ladder::around(task, &loads, REACH);
+        self.domains = Domains::around(task, &loads, REACH);
         self.state = loads
             .iter()
             .enumerate()
-            .map(|(span, &load)| self.ladder.column_for(span, load))
+            .map(|(span, &load)| self.domains.column_for(span, load))
             .collect();
         let steps = (0..loads.len())
-            .map(|span| self.ladder.columns(span))
+            .map(|span| self.domains.columns(span))
             .filter(|columns| columns.len() > 1);
         let step_costs = steps.map(|columns| {
-            (self.ladder.levels[columns.end - 1].cost - self.ladder.levels[columns.start].cost)
+            (self.domains.levels[columns.end - 1].cost - self.domains.levels[columns.start].cost)
                 as f64
                 / (columns.len() - 1) as f64
         });
@@ -200,7 +200,7 @@ impl<'a> Anneal<'a> {
         if self.cuts.cuts().len() > MOST_CUTS {
             // The flow check brings back any that is missed.
             self.cuts.keep_nearest(
-                &self.ladder.capacities(&self.state),
+                &self.domains.capacities(&self.state),
                 MOST_CUTS * 3 / 4,
                 work,
             );
@@ -210,7 +210,7 @@ impl<'a> Anneal<'a> {
     /// Sets the shortfalls afresh, and returns the sum of the positive ones.
     fn measure(&mut self, work: &mut u64) -> f32 {
         self.cuts.measure(
-            &self.ladder.capacities(&self.state),
+            &self.domains.capacities(&self.state),
             &mut self.shortfalls,
             work,
         );
@@ -223,7 +223,7 @@ impl<'a> Anneal<'a> {
 
     /// Goes on cooling, until a vector meets every cut and beats the best design.
     fn cool(&mut self, random: &mut Random, work: &mut u64) -> Option<Vec<u64>> {
-        let mut cost = self.ladder.cost(&self.state) as i64;
+        let mut cost = self.domains.cost(&self.state) as i64;
         let to_beat = self.search.incumbent.cost() as i64;
         let mut shortfall = self.measure(work);
 
@@ -244,7 +244,7 @@ impl<'a> Anneal<'a> {
             let Some(changes) = self.propose(random) else {
                 continue;
             };
-            let levels = &self.ladder.levels;
+            let levels = &self.domains.levels;
             let extra: i64 = changes
                 .iter()
                 .map(|&(span, column)| {
@@ -278,7 +278,7 @@ impl<'a> Anneal<'a> {
             }
             (cost, shortfall) = (cost + extra, after);
             if shortfall == 0.0 && cost < to_beat {
-                let capacities = self.ladder.capacities(&self.state);
+                let capacities = self.domains.capacities(&self.state);
                 if !self.refused.contains(&capacities) {
                     return Some(capacities);
                 }
@@ -298,7 +298,7 @@ impl<'a> Anneal<'a> {
         let moved = |span: usize, by: isize| {
             self.state[span]
                 .checked_add_signed(by)
-                .filter(|column| self.ladder.columns(span).contains(column))
+                .filter(|column| self.domains.columns(span).contains(column))
         };
         let first = (span, moved(span, direction * stride(49))?);
         let others = &self.neighbours[span];

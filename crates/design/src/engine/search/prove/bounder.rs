@@ -50,11 +50,11 @@ pub(super) struct Bounder<'a> {
 
 impl<'a> Bounder<'a> {
     pub fn new(search: &'a Search<'a>, proof: &'a Proof, thread: usize) -> Self {
-        let ladder = &proof.ladder;
-        let mut wanted = vec![false; ladder.levels.len()];
+        let domains = &proof.domains;
+        let mut wanted = vec![false; domains.levels.len()];
         let loads = search.incumbent.flows().loads(search.task.instance);
         for (span, load) in loads.totals().enumerate() {
-            let (own, best) = (ladder.columns(span), ladder.column_for(span, load));
+            let (own, best) = (domains.columns(span), domains.column_for(span, load));
             wanted[best.saturating_sub(4).max(own.start)..own.end.min(best + 3)].fill(true);
         }
         Self {
@@ -83,7 +83,7 @@ impl<'a> Bounder<'a> {
     }
 
     fn rebuild(&self, node: &mut Relaxation, numbers: &[usize], work: &mut u64) {
-        node.rebuild(&self.proof.ladder, &self.proof.costs, &self.wanted);
+        node.rebuild(&self.proof.domains, &self.proof.costs, &self.wanted);
         node.add_rows(&self.separator.rows, numbers, work);
     }
 
@@ -171,7 +171,7 @@ impl<'a> Bounder<'a> {
                 }
             }
         }
-        match any_split(node, &vector.unwrap_or_default(), &proof.ladder) {
+        match any_split(node, &vector.unwrap_or_default(), &proof.domains) {
             Some(split) => Ok(Fate::Split(split)),
             None => self.settle_single(node, patience, checker),
         }
@@ -179,14 +179,14 @@ impl<'a> Bounder<'a> {
 
     /// Each span's column, if the point has just one for each.
     fn whole(&self, point: &[(usize, f32)]) -> Option<Vec<usize>> {
-        let ladder = &self.proof.ladder;
-        let mut columns: Vec<usize> = (point.len() == ladder.spans())
+        let domains = &self.proof.domains;
+        let mut columns: Vec<usize> = (point.len() == domains.spans())
             .then(|| point.iter().map(|&(column, _)| column).collect())?;
         columns.sort_unstable();
         columns
             .iter()
             .enumerate()
-            .all(|(span, &column)| ladder.span_of(column) == span)
+            .all(|(span, &column)| domains.span_of(column) == span)
             .then_some(columns)
     }
 
@@ -197,14 +197,14 @@ impl<'a> Bounder<'a> {
         patience: u32,
         checker: &mut Checker,
     ) -> Result<Fate, Error> {
-        let ladder = &self.proof.ladder;
+        let domains = &self.proof.domains;
         let vector: Vec<usize> = (0..node.columns.len())
             .filter(|&column| node.columns[column] != Column::Out)
             .collect();
-        if vector.len() < ladder.spans() {
+        if vector.len() < domains.spans() {
             return Ok(Fate::Closed);
         }
-        node.bound = ladder.cost(&vector) as f64;
+        node.bound = domains.cost(&vector) as f64;
         let verdict = self.judge(&vector, patience, checker)?;
         if matches!(verdict, Verdict::Undecided) {
             return Ok(Fate::PutOff);
@@ -221,11 +221,11 @@ impl<'a> Bounder<'a> {
         patience: u32,
         checker: &mut Checker,
     ) -> Result<Verdict, Error> {
-        let (ladder, search) = (&self.proof.ladder, self.search);
-        let capacities = ladder.capacities(vector);
+        let (domains, search) = (&self.proof.domains, self.search);
+        let capacities = domains.capacities(vector);
         if search
             .incumbent
-            .wants(&search.task, ladder.cost(vector), &capacities)
+            .wants(&search.task, domains.cost(vector), &capacities)
         {
             checker.check(&capacities, patience)
         } else {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 
 use super::Proof;
 use super::relaxation::{Column, Relaxation};
-use crate::engine::search::ladder::Ladder;
+use crate::engine::search::domains::Domains;
 use crate::engine::search::tableau::Ended;
 /// A split is tried by solving until each of its sides has been seen this often.
 const RELIABLE: u32 = 4;
@@ -30,8 +30,8 @@ impl Split {
         self.moved[side] * self.moved[side].max(0.0).sqrt().sqrt()
     }
     /// The columns that the lower (0) or upper (1) child rules out.
-    pub fn ruled_out(&self, ladder: &Ladder, side: usize) -> std::ops::Range<usize> {
-        let own = ladder.columns(ladder.span_of(self.column));
+    pub fn ruled_out(&self, domains: &Domains, side: usize) -> std::ops::Range<usize> {
+        let own = domains.columns(domains.span_of(self.column));
         if side == 0 {
             self.column..own.end
         } else {
@@ -104,7 +104,7 @@ impl<'a> Branching<'a> {
         cutoff: f64,
         work: &mut u64,
     ) -> Option<Split> {
-        let (ladder, costs) = (&proof.ladder, &proof.costs);
+        let (domains, costs) = (&proof.domains, &proof.costs);
         let room = (cutoff - node.estimate(costs)).max(0.0);
         let score = |gains: [f64; 2]| {
             gains
@@ -117,7 +117,7 @@ impl<'a> Branching<'a> {
                 .iter()
                 .any(|history| history.count() == 0)
         };
-        let mut ranked: Vec<_> = candidates(node, point, ladder)
+        let mut ranked: Vec<_> = candidates(node, point, domains)
             .into_iter()
             .map(|split| {
                 (
@@ -142,7 +142,7 @@ impl<'a> Branching<'a> {
             {
                 let gains = [0, 1].map(|side| {
                     self.trial.copy_from(node);
-                    self.trial.rule_out(split.ruled_out(ladder, side));
+                    self.trial.rule_out(split.ruled_out(domains, side));
                     let ended = self.trial.solve(costs, cutoff, TRIAL_PIVOTS, work);
                     let gain = if matches!(ended, Ended::Infeasible(_)) {
                         room
@@ -165,11 +165,11 @@ impl<'a> Branching<'a> {
 
 /// Between each two levels that a span mixes: the splits next to either, and the one nearest the
 /// mix.
-fn candidates(node: &Relaxation, point: &[(usize, f32)], ladder: &Ladder) -> Vec<Split> {
+fn candidates(node: &Relaxation, point: &[(usize, f32)], domains: &Domains) -> Vec<Split> {
     let mut point = point.to_vec();
     point.sort_by_key(|&(column, _)| column);
     let mut splits = Vec::new();
-    for mix in point.chunk_by(|a, b| ladder.span_of(a.0) == ladder.span_of(b.0)) {
+    for mix in point.chunk_by(|a, b| domains.span_of(a.0) == domains.span_of(b.0)) {
         let mut below = 0.0;
         for pair in mix.windows(2) {
             below += f64::from(pair[0].1);
@@ -194,13 +194,13 @@ fn candidates(node: &Relaxation, point: &[(usize, f32)], ladder: &Ladder) -> Vec
 
 /// A split for a node whose solution gives no lead: beside `point` on the span with most levels
 /// left. `None` if every span has one level left.
-pub(super) fn any_split(node: &Relaxation, point: &[usize], ladder: &Ladder) -> Option<Split> {
+pub(super) fn any_split(node: &Relaxation, point: &[usize], domains: &Domains) -> Option<Split> {
     let possible = |span: usize| {
-        ladder
+        domains
             .columns(span)
             .filter(|&column| node.columns[column] != Column::Out)
     };
-    let span = (0..ladder.spans()).max_by_key(|&span| possible(span).count())?;
+    let span = (0..domains.spans()).max_by_key(|&span| possible(span).count())?;
     let columns: Vec<usize> = possible(span).skip(1).collect();
     let beside = point.get(span).and_then(|&own| {
         columns

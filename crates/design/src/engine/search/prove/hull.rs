@@ -7,7 +7,7 @@
 
 use super::knapsack::{Choice, Knapsack, ONE, Tables, choice_of};
 use super::rows::Row;
-use crate::engine::search::ladder::Ladder;
+use crate::engine::search::domains::Domains;
 use crate::engine::search::tableau::{Ended, Tableau};
 
 /// A row is made only if the point reaches less than this share of its right-hand side.
@@ -26,7 +26,7 @@ pub(super) struct Scratch {
 /// rising order.
 pub(super) fn separate(
     knapsack: &Knapsack,
-    ladder: &Ladder,
+    domains: &Domains,
     shares: &[Vec<(usize, f64)>],
     scratch: &mut Scratch,
 ) -> Option<Row> {
@@ -60,15 +60,15 @@ pub(super) fn separate(
         .zip(&choices)
         .flat_map(|(&span, choices)| {
             let least = least(choices);
-            ladder.columns(span).map(move |column| {
+            domains.columns(span).map(move |column| {
                 (
                     column,
                     (choices[choice_of(choices, column)].price - least) as u128,
                 )
             })
         });
-    scratch.tables.work += 4 * ladder.levels.len() as u64;
-    Some(Row::from_gains(ladder, gains, need))
+    scratch.tables.work += 4 * domains.levels.len() as u64;
+    Some(Row::from_gains(domains, gains, need))
 }
 
 /// Prices for the point's own levels under which every whole choice costs `ONE`, and the point as

@@ -2,7 +2,7 @@
 
 use crate::RestorationLevel;
 use crate::engine::covers::gcd;
-use crate::engine::search::ladder::Ladder;
+use crate::engine::search::domains::Domains;
 
 /// Gains are counted in at most about this many steps. Coarser steps round them up, which only
 /// admits more choices.
@@ -41,8 +41,8 @@ pub(super) struct Knapsack {
 
 impl Knapsack {
     /// `None` if the condition is too wide or too fine for a hull to help.
-    pub fn new(ladder: &Ladder, condition: &Condition) -> Option<Self> {
-        let lowest = |span: usize| ladder.levels[ladder.columns(span).start].capacity;
+    pub fn new(domains: &Domains, condition: &Condition) -> Option<Self> {
+        let lowest = |span: usize| domains.levels[domains.columns(span).start].capacity;
         let held: u128 = condition
             .terms
             .iter()
@@ -53,8 +53,8 @@ impl Knapsack {
         let (mut step, mut most_loss) = (0, 0);
         for &(span, weight, level) in &condition.terms {
             let (mut of_span, mut gains) = (Vec::new(), Vec::new());
-            for column in ladder.columns(span) {
-                let capacity = ladder.levels[column].capacity;
+            for column in domains.columns(span) {
+                let capacity = domains.levels[column].capacity;
                 // Once what survives the failure of any other span meets the need alone, more
                 // capacity changes nothing.
                 let whole = level == RestorationLevel::FULL || level == RestorationLevel::NONE;

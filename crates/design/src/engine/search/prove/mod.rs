@@ -18,7 +18,7 @@ use self::frontier::Frontier;
 pub(super) use self::prover::Prover;
 use self::relaxation::{Costs, Node};
 use self::rows::Row;
-use super::ladder::Ladder;
+use super::domains::Domains;
 
 use crate::engine::covers::gcd;
 use crate::engine::task::Task;
@@ -30,7 +30,7 @@ const MAX_SPANS: usize = 130;
 
 /// What the threads of one proof share.
 pub(super) struct Proof {
-    ladder: Ladder,
+    domains: Domains,
     costs: Costs,
     /// Every design's cost is a multiple of this.
     cost_step: u64,
@@ -45,10 +45,10 @@ pub(super) struct Proof {
 impl Proof {
     /// A proof over all designs that cost at most `cost`, unless their levels are too many.
     pub fn new(task: &Task, cost: u64) -> Option<Self> {
-        let ladder = Ladder::complete(task, cost, MAX_COLUMNS)?;
-        if ladder.spans() == 0
-            || (0..ladder.spans())
-                .filter(|&span| ladder.columns(span).len() > 1)
+        let domains = Domains::complete(task, cost, MAX_COLUMNS)?;
+        if domains.spans() == 0
+            || (0..domains.spans())
+                .filter(|&span| domains.columns(span).len() > 1)
                 .count()
                 > MAX_SPANS
         {
@@ -56,22 +56,22 @@ impl Proof {
         }
 
         Some(Self {
-            costs: Costs::new(&ladder, cost),
-            cost_step: ladder
+            costs: Costs::new(&domains, cost),
+            cost_step: domains
                 .levels
                 .iter()
                 .fold(0, |step, level| gcd(level.cost, step))
                 .max(1),
-            frontier: Frontier::new(Node::root(&ladder), task.threads),
+            frontier: Frontier::new(Node::root(&domains), task.threads),
             mail: (0..task.threads).map(|_| Mutex::default()).collect(),
             root_is_split: AtomicBool::new(false),
-            history: ladder.levels.iter().map(|_| Default::default()).collect(),
-            ladder,
+            history: domains.levels.iter().map(|_| Default::default()).collect(),
+            domains,
         })
     }
 
     pub fn levels_for_each_span(&self) -> usize {
-        self.ladder.levels.len() / self.ladder.spans().max(1)
+        self.domains.levels.len() / self.domains.spans().max(1)
     }
 
     /// No design that has not been looked at costs less. Read it before the incumbent's cost, which

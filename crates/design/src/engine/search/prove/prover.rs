@@ -151,7 +151,7 @@ impl<'a> Prover<'a> {
         let mut other = self.spare.pop().unwrap_or_default();
         other.copy_from(&relaxation);
         for (mut relaxation, side) in [(other, 1 - milder), (relaxation, milder)] {
-            relaxation.rule_out(split.ruled_out(&self.proof.ladder, side));
+            relaxation.rule_out(split.ruled_out(&self.proof.domains, side));
             stack.push(Step {
                 relaxation,
                 origin: Some((split, side, estimate)),

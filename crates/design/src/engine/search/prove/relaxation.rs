@@ -9,8 +9,8 @@ use std::sync::Arc;
 
 use super::Proof;
 use super::rows::{Row, Rows};
+use crate::engine::search::domains::Domains;
 use crate::engine::search::kernels;
-use crate::engine::search::ladder::Ladder;
 use crate::engine::search::tableau::{Ended, Tableau};
 
 /// The share of the summed magnitudes taken off each bound. It is far above what rounding in `f64`
@@ -38,12 +38,12 @@ pub(super) struct Costs {
 }
 
 impl Costs {
-    pub fn new(ladder: &Ladder, typical: u64) -> Self {
-        let scale = typical.max(1) as f64 / ladder.spans() as f64;
+    pub fn new(domains: &Domains, typical: u64) -> Self {
+        let scale = typical.max(1) as f64 / domains.spans() as f64;
         let unevenness = |column: usize| 1e-6 * (column as f64 * 0.618_033_988_749_895).fract();
         Self {
             scale,
-            uneven: ladder
+            uneven: domains
                 .levels
                 .iter()
                 .enumerate()
@@ -88,11 +88,11 @@ pub(super) struct Node {
 }
 
 impl Node {
-    pub fn root(ladder: &Ladder) -> Self {
+    pub fn root(domains: &Domains) -> Self {
         Self {
             bound: 0.0,
             patience: 0,
-            columns: vec![Column::Waiting; ladder.levels.len()].into(),
+            columns: vec![Column::Waiting; domains.levels.len()].into(),
             rows: Box::default(),
             tableau: None,
         }
@@ -154,11 +154,11 @@ impl Relaxation {
 
     /// Sets up the tableau afresh over the possible columns that are `wanted`, and each span's
     /// lowest.
-    pub fn rebuild(&mut self, ladder: &Ladder, costs: &Costs, wanted: &[bool]) {
+    pub fn rebuild(&mut self, domains: &Domains, costs: &Costs, wanted: &[bool]) {
         let (mut objective, mut extra, mut cheapest) = (0.0, Vec::new(), Vec::new());
-        for span in 0..ladder.spans() {
+        for span in 0..domains.spans() {
             let mut lowest = None;
-            for column in ladder.columns(span) {
+            for column in domains.columns(span) {
                 match (self.columns[column], lowest) {
                     (Column::Out, _) => continue,
                     (_, None) => lowest = Some(column),
@@ -176,10 +176,10 @@ impl Relaxation {
             objective += lowest.map_or(0.0, |lowest| costs.uneven[lowest]);
             cheapest.extend(lowest);
         }
-        self.tableau.reset(ladder.levels.len(), objective, &extra);
+        self.tableau.reset(domains.levels.len(), objective, &extra);
         self.wear = 0;
         for column in cheapest {
-            let own = ladder.columns(ladder.span_of(column));
+            let own = domains.columns(domains.span_of(column));
             self.tableau
                 .add_row(column, 1.0, |other| -f64::from(own.contains(&other)));
         }
@@ -254,10 +254,10 @@ impl Relaxation {
         wanted: &mut [bool],
         work: &mut u64,
     ) -> Priced {
-        let (ladder, costs) = (&proof.ladder, &proof.costs);
+        let (domains, costs) = (&proof.domains, &proof.costs);
         self.reduced.clear();
         self.reduced
-            .extend(ladder.levels.iter().map(|level| level.cost as f64));
+            .extend(domains.levels.iter().map(|level| level.cost as f64));
         let rise = 4.0 * (cutoff / costs.scale - self.tableau.objective()).max(0.0) + 1.0;
         let ray = if let Ended::Infeasible(row) = ended {
             Some(self.tableau.ray(row, rise))
@@ -282,20 +282,20 @@ impl Relaxation {
         *work += 4 * self.columns.len() as u64;
 
         let least = |span: usize, counts: fn(Column) -> bool| {
-            ladder
+            domains
                 .columns(span)
                 .filter(|&column| counts(self.columns[column]))
                 .map(|column| self.reduced[column])
                 .fold(f64::INFINITY, f64::min)
         };
-        let possible: Vec<f64> = (0..ladder.spans())
+        let possible: Vec<f64> = (0..domains.spans())
             .map(|span| least(span, |column| column != Column::Out))
             .collect();
-        let solved: Vec<f64> = (0..ladder.spans())
+        let solved: Vec<f64> = (0..domains.spans())
             .map(|span| least(span, |column| column == Column::InTableau))
             .collect();
         let bound = total + possible.iter().sum::<f64>()
-            - SAFETY * (total * (ladder.spans() + 1) as f64 + cutoff.abs());
+            - SAFETY * (total * (domains.spans() + 1) as f64 + cutoff.abs());
         self.bound = self.bound.max(bound);
         if self.bound > cutoff {
             return Priced::Pruned;
@@ -307,7 +307,7 @@ impl Relaxation {
             .enumerate()
             .filter(|(_, state)| **state != Column::Out)
         {
-            let (span, reduced) = (ladder.span_of(column), self.reduced[column]);
+            let (span, reduced) = (domains.span_of(column), self.reduced[column]);
             if bound + (reduced - possible[span]) > cutoff {
                 any_out |= std::mem::replace(state, Column::Out) == Column::InTableau;
             } else if *state == Column::Waiting

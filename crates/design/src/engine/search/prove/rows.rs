@@ -4,8 +4,8 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::engine::search::cut::Cut;
+use crate::engine::search::domains::Domains;
 use crate::engine::search::kernels::{self, BLOCK, Singles, WIDE};
-use crate::engine::search::ladder::Ladder;
 
 const PER_BLOCK: usize = BLOCK * WIDE;
 /// A row is violated when its value is below this.
@@ -28,11 +28,11 @@ pub(super) struct Row {
 impl Row {
     /// From whole gains, of which those of a design's levels add up to at least `need`.
     pub fn from_gains(
-        ladder: &Ladder,
+        domains: &Domains,
         gains: impl Iterator<Item = (usize, u128)>,
         need: u128,
     ) -> Self {
-        let mut coefficients = vec![0.0_f32; ladder.levels.len()].into_boxed_slice();
+        let mut coefficients = vec![0.0_f32; domains.levels.len()].into_boxed_slice();
         for (column, gain) in gains.filter(|&(_, gain)| gain > 0) {
             coefficients[column] = ((gain as f64 / need as f64) as f32).next_up().min(1.0);
         }
@@ -40,14 +40,18 @@ impl Row {
             (print.rotate_left(23) ^ u64::from(entry.to_bits())).wrapping_mul(0x9e37_79b9_7f4a_7c15)
         });
         let reach = |span: usize| {
-            ladder
+            domains
                 .columns(span)
                 .take(3)
                 .map(|column| coefficients[column])
                 .fold(0.0, f32::max)
                 .powi(2)
         };
-        let length = (0..ladder.spans()).map(reach).sum::<f32>().sqrt().max(1e-3);
+        let length = (0..domains.spans())
+            .map(reach)
+            .sum::<f32>()
+            .sqrt()
+            .max(1e-3);
         Self {
             coefficients,
             print,
@@ -56,8 +60,8 @@ impl Row {
     }
 
     /// A cut over these levels, unless the lowest already meet it.
-    pub fn from_cut(ladder: &Ladder, cut: &Cut) -> Option<Self> {
-        let lowest = |span: usize| ladder.levels[ladder.columns(span).start].capacity;
+    pub fn from_cut(domains: &Domains, cut: &Cut) -> Option<Self> {
+        let lowest = |span: usize| domains.levels[domains.columns(span).start].capacity;
         let held: u128 = cut
             .terms
             .iter()
@@ -65,10 +69,10 @@ impl Row {
             .sum();
         let need = cut.need.checked_sub(held).filter(|&need| need > 0)?;
         let gains = cut.terms.iter().flat_map(|&(span, weight)| {
-            ladder.columns(span).map(move |column| {
+            domains.columns(span).map(move |column| {
                 (
                     column,
-                    weight * (ladder.levels[column].capacity - lowest(span)),
+                    weight * (domains.levels[column].capacity - lowest(span)),
                 )
             })
         });
@@ -79,7 +83,7 @@ impl Row {
             .fold(0, |step, (_, gain)| crate::engine::covers::gcd(gain, step));
         let rounded = need.next_multiple_of(step.max(1).into());
         Some(Self::from_gains(
-            ladder,
+            domains,
             gains.map(|(column, gain)| {
                 (
                     column,
@@ -95,12 +99,12 @@ impl Row {
     }
 
     /// One of `spans` takes a higher level than it has in `point`.
-    pub fn above(ladder: &Ladder, point: &[usize], spans: &[usize]) -> Self {
+    pub fn above(domains: &Domains, point: &[usize], spans: &[usize]) -> Self {
         Self::from_gains(
-            ladder,
+            domains,
             spans
                 .iter()
-                .flat_map(|&span| point[span] + 1..ladder.columns(span).end)
+                .flat_map(|&span| point[span] + 1..domains.columns(span).end)
                 .map(|column| (column, 1)),
             1,
         )

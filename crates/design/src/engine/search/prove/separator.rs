@@ -56,9 +56,9 @@ impl<'a> Separator<'a> {
             search,
             proof,
             thread,
-            rows: Rows::new(proof.ladder.levels.len()),
+            rows: Rows::new(proof.domains.levels.len()),
             knapsacks: conditions
-                .filter_map(|condition| Knapsack::new(&proof.ladder, &condition))
+                .filter_map(|condition| Knapsack::new(&proof.domains, &condition))
                 .collect(),
             cuts_seen: 0,
             scratch: Scratch::default(),
@@ -69,12 +69,12 @@ impl<'a> Separator<'a> {
 
     /// Takes in the cuts and rows that have been found elsewhere. The rows' numbers may change.
     pub fn catch_up(&mut self, work: &mut u64) {
-        let ladder = &self.proof.ladder;
+        let domains = &self.proof.domains;
         self.rows.prune(STORED_ROWS, work);
         let cuts = self.search.pool.after(self.cuts_seen);
         self.cuts_seen += cuts.len();
         for cut in &cuts[cuts.len().saturating_sub(STORED_ROWS)..] {
-            *work += 30 * ladder.levels.len() as u64;
+            *work += 30 * domains.levels.len() as u64;
             if self.row_of(cut).is_some() && cut.terms.len() <= WIDEST_CUT {
                 let terms = cut
                     .terms
@@ -82,7 +82,7 @@ impl<'a> Separator<'a> {
                     .map(|&(span, weight)| (span, weight, RestorationLevel::NONE))
                     .collect();
                 self.knapsacks.extend(Knapsack::new(
-                    ladder,
+                    domains,
                     &Condition {
                         terms,
                         need: cut.need,
@@ -107,7 +107,7 @@ impl<'a> Separator<'a> {
         match verdict {
             Verdict::Breaks(cuts) => cuts.iter().filter_map(|cut| self.row_of(cut)).collect(),
             Verdict::NeedsMore(spans) => {
-                self.publish(&[Arc::new(Row::above(&self.proof.ladder, vector, &spans))])
+                self.publish(&[Arc::new(Row::above(&self.proof.domains, vector, &spans))])
             }
             Verdict::Fits | Verdict::Undecided => Vec::new(),
         }
@@ -121,7 +121,7 @@ impl<'a> Separator<'a> {
         at_root: bool,
         checker: &mut Checker,
     ) -> Vec<usize> {
-        let ladder = &self.proof.ladder;
+        let domains = &self.proof.domains;
         let mut numbers = Vec::new();
         if at_root || self.hull_credit > 0 {
             let rows = self.hull_rows(point);
@@ -131,10 +131,10 @@ impl<'a> Separator<'a> {
             checker.work += work;
         }
         if at_root || self.check_credit > 0 {
-            let mut capacities = vec![0.0; ladder.spans()];
+            let mut capacities = vec![0.0; domains.spans()];
             for &(column, share) in point {
-                capacities[ladder.span_of(column)] +=
-                    f64::from(share) * ladder.levels[column].capacity as f64;
+                capacities[domains.span_of(column)] +=
+                    f64::from(share) * domains.levels[column].capacity as f64;
             }
             let before = checker.work;
             numbers.extend(
@@ -150,7 +150,7 @@ impl<'a> Separator<'a> {
     }
 
     fn row_of(&mut self, cut: &Cut) -> Option<usize> {
-        Row::from_cut(&self.proof.ladder, cut).map(|row| self.rows.insert(&Arc::new(row)))
+        Row::from_cut(&self.proof.domains, cut).map(|row| self.rows.insert(&Arc::new(row)))
     }
 
     /// Stores rows here, and sends them to the other threads.
@@ -172,10 +172,10 @@ impl<'a> Separator<'a> {
 
     /// Hull rows that `point` violates, from the conditions that it meets least safely.
     fn hull_rows(&mut self, point: &[(usize, f32)]) -> Vec<Arc<Row>> {
-        let ladder = &self.proof.ladder;
-        let mut shares = vec![Vec::new(); ladder.spans()];
+        let domains = &self.proof.domains;
+        let mut shares = vec![Vec::new(); domains.spans()];
         point.iter().for_each(|&(column, share)| {
-            shares[ladder.span_of(column)].push((column, f64::from(share)))
+            shares[domains.span_of(column)].push((column, f64::from(share)))
         });
         shares
             .iter_mut()
@@ -193,7 +193,7 @@ impl<'a> Separator<'a> {
 
         let (mut rows, mut misses) = (Vec::new(), 0);
         for (_, knapsack) in ranked {
-            let row = hull::separate(knapsack, ladder, &shares, &mut self.scratch)
+            let row = hull::separate(knapsack, domains, &shares, &mut self.scratch)
                 .filter(|row| row.violated_by(point));
             misses = if row.is_some() { 0 } else { misses + 1 };
             rows.extend(row.map(Arc::new));

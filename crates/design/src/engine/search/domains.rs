@@ -6,25 +6,25 @@ use crate::engine::covers::Level;
 use crate::engine::task::Task;
 
 /// Each span's levels in rising order of capacity and cost.
-pub(crate) struct Ladder {
+pub(crate) struct Domains {
     pub levels: Vec<Level>,
     first: Vec<usize>,
     span_of: Vec<u32>,
 }
 
-impl Ladder {
+impl Domains {
     fn new(spans: impl Iterator<Item = Vec<Level>>) -> Self {
-        let mut ladder = Self {
+        let mut domains = Self {
             levels: Vec::new(),
             first: vec![0],
             span_of: Vec::new(),
         };
         for (span, levels) in spans.enumerate() {
-            ladder.levels.extend(levels);
-            ladder.first.push(ladder.levels.len());
-            ladder.span_of.resize(ladder.levels.len(), span as u32);
+            domains.levels.extend(levels);
+            domains.first.push(domains.levels.len());
+            domains.span_of.resize(domains.levels.len(), span as u32);
         }
-        ladder
+        domains
     }
 
     /// Every level that a design of at most this cost can have, unless that makes more than `most`
@@ -35,7 +35,7 @@ impl Ladder {
             .collect();
         let to_spend = cost.saturating_sub(lowest.iter().map(|level| level.cost).sum());
         let mut room = most + 1;
-        let ladder = Self::new(lowest.iter().enumerate().map(|(span, &lowest)| {
+        let domains = Self::new(lowest.iter().enumerate().map(|(span, &lowest)| {
             let rising =
                 std::iter::successors(Some(lowest), |&level| task.level_above(span, level));
             let levels: Vec<Level> = rising
@@ -45,7 +45,7 @@ impl Ladder {
             room -= levels.len();
             levels
         }));
-        (room > 0).then_some(ladder)
+        (room > 0).then_some(domains)
     }
 
     /// The levels within `reach` steps of those that hold `loads`.
