@@ -38,6 +38,7 @@ pub use problem::prices::{Economy, Module, Prices, SpanPrices};
 pub use problem::restoration_level::RestorationLevel;
 pub use solution::design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
 pub use solution::outcome::{EliminationRange, KeepAll, Origin, Outcome, Status};
+pub use solution::trace::TracePoint;
 pub use solver::settings::{Engine, Settings};
 pub use solver::{Solver, solve, write_model};
 pub use verify::{Violation, verify};

@@ -3,12 +3,15 @@
 use crate::Error;
 use crate::engine::covers::Covers;
 use crate::engine::flows::Flows;
+use crate::engine::log::Part;
 use crate::engine::milp;
-use crate::engine::search::{self, Pool};
+use crate::engine::search::{self, Pool, by_the_unit};
 use crate::engine::task::{Found, Goal, Progress, Task};
 
 /// The share of the time that the capacity search gets when channels have prices.
 const SHARE_BEFORE_CHANNELS: f64 = 0.4;
+const HIGHS: Part = "HiGHS";
+const MODULES_ALONE: Part = "modules only";
 
 /// Solves a task from a valid start, and returns flows that are no worse.
 pub(crate) fn solve(
@@ -17,9 +20,11 @@ pub(crate) fn solve(
     pool: &Pool,
     progress: Progress,
 ) -> Result<Found, Error> {
-    progress(&start, task.plain_bound());
+    let plain = task.plain_bound();
+    task.log.bound("start", plain);
+    progress(&start, plain);
     if task.instance.units.is_empty() {
-        return milp::solve(task, Some(start), progress);
+        return on_highs(task, Some(start), 0, progress);
     }
     if task.goal == Goal::Spare {
         return least_spare(task, start, progress);
@@ -44,24 +49,27 @@ pub(crate) fn solve(
     }
     // The search stops early only where HiGHS does better: lit channels, or spans that carry very
     // many modules.
-    continue_on_highs(task, found.flows, found.bound, progress)
+    on_highs(task, found.flows, found.bound, progress)
 }
 
 /// HiGHS proves PMSCP quickly. The relaxation stands by for networks so large that it finds nothing
 /// in time.
 fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, Error> {
     if task.instance.size() <= search::QUICK_LP {
-        return milp::solve(task, Some(start), progress);
+        return on_highs(task, Some(start), 0, progress);
     }
     let weights: Vec<f64> = task
         .prices
         .spare_weights()
         .map(|weight| weight as f64)
         .collect();
-    let relaxed =
-        search::by_the_unit::approximate(task.instance, &weights, task.deadline.share(0.3));
+    let relaxed = task.log.timed(by_the_unit::PART, || {
+        by_the_unit::approximate(task.instance, &weights, task.deadline.share(0.3))
+    });
     let bound = relaxed.bound(&weights, &task.instance.forced);
-    continue_on_highs(
+    task.note(by_the_unit::PART, &relaxed.flows);
+    task.log.bound(by_the_unit::PART, bound);
+    on_highs(
         task,
         Some(task.better(start, Some(relaxed.flows))),
         bound,
@@ -69,15 +77,24 @@ fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, E
     )
 }
 
-fn continue_on_highs(
+/// Solves the paper's equations on HiGHS. `known` is a bound from elsewhere.
+pub(crate) fn on_highs(
     task: &Task,
     start: Option<Flows>,
     known: u64,
     progress: Progress,
 ) -> Result<Found, Error> {
-    let found = milp::solve(task, start, &mut |flows, bound| {
-        progress(flows, bound.max(known))
+    let found = task.log.timed(HIGHS, || {
+        milp::solve(task, start, &mut |flows, bound| {
+            task.note(HIGHS, flows);
+            task.log.bound(HIGHS, bound);
+            progress(flows, bound.max(known))
+        })
     })?;
+    if let Some(flows) = &found.flows {
+        task.note(HIGHS, flows);
+    }
+    task.log.bound(HIGHS, found.bound);
     Ok(Found {
         bound: found.bound.max(known),
         ..found
@@ -104,11 +121,16 @@ fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found,
         deadline,
         ..*task
     };
-    let found = search::run(&alone, start.clone(), pool, &mut |_, _| {})?;
+    let found = task.log.aside(MODULES_ALONE, |log| {
+        search::run(&Task { log, ..alone }, start.clone(), pool, &mut |_, _| {})
+    })?;
     let flows = found.flows.map(|flows| search::tighten(task, flows));
     let channels = task.working_bound(&task.prices.cheapest_channels());
+    let flows = task.better(start, flows);
+    task.note(MODULES_ALONE, &flows);
+    task.log.bound(MODULES_ALONE, found.bound + channels);
     Ok(Found {
-        flows: Some(task.better(start, flows)),
+        flows: Some(flows),
         bound: found.bound + channels,
         timed_out: false,
         range: None,

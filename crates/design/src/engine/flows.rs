@@ -23,6 +23,11 @@ impl Loads {
             .zip(&self.spare)
             .map(|(working, spare)| working + spare)
     }
+
+    /// The number of spans that carry nothing.
+    pub fn eliminated(&self) -> usize {
+        self.totals().filter(|&load| load == 0).count()
+    }
 }
 
 impl Flows {

@@ -6,6 +6,7 @@ pub(crate) mod covers;
 pub(crate) mod flows;
 pub(crate) mod highs;
 pub(crate) mod instance;
+pub(crate) mod log;
 pub(crate) mod milp;
 pub(crate) mod search;
 pub(crate) mod task;

@@ -6,6 +6,7 @@ use crate::deadline::Deadline;
 use crate::engine::covers::{Covers, Level};
 use crate::engine::flows::{Flows, Loads};
 use crate::engine::instance::Instance;
+use crate::engine::log::{Log, Part};
 use crate::{EliminationRange, Prices};
 
 /// What is minimised.
@@ -34,6 +35,8 @@ pub(crate) struct Task<'a> {
     /// Whether to stop after a fixed, modest amount of work, as when the design is only another
     /// solve's start.
     pub brief: bool,
+    pub seed: u64,
+    pub log: &'a Log,
 }
 
 pub(crate) struct Found {
@@ -50,6 +53,13 @@ pub(crate) type Progress<'a> = &'a mut dyn FnMut(&Flows, u64);
 impl Task<'_> {
     pub fn value(&self, flows: &Flows) -> u64 {
         self.value_of(&flows.loads(self.instance))
+    }
+
+    /// Tells the log of flows that `part` found.
+    pub fn note(&self, part: Part, flows: &Flows) {
+        let loads = flows.loads(self.instance);
+        self.log
+            .design(part, self.value_of(&loads), loads.eliminated());
     }
 
     pub fn value_of(&self, loads: &Loads) -> u64 {

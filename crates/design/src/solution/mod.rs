@@ -2,3 +2,4 @@
 
 pub(crate) mod design;
 pub(crate) mod outcome;
+pub(crate) mod trace;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::Design;
+use crate::{Design, TracePoint};
 
 /// How far a solve got.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -96,4 +96,7 @@ pub struct Outcome {
     pub elimination_range: Option<EliminationRange>,
     /// Present if it was sought, and every span can take a module.
     pub keep_all: Option<KeepAll>,
+    /// The improvements of design and bound in order of time, thinned to at most 200, and ending
+    /// with the result. Empty unless [`Settings::trace`](crate::Settings::trace) asks for it.
+    pub trace: Vec<TracePoint>,
 }

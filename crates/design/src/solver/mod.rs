@@ -13,6 +13,7 @@ use spansweep_network::{RouteError, Routes};
 
 use crate::deadline::Deadline;
 use crate::engine::instance::Instance;
+use crate::engine::log::Log;
 use crate::engine::task::{Goal, Task};
 use crate::engine::{milp, search};
 use crate::error::require;
@@ -56,6 +57,25 @@ impl Solver {
         starts: &[Design],
         on_improved: &mut dyn FnMut(&Outcome),
     ) -> Result<Outcome, Error> {
+        let log = Log::new();
+        let mut outcome = self.solve_with_log(problem, settings, starts, on_improved, &log)?;
+        if let (Some(design), Some(bound)) = (&outcome.design, outcome.lower_bound) {
+            let trace = log.finish(problem.objective(design), bound, design.spans_eliminated());
+            if settings.trace {
+                outcome.trace = trace;
+            }
+        }
+        Ok(outcome)
+    }
+
+    fn solve_with_log(
+        &mut self,
+        problem: &Problem,
+        settings: &Settings,
+        starts: &[Design],
+        on_improved: &mut dyn FnMut(&Outcome),
+        log: &Log,
+    ) -> Result<Outcome, Error> {
         let limit = Deadline::after(settings.time_limit);
         let deadline = limit.share(ENGINE_SHARE);
         self.routes = None;
@@ -66,7 +86,9 @@ impl Solver {
         if !settings.share {
             self.memory = Memory::default();
         }
-        let routes = match self.memory.routes(problem, limit.extended(GRACE)) {
+        let routes = match log.timed("routes", || {
+            self.memory.routes(problem, limit.extended(GRACE))
+        }) {
             Ok(routes) => routes,
             Err(error @ RouteError::OutOfTime) => {
                 return Ok(Outcome {
@@ -91,7 +113,7 @@ impl Solver {
         };
         let (instance, pool) = (Arc::clone(&known.instance), Arc::clone(&known.pool));
         let assembler = Assembler::new(problem, &routes)?;
-        let task = task_of(&assembler, &instance, settings, deadline);
+        let task = task_of(&assembler, &instance, settings, deadline, log);
         let run = Run {
             assembler: &assembler,
             task,
@@ -164,13 +186,11 @@ impl Solver {
             } else {
                 GRACE.min(settings.time_limit / 20)
             };
-            flows = search::tighten(
-                &Task {
-                    deadline: limit.extended(grace),
-                    ..task
-                },
-                flows,
-            );
+            let last = Task {
+                deadline: limit.extended(grace),
+                ..task
+            };
+            flows = log.timed("last pass", || search::tighten(&last, flows));
         }
         let mut outcome = Outcome {
             origin,
@@ -206,6 +226,7 @@ fn task_of<'a>(
     instance: &'a Instance,
     settings: &Settings,
     deadline: Deadline,
+    log: &'a Log,
 ) -> Task<'a> {
     let problem = assembler.problem;
     // A free module could stand idle on any span, which leaves the count of eliminated spans
@@ -228,6 +249,8 @@ fn task_of<'a>(
         threads: settings.threads.clamp(1, MAX_THREADS),
         ties: settings.elimination_range && problem.method == Method::Mjcp && countable,
         brief: false,
+        seed: settings.seed,
+        log,
     }
 }
 
@@ -257,6 +280,7 @@ pub fn write_model(problem: &Problem, path: &Path) -> Result<(), Error> {
             &instance,
             &Settings::default(),
             Deadline::after(Duration::ZERO),
+            &Log::new(),
         ),
         path,
     )

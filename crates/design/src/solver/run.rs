@@ -1,16 +1,19 @@
 //! The steps that take one problem through an engine.
 
+use crate::engine::auto;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
+use crate::engine::log::{Log, Part};
 use crate::engine::search::Pool;
 use crate::engine::task::{Found, Goal, Progress, Task};
-use crate::engine::{auto, milp};
 use crate::solver::assemble::Assembler;
 use crate::solver::memory::Memory;
 use crate::{Design, Engine, Error, KeepAll, Method, Outcome, Status};
 
 /// The most of MJCP's time that goes to its MSCP start.
 const MSCP_SHARE: f64 = 0.2;
+const MSCP_START: Part = "MSCP start";
+const KEEP_ALL: Part = "keep all";
 
 /// One problem on its way through an engine.
 pub(crate) struct Run<'a> {
@@ -41,18 +44,23 @@ impl Run<'_> {
         progress: Progress,
     ) -> Result<Found, Error> {
         if self.engine == Engine::Milp {
-            return milp::solve(task, offered, progress);
+            return auto::on_highs(task, offered, 0, progress);
         }
         let mut start = task.better(Flows::greedy(task.instance), offered);
+        task.note("start", &start);
         if task.instance.joint {
             progress(&start, task.plain_bound());
-            start = task.better(start, self.mscp_design(memory)?);
+            let mscp = task
+                .log
+                .aside(MSCP_START, |log| self.mscp_design(memory, log))?;
+            start = task.better(start, mscp);
+            task.note(MSCP_START, &start);
         }
         auto::solve(task, start, pool, progress)
     }
 
     /// A good MSCP design as MJCP flows, unless MSCP is infeasible.
-    fn mscp_design(&self, memory: &mut Memory) -> Result<Option<Flows>, Error> {
+    fn mscp_design(&self, memory: &mut Memory, log: &Log) -> Result<Option<Flows>, Error> {
         let Ok(instance) =
             Instance::new(self.assembler.problem, Method::Mscp, self.assembler.routes)
         else {
@@ -67,6 +75,7 @@ impl Run<'_> {
             threads: 1,
             ties: false,
             brief: true,
+            log,
             ..self.task
         };
         let found = auto::solve(
@@ -100,10 +109,13 @@ impl Run<'_> {
             lower_bound: bound,
         };
         if result.cost > bound {
-            let found = match self.engine {
-                Engine::Auto => auto::solve(&task, best.clone(), pool, &mut |_, _| {})?,
-                Engine::Milp => milp::solve(&task, Some(best.clone()), &mut |_, _| {})?,
-            };
+            let found = task.log.aside(KEEP_ALL, |log| {
+                let task = Task { log, ..task };
+                match self.engine {
+                    Engine::Auto => auto::solve(&task, best.clone(), pool, &mut |_, _| {}),
+                    Engine::Milp => auto::on_highs(&task, Some(best.clone()), 0, &mut |_, _| {}),
+                }
+            })?;
             result.cost = found
                 .flows
                 .as_ref()
@@ -111,6 +123,7 @@ impl Run<'_> {
             result.lower_bound = found.bound.max(bound).min(result.cost);
             *timed_out |= found.timed_out;
             *best = self.task.better(best.clone(), found.flows);
+            self.task.note(KEEP_ALL, best);
         }
         Ok(result)
     }

@@ -66,6 +66,12 @@ pub struct Settings {
     pub elimination_range: bool,
     /// For MJCP, also seek the cheapest design that has a module on every span.
     pub keep_all: bool,
+    /// Picks the capacity search's random numbers. A proved cost is the same for every seed.
+    #[serde(default)]
+    pub seed: u64,
+    /// Whether to fill in [`Outcome::trace`](crate::Outcome::trace).
+    #[serde(default)]
+    pub trace: bool,
 }
 
 impl Default for Settings {
@@ -78,6 +84,8 @@ impl Default for Settings {
             share: true,
             elimination_range: true,
             keep_all: false,
+            seed: 0,
+            trace: false,
         }
     }
 }

@@ -7,4 +7,5 @@ mod limits;
 mod prices;
 mod random;
 mod sharing;
+mod trace;
 mod verifier;

@@ -9,8 +9,10 @@ use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
 use crate::engine::highs::Ending;
 use crate::engine::instance::Instance;
+use crate::engine::log::Part;
 use crate::engine::milp::equations::{Equations, Numbers, flows_of};
 
+pub(crate) const PART: Part = "by the unit";
 /// The rounds of `approximate`, which leave it within a few percent.
 const ROUNDS: usize = 400;
 

@@ -5,22 +5,35 @@
 
 use crate::engine::instance::Instance;
 
-/// An activity that has stopped paying keeps at least this part of its share.
-const LEAST_ZEAL: f64 = 0.2;
+/// An activity that has stopped paying keeps at least this part of its share, since gains come in
+/// bursts.
+const LEAST_PRIORITY: f64 = 0.2;
+/// The work, for each row and column of the flow equations, in which a lack of gains means nothing.
+const PATIENCE: f64 = 30_000.0;
+/// Gains have stalled once the work since the last is this multiple of the work before it. The
+/// share of an activity is then halved.
+const STALLED: f64 = 2.0;
+/// A rise of the bound is a gain if it closes one part in this many of the gap.
+const PARTS_OF_GAP: u64 = 100;
 
+/// What an activity is judged by.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Activity {
-    Walk,
-    Anneal,
-    Prove,
+pub(super) enum Aim {
+    Designs,
+    Bound,
 }
 
+struct Account {
+    aim: Aim,
+    share: f64,
+    /// The work so far, each step divided by the share and priority of its time.
+    charged: f64,
+}
+
+/// Stride scheduling of activities, which are numbered in the order that they were given.
 pub(super) struct Effort {
-    /// Each activity's work so far, divided by the share that it had at the time.
-    charged: [f64; 3],
-    shares: [f64; 3],
+    accounts: Vec<Account>,
     work: u64,
-    /// Waiting this long for a gain means nothing yet.
     patience: f64,
     /// The best cost and the best bound, each with the work done when it was reached.
     cost: (u64, u64),
@@ -28,57 +41,51 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    pub fn new(instance: &Instance, choices: &[Activity]) -> Self {
-        // On small networks the proof soon finds the best design by itself. On large ones flow
-        // checks are dear.
-        let size = (instance.spans() as f64 / 36.0).powi(3);
-        // A joint design gains far more from annealing than from the walk, where both are possible.
-        let (most_walk, most_anneal) = if instance.joint && choices.contains(&Activity::Anneal) {
-            (0.3, 2.0)
-        } else {
-            (2.0, 1.0)
+    /// Takes each activity's aim and share.
+    pub fn new(instance: &Instance, activities: impl Iterator<Item = (Aim, f64)>) -> Self {
+        let account = |(aim, share)| Account {
+            aim,
+            share,
+            charged: 0.0,
         };
         Self {
-            charged: [0.0; 3],
-            shares: [(0.15 * size).min(most_walk), size.min(most_anneal), 1.0],
+            accounts: activities.map(account).collect(),
             work: 0,
-            patience: 30_000.0 * instance.size() as f64,
+            patience: PATIENCE * instance.size() as f64,
             cost: (u64::MAX, 0),
             bound: (0, 0),
         }
     }
 
-    /// The one of `choices` that has had least of its share.
-    pub fn next(&self, choices: &[Activity]) -> Activity {
-        choices
-            .iter()
-            .copied()
-            .min_by(|&a, &b| self.charged[a as usize].total_cmp(&self.charged[b as usize]))
-            .unwrap_or(Activity::Walk)
+    /// The one of the first `count` activities that has had least of its share.
+    pub fn next(&self, count: usize) -> usize {
+        let charged = |&activity: &usize| self.accounts[activity].charged;
+        (0..count)
+            .min_by(|a, b| charged(a).total_cmp(&charged(b)))
+            .unwrap_or(0)
     }
 
     /// Notes the total work, the best cost and the bound after a step of `activity`.
-    pub fn record(&mut self, activity: Activity, work: u64, cost: u64, bound: u64) {
-        let stale = self.staleness(if activity == Activity::Prove {
-            self.bound.1
-        } else {
-            self.cost.1
+    pub fn record(&mut self, activity: usize, work: u64, cost: u64, bound: u64) {
+        let stale = self.staleness(match self.accounts[activity].aim {
+            Aim::Designs => self.cost.1,
+            Aim::Bound => self.bound.1,
         });
-        let zeal = (1.0 / (1.0 + stale / 2.0)).max(LEAST_ZEAL);
-        self.charged[activity as usize] +=
-            (work - self.work) as f64 / (self.shares[activity as usize] * zeal);
+        let priority = (1.0 / (1.0 + stale / STALLED)).max(LEAST_PRIORITY);
+        let account = &mut self.accounts[activity];
+        account.charged += (work - self.work) as f64 / (account.share * priority);
         self.work = work;
         if cost < self.cost.0 {
             self.cost = (cost, work);
         }
-        if bound > self.bound.0 + cost.saturating_sub(bound) / 100 {
+        if bound > self.bound.0 + cost.saturating_sub(bound) / PARTS_OF_GAP {
             self.bound = (bound, work);
         }
     }
 
     /// Whether better designs seem to have stopped coming.
     pub fn designs_have_stalled(&self) -> bool {
-        self.staleness(self.cost.1) > 2.0
+        self.staleness(self.cost.1) > STALLED
     }
 
     /// The work since a gain, as a multiple of the work before it.

@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex};
 use super::locked;
 use crate::EliminationRange;
 use crate::engine::flows::Flows;
+use crate::engine::log::Part;
 use crate::engine::task::Task;
 
 pub(crate) struct Incumbent {
@@ -29,18 +30,15 @@ impl Incumbent {
             cost: AtomicU64::new(u64::MAX),
             best: Mutex::new(best),
         };
-        incumbent.offer(task, &flows);
+        incumbent.offer(task, &flows, "start");
         incumbent
     }
 
     /// Keeps valid flows if they are the cheapest yet. A tie only widens the range of eliminated
     /// spans.
-    pub fn offer(&self, task: &Task, flows: &Flows) {
+    pub fn offer(&self, task: &Task, flows: &Flows, part: Part) {
         let loads = flows.loads(task.instance);
-        let (cost, eliminated) = (
-            task.value_of(&loads),
-            loads.totals().filter(|&load| load == 0).count(),
-        );
+        let (cost, eliminated) = (task.value_of(&loads), loads.eliminated());
         let mut best = locked(&self.best);
         if cost < self.cost() {
             *best = Best {
@@ -51,6 +49,7 @@ impl Incumbent {
                 },
             };
             self.cost.store(cost, Ordering::Release);
+            task.log.design(part, cost, eliminated);
         } else if cost == self.cost() {
             best.eliminated.min = best.eliminated.min.min(eliminated);
             best.eliminated.max = best.eliminated.max.max(eliminated);

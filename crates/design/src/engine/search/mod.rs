@@ -1,5 +1,10 @@
 //! The capacity search. Cost depends only on each span's capacity, so it searches over capacities,
 //! and asks separately whether flows fit in them.
+//!
+//! This is Benders decomposition. The master problem chooses a level for each span, and the flow
+//! check in `check` is the subproblem. Its feasibility cuts are metric inequalities, extended to
+//! the loans of each failure. `improve` solves the master by heuristics, and `prove` by branch and
+//! cut.
 
 pub(crate) mod by_the_unit;
 mod check;
@@ -11,13 +16,14 @@ mod effort;
 mod improve;
 mod incumbent;
 mod kernels;
-
 mod prove;
 mod tableau;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
+
+use rand::SeedableRng;
 
 pub(crate) use self::cut::Pool;
 use self::cutsets::Cutset;
@@ -36,6 +42,11 @@ pub(crate) const QUICK_LP: usize = 3000;
 const LARGEST_LP: usize = 25_000;
 
 type Random = rand::rngs::Xoshiro256PlusPlus;
+
+/// One of the task's independent streams of random numbers.
+fn random_stream(task: &Task, stream: usize) -> Random {
+    Random::seed_from_u64(task.seed.rotate_left(16) ^ stream as u64)
+}
 
 /// A thread that panics ends the whole search, so what its lock guarded is never used for a result.
 fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -96,14 +107,26 @@ pub(crate) fn run(
         .as_ref()
         .is_none_or(|proof| proof.levels_for_each_span() > MANY_LEVELS)
     {
-        floor = floor.max(relax(task, &incumbent, pool)?);
+        let relaxed = task
+            .log
+            .timed(by_the_unit::PART, || relax(task, &incumbent, pool))?;
+        floor = floor.max(relaxed);
+        task.log.bound(by_the_unit::PART, floor);
         progress(&incumbent.flows(), floor);
     }
     let cutsets = if task.deadline.passed() {
         Vec::new()
     } else {
-        Cutset::list(task.instance)
+        task.log.timed("cutsets", || Cutset::list(task.instance))
     };
+    tracing::debug!(
+        spans = task.instance.spans(),
+        working_routes = task.instance.working.len(),
+        restoration_routes = task.instance.restoration.len(),
+        cutsets = cutsets.len(),
+        proof = proof.is_some(),
+        "the search starts"
+    );
     let search = Search {
         task: *task,
         pool,
@@ -170,8 +193,7 @@ fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> 
         .sum();
     let mut bound = 0;
     for relaxed in approximate.into_iter().chain(exact) {
-        incumbent.offer(task, &relaxed.flows);
-
+        incumbent.offer(task, &relaxed.flows, by_the_unit::PART);
         bound = bound.max(certain + relaxed.bound(&prices, &paid));
         pool.add(relaxed.into_cut());
     }

@@ -21,6 +21,7 @@ use super::kernels::Singles;
 use super::{Random, Search};
 use crate::Error;
 use crate::engine::flows::Flows;
+use crate::engine::log::Part;
 
 /// The most known cuts reported against one vector.
 const FAULTS_AT_ONCE: usize = 8;
@@ -54,6 +55,8 @@ pub(super) struct Checker<'a> {
     pub random: Random,
     /// About the nanoseconds spent. Unlike a clock, it is the same in every run.
     pub work: u64,
+    /// The part that the thread is running, which gets the credit for any design.
+    pub part: Part,
 }
 
 impl<'a> Checker<'a> {
@@ -68,6 +71,7 @@ impl<'a> Checker<'a> {
             undecided: HashSet::new(),
             random,
             work: 0,
+            part: "",
         }
     }
 
@@ -189,7 +193,7 @@ impl<'a> Checker<'a> {
         let fits = self.repair.run(steps, &mut self.random, &mut self.work);
         self.search
             .incumbent
-            .offer(&self.search.task, self.repair.flows());
+            .offer(&self.search.task, self.repair.flows(), self.part);
         self.work += 20 * self.search.task.instance.size() as u64;
         fits
     }

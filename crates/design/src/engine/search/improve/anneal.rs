@@ -6,8 +6,10 @@ use std::sync::Arc;
 
 use rand::RngExt;
 
+use super::Heuristic;
 use super::region::Region;
 use crate::Error;
+use crate::engine::log::Part;
 use crate::engine::search::check::{Checker, Verdict};
 use crate::engine::search::cut_table::CutTable;
 use crate::engine::search::domains::Domains;
@@ -72,6 +74,16 @@ pub(crate) struct Anneal<'a> {
     hottest: (u64, f64),
 }
 
+impl Heuristic for Anneal<'_> {
+    fn name(&self) -> Part {
+        "annealing"
+    }
+
+    fn step(&mut self, checker: &mut Checker) -> Result<(), Error> {
+        self.anneal_and_check(checker)
+    }
+}
+
 impl<'a> Anneal<'a> {
     pub fn new(search: &'a Search<'a>) -> Self {
         let instance = search.task.instance;
@@ -101,7 +113,7 @@ impl<'a> Anneal<'a> {
     }
 
     /// Anneals until the run ends or a vector is worth a flow check, and makes that check.
-    pub fn step(&mut self, checker: &mut Checker) -> Result<(), Error> {
+    fn anneal_and_check(&mut self, checker: &mut Checker) -> Result<(), Error> {
         if self.moves_left == 0 {
             self.try_a_doubtful_vector(checker);
             self.start_run(&mut checker.random);

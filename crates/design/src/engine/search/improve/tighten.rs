@@ -1,14 +1,12 @@
 //! The last pass: among the many flows that fit the same modules, look for ones that need little
 //! capacity.
 
-use rand::SeedableRng;
-
 use crate::engine::flows::Flows;
-use crate::engine::search::Random;
 use crate::engine::search::check::repair::Repair;
-use crate::engine::search::{QUICK_LP, by_the_unit};
+use crate::engine::search::{QUICK_LP, by_the_unit, random_stream};
 use crate::engine::task::Task;
 
+/// The pass changes no cost, so it gets little time.
 const WORK: u64 = 60_000_000;
 
 /// Flows that cost no more than `flows`, and need no more capacity in all.
@@ -31,7 +29,7 @@ pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
             .sum()
     };
     let capacities: Vec<u64> = loads.totals().enumerate().map(installed).collect();
-    let (mut random, mut work) = (Random::seed_from_u64(0), 0);
+    let (mut random, mut work) = (random_stream(task, 0), 0);
     let mut best = flows;
     let mut repair = Repair::new(instance, &best);
 

@@ -3,7 +3,10 @@
 
 use rand::RngExt;
 
+use super::Heuristic;
+use crate::Error;
 use crate::engine::covers::Level;
+use crate::engine::log::Part;
 use crate::engine::search::Search;
 use crate::engine::search::check::Checker;
 use crate::engine::search::check::repair::Repair;
@@ -25,6 +28,17 @@ pub(crate) struct Walk<'a> {
     lowered_any: bool,
 }
 
+impl Heuristic for Walk<'_> {
+    fn name(&self) -> Part {
+        "walk"
+    }
+
+    fn step(&mut self, checker: &mut Checker) -> Result<(), Error> {
+        self.try_a_change(checker);
+        Ok(())
+    }
+}
+
 impl<'a> Walk<'a> {
     pub fn new(search: &'a Search<'a>) -> Self {
         let instance = search.task.instance;
@@ -41,7 +55,7 @@ impl<'a> Walk<'a> {
     }
 
     /// Tries one change of levels.
-    pub fn step(&mut self, checker: &mut Checker) {
+    fn try_a_change(&mut self, checker: &mut Checker) {
         let (task, incumbent) = (&self.search.task, &self.search.incumbent);
         if incumbent.cost() < self.best_seen {
             self.best_seen = incumbent.cost();
@@ -88,7 +102,7 @@ impl<'a> Walk<'a> {
             self.settle();
             self.lowered_any |= alone.is_some();
             if cost(&self.levels) < self.best_seen {
-                incumbent.offer(task, self.repair.flows());
+                incumbent.offer(task, self.repair.flows(), checker.part);
                 self.best_seen = cost(&self.levels);
             }
         } else {
