@@ -192,7 +192,14 @@ impl Highs {
                     latest.values = Some(values);
                 }
                 Ok(Event::Bound(bound)) => latest.bound = bound,
-                Ok(Event::Ended(result)) => return Ok(result),
+                Ok(Event::Ended(mut result)) => {
+                    // HiGHS rounds its last bound up, with too little allowance for its own error.
+                    // The bounds that it reports on the way are as it computed them.
+                    if result.ending != Ending::Optimal {
+                        result.bound = result.bound.min(latest.bound);
+                    }
+                    return Ok(result);
+                }
                 Err(RecvTimeoutError::Timeout) => return Ok(latest),
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Error::Solver("HiGHS ended without an answer".into()));

@@ -4,6 +4,7 @@ mod agreement;
 mod cases;
 mod exhaustive;
 mod limits;
+mod near_ties;
 mod prices;
 mod random;
 mod sharing;

@@ -2,6 +2,7 @@
 
 pub(crate) mod equations;
 mod model;
+mod precision;
 
 use std::path::Path;
 
@@ -9,6 +10,7 @@ use good_lp::constraint;
 
 use self::equations::flows_of;
 use self::model::{Model, Switches};
+use self::precision::Precision;
 use crate::engine::flows::Flows;
 use crate::engine::highs::{Ending, MilpResult};
 use crate::engine::task::{Found, Goal, Progress, Task};
@@ -49,9 +51,12 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
         Switches::WhereFixedCostsApply,
         start.as_ref().filter(|_| task.goal != Goal::Spare),
     );
-    let scale = model.scale;
-    let result = run(task, model, &mut |values, bound| {
-        progress(&flows_of(instance, values), plain.max(whole(bound) * scale))
+    let precision = Precision::new(task, model.scale);
+    let result = run(task, model, precision.disguise(), &mut |values, bound| {
+        progress(
+            &flows_of(instance, values),
+            plain.max(precision.bound(bound)),
+        )
     })?;
     let solved = result
         .values
@@ -61,14 +66,10 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
         Some(solved) => Some(task.better(solved, start)),
         None => start,
     };
-    let closed = result.ending == Ending::Optimal && task.gap == 0.0;
-    let bound = plain.max(
-        if closed {
-            result.bound.round() as u64
-        } else {
-            whole(result.bound)
-        } * scale,
-    );
+    let value = flows.as_ref().map(|flows| task.value(flows));
+    let proved = value
+        .filter(|&value| result.ending == Ending::Optimal && precision.proves(result.bound, value));
+    let bound = proved.unwrap_or_else(|| plain.max(precision.bound(result.bound)));
     let mut found = Found {
         flows,
         bound,
@@ -97,12 +98,18 @@ pub(crate) fn write(task: &Task, path: &Path) -> Result<(), Error> {
         .write(&names, path)
 }
 
+/// `disguise` is from [`Precision::disguise`].
 fn run(
     task: &Task,
     model: Model,
+    disguise: Option<(f64, f64)>,
     on_improved: &mut dyn FnMut(&[f64], f64),
 ) -> Result<MilpResult, Error> {
-    let mut highs = model.equations.minimise(model.objective)?;
+    let factor = disguise.map_or(1.0, |(factor, _)| factor);
+    let mut highs = model.equations.minimise(model.objective * factor)?;
+    if let Some((_, gap)) = disguise {
+        highs.set("mip_abs_gap", gap);
+    }
     highs.set("threads", task.threads as i32);
     highs.set("mip_rel_gap", task.gap);
     if task.brief {
@@ -123,15 +130,6 @@ fn run(
     }
 }
 
-/// The whole number that a floating-point bound vouches for. A missing bound gives zero.
-fn whole(bound: f64) -> u64 {
-    if bound.is_finite() {
-        (bound * (1.0 - 1e-9) - 1e-4).ceil() as u64
-    } else {
-        0
-    }
-}
-
 /// Two more solves, for the most and the fewest spans kept at the optimal cost.
 fn elimination_range(
     task: &Task,
@@ -146,7 +144,7 @@ fn elimination_range(
         model
             .equations
             .require(constraint!(spent <= cost as f64 + 0.5));
-        let result = run(&exact, model, &mut |_, _| {})?;
+        let result = run(&exact, model, None, &mut |_, _| {})?;
         let Some(values) = result.values.filter(|_| result.ending == Ending::Optimal) else {
             return Ok(None);
         };
