@@ -5,7 +5,7 @@
 
 use serde_json::{Value, json};
 
-use crate::support::{Sandbox, TRIANGLE};
+use crate::support::{Sandbox, TRIANGLE, repository};
 
 /// 8 units from A to B, with three ways: direct (5 km), by C (20 km) and by D (60 km).
 ///
@@ -199,4 +199,127 @@ fn separate_hop_limits() {
     let unit = "modules = { 1 = 1 }";
     assert_eq!(solve(THETA, unit, "--hop-limit 1/3")["cost"], 24);
     assert_eq!(solve(THETA, unit, "--hop-limit 2/3")["cost"], 20);
+}
+
+#[test]
+fn a_restoration_level_is_taken_exactly() {
+    // A-B works 72 units.
+    let network = TRIANGLE.replace("\"B\": 10", "\"B\": 72");
+    for (flag, spare) in [
+        ("--restoration-level 0.1666666666666666", 12),
+        ("--restoration-level 1/6", 12),
+        ("--span-levels A-B=1/6", 12),
+        ("--restoration-level 0.1666666666666667", 13),
+        ("--restoration-level 0.0000001", 1),
+    ] {
+        for method in ["pmscp", "mscp", "mjcp"] {
+            let flags = format!("--method {method} --hop-limit 1/2 {flag}");
+            let design = solve(&network, "modules = { 1 = 1 }", &flags);
+            assert_eq!(design["spans"][1]["spare"], spare, "{flags}");
+            let warned = design["warnings"].to_string().contains("just above 1/6");
+            assert_eq!(warned, spare == 13, "{flags}");
+        }
+    }
+}
+
+#[test]
+fn a_flag_with_more_digits_than_can_be_held_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("network", TRIANGLE);
+    for flag in [
+        "solve network --demand-scale",
+        "solve network --demand-unit",
+        "inspect network --gravity-constant",
+        "inspect network --default-length",
+        "generate --degree",
+        "generate --demand-per-pair",
+        "generate --load-per-span",
+    ] {
+        let refused = sandbox.run(&format!("{flag} 3.00000000000000001")).exits(2);
+        refused.says("more digits than can be held");
+    }
+}
+
+#[test]
+fn a_length_that_is_rounded_for_a_price_is_named() {
+    let finer = TRIANGLE.replace("250.5", "250.5004");
+    for (network, prices, named) in [
+        (finer.as_str(), "per_km = { 10 = 1 }", true),
+        (&finer, "modules = { 10 = 1 }", false),
+        (TRIANGLE, "per_km = { 10 = 1 }", false),
+    ] {
+        let warnings = solve(network, prices, "")["warnings"].to_string();
+        assert_eq!(
+            warnings.contains("250.5004 km counts as 250.500"),
+            named,
+            "{warnings}"
+        );
+    }
+}
+
+#[test]
+fn files_that_differ_only_in_their_prices_are_each_checked_at_their_own() {
+    let sandbox = Sandbox::new();
+    for (name, old, new) in [
+        ("a", "", ""),
+        ("b", "160.00 30.00", "160.00 29.00"),
+        ("c", "55.00 1.25", "55.00 1.00"),
+        ("d", "0.00 7.00", "0.00 9.00"),
+    ] {
+        sandbox.write(&format!("{name}.txt"), SNDLIB.replace(old, new));
+    }
+    sandbox.write(
+        "sweep.toml",
+        "networks = [{ path = '*.txt', demand_unit = 10 }]
+         methods = 'mscp'
+         cost_schemes = ['file', 'setup']
+         prices.setup = { modules = 'file', fixed = 'file' }",
+    );
+    sandbox
+        .run("run sweep.toml --out results --workers 1")
+        .succeeds();
+    sandbox
+        .run("verify results")
+        .succeeds()
+        .prints("8 designs verified");
+    let costs = sandbox
+        .results("results")
+        .into_iter()
+        .map(|row| row["cost"].parse().unwrap());
+    assert_eq!(
+        costs.collect::<Vec<f64>>(),
+        [47.5, 56.5, 46.5, 55.5, 47.0, 56.0, 47.5, 58.5]
+    );
+}
+
+#[test]
+fn highs_bounds_prices_of_five_decimals_wherever_it_is_stopped() {
+    let sandbox = Sandbox::new();
+    for file in ["net.json", "prices.toml"] {
+        let fixture = repository("tests/fixtures/fine-prices").join(file);
+        sandbox.write(file, std::fs::read(fixture).unwrap());
+    }
+    let bounds = |limit: &str| {
+        let line = format!(
+            "solve net.json --prices prices.toml --hop-limit auto/4 --restoration-level 0.000001 \
+             --engine milp --keep-all-spans --json {limit}"
+        );
+        let design = sandbox.run(&line).succeeds().json();
+        ["lower_bound", "keep_all_lower_bound"].map(|name| design[name].as_f64().unwrap_or(0.0))
+    };
+    let optima = [5177.37972, 7514.02603];
+    assert_eq!(bounds("--time-limit 600"), optima);
+    for limit in [
+        "--time-limit 0.1",
+        "--time-limit 0.2",
+        "--time-limit 0.3",
+        "--gap 0.1",
+        "--gap 0.2",
+    ] {
+        let found = bounds(limit);
+        assert!(
+            found[0] <= optima[0] && found[1] <= optima[1],
+            "{limit}: {found:?}"
+        );
+    }
 }

@@ -7,12 +7,13 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 use spansweep_network::{
     Bridges, Components, Coordinates, Decimal, Format, Mass, ReadOptions, Twins,
 };
+use spansweep_sweep::exact_number;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Reading the network")]
 pub struct ReadArgs {
     /// The traffic that one wavelength carries; a demand is ceil(traffic / U) [default: 1]
-    #[arg(long, value_name = "U")]
+    #[arg(long, value_name = "U", value_parser = exact_number)]
     demand_unit: Option<f64>,
     /// A list or matrix of demands, or another network file, to replace the file's own
     #[arg(long, value_name = "FILE")]
@@ -30,7 +31,7 @@ pub struct ReadArgs {
     #[arg(long, value_name = "UNITS")]
     gravity_total: Option<u64>,
     /// Use gravity demands with this constant, instead of a total
-    #[arg(long, value_name = "C")]
+    #[arg(long, value_name = "C", value_parser = exact_number)]
     gravity_constant: Option<f64>,
     /// What becomes of several links between two nodes
     #[arg(long, value_name = "RULE", default_value_t, value_parser = one_of::<Twins>(Twins::WORDS))]
@@ -48,7 +49,7 @@ pub struct ReadArgs {
     #[arg(long, value_name = "NAME")]
     length_field: Option<String>,
     /// The length of a span with no length and no coordinates [default: the median, or 1]
-    #[arg(long, value_name = "KM")]
+    #[arg(long, value_name = "KM", value_parser = exact_number)]
     default_length: Option<f64>,
     /// The file's format [default: told from its content]
     #[arg(long, value_name = "FORMAT", value_parser = one_of::<Format>(Format::WORDS))]

@@ -43,6 +43,8 @@ pub use solver::settings::{Engine, Settings};
 pub use solver::{Solver, solve, write_model};
 pub use verify::{Violation, verify};
 
-// This serves spansweep's other crates, and is no part of the library's interface.
+// These serve spansweep's other crates, and are no part of the library's interface.
 #[doc(hidden)]
 pub use solver::assemble::adopt;
+#[doc(hidden)]
+pub use {problem::route_request::RouteRequest, solver::settings::DecisiveSettings};

@@ -1,5 +1,7 @@
 //! The validated network that everything else works on.
 
+mod fields;
+
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};

@@ -78,15 +78,33 @@ impl HopSetting {
 }
 
 pub(crate) fn rules_digest(rules: &RouteRules) -> Digest {
+    let (working, restoration, budget) = rules.fields();
     Hasher::new("route rules")
-        .shown(rules.working)
-        .shown(rules.restoration)
-        .count(rules.budget)
+        .shown(working)
+        .shown(restoration)
+        .count(budget)
         .finish()
 }
 
-pub(crate) fn level(share: f64) -> Result<RestorationLevel, String> {
-    RestorationLevel::new(share).map_err(|error| format!("{error}; write 80% as 0.8"))
+/// A warning if the level is a simple fraction whose last digit was rounded up, as a spreadsheet
+/// does. Taken as written, it restores one unit more than that fraction whenever the product is
+/// whole.
+pub(crate) fn rounded_up(level: RestorationLevel) -> Option<String> {
+    let (numerator, denominator) = level.fraction();
+    let (numerator, denominator) = (u128::from(numerator), u128::from(denominator));
+    let just_below = |parts: u128| {
+        let (whole, over) = (
+            numerator * parts / denominator,
+            numerator * parts % denominator,
+        );
+        (whole > 0 && over > 0 && over * 1_000_000 < denominator * parts).then_some((whole, parts))
+    };
+    let (whole, parts) = (2..=100).find_map(just_below)?;
+    Some(format!(
+        "the restoration level {level} is just above {whole}/{parts}, so of {parts} working units \
+         it restores {}; write \"{whole}/{parts}\" if that fraction is meant",
+        whole + 1
+    ))
 }
 
 pub(crate) fn scale(factor: f64) -> Result<f64, String> {

@@ -1,21 +1,21 @@
 //! The check of a record that another process made, or that was read from a store.
 
-use std::collections::HashMap;
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 
-use spansweep_design::{Design, Method, Problem, adopt, verify};
+use spansweep_design::{Design, Method, Problem, RouteRequest, adopt, verify};
 use spansweep_network::{Network, Routes};
 
-use crate::key::{Digest, Hasher};
+use crate::cache::{Cache, Request};
+use crate::source::Recipe;
 use crate::{CheckError, Job, Record, Status};
 
 /// Checks records against their jobs. It keeps recent networks and route lists, in some tens of
 /// megabytes, so the cells of one network are best given to one checker.
 #[derive(Default)]
 pub struct Checker {
-    networks: Cache<Digest, Network>,
-    routes: Cache<Digest, Routes>,
+    networks: Cache<NetworkRequest>,
+    routes: Cache<RouteRequest>,
 }
 
 impl Checker {
@@ -46,7 +46,7 @@ impl Checker {
         let Some(design) = &record.design else {
             return Ok(());
         };
-        verify(&problem, &*self.routes(job, &problem)?, design).map_err(fault)?;
+        verify(&problem, &*self.routes(&problem)?, design).map_err(fault)?;
         require(
             record.objective == Some(problem.objective(design)),
             "the stated objective is not that of the design",
@@ -85,10 +85,11 @@ impl Checker {
     }
 
     fn problem(&mut self, job: &Job) -> Result<Problem, CheckError> {
-        let size = |network: &Network| network.demands().len() + 4 * network.spans().len();
-        let network = self
-            .networks
-            .get(job.content(), size, || job.network().map_err(fault))?;
+        let request = NetworkRequest {
+            recipe: job.recipe.clone(),
+            demand_scale: job.demand_scale,
+        };
+        let network = self.networks.get(request).map_err(fault)?;
         job.problem_on(Network::clone(&network)).map_err(fault)
     }
 
@@ -107,24 +108,57 @@ impl Checker {
         {
             return Ok(None);
         }
-        Ok(adopt(problem, &*self.routes(job, problem)?, design))
+        Ok(adopt(problem, &*self.routes(problem)?, design))
     }
 
-    fn routes(&mut self, job: &Job, problem: &Problem) -> Result<Arc<Routes>, CheckError> {
-        let key = Hasher::new("routes")
-            .digest(job.content())
-            .digest(crate::axes::rules_digest(&problem.routes))
-            .number((problem.method == Method::Mjcp).into())
-            .finish();
-        let network = &problem.network;
-        let size = |routes: &Routes| {
-            let working = (0..network.demands().len()).map(|demand| routes.working(demand).len());
-            let restoration = (0..network.spans().len()).map(|span| routes.restoration(span).len());
-            working.chain(restoration).sum()
-        };
-        self.routes
-            .get(key, size, || problem.list_routes().map_err(fault))
+    fn routes(&mut self, problem: &Problem) -> Result<Arc<Routes>, CheckError> {
+        self.routes.get(problem.route_request()).map_err(fault)
     }
+}
+
+#[derive(PartialEq)]
+struct NetworkRequest {
+    recipe: Recipe,
+    demand_scale: f64,
+}
+
+// A NaN, from damaged bytes, makes no network and so is never kept.
+impl Eq for NetworkRequest {}
+
+impl Hash for NetworkRequest {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.recipe.name(), self.demand_scale.to_bits()).hash(state);
+    }
+}
+
+impl Request for NetworkRequest {
+    type Value = Network;
+
+    fn make(&self) -> Result<Network, String> {
+        self.recipe.network(self.demand_scale)
+    }
+
+    fn size(&self, network: &Network) -> usize {
+        size_of_network(network)
+    }
+}
+
+impl Request for RouteRequest {
+    type Value = Routes;
+
+    fn make(&self) -> Result<Routes, String> {
+        self.list(None).map_err(|error| error.to_string())
+    }
+
+    fn size(&self, routes: &Routes) -> usize {
+        let counts = routes.counts();
+        size_of_network(self.network())
+            + (counts.working_routes + counts.restoration_routes) as usize
+    }
+}
+
+fn size_of_network(network: &Network) -> usize {
+    network.demands().len() + 4 * network.spans().len()
 }
 
 /// Whether an offer could be another valid design of the cell, judged without listing routes.
@@ -188,49 +222,4 @@ fn require(holds: bool, otherwise: &str) -> Result<(), CheckError> {
 
 fn fault(cause: impl ToString) -> CheckError {
     CheckError(cause.to_string())
-}
-
-/// Two generations of values. When the new one is full, whatever it has not taken over from the
-/// old one is dropped.
-struct Cache<K, V> {
-    new: HashMap<K, Arc<V>>,
-    old: HashMap<K, Arc<V>>,
-    size: usize,
-}
-
-impl<K, V> Default for Cache<K, V> {
-    fn default() -> Self {
-        Self {
-            new: HashMap::new(),
-            old: HashMap::new(),
-            size: 0,
-        }
-    }
-}
-
-impl<K: Hash + Eq, V> Cache<K, V> {
-    /// In routes or demands, each of which takes some tens of bytes.
-    const GENERATION_SIZE: usize = 500_000;
-
-    fn get<E>(
-        &mut self,
-        key: K,
-        size_of: impl FnOnce(&V) -> usize,
-        make: impl FnOnce() -> Result<V, E>,
-    ) -> Result<Arc<V>, E> {
-        if let Some(value) = self.new.get(&key) {
-            return Ok(value.clone());
-        }
-        let value = match self.old.remove(&key) {
-            Some(value) => value,
-            None => Arc::new(make()?),
-        };
-        if self.size >= Self::GENERATION_SIZE {
-            self.old = std::mem::take(&mut self.new);
-            self.size = 0;
-        }
-        self.size += size_of(&value) + 16;
-        self.new.insert(key, value.clone());
-        Ok(value)
-    }
 }

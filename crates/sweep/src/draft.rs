@@ -9,11 +9,11 @@ use spansweep_design::{Method, RestorationLevel};
 use spansweep_network::{Generator, Network, ReadOptions};
 
 use crate::Plan;
-use crate::axes::{Axes, rules_digest};
+use crate::axes::{Axes, rounded_up, rules_digest};
 use crate::key::{Copies, Digest, Hasher};
 use crate::options::Options;
-use crate::scheme::{Weights, prices_digest, wavelengths};
-use crate::source::{FileFacts, Recipe, Source};
+use crate::scheme::{Weights, is_finer_than_metres, prices_digest, wavelengths};
+use crate::source::{FileFacts, Recipe, Source, offers_digest};
 use crate::span_table::{SpanNames, SpanTable};
 
 const MAX_CELLS: usize = 50_000_000;
@@ -29,8 +29,8 @@ pub(crate) struct FileEntry {
 pub(crate) struct Draft {
     plan: Plan,
     copies: Copies,
-    /// Each file with its name, unit and content, to tell one that is listed again.
-    listed: HashSet<(String, Digest)>,
+    /// Each file with its name, unit, content and offers, to tell one that is listed again.
+    listed: HashSet<(String, Digest, Digest)>,
     /// The seeds in use, for each set of the other generator parameters.
     seeds: HashMap<Digest, Vec<Range<u64>>>,
     /// The spans of every file's network, and of the first of each run of generated ones.
@@ -42,6 +42,7 @@ impl Draft {
         let mut copies = Copies::default();
         let hop_digests = axes.hop_limits.iter();
         let hop_digests = hop_digests.map(|limit| copies.distinct(rules_digest(&limit.rules)));
+        let warnings = axes.levels.iter().copied().filter_map(rounded_up).collect();
         let plan = Plan {
             text: String::new(),
             hop_digests: hop_digests.collect(),
@@ -56,7 +57,7 @@ impl Draft {
             ends: Vec::new(),
             twins: Vec::new(),
             module_sizes: Default::default(),
-            warnings: Vec::new(),
+            warnings,
         };
         Self {
             plan,
@@ -84,16 +85,21 @@ impl Draft {
                 path.display()
             ));
         }
-        let reading = spansweep_network::read(path, &entry.read).map_err(|e| e.to_string())?;
+        let FileEntry {
+            name,
+            read,
+            span_levels,
+        } = entry;
+        let reading = spansweep_network::read(path, read).map_err(|e| e.to_string())?;
         let shown = path.display().to_string();
         let in_file = |cause: String| format!("{shown}: {cause}");
-        let network = match &entry.name {
+        let network = match name {
             Some(name) => reading.network.with_name(name),
             None => reading.network,
         };
         let mut own_spans = SpanNames::default();
         own_spans.add(&network);
-        own_spans.check_all(&entry.span_levels).map_err(in_file)?;
+        own_spans.check_all(span_levels).map_err(in_file)?;
 
         let network = Arc::new(network);
         let recipe = Recipe::Given(network.clone());
@@ -101,15 +107,18 @@ impl Draft {
         let mut identity = Hasher::new("identity");
         identity.digest(content);
         for span in 0..network.spans().len() {
-            if let Some(level) = entry.span_levels.get(&network, span) {
-                identity.count(span).real(level.share());
+            if let Some(&level) = span_levels.get(&network, span) {
+                identity.count(span).level(level);
             }
         }
         let identity = identity.finish();
         let file = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
-        let demand_unit = entry.read.demand_unit.unwrap_or(1.0);
+        let demand_unit = read.demand_unit.unwrap_or(1.0);
         let listing = format!("{}\n{}\n{demand_unit}", file.display(), network.name());
-        if !self.listed.insert((listing, identity)) {
+        if !self
+            .listed
+            .insert((listing, identity, offers_digest(&network)))
+        {
             self.warn(in_file(
                 "it is listed more than once, and is designed once".into(),
             ));
@@ -117,7 +126,9 @@ impl Draft {
         }
 
         let notes = reading.notes.iter().map(|note| note.to_string());
-        let notes = notes.chain(self.rounded_modules(&network, demand_unit));
+        let notes = (notes.chain(self.rounded_modules(&network, demand_unit)))
+            .chain(self.rounded_lengths(&network))
+            .chain(span_levels.0.values().copied().filter_map(rounded_up));
         let warnings: Vec<_> = notes.map(in_file).collect();
         self.plan.warnings.extend(warnings);
         let source = Source {
@@ -132,7 +143,7 @@ impl Draft {
                 demand_unit,
                 notes: reading.notes,
             }),
-            span_levels: Arc::new(entry.span_levels.clone()),
+            span_levels: Arc::new(span_levels.clone()),
             content,
             identity: self.copies.distinct(identity),
             prices: Vec::new(),
@@ -257,6 +268,20 @@ impl Draft {
             "the file's modules are rounded down to whole wavelengths: at demand_unit = \
              {demand_unit}, one of {capacity} carries {}",
             wavelengths(capacity, demand_unit).0
+        ))
+    }
+
+    fn rounded_lengths(&self, network: &Network) -> Option<String> {
+        let Plan { axes, options, .. } = &self.plan;
+        let weighed = options.weights == Weights::Length && axes.methods.contains(&Method::Pmscp);
+        if !weighed && !axes.schemes.iter().any(|scheme| scheme.goes_by_length()) {
+            return None;
+        }
+        let span = network.spans().iter().position(is_finer_than_metres)?;
+        let (label, length) = (network.span_label(span), network.spans()[span].length);
+        Some(format!(
+            "prices and weights take lengths to the metre: span {label} of {length} km counts as \
+             {length:.3}"
         ))
     }
 

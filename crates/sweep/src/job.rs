@@ -17,7 +17,8 @@ use crate::{DecodeError, InputError, JobKey, codec};
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Job {
     pub(crate) key: JobKey,
-    /// Equal for jobs on the same network at the same demand scale.
+    /// Equal for jobs whose designs may serve each other: the same nodes, spans and demands. It
+    /// leaves out the prices in the network's file, so it must never stand for the network.
     pub(crate) content: Digest,
     pub(crate) recipe: Recipe,
     pub(crate) demand_unit: f64,

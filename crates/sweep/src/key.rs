@@ -3,11 +3,16 @@
 //! Stored results are found by these hashes, so what goes into them is spelt out here and in each
 //! caller, and never derived from a type's layout. A new setting must add nothing to a hash while
 //! it has its default value.
+//!
+//! Whatever is hashed is first taken apart by a pattern that names every field, with `_` and a
+//! reason for those that stay out. So a new field does not compile until it has been weighed. Never
+//! write `..` in those patterns.
 
 use std::collections::HashMap;
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use spansweep_design::RestorationLevel;
 
 /// Names a cell by its content. Names of files, their paths and the time limit are not content.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -64,6 +69,17 @@ impl Hasher {
     pub fn real(&mut self, value: f64) -> &mut Self {
         // Adding zero turns -0.0 into 0.0.
         self.number((value + 0.0).to_bits())
+    }
+
+    /// Whole millionths, which are all that release 0.1.0 held, go in as it hashed them. Finer
+    /// levels can share one `f64`, so they go in as fractions.
+    pub fn level(&mut self, level: RestorationLevel) -> &mut Self {
+        let (numerator, denominator) = level.fraction();
+        if 1_000_000_u64.is_multiple_of(denominator) {
+            self.real(level.share())
+        } else {
+            self.text("fraction").number(numerator).number(denominator)
+        }
     }
 
     pub fn text(&mut self, value: &str) -> &mut Self {

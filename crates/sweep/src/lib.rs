@@ -20,6 +20,7 @@
 //! ```
 
 mod axes;
+mod cache;
 mod changes;
 mod checker;
 mod codec;
@@ -29,6 +30,7 @@ mod error;
 mod file;
 mod job;
 mod key;
+mod number;
 mod options;
 mod plan;
 mod record;
@@ -55,3 +57,7 @@ pub use single::SingleCell;
 pub use source::NetworkInfo;
 pub use spansweep_design::solver_version;
 pub use survey::Survey;
+
+// This serves spansweep's other crates, and is no part of the library's interface.
+#[doc(hidden)]
+pub use number::exact_number;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use spansweep_design::{Method, Rounding, Settings};
+use spansweep_design::{DecisiveSettings, Method, Rounding, Settings};
 
 use crate::error::advice;
 use crate::key::{Digest, Hasher};
@@ -39,16 +39,34 @@ impl Options {
     /// The hash of a method and of the settings that can change what it reports. Time, threads,
     /// memory and attempts change only whether it gets there.
     pub fn digest(&self, method: Method) -> Digest {
-        let settings = &self.settings;
+        let Self {
+            settings,
+            memory_limit: _,
+            attempts: _,
+            rounding,
+            weights,
+        } = self;
+        let DecisiveSettings {
+            engine,
+            gap,
+            share,
+            elimination_range,
+            keep_all,
+            seed,
+        } = settings.decisive();
         let mut hasher = Hasher::new("method");
-        hasher.text(method.as_str()).text(settings.engine.as_str());
-        hasher.real(settings.gap).number(settings.share.into());
+        hasher.text(method.as_str()).text(engine.as_str());
+        hasher.real(gap).number(share.into());
+        // PMSCP draws no random numbers.
+        if seed != 0 && method != Method::Pmscp {
+            hasher.text("seed").number(seed);
+        }
         if method == Method::Mjcp {
-            hasher.number(settings.elimination_range.into());
-            hasher.number(settings.keep_all.into());
+            hasher.number(elimination_range.into());
+            hasher.number(keep_all.into());
         } else if method == Method::Pmscp {
-            hasher.number((self.rounding == Rounding::LargestFirst).into());
-            match &self.weights {
+            hasher.number((*rounding == Rounding::LargestFirst).into());
+            match weights {
                 Weights::Unit => {}
                 Weights::Length => _ = hasher.text("length"),
                 Weights::BySpan(table) => {

@@ -211,13 +211,33 @@ impl Plan {
     /// A cell's key. It takes under a microsecond, and makes no network.
     pub fn key(&self, cell: usize) -> JobKey {
         let (place, source, member) = self.locate(cell);
+        // `locate` has turned the base into a source and a member.
+        let Place {
+            base: _,
+            scale,
+            hop_limit,
+            level,
+            method,
+            scheme,
+        } = place;
+        // The identity covers the network and its span levels. Of a file's facts only the demand
+        // unit counts, through the demands and the prices.
+        let Source {
+            first: _,
+            count: _,
+            file: _,
+            span_levels: _,
+            content: _,
+            identity,
+            prices,
+        } = source;
         let mut hasher = Hasher::new("cell");
-        hasher.digest(source.identity).number(source.seed(member));
-        hasher.real(self.axes.scales[place.scale]);
-        hasher.real(self.axes.levels[place.level].share());
-        hasher.digest(self.hop_digests[place.hop_limit]);
-        hasher.digest(self.method_digests[place.method]);
-        JobKey(hasher.digest(source.prices[place.scheme]).finish())
+        hasher.digest(*identity).number(source.seed(member));
+        hasher.real(self.axes.scales[scale]);
+        hasher.level(self.axes.levels[level]);
+        hasher.digest(self.hop_digests[hop_limit]);
+        hasher.digest(self.method_digests[method]);
+        JobKey(hasher.digest(prices[scheme]).finish())
     }
 
     /// The number of nodes in a cell's network.

@@ -8,6 +8,7 @@ use spansweep_network::{Network, Span};
 
 use crate::decimal::Decimal;
 use crate::key::{Digest, Hasher};
+use crate::number::whole_quotient;
 use crate::span_table::SpanTable;
 
 /// The paper's module sizes.
@@ -154,6 +155,12 @@ impl Scheme {
         layers.any(|parts| parts.modules == Some(Listed::InNetworkFile))
     }
 
+    /// Whether any price has a part by the kilometre.
+    pub fn goes_by_length(&self) -> bool {
+        let mut layers = self.spans.0.values().chain([&self.parts]);
+        layers.any(|parts| parts.per_km.is_some() || parts.fixed_per_km.is_some())
+    }
+
     /// The sizes that the scheme itself lists, for all spans or for any one.
     pub fn listed_sizes(&self) -> impl Iterator<Item = u32> {
         let layers = self.spans.0.values().chain([&self.parts]);
@@ -166,9 +173,14 @@ impl Scheme {
 
     /// The hash of the definition, for networks that are not at hand to be priced.
     pub fn digest(&self) -> Digest {
+        let Self {
+            name: _,
+            parts,
+            spans,
+        } = self;
         let mut hasher = Hasher::new("scheme");
-        self.parts.hash(&mut hasher);
-        for (span, parts) in &self.spans.0 {
+        parts.hash(&mut hasher);
+        for (span, parts) in &spans.0 {
             parts.hash(hasher.text("span").text(span));
         }
         hasher.finish()
@@ -177,30 +189,37 @@ impl Scheme {
 
 impl Parts {
     fn hash(&self, hasher: &mut Hasher) {
+        let Self {
+            modules,
+            per_km,
+            channel,
+            fixed,
+            fixed_per_km,
+        } = self;
         let table = |hasher: &mut Hasher, prices: &PriceBySize| {
             hasher.text("by size").count(prices.len());
             for (&size, price) in prices {
                 hasher.number(size.into()).shown(price);
             }
         };
-        match &self.modules {
+        match modules {
             Some(Listed::Here(prices)) => table(hasher.text("modules"), prices),
             Some(Listed::InNetworkFile) => _ = hasher.text("modules").text(FROM_FILE),
             None => {}
         }
-        for (name, rate) in [("per_km", &self.per_km), ("channel", &self.channel)] {
+        for (name, rate) in [("per_km", per_km), ("channel", channel)] {
             match rate {
                 Some(Rate::AnySize(rate)) => _ = hasher.text(name).shown(rate),
                 Some(Rate::BySize(rates)) => table(hasher.text(name), rates),
                 None => {}
             }
         }
-        match &self.fixed {
+        match fixed {
             Some(Listed::Here(fixed)) => _ = hasher.text("fixed").shown(fixed),
             Some(Listed::InNetworkFile) => _ = hasher.text("fixed").text(FROM_FILE),
             None => {}
         }
-        if let Some(rate) = self.fixed_per_km {
+        if let Some(rate) = fixed_per_km {
             hasher.text("fixed_per_km").shown(rate);
         }
     }
@@ -208,15 +227,17 @@ impl Parts {
 
 /// The hash of the module and span prices themselves.
 pub(crate) fn prices_digest(prices: &Prices) -> Digest {
+    let (decimals, spans) = prices.fields();
     let mut hasher = Hasher::new("prices");
-    hasher.number(prices.decimals().into());
-    for span in prices.spans() {
-        hasher.number(span.fixed).count(span.modules.len());
-        for module in &span.modules {
+    hasher.number(decimals.into());
+    // The weights are hashed with the method that uses them.
+    for (modules, fixed, _spare_weight) in spans.iter().map(SpanPrices::fields) {
+        hasher.number(fixed).count(modules.len());
+        for (size, price, channel_price) in modules.iter().map(Module::fields) {
             hasher
-                .number(module.size.into())
-                .number(module.price)
-                .number(module.channel_price);
+                .number(size.into())
+                .number(price)
+                .number(channel_price);
         }
     }
     hasher.finish()
@@ -266,10 +287,8 @@ pub(crate) fn module_size(text: &str) -> Result<u32, String> {
 /// The whole wavelengths that a module of a network's file carries, and whether any traffic
 /// capacity is left over.
 pub(crate) fn wavelengths(capacity: f64, demand_unit: f64) -> (u32, bool) {
-    let exact = capacity / demand_unit;
-    // The nudge keeps 0.3 / 0.1 at the 3 that it is in decimals.
-    let whole = (exact * (1.0 + 1e-12)).floor();
-    (whole as u32, exact - whole > 1e-9)
+    let (whole, remainder) = whole_quotient(capacity, demand_unit);
+    u32::try_from(whole).map_or((u32::MAX, true), |whole| (whole, remainder))
 }
 
 fn modules_in_file(span: &Span, demand_unit: f64) -> Result<PriceBySize, String> {
@@ -301,6 +320,11 @@ fn rate_for(rate: Option<&Rate>, size: u32, key: &str) -> Result<Decimal, String
             format!("`{key}` has no price for module size {size}; add one, even if it is 0")
         }),
     }
+}
+
+/// Whether [`length`] changes the span's length.
+pub(crate) fn is_finer_than_metres(span: &Span) -> bool {
+    format!("{:.3}", span.length).parse() != Ok(span.length)
 }
 
 /// A span's length to the metre.

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use spansweep_design::{Method, Settings};
+use spansweep_design::{Method, RestorationLevel, Settings};
 use spansweep_network::{ReadOptions, RouteRules};
 
 use crate::axes::{self, Axes, HopSetting};
@@ -34,9 +34,11 @@ pub struct SingleCell {
     pub route_budget: Option<usize>,
     /// The factor on all demands.
     pub demand_scale: Option<f64>,
-    /// The share of each span's working units to restore.
+    /// The share of each span's working units to restore, as [`RestorationLevel::new`] takes it.
     pub restoration_level: Option<f64>,
-    /// Other shares for single spans, as in `A-B=0.5,C-D=0`.
+    /// That share as an exact fraction, in place of [`restoration_level`](Self::restoration_level).
+    pub exact_restoration_level: Option<RestorationLevel>,
+    /// Other shares for single spans, as in `A-B=0.5,C-D=1/3`.
     pub span_levels: Option<String>,
     /// PMSCP's rounding rule: `cheapest` or `largest_first`.
     pub rounding: Option<String>,
@@ -61,13 +63,15 @@ impl SingleCell {
 
     fn assemble(&self, network: &Path, scheme: Arc<crate::scheme::Scheme>) -> Result<Plan, String> {
         let budget = self.route_budget.unwrap_or(RouteRules::default().budget);
+        let from_share = || RestorationLevel::new(self.restoration_level.unwrap_or(1.0));
+        let level = self.exact_restoration_level.map_or_else(from_share, Ok);
         let axes = Axes {
             scales: vec![axes::scale(self.demand_scale.unwrap_or(1.0))?],
             hop_limits: vec![HopSetting::parse(
                 self.hop_limit.as_deref().unwrap_or("auto"),
                 budget,
             )?],
-            levels: vec![axes::level(self.restoration_level.unwrap_or(1.0))?],
+            levels: vec![level.map_err(|error| error.to_string())?],
             methods: vec![self.method.unwrap_or(Method::Mjcp)],
             schemes: vec![scheme.clone()],
         };
@@ -78,11 +82,9 @@ impl SingleCell {
         };
         if let Some(list) = &self.span_levels {
             entry.span_levels = by_span(list, "A-B=0.5,C-D=0", |share| {
-                axes::level(
-                    share
-                        .parse()
-                        .map_err(|_| format!("`{share}` is not a number"))?,
-                )
+                share
+                    .parse::<RestorationLevel>()
+                    .map_err(|error| error.to_string())
             })?;
         }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::RestorationLevel;
-use spansweep_network::{Generator, Network, Note};
+use spansweep_network::{Demand, Generator, ListedModule, Network, Node, Note};
 
 use crate::key::{Digest, Hasher};
 use crate::span_table::SpanTable;
@@ -47,38 +47,50 @@ impl Recipe {
             .map_err(|error| error.to_string())
     }
 
-    /// The hash of what a design depends on, or of a generator's parameters other than its seed.
-    /// Node names count, since messages hold them.
+    /// The hash of what flows depend on, or of a generator's parameters other than its seed. Node
+    /// names count, since messages hold them.
     pub fn digest(&self) -> Digest {
         let mut hasher = Hasher::new("network");
         match self {
             Self::Given(network) => {
-                hasher
-                    .count(network.nodes().len())
-                    .count(network.spans().len());
-                for node in network.nodes() {
-                    hasher.text(&node.name);
+                // Positions count only through the lengths and demands that were made from them.
+                let (_name, nodes, spans, demands, _geographic) = network.fields();
+                hasher.count(nodes.len()).count(spans.len());
+                for (name, _position) in nodes.iter().map(Node::fields) {
+                    hasher.text(name);
                 }
-                for span in network.spans() {
-                    hasher.count(span.source).count(span.target);
-                    hasher.real(span.length).number(span.protected.into());
+                for span in spans {
+                    // A cell's key has the prices that its scheme makes of the file's offers.
+                    let (source, target, length, protected, _modules, _setup_cost) = span.fields();
+                    hasher.count(source).count(target);
+                    hasher.real(length).number(protected.into());
                 }
-                for demand in network.demands() {
-                    hasher
-                        .count(demand.source)
-                        .count(demand.target)
-                        .number(demand.units);
+                for (source, target, units) in demands.iter().map(Demand::fields) {
+                    hasher.count(source).count(target).number(units);
                 }
             }
             Self::Generated(generator) => {
-                // The name spells out every parameter that matters, and the same in every release.
-                let mut unseeded = *generator;
-                unseeded.seed = 0;
+                // The name spells out these three, and the same in every release.
+                let (nodes, degree, _seed, traffic) = generator.fields();
+                let unseeded = Generator::new(nodes, degree, 0).with_traffic(traffic);
                 hasher.text("generated").text(&unseeded.name());
             }
         }
         hasher.finish()
     }
+}
+
+/// The hash of the modules and setup costs in a network's file, which [`Recipe::digest`] leaves out.
+pub(crate) fn offers_digest(network: &Network) -> Digest {
+    let mut hasher = Hasher::new("offers");
+    for span in network.spans() {
+        let (_source, _target, _length, _protected, modules, setup_cost) = span.fields();
+        hasher.real(setup_cost).count(modules.len());
+        for (capacity, cost) in modules.iter().map(ListedModule::fields) {
+            hasher.real(capacity).real(cost);
+        }
+    }
+    hasher.finish()
 }
 
 /// One file's network, or a run of generated networks that differ only in their seeds.
@@ -88,7 +100,7 @@ pub(crate) struct Source {
     pub count: usize,
     pub file: Option<FileFacts>,
     pub span_levels: Arc<SpanTable<RestorationLevel>>,
-    /// Equal for sources with the same network.
+    /// Equal for sources with the same nodes, spans and demands, whatever prices their files list.
     pub content: Digest,
     /// Covers the span levels too, and differs between copies of one network.
     pub identity: Digest,

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use spansweep_network::{Generator, Traffic};
+use spansweep_sweep::exact_number;
 
 use crate::failure::{Failure, Result};
 use crate::output;
@@ -22,7 +23,8 @@ pub struct Args {
     #[arg(long, value_name = "N", value_delimiter = ',', num_args = 1.., default_value = "10")]
     nodes: Vec<usize>,
     /// The mean numbers of spans at a node
-    #[arg(long, value_name = "D", value_delimiter = ',', num_args = 1.., default_value = "3.8")]
+    #[arg(long, value_name = "D", value_delimiter = ',', num_args = 1.., default_value = "3.8",
+          value_parser = exact_number)]
     degree: Vec<f64>,
     /// The first seed
     #[arg(long, visible_alias = "first-seed", default_value_t = 1)]
@@ -31,10 +33,10 @@ pub struct Args {
     #[arg(long, value_name = "COUNT", default_value_t = 1, value_parser = clap::value_parser!(u32).range(1..))]
     seeds: u32,
     /// The mean demand of a node pair [default: 5]
-    #[arg(long, value_name = "UNITS")]
+    #[arg(long, value_name = "UNITS", value_parser = exact_number)]
     demand_per_pair: Option<f64>,
     /// Hold a span's mean shortest-path load at this instead
-    #[arg(long, value_name = "UNITS", conflicts_with = "demand_per_pair")]
+    #[arg(long, value_name = "UNITS", conflicts_with = "demand_per_pair", value_parser = exact_number)]
     load_per_span: Option<f64>,
     /// The folder to write to, or for one network a .json file [default: standard output]
     #[arg(long, short, value_name = "PATH")]

@@ -57,10 +57,11 @@ impl Covers {
         let mut room = MAX_ENTRIES;
         let mut all = Vec::with_capacity(prices.len());
         for span in prices {
-            let covers = match known.entry((&span.modules, span.fixed)) {
+            let (modules, fixed, _spare_weight) = span.fields();
+            let covers = match known.entry((modules, fixed)) {
                 hash_map::Entry::Occupied(entry) => entry.into_mut(),
                 hash_map::Entry::Vacant(entry) => {
-                    let covers = Self::new(span, most, room)?;
+                    let covers = Self::new(entry.key(), most, room)?;
                     room -= covers.table.len().min(room);
                     entry.insert(Arc::new(covers))
                 }
@@ -70,8 +71,8 @@ impl Covers {
         Ok(all)
     }
 
-    fn new(prices: &SpanPrices, most: u64, room: usize) -> Result<Self, Error> {
-        let modules = prices.modules.clone();
+    fn new(&(modules, fixed): &(&[Module], u64), most: u64, room: usize) -> Result<Self, Error> {
+        let modules = modules.to_vec();
         let by_channel = modules.iter().any(|module| module.channel_price > 0);
         let unit = if by_channel {
             1
@@ -89,7 +90,7 @@ impl Covers {
         let bulk = bulk.map_or(0, |(position, _)| position);
         let mut covers = Self {
             modules,
-            fixed: prices.fixed,
+            fixed,
             unit,
             table: vec![Entry::default()],
             bulk,
@@ -297,7 +298,10 @@ mod tests {
 
     fn paper(scheme: &str) -> Covers {
         Covers::new(
-            &SpanPrices::new(scheme.parse::<Economy>().unwrap().paper_modules().unwrap()),
+            &(
+                &scheme.parse::<Economy>().unwrap().paper_modules().unwrap(),
+                0,
+            ),
             10_000,
             MAX_ENTRIES,
         )
@@ -357,7 +361,7 @@ mod tests {
                 .collect();
             modules.sort_by_key(|module| module.size);
             modules.dedup_by_key(|module| module.size);
-            let covers = Covers::new(&SpanPrices::new(modules.clone()), 400, MAX_ENTRIES).unwrap();
+            let covers = Covers::new(&(&modules, 0), 400, MAX_ENTRIES).unwrap();
             let mut best = vec![0_u64];
             for load in 1..=400_usize {
                 let with = |module: &Module| {

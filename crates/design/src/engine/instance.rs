@@ -104,7 +104,10 @@ impl Instance {
     pub fn new(problem: &Problem, method: Method, routes: &Routes) -> Result<Self, Obstacle> {
         let network = &problem.network;
         let count = network.spans().len();
-        let levels = problem.levels_in_force();
+        // No span works more than the total demand. Small denominators keep cuts' weights in range.
+        let total = network.total_demand();
+        let levels = problem.levels_in_force().into_iter();
+        let levels: Vec<_> = levels.map(|level| level.simplified_for(total)).collect();
         let for_sale: Vec<bool> = problem
             .prices
             .spans()

@@ -3,11 +3,11 @@
 pub(crate) mod method;
 pub(crate) mod prices;
 pub(crate) mod restoration_level;
+pub(crate) mod route_request;
 
-use std::time::Instant;
+use spansweep_network::{Network, RouteRules, Routes, Scope};
 
-use spansweep_network::{Network, RouteError, RouteRules, Routes, Scope};
-
+use self::route_request::RouteRequest;
 use crate::error::{Error, require};
 use crate::{Design, Method, Prices, RestorationLevel, Rounding};
 
@@ -61,12 +61,6 @@ impl Problem {
                 )
             },
         )?;
-        require(
-            self.levels
-                .iter()
-                .all(|&level| level <= RestorationLevel::FULL),
-            || "a restoration level is above 1".into(),
-        )?;
         self.prices.check()?;
         let total = u128::from(self.network.total_demand());
         require(total <= u128::from(MAX_TOTAL_DEMAND), || {
@@ -99,20 +93,18 @@ impl Problem {
 
     /// Lists the eligible routes that this problem's method needs.
     pub fn list_routes(&self) -> Result<Routes, Error> {
-        self.list_routes_until(None)
-            .map_err(|error| Error::Input(error.to_string()))
+        (self.route_request().list(None)).map_err(|error| Error::Input(error.to_string()))
     }
 
-    pub(crate) fn list_routes_until(
-        &self,
-        deadline: Option<Instant>,
-    ) -> Result<Routes, RouteError> {
+    /// All that the problem's route lists are made from.
+    #[doc(hidden)]
+    pub fn route_request(&self) -> RouteRequest {
         let scope = if self.method == Method::Mjcp {
             Scope::All
         } else {
             Scope::Restoration
         };
-        Routes::list_until(&self.network, &self.routes, scope, deadline)
+        RouteRequest::new(self.network.clone(), self.routes.clone(), scope)
     }
 
     /// What the method minimises, and so what its bound refers to: the weighted spare total for

@@ -30,6 +30,17 @@ impl Module {
             channel_price: 0,
         }
     }
+
+    /// Every field, so that a new one does not compile until each key has weighed it.
+    #[doc(hidden)]
+    pub fn fields(&self) -> (u32, u64, u64) {
+        let Self {
+            size,
+            price,
+            channel_price,
+        } = *self;
+        (size, price, channel_price)
+    }
 }
 
 /// The prices on one span.
@@ -52,6 +63,17 @@ impl SpanPrices {
             fixed: 0,
             spare_weight: None,
         }
+    }
+
+    /// Every field, so that a new one does not compile until each key has weighed it.
+    #[doc(hidden)]
+    pub fn fields(&self) -> (&[Module], u64, Option<u64>) {
+        let Self {
+            modules,
+            fixed,
+            spare_weight,
+        } = self;
+        (modules, *fixed, *spare_weight)
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -120,6 +142,13 @@ impl Prices {
     /// A cost, objective or bound in the user's own unit.
     pub fn to_real(&self, amount: u64) -> f64 {
         amount as f64 / self.one() as f64
+    }
+
+    /// Every field, so that a new one does not compile until each key has weighed it.
+    #[doc(hidden)]
+    pub fn fields(&self) -> (u32, &[SpanPrices]) {
+        let Self { decimals, spans } = self;
+        (*decimals, spans)
     }
 
     fn one(&self) -> u64 {

@@ -2,23 +2,65 @@
 
 use std::sync::Arc;
 
-use spansweep_network::{Network, RouteError, RouteRules, Routes};
+use spansweep_network::{Network, RouteError, Routes};
 
 use crate::deadline::Deadline;
 use crate::engine::covers::gcd;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::search::Pool;
-use crate::{Method, Prices, Problem};
+use crate::{DecisiveSettings, Engine, Problem, RouteRequest, Settings};
 
 /// Enough for the methods and hop limits of one network in a large sweep.
 const REMEMBERED: usize = 16;
 
 struct Listing {
-    rules: RouteRules,
-    /// Whether the working lists hold more than the shortest path.
-    complete: bool,
+    request: RouteRequest,
     routes: Arc<Routes>,
+}
+
+/// All that PMSCP's flows depend on, beside the instance.
+#[derive(PartialEq)]
+pub(crate) struct SpareKey {
+    /// Without their common factor.
+    weights: Vec<u64>,
+    /// PMSCP's optima tie, and the way to them picks one.
+    engine: Engine,
+    gap: f64,
+}
+
+impl SpareKey {
+    pub fn new(problem: &Problem, settings: &Settings) -> Self {
+        // The instance has the network, the routes, the levels and which spans have modules.
+        // Modules are priced and rounded afresh for each problem.
+        let Problem {
+            network: _,
+            method: _,
+            prices,
+            routes: _,
+            levels: _,
+            rounding: _,
+        } = problem;
+        // The rest are for the capacity search, which PMSCP does not use.
+        let DecisiveSettings {
+            engine,
+            gap,
+            share: _,
+            elimination_range: _,
+            keep_all: _,
+            seed: _,
+        } = settings.decisive();
+        let common = prices.spare_weights().fold(0, gcd).max(1);
+        let weights = prices
+            .spare_weights()
+            .map(|weight| weight / common)
+            .collect();
+        Self {
+            weights,
+            engine,
+            gap,
+        }
+    }
 }
 
 /// An instance, and what has been learnt about it that does not depend on module prices.
@@ -27,8 +69,8 @@ pub(crate) struct Knowledge {
     /// Cuts hold for exactly the routes, demands and restoration levels that they were derived
     /// from.
     pub pool: Arc<Pool>,
-    /// Proved PMSCP flows, with the weights that they are optimal for.
-    least_spare: Option<(Vec<u64>, Flows)>,
+    /// Proved PMSCP flows, with what they were found for.
+    least_spare: Option<(SpareKey, Flows)>,
 }
 
 /// Everything here is about one network, and is forgotten when another comes.
@@ -51,19 +93,14 @@ impl Memory {
                 ..Self::default()
             };
         }
-        let complete = problem.method == Method::Mjcp;
-        let serves =
-            |listing: &Listing| listing.rules == problem.routes && (listing.complete || !complete);
+        let request = problem.route_request();
+        let serves = |listing: &Listing| listing.request.serves(&request);
         let position = match self.listings.iter().rposition(serves) {
             Some(position) => position,
-            None => remember(
-                &mut self.listings,
-                Listing {
-                    rules: problem.routes.clone(),
-                    complete,
-                    routes: Arc::new(problem.list_routes_until(Some(deadline.instant()))?),
-                },
-            ),
+            None => {
+                let routes = Arc::new(request.list(Some(deadline.instant()))?);
+                remember(&mut self.listings, Listing { request, routes })
+            }
         };
         Ok(Arc::clone(&self.listings[position].routes))
     }
@@ -87,32 +124,24 @@ impl Memory {
         &self.instances[position]
     }
 
-    pub fn learn_least_spare(&mut self, instance: &Arc<Instance>, prices: &Prices, flows: Flows) {
+    pub fn learn_least_spare(&mut self, instance: &Arc<Instance>, key: SpareKey, flows: Flows) {
         if let Some(known) = self
             .instances
             .iter_mut()
             .find(|known| Arc::ptr_eq(&known.instance, instance))
         {
-            known.least_spare = Some((relative_weights(prices), flows));
+            known.least_spare = Some((key, flows));
         }
     }
 }
 
 impl Knowledge {
-    pub fn least_spare(&self, prices: &Prices) -> Option<&Flows> {
+    pub fn least_spare(&self, key: &SpareKey) -> Option<&Flows> {
         self.least_spare
             .as_ref()
-            .filter(|(weights, _)| *weights == relative_weights(prices))
+            .filter(|(known, _)| known == key)
             .map(|(_, flows)| flows)
     }
-}
-
-fn relative_weights(prices: &Prices) -> Vec<u64> {
-    let common = prices.spare_weights().fold(0, gcd).max(1);
-    prices
-        .spare_weights()
-        .map(|weight| weight / common)
-        .collect()
 }
 
 /// Adds an item in place of the oldest if need be, and returns its position.

@@ -18,7 +18,7 @@ use crate::engine::task::{Goal, Task};
 use crate::engine::{milp, search};
 use crate::error::require;
 use crate::solver::assemble::Assembler;
-use crate::solver::memory::Memory;
+use crate::solver::memory::{Memory, SpareKey};
 use crate::solver::run::Run;
 use crate::{Design, Error, Method, Origin, Outcome, Problem, Settings, Status};
 
@@ -121,7 +121,7 @@ impl Solver {
         };
 
         if let Some(flows) = known
-            .least_spare(&problem.prices)
+            .least_spare(&SpareKey::new(problem, settings))
             .filter(|_| task.goal == Goal::Spare)
         {
             return Ok(Outcome {
@@ -209,7 +209,7 @@ impl Solver {
         }
         if task.goal == Goal::Spare && outcome.status == Status::Optimal {
             self.memory
-                .learn_least_spare(&instance, &problem.prices, flows);
+                .learn_least_spare(&instance, SpareKey::new(problem, settings), flows);
         }
         Ok(outcome)
     }

@@ -74,6 +74,45 @@ pub struct Settings {
     pub trace: bool,
 }
 
+/// The settings that can change what a finished solve reports. Every key of a result takes this
+/// apart in full, so that a new field does not compile until each has weighed it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+#[allow(missing_docs, reason = "the fields are those of `Settings`")]
+pub struct DecisiveSettings {
+    pub engine: Engine,
+    pub gap: f64,
+    pub share: bool,
+    pub elimination_range: bool,
+    pub keep_all: bool,
+    pub seed: u64,
+}
+
+impl Settings {
+    /// Time and threads change only whether a solve gets there, and a trace only watches it.
+    #[doc(hidden)]
+    pub fn decisive(&self) -> DecisiveSettings {
+        let Self {
+            engine,
+            time_limit: _,
+            gap,
+            threads: _,
+            share,
+            elimination_range,
+            keep_all,
+            seed,
+            trace: _,
+        } = *self;
+        DecisiveSettings {
+            engine,
+            gap,
+            share,
+            elimination_range,
+            keep_all,
+            seed,
+        }
+    }
+}
+
 impl Default for Settings {
     fn default() -> Self {
         Self {

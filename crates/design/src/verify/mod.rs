@@ -8,7 +8,7 @@ use std::collections::HashSet;
 
 use spansweep_network::{Network, Route, Routes};
 
-use crate::{Design, Method, Problem, RestorationLevel, SpanDesign, SpanPrices};
+use crate::{Design, Method, Problem, SpanDesign, SpanPrices};
 
 /// The first fault found in a design.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -172,13 +172,13 @@ fn failures_are_restored(
                 most_borrowed[other] = most_borrowed[other].max(borrowed[other]);
             }
         }
-        let level = if span.protected {
-            problem.levels[failed].millionths()
+        let (numerator, denominator) = if span.protected {
+            problem.levels[failed].fraction()
         } else {
-            0
+            (0, 1)
         };
-        let needed = (u128::from(design.spans[failed].working) * u128::from(level))
-            .div_ceil(RestorationLevel::WHOLE.into());
+        let needed = (u128::from(design.spans[failed].working) * u128::from(numerator))
+            .div_ceil(denominator.into());
         ensure!(
             restored == needed,
             "span {} needs {needed} units restored, but its routes restore {restored}",

@@ -124,8 +124,8 @@ fn search(problem: &Problem) -> Option<Truth> {
         let spares = (0..spans)
             .filter(|&failed| network.spans()[failed].protected)
             .fold(nothing.clone(), |all, failed| {
-                let need =
-                    (working[failed] as f64 * problem.levels[failed].share() - 1e-9).ceil() as u64;
+                let (numerator, denominator) = problem.levels[failed].fraction();
+                let need = (working[failed] * numerator).div_ceil(denominator);
                 minimal(combine(
                     &all,
                     &spreads(need, routes.restoration(failed), spans),

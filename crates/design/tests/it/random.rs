@@ -62,7 +62,18 @@ pub fn problem(seed: u64, shape: &Shape) -> Problem {
         problem.routes.budget = random.random_range(2..4);
     }
     if random.random_bool(0.3) {
-        let shares = [0.0, 0.25, 1.0 / 3.0, 0.5, 0.9, 1.0, 1.0];
+        let shares = [
+            0.0,
+            0.25,
+            1.0 / 3.0,
+            0.5,
+            0.9,
+            1.0,
+            1.0,
+            5.0 / 7.0,
+            0.500_000_000_000_1,
+            1e-12,
+        ];
         problem.levels.fill_with(|| {
             RestorationLevel::new(shares[random.random_range(0..shares.len())]).unwrap()
         });

@@ -108,3 +108,21 @@ fn a_design_is_adopted_only_where_it_is_valid() {
     assert!(trimmed.cost <= joint.cost);
     assert_eq!(adopt(&mjcp, &routes, &trimmed), None);
 }
+
+#[test]
+fn pmscp_is_solved_again_for_another_engine_or_gap() {
+    let problem = generated(6, 1, Method::Pmscp, "3x2x");
+    let mut solver = Solver::new();
+    let mut origin = |engine, gap| {
+        let mut settings = settings(engine);
+        settings.gap = gap;
+        solver
+            .solve(&problem, &settings, &[], &mut |_| {})
+            .unwrap()
+            .origin
+    };
+    assert_eq!(origin(Engine::Auto, 0.0), Origin::Own);
+    assert_eq!(origin(Engine::Milp, 0.0), Origin::Own);
+    assert_eq!(origin(Engine::Milp, 0.0), Origin::EarlierPmscp);
+    assert_eq!(origin(Engine::Milp, 0.5), Origin::Own);
+}

@@ -155,7 +155,7 @@ fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Resul
         })?
         .unwrap_or_else(|| vec![auto]),
         levels: axis(top.get("restoration_levels"), warnings, |value| {
-            value.check(axes::level(value.number()?))
+            value.level()
         })?
         .unwrap_or_else(|| vec![RestorationLevel::FULL]),
         methods: axis(top.get("methods"), warnings, |value| {

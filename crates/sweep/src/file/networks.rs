@@ -10,7 +10,6 @@ use super::paths;
 use super::prices::by_span;
 use super::schema::Section;
 use super::value::{Result, Table, Value};
-use crate::axes;
 use crate::draft::{Draft, FileEntry};
 
 const DEFAULT_DEGREE: f64 = 3.8;
@@ -63,8 +62,7 @@ fn file_entry(item: Value, table: &Table, folder: &Path) -> Result<FileEntry> {
                 name => entry.name = Some(name),
             },
             "span_levels" => {
-                entry.span_levels =
-                    by_span(value, |share| share.check(axes::level(share.number()?)))?;
+                entry.span_levels = by_span(value, Value::level)?;
             }
             _ => {
                 options[key] = read_option(key, value, folder)?;

@@ -18,7 +18,7 @@ pub(super) fn options(top: &Table) -> Result<Options> {
             "time_limit" => {
                 settings.time_limit = value.check(options::time_limit(seconds(value)?))?
             }
-            "gap" => settings.gap = value.check(options::gap(value.number()?))?,
+            "gap" => settings.gap = value.check(options::gap(value.nearest_number()?))?,
             "engine" => {
                 settings.engine = value.choice(&[Engine::Auto, Engine::Milp], Engine::as_str)?
             }
@@ -51,7 +51,7 @@ pub(super) fn weight_entries<'d>(top: &Table<'d>) -> Result<Vec<(&'d str, Value<
 fn seconds(value: Value) -> Result<f64> {
     let with_unit = || humantime::parse_duration(value.text().ok()?.trim()).ok();
     let seconds = value
-        .number()
+        .nearest_number()
         .ok()
         .or_else(|| Some(with_unit()?.as_secs_f64()));
     seconds.ok_or_else(|| value.expected("seconds, or a time such as \"10 min\""))

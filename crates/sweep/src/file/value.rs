@@ -5,6 +5,7 @@ use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::Path;
 
+use spansweep_design::RestorationLevel;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
@@ -12,6 +13,7 @@ use super::schema::Section;
 use crate::InputError;
 use crate::decimal::Decimal;
 use crate::error::advice;
+use crate::number::exact_number;
 
 pub(super) type Result<T, E = InputError> = std::result::Result<T, E>;
 
@@ -79,8 +81,10 @@ impl<'t> Document<'t> {
     }
 
     fn syntax_hint(&self, message: &str, line: &str) -> &'static str {
-        let comma_in_number = (line.as_bytes().windows(3))
-            .any(|w| w[0].is_ascii_digit() && w[1] == b',' && w[2].is_ascii_digit());
+        let between_digits = |mark: u8| {
+            (line.as_bytes().windows(3))
+                .any(|w| w[0].is_ascii_digit() && w[1] == mark && w[2].is_ascii_digit())
+        };
         if !super::is_toml(self.path) && !self.text.contains("networks") {
             NOT_A_SWEEP
         } else if line.starts_with("```") {
@@ -94,7 +98,9 @@ impl<'t> Document<'t> {
             "; a list above lacks its closing ]"
         } else if line.contains(['€', '$', '£', '¥', '%']) && message.contains("quoted") {
             "; write plain numbers, with no currency sign, % or thousands separator"
-        } else if comma_in_number {
+        } else if between_digits(b'/') && message.contains("quoted") {
+            "; put a fraction or a path in quotes, as in \"1/6\""
+        } else if between_digits(b',') {
             "; write numbers with a decimal point, and no thousands separator"
         } else if message.contains("duplicate") {
             "; keep one"
@@ -208,12 +214,25 @@ impl<'d> Value<'d> {
             .ok_or_else(|| self.expected("true or false"))
     }
 
-    /// A finite number. One in quotes is the same number.
+    /// A finite number, exactly as it is written. One in quotes is the same number.
     pub fn number(self) -> Result<f64> {
+        self.nearest_number()?;
+        self.check(exact_number(&self.word()?))
+    }
+
+    /// The nearest `f64`, for a limit on which no whole number depends.
+    pub fn nearest_number(self) -> Result<f64> {
         let number = self.word().ok().and_then(|word| word.parse::<f64>().ok());
         number
             .filter(|number| number.is_finite())
             .ok_or_else(|| self.expected("a number"))
+    }
+
+    pub fn level(self) -> Result<RestorationLevel> {
+        let word = self
+            .word()
+            .map_err(|_| self.expected("a number, or a fraction such as \"1/6\""))?;
+        self.check(word.parse())
     }
 
     pub fn decimal(self) -> Result<Decimal> {

@@ -165,6 +165,14 @@ fn mistakes_are_refused_with_their_line_and_fix() {
         ("cost_schemes = 'file'", 1, "only SNDlib files"),
         ("module_sizes = [12, 12]", 2, "listed twice"),
         ("restoration_levels = [80]", 2, "write 80% as 0.8"),
+        (
+            "restoration_levels = [1/6]",
+            2,
+            "put a fraction or a path in quotes",
+        ),
+        ("restoration_levels = ['1/0']", 2, "a fraction such as 1/6"),
+        ("restoration_levels = 1e-30", 2, "more than 19 decimals"),
+        ("demand_scales = 1.00000000000000001", 2, "more digits"),
         ("demand_scales = [-1]", 2, "above 0"),
         ("demand_scales = [1, 1e9]", 1, "demand_unit"),
         (

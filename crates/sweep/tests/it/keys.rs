@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use spansweep_sweep::{Changes, Job, Plan};
+use spansweep_sweep::{Changes, Checker, Job, Plan, Runner};
 
 use crate::{Folder, KITE, keys};
 
@@ -146,4 +146,66 @@ fn keys_are_those_of_the_first_release() {
     );
     let all = blake3::hash(keys(&plan).concat().as_bytes());
     assert_eq!(&all.to_hex()[..16], "5a1d7bfbe552619d");
+}
+
+#[test]
+fn levels_that_the_first_release_held_keep_their_keys() {
+    let plan = Folder::new().plan(
+        "networks = ['kite.json', { path = 'kite.json', span_levels = { A-B = '1/8', C-D = 0.333333 } }]
+         restoration_levels = [0, 0.000001, 0.166667, '2/4', 0.9, 1]",
+    );
+    let all = blake3::hash(keys(&plan).concat().as_bytes());
+    assert_eq!(&all.to_hex()[..16], "2cb05b876c0471b9");
+}
+
+#[test]
+fn finer_levels_have_keys_of_their_own_and_travel_whole() {
+    // The second and the third are the same `f64`.
+    let levels = [
+        "0.166667",
+        "1/6",
+        "0.16666666666666666",
+        "0.1666666666666666",
+    ];
+    let folder = Folder::new();
+    let mut known = HashSet::new();
+    for level in levels {
+        for sweep in [
+            format!("{BASE}restoration_levels = '{level}'"),
+            BASE.replace(
+                "'kite.json'",
+                &format!("{{ path = 'kite.json', span_levels.A-B = '{level}' }}"),
+            ),
+        ] {
+            let plan = Plan::decode(&folder.plan(&sweep).encode()).unwrap();
+            let job = Job::decode(&plan.job(0).encode()).unwrap();
+            assert_eq!(job.problem().unwrap().levels[0].to_string(), level);
+            assert!(known.insert(job.key()), "{sweep}");
+        }
+    }
+}
+
+#[test]
+fn one_checker_tells_apart_networks_that_differ_only_in_their_files_prices() {
+    let folder = Folder::new();
+    let mut checker = Checker::new();
+    for (setup, price, cost) in [(0, 5, 15), (0, 6, 16), (3, 6, 19)] {
+        let file = format!(
+            "?SNDlib native format; type: network; version: 1.0
+             NODES (\n A ( 1 50 )\n B ( 2 50 )\n C ( 1 51 )\n )
+             LINKS (
+               L1 ( A B ) 0 0 0 {setup} ( 10 {price} )
+               L2 ( B C ) 0 0 0 0 ( 10 5 )
+               L3 ( C A ) 0 0 0 0 ( 10 5 )
+             )
+             DEMANDS (\n D1 ( A B ) 1 10 UNLIMITED\n )"
+        );
+        folder.write("net.txt", file);
+        let job = folder
+            .plan("networks = 'net.txt'\nprices.own = { modules = 'file', fixed = 'file' }")
+            .job(0);
+        let record = Runner::new().run(&job, &[], &mut |_| {});
+        assert_eq!(record.design.as_ref().unwrap().cost, cost);
+        checker.check(&job, &record).unwrap();
+    }
 }

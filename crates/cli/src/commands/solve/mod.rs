@@ -7,8 +7,8 @@ mod watch;
 use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
-use spansweep_design::{Engine, Method};
-use spansweep_sweep::{SingleCell, Status};
+use spansweep_design::{Engine, Method, RestorationLevel};
+use spansweep_sweep::{SingleCell, Status, exact_number};
 
 use super::worker::parse_time;
 use crate::failure::{Failure, Result};
@@ -77,12 +77,12 @@ struct ModelArgs {
     #[arg(long, value_name = "ROUTES", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     route_budget: Option<usize>,
     /// Multiply every demand by this, rounding up
-    #[arg(long, value_name = "FACTOR")]
+    #[arg(long, value_name = "FACTOR", value_parser = exact_number)]
     demand_scale: Option<f64>,
-    /// The share of a cut span's working units to restore [default: 1]
+    /// The share of a cut span's working units to restore, such as 0.8 or 1/6 [default: 1]
     #[arg(long, value_name = "SHARE")]
-    restoration_level: Option<f64>,
-    /// Other restoration levels for single spans, as in A-B=0.5,C-D=0
+    restoration_level: Option<RestorationLevel>,
+    /// Other restoration levels for single spans, as in A-B=0.5,C-D=1/3
     #[arg(long, value_name = "LIST")]
     span_levels: Option<String>,
     /// How PMSCP covers loads with modules: cheapest or largest_first [default: cheapest]
@@ -180,7 +180,7 @@ fn cell(args: &Args) -> SingleCell {
     cell.module_sizes = model.module_sizes.clone();
     cell.route_budget = model.route_budget;
     cell.demand_scale = model.demand_scale;
-    cell.restoration_level = model.restoration_level;
+    cell.exact_restoration_level = model.restoration_level;
     cell.span_levels = model.span_levels.clone();
     cell.rounding = model.rounding.clone();
     cell.weights = model.weights.clone();

@@ -4,12 +4,13 @@ use std::collections::HashSet;
 use std::sync::{Arc, Mutex};
 
 use super::locked;
-use crate::RestorationLevel;
 use crate::engine::covers::gcd;
 use crate::engine::instance::Instance;
 
 /// Divisible by 1 to 16, so that duals with small denominators become whole without loss.
 const SCALE: f64 = 720_720.0;
+/// A toll times a restoration level is rounded down to these parts, which can only weaken a cut.
+const PARTS: u128 = 1_000_000_000_000;
 
 /// `sum of weight * capacity >= need`. It does not depend on prices.
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -82,11 +83,11 @@ impl Cut {
                     .unwrap_or(0),
             )
         };
-        let whole = u128::from(RestorationLevel::WHOLE);
         let lengths: Vec<u128> = (0..instance.spans())
             .map(|span| {
-                u128::from(weights[span]) * whole
-                    + restoring(span) * u128::from(instance.levels[span].millionths())
+                let (numerator, denominator) = instance.levels[span].fraction();
+                u128::from(weights[span]) * PARTS
+                    + restoring(span) * PARTS * u128::from(numerator) / u128::from(denominator)
             })
             .collect();
         let length = |route| {
@@ -120,7 +121,7 @@ impl Cut {
                     .map(|(&units, length)| u128::from(units) * length),
             )
             .sum();
-        Self::new(weights.into_iter().enumerate(), need.div_ceil(whole))
+        Self::new(weights.into_iter().enumerate(), need.div_ceil(PARTS))
     }
 
     /// The same for one failure, where working units are fixed: `tolls` are those of that failure's

@@ -4,7 +4,6 @@ use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
 use super::cut::Cut;
-use crate::RestorationLevel;
 use crate::engine::instance::Instance;
 
 /// Enough for every cutset of 13 nodes.
@@ -106,17 +105,11 @@ impl Cutset {
                 .iter()
                 .copied()
                 .max_by_key(|&span| losses[span]);
-            let weight = |span: usize| {
-                RestorationLevel::WHOLE
-                    - if Some(span) == failed {
-                        instance.levels[span].millionths()
-                    } else {
-                        0
-                    }
-            };
+            let (lost, whole) = failed.map_or((0, 1), |span| instance.levels[span].fraction());
+            let weight = |span: usize| whole - if Some(span) == failed { lost } else { 0 };
             Cut::new(
                 cutset.spans.iter().map(|&span| (span, weight(span))),
-                u128::from(cutset.demand) * u128::from(RestorationLevel::WHOLE),
+                u128::from(cutset.demand) * u128::from(whole),
             )
         };
         cutsets

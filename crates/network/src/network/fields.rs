@@ -1,0 +1,90 @@
+//! Every field of the types that stored results are keyed by.
+//!
+//! Another crate cannot match a `#[non_exhaustive]` type in full, so its hash would pass over a new
+//! field in silence. Here each pattern names every field. Add a new field to the tuple too, and the
+//! compiler leads to each key that must weigh it. None of this is part of the library's interface.
+
+use super::{Demand, ListedModule, Network, Node, Span};
+use crate::{Generator, HopLimit, RouteRules, Traffic};
+
+impl Network {
+    #[doc(hidden)]
+    pub fn fields(&self) -> (&str, &[Node], &[Span], &[Demand], bool) {
+        let Self {
+            name,
+            nodes,
+            spans,
+            demands,
+            geographic,
+        } = self;
+        (name, nodes, spans, demands, *geographic)
+    }
+}
+
+impl Node {
+    #[doc(hidden)]
+    pub fn fields(&self) -> (&str, Option<[f64; 2]>) {
+        let Self { name, position } = self;
+        (name, *position)
+    }
+}
+
+impl Span {
+    #[doc(hidden)]
+    pub fn fields(&self) -> (usize, usize, f64, bool, &[ListedModule], f64) {
+        let Self {
+            source,
+            target,
+            length,
+            protected,
+            modules,
+            setup_cost,
+        } = self;
+        (*source, *target, *length, *protected, modules, *setup_cost)
+    }
+}
+
+impl ListedModule {
+    #[doc(hidden)]
+    pub fn fields(&self) -> (f64, f64) {
+        let Self { capacity, cost } = *self;
+        (capacity, cost)
+    }
+}
+
+impl Demand {
+    #[doc(hidden)]
+    pub fn fields(&self) -> (usize, usize, u64) {
+        let Self {
+            source,
+            target,
+            units,
+        } = *self;
+        (source, target, units)
+    }
+}
+
+impl Generator {
+    #[doc(hidden)]
+    pub fn fields(&self) -> (usize, f64, u64, Traffic) {
+        let Self {
+            nodes,
+            degree,
+            seed,
+            traffic,
+        } = *self;
+        (nodes, degree, seed, traffic)
+    }
+}
+
+impl RouteRules {
+    #[doc(hidden)]
+    pub fn fields(&self) -> (HopLimit, HopLimit, usize) {
+        let Self {
+            working,
+            restoration,
+            budget,
+        } = *self;
+        (working, restoration, budget)
+    }
+}
