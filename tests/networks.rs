@@ -88,6 +88,78 @@ fn a_bad_network_is_refused_with_its_file_and_line() {
 }
 
 #[test]
+fn a_doubtful_table_is_refused_with_the_flags_that_read_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("links.csv", "0,1,2\n1,2,50\n2,3,60\n3,1,70\n");
+    sandbox
+        .run("inspect links.csv")
+        .exits(2)
+        .says("links.csv:1:")
+        .says("--columns first_row=2");
+    let found = sandbox
+        .run("inspect links.csv --columns first_row=2 --json")
+        .succeeds()
+        .json();
+    assert_eq!((&found["nodes"], &found["spans"]), (&json!(3), &json!(3)));
+    sandbox
+        .run("inspect links.csv --columns sorce=1")
+        .exits(2)
+        .says("did you mean `source`?");
+}
+
+#[test]
+fn named_columns_give_one_network_as_a_flag_and_as_a_key() {
+    let sandbox = Sandbox::new();
+    sandbox.write("odd.csv", "Reach,Far,Near\n5,B,A\n3,C,B\n6,A,C\n");
+    sandbox.write("traffic.csv", "Near,Far,Waves,Rank\nA,C,7,1\n");
+    sandbox.write("study/keep", "");
+    let flags = "--columns source=Near,target=Far,length=1,demand=Waves --demands traffic.csv";
+    sandbox.run(&format!("solve odd.csv {flags}")).succeeds();
+    sandbox
+        .run(&format!("inspect odd.csv {flags} --save plain.json"))
+        .succeeds();
+    sandbox
+        .run(&format!(
+            "init study/sweep.toml --network odd.csv {flags} --no-link -1"
+        ))
+        .succeeds();
+    sandbox
+        .run("plan study/sweep.toml")
+        .succeeds()
+        .prints("1 network x");
+    sandbox
+        .run("init other.toml --columns length=3")
+        .exits(2)
+        .says("--network");
+    sandbox
+        .run("init --network odd.csv other.toml")
+        .exits(2)
+        .says("put it first");
+
+    let sweep = |columns: &str| {
+        let odd =
+            format!(r#"{{ path = "odd.csv", demands = "traffic.csv", columns = {columns} }}"#);
+        sandbox.write(
+            "sweep.toml",
+            &format!(
+                "networks = [{odd}, \"plain.json\"]\nmethods = \"mscp\"\ncost_schemes = \"3x2x\""
+            ),
+        );
+    };
+    sweep(r#"{ source = "Near", target = "Far", length = 1, demand = "Waves" }"#);
+    sandbox
+        .run("plan sweep.toml")
+        .succeeds()
+        .prints("2 networks = 2 cells");
+    sweep(r#"{ source = "Near" }"#);
+    sandbox
+        .run("plan sweep.toml")
+        .exits(2)
+        .says("sweep.toml:1")
+        .says("together");
+}
+
+#[test]
 fn generate_writes_one_network_or_a_folder() {
     let sandbox = Sandbox::new();
     sandbox

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use spansweep_network::{
-    Bridges, Components, Coordinates, Decimal, Format, Mass, ReadOptions, Twins,
+    Bridges, Columns, Components, Coordinates, Decimal, Format, Mass, NoLink, ReadOptions, Twins,
 };
 use spansweep_sweep::exact_number;
 
@@ -45,6 +45,18 @@ pub struct ReadArgs {
     /// What positions mean [default: as the file says, else geographic if all fit]
     #[arg(long, value_name = "KIND", value_parser = one_of::<Coordinates>(Coordinates::WORDS))]
     coordinates: Option<Coordinates>,
+    /// Which column of a table is which, by heading or number: source=A,target=Z,length=3
+    ///
+    /// Also demand, node, longitude, latitude, x, y and population, and first_row for the line on
+    /// which the data starts.
+    #[arg(long, value_name = "KIND=COLUMN,...")]
+    columns: Option<Columns>,
+    /// The same for a table of demands, where --columns does not fit both it and the links
+    #[arg(long, value_name = "KIND=COLUMN,...")]
+    demand_columns: Option<Columns>,
+    /// What stands for no link in a table: a number, missing or never [default: told from it]
+    #[arg(long, value_name = "VALUE", allow_negative_numbers = true)]
+    no_link: Option<NoLink>,
     /// The column or attribute that holds a link's length
     #[arg(long, value_name = "NAME")]
     length_field: Option<String>,
@@ -86,6 +98,9 @@ impl ReadArgs {
         options.bridges = self.bridges;
         options.coordinates = self.coordinates;
         options.length_field = self.length_field.clone();
+        options.columns = self.columns.clone();
+        options.demand_columns = self.demand_columns.clone();
+        options.no_link = self.no_link;
         options.default_length = self.default_length;
         options.format = self.format;
         options.encoding = self.encoding.clone();

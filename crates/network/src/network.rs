@@ -6,6 +6,7 @@ use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
+use crate::amount::Amount;
 use crate::graph::Graph;
 use crate::limits;
 
@@ -184,7 +185,9 @@ impl Network {
         }
         let mut scaled = self.clone();
         for demand in &mut scaled.demands {
-            demand.units = whole_units(demand.units as f64 * factor);
+            demand.units = Amount::product(demand.units as f64, factor)
+                .in_units(1.0)
+                .count;
         }
         scaled.check_amounts()?;
         Ok(scaled)
@@ -273,17 +276,6 @@ impl Network {
 
 pub(crate) fn total_units(demands: &[Demand]) -> u64 {
     demands.iter().fold(0, |sum, d| sum.saturating_add(d.units))
-}
-
-/// Rounds a positive amount up, but not over the error of binary fractions: 1.1 × 10 is 11.
-pub(crate) fn whole_units(amount: f64) -> u64 {
-    let nearest = amount.round();
-    let whole = if (amount - nearest).abs() <= nearest * 1e-14 {
-        nearest
-    } else {
-        amount.ceil()
-    };
-    (whole as u64).max(1)
 }
 
 fn check_nodes(nodes: &[Node]) -> Result<(), NetworkError> {

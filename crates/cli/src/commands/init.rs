@@ -4,12 +4,18 @@ use std::fs::File;
 use std::io::{ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use serde_json::{Value, json};
+use spansweep_network::ReadOptions;
+
 use crate::failure::{Failure, Result};
 use crate::output;
+use crate::read_args::ReadArgs;
 
 /// Write a commented sweep file that runs as it is
 #[derive(clap::Args)]
-#[command(after_help = "Examples:\n  spansweep init\n  spansweep init --network links.xlsx")]
+#[command(
+    after_help = "Examples:\n  spansweep init\n  spansweep init --network links.xlsx\n  spansweep init --network links.csv --columns source=A,target=Z --demands traffic.csv"
+)]
 pub struct Args {
     /// The file to write
     #[arg(default_value = "sweep.toml")]
@@ -20,6 +26,8 @@ pub struct Args {
     /// Replace the file if it exists
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    read: ReadArgs,
 }
 
 const TEMPLATE: &str = include_str!("init.toml");
@@ -31,13 +39,12 @@ pub fn run(args: Args) -> Result {
         args.file
     };
     let name = file.display().to_string();
-    let is_toml = (file.extension()).is_some_and(|end| end.eq_ignore_ascii_case("toml"));
-    if file.is_file() && !is_toml {
+    if file.is_file() && !is_toml(&file) {
         return Err(Failure::input(format!(
             "{name} exists, and is no .toml file; to design it, give it as --network"
         )));
     }
-    let text = sweep(&file, &args.network)?;
+    let text = sweep(&file, &args.network, args.read.options())?;
     File::options()
         .write(true)
         .create(true)
@@ -59,29 +66,81 @@ pub fn run(args: Args) -> Result {
 }
 
 /// The template, with its generated networks made a comment if the user has named others.
-fn sweep(file: &Path, networks: &[PathBuf]) -> Result<String> {
+fn sweep(file: &Path, networks: &[PathBuf], mut options: ReadOptions) -> Result<String> {
     if networks.is_empty() {
-        return Ok(TEMPLATE.into());
+        return match options == ReadOptions::default() {
+            true => Ok(TEMPLATE.into()),
+            false => Err(Failure::input(
+                "the flags for reading a network need a --network",
+            )),
+        };
     }
+    options.check().map_err(Failure::input)?;
     let is_here = (file.parent()).is_none_or(|folder| ["", "."].map(Path::new).contains(&folder));
-    let entry = |network: &PathBuf| {
-        let name = network.display();
-        if !network.is_file() {
+    let from_sweep = |path: &Path| {
+        let name = path.display();
+        if !path.is_file() {
             return Err(Failure::input(format!("there is no file {name}")));
         }
         // Paths in a sweep start from its own folder.
         let path = match is_here {
-            true => network.clone(),
-            false => std::path::absolute(network).map_err(Failure::input)?,
+            true => path.to_owned(),
+            false => std::path::absolute(path).map_err(Failure::input)?,
         };
-        let text = path
+        match path
             .to_str()
-            .filter(|text| !text.contains(char::is_control));
-        let unfit = || Failure::input(format!("a sweep file cannot name {name}; rename it"));
-        // Without control characters, a JSON string is a TOML string.
-        let quoted = serde_json::Value::from(text.ok_or_else(unfit)?);
-        Ok(format!("  {{ path = {quoted}, demand_unit = 1 }},\n"))
+            .filter(|text| !text.contains(char::is_control))
+        {
+            Some(text) => Ok(text.to_owned()),
+            None => Err(Failure::input(format!(
+                "a sweep file cannot name {name}; rename it"
+            ))),
+        }
+    };
+    let side_files = [
+        &mut options.nodes,
+        &mut options.populations,
+        &mut options.demands,
+    ];
+    for path in side_files.into_iter().flatten() {
+        *path = from_sweep(path)?.into();
+    }
+    let keys = keys(&options)?;
+    let entry = |network: &PathBuf| {
+        if is_toml(network) {
+            let name = network.display();
+            return Err(Failure::input(format!(
+                "{name} is no network; to write it, put it first: spansweep init {name} --network FILE"
+            )));
+        }
+        Ok(format!(
+            "  {{ path = {}{keys} }},\n",
+            toml(&json!(from_sweep(network)?))
+        ))
     };
     let entries: String = networks.iter().map(entry).collect::<Result<_>>()?;
     Ok(TEMPLATE.replacen("  { generate", &format!("{entries}  # {{ generate"), 1))
+}
+
+/// The options that were given, as further keys of a network. The unit is always there to edit.
+fn keys(options: &ReadOptions) -> Result<String> {
+    let usual = json!(ReadOptions::default());
+    let mut given = serde_json::to_value(options).map_err(Failure::input)?;
+    if options.demand_unit.is_none() {
+        given["demand_unit"] = json!(1);
+    }
+    let all = given.as_object().into_iter().flatten();
+    let changed = all.filter(|&(key, value)| *value != usual[key]);
+    Ok(changed
+        .map(|(key, value)| format!(", {key} = {}", toml(value)))
+        .collect())
+}
+
+/// A JSON number or string is one of TOML too, once its one unescaped control character is.
+fn toml(value: &Value) -> String {
+    value.to_string().replace('\u{7f}', "\\u007f")
+}
+
+fn is_toml(path: &Path) -> bool {
+    (path.extension()).is_some_and(|end| end.eq_ignore_ascii_case("toml"))
 }

@@ -3,8 +3,9 @@
 use std::collections::HashMap;
 
 use super::Coordinates;
+use super::columns::Part;
 use super::error::{ReadError, Result};
-use super::names::{clean, nearest};
+use super::names::{clean, nearest, whole_number};
 use crate::wording::quoted;
 use crate::{ListedModule, limits};
 
@@ -21,6 +22,12 @@ pub(super) struct Draft {
     pub table_order: Option<Vec<usize>>,
     /// Numeric fields of links that were not used; one may be the length.
     pub spare_fields: Vec<String>,
+    /// The kilometres in the unit that the file states for all its lengths.
+    pub length_unit: Option<f64>,
+    /// The parts of the user's `columns` that some table had.
+    pub picked: Vec<Part>,
+    /// Whether a table was read by the user's `demand_columns`.
+    pub demands_picked: bool,
     by_id: HashMap<String, usize>,
 }
 
@@ -30,6 +37,8 @@ pub(super) struct DraftNode {
     pub label: Option<String>,
     pub position: Option<[f64; 2]>,
     pub population: Option<f64>,
+    /// Whether the file calls it an amplifier or splice site.
+    pub inline: bool,
 }
 
 #[derive(Clone, Default)]
@@ -156,6 +165,32 @@ impl Draft {
         Ok(())
     }
 
+    /// Removes the marked nodes, with their links and traffic.
+    pub fn remove_nodes(&mut self, gone: &[bool]) {
+        let mut kept = 0..;
+        let places: Vec<_> = (gone.iter())
+            .map(|&gone| if gone { None } else { kept.next() })
+            .collect();
+        let renumber = |ends: &mut [usize; 2]| match ends.map(|end| places[end]) {
+            [Some(a), Some(b)] => {
+                *ends = [a, b];
+                true
+            }
+            _ => false,
+        };
+        self.links.retain_mut(|link| renumber(&mut link.ends));
+        self.traffic
+            .retain_mut(|traffic| renumber(&mut traffic.ends));
+        let mut marks = gone.iter();
+        self.nodes.retain(|_| marks.next() == Some(&false));
+        self.by_id = (self.nodes.iter().map(|node| node.id.clone()))
+            .zip(0..)
+            .collect();
+        if let Some(order) = &mut self.table_order {
+            *order = order.iter().filter_map(|&node| places[node]).collect();
+        }
+    }
+
     pub fn add_spare_field(&mut self, name: &str) {
         if self.spare_fields.len() < 8 && !self.spare_fields.iter().any(|known| known == name) {
             self.spare_fields.push(name.to_owned());
@@ -168,8 +203,11 @@ impl Draft {
             return Some((order.clone(), "the order of the table of nodes"));
         }
         let mut order: Vec<usize> = (0..self.nodes.len()).collect();
-        let numbers: Option<Vec<u64>> =
-            self.nodes.iter().map(|node| node.id.parse().ok()).collect();
+        let numbers: Option<Vec<u64>> = self
+            .nodes
+            .iter()
+            .map(|node| whole_number(&node.id))
+            .collect();
         let counts_up =
             |numbers: &Vec<u64>| numbers.iter().all(|&number| number <= numbers.len() as u64);
         match numbers.filter(|numbers| !self.lists_nodes || counts_up(numbers)) {

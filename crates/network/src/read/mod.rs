@@ -4,6 +4,7 @@
 //! become a `Draft` of what the file says (`formats`, `table`), and `prepare` applies the defaults
 //! and options. Only `prepare` knows about twins, components, bridges and gravity.
 
+mod columns;
 mod draft;
 mod error;
 mod formats;
@@ -21,6 +22,7 @@ mod words;
 
 use std::path::Path;
 
+pub use columns::{Columns, NoLink};
 pub use error::ReadError;
 pub use options::{Bridges, Components, Coordinates, Decimal, Format, Mass, ReadOptions, Twins};
 use outcome::Notes;
@@ -74,12 +76,13 @@ fn read_content(
 ) -> Result<Reading, ReadError> {
     options.check().map_err(ReadError::new)?;
     let mut notes = Notes::default();
-    let (format, content) = formats::parse(bytes, options, &mut notes)?;
+    let (format, content) = formats::parse(bytes, table::Role::Links, options, &mut notes)?;
     let mut draft = match content {
         formats::Content::Network(draft) => *draft,
         formats::Content::Tables(tables) => table::network(&tables, options, &mut notes)?,
     };
     side_files::apply(&mut draft, options, &mut notes)?;
+    table::check_used(&draft, options)?;
     let (network, counts) = prepare::prepare(name, draft, options, purpose, &mut notes)?;
     Ok(Reading {
         network,

@@ -11,7 +11,7 @@ use crate::limits::NAME_BYTES;
 use crate::wording::quoted;
 
 /// A name without the differences that nobody can see: stray or odd spaces, the two ways to
-/// write an accent, and the `.0` that a data frame puts after a whole number.
+/// write an accent, and the `.0` or `.000e+00` that a data frame or NumPy puts after a whole number.
 pub(super) fn clean(text: &str, line: usize) -> Result<String> {
     if text.len() > NAME_BYTES {
         let name = quoted(text);
@@ -27,6 +27,10 @@ pub(super) fn clean(text: &str, line: usize) -> Result<String> {
     {
         return Ok(whole.to_owned());
     }
+    let has_exponent = text.contains("e+") || text.contains("E+");
+    if let Some(whole) = has_exponent.then(|| whole_number(text.trim())).flatten() {
+        return Ok(whole.to_string());
+    }
     if text.bytes().all(|byte| byte.is_ascii_graphic()) {
         return Ok(text.to_owned());
     }
@@ -35,6 +39,17 @@ pub(super) fn clean(text: &str, line: usize) -> Result<String> {
         .filter(|c| !matches!(c, '\u{200b}' | '\u{ad}' | '\u{200e}' | '\u{200f}'))
         .collect();
     Ok(text.split_whitespace().collect::<Vec<_>>().join(" "))
+}
+
+/// The value of a whole number from zero up, however a program prints it: `7`, `7.00`, `7.0e+00`.
+pub(super) fn whole_number(text: &str) -> Option<u64> {
+    if !text.contains("e+") && !text.contains("E+") {
+        let (whole, zeros) = text.split_once('.').unwrap_or((text, "0"));
+        let is_whole = !zeros.is_empty() && zeros.bytes().all(|digit| digit == b'0');
+        return whole.parse().ok().filter(|_| is_whole);
+    }
+    let value: f64 = text.parse().ok()?;
+    (value.fract() == 0.0 && (0.0..9e15).contains(&value)).then_some(value as u64)
 }
 
 /// The small letters and digits of a text, without accents.
@@ -54,8 +69,13 @@ pub(super) fn fold(text: &str) -> String {
 
 /// What two spellings of a name have in common. Digits keep their punctuation: 1-12 is not 11-2.
 pub(super) fn likeness(name: &str) -> String {
-    match (name.parse::<i64>(), fold(name)) {
-        (Ok(number), _) => number.to_string(),
+    match (
+        name.parse::<i128>()
+            .ok()
+            .or(whole_number(name).map(i128::from)),
+        fold(name),
+    ) {
+        (Some(number), _) => number.to_string(),
         (_, folded) if folded.is_empty() || name.contains(|c: char| c.is_ascii_digit()) => {
             spelling(name).to_lowercase()
         }

@@ -17,10 +17,42 @@ pub(super) enum Number {
 pub(super) fn is_missing(text: &str) -> bool {
     let text = text.trim();
     [
-        "", "-", "–", "—", "?", "na", "n/a", "#n/a", "nan", "null", "none",
+        "",
+        "-",
+        "–",
+        "—",
+        "?",
+        "na",
+        "n/a",
+        "#n/a",
+        "nan",
+        "null",
+        "none",
+        "\\n",
+        "<na>",
+        "<missing>",
+        "<undefined>",
+        "(null)",
     ]
     .iter()
     .any(|mark| text.eq_ignore_ascii_case(mark))
+}
+
+pub(super) fn is_infinite(text: &str) -> bool {
+    (["inf", "infinity", "∞"].iter()).any(|mark| text.eq_ignore_ascii_case(mark))
+}
+
+/// What stands in a workbook's cell whose formula has no saved value.
+pub(super) const UNSAVED: &str = "#FORMULA!";
+
+pub(super) fn unsaved(what: &str, line: usize) -> ReadError {
+    ReadError::at(
+        line,
+        format!(
+            "a {what} is a formula with no saved value; open the workbook in a spreadsheet and \
+             save it, so that its formulas are calculated"
+        ),
+    )
 }
 
 pub(super) fn is_number(text: &str) -> bool {
@@ -105,6 +137,7 @@ impl<'a> Value<'a> {
                 ),
             )),
             (None, _) if is_missing(self.text) => Ok(None),
+            (None, _) if self.text == UNSAVED => Err(unsaved(what, self.line)),
             (None, _) => Err(self.fault(what, "is not a number")),
         }
     }
@@ -175,9 +208,13 @@ const METRE: f64 = 0.001;
 /// The kilometres in a unit of length.
 pub(super) fn unit(word: &str) -> Option<f64> {
     match word.trim().to_ascii_lowercase().as_str() {
-        "km" | "kms" | "kilometres" | "kilometers" => Some(1.0),
-        "m" | "metres" | "meters" => Some(METRE),
+        "km" | "kms" | "kilometres" | "kilometers" | "kilometre" | "kilometer" => Some(1.0),
+        "m" | "metres" | "meters" | "metre" | "meter" => Some(METRE),
         "mi" | "mile" | "miles" => Some(1.609344),
+        "ft" | "foot" | "feet" => Some(0.0003048),
+        "kft" | "kilofeet" => Some(0.3048),
+        "yd" | "yard" | "yards" => Some(0.0009144),
+        "nmi" | "nauticalmiles" => Some(1.852),
         _ => None,
     }
 }

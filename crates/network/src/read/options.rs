@@ -6,6 +6,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::columns::{Columns, NoLink, Part};
+
 /// Defines a choice whose words are the same in flags, sweep files and output.
 macro_rules! choice {
     ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
@@ -181,6 +183,12 @@ pub struct ReadOptions {
     pub demand_sheet: Option<String>,
     /// The name of the Net2Plan layer to read. Default: the file's default layer.
     pub layer: Option<String>,
+    /// Which column of a table is which. Default: told from its header, or from its cells.
+    pub columns: Option<Columns>,
+    /// The same for a table of demands, where `columns` does not fit both it and the links.
+    pub demand_columns: Option<Columns>,
+    /// What stands for "no link" in a table. Default: told from a table that has every pair.
+    pub no_link: Option<NoLink>,
 }
 
 impl ReadOptions {
@@ -204,6 +212,18 @@ impl ReadOptions {
         }
         if self.demands.is_some() && self.asks_for_gravity() {
             return Err("give a `demands` file or gravity settings, not both".into());
+        }
+        if self.length_field.is_some() && self.columns.as_ref().is_some_and(|c| c.has(Part::Length))
+        {
+            return Err("name the lengths in `columns` or as `length_field`, not both".into());
+        }
+        let of_demands = [Part::Source, Part::Target, Part::Demand];
+        if self
+            .demand_columns
+            .as_ref()
+            .is_some_and(|all| all.only(&of_demands) != *all)
+        {
+            return Err("`demand_columns` takes only source, target, demand and first_row".into());
         }
         self.encoding
             .as_deref()

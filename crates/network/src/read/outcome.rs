@@ -4,10 +4,10 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use super::Format;
+use super::{Format, ReadOptions};
 use crate::graph::Graph;
 use crate::network::total_units;
-use crate::wording::{counted, printable, some_of};
+use crate::wording::{counted, printable, quoted, some_of};
 use crate::{Demand, Network};
 
 /// A network ready to be designed, and how it came from its file.
@@ -90,6 +90,20 @@ impl Notes {
             self.add(
                 "ignored",
                 format!("left out {count} with no amount: {lines}"),
+            );
+        }
+    }
+
+    /// Says that traffic whose `label` names a bit rate was taken as wavelengths, if it was.
+    pub fn bit_rate(&mut self, label: Option<&str>, options: &ReadOptions) {
+        if let (Some(label), None) = (label, options.demand_unit) {
+            self.add(
+                "demand-unit",
+                format!(
+                    "the traffic is given as {}, and each 1 of it was taken for a wavelength; set \
+                     `demand_unit` to the traffic that one wavelength carries",
+                    quoted(label)
+                ),
             );
         }
     }

@@ -45,7 +45,7 @@ fn apply_one(
     if role == Role::Demands {
         draft.traffic.clear();
     }
-    match formats::parse(&source::load(path)?, options, notes)?.1 {
+    match formats::parse(&source::load(path)?, role, options, notes)?.1 {
         Content::Tables(tables) => table::side_file(draft, &tables, role, options, notes)?,
         Content::Network(other) => borrow(draft, &other, role)?,
     }

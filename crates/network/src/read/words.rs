@@ -3,6 +3,9 @@
 use super::names::fold;
 use super::number;
 
+/// A wider row is a matrix's, and no header.
+pub(super) const MOST_COLUMNS: usize = 256;
+
 fn among(word: &str, words: &str) -> bool {
     words.split(' ').any(|known| known == word)
 }
@@ -15,7 +18,7 @@ const ENDS: &str = "source:target source:destination source:dest source:dst sour
                     quelle:ziel";
 
 /// Names of ends that could as well be nodes' names, unless they go with a word such as `node`.
-const BARE_ENDS: &str = "a:b a:z 1:2 u:v i:j s:d s:t de:para de:a";
+const BARE_ENDS: &str = "a:b a:z 1:2 u:v i:j s:d s:t o:d de:para de:a";
 
 /// Which end of a link a field holds.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +33,7 @@ pub(super) fn ends(fields: &[String], bare: bool) -> Option<[usize; 2]> {
     // `from_node`, `Site A` and `SourceId` are ends; `from_lat` is not.
     let cores: Vec<(&str, bool)> = fields
         .iter()
-        .take(256)
+        .take(MOST_COLUMNS)
         .map(|field| core_of_end(field))
         .collect();
     let find = |pairs: &'static str, bare: bool| {
@@ -97,9 +100,46 @@ pub(super) fn length(field: &str) -> Option<f64> {
         .find_map(|noun| match field.strip_prefix(noun)? {
             // Alone, the Spanish word is a longitude as well, and `m` is anything.
             "" if !matches!(noun, "" | "longitud") => Some(1.0),
-            "m" if noun.is_empty() => None,
+            "m" | "ft" | "foot" | "yd" | "yard" | "yards" if noun.is_empty() => None,
             unit => number::unit(unit.strip_prefix("in").unwrap_or(unit)),
         })
+}
+
+/// The kilometres in the unit that a heading names, as `Total distance (m)` and `lengthKm` do.
+pub(super) fn stated_unit(heading: &str) -> Option<f64> {
+    let field = fold(heading);
+    let known =
+        length(&field).filter(|&km| km != 1.0 || field.contains("km") || field.contains("kilo"));
+    let mut words = heading
+        .rsplit(|c: char| !c.is_alphanumeric())
+        .filter(|word| !word.is_empty());
+    known.or_else(|| {
+        number::unit(
+            words
+                .next()
+                .filter(|&word| word != heading || word.len() > 2)?,
+        )
+    })
+}
+
+/// Whether a field holds the unit of another.
+pub(super) fn names_unit(field: &str) -> bool {
+    among(field, "unit units uom einheit unite unidad") || names_length_unit(field)
+}
+
+/// Whether a field holds the unit of lengths, as `length_units` does.
+pub(super) fn names_length_unit(field: &str) -> bool {
+    let of = field.strip_suffix("units").or(field.strip_suffix("unit"));
+    of.or(field.strip_prefix("unitof"))
+        .is_some_and(|noun| length(noun).is_some())
+}
+
+/// Whether a text names a bit rate, as `Traffic (Gb/s)` does.
+pub(super) fn is_rate(text: &str) -> bool {
+    let text = text.to_ascii_lowercase();
+    ["bps", "b/s", "bit/s", "bits/s", "gbit", "mbit", "tbit"]
+        .iter()
+        .any(|unit| text.contains(unit))
 }
 
 /// Whether a field may hold a length, as `Total fibre distance` or `Longitud` may.
@@ -127,6 +167,10 @@ pub(super) fn is_amount(field: &str) -> bool {
     is_traffic(field)
         || among(
             field,
+            "tbps kbps gbs mbs gbits mbits bandwidthgbps bitrategbps rategbps",
+        )
+        || among(
+            field,
             "value amount weight count size load rate bitrate bandwidth gbps mbps channels",
         )
 }
@@ -143,6 +187,12 @@ pub(super) enum NodeField {
     Y,
     Position,
     Population,
+}
+
+impl NodeField {
+    pub fn is_number(self) -> bool {
+        !matches!(self, Self::Id | Self::Name | Self::Label | Self::Position)
+    }
 }
 
 pub(super) fn node_field(field: &str) -> Option<NodeField> {

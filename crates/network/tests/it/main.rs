@@ -1,13 +1,18 @@
 //! Tests of the crate through its public interface.
 
+mod amounts;
 mod awkward;
+mod columns;
+mod exported;
 mod formats;
 mod generator;
 mod limits;
 mod properties;
 mod public;
+mod readings;
 mod routes;
 mod saved;
+mod sheets;
 mod side_files;
 mod support;
 mod tables;

@@ -4,23 +4,8 @@ use spansweep_network::Reading;
 
 use crate::support::*;
 
-/// Reads a network with side files, given by their option and content.
 fn with(network: impl AsRef<[u8]>, files: &[(&str, &[u8])]) -> Result<Reading, String> {
-    let folder = tempfile::tempdir().unwrap();
-    let fields = files.iter().map(|(key, content)| {
-        std::fs::write(folder.path().join(key), content).unwrap();
-        format!(r#""{key}": "{key}""#)
-    });
-    let mut options = options(&fields.collect::<Vec<_>>().join(","));
-    for path in [
-        &mut options.nodes,
-        &mut options.populations,
-        &mut options.demands,
-    ] {
-        *path = path.take().map(|name| folder.path().join(name));
-    }
-    spansweep_network::read_bytes("test", network.as_ref(), &options)
-        .map_err(|error| error.to_string())
+    with_files(network, files, "")
 }
 
 #[test]

@@ -69,6 +69,36 @@ pub fn refuses(file: impl AsRef<[u8]>, expected: &str) {
     refuses_with(file, "", expected);
 }
 
+/// Reads a network with side files, given by their option and content.
+pub fn with_files(
+    network: impl AsRef<[u8]>,
+    files: &[(&str, &[u8])],
+    fields: &str,
+) -> Result<Reading, String> {
+    let folder = tempfile::tempdir().unwrap();
+    let mut options = options(fields);
+    for (key, content) in files {
+        let path = folder.path().join(key);
+        std::fs::write(&path, content).unwrap();
+        *match *key {
+            "nodes" => &mut options.nodes,
+            "populations" => &mut options.populations,
+            _ => &mut options.demands,
+        } = Some(path);
+    }
+    read_bytes("test", network.as_ref(), &options).map_err(|error| error.to_string())
+}
+
+/// The flags that a message offers, each as the fields of options.
+pub fn offers(message: &str) -> Vec<String> {
+    let flags = message
+        .split('`')
+        .filter_map(|text| text.strip_prefix("--")?.split_once(' '));
+    flags
+        .map(|(flag, value)| format!(r#""{}": "{value}""#, flag.replace('-', "_")))
+        .collect()
+}
+
 pub fn spans(network: &Network) -> String {
     let spans = network.spans().iter().enumerate();
     spans

@@ -160,7 +160,7 @@ fn ambiguity_is_refused() {
         ("Oslo,10.75,59.91\nMalmö,13.5,55.6", "fraction"),
         ("A-B 100\nB-C 200", "do not both look like names"),
         ("(1,2)\n(2,3)", "do not both look like names"),
-        ("km,N1,N2\n5,A,B\n6,B,C", "name them From and To"),
+        ("km,N1,N2\n5,1,2\n6,2,3", "name them From and To"),
         ("#make.py\n# GMT Mon\n# \n0 1 2\n1 2 3", "adjacency list"),
         ("graph G {\nA -- B\n}", "Graphviz"),
         ("Id,Lat,Long\nOslo,59.91,10.75", "lists nodes and no links"),

@@ -43,17 +43,21 @@ pub fn files(network: &Network) -> [Vec<u8>; 9] {
 }
 
 /// A workbook of named sheets, each given as comma-separated lines. `@XFD9=text` is a cell at that
-/// place.
+/// place, `=1+1` a formula with no saved value, `=1+1=2` one with, and `^` is merged with the cell
+/// above. A sheet whose name starts with `~` is hidden.
 pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
     let mut parts = Vec::new();
     let (mut list, mut links) = (String::new(), String::new());
     let relations = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
     for (n, (name, lines)) in sheets.iter().enumerate() {
-        list += &format!(r#"<sheet name="{name}" sheetId="{n}" r:id="r{n}"/>"#);
+        let (name, state) = name
+            .strip_prefix('~')
+            .map_or((*name, "visible"), |name| (name, "hidden"));
+        list += &format!(r#"<sheet name="{name}" state="{state}" sheetId="{n}" r:id="r{n}"/>"#);
         links += &format!(
             r#"<Relationship Id="r{n}" Type="{relations}/worksheet" Target="worksheets/{n}.xml"/>"#
         );
-        let mut rows = String::new();
+        let (mut rows, mut merges) = (String::new(), String::new());
         for (row, line) in (1..).zip(lines.lines()) {
             rows += &format!(r#"<row r="{row}">"#);
             for (column, text) in ('A'..)
@@ -65,6 +69,20 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
                     .strip_prefix('@')
                     .and_then(|cell| cell.split_once('='))
                     .unwrap_or((&here, text));
+                if text == "^" {
+                    merges += &format!(r#"<mergeCell ref="{column}{}:{here}"/>"#, row - 1);
+                    continue;
+                }
+                if let Some(formula) = text.strip_prefix('=') {
+                    let (formula, value) = formula.split_once('=').unwrap_or((formula, ""));
+                    let kind = if formula == "BLANK" {
+                        r#" t="str""#
+                    } else {
+                        ""
+                    };
+                    rows += &format!(r#"<c r="{at}"{kind}><f>{formula}</f><v>{value}</v></c>"#);
+                    continue;
+                }
                 rows += &match text.parse::<f64>() {
                     Ok(_) => format!(r#"<c r="{at}"><v>{text}</v></c>"#),
                     Err(_) => format!(r#"<c r="{at}" t="inlineStr"><is><t>{text}</t></is></c>"#),
@@ -74,7 +92,7 @@ pub fn workbook(sheets: &[(&str, &str)]) -> Vec<u8> {
         }
         parts.push((
             format!("xl/worksheets/{n}.xml"),
-            format!("<worksheet><sheetData>{rows}</sheetData></worksheet>"),
+            format!("<worksheet><sheetData>{rows}</sheetData><mergeCells>{merges}</mergeCells></worksheet>"),
         ));
     }
     let book = format!(

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use serde_json::json;
-use spansweep_network::{Generator, ReadOptions, Traffic, limits};
+use spansweep_network::{Columns, Generator, ReadOptions, Traffic, limits};
 
 use super::paths;
 use super::prices::by_span;
@@ -86,6 +86,13 @@ fn read_option(key: &str, value: Value, folder: &Path) -> Result<serde_json::Val
     if let Some(words) = schema["enum"].as_array() {
         let words: Vec<_> = words.iter().filter_map(|word| word.as_str()).collect();
         return Ok(json!(value.choice(&words, |word| word)?));
+    }
+    if key.ends_with("columns") && value.is_table() {
+        let entries = value.entries("{ source = \"A\", target = \"Z\", length = 3 }")?;
+        let columns = entries.iter().map(|(_, column)| column.word());
+        let columns = columns.collect::<Result<Vec<_>>>()?;
+        let pairs = (entries.iter().zip(&columns)).map(|((part, _), column)| (*part, &**column));
+        return Ok(json!(value.check(Columns::from_pairs(pairs))?));
     }
     Ok(match schema["type"].as_str() {
         Some("number") => json!(value.number()?),

@@ -5,11 +5,12 @@ use std::borrow::Cow;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
 use crate::read::names::{Finder, fold};
-use crate::read::number::{Value, is_number};
+use crate::read::number::{self, Value, is_number};
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::words::{self, End, NodeField};
 use crate::read::{Coordinates, ReadOptions};
+use crate::wording::quoted;
 
 /// Attributes that hold further attributes.
 const GROUPS: [&str; 11] = [
@@ -59,7 +60,7 @@ pub(super) fn add_nodes<'a>(
     draft: &mut Draft,
     nodes: impl Iterator<Item = (Option<&'a str>, &'a Item)>,
 ) -> Result<()> {
-    let mut on_globe = Vec::new();
+    let (mut on_globe, mut pops) = (Vec::new(), Vec::new());
     for (place, (key, item)) in nodes.enumerate() {
         // NetworkX also lists a node as `[id, {attributes}]`.
         let (own_id, item) = match &item.children[..] {
@@ -101,6 +102,8 @@ pub(super) fn add_nodes<'a>(
         node.set_label(label, item.line)?;
         node.population =
             get(NodeField::Population).map_or(Ok(None), |p| p.value().amount("population"))?;
+        let pop = all.iter().find(|(key, _)| key == "pop");
+        pops.push(pop.and_then(|(_, pop)| pop.value().amount("").ok().flatten()));
         on_globe.push(point(get(NodeField::Longitude), get(NodeField::Latitude))?);
         let listed: Vec<_> = known
             .iter()
@@ -111,6 +114,13 @@ pub(super) fn add_nodes<'a>(
             None => point(get(NodeField::X), get(NodeField::Y))?,
             position => position,
         };
+    }
+    // `pop` may also mark or number a point of presence, which takes only small whole numbers.
+    let is_count = |&pop: &f64| pop.fract() != 0.0 || pop > pops.len() as f64;
+    if !pops.contains(&None) && pops.iter().flatten().any(is_count) {
+        for (node, &pop) in draft.nodes.iter_mut().zip(&pops) {
+            node.population = node.population.or(pop);
+        }
     }
     // Where a file has both, `x` and `y` are only a drawing's.
     if on_globe.iter().any(Option::is_some) {
@@ -229,6 +239,29 @@ pub(super) fn add_edges(
     }
 }
 
+/// The kilometres in the unit that an edge or a graph states for lengths. A bare `unit` may be that
+/// of something else, and counts only if it is one of length.
+pub(super) fn length_unit(item: &Item) -> Result<Option<f64>> {
+    let mut found = None;
+    for (key, field) in fields(item)
+        .iter()
+        .filter(|(key, _)| words::names_unit(key))
+    {
+        match (number::unit(&field.text), words::names_length_unit(key)) {
+            (None, true) if !number::is_missing(&field.text) => {
+                let unit = quoted(&field.text);
+                return Err(ReadError::at(
+                    field.line,
+                    format!("{unit} is not a unit of length; use km, m, mi or ft"),
+                ));
+            }
+            (unit @ Some(_), true) => return Ok(unit),
+            (unit, _) => found = found.or(unit),
+        }
+    }
+    Ok(found)
+}
+
 /// The link that an edge's attributes describe. An item that is a bare number is its length.
 pub(in crate::read) fn link_from(
     draft: &mut Draft,
@@ -238,14 +271,11 @@ pub(in crate::read) fn link_from(
 ) -> Result<Link> {
     let mut link = Link::new(ends, item.line, None);
     if item.children.is_empty() {
-        link.length = item.value().length(1.0)?;
+        link.length = item.value().length(draft.length_unit.unwrap_or(1.0))?;
     }
     let named = options.length_field.as_deref().map(fold);
     let fields = fields(item);
-    let unit = fields
-        .iter()
-        .find(|(key, _)| matches!(&**key, "lengthunits" | "lengthunit"));
-    let unit = unit.and_then(|(_, unit)| crate::read::number::unit(&unit.text));
+    let unit = length_unit(item)?;
     for (key, field) in &fields {
         let kilometres = match &named {
             Some(name) => (key == name).then(|| words::length(key).unwrap_or(1.0)),
@@ -253,7 +283,11 @@ pub(in crate::read) fn link_from(
         };
         if let Some(kilometres) = kilometres {
             if link.length.is_none() {
-                link.length = field.value().length(unit.unwrap_or(kilometres))?;
+                link.length = field.value().length(
+                    unit.or(words::stated_unit(&field.key))
+                        .or(draft.length_unit)
+                        .unwrap_or(kilometres),
+                )?;
             }
         } else if words::is_weight(key) {
             link.weight = link

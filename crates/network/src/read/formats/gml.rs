@@ -1,6 +1,6 @@
 //! GML, as the Topology Zoo, NetworkX, igraph and yEd write it.
 
-use super::attributes::{Edge, add_edges, add_nodes, only_graph};
+use super::attributes::{Edge, add_edges, add_nodes, length_unit, only_graph};
 use crate::read::ReadOptions;
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
@@ -26,6 +26,7 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         ));
     }
     let mut draft = Draft::default();
+    draft.length_unit = length_unit(graph)?;
     let sites = graph
         .all("node")
         .filter(|node| node.text_of("isgroup") != Some("1"));

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::attributes::{Edge, add_edges, add_nodes, only_graph};
+use super::attributes::{Edge, add_edges, add_nodes, length_unit, only_graph};
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::names::fold;
@@ -21,6 +21,7 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         .map(|node| Ok((&*node.need("id")?.text, keys.resolve(node))))
         .collect::<Result<_>>()?;
     let mut draft = Draft::default();
+    draft.length_unit = length_unit(&keys.resolve(only_graph(root)?))?;
     add_nodes(&mut draft, nodes.iter().map(|(id, node)| (Some(*id), node)))?;
     let resolved: Vec<_> = edges.iter().map(|edge| keys.resolve(edge)).collect();
     let edges: Vec<_> = (edges.iter().zip(&resolved))

@@ -15,7 +15,7 @@ use super::draft::Draft;
 use super::error::{ReadError, Result};
 use super::outcome::Notes;
 use super::syntax::{self, Item};
-use super::table::{self, Table};
+use super::table::{self, Role, Table};
 use super::{Format, ReadOptions, source, text, words};
 use crate::wording::quoted;
 
@@ -42,8 +42,10 @@ const FOREIGN: [(&[u8], &str); 7] = [
     ),
 ];
 
+/// `role` is what the file was named for.
 pub(super) fn parse(
     bytes: &[u8],
+    role: Role,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<(Format, Content)> {
@@ -88,7 +90,10 @@ pub(super) fn parse(
                     format == Format::Gnpy
                 }) {
                 true => (Format::Gnpy, gnpy::read(&root, notes)?),
-                false => (Format::NodeLink, node_link::read(&root, options, notes)?),
+                false => (
+                    Format::NodeLink,
+                    node_link::read(&root, role, options, notes)?,
+                ),
             }
         }
         Format::Graphml | Format::SndlibXml | Format::Net2plan => {
@@ -137,6 +142,9 @@ fn foreign_text(text: &str) -> Option<&'static str> {
             Some("a Graphviz file; convert it with `gv2gml`")
         }
         "*vertices" | "*network" => Some("a Pajek file; export it as GML or GraphML"),
+        "param" | "set" | "data;" if text.contains(":=") => {
+            Some("AMPL or GMPL data; copy its links into a table headed From, To, Length")
+        }
         "networks" if first.contains('=') => {
             Some("a sweep file, not a network; give it to `plan` or `run`")
         }

@@ -58,6 +58,30 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
             item.line,
         )?;
     }
+    // Net2Plan's NIW library joins these two to every site, to model anycast.
+    let is_virtual = |item: &Item| {
+        let mut tags = item.all("tag").filter_map(|tag| tag.text_of("value"));
+        tags.any(|tag| tag.contains("TAGNODE_INDICATIONVIRTUAL"))
+    };
+    let gone: Vec<_> = old_topology
+        .unwrap_or(root)
+        .all("node")
+        .map(is_virtual)
+        .collect();
+    if gone.contains(&true) {
+        let nodes = draft.nodes.iter().zip(&gone).filter(|(_, gone)| **gone);
+        let names = some_of(nodes.map(|(node, _)| quoted(node.name())));
+        let (links, demands) = (draft.links.len(), draft.traffic.len());
+        draft.remove_nodes(&gone);
+        notes.add(
+            "ignored",
+            format!(
+                "left out the virtual nodes {names}, with {} and {}",
+                counted(links - draft.links.len(), "link"),
+                counted(demands - draft.traffic.len(), "demand")
+            ),
+        );
+    }
     match layer.all("multicastdemand").count() {
         0 => {}
         count => notes.add(

@@ -1,7 +1,9 @@
 //! Node-link JSON: the native format, and the dialects of NetworkX, D3, Cytoscape, graphology,
 //! vis.js and the JSON Graph Format.
 
-use super::attributes::{Edge, add_edges, add_nodes, fields, id_of};
+use std::collections::BTreeSet;
+
+use super::attributes::{Edge, add_edges, add_nodes, fields, id_of, length_unit};
 use crate::limits;
 use crate::read::draft::{Draft, within};
 use crate::read::error::{ReadError, Result};
@@ -9,15 +11,35 @@ use crate::read::names::Finder;
 use crate::read::number::is_number;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
+use crate::read::table::Role;
 use crate::read::{ReadOptions, words};
+use crate::wording::{quoted, some_of};
 
 const NODES: &[&str] = &["nodes", "vertices", "sites"];
 const EDGES: &[&str] = &["edges", "links", "spans"];
 const DEMANDS: &[&str] = &["demands", "traffic", "trafficmatrix", "demandmatrix"];
+/// Keys under which a list may be one of demands, or of something else.
+const PERHAPS_DEMANDS: &[&str] = &[
+    "requests",
+    "demand",
+    "demandlist",
+    "trafficdemands",
+    "commodities",
+];
 
-pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
+/// The `role` for which the file was named says what a bare list holds.
+pub(super) fn read(
+    root: &Item,
+    role: Role,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Draft> {
     let body = body(root)?;
     let mut draft = Draft::default();
+    if role == Role::Demands && body.is_array() && !body.is("elements") {
+        add_demands(&mut draft, body, options, notes)?;
+        return Ok(draft);
+    }
     let (nodes, edges): (Vec<_>, Vec<_>) = match body.is_array() {
         // Cytoscape may mix nodes and edges in one list.
         true if body.is("elements") => body
@@ -35,7 +57,6 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
     if let Some(adjacency) = body.get("adjacency") {
         edges.extend(adjacent(&draft, adjacency)?);
     }
-    add_edges(&mut draft, &edges, options, notes)?;
     let holders = [
         Some(body),
         body.get("graph"),
@@ -45,18 +66,64 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         body.get("attributes"),
     ];
     let holders = || holders.into_iter().flatten();
+    for holder in holders() {
+        draft.length_unit = draft.length_unit.or(length_unit(holder)?);
+    }
+    add_edges(&mut draft, &edges, options, notes)?;
     if let Some(coordinates) =
         holders().find_map(|holder| holder.text_of("coordinates")?.parse().ok())
     {
         draft.coordinates = Some(coordinates);
     }
-    if let Some(demands) = holders()
-        .find_map(|holder| holder.any(DEMANDS).filter(|d| !d.children.is_empty()))
-        .or(is_bare_demands(root).then_some(root))
-    {
-        add_demands(&mut draft, demands, notes)?;
+    let listed =
+        |keys| holders().find_map(|holder| holder.any(keys).filter(|d| !d.children.is_empty()));
+    let mut demands = listed(DEMANDS).or(is_bare_demands(root).then_some(root));
+    if let Some(demands) = demands {
+        add_demands(&mut draft, demands, options, notes)?;
+    } else if let Some(list) = listed(PERHAPS_DEMANDS) {
+        let mut own = Notes::default();
+        match add_demands(&mut draft, list, options, &mut own) {
+            Ok(()) => {
+                notes.add(
+                    "demands",
+                    format!("{} was read as the demands", quoted(&list.key)),
+                );
+                notes.0.append(&mut own.0);
+                demands = Some(list);
+            }
+            Err(_) => draft.traffic.clear(),
+        }
+    }
+    if !body.is_array() && demands.is_none_or(|demands| !std::ptr::eq(demands, root)) {
+        note_unread(&Vec::from_iter(holders()), demands, notes);
     }
     Ok(draft)
+}
+
+/// Names the lists and tables in the `holders` that are not the nodes, the links or the demands.
+fn note_unread(holders: &[&Item], demands: Option<&Item>, notes: &mut Notes) {
+    let is_read = |item: &Item| {
+        let mut words = NODES.iter().chain(EDGES).chain(&["adjacency", "graphs"]);
+        words.any(|word| item.is(word))
+            || holders
+                .iter()
+                .copied()
+                .chain(demands)
+                .any(|read| std::ptr::eq(read, item))
+    };
+    let is_table = |item: &Item| item.children.iter().any(|row| !row.children.is_empty());
+    let items = holders.iter().flat_map(|holder| &holder.children);
+    let unread: BTreeSet<_> = items
+        .filter(|item| is_table(item) && !is_read(item))
+        .map(|item| quoted(&item.key))
+        .collect();
+    if !unread.is_empty() {
+        let keys = some_of(unread.into_iter());
+        notes.add(
+            "ignored",
+            format!("these lists were not read: {keys}; demands go under `demands`"),
+        );
+    }
 }
 
 /// The part of the document that holds the nodes and edges.
@@ -171,7 +238,12 @@ fn adjacent<'a>(draft: &Draft, adjacency: &'a Item) -> Result<Vec<Edge<'a>>> {
 }
 
 /// Demands as `{source: {target: amount}}`, as a square matrix, or as a list like that of edges.
-fn add_demands(draft: &mut Draft, demands: &Item, notes: &mut Notes) -> Result<()> {
+fn add_demands(
+    draft: &mut Draft,
+    demands: &Item,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<()> {
     let rows = &demands.children;
     let square = |(place, row): (usize, &Item)| {
         row.is_array()
@@ -227,7 +299,7 @@ fn add_demands(draft: &mut Draft, demands: &Item, notes: &mut Notes) -> Result<(
         .all(|end| draft.get(end).is_some());
     // A file of demands alone brings its own nodes.
     let alone = draft.nodes.is_empty();
-    let mut blank = Vec::new();
+    let (mut blank, mut rate) = (Vec::new(), None);
     for Edge { ends, item } in entries {
         let mut end = |side: usize| match by_id || alone {
             true => draft.mention(&ends[side], item.line),
@@ -238,7 +310,10 @@ fn add_demands(draft: &mut Draft, demands: &Item, notes: &mut Notes) -> Result<(
             .into_iter()
             .find(|(key, _)| words::is_amount(key))
         {
-            Some((_, amount)) => amount,
+            Some((_, amount)) => {
+                rate = rate.or(Some(&*amount.key).filter(|key| words::is_rate(key)));
+                amount
+            }
             None if item.children.is_empty() => item,
             None => {
                 return Err(ReadError::at(
@@ -252,6 +327,7 @@ fn add_demands(draft: &mut Draft, demands: &Item, notes: &mut Notes) -> Result<(
             None => blank.push(item.line),
         }
     }
+    notes.bit_rate(rate, options);
     notes.blank_demands(&blank);
     Ok(())
 }

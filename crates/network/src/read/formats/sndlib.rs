@@ -1,6 +1,7 @@
 //! SNDlib's native text: sections such as `NODES ( ... )`, with one entry on each line.
 
 use crate::ListedModule;
+use crate::amount::Amount;
 use crate::limits::NAME_BYTES;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
@@ -55,7 +56,8 @@ fn node(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
         return Err(tokens.misplaced(NODE));
     }
     let node = draft.declare(id, tokens.line)?;
-    if tokens.take("(") && !tokens.take(")") {
+    let has_group = tokens.take("(");
+    if has_group && !tokens.take(")") {
         let mut coordinate = || {
             let value = tokens.word(NODE)?;
             Value {
@@ -66,16 +68,22 @@ fn node(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
         };
         node.position = coordinate()?.zip(coordinate()?).map(<[f64; 2]>::from);
         tokens.expect(")", NODE)?;
-    } else if !matches!(
-        tokens.rest.trim_start().chars().next(),
-        None | Some('#' | ')')
-    ) && tokens
-        .rest
-        .bytes()
-        .take(NAME_BYTES)
-        .any(|byte| byte == b'(')
+    } else if !has_group
+        && !matches!(
+            tokens.rest.trim_start().chars().next(),
+            None | Some('#' | ')')
+        )
+        && tokens
+            .rest
+            .bytes()
+            .take(NAME_BYTES)
+            .any(|byte| byte == b'(')
     {
         return Err(tokens.misplaced("a node's id cannot hold a space"));
+    }
+    // SNDlib's description of the format shows empty groups after a node.
+    while tokens.take("(") {
+        tokens.expect(")", NODE)?;
     }
     Ok(())
 }
@@ -101,8 +109,8 @@ fn link(tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
 
 fn demand(tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
     let ends = ends(tokens, draft, DEMAND)?;
-    let amount = tokens.word(DEMAND)?.required("routing unit")?
-        * tokens.word(DEMAND)?.required("demand value")?;
+    let unit = tokens.word(DEMAND)?.required("routing unit")?;
+    let amount = Amount::product(unit, tokens.word(DEMAND)?.required("demand value")?).value();
     let line = tokens.line;
     let longest = tokens.word(DEMAND)?;
     if !longest.text.eq_ignore_ascii_case("UNLIMITED") && longest.number("").is_err() {

@@ -2,6 +2,7 @@
 
 use super::attributes::point;
 use crate::ListedModule;
+use crate::amount::Amount;
 use crate::read::Coordinates;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::Result;
@@ -41,7 +42,11 @@ pub(super) fn read(root: &Item) -> Result<Draft> {
             .get("routingunit")
             .map_or(Ok(1.0), |unit| unit.value().required("routing unit"))?;
         let value = item.need("demandValue")?.value().required("demand value")?;
-        draft.add_traffic(ends(&draft, item)?, unit * value, item.line)?;
+        draft.add_traffic(
+            ends(&draft, item)?,
+            Amount::product(unit, value).value(),
+            item.line,
+        )?;
     }
     Ok(draft)
 }

@@ -3,7 +3,7 @@
 use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
-use crate::network::whole_units;
+use crate::amount::Amount;
 use crate::read::Twins;
 use crate::read::draft::{Draft, Link, Traffic};
 use crate::read::error::{ReadError, Result};
@@ -142,7 +142,7 @@ pub(super) fn links(
 
 /// Traffic adds up in each direction, and a pair takes the larger, since a wavelength is two-way.
 pub(super) fn demands(traffic: &[Traffic], unit: f64, notes: &mut Notes) -> Vec<Demand> {
-    let mut pairs: Vec<([usize; 2], [f64; 2])> = Vec::new();
+    let mut pairs: Vec<([usize; 2], [Amount; 2])> = Vec::new();
     let mut by_pair = HashMap::new();
     let mut local = 0;
     for &Traffic {
@@ -156,10 +156,10 @@ pub(super) fn demands(traffic: &[Traffic], unit: f64, notes: &mut Notes) -> Vec<
         }
         let pair = *by_pair.entry([a.min(b), a.max(b)]).or_insert(pairs.len());
         if pair == pairs.len() {
-            pairs.push(([a, b], [0.0; 2]));
+            pairs.push(([a, b], [Amount::of(0.0); 2]));
         }
         let (ends, amounts) = &mut pairs[pair];
-        amounts[usize::from(ends[0] != a)] += amount;
+        amounts[usize::from(ends[0] != a)].add(amount);
     }
     if local > 0 {
         notes.add(
@@ -170,9 +170,26 @@ pub(super) fn demands(traffic: &[Traffic], unit: f64, notes: &mut Notes) -> Vec<
             ),
         );
     }
-    let units = |[there, back]: [f64; 2]| whole_units(there.max(back) / unit);
-    pairs
-        .into_iter()
-        .map(|([source, target], amounts)| Demand::new(source, target, units(amounts)))
-        .collect()
+    let mut dusted = 0;
+    let demand = |([source, target], amounts): ([usize; 2], [Amount; 2])| {
+        let [there, back] = amounts.map(|amount| amount.in_units(unit));
+        let count = there.count.max(back.count);
+        dusted += usize::from(
+            [there, back]
+                .iter()
+                .any(|way| way.dusted && way.count == count),
+        );
+        Demand::new(source, target, count)
+    };
+    let demands = pairs.into_iter().map(demand).collect();
+    if dusted > 0 {
+        notes.add(
+            "rounding",
+            format!(
+                "did not round up {} that passed a whole number of units only after the 14th digit",
+                counted(dusted, "demand")
+            ),
+        );
+    }
+    demands
 }

@@ -1,6 +1,7 @@
 //! Turns what a file says into a network that can be designed, with a note for each assumption.
 
 mod demands;
+mod inline;
 mod lengths;
 mod merge;
 mod shape;
@@ -46,6 +47,7 @@ pub(super) fn prepare(
     purpose: Purpose,
     notes: &mut Notes,
 ) -> Result<(Network, Counts)> {
+    inline::join(&mut draft, notes);
     let mut nodes = merge::nodes(&draft, notes);
     let geographic = lengths::is_geographic(&mut nodes, draft.coordinates, options, notes)?;
     lengths::adopt_weights(&mut draft, notes);

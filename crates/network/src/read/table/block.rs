@@ -16,7 +16,8 @@ pub(super) struct Block<'a> {
     pub table: &'a Table,
     pub header: Option<Header<'a>>,
     pub role: Option<Role>,
-    rows: &'a [Row],
+    /// All its rows, the comments too.
+    pub rows: &'a [Row],
     /// The rows above a table's first header.
     preamble: &'a [Row],
 }
@@ -82,6 +83,32 @@ impl<'a> Block<'a> {
             .filter(move |row| !row.comment && !repeats(row))
     }
 
+    /// The cells in its widest row.
+    pub fn width(&self) -> usize {
+        let header = self.header.as_ref().map(|header| header.row);
+        let rows = self.rows.iter().filter(|row| !row.comment).chain(header);
+        rows.map(|row| row.cells.len()).max().unwrap_or(0)
+    }
+
+    /// Whether it has a header that names two ends.
+    pub fn has_ends(&self) -> bool {
+        (self.header.as_ref()).is_some_and(|header| header.ends.is_some())
+    }
+
+    /// Where it is, for a message.
+    pub fn place(&self) -> String {
+        let first = self
+            .header
+            .as_ref()
+            .map(|header| header.row)
+            .or(self.rows.first());
+        let line = first.map_or(0, |row| row.line);
+        match &*self.table.name {
+            "" => format!("line {line}"),
+            sheet => format!("row {line} of {}", quoted(sheet)),
+        }
+    }
+
     pub fn in_sheet<T>(&self, result: Result<T>) -> Result<T> {
         result.map_err(|error| error.in_sheet(&self.table.name))
     }
@@ -121,9 +148,8 @@ impl<'a> Block<'a> {
         let like_data = |row: &&Row| {
             row.comment && row.cells.len() == width && (width == 2 || row.texts().any(is_number))
         };
-        let rows = skipped
-            .iter()
-            .copied()
+        let rows = (self.preamble.iter().filter(|row| !row.comment))
+            .chain(skipped.iter().copied())
             .chain(self.rows.iter().filter(like_data));
         let start = |row: &Row| {
             quoted(
@@ -143,10 +169,11 @@ impl<'a> Block<'a> {
         }
     }
 
-    /// Refuses a row with cells past the header's: a comma in a name or number has shifted them.
-    pub fn check_width(&self, row: &Row) -> Result<()> {
+    /// Refuses a row with more than `extra` cells past the header's: a comma in a name or number
+    /// has shifted them.
+    pub fn check_width(&self, row: &Row, extra: usize) -> Result<()> {
         match (&self.header, self.table.separator) {
-            (Some(header), Some(',' | ' ')) if row.cells.len() > header.fields.len() => {
+            (Some(header), Some(',' | ' ')) if row.cells.len() > header.fields.len() + extra => {
                 Err(ReadError::at(
                     row.line,
                     format!(

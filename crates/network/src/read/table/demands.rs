@@ -3,12 +3,14 @@
 use super::block::Block;
 use super::matrix::{Matrix, matrix_order};
 use super::pairs::Pairs;
+use super::picks::Picks;
+use super::{Role, amounts, units};
+use crate::read::columns::Part;
 use crate::read::draft::Draft;
-use crate::read::error::{ReadError, Result};
+use crate::read::error::Result;
 use crate::read::names::Finder;
 use crate::read::outcome::Notes;
 use crate::read::{ReadOptions, words};
-use crate::wording::{quoted, some_of};
 
 pub(super) fn read(
     draft: &mut Draft,
@@ -16,11 +18,29 @@ pub(super) fn read(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<()> {
+    let mut picks = Picks::of_demands(block, options, draft)?;
     let finder = Finder::new(draft, std::iter::empty());
-    match Matrix::of(block, &|name| finder.get(name, 0) != Ok(None), options) {
-        Some(matrix) => from_matrix(draft, &matrix, notes),
-        None => from_list(draft, block, options, notes),
+    if let Some(matrix) = Matrix::of(
+        block,
+        &picks,
+        &|name| finder.get(name, 0) != Ok(None),
+        options,
+    ) {
+        block.note_skipped(&matrix.titles, notes);
+        let labels = matrix.titles.iter().flat_map(|row| row.texts());
+        let mut labels = [matrix.corner, &block.table.name].into_iter().chain(labels);
+        notes.bit_rate(labels.find(|text| words::is_rate(text)), options);
+        return from_matrix(draft, &matrix, notes);
     }
+    let pairs = Pairs::of(block, &mut picks, Role::Demands, notes)?;
+    pairs.check_ends()?;
+    let column = match picks.get(Part::Demand) {
+        Some(picked) => picked,
+        None => amounts::column(&pairs, notes)?,
+    };
+    add(draft, block, &pairs, column, options, notes)?;
+    pairs.note_unread(column.as_slice(), notes);
+    Ok(())
 }
 
 fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<()> {
@@ -50,16 +70,22 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
     Ok(())
 }
 
-fn from_list(
+/// Adds the amount in a `column` of each row, or without one a unit for each.
+pub(super) fn add<'a>(
     draft: &mut Draft,
-    block: &Block,
+    block: &Block<'a>,
+    pairs: &Pairs<'a>,
+    column: Option<usize>,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<()> {
-    let pairs = Pairs::of(block, notes)?;
-    let line = pairs.rows.first().map_or(0, |row| row.line);
-    let column = amount_column(&pairs, line)?;
-    let numbers = block.numbers(pairs.cells(column), options);
+    let numbers = block.numbers(
+        column.into_iter().flat_map(|place| pairs.cells(place)),
+        options,
+    );
+    if let Some(place) = column {
+        notes.bit_rate(units::rate(pairs, pairs.column(place))?, options);
+    }
     let finder = Finder::new(draft, pairs.ends.iter().flat_map(|&end| pairs.cells(end)));
     let mut blank = Vec::new();
     for row in &pairs.rows {
@@ -67,45 +93,13 @@ fn from_list(
             .ends
             .map(|end| finder.find(draft, row.text(end), row.line));
         let ends = [source?, target?];
-        match numbers.value(row, column).amount("demand")? {
+        match column.map_or(Ok(Some(1.0)), |place| {
+            numbers.value(row, place).amount("demand")
+        })? {
             Some(amount) => draft.add_traffic(ends, amount, row.line)?,
             None => blank.push(row.line),
         }
     }
     notes.blank_demands(&blank);
     Ok(())
-}
-
-/// The one column that can hold the amounts: by its heading, or because no other has numbers.
-fn amount_column(pairs: &Pairs, line: usize) -> Result<usize> {
-    let numeric: Vec<_> = pairs.numeric().collect();
-    let is_no_length = |field: &str| words::length(field).is_none();
-    let tests: [fn(&str) -> bool; 3] = [words::is_traffic, words::is_amount, is_no_length];
-    let passing = |test: fn(&str) -> bool| {
-        numeric
-            .iter()
-            .filter(|column| test(&column.field))
-            .collect::<Vec<_>>()
-    };
-    let likeliest = tests
-        .into_iter()
-        .map(passing)
-        .find(|columns| !columns.is_empty());
-    let fault = match (likeliest.as_deref(), pairs.headed(words::is_amount)) {
-        (Some([only]), _) => return Ok(only.place),
-        // Reading a column that has no number in it says what is wrong with its first cell.
-        (None, Some(headed)) => return Ok(headed.place),
-        (None, None) => "the demands have no amounts; give the columns From, To, Demand".into(),
-        (Some(several), _) if pairs.named => {
-            let headings = some_of(several.iter().map(|column| quoted(column.heading)));
-            format!(
-                "the columns {headings} could each hold the demands; head just one of them Demand"
-            )
-        }
-        (Some(_), _) => "this is neither a matrix nor a list of three columns; name the same \
-                         nodes along a matrix's top and side, or give a list the header From, To, \
-                         Demand"
-            .into(),
-    };
-    Err(ReadError::at(line, fault))
 }

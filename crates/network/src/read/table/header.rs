@@ -5,15 +5,14 @@ use std::collections::HashSet;
 use super::{Role, Row, Table};
 use crate::read::names::fold;
 use crate::read::number::is_number;
-use crate::read::words::{self, NodeField};
+use crate::read::words::{self, MOST_COLUMNS, NodeField};
 
-/// A wider row is a matrix's.
-const MOST_COLUMNS: usize = 256;
 /// The rows among which a header may hold numbers, such as years.
 const TOP_ROWS: usize = 50;
 
 pub(super) struct Header<'a> {
     pub row: &'a Row,
+    pub headings: Vec<&'a str>,
     /// The headings, folded.
     pub fields: Vec<String>,
     pub ends: Option<[usize; 2]>,
@@ -48,6 +47,7 @@ impl<'a> Header<'a> {
         let doubt = (!settled).then(|| doubted.map(|column| row.text(column)));
         Some(Self {
             row,
+            headings: row.texts().collect(),
             fields,
             ends,
             role,

@@ -1,65 +1,135 @@
 //! Links from a list, or from a matrix of lengths.
 
+use super::absent::{self, Entry};
 use super::block::Block;
+use super::evidence::counts_up;
 use super::matrix::Matrix;
 use super::pairs::{Column, Pairs};
+use super::picks::Picks;
+use super::readings::{Way, refusal};
 use super::spellings::Spellings;
+use super::units::LengthUnit;
+use super::{Role, demands};
+use crate::read::columns::Part;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
-use crate::read::names::{Finder, fold};
-use crate::read::number::Value;
+use crate::read::names::{Finder, fold, whole_number};
+use crate::read::number::{Value, is_infinite, is_number, split_unit};
 use crate::read::outcome::Notes;
 use crate::read::{ReadOptions, formats, syntax, words};
 use crate::wording::{quoted, some_of};
 
+/// `demands_apart` says that the demands have a table of their own.
 pub(super) fn read(
     draft: &mut Draft,
     block: &Block,
+    demands_apart: bool,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<()> {
-    if let Some(matrix) = Matrix::of(block, &|_| false, options) {
-        return from_matrix(draft, &matrix, notes);
+    let mut picks = Picks::of_links(block, demands_apart, options, draft)?;
+    if let Some(matrix) = Matrix::of(block, &picks, &|_| false, options) {
+        block.note_skipped(&matrix.titles, notes);
+        return from_matrix(draft, &matrix, options, notes);
     }
-    let pairs = Pairs::of(block, notes)?;
-    let length = length_column(&pairs, options, notes)?;
-    let weight = pairs.headed(words::is_weight).map(|column| column.place);
-    let used = length.map(|(place, _)| place).or(weight);
+    let mut pairs = Pairs::of(block, &mut picks, Role::Links, notes)?;
+    let length = length_column(&pairs, &picks, options, notes)?;
+    let weight = (pairs.headed(words::is_weight).map(|column| column.place))
+        .filter(|_| picks.get(Part::Length).is_none());
+    let used = length.or(weight);
+    absent::drop_open_ends(&mut pairs, used, options.no_link, notes)?;
+    pairs.check_ends()?;
+    let unit = length.map(|place| LengthUnit::of(&pairs, pairs.column(place)));
     let numbers = block.numbers(
         used.into_iter().flat_map(|place| pairs.cells(place)),
         options,
     );
-    for spare in pairs
-        .numeric()
-        .filter(|column| Some(column.place) != used && !column.heading.is_empty())
-    {
-        draft.add_spare_field(spare.heading);
-    }
-    if let Some(traffic) = pairs.headed(words::is_traffic) {
-        let heading = quoted(traffic.heading);
-        notes.add(
-            "ignored",
-            format!("the column {heading} was not read: demands go in a table of their own"),
-        );
-    }
+
     let mut spellings = Spellings::default();
-    for row in &pairs.rows {
-        let [source, target] = pairs
-            .ends
-            .map(|end| spellings.node(draft, row.text(end), row.line));
-        let mut link = Link::new([source?, target?], row.line, None);
-        match (length, weight) {
+    let mut entries = Vec::with_capacity(pairs.rows.len());
+    for (place, row) in pairs.rows.iter().enumerate() {
+        let [source, target] =
+            (pairs.ends).map(|end| spellings.node(draft, row.text(end), row.line));
+        let value = used.map(|column| numbers.value(row, column));
+        entries.push(Entry {
+            ends: [source?, target?],
+            value: value.and_then(plain_number),
+            line: row.line,
+            place,
+        });
+    }
+    match used {
+        Some(column) if pairs.cells(column).any(|text| text.starts_with('{')) => {}
+        Some(_) => absent::drop_unlinked(&mut entries, false, options.no_link, notes)?,
+        None if picks.get(Part::Length).is_none() => check_flags(&pairs, &entries)?,
+        None => {}
+    }
+    for Entry {
+        ends, line, place, ..
+    } in entries
+    {
+        let row = pairs.rows[place];
+        let mut link = Link::new(ends, line, None);
+        match (length.zip(unit.as_ref()), weight) {
             (Some((column, _)), _) if row.text(column).starts_with('{') => {
                 link = with_attributes(draft, &link, row.text(column), options)?;
             }
-            (Some((column, unit)), _) => link.length = numbers.value(row, column).length(unit)?,
+            (Some((column, unit)), _) => {
+                link.length = numbers.value(row, column).length(unit.of_row(row)?)?
+            }
             (None, Some(column)) => link.weight = numbers.value(row, column).amount("weight")?,
             (None, None) => {}
         }
         draft.add_link(link)?;
     }
     spellings.note(draft, notes);
-    let (nodes, links) = (draft.nodes.len(), pairs.rows.len());
+
+    let mut taken: Vec<_> = used
+        .into_iter()
+        .chain(unit.and_then(|unit| unit.column))
+        .collect();
+    if let Some(amounts) = picks.get(Part::Demand) {
+        demands::add(draft, block, &pairs, amounts, options, notes)?;
+        taken.extend(amounts);
+    }
+    for spare in pairs
+        .numeric()
+        .filter(|column| !taken.contains(&column.place) && !column.heading.is_empty())
+    {
+        draft.add_spare_field(spare.heading);
+    }
+    let traffic = pairs
+        .headed(words::is_traffic)
+        .filter(|column| !taken.contains(&column.place));
+    if let Some(traffic) = traffic.filter(|_| !demands_apart) {
+        let number = traffic.place + 1;
+        notes.add(
+            "ignored",
+            format!(
+                "{traffic} was not read; `--columns demand={number}` takes it as the demand \
+                 between each link's ends"
+            ),
+        );
+        taken.push(traffic.place);
+    }
+    pairs.note_unread(&taken, notes);
+    note_counts(&pairs, draft.nodes.len(), notes);
+    Ok(())
+}
+
+/// The number in a cell, whatever its unit and size.
+fn plain_number(value: Value) -> Option<f64> {
+    let text = split_unit(value.text).0;
+    match (Value { text, ..value }).number("") {
+        Ok(number) => number,
+        Err(_) if is_infinite(text) => Some(f64::INFINITY),
+        // Reading it as a length will say what is wrong with it.
+        Err(_) => Some(f64::NAN),
+    }
+}
+
+fn note_counts(pairs: &Pairs, nodes: usize, notes: &mut Notes) {
+    let links = pairs.rows.len();
     if let Some(count) = pairs
         .counts
         .iter()
@@ -73,19 +143,54 @@ pub(super) fn read(
             ),
         );
     }
-    Ok(())
 }
 
-/// The column of lengths, and the kilometres in its unit.
+/// Refuses a list of every pair that has no lengths, if zeros in another column may say which
+/// pairs have no link.
+fn check_flags(pairs: &Pairs, entries: &[Entry]) -> Result<()> {
+    let is_zero = |text: &str| Value::plain(text, 0).number("") == Ok(Some(0.0));
+    let has_zeros = |column: &&Column| {
+        let zeros = pairs
+            .cells(column.place)
+            .filter(|text| is_zero(text))
+            .count();
+        (2..pairs.rows.len()).contains(&zeros)
+    };
+    match pairs.numeric().find(has_zeros) {
+        Some(column) if absent::has_every_pair(entries.iter().map(|entry| entry.ends), 4) => {
+            Err(refusal(
+                entries[0].line,
+                &format!(
+                    "the table has every pair of nodes, and zero in {column} may mean no link"
+                ),
+                [
+                    Way::columns(
+                        "lengths in that column",
+                        Role::Links,
+                        format!("length={}", column.place + 1),
+                    ),
+                    Way::columns("a link in every row", Role::Links, "length=none"),
+                ],
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn length_column(
     pairs: &Pairs,
+    picks: &Picks,
     options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<Option<(usize, f64)>> {
-    let with_unit = |column: &Column| (column.place, words::length(&column.field).unwrap_or(1.0));
-    let first = pairs.others.first();
-    if first.is_some_and(|column| pairs.cells(column.place).all(|text| text.starts_with('{'))) {
-        return Ok(first.map(with_unit));
+) -> Result<Option<usize>> {
+    if let Some(picked) = picks.get(Part::Length) {
+        return Ok(picked);
+    }
+    let free =
+        || (pairs.others.iter()).filter(|column| Some(column.place) != picks.place(Part::Demand));
+    let next = free().find(|column| column.place > pairs.ends[0].max(pairs.ends[1]));
+    if next.is_some_and(|column| pairs.cells(column.place).all(|text| text.starts_with('{'))) {
+        return Ok(next.map(|column| column.place));
     }
     if let Some(wanted) = &options.length_field {
         let column = pairs.headed(|field| field == fold(wanted)).ok_or_else(|| {
@@ -95,40 +200,76 @@ fn length_column(
                 quoted(wanted)
             ))
         })?;
-        return Ok(Some(with_unit(column)));
+        return Ok(Some(column.place));
     }
-    let known: Vec<_> = pairs
-        .others
-        .iter()
+    let known: Vec<_> = free()
         .filter(|column| words::length(&column.field).is_some())
         .collect();
+    let hinted = pairs
+        .numeric()
+        .find(|column| words::hints_at_length(&column.field) && !words::names_unit(&column.field));
     let guess = match known[..] {
-        [only] => return Ok(Some(with_unit(only))),
+        [only] => return Ok(Some(only.place)),
         [first, ..] => Some(first),
-        [] if pairs.named => pairs
-            .numeric()
-            .find(|column| words::hints_at_length(&column.field)),
-        [] => {
-            if pairs.others.len() > 1 || first.is_some_and(|column| !column.heading.is_empty()) {
-                notes.add(
-                    "columns",
-                    "no header is known, so the first three columns were read as From, To and \
-                     Length",
-                );
-            }
-            return Ok(first.map(with_unit));
-        }
+        [] if pairs.named || hinted.is_some() => hinted,
+        [] => return by_position(pairs, next, notes),
     };
-    if let Some(Column { heading, .. }) = guess {
+    if let Some(column) = guess {
         notes.add(
             "lengths",
-            format!(
-                "the column {} was taken for the lengths; see `length_field`",
-                quoted(heading)
-            ),
+            format!("{column} was taken for the lengths; see `length_field`"),
         );
     }
-    Ok(guess.map(with_unit))
+    Ok(guess.map(|column| column.place))
+}
+
+/// With no heading to go by, the lengths are `next` to the ends, unless another column is as likely.
+fn by_position(pairs: &Pairs, next: Option<&Column>, notes: &mut Notes) -> Result<Option<usize>> {
+    let varies = |column: &Column| {
+        let mut cells = pairs.cells(column.place);
+        let first = cells.next();
+        cells.any(|text| Some(text) != first)
+    };
+    // One value throughout is more likely a capacity, unless it is the 1 that counts hops.
+    let counts_hops = |column: &Column| {
+        pairs
+            .cells(column.place)
+            .all(|text| whole_number(text) == Some(1))
+    };
+    let is_flat =
+        next.is_none_or(|next| !varies(next) && !counts_hops(next) && pairs.rows.len() > 2);
+    let is_rival = |column: &&Column| {
+        varies(column)
+            && pairs.cells(column.place).all(is_number)
+            && !counts_up(pairs.cells(column.place))
+    };
+    let rivals: Vec<_> = pairs.numeric().filter(is_rival).collect();
+    if is_flat && !rivals.is_empty() {
+        let way = |column: &Column| {
+            Way::columns(
+                column.to_string(),
+                Role::Links,
+                format!("length={}", column.place + 1),
+            )
+        };
+        let last = next.map_or_else(
+            || Way::columns("no lengths", Role::Links, "length=none"),
+            way,
+        );
+        let ways = rivals.into_iter().take(4).map(way).chain([last]);
+        return Err(refusal(
+            pairs.rows[0].line,
+            "no header says which column holds the lengths",
+            ways,
+        ));
+    }
+    if let Some(next) = next.filter(|next| pairs.others.len() > 1 || !next.heading.is_empty()) {
+        notes.add(
+            "columns",
+            format!("no header is known, so {next} was read as the lengths; see `columns`"),
+        );
+    }
+    Ok(next.map(|column| column.place))
 }
 
 /// A link of NetworkX's edge list, whose attributes are a Python dictionary.
@@ -156,7 +297,12 @@ fn with_attributes(
     })
 }
 
-fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<()> {
+fn from_matrix(
+    draft: &mut Draft,
+    matrix: &Matrix,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<()> {
     let line = matrix.rows[0].line;
     for (place, row) in matrix.rows.iter().enumerate() {
         draft.declare(
@@ -177,11 +323,27 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
         }
         None => (0..matrix.rows.len()).collect(),
     };
-    let is_link = |value: &Value| value.text != "-1";
-    for ([row, column], value) in matrix.values().filter(|(_, value)| is_link(value)) {
-        if let Some(length) = value.length(1.0)?.filter(|&length| length > 0.0) {
-            draft.add_link(Link::new([row, columns[column]], value.line, Some(length)))?;
-        }
+    // Zero and -1 are no link in any matrix.
+    let is_link =
+        |value: &Value| plain_number(*value).is_some_and(|number| number != 0.0 && number != -1.0);
+    let cells: Vec<_> = matrix
+        .values()
+        .filter(|(_, value)| is_link(value))
+        .collect();
+    let entry = |(place, &([row, column], value)): (usize, &([usize; 2], Value))| Entry {
+        ends: [row, columns[column]],
+        value: plain_number(value),
+        line: value.line,
+        place,
+    };
+    let mut entries: Vec<_> = cells.iter().enumerate().map(entry).collect();
+    absent::drop_unlinked(&mut entries, true, options.no_link, notes)?;
+    for Entry {
+        ends, line, place, ..
+    } in entries
+    {
+        let length = cells[place].1.length(matrix.unit.unwrap_or(1.0))?;
+        draft.add_link(Link::new(ends, line, length))?;
     }
     let meaning = if draft.links.iter().all(|link| link.length == Some(1.0)) {
         draft.links.iter_mut().for_each(|link| link.length = None);

@@ -2,17 +2,25 @@
 
 use super::Row;
 use super::block::{Block, Numbers, is_total};
-use crate::read::ReadOptions;
+use super::evidence::counts_up;
+use super::picks::Picks;
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::names::{clean, likeness};
-use crate::read::number::{Value, is_missing, is_number};
+use crate::read::number::{UNSAVED, Value, is_infinite, is_missing, is_number};
 use crate::read::outcome::Notes;
+use crate::read::{ReadOptions, words};
 
 pub(super) struct Matrix<'a> {
     pub rows: Vec<&'a Row>,
     /// The names of the rows and of the columns, which may be in different orders.
     pub names: Option<[Vec<&'a str>; 2]>,
+    /// The rows above it.
+    pub titles: Vec<&'a Row>,
+    /// What stands above the names of the rows.
+    pub corner: &'a str,
+    /// The kilometres in a unit of length that the corner names.
+    pub unit: Option<f64>,
     /// The column of each row's first value.
     first: usize,
     numbers: Numbers,
@@ -22,25 +30,42 @@ impl<'a> Matrix<'a> {
     /// The block as a matrix, if it has that shape. Among known nodes it need not be square.
     pub fn of(
         block: &Block<'a>,
+        picks: &Picks,
         is_node: &dyn Fn(&str) -> bool,
         options: &ReadOptions,
     ) -> Option<Self> {
-        if block.header.is_some() {
+        if block.header.is_some() || picks.any() {
             return None;
         }
         let all: Vec<_> = block.data().collect();
-        let (rows, names, first) = (0..all.len().min(8)).find_map(|titles| {
-            let is_title = |row: &&Row| {
-                row.filled() == 1 || !row.texts().any(is_number) || !row.texts().all(is_value)
-            };
-            all[..titles].iter().all(is_title).then(|| {
-                labelled(&all[titles..])
-                    .or_else(|| partial(&all[titles..], is_node))
-                    .or_else(|| bare(&all[titles..]))
-            })?
-        })?;
+        let above = all.partition_point(|row| Some(row.line) < picks.first_row);
+        let (titles, (rows, names, first)) =
+            (above..all.len().min(above + 8)).find_map(|titles| {
+                let is_title = |row: &&Row| {
+                    row.filled() == 1 || !row.texts().any(is_number) || !row.texts().all(is_value)
+                };
+                all[above..titles].iter().all(is_title).then(|| {
+                    let shape = labelled(&all[titles..])
+                        .or_else(|| partial(&all[titles..], is_node))
+                        .or_else(|| bare(&all[titles..]))
+                        .or_else(|| numbered(&all[titles..]));
+                    Some((titles, shape?))
+                })?
+            })?;
+        if names
+            .as_ref()
+            .is_some_and(|names| is_indexed_list(&rows, names, first))
+        {
+            return None;
+        }
         let cells = rows.iter().flat_map(|row| row.texts().skip(first));
+        let has_top = !std::ptr::eq(all[titles], rows[0]) && all[titles].cells.len() > rows.len();
+        let corner =
+            (first.checked_sub(1).filter(|_| has_top)).map_or("", |left| all[titles].text(left));
         Some(Self {
+            titles: all[..titles].to_vec(),
+            corner,
+            unit: words::stated_unit(corner),
             numbers: block.numbers(cells, options),
             rows,
             names,
@@ -70,14 +95,11 @@ impl<'a> Matrix<'a> {
 type Shape<'a> = (Vec<&'a Row>, Option<[Vec<&'a str>; 2]>, usize);
 
 fn is_blank(text: &str) -> bool {
-    is_missing(text)
-        || ["inf", "infinity", "∞", "x"]
-            .iter()
-            .any(|mark| text.eq_ignore_ascii_case(mark))
+    is_missing(text) || is_infinite(text) || text.eq_ignore_ascii_case("x")
 }
 
 fn is_value(text: &str) -> bool {
-    is_number(text) || is_blank(text)
+    is_number(text) || is_blank(text) || text == UNSAVED
 }
 
 /// The columns that are empty in every row, at the left.
@@ -127,7 +149,11 @@ fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
                 .all(|pair| pair[0].checked_add(1) == Some(pair[1]))
                 && n.len() > 3
         });
-    if distinct && !bare_corner && sorted(&down) == sorted(&across) && fits(left + 1) {
+    // With no corner, the rows are wider than the top, as those of a list of numbers are not.
+    let is_list = corner == left
+        && across.iter().all(|name| is_number(name))
+        && body.iter().all(|row| row.cells.len() <= top.cells.len());
+    if distinct && !bare_corner && !is_list && sorted(&down) == sorted(&across) && fits(left + 1) {
         return Some((body.to_vec(), Some([down, across]), left + 1));
     }
     let values_only = body.iter().all(|row| row.texts().all(is_value));
@@ -137,6 +163,19 @@ fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
         .all(|(place, row)| is_nothing(row.text(left + place)));
     (distinct && corner == left && values_only && no_diagonal && fits(left))
         .then(|| (body.to_vec(), Some([across.clone(), across]), left))
+}
+
+/// Whether the names are only the numbers that pandas gives the rows and columns of a list, which
+/// unlike a matrix has all sorts on its diagonal.
+fn is_indexed_list(rows: &[&Row], [down, across]: &[Vec<&str>; 2], first: usize) -> bool {
+    let is_index = |names: &[&str]| names.first() == Some(&"0") && counts_up(names.iter().copied());
+    let diagonal =
+        || (rows.iter().zip(first..first + across.len())).map(|(row, column)| row.text(column));
+    (across.len() <= 3 || across.len() != down.len())
+        && is_index(down)
+        && is_index(across)
+        && !diagonal().all(is_nothing)
+        && diagonal().any(|text| text != rows[0].text(first))
 }
 
 fn is_nothing(text: &str) -> bool {
@@ -169,7 +208,7 @@ fn without_totals<'a, 'r>(rows: &'r [&'a Row]) -> Option<(&'a Row, Vec<&'a str>,
 }
 
 /// Values alone, in a square or a triangle. A short list of links can be square too, so the
-/// diagonal must be empty unless the square is large.
+/// diagonal must be empty unless the square is large, or is regular as no list is.
 fn bare<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
     let (left, size) = (margin(rows), rows.len());
     let widths = || rows.iter().map(|row| row.cells.len() - left);
@@ -184,10 +223,55 @@ fn bare<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
                     || widths().take(size - 1).all(|width| width == size)
                     || widths().eq(1..=size))
         }
-        false => size > 8 && widths().all(|width| width == size),
+        false if widths().any(|width| width != size) => false,
+        false => {
+            let cell = |row: usize, column: usize| rows[row].text(left + column);
+            let level = (0..size).all(|place| cell(place, place) == cell(0, 0));
+            let mirrored = || {
+                (0..size).all(|row| (0..row).all(|column| cell(row, column) == cell(column, row)))
+            };
+            match size {
+                ..=2 => false,
+                3 => level && mirrored(),
+                4..=8 => level || mirrored(),
+                _ => true,
+            }
+        }
     };
     (size > 1 && shaped && rows.iter().all(|row| row.texts().all(is_value)))
         .then(|| (rows.to_vec(), None, left))
+}
+
+/// A square with an empty diagonal whose rows start with their numbers, as R writes one.
+fn numbered<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
+    let (left, size) = (margin(rows), rows.len());
+    let fits = |(place, row): (usize, &&Row)| {
+        row.cells.len() == left + 1 + size
+            && is_nothing(row.text(left + 1 + place))
+            && row.texts().all(is_value)
+    };
+    let names: Vec<_> = rows.iter().map(|row| row.text(left)).collect();
+    (size > 2 && rows.iter().enumerate().all(fits) && counts_up(names.iter().copied()))
+        .then(|| (rows.to_vec(), Some([names.clone(), names]), left + 1))
+}
+
+/// The size of a square of values with an empty diagonal, if the rows start with one.
+pub(super) fn leading_square(rows: &[&Row]) -> Option<usize> {
+    let size = rows.first()?.filled();
+    let is_square = |rows: Option<&[&Row]>| {
+        rows.is_some_and(|rows| {
+            let left = margin(rows);
+            (rows.iter().enumerate()).all(|(place, row)| {
+                row.cells.len() == left + size
+                    && is_nothing(row.text(left + place))
+                    && row.texts().all(is_value)
+            })
+        })
+    };
+    // Three links can start so by chance.
+    let is_sure =
+        size > 3 || (size == 3 && rows.len() >= 6 && is_square(rows.get(rows.len() - 3..)));
+    (is_sure && is_square(rows.get(..size))).then_some(size)
 }
 
 /// The node for each row of a matrix of demands that names none.

@@ -1,43 +1,61 @@
 //! Tables of links, nodes and demands, from text or from a workbook.
 //!
 //! A file is one or more [`Table`]s. Header rows cut each into blocks, and a block's header or
-//! its sheet's name says what it holds.
+//! its sheet's name says what it holds. A block is read if one reading accounts for its rows and
+//! columns, and else refused with the `readings` that it could have.
 
+mod absent;
+mod amounts;
 mod block;
 mod demands;
+mod ends;
+mod evidence;
 mod header;
 mod links;
 mod matrix;
 mod nodes;
+mod opening;
 mod pairs;
+mod picks;
 mod positional;
+mod readings;
+mod restate;
+mod row_names;
 mod separator;
 mod spellings;
 mod split;
 mod top;
+mod units;
 mod workbook;
 
 use block::Block;
 pub(super) use matrix::matrix_order;
+pub(super) use picks::check_used;
 pub(super) use separator::has_header;
 pub(super) use split::split;
 pub(super) use workbook::workbook;
 
-use super::ReadOptions;
+use super::columns::Part;
 use super::draft::{Draft, within};
 use super::error::{ReadError, Result};
 use super::names::fold;
 use super::outcome::Notes;
+use super::{ReadOptions, words};
 use crate::limits;
 use crate::wording::{quoted, some_of};
 
 /// The rows of a text file or of one sheet, without the empty ones.
+#[derive(Default)]
 pub(super) struct Table {
     /// The sheet's name; empty for a text file.
     name: String,
     rows: Vec<Row>,
     /// What parts the cells of a text file.
     separator: Option<char>,
+    /// Whether the workbook does not show the sheet.
+    hidden: bool,
+    /// What was assumed about the sheet's cells, to be said if it is read.
+    remarks: Vec<String>,
 }
 
 #[derive(Default)]
@@ -81,7 +99,8 @@ pub(super) enum Role {
 
 /// The network in a file of tables: its links, and any nodes and demands that it has too.
 pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
-    let blocks = blocks(tables)?;
+    let mut blocks = blocks(tables)?;
+    picks::recast(&mut blocks, options);
     let of = |role| blocks.iter().filter(move |block| block.role == Some(role));
     let links = choose(&blocks, Role::Links, options.sheet.as_deref())?;
     if links.is_empty() {
@@ -101,8 +120,17 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
     }
     let mut draft = Draft::default();
     let mut used = links.clone();
-    for block in links {
-        block.in_sheet(links::read(&mut draft, block, options, notes))?;
+    check_second_list(&links, options)?;
+    let is_shown = |block: &Block| {
+        !block.table.hidden
+            || links
+                .iter()
+                .any(|own| own.table.hidden && own.table.name == block.table.name)
+    };
+    let has_demands = of(Role::Demands).any(is_shown) || options.demand_sheet.is_some();
+    let apart = has_demands || options.demands.is_some();
+    for block in &links {
+        block.in_sheet(links::read(&mut draft, block, apart, options, notes))?;
     }
 
     let taken =
@@ -120,9 +148,7 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
             used.push(block);
         }
     }
-    if options.demands.is_none()
-        && (of(Role::Demands).next().is_some() || options.demand_sheet.is_some())
-    {
+    if options.demands.is_none() && has_demands {
         for block in choose(&blocks, Role::Demands, options.demand_sheet.as_deref())? {
             if !taken(&used, block) {
                 block.in_sheet(demands::read(&mut draft, block, options, notes))?;
@@ -133,20 +159,89 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
     for block in &used {
         block.check_preamble(&draft)?;
     }
-    let unused = tables
-        .iter()
-        .filter(|table| !used.iter().any(|block| block.table.name == table.name));
-    let unused = some_of(unused.map(|table| quoted(&table.name)));
-    if !unused.is_empty() {
-        notes.add(
-            "ignored",
-            format!(
-                "these sheets were not read: {unused}; name a sheet Links, Nodes or Demands to \
-                 have it read"
-            ),
-        );
-    }
+    note_use(tables, &blocks, &used, notes);
     Ok(draft)
+}
+
+/// Refuses a list with amounts and no lengths below a list of links: it may hold more links with
+/// their capacities, or demands.
+fn check_second_list(links: &[&Block], options: &ReadOptions) -> Result<()> {
+    for block in links.iter().skip(1) {
+        let Some(header) = &block.header else {
+            continue;
+        };
+        let has_length = header
+            .fields
+            .iter()
+            .any(|field| words::length(field).is_some() || words::is_weight(field));
+        let amounts = header
+            .fields
+            .iter()
+            .position(|field| words::is_amount(field));
+        let is_named = options
+            .columns
+            .as_ref()
+            .is_some_and(|columns| columns.has(Part::Length));
+        if let (Some(place), false) = (amounts, has_length || is_named) {
+            let heading = header.headings[place];
+            return block.in_sheet(Err(ReadError::at(
+                header.row.line,
+                format!(
+                    "this table may hold demands, or more links; for demands set `--columns \
+                     demand={heading}`, and for links give it a column Length"
+                ),
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Says which sheets and tables were left out, and what was assumed about those that were `used`.
+fn note_use(tables: &[Table], blocks: &[Block], used: &[&Block], notes: &mut Notes) {
+    let is_read = |table: &&Table| used.iter().any(|block| block.table.name == table.name);
+    let (read, unread): (Vec<_>, Vec<_>) = tables.iter().partition(is_read);
+    for table in read {
+        let hidden = table
+            .hidden
+            .then(|| "it is hidden, and was read".to_owned());
+        for remark in hidden.iter().chain(&table.remarks) {
+            notes.add(
+                "sheet",
+                format!("on sheet {}, {remark}", quoted(&table.name)),
+            );
+        }
+    }
+    let names = |hidden: bool| {
+        let tables = unread.iter().filter(|table| table.hidden == hidden);
+        some_of(tables.map(|table| quoted(&table.name)))
+    };
+    let is_left = |block: &&Block| {
+        is_read(&block.table) && !used.iter().any(|&other| std::ptr::eq(other, *block))
+    };
+    for (what, which, fix) in [
+        (
+            "sheets",
+            names(false),
+            "; name a sheet Links, Nodes or Demands to have it read",
+        ),
+        (
+            "hidden sheets",
+            names(true),
+            "; show one, or name it as `sheet` or `demand_sheet`, to have it read",
+        ),
+        (
+            "tables",
+            some_of(blocks.iter().filter(is_left).map(Block::place)),
+            "",
+        ),
+    ] {
+        if !which.is_empty() {
+            notes.add(
+                "ignored",
+                format!("these {what} were not read: {which}{fix}"),
+            );
+        }
+    }
 }
 
 /// Applies a file that the user has said holds nodes, populations or demands.
@@ -171,13 +266,14 @@ pub(super) fn side_file(
             ));
         }
     };
-    for block in chosen {
+    for &block in &chosen {
         block.in_sheet(match role {
             Role::Demands => demands::read(draft, block, options, notes),
             _ => nodes::read(draft, block, role, false, options, notes),
         })?;
         block.check_preamble(draft)?;
     }
+    note_use(tables, &blocks, &chosen, notes);
     Ok(())
 }
 
@@ -227,6 +323,11 @@ fn choose<'a>(
             block.role.is_none()
         }
     });
+    if matches!(role, Role::Links | Role::Demands)
+        && candidates.iter().any(|block| !block.table.hidden)
+    {
+        candidates.retain(|block| !block.table.hidden);
+    }
     // A sheet that both its name and its header mark goes before one that only either does.
     let marked = |block: &Block| {
         block.header.is_some() && block::role_of_sheet(&block.table.name) == Some(role)

@@ -1,7 +1,10 @@
 //! Names, positions and populations from a table of nodes.
 
 use super::block::{Block, is_total};
-use super::{Role, Row};
+use super::pairs::{Column, note_unread};
+use super::picks::Picks;
+use super::{Role, Row, row_names};
+use crate::read::columns::Part;
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::names::{Finder, fold};
@@ -11,6 +14,9 @@ use crate::read::words::{NodeField, node_field};
 use crate::read::{Coordinates, ReadOptions};
 use crate::wording::{counted, quoted, some_of};
 
+const HEAD_IT: &str = "add a header such as Name, Longitude, Latitude, Population, or name the \
+                       columns as in `--columns node=1,longitude=2,latitude=3`";
+
 #[derive(Default)]
 struct Columns {
     /// Those that may be what the links call a node.
@@ -19,6 +25,8 @@ struct Columns {
     position: Option<[usize; 2]>,
     geographic: bool,
     population: Option<usize>,
+    /// What kind of site each is.
+    kind: Option<usize>,
 }
 
 /// A table that is part of the network's `own` file may add nodes that have no link.
@@ -34,10 +42,48 @@ pub(super) fn read(
     if own && rows.is_empty() {
         return Ok(());
     }
-    let columns = match &block.header {
-        Some(header) => Columns::named(&header.fields),
-        None => Columns::by_position(draft, &mut rows, role, notes)?,
+    let mut picks = Picks::of_nodes(block, role, options, draft)?;
+    let mut headings = Vec::new();
+    let mut shift = picks.shift;
+    let mut skipped = Vec::new();
+    if let Some(header) = &block.header {
+        shift = usize::from(row_names::are_there(header, None, &rows, role)?);
+        picks.shift_headings(shift);
+        headings.extend(&header.headings);
+    } else if let Some(heading) = picks.heading {
+        skipped.extend(rows.drain(..rows.partition_point(|row| row.line <= heading.line)));
+        skipped.pop();
+        headings.extend(heading.texts());
+    }
+    if shift > 0 {
+        notes.add("columns", row_names::NOTE);
+        headings.insert(0, "");
+    }
+    let mut columns = match headings.is_empty() {
+        false => Columns::named(&Vec::from_iter(headings.iter().map(|text| fold(text)))),
+        true => {
+            let key = picks.place(Part::Node).unwrap_or(0);
+            skipped = above_first_node(draft, &mut rows, key);
+            headings.extend(skipped.last().into_iter().flat_map(|row| row.texts()));
+            match Columns::by_position(&headings, &rows, role, picks.any(), notes) {
+                Some(columns) => columns,
+                None if own => {
+                    let place = block.place();
+                    notes.add("ignored", format!("the table of nodes at {place} was not read, as it has no known header; {HEAD_IT}"));
+                    return Ok(());
+                }
+                None => {
+                    let line = rows.first().map_or(0, |row| row.line);
+                    return Err(ReadError::at(
+                        line,
+                        format!("the columns are unclear; {HEAD_IT}"),
+                    ));
+                }
+            }
+        }
     };
+    columns.follow(&picks);
+    block.note_skipped(&skipped, notes);
     let first_line = rows.first().map_or(0, |row| row.line);
     if role == Role::Populations && columns.population.is_none() {
         return Err(ReadError::at(first_line, "no column is headed Population"));
@@ -81,10 +127,23 @@ pub(super) fn read(
         draft.nodes.iter_mut().for_each(|node| node.position = None);
         draft.coordinates = columns.geographic.then_some(Coordinates::Geographic);
     }
+    let is_inline = |text: &str| ["ila", "fused"].contains(&&*fold(text));
+    let kind = (columns.kind)
+        .filter(|&kind| role == Role::Nodes && rows.iter().any(|row| is_inline(row.text(kind))));
+    let taken: Vec<_> = [Some(key), columns.label, columns.population, kind]
+        .into_iter()
+        .flatten()
+        .chain(position_columns.into_iter().flatten())
+        .collect();
+    let unread: Vec<_> = (headings.iter().enumerate())
+        .filter(|(place, heading)| !heading.is_empty() && !taken.contains(place))
+        .map(|(place, heading)| Column::new(place, heading))
+        .collect();
+    note_unread(unread.iter(), notes);
     let mut listed = vec![false; draft.nodes.len()];
     let (mut order, mut strangers) = (Vec::new(), Vec::new());
     for row in rows {
-        block.check_width(row)?;
+        block.check_width(row, shift)?;
         let name = row.text(key);
         let place = match finder.get(name, row.line)? {
             Some(place) => place,
@@ -110,6 +169,7 @@ pub(super) fn read(
         }
         order.push(place);
         let node = &mut draft.nodes[place];
+        node.inline |= kind.is_some_and(|kind| is_inline(row.text(kind)));
         if let Some(label) = columns
             .label
             .filter(|&label| label != key && node.label.is_none() && node.id.parse::<u64>().is_ok())
@@ -181,66 +241,76 @@ impl Columns {
             .filter_map(column);
         Self {
             keys: named
-                .chain(kinds.iter().position(Option::is_none))
+                .chain(
+                    (0..kinds.len())
+                        .filter(|&place| kinds[place].is_none())
+                        .take(1 + usize::from(fields.first().is_some_and(String::is_empty))),
+                )
                 .collect(),
             label: column(NodeField::Name).or(column(NodeField::Label)),
             position: on_globe.or(axes(NodeField::X, NodeField::Y)),
             geographic: on_globe.is_some(),
             population: column(NodeField::Population),
+            kind: fields.iter().position(|field| field == "type"),
         }
     }
 
-    /// A name, then a population or two coordinates. Drops the rows above the first node.
-    fn by_position(
-        draft: &Draft,
-        rows: &mut Vec<&Row>,
-        role: Role,
-        notes: &mut Notes,
-    ) -> Result<Self> {
-        let finder = Finder::new(draft, rows.iter().map(|row| row.text(0)));
-        let is_data = |row: &&Row| {
-            matches!(finder.get(row.text(0), 0), Ok(Some(_))) || is_number(bare(row.text(1)))
-        };
-        let above: Vec<_> = rows
-            .drain(..rows.iter().position(is_data).unwrap_or(0))
-            .collect();
-        if let Some(heading) = above.last() {
-            let columns = Self::named(&heading.texts().map(fold).collect::<Vec<_>>());
-            if columns.population.is_some()
-                || columns.position.is_some()
-                || (role == Role::Nodes && columns.label.is_some())
-            {
-                return Ok(columns);
-            }
+    /// Puts the user's word before what the headings say.
+    fn follow(&mut self, picks: &Picks) {
+        if let Some(key) = picks.place(Part::Node) {
+            self.keys = vec![key];
         }
-        let keys = vec![0];
+        let on_globe = picks.pair([Part::Longitude, Part::Latitude]);
+        if let Some(axes) = on_globe.or(picks.pair([Part::X, Part::Y])) {
+            (self.position, self.geographic) = (Some(axes), on_globe.is_some());
+        }
+        self.population = picks.place(Part::Population).or(self.population);
+    }
+
+    /// A name, then a population or two coordinates, unless the user has `picked` the columns.
+    fn by_position(
+        headings: &[&str],
+        rows: &[&Row],
+        role: Role,
+        picked: bool,
+        notes: &mut Notes,
+    ) -> Option<Self> {
+        let named = Self::named(&Vec::from_iter(headings.iter().map(|text| fold(text))));
+        if named.population.is_some()
+            || named.position.is_some()
+            || (role == Role::Nodes && named.label.is_some())
+        {
+            return Some(named);
+        }
+        let mut columns = Self {
+            keys: vec![0],
+            ..Self::default()
+        };
+        let has_numbers = rows.iter().any(|row| is_number(bare(row.text(1))));
         match (role, rows.iter().map(|row| row.cells.len()).max()) {
-            (Role::Populations, Some(2)) => Ok(Self {
-                keys,
-                population: Some(1),
-                ..Self::default()
-            }),
-            (Role::Nodes, Some(1)) => Ok(Self {
-                keys,
-                ..Self::default()
-            }),
-            (Role::Nodes, Some(3)) => {
+            _ if picked => {}
+            (Role::Populations, Some(2)) => columns.population = Some(1),
+            (Role::Nodes, Some(1)) => {}
+            (Role::Nodes, Some(3)) if has_numbers => {
                 notes.add(
                     "columns",
                     "no header is known, so the columns were read as Name, X or Longitude, Y or \
                      Latitude",
                 );
-                Ok(Self {
-                    keys,
-                    position: Some([1, 2]),
-                    ..Self::default()
-                })
+                columns.position = Some([1, 2]);
             }
-            _ => Err(ReadError::at(
-                rows.first().map_or(0, |row| row.line),
-                "the columns are unclear; add a header such as Name, Longitude, Latitude, \
-                 Population",
-            )),
+            _ => return None,
         }
+        Some(columns)
     }
+}
+
+/// Takes out the rows above the first node, whose name is in the column `key`.
+fn above_first_node<'a>(draft: &Draft, rows: &mut Vec<&'a Row>, key: usize) -> Vec<&'a Row> {
+    let finder = Finder::new(draft, rows.iter().map(|row| row.text(key)));
+    let is_data = |row: &&Row| {
+        matches!(finder.get(row.text(key), 0), Ok(Some(_))) || is_number(bare(row.text(1)))
+    };
+    let first = rows.iter().position(is_data).unwrap_or(0);
+    rows.drain(..first).collect()
 }

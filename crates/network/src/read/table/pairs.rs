@@ -1,15 +1,21 @@
 //! Lists whose rows each name two nodes: links or demands.
 
 use std::collections::HashSet;
+use std::fmt;
 
 use super::block::{Block, is_total};
+use super::evidence::counts_up;
 use super::header::Header;
-use super::{Row, positional};
+use super::picks::Picks;
+use super::readings::example;
+use super::{Role, Row, opening, positional, row_names};
+use crate::read::columns::Part;
 use crate::read::error::{ReadError, Result};
 use crate::read::names::fold;
-use crate::read::number::is_number;
+use crate::read::number::{UNSAVED, is_missing, is_number, unsaved};
 use crate::read::outcome::Notes;
-use crate::wording::quoted;
+use crate::read::words;
+use crate::wording::{quoted, some_of};
 
 pub(super) struct Pairs<'a> {
     pub rows: Vec<&'a Row>,
@@ -33,8 +39,7 @@ pub(super) struct Column<'a> {
 }
 
 impl<'a> Column<'a> {
-    pub fn new(place: usize, header: Option<&'a Row>) -> Self {
-        let heading = header.map_or("", |row| row.text(place));
+    pub fn new(place: usize, heading: &'a str) -> Self {
         Self {
             place,
             heading,
@@ -43,43 +48,121 @@ impl<'a> Column<'a> {
     }
 }
 
-impl<'a> Pairs<'a> {
-    pub fn of(block: &Block<'a>, notes: &mut Notes) -> Result<Self> {
-        let mut pairs = match &block.header {
-            Some(header) => Self::under(header, block.data().collect())?,
-            None => positional::pairs(block.data().collect())?,
-        };
-        pairs.drop_margins();
-        for row in &pairs.rows {
-            block.check_width(row)?;
-            pairs
-                .ends
-                .iter()
-                .try_for_each(|&end| check_end(row.text(end), row.line))?;
+impl fmt::Display for Column<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.heading {
+            "" => write!(f, "column {}", self.place + 1),
+            heading => write!(f, "the column {}", quoted(heading)),
         }
-        if !pairs.named {
-            positional::check(&pairs, block.table.separator)?;
+    }
+}
+
+impl<'a> Pairs<'a> {
+    pub fn of(
+        block: &Block<'a>,
+        picks: &mut Picks<'a>,
+        role: Role,
+        notes: &mut Notes,
+    ) -> Result<Self> {
+        let (mut pairs, shift) = match &block.header {
+            Some(header) => Self::under(header, block, picks, role)?,
+            None => (positional::pairs(block, picks, role, notes)?, 0),
+        };
+        for part in [Part::Length, Part::Demand] {
+            if picks
+                .place(part)
+                .is_some_and(|place| pairs.ends.contains(&place))
+            {
+                return Err(ReadError::new(format!(
+                    "the column named as `{part}` holds one of the ends; name `source` and \
+                     `target` too, or another column"
+                )));
+            }
+        }
+        if shift > 0 {
+            notes.add("columns", row_names::NOTE);
+        }
+        pairs.drop_margins();
+        if role == Role::Links {
+            opening::check_sections(block, &pairs.rows, &pairs.skipped)?;
+        }
+        // A column past the header that the user has named is no slip.
+        let headings = block
+            .header
+            .as_ref()
+            .map_or(0, |header| header.fields.len());
+        let extra = picks
+            .places()
+            .map(|place| (place + 1).saturating_sub(headings));
+        let extra = extra.fold(shift, usize::max);
+        for row in &pairs.rows {
+            block.check_width(row, extra)?;
+        }
+        if block.header.is_none() {
+            if let Some(separator @ (',' | ' ')) =
+                block.table.separator.filter(|&c| c == ' ' || !pairs.named)
+            {
+                positional::check_widths(&pairs, separator)?;
+            }
+            if picks.ends().is_none() {
+                positional::check_ends(&pairs, role)?;
+            }
         }
         block.note_skipped(&pairs.skipped, notes);
         Ok(pairs)
     }
 
-    fn under(header: &Header<'a>, rows: Vec<&'a Row>) -> Result<Self> {
-        let ends = header.ends.ok_or_else(|| {
-            ReadError::at(header.row.line, "the header has no columns From and To")
+    /// The rows under a known header, and the columns by which that is shifted.
+    fn under(
+        header: &Header<'a>,
+        block: &Block<'a>,
+        picks: &mut Picks,
+        role: Role,
+    ) -> Result<(Self, usize)> {
+        let is_above = |row: &&Row| Some(row.line) < picks.first_row;
+        let (skipped, rows): (Vec<_>, Vec<_>) = block.data().partition(is_above);
+        let shift = usize::from(match picks.ends() {
+            Some(ends) if !picks.by_heading => {
+                header
+                    .ends
+                    .is_some_and(|own| own.map(|end| end + 1) == ends)
+                    && row_names::may_be_there(header.fields.len(), &rows)
+            }
+            ends => row_names::are_there(header, ends.or(header.ends), &rows, role)?,
+        });
+        picks.shift_headings(shift);
+        let ends = picks
+            .ends()
+            .or(header.ends.map(|ends| ends.map(|end| end + shift)));
+        let ends = ends.ok_or_else(|| {
+            let fault = "the header has no columns From and To; name them as in";
+            ReadError::at(header.row.line, format!("{fault} `{}`", example(role)))
         })?;
-        let others = (0..header.fields.len()).filter(|place| !ends.contains(place));
-        let others = others
-            .map(|place| Column::new(place, Some(header.row)))
-            .collect();
-        Ok(Self {
+        let heading = |place: usize| {
+            let heading = place
+                .checked_sub(shift)
+                .and_then(|at| header.headings.get(at));
+            heading.copied().unwrap_or_default()
+        };
+        let others = (0..block.width().max(header.fields.len() + shift))
+            .filter(|place| !ends.contains(place));
+        let pairs = Self {
             rows,
             ends,
-            others,
+            others: others
+                .map(|place| Column::new(place, heading(place)))
+                .collect(),
             named: true,
             counts: Vec::new(),
-            skipped: Vec::new(),
-        })
+            skipped,
+        };
+        Ok((pairs, shift))
+    }
+
+    pub fn check_ends(&self) -> Result<()> {
+        let mut ends =
+            (self.rows.iter()).flat_map(|row| self.ends.map(|end| (row.text(end), row.line)));
+        ends.try_for_each(|(name, line)| check_end(name, line))
     }
 
     /// Drops totals, a row of units under the header, and remarks that stand alone on a row.
@@ -103,7 +186,10 @@ impl<'a> Pairs<'a> {
         for (place, row) in rows.into_iter().enumerate() {
             let below = place > last.unwrap_or(0);
             let total = (below || !complete(&row)) && row.texts().any(is_total);
-            let nameless = (place == 0 || below) && names(row) == ["", ""];
+            let nameless = (place == 0 || below) && names(row) == ["", ""]
+                || (place == 0
+                    && names(row).into_iter().all(is_missing)
+                    && !row.texts().any(is_number));
             let remark = row.filled() == 1
                 && !names(row).iter().any(|name| known.contains(name))
                 && (below || !row.texts().any(unsplit));
@@ -120,6 +206,26 @@ impl<'a> Pairs<'a> {
         self.rows.iter().map(move |row| row.text(place))
     }
 
+    /// One of the other columns.
+    pub fn column(&self, place: usize) -> &Column<'a> {
+        &self.others[self.others.partition_point(|column| column.place < place)]
+    }
+
+    /// Names the columns that hold something and were not `taken`, but for an index.
+    pub fn note_unread(&self, taken: &[usize], notes: &mut Notes) {
+        let mut filled = HashSet::new();
+        for row in &self.rows {
+            filled.extend((0..row.cells.len()).filter(|&place| !row.text(place).is_empty()));
+        }
+        let is_index = |column: &Column| {
+            column.place == 0 && column.heading.is_empty() && counts_up(self.cells(0))
+        };
+        let unread = (self.others.iter()).filter(|column| {
+            filled.contains(&column.place) && !taken.contains(&column.place) && !is_index(column)
+        });
+        note_unread(unread, notes);
+    }
+
     /// The first of the other columns whose folded heading passes `test`.
     pub fn headed(&self, test: impl Fn(&str) -> bool) -> Option<&Column<'a>> {
         self.others.iter().find(|column| test(&column.field))
@@ -132,13 +238,32 @@ impl<'a> Pairs<'a> {
                 || matches!(field, "no" | "nr" | "index")
                 || (self.named && field.is_empty())
         };
-        self.others.iter().filter(move |column| {
-            !numbers_rows(&column.field) && self.cells(column.place).any(is_number)
-        })
+        self.others
+            .iter()
+            .take(words::MOST_COLUMNS)
+            .filter(move |column| {
+                !numbers_rows(&column.field)
+                    && self
+                        .cells(column.place)
+                        .any(|text| is_number(text) || text == UNSAVED)
+            })
+    }
+}
+
+pub(super) fn note_unread<'c>(columns: impl Iterator<Item = &'c Column<'c>>, notes: &mut Notes) {
+    let unread = some_of(columns.map(|column| match column.heading {
+        "" => format!("number {}", column.place + 1),
+        heading => quoted(heading),
+    }));
+    if !unread.is_empty() {
+        notes.add("ignored", format!("these columns were not read: {unread}"));
     }
 }
 
 fn check_end(name: &str, line: usize) -> Result<()> {
+    if name == UNSAVED {
+        return Err(unsaved("name", line));
+    }
     let fault = if name.is_empty() {
         "this row does not name two nodes; fill in both ends, or start the line with #".into()
     } else if name.starts_with('#') && (name.ends_with(['!', '?']) || name == "#N/A") {

@@ -1,57 +1,133 @@
-//! Lists with no known header, whose first two columns are the ends.
+//! Lists with no known header, whose columns and first row are told from their cells.
 
-use std::collections::{BTreeSet, HashSet};
+use std::collections::BTreeSet;
 
-use super::Row;
+use super::block::Block;
+use super::evidence::is_fraction;
 use super::pairs::{Column, Pairs};
+use super::picks::Picks;
+use super::readings::example;
 use super::top::Top;
+use super::{Role, Row, ends, opening};
 use crate::read::error::{ReadError, Result};
-use crate::read::number::{self, Number, is_missing, is_number};
+use crate::read::number::is_number;
+use crate::read::outcome::Notes;
 use crate::read::words;
 
-/// Later columns are never read, so they are not looked at.
+/// Later columns are read only if the user names them.
 const MOST_COLUMNS: usize = 16;
 
-pub(super) fn pairs(mut rows: Vec<&Row>) -> Result<Pairs<'_>> {
+pub(super) fn pairs<'a>(
+    block: &Block<'a>,
+    picks: &Picks<'a>,
+    role: Role,
+    notes: &mut Notes,
+) -> Result<Pairs<'a>> {
+    let mut rows: Vec<_> = block.data().collect();
+    let start = picks.first_row.or(picks.heading.map(|row| row.line + 1));
+    let mut skipped: Vec<_> = rows
+        .drain(..rows.partition_point(|row| Some(row.line) < start))
+        .collect();
     // Titles come first, so the later half of the rows shows the columns.
     let columns = filled_columns(&rows[rows.len() / 2..]);
-    let [source, target, ..] = columns[..] else {
-        return Err(ReadError::new(
-            "this is no network format that can be read; a table needs a column for each end of a \
-             link, not whole rows in one cell",
-        ));
+    if columns.len() < 2 {
+        return Err(ReadError::new(match (start, rows.is_empty()) {
+            (Some(line), true) => format!("the table has no rows from line {line} on"),
+            _ => "this is no network format that can be read; a table needs a column for each end \
+                  of a link, not whole rows in one cell"
+                .into(),
+        }));
+    }
+    let titles = rows.iter().take_while(|row| row.filled() == 1).count();
+    let mut indexed = false;
+    if start.is_none()
+        && opening::is_column_numbers(&rows[titles..], block.table.separator, role, notes)?
+    {
+        indexed = rows[titles].text(columns[0]).is_empty();
+        skipped.extend(rows.drain(..=titles));
+    }
+    let ends = match picks.ends() {
+        Some(ends) => ends,
+        None => {
+            let numbers = rows
+                .iter()
+                .position(|row| row.filled() > 2 && row.texts().any(is_number));
+            opening::check_matrix_above(&rows[numbers.unwrap_or(0)..])?;
+            if start.is_none() && role == Role::Links {
+                opening::check_nodes_above(
+                    &rows[numbers.unwrap_or(0)..],
+                    [columns[0], columns[1]],
+                )?;
+            }
+            ends::find(&rows, &columns, indexed, role)?
+        }
     };
-    let top = Top::of(&rows, &columns);
-    rows.drain(..top.start);
-    let holds_amount = |row: &&Row| {
-        let fields = [source, target].map(|end| Column::new(end, Some(row)).field);
-        fields
+    let mut top = Top::default();
+    if start.is_none() {
+        let later = columns
             .iter()
-            .any(|field| words::length(field).is_some() || words::is_amount(field))
+            .copied()
+            .filter(|&column| column > ends[0].max(ends[1]));
+        top = Top::of(&rows, &ends.into_iter().chain(later).collect::<Vec<_>>());
+        rows.drain(..top.start);
+        skipped.append(&mut top.titles);
+        if role == Role::Links {
+            if top.counts.is_empty() && opening::is_counts(&rows, ends, notes)? {
+                skipped.push(rows.remove(0));
+            }
+            opening::check_nodes_above(&rows, ends)?;
+        }
+    } else {
+        let is_heading = |row: &&Row| {
+            !row.texts().any(is_number) && row.cells.len() > columns[columns.len() - 1]
+        };
+        top.heading = picks.heading.or(skipped.last().copied().filter(is_heading));
+        skipped.retain(|row| picks.heading.is_none_or(|named| named.line != row.line));
+    }
+    let heading = |place: usize| {
+        let row = top.heading.zip(place.checked_sub(picks.shift));
+        row.map_or("", |(row, place)| row.text(place))
     };
-    if let Some(row) = top.heading.filter(holds_amount) {
+    let holds_amount = |&end: &usize| {
+        let field = Column::new(end, heading(end)).field;
+        words::length(&field).is_some() || words::is_amount(&field)
+    };
+    if let Some(row) = top
+        .heading
+        .filter(|_| picks.ends().is_none() && ends.iter().any(holds_amount))
+    {
         return Err(ReadError::at(
             row.line,
-            "the header does not say which columns are the ends; name them From and To",
+            format!(
+                "the header does not say which columns are the ends; name them From and To, or as \
+                 in `{}`",
+                example(role)
+            ),
         ));
     }
-    let others = filled_columns(&rows)
-        .into_iter()
-        .filter(|&place| place > target);
-    let others = others
-        .map(|place| Column::new(place, top.heading))
-        .collect();
+    if picks.ends().is_none() && ends != columns[..2] {
+        let [source, target] = ends.map(|end| Column::new(end, heading(end)));
+        notes.add(
+            "columns",
+            format!("{source} and {target} name the same nodes, and were read as the ends; see `columns`"),
+        );
+    }
+    let mut others: BTreeSet<_> = filled_columns(&rows).into_iter().collect();
+    others.extend(picks.places());
+    let others = others.into_iter().filter(|place| !ends.contains(place));
     Ok(Pairs {
+        others: others
+            .map(|place| Column::new(place, heading(place)))
+            .collect(),
         rows,
-        ends: [source, target],
-        others,
-        named: false,
+        ends,
+        named: picks.heading.is_some() && picks.ends().is_some(),
         counts: top.counts,
-        skipped: top.titles,
+        skipped,
     })
 }
 
-fn filled_columns(rows: &[&Row]) -> Vec<usize> {
+pub(super) fn filled_columns(rows: &[&Row]) -> Vec<usize> {
     let cells = rows
         .iter()
         .filter(|row| row.filled() > 1)
@@ -65,14 +141,11 @@ fn filled_columns(rows: &[&Row]) -> Vec<usize> {
     filled.into_iter().take(MOST_COLUMNS).collect()
 }
 
-/// Refuses what reading by position would get wrong.
-pub(super) fn check(pairs: &Pairs, separator: Option<char>) -> Result<()> {
+/// Refuses ends that were taken by position, and do not look like names.
+pub(super) fn check_ends(pairs: &Pairs, role: Role) -> Result<()> {
     let Some(first) = pairs.rows.first() else {
         return Ok(());
     };
-    if let Some(separator @ (',' | ' ')) = separator {
-        check_widths(pairs, separator)?;
-    }
     let has_fraction = |row: &&&Row| pairs.ends.iter().any(|&end| is_fraction(row.text(end)));
     let (line, fault) = if let Some(row) = pairs.rows.iter().find(has_fraction) {
         (
@@ -84,23 +157,22 @@ pub(super) fn check(pairs: &Pairs, separator: Option<char>) -> Result<()> {
             first.line,
             "the first two columns do not both look like names of nodes",
         )
-    } else if first_column_numbers_rows(pairs) {
-        (
-            first.line,
-            "the first column may number the rows and not name nodes",
-        )
     } else {
         return Ok(());
     };
     Err(ReadError::at(
         line,
-        format!("{fault}; add a header such as From, To, Length"),
+        format!(
+            "{fault}; add a header such as From, To, Length, or name the columns as in `{}`",
+            example(role)
+        ),
     ))
 }
 
 /// A comma or a space in a name or number shifts the cells after it.
-fn check_widths(pairs: &Pairs, separator: char) -> Result<()> {
-    let lacks_length = |row: &Row| separator == ',' && row.cells.len() == pairs.ends[1] + 1;
+pub(super) fn check_widths(pairs: &Pairs, separator: char) -> Result<()> {
+    let lacks_length =
+        |row: &Row| separator == ',' && row.cells.len() == pairs.ends[0].max(pairs.ends[1]) + 1;
     let mut rows = pairs.rows.iter().filter(|row| !lacks_length(row));
     let Some(first) = rows.next() else {
         return Ok(());
@@ -120,10 +192,6 @@ fn check_widths(pairs: &Pairs, separator: char) -> Result<()> {
     ))
 }
 
-fn is_fraction(text: &str) -> bool {
-    matches!(number::parse(text), Some(Number::Certain(value, _)) if value.fract() != 0.0)
-}
-
 /// They do not in `Oslo 700000`, `(1,2)` or `7 {}`.
 fn ends_look_like_names(pairs: &Pairs) -> bool {
     let [source, target] = pairs.ends;
@@ -132,22 +200,4 @@ fn ends_look_like_names(pairs: &Pairs) -> bool {
     (pairs.cells(source).any(is_number) || !pairs.cells(target).all(is_number))
         && !pairs.cells(source).all(cut_bracket)
         && !pairs.cells(target).any(|text| text.starts_with('{'))
-}
-
-/// In `id from to` the first column never repeats, and the third holds the second's names.
-fn first_column_numbers_rows(pairs: &Pairs) -> bool {
-    let Some(third) = pairs.others.first() else {
-        return false;
-    };
-    let set = |place| {
-        pairs
-            .cells(place)
-            .filter(|text| !is_missing(text))
-            .collect::<HashSet<_>>()
-    };
-    let [firsts, seconds, thirds] = [pairs.ends[0], pairs.ends[1], third.place].map(set);
-    firsts.len() == pairs.rows.len()
-        && firsts != seconds
-        && thirds.len() > 2
-        && thirds.intersection(&seconds).count() * 2 >= thirds.len()
 }

@@ -1,6 +1,7 @@
 //! Tells what parts the cells of a text, by splitting its first lines in each way.
 
 use super::Row;
+use super::evidence::Trial;
 use super::header::Header;
 use super::split::{GAPS, Rows, SPACES, head};
 use crate::read::number::{bare, is_number};
@@ -36,7 +37,9 @@ pub(super) fn separator(text: &str) -> char {
         }
         let really_spaced = match separator {
             '\t' => tabs_only_align(&sample, &spaced),
-            ',' => !headed && commas_are_in_values(&spaced),
+            ',' => {
+                !headed && (commas_are_in_values(&spaced) || commas_are_in_names(&sample, &spaced))
+            }
             _ => false,
         };
         if !really_spaced {
@@ -68,6 +71,16 @@ fn commas_are_in_values(spaced: &Sample) -> bool {
             .later()
             .iter()
             .all(|row| row.cells.len() > 2 && row.texts().enumerate().all(in_value))
+}
+
+/// Whether spaces part two columns that name the same nodes, and commas do not.
+fn commas_are_in_names(parted: &Sample, spaced: &Sample) -> bool {
+    let trial = |sample: &Sample| Trial::of(&Vec::from_iter(&sample.rows), [0, 1]);
+    let ends_in_comma = |row: &Row| row.texts().any(|text| text.ends_with(','));
+    even(spaced.later())
+        && !spaced.later().iter().any(ends_in_comma)
+        && trial(spaced).is_network()
+        && trial(spaced).shared() > trial(parted).shared()
 }
 
 /// Whether wide gaps make a table where single spaces do not.

@@ -3,6 +3,7 @@
 //! A CSV library would not do: files also part cells by runs of spaces, put spaces around quotes
 //! and have comments, and a quote that is never closed must be an error, not the file's last cell.
 
+use super::restate;
 use super::separator::separator;
 use super::{Cell, Row, Table};
 use crate::limits;
@@ -14,7 +15,20 @@ pub(super) const SPACES: char = ' ';
 /// A tab, or a run of two or more spaces, as between aligned columns whose names hold a space.
 pub(super) const GAPS: char = '\u{1}';
 
+/// A spreadsheet's errors, which start as comments do.
+const ERRORS: [&str; 7] = [
+    "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!",
+];
+
 pub(in crate::read) fn split(text: &str) -> Result<Table> {
+    let table = |rows, separator| Table {
+        rows,
+        separator: Some(separator),
+        ..Table::default()
+    };
+    if let Some(rows) = restate::bracketed(text)? {
+        return Ok(table(rows, SPACES));
+    }
     // Excel's way to name the separator.
     let first = text
         .lines()
@@ -30,11 +44,9 @@ pub(in crate::read) fn split(text: &str) -> Result<Table> {
         rows.rest = text.split_once('\n').map_or("", |(_, rest)| rest);
         rows.line += 1;
     }
-    Ok(Table {
-        name: String::new(),
-        rows: rows.collect::<Result<_>>()?,
-        separator: Some(separator),
-    })
+    let mut rows = rows.collect::<Result<Vec<_>>>()?;
+    restate::align_header(&mut rows);
+    Ok(table(rows, separator))
 }
 
 pub(super) fn head(text: &str, bytes: usize) -> &str {
@@ -92,7 +104,8 @@ impl<'a> Rows<'a> {
         let uncommented = self
             .rest
             .strip_prefix(['#', '%'])
-            .or(self.rest.strip_prefix("//"));
+            .or(self.rest.strip_prefix("//"))
+            .filter(|_| !ERRORS.iter().any(|error| self.rest.starts_with(error)));
         if let Some(rest) =
             uncommented.filter(|rest| self.is_spaced() || !rest.starts_with(self.separator))
         {

@@ -1,0 +1,52 @@
+//! The rule for tables: one that has a single reading is read, and one that has several is refused
+//! with each of them and the flag that picks it.
+
+use super::Role;
+use crate::read::error::ReadError;
+
+/// One way to read a table.
+pub(super) struct Way {
+    pub what: String,
+    pub flag: String,
+}
+
+impl Way {
+    /// A reading that these `columns` pick, in a table of this role.
+    pub fn columns(what: impl Into<String>, role: Role, columns: impl AsRef<str>) -> Self {
+        Self {
+            what: what.into(),
+            flag: flag(role, columns.as_ref()),
+        }
+    }
+
+    pub fn no_link(what: impl Into<String>, value: impl std::fmt::Display) -> Self {
+        Self {
+            what: what.into(),
+            flag: format!("--no-link {value}"),
+        }
+    }
+}
+
+/// The flag that says `columns` of a table of this role.
+pub(super) fn flag(role: Role, columns: &str) -> String {
+    // The amounts alone can only be those of demands.
+    match role == Role::Demands && !columns.starts_with("demand=") {
+        true => format!("--demand-columns {columns}"),
+        false => format!("--columns {columns}"),
+    }
+}
+
+/// An example of that flag, for a table that has no reading without it.
+pub(super) fn example(role: Role) -> String {
+    match role {
+        Role::Demands => flag(role, "source=1,target=2,demand=3"),
+        _ => flag(role, "source=1,target=2,length=3"),
+    }
+}
+
+pub(super) fn refusal(line: usize, doubt: &str, ways: impl IntoIterator<Item = Way>) -> ReadError {
+    let ways: Vec<_> = (ways.into_iter().take(6))
+        .map(|Way { what, flag }| format!("{what} (`{flag}`)"))
+        .collect();
+    ReadError::at(line, format!("{doubt}; choose {}", ways.join(", or ")))
+}
