@@ -117,12 +117,13 @@ pub(super) fn is_counts(rows: &[&Row], ends: [usize; 2], notes: &mut Notes) -> R
     let [a, b] = [counts[0], counts[1]];
     let leads = (is_nodes(a) && is_links(b)) || (is_links(a) && is_nodes(b));
     let holds = counts.iter().any(|&c| is_nodes(c)) && counts.iter().any(|&c| is_links(c));
+    let may_count = holds || (is_nodes(a) && last <= Some(a));
     let what = "a line of counts";
     match (is_link, leads) {
         (false, true) => return Ok(true),
         (true, true) if strangers.is_empty() => note_kept(first, next, what, Role::Links, notes),
         (true, false) => {}
-        (false, false) if !holds && !(is_nodes(a) && last <= Some(a)) => {}
+        (false, false) if !may_count => {}
         _ => {
             let doubt = "this row may count the nodes and links";
             return Err(either(doubt, what, first, next, Role::Links));
