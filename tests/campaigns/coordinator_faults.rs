@@ -59,10 +59,10 @@ fn a_second_coordinator_is_refused_and_changes_nothing() {
 
 #[test]
 fn an_interrupted_run_exports_what_it_has_and_says_how_to_resume() {
-    for signal in [Signal::INT, Signal::TERM] {
+    for signal in [Signal::INT, Signal::TERM, Signal::HUP] {
         let text = slow_text(600.0).replace("['mjcp']", "['pmscp', 'mjcp']");
         let sandbox = sweep(&text);
-        let run = sandbox.start(&format!("{RUN} --workers 2"));
+        let run = Process::start(sandbox.on_terminal(&format!("{RUN} --workers 2")));
         sandbox.wait_for_results(1);
         let solvers = run.solvers();
         run.signal(signal);
@@ -86,6 +86,20 @@ fn an_interrupted_run_exports_what_it_has_and_says_how_to_resume() {
                 .all(|row| row["attempts"] == "1")
         );
     }
+}
+
+#[test]
+fn under_nohup_a_hangup_stops_neither_coordinator_nor_worker() {
+    let sandbox = slow(2.0);
+    let coordinator = Process::start(sandbox.behind("nohup", &format!("{RUN} --workers 0")));
+    coordinator.wait_for("listening at");
+    let worker = Process::start(sandbox.behind("nohup", "worker --join out/join.toml"));
+    worker.busy_solver(0.1).signal(Signal::HUP);
+    worker.signal(Signal::HUP);
+    coordinator.signal(Signal::HUP);
+    worker.finish().succeeds().says("the campaign is finished");
+    coordinator.finish().succeeds();
+    assert_eq!(sandbox.results("out")[0]["attempts"], "1");
 }
 
 #[test]

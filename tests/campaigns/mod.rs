@@ -2,11 +2,14 @@
 
 mod access;
 mod coordinator_faults;
+mod foreign_files;
 mod kills;
 mod process;
 mod resuming;
 mod running;
 mod slurm;
+mod suspension;
+mod unseen_locks;
 mod worker_faults;
 
 use std::collections::BTreeMap;

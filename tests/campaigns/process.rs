@@ -1,13 +1,13 @@
 //! The binary in the background, and its solver processes.
 
 use std::fs::{self, File};
-use std::process::{Child, Command};
+use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 pub use rustix::process::Signal;
 use rustix::process::{Pid, kill_process};
 
-use crate::support::{Finished, Sandbox};
+use crate::support::{BINARY, Finished, Sandbox};
 
 /// Long enough for a loaded machine. Only a failing test waits so long.
 const PATIENCE: Duration = Duration::from_secs(180);
@@ -37,6 +37,21 @@ impl Sandbox {
     pub fn start(&self, line: &str) -> Process {
         Process::start(self.command(shlex::split(line).unwrap()))
     }
+
+    /// The binary as a terminal's shell would start it, even if the tests run under `nohup`.
+    pub fn on_terminal(&self, line: &str) -> Command {
+        self.behind("env --default-signal=HUP", line)
+    }
+
+    /// The binary as the last argument of another command.
+    pub fn behind(&self, wrapper: &str, line: &str) -> Command {
+        let words = shlex::split(wrapper).unwrap();
+        let mut command = Command::new(&words[0]);
+        command.args(&words[1..]).arg(BINARY);
+        command.args(shlex::split(line).unwrap());
+        command.current_dir(self.path("")).stdin(Stdio::null());
+        command
+    }
 }
 
 impl Process {
@@ -60,14 +75,18 @@ impl Process {
     /// Waits until standard error holds the text.
     #[track_caller]
     pub fn wait_for(&self, text: &str) {
+        self.wait_for_times(text, 1);
+    }
+
+    /// Waits until standard error holds the text this often.
+    #[track_caller]
+    pub fn wait_for_times(&self, text: &str, times: usize) {
         wait_until(text, || {
             let ended = !self.is_alive();
             let said = self.log("err");
-            assert!(
-                said.contains(text) || !ended,
-                "it ended without {text:?}:\n{said}"
-            );
-            said.contains(text).then_some(())
+            let found = said.matches(text).count() >= times;
+            assert!(found || !ended, "it ended without {text:?}:\n{said}");
+            found.then_some(())
         });
     }
 
@@ -107,9 +126,15 @@ impl Process {
     /// Waits for a solver that has worked for this long, and so is busy with a slow cell.
     #[track_caller]
     pub fn busy_solver(&self, seconds: f64) -> Task {
-        let ticks = (seconds * rustix::param::clock_ticks_per_second() as f64) as u64;
-        let is_busy = |task: &Task| task.field(11).is_some_and(|used| used >= ticks);
+        let is_busy = |task: &Task| task.has_worked(seconds);
         wait_until("a busy solver", || self.solvers().into_iter().find(is_busy))
+    }
+
+    /// Waits until it has itself worked for this long.
+    #[track_caller]
+    pub fn wait_until_busy(&self, seconds: f64) {
+        let task = Task(self.child.id());
+        wait_until("work", || task.has_worked(seconds).then_some(()));
     }
 }
 
@@ -141,6 +166,11 @@ impl Task {
 
     fn field(self, position: usize) -> Option<u64> {
         self.fields().get(position)?.parse().ok()
+    }
+
+    fn has_worked(self, seconds: f64) -> bool {
+        let ticks = (seconds * rustix::param::clock_ticks_per_second() as f64) as u64;
+        self.field(11).is_some_and(|used| used >= ticks)
     }
 
     pub fn is_alive(self) -> bool {

@@ -26,8 +26,7 @@ fn launch(sandbox: &Sandbox, sbatch: &str, options: &str) -> Process {
         assert!(copy.unwrap().success());
         fs::set_permissions(sandbox.path(&name), fs::Permissions::from_mode(0o755)).unwrap();
     }
-    let mut command =
-        sandbox.command(shlex::split(&format!("{RUN} {ON_SLURM} {options}")).unwrap());
+    let mut command = sandbox.on_terminal(&format!("{RUN} {ON_SLURM} {options}"));
     let path = format!(
         "{}:{}",
         sandbox.path("bin").display(),
@@ -87,6 +86,17 @@ fn jobs_that_never_join_stop_the_run_with_their_log() {
         .exits(1)
         .says("3 Slurm jobs in a row")
         .says("spansweep: not found");
+}
+
+#[test]
+fn a_hangup_cancels_the_jobs_and_leaves_tables() {
+    let sandbox = quick(1);
+    let run = launch(&sandbox, "echo $$ | tee -a queue", "");
+    run.wait_for("submitted to Slurm");
+    run.signal(Signal::HUP);
+    run.finish().exits(1).says("To resume");
+    assert!(sandbox.read("cancelled").contains("--name=spansweep-"));
+    assert!(sandbox.path("out/results.parquet").exists());
 }
 
 #[test]

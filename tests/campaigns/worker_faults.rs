@@ -111,6 +111,7 @@ fn a_cell_that_keeps_crashing_fails_with_its_best_design_until_a_flag_retries_it
     let failed = row(&sandbox);
     assert_eq!((&*failed["status"], &*failed["attempts"]), ("failed", "3"));
     assert!(failed["message"].contains("SIGILL"), "{failed:?}");
+    assert_eq!(failed["time_limit"], "600.0");
     let kept: f64 = failed["cost"].parse().expect("a design");
     sandbox
         .run("status out")
@@ -153,6 +154,7 @@ fn cells_that_pass_the_memory_limit_fail_with_that_cause_grouped() {
     for row in sandbox.results("out") {
         assert!(row["message"].contains("memory limit"), "{row:?}");
         assert!(row["solve_seconds"].parse::<f64>().unwrap() > 0.0);
+        assert_eq!(row["time_limit"], "60.0");
     }
     let failures = &sandbox.status()["failures"];
     assert_eq!(

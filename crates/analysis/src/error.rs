@@ -25,6 +25,14 @@ pub enum Error {
         /// What is wrong with it, and the likely fix.
         reason: String,
     },
+    /// Files would be replaced that the campaign did not write, or that were changed since.
+    #[error(
+        "will not replace what this campaign did not write: {}\n\
+         Move, rename or delete {}, and give the command again.",
+        .0.iter().map(|path| path.display().to_string()).collect::<Vec<_>>().join(", "),
+        if .0.len() == 1 { "that file" } else { "those files" }
+    )]
+    Foreign(Vec<PathBuf>),
     /// An option names something that the campaign does not have.
     #[error("{0}")]
     Usage(String),
@@ -39,7 +47,7 @@ pub enum Error {
 impl Error {
     /// Whether the user's input is at fault, rather than the machine or this program.
     pub fn is_bad_input(&self) -> bool {
-        matches!(self, Self::Read { .. } | Self::Usage(_))
+        matches!(self, Self::Read { .. } | Self::Foreign(_) | Self::Usage(_))
     }
 
     pub(crate) fn write(path: &Path, reason: impl ToString) -> Self {

@@ -39,3 +39,7 @@ pub use figure::drawing::draw;
 pub use format::RESULTS_FILE;
 pub use report::{Report, ReportOptions, report};
 pub use table::Table;
+
+// These serve spansweep's command line, and are no part of the library's interface.
+#[doc(hidden)]
+pub use export::guard::{check_replaceable, forget_exports};

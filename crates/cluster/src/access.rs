@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity, Uri};
 
 use crate::error::{Error, Result, chain};
-use crate::folder::{Folder, write_private};
+use crate::folder::{Folder, check_replaceable, write_private};
 
 /// The version of both files.
 const FORMAT: u32 = 1;
@@ -149,6 +149,9 @@ impl JoinFile {
     pub(crate) fn write(&self, path: &Path) -> Result<()> {
         let heading =
             "# For `spansweep worker --join`. Whoever has this file can join the campaign.";
+        if path.is_file() && Self::read(path).is_err() {
+            check_replaceable(path, heading)?;
+        }
         write_toml(path, heading, self)
     }
 

@@ -9,8 +9,9 @@ use spansweep_sweep::{JobKey, Plan, Record};
 
 use crate::error::{Error, Result};
 use crate::folder::Folder;
+use crate::ownership::is_owned;
 use crate::progress::{Progress, WorkerState};
-use crate::store::{Entry, Index, Kind, RowId, Store};
+use crate::store::{Entry, Index, Kind, Reader, RowId};
 
 /// How many cells' results are read under one lock, which is slow to take on NFS.
 const READ_AHEAD: usize = 128;
@@ -20,11 +21,11 @@ pub struct Campaign {
     folder: Folder,
     plan: Plan,
     index: Index,
-    reader: Mutex<Reader>,
+    reader: Mutex<ReadAhead>,
 }
 
-struct Reader {
-    store: Store,
+struct ReadAhead {
+    store: Reader,
     /// The rows of the plan's results in the plan's order, which is how most callers ask.
     order: Vec<RowId>,
     /// Where in that order the next call is expected.
@@ -61,8 +62,8 @@ pub enum CellState {
 impl Campaign {
     /// Whether a campaign was started in this folder.
     pub fn exists(folder: impl AsRef<Path>) -> bool {
-        match Store::open(&Folder::new(folder.as_ref()).store()) {
-            Ok(store) => store.is_some_and(|store| !matches!(store.plan(), Ok(None))),
+        match Reader::open(&Folder::new(folder.as_ref()).store()) {
+            Ok(store) => store.is_some_and(|mut store| !matches!(store.plan(), Ok(None))),
             Err(_) => true,
         }
     }
@@ -85,14 +86,14 @@ impl Campaign {
                 "{name} holds no campaign; give the folder that `spansweep run --out` wrote"
             ))
         };
-        let store = Store::open(&folder.store())?.ok_or_else(none)?;
+        let mut store = Reader::open(&folder.store())?.ok_or_else(none)?;
         let plan = Plan::decode(&store.plan()?.ok_or_else(none)?);
         let plan = plan.map_err(|error| Error::input(format!("{name}: {error}")))?;
         let index = store.index()?;
         let results =
             (0..plan.len()).filter_map(|cell| index.slot(plan.key(cell).as_bytes()).result);
         let order = results.map(|result| result.0).collect();
-        let reader = Mutex::new(Reader {
+        let reader = Mutex::new(ReadAhead {
             store,
             order,
             next: 0,
@@ -154,7 +155,7 @@ impl Campaign {
     pub fn progress(&self) -> Result<Progress> {
         let noted = Progress::load(&self.folder).unwrap_or_default();
         let mut progress = Progress {
-            running: self.folder.is_locked(),
+            running: is_owned(&self.folder),
             cells: self.plan.len(),
             workers: noted.workers,
             ..Progress::default()
@@ -170,15 +171,10 @@ impl Campaign {
             }
         }
 
-        let reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
         let mut causes = HashMap::<_, Vec<String>>::new();
         for rows in self.index.attempts.chunks(READ_AHEAD) {
-            let read = || {
-                rows.iter()
-                    .map(|&row| reader.store.entry(row))
-                    .collect::<Result<Vec<_>>>()
-            };
-            for entry in reader.store.transaction(read)? {
+            for entry in reader.store.entries(rows)? {
                 let cause = String::from_utf8_lossy(&entry.body).into_owned();
                 causes.entry(entry.key).or_default().push(cause);
             }
@@ -198,20 +194,18 @@ impl Campaign {
     }
 }
 
-impl Reader {
+impl ReadAhead {
     fn entry(&mut self, row: RowId) -> Result<Entry> {
         if self.order.get(self.next) == Some(&row) {
-            let rows = self.order[self.next..].iter().take(READ_AHEAD);
-            self.next += rows.len();
+            let rows = &self.order[self.next..self.order.len().min(self.next + READ_AHEAD)];
+            self.next = (self.next + rows.len()) % self.order.len();
             // A damaged row gives its error when it is asked for.
-            let read = rows.filter_map(|&row| Some((row, self.store.entry(row).ok()?)));
-            self.ahead = self.store.transaction(|| Ok(read.collect()))?;
-            if self.next == self.order.len() {
-                self.next = 0;
-            }
+            let entries = self.store.entries(rows).unwrap_or_default();
+            self.ahead = rows.iter().copied().zip(entries).collect();
         }
-        self.ahead
-            .remove(&row)
-            .map_or_else(|| self.store.entry(row), Ok)
+        match self.ahead.remove(&row) {
+            Some(entry) => Ok(entry),
+            None => Ok(self.store.entries(&[row])?.remove(0)),
+        }
     }
 }

@@ -14,27 +14,40 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[error("{message}")]
 pub struct Error {
     message: String,
-    input: bool,
+    cause: Cause,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) enum Cause {
+    Input,
+    Run,
+    /// The store does not hold what it should.
+    Damage,
+    /// A read of the store met a commit.
+    Commit,
 }
 
 impl Error {
     /// Whether the user's input or usage is at fault, and not the run.
     pub fn is_input(&self) -> bool {
-        self.input
+        self.cause == Cause::Input
+    }
+
+    pub(crate) fn cause(&self) -> Cause {
+        self.cause
+    }
+
+    pub(crate) fn new(cause: Cause, message: impl Display) -> Self {
+        let message = message.to_string();
+        Self { message, cause }
     }
 
     pub(crate) fn input(message: impl Display) -> Self {
-        Self {
-            message: message.to_string(),
-            input: true,
-        }
+        Self::new(Cause::Input, message)
     }
 
     pub(crate) fn run(message: impl Display) -> Self {
-        Self {
-            message: message.to_string(),
-            input: false,
-        }
+        Self::new(Cause::Run, message)
     }
 
     /// A failure to do something, such as `write`, to a file.
@@ -50,7 +63,7 @@ impl Error {
                 | InvalidData
         );
         let message = format!("cannot {verb} {}: {error}", path.display());
-        Self { message, input }
+        Self::new(if input { Cause::Input } else { Cause::Run }, message)
     }
 }
 

@@ -1,20 +1,14 @@
-//! The files of a campaign folder, and the lock that admits one coordinator to it.
+//! The files of a campaign folder.
 
-use std::fs::{self, File, TryLockError};
-use std::io::{self, Write};
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
 use crate::error::{Error, Result};
 
 /// A campaign folder.
 #[derive(Clone, Debug)]
 pub(crate) struct Folder(PathBuf);
-
-/// The right to write to a folder. The system releases it when the process ends, however it ends.
-pub(crate) struct Lock {
-    _file: File,
-}
 
 impl Folder {
     pub(crate) fn new(path: &Path) -> Self {
@@ -45,7 +39,16 @@ impl Folder {
         self.0.join("slurm")
     }
 
-    fn lock_file(&self) -> PathBuf {
+    /// Where the next progress file is written.
+    pub(crate) fn next_progress(&self) -> PathBuf {
+        self.0.join("progress.new")
+    }
+
+    pub(crate) fn claims(&self) -> PathBuf {
+        self.0.join("claims")
+    }
+
+    pub(crate) fn lock_file(&self) -> PathBuf {
         self.0.join("lock")
     }
 
@@ -53,55 +56,31 @@ impl Folder {
         fs::create_dir_all(&self.0).map_err(|error| Error::file("make the folder", &self.0, error))
     }
 
-    /// Makes the folder if need be, and locks it.
-    pub(crate) fn lock(&self) -> Result<Lock> {
-        self.create()?;
-        let path = self.lock_file();
-        let file = File::options()
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(&path);
-        let mut file = file.map_err(|error| Error::file("write", &path, error))?;
-        // `is_locked` holds the lock for a moment, and so does a process that was just killed.
-        for _ in 0..50 {
-            match file.try_lock() {
-                Ok(()) => {
-                    let holder = format!("process {} on {}\n", std::process::id(), host_name());
-                    // The holder's name only serves a message.
-                    let _ = file
-                        .set_len(0)
-                        .and_then(|()| file.write_all(holder.as_bytes()));
-                    return Ok(Lock { _file: file });
-                }
-                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
-                Err(TryLockError::Error(error)) => {
-                    return Err(Error::run(format!(
-                        "cannot lock {}: {error}\nA campaign folder needs a file system with locks.",
-                        path.display()
-                    )));
-                }
-            }
+    /// Fails if a file that a coordinator would replace is the user's own.
+    pub(crate) fn check_names_are_free(&self) -> Result<()> {
+        check_replaceable(&self.lock_file(), "process ")?;
+        check_replaceable(&self.progress(), r#"{"running":"#)?;
+        check_replaceable(&self.next_progress(), r#"{"running":"#)
+    }
+}
+
+/// Fails unless a file is missing or begins as the campaign's own does. A crash or a write in
+/// progress may have left that one short, or full of zeros.
+pub(crate) fn check_replaceable(path: &Path, start: &str) -> Result<()> {
+    let mut found = Vec::new();
+    let read =
+        File::open(path).and_then(|file| file.take(start.len() as u64).read_to_end(&mut found));
+    match read {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => Ok(()),
+        Err(error) => Err(Error::file("read", path, error)),
+        Ok(_) if start.as_bytes().starts_with(&found) || found.iter().all(|&byte| byte == 0) => {
+            Ok(())
         }
-        Err(self.in_use())
-    }
-
-    /// The refusal of a second coordinator.
-    pub(crate) fn in_use(&self) -> Error {
-        let holder = fs::read_to_string(self.lock_file()).unwrap_or_default();
-        Error::input(format!(
-            "{} is in use: a coordinator is already running there ({})\n\
-             Stop it first, or use another folder. `spansweep status` shows its progress.",
-            self.0.display(),
-            holder.trim()
-        ))
-    }
-
-    /// Whether a coordinator is running.
-    pub(crate) fn is_locked(&self) -> bool {
-        let file = File::open(self.lock_file());
-        file.is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
+        Ok(_) => Err(Error::input(format!(
+            "{} is not this campaign's own file, and would be replaced\n\
+             Move or rename it, or use another folder.",
+            path.display()
+        ))),
     }
 }
 

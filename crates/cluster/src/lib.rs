@@ -9,6 +9,7 @@ mod campaign;
 mod coordinator;
 mod error;
 mod folder;
+mod ownership;
 mod progress;
 mod scheduler;
 mod size;

@@ -195,7 +195,7 @@ impl Progress {
 
     /// Leaves the state in the folder. Nothing is lost if that fails: the store has the results.
     pub(crate) fn save(&self, folder: &Folder) {
-        let scratch = folder.progress().with_extension("new");
+        let scratch = folder.next_progress();
         let text = serde_json::to_vec(self).unwrap_or_default();
         let _ = fs::write(&scratch, text).and_then(|()| fs::rename(&scratch, folder.progress()));
     }

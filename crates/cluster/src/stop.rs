@@ -13,6 +13,9 @@ pub struct Stop(pub(crate) CancellationToken);
 
 impl Stop {
     /// A request that Ctrl-C or SIGTERM makes. Another, a second or more later, ends the process.
+    ///
+    /// SIGHUP makes the request too, unless the process ignores it, as under `nohup`. It never ends
+    /// the process, since one lost terminal can send several.
     pub fn on_signals() -> Result<Self> {
         let runtime = runtime()?;
         let listen = |kind| {
@@ -21,6 +24,9 @@ impl Stop {
         };
         let mut interrupt = listen(SignalKind::interrupt())?;
         let mut terminate = listen(SignalKind::terminate())?;
+        let mut hangup = (!ignores_hangup())
+            .then(|| listen(SignalKind::hangup()))
+            .transpose()?;
         // Once this is handled, a write past the file size limit is an error and not a death.
         listen(SignalKind::from_raw(rustix::process::Signal::XFSZ.as_raw())).map(drop)?;
 
@@ -32,6 +38,10 @@ impl Stop {
                 tokio::select! {
                     _ = interrupt.recv() => {}
                     _ = terminate.recv() => {}
+                    Some(()) = async { hangup.as_mut()?.recv().await } => {
+                        shared.request();
+                        continue;
+                    }
                 }
                 if first.get_or_insert_with(Instant::now).elapsed() > Duration::from_secs(1) {
                     std::process::exit(1);
@@ -46,6 +56,16 @@ impl Stop {
     /// Makes the request.
     pub fn request(&self) {
         self.0.cancel();
+    }
+}
+
+#[allow(unsafe_code)]
+fn ignores_hangup() -> bool {
+    // SAFETY: zeros are a valid `sigaction`, and with no new action the call only fills it in.
+    unsafe {
+        let mut action: libc::sigaction = std::mem::zeroed();
+        libc::sigaction(libc::SIGHUP, std::ptr::null(), &raw mut action) == 0
+            && action.sa_sigaction == libc::SIG_IGN
     }
 }
 

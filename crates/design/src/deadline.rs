@@ -1,28 +1,32 @@
-//! The moment by which work must stop.
+//! The moment by which work must stop. Time in which the process is suspended does not count.
 
 use std::time::{Duration, Instant};
+
+use crate::clock::now;
 
 /// Longer limits are cut to this, so that adding one to the clock cannot overflow.
 const LONGEST: Duration = Duration::from_secs(10 * 365 * 24 * 3600);
 
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Deadline(Instant);
+pub(crate) struct Deadline(Duration);
 
 impl Deadline {
     pub fn after(limit: Duration) -> Self {
-        Self(Instant::now() + limit.min(LONGEST))
+        Self(now() + limit.min(LONGEST))
     }
 
+    /// When it passes on the system's clock, unless the process is suspended before then.
     pub fn instant(self) -> Instant {
-        self.0
+        let left = self.left();
+        Instant::now() + left
     }
 
     pub fn passed(self) -> bool {
-        Instant::now() >= self.0
+        now() >= self.0
     }
 
     pub fn left(self) -> Duration {
-        self.0.saturating_duration_since(Instant::now())
+        self.0.saturating_sub(now())
     }
 
     /// The moment when this share of the time left has gone.

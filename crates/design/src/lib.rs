@@ -22,6 +22,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod clock;
 mod deadline;
 mod engine;
 mod error;
@@ -44,6 +45,8 @@ pub use solver::{Solver, solve, write_model};
 pub use verify::{Violation, verify};
 
 // These serve spansweep's other crates, and are no part of the library's interface.
+#[doc(hidden)]
+pub use clock::Stopwatch;
 #[doc(hidden)]
 pub use solver::assemble::adopt;
 #[doc(hidden)]

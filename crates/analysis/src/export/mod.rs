@@ -1,6 +1,7 @@
 //! Writes a campaign's results as Parquet tables, one network at a time.
 
 mod details;
+pub(crate) mod guard;
 mod results;
 mod sink;
 mod summary;
@@ -65,6 +66,7 @@ pub struct Exported {
 /// that has one, and is called in the plan's order.
 ///
 /// No file is replaced until all are complete, so an error leaves the earlier tables as they were.
+/// A file that no export wrote is never replaced: it gives [`Error::Foreign`].
 /// It blocks, and must not be called on a thread that runs asynchronous tasks.
 pub fn export<E: Into<Box<dyn std::error::Error + Send + Sync>>>(
     dir: &Path,
@@ -100,6 +102,8 @@ fn write(
         dir,
         csv: options.csv,
     };
+    let check = || guard::check_replaceable(dir, options, Some(&|_| true));
+    check()?;
     draft::remove_abandoned(dir);
     let sizes = plan.module_sizes();
     let mut cells = Sink::new(&target, RESULTS_FILE, results::columns(&sizes))?;
@@ -152,10 +156,13 @@ fn write(
         .chain(routes)
         .map(|sink| sink.finish(&metadata))
         .collect::<Result<_>>()?;
+    let drafts: Vec<_> = drafts.into_iter().flatten().collect();
+    // A long export leaves time for a file to appear.
+    check()?;
+    guard::note(dir, &drafts)?;
     // The main table appears last, so whoever waits for it finds the others in place.
     let mut files: Vec<PathBuf> = drafts
         .into_iter()
-        .flatten()
         .rev()
         .map(|draft| draft.publish())
         .collect::<Result<_>>()?;
@@ -165,7 +172,7 @@ fn write(
         .into_iter()
         .flat_map(|file| [file.with_extension("csv"), file]);
     let outdated = possible
-        .filter(|file| !files.contains(file) && file.exists())
+        .filter(|file| !files.contains(file) && guard::was_exported(file))
         .collect();
     Ok(Exported {
         files,

@@ -80,7 +80,7 @@ const COLUMNS: &[Column] = &[
     ("design_from", Text, |c| c.row.record.design_from.map(|key| key.to_string()).into()),
     ("engine", Text, |c| c.plan.settings().engine.as_str().into()),
     ("solve_seconds", Float, |c| Some(c.row.record.solve_seconds).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
-    ("time_limit", Float, |c| c.has_run().then_some(c.row.record.time_limit.as_secs_f64()).into()),
+    ("time_limit", Float, |c| Some(c.row.record.time_limit.as_secs_f64()).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
     ("timed_out", Bool, |c| c.row.record.timed_out.into()),
     ("worker", Text, |c| Some(c.row.extra.worker.as_str()).filter(|worker| !worker.is_empty()).into()),
     ("attempts", Int, |c| c.row.extra.attempts.into()),
@@ -120,7 +120,7 @@ impl Cell<'_> {
         self.row.record.design.as_ref()
     }
 
-    /// False for a failure that was recorded from outside the solver, which knows no time limit.
+    /// False for a failure that was recorded from outside the solver.
     fn has_run(&self) -> bool {
         self.row.record.key.is_some()
     }

@@ -1,61 +1,79 @@
-//! Writes the report's figures and tables as files of their own.
+//! Writes the report's page, and its figures and tables as files of their own.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
 use super::document::{Block, Document};
 use crate::draft;
-use crate::error::{Query, Result, Writing};
+use crate::error::{Error, Query, Result, Writing};
 
-/// Lists what the last report wrote, so that the next removes those files and nobody else's.
+/// Lists what the last report wrote, so that the next replaces those files and nobody else's.
 const MANIFEST: &str = ".written";
 const FOLDERS: [&str; 2] = ["figures", "tables"];
 
-pub(super) fn write(folder: &Path, document: &Document) -> Result<()> {
+/// What the head of every report's page holds.
+const PAGE_MARK: &str = ": spansweep report</title>";
+
+/// Writes the folder and the page, unless that would replace a file that no report wrote.
+pub(super) fn write(folder: &Path, document: &Document, page: (&Path, &str)) -> Result<()> {
+    let files = contents(document)?;
+    let before = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
+    let before: BTreeSet<&str> = before.lines().collect();
+    let unlisted = files.keys().filter(|name| !before.contains(name.as_str()));
+    let mut foreign: Vec<_> = unlisted.map(|name| folder.join(name)).collect();
+    let is_report = fs::read_to_string(page.0).is_ok_and(|text| text.contains(PAGE_MARK));
+    foreign.extend((!is_report).then(|| page.0.to_owned()));
+    foreign.retain(|path| path.symlink_metadata().is_ok());
+    if !foreign.is_empty() {
+        return Err(Error::Foreign(foreign));
+    }
+
     for name in FOLDERS {
         fs::create_dir_all(folder.join(name)).writing(&folder.join(name))?;
     }
-    let mut written = BTreeSet::new();
-    let mut write = |name: String, contents: &[u8]| {
-        draft::replace(folder.join(&name), contents)?;
-        written.insert(name);
-        Result::<()>::Ok(())
+    let list = |names: &BTreeSet<&str>| {
+        let manifest: String = names.iter().flat_map(|name| [name, "\n"]).collect();
+        draft::replace(folder.join(MANIFEST), manifest.as_bytes())
     };
-    for block in document.blocks() {
-        match block {
-            Block::Text(_) => {}
-            Block::Figure(figure) => write(
-                format!("figures/{}.svg", figure.name),
-                figure.svg.as_bytes(),
-            )?,
-            Block::Table(table) | Block::Folded(table) | Block::Filed(table) => {
-                write(
-                    format!("tables/{}.parquet", table.name),
-                    &table.parquet().query()?,
-                )?;
-                write(format!("tables/{}.csv", table.name), &table.csv().query()?)?;
-                write(
-                    format!("tables/{}.tex", table.name),
-                    table.latex().as_bytes(),
-                )?;
-            }
-        }
+    // Listed first, the files of a report that is cut short are still known as its own.
+    let written: BTreeSet<&str> = files.keys().map(String::as_str).collect();
+    list(&(&before | &written))?;
+    for (name, contents) in &files {
+        draft::replace(folder.join(name), contents)?;
     }
-
-    let before = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
-    let before: BTreeSet<&str> = before.lines().collect();
     for name in FOLDERS {
         for entry in fs::read_dir(folder.join(name))
             .writing(&folder.join(name))?
             .flatten()
         {
             let file = format!("{name}/{}", entry.file_name().display());
-            if before.contains(file.as_str()) && !written.contains(&file) {
+            if before.contains(file.as_str()) && !written.contains(file.as_str()) {
                 fs::remove_file(entry.path()).writing(&entry.path())?;
             }
         }
     }
-    let manifest: String = written.iter().flat_map(|name| [name, "\n"]).collect();
-    draft::replace(folder.join(MANIFEST), manifest.as_bytes()).map(drop)
+    list(&written)?;
+    draft::replace(page.0.to_owned(), page.1.as_bytes()).map(drop)
+}
+
+/// Each file by its path in the report's folder.
+fn contents(document: &Document) -> Result<BTreeMap<String, Vec<u8>>> {
+    let mut files = BTreeMap::new();
+    for block in document.blocks() {
+        match block {
+            Block::Text(_) => {}
+            Block::Figure(figure) => {
+                let name = format!("figures/{}.svg", figure.name);
+                files.insert(name, figure.svg.as_bytes().to_vec());
+            }
+            Block::Table(table) | Block::Folded(table) | Block::Filed(table) => {
+                let name = |extension| format!("tables/{}.{extension}", table.name);
+                files.insert(name("parquet"), table.parquet().query()?);
+                files.insert(name("csv"), table.csv().query()?);
+                files.insert(name("tex"), table.latex().into_bytes());
+            }
+        }
+    }
+    Ok(files)
 }

@@ -20,7 +20,7 @@ use self::sections::{cost, designs, drivers, effort, elimination, outcomes, pape
 use crate::error::{Error, Result};
 use crate::format::RESULTS_FILE;
 use crate::table::Table;
-use crate::{draft, text};
+use crate::text;
 
 /// Choices for [`report`].
 #[derive(Clone, Debug, Default)]
@@ -106,15 +106,13 @@ pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
     }
 
     let folder = dir.join("report");
-    files::write(&folder, &document)?;
     let whole = dir.canonicalize().unwrap_or_default();
     let title = whole
         .file_name()
         .map_or("campaign".into(), |name| name.to_string_lossy());
-    let page = draft::replace(
-        dir.join("report.html"),
-        page::render(&title, &results, &document)?.as_bytes(),
-    )?;
+    let page = dir.join("report.html");
+    let html = page::render(&title, &results, &document)?;
+    files::write(&folder, &document, (&page, &html))?;
     let Document {
         overview,
         findings,

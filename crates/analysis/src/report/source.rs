@@ -19,7 +19,10 @@ pub(super) struct Source {
 }
 
 fn damaged(path: &Path, error: &PolarsError) -> Error {
-    Error::read(path, format!("{error}; `spansweep export` writes it anew"))
+    Error::read(
+        path,
+        format!("{error}; delete it, and `spansweep export` writes it anew"),
+    )
 }
 
 impl Source {

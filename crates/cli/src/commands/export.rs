@@ -1,9 +1,11 @@
 //! `spansweep export`
 
+use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
-use spansweep_analysis::{ExportOptions, Exported, Provenance};
-use spansweep_cluster::{Campaign, Stored};
+use spansweep_analysis::{ExportOptions, Exported, Provenance, check_replaceable};
+use spansweep_cluster::{Campaign, CellState, Stored};
+use spansweep_sweep::JobKey;
 
 use crate::failure::{Failure, Result};
 use crate::output;
@@ -32,6 +34,11 @@ pub fn run(args: Args) -> Result {
 /// Exports the campaign in `dir`.
 pub fn write_tables(dir: &Path, options: &ExportOptions) -> Result<Exported> {
     let campaign = Campaign::open(dir)?;
+    // Another export may have written cells that have finished since, so a miss is asked again.
+    let later = LazyCell::new(|| Campaign::open(dir));
+    let is_stored =
+        |key: &_| holds(&campaign, key) || later.as_ref().is_ok_and(|later| holds(later, key));
+    check_replaceable(dir, options, Some(&is_stored))?;
     let with_provenance = |stored: Stored| {
         (
             stored.record,
@@ -47,6 +54,26 @@ pub fn write_tables(dir: &Path, options: &ExportOptions) -> Result<Exported> {
         ));
     }
     Ok(exported)
+}
+
+/// Fails if the tables at the end of a run in `dir` would replace files that are not its own.
+pub fn check_tables(dir: &Path, repair: bool) -> Result {
+    let options = ExportOptions::default();
+    // A repair that was cut short leaves a store with results, but no plan.
+    let exists = Campaign::exists(dir) || repair && Campaign::changed(dir).is_some();
+    // The run itself says what is wrong with a store that does not open.
+    let campaign = LazyCell::new(|| Campaign::open(dir));
+    let is_stored = |key: &_| {
+        campaign
+            .as_ref()
+            .map_or(true, |campaign| holds(campaign, key))
+    };
+    check_replaceable(dir, &options, exists.then_some(&is_stored))
+        .map_err(|error| Failure::input(format!("{error} Or give --out another folder.")))
+}
+
+fn holds(campaign: &Campaign, key: &JobKey) -> bool {
+    campaign.state(key, campaign.plan().time_limit()) != CellState::New
 }
 
 /// Prints the short table of results, and where the files are.

@@ -80,7 +80,14 @@ pub fn run(args: Args) -> Result {
                 for seed in args.seed..=last_seed {
                     generator.seed = seed;
                     let path = folder.join(format!("{}.json", generator.name()));
-                    output::write_file(&path, &file(&generator)?)?;
+                    let bytes = file(&generator)?;
+                    if std::fs::read(&path).is_ok_and(|found| found != bytes) {
+                        return Err(Failure::input(format!(
+                            "{} exists and holds something else; move or delete it, or name it with --out",
+                            path.display()
+                        )));
+                    }
+                    output::write_file(&path, &bytes)?;
                     output::print(path.display())?;
                 }
             }

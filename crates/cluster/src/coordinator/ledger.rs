@@ -7,6 +7,7 @@ use std::time::Duration;
 use spansweep_sweep::{Plan, Record, Status};
 
 use crate::error::{Error, Result};
+use crate::ownership::Tenure;
 use crate::scheduler::CellId;
 use crate::store::{Entry, Kind, RowId, Slot, Store};
 
@@ -66,13 +67,14 @@ pub(crate) struct Change {
 pub(super) struct Ledger {
     plan: Arc<Plan>,
     store: Mutex<Store>,
+    tenure: Tenure,
     /// What is on disk for each cell. It has its own lock, which is never held during I/O.
     slots: Mutex<Vec<Slot>>,
 }
 
 impl Ledger {
     /// Makes the plan the store's current one.
-    pub(super) fn open(store: Store, plan: Arc<Plan>) -> Result<Self> {
+    pub(super) fn open(store: Store, plan: Arc<Plan>, tenure: Tenure) -> Result<Self> {
         let index = store.index()?;
         store.set_plan(&plan.encode())?;
         let slots = match index.is_empty() {
@@ -84,6 +86,7 @@ impl Ledger {
         Ok(Self {
             plan,
             store: Mutex::new(store),
+            tenure,
             slots: Mutex::new(slots),
         })
     }
@@ -92,8 +95,13 @@ impl Ledger {
         self.slots.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn store(&self) -> MutexGuard<'_, Store> {
-        self.store.lock().unwrap_or_else(PoisonError::into_inner)
+    /// Runs a transaction, unless another coordinator has taken the folder. One that took it during
+    /// the transaction may lack what that wrote, so it then fails too.
+    fn transaction<T>(&self, work: impl FnOnce(&Store) -> Result<T>) -> Result<T> {
+        let store = self.store.lock().unwrap_or_else(PoisonError::into_inner);
+        self.tenure.check()?;
+        let outcome = store.transaction(|| work(&store));
+        self.tenure.check().and(outcome)
     }
 
     /// The encoded records to start a cell from: its own, and on request its nearest relatives'.
@@ -119,20 +127,18 @@ impl Ledger {
         if rows.is_empty() {
             return Ok(Vec::new());
         }
-        let store = self.store();
-        store.transaction(|| rows.iter().map(|&row| Ok(store.entry(row)?.body)).collect())
+        self.transaction(|store| rows.iter().map(|&row| Ok(store.entry(row)?.body)).collect())
     }
 
     /// Writes updates in one transaction. When it returns they are on disk.
     pub(super) fn commit(&self, updates: Vec<Update>) -> Result<Vec<Change>> {
         let time_limit = self.plan.time_limit().as_secs_f64();
         let mut changed = HashMap::new();
-        let store = self.store();
-        let mut write = |update: Update| {
+        let mut write = |store: &Store, update: Update| {
             let cell = update.cell as usize;
             let slot = changed.entry(cell).or_insert_with(|| self.slots()[cell]);
             let before = slot.status(time_limit);
-            if let Some(entry) = self.entry(&store, slot, update)? {
+            if let Some(entry) = self.entry(store, slot, update)? {
                 slot.apply(store.append(&entry)?, entry.kind, entry.stopped_at);
             }
             Ok(Change {
@@ -140,7 +146,12 @@ impl Ledger {
                 after: slot.status(time_limit),
             })
         };
-        let changes = store.transaction(|| updates.into_iter().map(&mut write).collect())?;
+        let changes = self.transaction(|store| {
+            updates
+                .into_iter()
+                .map(|update| write(store, update))
+                .collect()
+        })?;
         let mut slots = self.slots();
         for (cell, slot) in changed {
             slots[cell] = slot;
@@ -189,6 +200,8 @@ impl Ledger {
                     Some(best) => best.into_failed(cause),
                     None => Record::failed(cause),
                 };
+                // A draft has, as its limit, the time that it took.
+                record.time_limit = time_limit;
                 if record.status == Status::Failed && !took.is_zero() {
                     record.solve_seconds = took.as_secs_f64();
                 }
@@ -200,7 +213,12 @@ impl Ledger {
             News::Result(new) => {
                 let earlier = earlier()?;
                 let known = earlier.as_ref().filter(|_| stands).map(worth);
-                match merge([earlier, read(slot.draft)?, Some(decode(&new.bytes)?)]) {
+                let latest = decode(&new.bytes)?;
+                let draft = read(slot.draft)?.map(|mut draft| {
+                    draft.time_limit = draft.time_limit.max(latest.time_limit);
+                    draft
+                });
+                match merge([earlier, draft, Some(latest)]) {
                     Some(best) if Some(worth(&best)) != known => result(
                         Encoded::of(&best),
                         new.stopped_at.unwrap_or(time_limit),

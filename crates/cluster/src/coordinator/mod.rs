@@ -22,6 +22,7 @@ use tokio::sync::mpsc;
 use crate::access::{Credentials, JoinFile};
 use crate::error::{Error, Result};
 use crate::folder::Folder;
+use crate::ownership::{Ownership, Tenure};
 use crate::progress::{Notice, Progress, WorkerState};
 use crate::scheduler::{Backlog, CellId, Rules, Scheduler};
 use crate::slurm::{Launcher, SlurmOptions};
@@ -82,7 +83,7 @@ pub struct Finish {
     pub progress: Progress,
     /// What cut the run short, if it was not a request to stop.
     pub error: Option<Error>,
-    _lock: crate::folder::Lock,
+    _ownership: Ownership,
 }
 
 /// Runs, resumes or extends the campaign in a folder, until every cell is done or `stop` asks.
@@ -97,7 +98,8 @@ pub fn coordinate(
         slurm.worker_script(&plan, folder)?;
     }
     let folder = Folder::new(folder);
-    let lock = folder.lock()?;
+    let ownership = Ownership::take(&folder, stop, notify)?;
+    let tenure = ownership.tenure();
     let runtime = runtime()?;
     let _inside = runtime.enter();
 
@@ -107,8 +109,9 @@ pub fn coordinate(
     };
     let listener = Listener::bind(options, credentials.port)?;
     let plan = Arc::new(plan);
-    let ledger = Arc::new(open_ledger(&plan, &folder, options, notify)?);
+    let ledger = Arc::new(open_ledger(&plan, &folder, tenure, options, notify)?);
     let (scheduler, progress, pace) = resume(&plan, &ledger, options, notify);
+    tenure.check()?;
     let awaited = earlier_workers(&folder);
     if awaited.is_empty() {
         progress.save(&folder);
@@ -147,6 +150,7 @@ pub fn coordinate(
         pipeline: Pipeline::start(&plan, &ledger, events)?,
         plan,
         folder,
+        tenure: tenure.clone(),
         scheduler,
         progress,
         pace,
@@ -160,25 +164,31 @@ pub fn coordinate(
     Ok(Finish {
         progress,
         error,
-        _lock: lock,
+        _ownership: ownership,
     })
 }
 
 fn open_ledger(
     plan: &Arc<Plan>,
     folder: &Folder,
+    tenure: &Tenure,
     options: &CoordinatorOptions,
     notify: &mut dyn FnMut(Notice),
 ) -> Result<Ledger> {
     if options.repair && folder.store().exists() {
-        let salvaged = salvage(&folder.store())?;
+        let salvaged = salvage(&folder.store(), &|| tenure.check())?;
         notify(Notice::Info(format!(
             "rebuilt the store from {} intact rows; the old file is {}",
             salvaged.rows,
             salvaged.original.display()
         )));
     }
-    Ledger::open(Store::create(&folder.store())?, plan.clone())
+    tenure.check()?;
+    Ledger::open(
+        Store::create(&folder.store())?,
+        plan.clone(),
+        tenure.clone(),
+    )
 }
 
 /// Sorts the plan's cells into those that are done and those to solve.

@@ -146,7 +146,7 @@ impl Pipeline {
             .for_each(|thread| thread.thread().unpark());
     }
 
-    /// Waits for the threads, so that nothing is written after the folder's lock is given up.
+    /// Waits for the threads, so that nothing is written after the folder is given up.
     pub(super) fn finish(self) {
         self.hurry();
         drop((self.orders, self.checkers, self.updates));

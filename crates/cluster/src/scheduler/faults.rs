@@ -12,11 +12,22 @@ const STRIKES: usize = 3;
 /// How often a cell may come to nothing without a failed attempt, as when it takes its worker down.
 const MAX_LOSSES: u32 = 10;
 
+/// How a worker went without notice.
+#[derive(Clone, Copy)]
+pub(super) enum Absence {
+    /// Its connection ended.
+    Lost,
+    /// Its lease ended, as it does whenever a batch system suspends it.
+    Silent,
+}
+
 /// What has gone wrong with an unfinished cell.
 #[derive(Default)]
 pub(super) struct Trouble {
     failures: u32,
     losses: u32,
+    /// The leases that ended. They may put the cell last, but never fail it.
+    lapses: u32,
     failed_on: Vec<WorkerId>,
     given_up: bool,
 }
@@ -24,11 +35,11 @@ pub(super) struct Trouble {
 impl Trouble {
     /// Whether the cell may be what kills workers, and so must wait for all the others.
     pub(super) fn is_suspect(&self) -> bool {
-        self.losses >= 2
+        self.losses + self.lapses >= 2
     }
 
     pub(super) fn is_of_this_run(&self) -> bool {
-        self.losses > 0 || !self.failed_on.is_empty()
+        self.losses + self.lapses > 0 || !self.failed_on.is_empty()
     }
 
     /// Notes a worker that failed the cell, and says whether it is the first time that it did.
@@ -134,8 +145,28 @@ impl Scheduler {
         }
     }
 
+    /// The worker that held a cell has gone.
+    pub(super) fn miss(&mut self, worker: WorkerId, cell: CellId, absence: Absence) {
+        match absence {
+            Absence::Lost => self.lose(worker, cell, "its worker died or was cut off"),
+            Absence::Silent if self.is_open(cell) => {
+                self.troubles.entry(cell).or_default().lapses += 1;
+            }
+            Absence::Silent => {}
+        }
+    }
+
+    /// A worker is back and still solving a cell, which therefore did not take it down.
+    pub(super) fn pardon(&mut self, cell: CellId) {
+        match self.troubles.get_mut(&cell) {
+            Some(trouble) if trouble.losses > 0 => trouble.losses -= 1,
+            Some(trouble) => trouble.lapses = trouble.lapses.saturating_sub(1),
+            None => {}
+        }
+    }
+
     /// An attempt came to nothing, and it is not known whose fault that was.
-    pub(super) fn lose(&mut self, worker: WorkerId, cell: CellId, cause: &str) {
+    fn lose(&mut self, worker: WorkerId, cell: CellId, cause: &str) {
         if !self.is_open(cell) {
             return;
         }
@@ -185,7 +216,7 @@ impl Scheduler {
     }
 
     fn set_aside(&mut self, worker: WorkerId, cause: String) {
-        self.remove(worker, false);
+        self.remove(worker, None);
         self.actions.push_back(Action::SetAside { worker, cause });
     }
 

@@ -4,6 +4,10 @@
 //! worker has lanes, each of which runs one job at a time. A cell is *held* while a lane runs it,
 //! while a result for it is being checked and stored, and while its failure is in doubt. An
 //! unfinished cell that nothing holds is queued.
+//!
+//! A worker that comes back with a cell that another has taken goes on with it, and the first
+//! result counts. Cancelling either would let two jobs that are suspended in turn undo each other's
+//! work without end.
 
 mod backlog;
 mod dispatch;
@@ -16,7 +20,7 @@ use std::time::Duration;
 
 pub(crate) use backlog::Backlog;
 use backlog::GroupId;
-use faults::{Standing, Trouble};
+use faults::{Absence, Standing, Trouble};
 
 /// A cell's position in the plan.
 pub(crate) type CellId = u32;
@@ -95,6 +99,8 @@ enum Duty {
     #[default]
     Idle,
     Solving(CellId),
+    /// Solving a cell that something else holds.
+    Racing(CellId),
     /// Busy with something that nobody waits for.
     Stale,
     /// Running the trial, to settle a failure if there is one.
@@ -130,6 +136,8 @@ pub(crate) struct Scheduler {
     deferred: VecDeque<CellId>,
     troubles: HashMap<CellId, Trouble>,
     leases: HashMap<CellId, LaneId>,
+    /// The lanes that are `Racing`, in the order in which they came back.
+    racers: Vec<(CellId, LaneId)>,
     workers: BTreeMap<WorkerId, Worker>,
     /// Workers that may be able to take a cell that they could not take before.
     offers: BTreeSet<WorkerId>,
@@ -162,6 +170,7 @@ impl Scheduler {
             deferred: VecDeque::new(),
             troubles: HashMap::new(),
             leases: HashMap::new(),
+            racers: Vec::new(),
             workers: BTreeMap::new(),
             offers: BTreeSet::new(),
             offer_all: false,
@@ -212,10 +221,15 @@ impl Scheduler {
             };
             let to = LaneId { worker: id, lane };
             slot.duty = Duty::Stale;
-            match cell {
-                Some(cell) if self.cells[cell as usize].queued => *slot = self.lease(to, cell),
-                Some(cell) => self.actions.push_back(Action::Cancel { to, cell }),
-                None => {}
+            let Some(cell) = cell else { continue };
+            self.pardon(cell);
+            if self.cells[cell as usize].queued {
+                *slot = self.lease(to, cell);
+            } else if self.is_open(cell) {
+                slot.duty = Duty::Racing(cell);
+                self.racers.push((cell, to));
+            } else {
+                self.actions.push_back(Action::Cancel { to, cell });
             }
         }
         let numbers = (0..lanes.len() as u32).rev();
@@ -249,8 +263,7 @@ impl Scheduler {
 
     /// A worker's session is over.
     pub(crate) fn left(&mut self, id: WorkerId) {
-        let lost = self.workers.get(&id).is_some_and(|worker| !worker.draining);
-        self.remove(id, lost);
+        self.remove(id, Some(Absence::Lost));
     }
 
     /// Time has passed.
@@ -258,7 +271,7 @@ impl Scheduler {
         let silent = self.workers.iter();
         let silent = silent.filter(|(_, worker)| now > worker.heard + self.rules.lease);
         for worker in silent.map(|(&id, _)| id).collect::<Vec<_>>() {
-            self.left(worker);
+            self.remove(worker, Some(Absence::Silent));
             self.actions.push_back(Action::Expire { worker });
         }
     }
@@ -303,7 +316,16 @@ impl Scheduler {
             self.release(cell);
             self.actions.push_back(Action::Cancel { to, cell });
         }
+        while let Some(to) = self.racer(cell) {
+            self.set_duty(to, Duty::Stale);
+            self.actions.push_back(Action::Cancel { to, cell });
+        }
         self.credit(worker, cell);
+    }
+
+    fn racer(&self, cell: CellId) -> Option<LaneId> {
+        let racer = self.racers.iter().find(|racer| racer.0 == cell);
+        racer.map(|racer| racer.1)
     }
 
     /// Takes a cell out of the queue for a lane, and returns the lane's new state.
@@ -332,6 +354,10 @@ impl Scheduler {
         match std::mem::replace(&mut lane.duty, duty) {
             Duty::Solving(cell) => self.leases.remove(&cell).map(|_| cell),
             Duty::Trial(doubt) => doubt.map(|doubt| doubt.0),
+            Duty::Racing(_) => {
+                self.racers.retain(|racer| racer.1 != id);
+                None
+            }
             Duty::Idle | Duty::Stale => None,
         }
     }
@@ -341,16 +367,15 @@ impl Scheduler {
         Some(&lane.duty)
     }
 
-    /// Forgets a worker and frees its cells. If it was `lost`, they may be the reason.
-    fn remove(&mut self, worker: WorkerId, lost: bool) {
-        let lanes = self
-            .workers
-            .get(&worker)
-            .map_or(0, |worker| worker.lanes.len());
+    /// Forgets a worker and frees its cells. If it went unannounced, they may be the reason.
+    fn remove(&mut self, worker: WorkerId, absence: Option<Absence>) {
+        let state = self.workers.get(&worker);
+        let lanes = state.map_or(0, |state| state.lanes.len());
+        let absence = absence.filter(|_| state.is_some_and(|state| !state.draining));
         for lane in 0..lanes as u32 {
             if let Some(cell) = self.set_duty(LaneId { worker, lane }, Duty::Stale) {
-                if lost {
-                    self.lose(worker, cell, "its worker died or was cut off");
+                if let Some(absence) = absence {
+                    self.miss(worker, cell, absence);
                 }
                 self.release(cell);
             }
@@ -373,7 +398,12 @@ impl Scheduler {
         if cell.holds > 0 || !cell.open || cell.queued {
             return;
         }
-        cell.queued = true;
+        if let Some(to) = self.racer(id) {
+            self.set_duty(to, Duty::Solving(id));
+            self.leases.insert(id, to);
+            return self.hold(id);
+        }
+        self.cells[id as usize].queued = true;
         self.queued += 1;
         self.offer_all = true;
         if self.troubles.get(&id).is_some_and(Trouble::is_suspect) {

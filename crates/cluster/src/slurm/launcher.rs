@@ -38,6 +38,8 @@ enum Word {
     /// A worker has left.
     Wake,
     Cancel,
+    /// Another coordinator has the jobs now.
+    Abandon,
 }
 
 /// The driver's end of the launcher's thread.
@@ -103,6 +105,11 @@ impl Launcher {
         let _ = self.words.send(Word::Cancel);
     }
 
+    /// Stops submitting, and leaves the jobs to another coordinator.
+    pub(crate) fn abandon(&self) {
+        let _ = self.words.send(Word::Abandon);
+    }
+
     /// Cancels the jobs, and returns a warning if that failed.
     pub(crate) fn finish(self) -> Option<String> {
         self.cancel();
@@ -136,6 +143,7 @@ impl Fleet {
             match inbox.recv_timeout(due.saturating_duration_since(Instant::now())) {
                 Ok(Word::Judged(job, useful)) => drop(self.worked.insert(job, useful)),
                 Ok(Word::Wake) => (pause, due) = (PAUSES.0, due.min(Instant::now() + PAUSES.0)),
+                Ok(Word::Abandon) => return None,
                 Ok(Word::Cancel) | Err(RecvTimeoutError::Disconnected) => break,
                 Err(RecvTimeoutError::Timeout) => {
                     match self.round() {

@@ -12,6 +12,8 @@ use spansweep_sweep::Plan;
 
 use crate::error::{Error, Result};
 use crate::folder::Folder;
+use crate::ownership::Ownership;
+use crate::stop::Stop;
 use crate::worker::time_needed;
 pub(crate) use launcher::Launcher;
 pub use script::parse_slurm_time;
@@ -83,7 +85,7 @@ impl BatchJob {
     /// Submits a coordinator's script, and returns the job's id and the path of its log.
     pub fn submit_coordinator(script: &str, folder: &Path) -> Result<(String, PathBuf)> {
         let folder = Folder::new(folder);
-        drop(folder.lock()?);
+        drop(Ownership::take(&folder, &Stop::default(), &mut |_| {})?);
         make_log_folder(&folder)?;
         let id = client::submit(script, &[]).map_err(Error::run)?;
         let log = script::log(&folder, "coordinator", &id);

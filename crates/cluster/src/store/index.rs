@@ -6,8 +6,11 @@ use std::collections::HashMap;
 use super::{Key, Kind, RowId, Store};
 use crate::error::Result;
 
-/// Rows read under one lock, so that a running coordinator never waits long.
+/// The rows that the store's owner reads at once.
 const CHUNK: i64 = 50_000;
+
+/// A row without its body: its id, key and kind, and the limit that cut it short.
+pub(super) type Heading = (RowId, Key, Kind, Option<f64>);
 
 /// What the log says of one cell.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -56,6 +59,25 @@ pub(crate) struct Index {
 }
 
 impl Index {
+    /// The index of the rows up to `last`. `after` gives one or more that follow an id.
+    pub(super) fn of(
+        last: i64,
+        mut after: impl FnMut(i64) -> Result<Vec<Heading>>,
+    ) -> Result<Self> {
+        let (mut index, mut read) = (Self::default(), 0);
+        while read < last {
+            for (id, key, kind, stopped_at) in after(read)? {
+                read = id.get().into();
+                let slot = index.slots.entry(half(&key)).or_default();
+                slot.apply(id, kind, stopped_at);
+                if kind == Kind::Attempt {
+                    index.attempts.push(id);
+                }
+            }
+        }
+        Ok(index)
+    }
+
     pub(crate) fn slot(&self, key: &Key) -> Slot {
         self.slots.get(&half(key)).copied().unwrap_or_default()
     }
@@ -80,41 +102,36 @@ fn half(key: &Key) -> [u8; 16] {
 impl Store {
     /// Reads the index of the whole log.
     pub(crate) fn index(&self) -> Result<Index> {
-        let explain = |error| self.explain(error);
+        let last = self.last_row()?;
+        Index::of(last, |after| self.headings(after, last.min(after + CHUNK)))
+    }
+
+    pub(super) fn last_row(&self) -> Result<i64> {
         let query = "SELECT coalesce(max(id), 0) FROM log";
-        let last: i64 = self
-            .db
-            .query_row(query, [], |row| row.get(0))
-            .map_err(explain)?;
+        let last = self.db.query_row(query, [], |row| row.get(0));
+        last.map_err(|error| self.explain(error))
+    }
+
+    /// Every row after one id, up to another.
+    pub(super) fn headings(&self, after: i64, last: i64) -> Result<Vec<Heading>> {
+        let explain = |error| self.explain(error);
         let query = "SELECT id, key, kind, stopped_at FROM log INDEXED BY log_without_bodies
                      WHERE id > ? AND id <= ? ORDER BY id";
-        let mut query = self.db.prepare(query).map_err(explain)?;
-        let mut index = Index::default();
-        let mut read = 0;
-        while read < last {
-            let end = last.min(read + CHUNK);
-            let mut rows = query.query([read, end]).map_err(explain)?;
-            while let Some(row) = rows.next().map_err(explain)? {
-                let (id, key, kind, stopped_at) =
-                    <(i64, Key, String, Option<f64>)>::try_from(row).map_err(explain)?;
-                let Some(kind) = Kind::named(&kind).filter(|_| id == read + 1) else {
-                    break;
-                };
-                read = id;
-                let id = self.row_id(id)?;
-                index
-                    .slots
-                    .entry(half(&key))
-                    .or_default()
-                    .apply(id, kind, stopped_at);
-                if kind == Kind::Attempt {
-                    index.attempts.push(id);
-                }
-            }
-            if read < end {
-                return Err(self.damaged(format!("row {} is missing", read + 1)));
-            }
+        let mut query = self.db.prepare_cached(query).map_err(explain)?;
+        let mut rows = query.query([after, last]).map_err(explain)?;
+        let (mut headings, mut read) = (Vec::new(), after);
+        while let Some(row) = rows.next().map_err(explain)? {
+            let (id, key, kind, stopped_at) =
+                <(i64, Key, String, Option<f64>)>::try_from(row).map_err(explain)?;
+            let Some(kind) = Kind::named(&kind).filter(|_| id == read + 1) else {
+                break;
+            };
+            read = id;
+            headings.push((self.row_id(id)?, key, kind, stopped_at));
         }
-        Ok(index)
+        if read < last {
+            return Err(self.damaged(format!("row {} is missing", read + 1)));
+        }
+        Ok(headings)
     }
 }

@@ -5,7 +5,9 @@
 //! damage takes no more than the rows that it hits. The journal is SQLite's rollback journal,
 //! because its write-ahead log needs shared memory, which NFS lacks.
 
+mod copy;
 mod index;
+mod reader;
 mod salvage;
 #[cfg(test)]
 mod tests;
@@ -16,8 +18,10 @@ use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, params};
 
-use crate::error::{Error, Result};
+use crate::error::{Cause, Error, Result};
+pub(crate) use copy::detach;
 pub(crate) use index::{Index, Slot};
+pub(crate) use reader::Reader;
 pub(crate) use salvage::salvage;
 
 /// The version of the tables, kept in SQLite's `user_version`.
@@ -143,9 +147,10 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// Opens a store for writing, and makes it if there is none. The caller has the folder's lock.
+    /// Opens a store for writing, and makes it if there is none. The caller owns the folder.
     pub(crate) fn create(path: &Path) -> Result<Self> {
-        let store = Self::connect(path, OpenFlags::SQLITE_OPEN_CREATE)?;
+        let flags = OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_CREATE;
+        let store = Self::connect(path, flags)?;
         let is_set_up = store.check_format()?;
         store.execute(
             "PRAGMA page_size = 4096; PRAGMA journal_mode = TRUNCATE;
@@ -160,19 +165,9 @@ impl Store {
         Ok(store)
     }
 
-    /// Opens a store for reading, or gives `None` if it is not set up.
-    pub(crate) fn open(path: &Path) -> Result<Option<Self>> {
-        if !path.is_file() {
-            return Ok(None);
-        }
-        let store = Self::connect(path, OpenFlags::empty())?;
-        Ok(store.check_format()?.then_some(store))
-    }
-
     fn connect(path: &Path, flags: OpenFlags) -> Result<Self> {
-        // A reader too may have to roll back a commit that was cut short. Where it may not write,
-        // SQLite opens the file to read. The dot keeps a name such as `file:x` from being a URI.
-        let flags = flags | OpenFlags::SQLITE_OPEN_READ_WRITE | OpenFlags::SQLITE_OPEN_NO_MUTEX;
+        // The dot keeps a name such as `file:x` from being a URI.
+        let flags = flags | OpenFlags::SQLITE_OPEN_NO_MUTEX;
         let db = Connection::open_with_flags(Path::new(".").join(path), flags)
             .and_then(|db| db.busy_timeout(BUSY_WAIT).map(|()| db))
             .map_err(|error| explain(path, error))?;
@@ -286,7 +281,7 @@ impl Store {
         valid.ok_or_else(|| self.damaged(format!("it has a row numbered {id}")))
     }
 
-    pub(crate) fn damaged(&self, detail: impl Display) -> Error {
+    fn damaged(&self, detail: impl Display) -> Error {
         damaged(&self.path, detail)
     }
 
@@ -296,16 +291,31 @@ impl Store {
 }
 
 fn damaged(path: &Path, detail: impl Display) -> Error {
-    Error::run(format!(
-        "the store {} is damaged: {detail}\n\
+    Error::new(
+        Cause::Damage,
+        format!(
+            "the store {} is damaged: {detail}\n\
          Add --repair to the campaign's `run` command. That keeps every intact result, \
          sets the damaged file aside and solves the lost cells again.",
+            path.display()
+        ),
+    )
+}
+
+fn in_commit(path: &Path) -> Error {
+    let message = format!(
+        "for ten minutes no read of {} has fitted between two commits",
         path.display()
-    ))
+    );
+    Error::new(Cause::Commit, message)
 }
 
 fn explain(path: &Path, error: rusqlite::Error) -> Error {
     use ErrorCode::*;
+    let code = error.sqlite_error().map(|error| error.extended_code.get());
+    if code == Some(rusqlite::ffi::SQLITE_READONLY_ROLLBACK) {
+        return in_commit(path);
+    }
     let file = path.display();
     Error::run(match error.sqlite_error_code() {
         Some(DiskFull) => format!(

@@ -26,12 +26,14 @@ pub(crate) struct Salvaged {
     pub original: PathBuf,
 }
 
-/// Replaces a store by one with its intact rows. The caller has the folder's lock.
-pub(crate) fn salvage(path: &Path) -> Result<Salvaged> {
+/// Replaces a store by one with its intact rows. `still_owned` fails if the caller has lost the
+/// folder.
+pub(crate) fn salvage(path: &Path, still_owned: &dyn Fn() -> Result<()>) -> Result<Salvaged> {
     let failed = |error| Error::file("repair", path, error);
     // This rolls back a commit that was cut short, if the file opens at all. A store from a later
     // release is not damaged.
-    if let Err(error) = Store::open(path)
+    let opened = Store::connect(path, OpenFlags::SQLITE_OPEN_READ_WRITE);
+    if let Err(error) = opened.and_then(|store| store.check_format())
         && error.is_input()
     {
         return Err(error);
@@ -40,10 +42,11 @@ pub(crate) fn salvage(path: &Path) -> Result<Salvaged> {
     let (copy, repaired) = (scratch.path().join("copy"), scratch.path().join("repaired"));
     let target = Store::create(&repaired)?;
     let leaves = copy_with_first_page(path, &copy, &repaired).map_err(failed)?;
-    let source = Store::connect(&copy, OpenFlags::empty())?;
+    let source = Store::connect(&copy, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
     source.execute("PRAGMA journal_mode = OFF; PRAGMA synchronous = OFF")?;
     let rows = target.transaction(|| copy_rows(&source, &target, leaves))?;
     drop(target);
+    still_owned()?;
 
     let mut names = (1..).map(|n| path.with_extension(format!("damaged-{n}.sqlite")));
     let original = names.find(|name| !name.exists()).unwrap_or_default();

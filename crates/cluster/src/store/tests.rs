@@ -30,12 +30,12 @@ fn filled(path: &Path) -> Store {
 
 /// How many rows can be read. Each must be what was written.
 fn read_all(path: &Path) -> Result<u32> {
-    let store = Store::open(path)?.expect("a store");
+    let mut store = Reader::open(path)?.expect("a store");
     let index = store.index()?;
     let mut count = 0;
     for wanted in (0..ROWS).map(entry) {
         if let Some((row, _)) = index.slot(&wanted.key).result {
-            assert_eq!(store.entry(row)?, wanted);
+            assert_eq!(store.entries(&[row])?, [wanted]);
             count += 1;
         }
     }
@@ -98,6 +98,51 @@ fn a_full_disk_is_named_and_loses_nothing_that_was_stored() {
     assert_eq!(read_all(&path).unwrap(), ROWS);
 }
 
+/// Begins a commit that is too large for SQLite's cache, and so has written part of the file.
+fn begin_large_commit(store: &Store) {
+    store.execute("PRAGMA cache_size = 1; BEGIN").unwrap();
+    for n in ROWS..3 * ROWS {
+        store.append(&entry(n)).unwrap();
+    }
+}
+
+#[test]
+fn a_reader_sees_past_a_commit_that_was_cut_short_and_changes_nothing() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = |name: &str| folder.path().join(name);
+    let store = filled(&path("s"));
+    begin_large_commit(&store);
+    for (from, to) in [("s", "crashed"), ("s-journal", "crashed-journal")] {
+        fs::copy(path(from), path(to)).unwrap();
+    }
+    let files = || ["crashed", "crashed-journal"].map(|name| fs::read(path(name)).unwrap());
+    let before = files();
+    assert!(copy::journal_head(&path("crashed")).is_some());
+
+    let mut reader = Reader::open(&path("crashed")).unwrap().unwrap();
+    assert_eq!(reader.index().unwrap().results(), ROWS as usize);
+    assert_eq!(read_all(&path("crashed")).unwrap(), ROWS);
+    assert!(files() == before);
+}
+
+#[test]
+fn a_writer_that_wakes_in_its_commit_cannot_reach_a_detached_store() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("s");
+    let sleeper = filled(&path);
+    begin_large_commit(&sleeper);
+    detach(&path, &|| Ok(())).unwrap();
+    let heir = Store::create(&path).unwrap();
+    heir.append(&entry(9999)).unwrap();
+    let before = fs::read(&path).unwrap();
+
+    let _ = sleeper.execute("COMMIT");
+    assert!(sleeper.append(&entry(7777)).is_err());
+    assert!(fs::read(&path).unwrap() == before);
+    assert_eq!(heir.index().unwrap().results(), ROWS as usize + 1);
+    assert_eq!(read_all(&path).unwrap(), ROWS);
+}
+
 #[test]
 fn a_later_format_is_refused_and_left_alone() {
     let folder = tempfile::tempdir().unwrap();
@@ -106,8 +151,8 @@ fn a_later_format_is_refused_and_left_alone() {
     let before = fs::read(&path).unwrap();
     for error in [
         Store::create(&path).err(),
-        Store::open(&path).err(),
-        salvage(&path).err(),
+        Reader::open(&path).err(),
+        salvage(&path, &|| Ok(())).err(),
     ] {
         assert!(error.unwrap().to_string().contains("later release"));
     }
@@ -147,7 +192,7 @@ fn damage_never_gives_a_wrong_row_and_repair_keeps_the_rest() {
         if let Err(error) = read_all(&path) {
             assert!(error.to_string().contains("--repair"), "{case}: {error}");
         }
-        let salvaged = salvage(&path).unwrap_or_else(|error| panic!("{case}: {error}"));
+        let salvaged = salvage(&path, &|| Ok(())).unwrap_or_else(|error| panic!("{case}: {error}"));
         assert_eq!(fs::read(salvaged.original).unwrap(), bytes, "{case}");
         assert_eq!(read_all(&path).unwrap() as usize, salvaged.rows, "{case}");
         assert!(

@@ -4,12 +4,13 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use prost::bytes::Bytes;
+use spansweep_design::Stopwatch;
 use spansweep_network::wording::counted;
 use spansweep_proto::{
     Assign, Cell, Draft, Drain, Heartbeat, Ready, Report, Running, from_worker, report, to_worker,
 };
 use tokio::sync::mpsc;
-use tokio::time::{Instant, sleep_until};
+use tokio::time::{Instant, sleep};
 
 use super::lane::Lane;
 use super::link::Outbox;
@@ -45,16 +46,18 @@ pub(super) enum Event {
 /// A job that a lane is running.
 struct Task {
     cell: Option<Cell>,
-    began: Instant,
+    began: Duration,
     draft: Bytes,
     /// When the draft is next sent, if it has changed by then.
-    draft_due: Instant,
+    draft_due: Duration,
     draft_is_new: bool,
 }
 
 pub(super) struct Crew<'a, N> {
     options: &'a WorkerOptions,
     notify: N,
+    /// The other times are readings of this.
+    clock: Stopwatch,
     events: mpsc::UnboundedSender<Event>,
     outbox: Option<Outbox>,
     heartbeat: Duration,
@@ -65,7 +68,7 @@ pub(super) struct Crew<'a, N> {
     reports: u64,
     solved: usize,
     /// The end of the wall time; once leaving in haste, the end of the wait for acknowledgements.
-    deadline: Instant,
+    deadline: Duration,
     leaving: Option<Result<Departure>>,
     in_haste: bool,
 }
@@ -79,6 +82,7 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
         Self {
             options,
             notify,
+            clock: Stopwatch::start(),
             events,
             outbox: None,
             heartbeat: NEVER,
@@ -87,7 +91,7 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
             unacknowledged: BTreeMap::new(),
             reports: 0,
             solved: 0,
-            deadline: Instant::now() + options.wall_time.unwrap_or(NEVER).min(NEVER),
+            deadline: options.wall_time.unwrap_or(NEVER).min(NEVER),
             leaving: None,
             in_haste: false,
         }
@@ -98,22 +102,24 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
         mut inbox: mpsc::UnboundedReceiver<Event>,
         stop: &Stop,
     ) -> Result<Departure> {
-        let (stopped, alarm) = (stop.0.cancelled(), sleep_until(self.deadline));
+        let (stopped, alarm) = (stop.0.cancelled(), sleep(self.deadline));
         tokio::pin!(stopped, alarm);
-        let mut beat = Instant::now();
+        let (mut beat, mut set_for) = (self.clock.elapsed(), self.deadline);
         let ended = loop {
             let idle = self.tasks.is_empty() && self.unacknowledged.is_empty();
             if let Some(ended) = self.leaving.take_if(|_| idle) {
                 break ended;
             }
             let wake = self.deadline.min(beat + self.heartbeat);
-            if alarm.deadline() != wake {
-                alarm.as_mut().reset(wake);
+            if set_for != wake || alarm.is_elapsed() {
+                set_for = wake;
+                let left = wake.saturating_sub(self.clock.elapsed());
+                alarm.as_mut().reset(Instant::now() + left);
             }
             tokio::select! {
                 biased;
                 () = &mut stopped, if !self.in_haste => self.hasten(Departure::Stopped),
-                () = &mut alarm => match Instant::now() {
+                () = &mut alarm => match self.clock.elapsed() {
                     now if now < self.deadline => {
                         beat = now;
                         self.beat(now);
@@ -156,7 +162,11 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
                     cell: task.cell,
                     outcome,
                     draft: task.draft,
-                    seconds: task.began.elapsed().as_secs_f64(),
+                    seconds: self
+                        .clock
+                        .elapsed()
+                        .saturating_sub(task.began)
+                        .as_secs_f64(),
                     ..Report::default()
                 });
             }
@@ -215,7 +225,7 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
     }
 
     fn start(&mut self, assign: Assign) {
-        let (lane, now) = (assign.lane, Instant::now());
+        let (lane, now) = (assign.lane, self.clock.elapsed());
         if lane >= self.options.slots || self.tasks.contains_key(&lane) {
             return;
         }
@@ -276,7 +286,7 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
         self.unacknowledged.insert(report.id, report);
     }
 
-    fn beat(&mut self, now: Instant) {
+    fn beat(&mut self, now: Duration) {
         let Some(outbox) = &self.outbox else {
             return;
         };
@@ -287,7 +297,7 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
             .filter(|task| task.draft_is_new && now >= task.draft_due)
         {
             task.draft_is_new = false;
-            task.draft_due = now + (now - task.began).min(DRAFT_PAUSES.1);
+            task.draft_due = now + now.saturating_sub(task.began).min(DRAFT_PAUSES.1);
             let draft = Draft {
                 cell: task.cell.clone(),
                 record: task.draft.clone(),
@@ -307,7 +317,7 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
     /// Hands back the cells at hand too, with their best designs.
     fn hasten(&mut self, departure: Departure) {
         self.leave(Ok(departure));
-        (self.in_haste, self.deadline) = (true, Instant::now() + LAST_WAIT);
+        (self.in_haste, self.deadline) = (true, self.clock.elapsed() + LAST_WAIT);
         self.lanes.values_mut().for_each(Lane::cancel);
     }
 }

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use spansweep_design::Stopwatch;
 use spansweep_proto::report::Outcome;
 use spansweep_proto::{Assign, from_worker};
 use tokio::sync::{mpsc, oneshot};
@@ -11,6 +12,7 @@ use tokio::time::{sleep, timeout};
 use super::WorkerOptions;
 use super::child::Solver;
 use super::crew::Event;
+use super::timer::within;
 
 /// How often a solver's time and memory are looked at.
 const WATCH: Duration = Duration::from_millis(50);
@@ -148,8 +150,8 @@ impl Runner {
         let pid = solver.pid();
         if !solver.is_ready {
             tokio::select! {
-                hello = timeout(START_TIME, solver.next()) => {
-                    hello.map_err(|_| Cut::Limit("the solver did not start".into()))?.ok_or(Cut::Broke)?;
+                hello = within(START_TIME, solver.next()) => {
+                    hello.ok_or_else(|| Cut::Limit("the solver did not start".into()))?.ok_or(Cut::Broke)?;
                 }
                 _ = &mut *cancelled => return Err(Cut::Cancelled),
             }
@@ -177,14 +179,12 @@ impl Runner {
     }
 }
 
-/// Returns when the process has passed a limit. It counts its own pauses, so the time in which the
-/// whole job is suspended does not count.
+/// Returns when the process has passed a limit. The time in which the whole job is suspended does
+/// not count.
 async fn watch(pid: u32, time_limit: Duration, memory_limit: Option<u64>) -> Cut {
-    let mut left = time_limit + time_limit / 4 + OVERRUN;
-    while !left.is_zero() {
-        let began = std::time::Instant::now();
+    let began = Stopwatch::start();
+    while began.elapsed() < time_limit + time_limit / 4 + OVERRUN {
         sleep(WATCH).await;
-        left = left.saturating_sub(began.elapsed().min(10 * WATCH));
         if let Err(cut) = check_memory(pid, memory_limit) {
             return cut;
         }

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
+use spansweep_design::Stopwatch;
 use spansweep_proto::coordinator_client::CoordinatorClient;
 use spansweep_proto::{FromWorker, Hello, MAX_MESSAGE, ToWorker, from_worker, to_worker};
 use tokio::sync::mpsc;
-use tokio::time::{Instant, sleep, timeout};
+use tokio::time::{sleep, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::transport::Endpoint;
 use tonic::{Code, Request, Status, Streaming};
@@ -121,7 +122,7 @@ async fn connect(
     first: bool,
     events: &mpsc::UnboundedSender<Event>,
 ) -> Result<Session, Result<Departure>> {
-    let began = Instant::now();
+    let began = Stopwatch::start();
     let was_finished = first && invitation.is_finished();
     let (mut pause, mut told) = (PAUSES.0, false);
     loop {

@@ -8,6 +8,7 @@ mod crew;
 mod lane;
 mod link;
 mod solver;
+mod timer;
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -60,7 +61,7 @@ pub struct WorkerOptions {
     pub name: String,
     /// How long it goes on calling a coordinator that does not answer.
     pub give_up_after: Duration,
-    /// How long it may run. It takes no cell whose time limit reaches past that.
+    /// How long it may run, suspensions aside. It takes no cell whose time limit reaches past that.
     pub wall_time: Option<Duration>,
     /// The most bytes of memory for one solve, where the sweep sets no lower limit.
     pub memory_limit: Option<u64>,

@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsFd;
 
 use prost::Message;
+use spansweep_design::Stopwatch;
 use spansweep_proto::{
     Assign, Draft, FromWorker, Heartbeat, MAX_MESSAGE, Report, from_worker, report,
 };
@@ -76,7 +77,14 @@ fn solve(
         .iter()
         .filter_map(|start| Record::decode(start).ok())
         .collect();
-    let record = runner.run(&job, &starts, improved);
+    // The runner's times include suspensions, which are no part of a cell's.
+    let watch = Stopwatch::start();
+    let mut record = runner.run(&job, &starts, &mut |mut draft| {
+        draft.time_limit = draft.time_limit.min(watch.elapsed());
+        draft.solve_seconds = draft.solve_seconds.min(watch.elapsed().as_secs_f64());
+        improved(draft);
+    });
+    record.solve_seconds = record.solve_seconds.min(watch.elapsed().as_secs_f64());
     if record.status == Status::Failed {
         return Err(record.message.unwrap_or_default());
     }

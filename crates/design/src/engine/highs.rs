@@ -12,6 +12,7 @@ use good_lp::solvers::highs::HighsProblem;
 use highs_sys as sys;
 
 use crate::Error;
+use crate::clock;
 use crate::deadline::Deadline;
 
 /// How long HiGHS may run past its time limit before its thread is left behind.
@@ -90,9 +91,40 @@ impl Highs {
     }
 
     pub fn run(&mut self, deadline: Deadline) -> Ending {
+        self.run_through_suspensions(deadline).0
+    }
+
+    /// HiGHS's own clock runs on while the process is suspended. If that ends a run early, the next
+    /// starts from its solution. Also returns the best bound of the runs before the last, unless
+    /// that one ended in a proof.
+    fn run_through_suspensions(&mut self, deadline: Deadline) -> (Ending, f64) {
+        let mut bound = f64::NEG_INFINITY;
         if deadline.passed() {
-            return Ending::OutOfTime;
+            return (Ending::OutOfTime, bound);
         }
+        loop {
+            let suspended = clock::suspended();
+            let ending = self.run_once(deadline);
+            if ending == Ending::Optimal {
+                return (ending, f64::NEG_INFINITY);
+            }
+            if ending != Ending::OutOfTime || clock::suspended() == suspended || deadline.passed() {
+                return (ending, bound);
+            }
+            bound = bound.max(self.figure(c"mip_dual_bound"));
+            if self.has_solution() {
+                self.start_from(&self.solution().0);
+            }
+            // SAFETY: the pointer is this live instance's.
+            unsafe { sys::Highs_zeroAllClocks(self.0.as_ptr()) };
+        }
+    }
+
+    fn has_solution(&self) -> bool {
+        self.count(c"primal_solution_status") == sys::SOLUTION_STATUS_FEASIBLE
+    }
+
+    fn run_once(&mut self, deadline: Deadline) -> Ending {
         self.set("time_limit", deadline.left().as_secs_f64());
         let highs = self.0.as_mut_ptr();
         // SAFETY: the pointer is this live instance's.
@@ -168,12 +200,11 @@ impl Highs {
                     sys::Highs_startCallback(highs, sys::kHighsCallbackMipImprovingSolution);
                     sys::Highs_startCallback(highs, sys::kHighsCallbackMipInterrupt);
                 }
-                let ending = self.run(deadline);
-                let found = self.count(c"primal_solution_status") == sys::SOLUTION_STATUS_FEASIBLE;
+                let (ending, earlier) = self.run_through_suspensions(deadline);
                 let result = MilpResult {
                     ending,
-                    values: found.then(|| self.solution().0),
-                    bound: self.figure(c"mip_dual_bound"),
+                    values: self.has_solution().then(|| self.solution().0),
+                    bound: self.figure(c"mip_dual_bound").max(earlier),
                 };
                 drop(self);
                 let _ = sender.send(Event::Ended(result));
@@ -185,13 +216,14 @@ impl Highs {
             values: None,
             bound: f64::NEG_INFINITY,
         };
+        let last = deadline.extended(OVERRUN);
         loop {
-            match events.recv_timeout(deadline.extended(OVERRUN).left()) {
+            match events.recv_timeout(last.left()) {
                 Ok(Event::Improved(values, bound)) => {
                     on_improved(&values, bound);
                     latest.values = Some(values);
                 }
-                Ok(Event::Bound(bound)) => latest.bound = bound,
+                Ok(Event::Bound(bound)) => latest.bound = latest.bound.max(bound),
                 Ok(Event::Ended(mut result)) => {
                     // HiGHS rounds its last bound up, with too little allowance for its own error.
                     // The bounds that it reports on the way are as it computed them.
@@ -200,7 +232,8 @@ impl Highs {
                     }
                     return Ok(result);
                 }
-                Err(RecvTimeoutError::Timeout) => return Ok(latest),
+                Err(RecvTimeoutError::Timeout) if last.passed() => return Ok(latest),
+                Err(RecvTimeoutError::Timeout) => {}
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Error::Solver("HiGHS ended without an answer".into()));
                 }

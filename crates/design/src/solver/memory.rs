@@ -98,7 +98,7 @@ impl Memory {
         let position = match self.listings.iter().rposition(serves) {
             Some(position) => position,
             None => {
-                let routes = Arc::new(request.list(Some(deadline.instant()))?);
+                let routes = Arc::new(list_routes(&request, deadline)?);
                 remember(&mut self.listings, Listing { request, routes })
             }
         };
@@ -141,6 +141,16 @@ impl Knowledge {
             .as_ref()
             .filter(|(known, _)| known == key)
             .map(|(_, flows)| flows)
+    }
+}
+
+/// The lister goes by the system's clock, so it starts again if a suspension took its time.
+fn list_routes(request: &RouteRequest, deadline: Deadline) -> Result<Routes, RouteError> {
+    loop {
+        match request.list(Some(deadline.instant())) {
+            Err(RouteError::OutOfTime) if !deadline.passed() => {}
+            listed => return listed,
+        }
     }
 }
 

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use spansweep_analysis::ExportOptions;
-use spansweep_cluster::{CoordinatorOptions, Finish, Stop};
+use spansweep_cluster::{Campaign, CoordinatorOptions, Finish, Stop};
 use spansweep_sweep::Plan;
 
 use super::worker::{Limits, parse_time};
@@ -68,6 +68,7 @@ pub fn run(args: Args) -> Result {
     options.slurm = args.slurm.workers()?;
     let solves = args.workers.or(options.slurm.is_some().then_some(0));
     let slots = solves.map(|solves| solves * plan.settings().threads as u32);
+    export::check_tables(&args.out, args.repair)?;
     if args.slurm.stands_in(&plan, &args.out, slots)? {
         return Ok(());
     }
@@ -81,6 +82,9 @@ pub fn run(args: Args) -> Result {
     options.retry_failed = args.retry_failed;
     options.repair = args.repair;
 
+    if Campaign::changed(&args.out).is_none() {
+        spansweep_analysis::forget_exports(&args.out)?;
+    }
     let (stop, mut display) = (Stop::on_signals()?, Display::new());
     let finish = spansweep_cluster::coordinate(plan, &args.out, &options, &stop, &mut |notice| {
         display.show(notice)

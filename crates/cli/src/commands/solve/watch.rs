@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use indicatif::ProgressBar;
+use spansweep_design::Stopwatch;
 use spansweep_sweep::{Job, Record, Runner};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{oneshot, watch};
-use tokio::time::Instant;
 
 use super::text::percent;
 use crate::failure::{Failure, Result};
@@ -31,9 +31,9 @@ pub fn solve(job: Job) -> Result<(Record, bool)> {
 async fn follow(job: Job, spinner: &ProgressBar) -> Result<(Record, bool)> {
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Failure::run)?;
     let mut terminate = signal(SignalKind::terminate()).map_err(Failure::run)?;
-    let (began, limit) = (Instant::now(), job.settings().time_limit);
+    let (began, limit) = (Stopwatch::start(), job.settings().time_limit);
     // HiGHS can run past its limit, and only the end of the process stops it.
-    let overrun = began + limit.mul_f64(1.1) + Duration::from_millis(800);
+    let overrun = limit.mul_f64(1.1) + Duration::from_millis(800);
     let (improved, mut best) = watch::channel(None::<Record>);
     let (done, mut finished) = oneshot::channel();
     let solver = move || {
@@ -48,11 +48,17 @@ async fn follow(job: Job, spinner: &ProgressBar) -> Result<(Record, bool)> {
         tokio::select! {
             biased;
             record = &mut finished => {
-                return Ok((record.map_err(|_| Failure::run("the solver crashed"))??, false));
+                let mut record = record.map_err(|_| Failure::run("the solver crashed"))??;
+                record.solve_seconds = record.solve_seconds.min(began.elapsed().as_secs_f64());
+                return Ok((record, false));
             }
             _ = interrupt.recv() => break true,
             _ = terminate.recv() => break true,
-            () = tokio::time::sleep_until(overrun), if has_design => break false,
+            () = tokio::time::sleep(overrun.saturating_sub(began.elapsed())), if has_design => {
+                if began.elapsed() >= overrun {
+                    break false;
+                }
+            }
             Ok(()) = best.changed() => {
                 if let Some(gap) = best.borrow().as_ref().and_then(Record::gap) {
                     spinner.set_message(format!("solving, gap {}", percent(gap)));

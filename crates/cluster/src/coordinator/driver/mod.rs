@@ -20,6 +20,7 @@ use super::roster::Roster;
 use super::server::Outbox;
 use crate::error::Error;
 use crate::folder::Folder;
+use crate::ownership::Tenure;
 use crate::progress::{Notice, Progress};
 use crate::scheduler::{CellId, LaneId, Scheduler, WorkerId};
 use crate::slurm::Launcher;
@@ -59,6 +60,7 @@ pub(crate) enum Event {
 pub(super) struct Parts<'a> {
     pub plan: Arc<Plan>,
     pub folder: Folder,
+    pub tenure: Tenure,
     pub scheduler: Scheduler,
     pub pipeline: Pipeline,
     pub progress: Progress,
@@ -140,6 +142,16 @@ impl<'a> Driver<'a> {
 
         drop(inbox);
         self.parts.pipeline.finish();
+        // What is in the folder and in Slurm's queue may be another coordinator's by now.
+        let lost = self
+            .parts
+            .tenure
+            .check()
+            .err()
+            .and(self.parts.tenure.loss());
+        if let (Some(launcher), Some(_)) = (&self.parts.launcher, &lost) {
+            launcher.abandon();
+        }
         if let Some(warning) = self.parts.launcher.and_then(Launcher::finish) {
             (self.parts.notify)(Notice::Warning(warning));
         }
@@ -152,8 +164,10 @@ impl<'a> Driver<'a> {
             seconds_left: None,
             ..self.parts.progress
         };
-        progress.save(&self.parts.folder);
-        (progress, self.error)
+        if lost.is_none() {
+            progress.save(&self.parts.folder);
+        }
+        (progress, lost.or(self.error))
     }
 
     /// Does what follows from the last event, and says whether the run goes on.
@@ -251,6 +265,10 @@ impl<'a> Driver<'a> {
     }
 
     fn tick(&mut self) {
+        if let Some(error) = self.parts.tenure.loss() {
+            self.error = Some(error);
+            return;
+        }
         let last = std::mem::replace(&mut self.last_tick, Instant::now());
         self.now += (self.last_tick - last).min(5 * TICK);
         self.parts.scheduler.tick(self.now);

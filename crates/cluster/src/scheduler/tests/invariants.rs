@@ -7,7 +7,7 @@ impl Scheduler {
     pub(super) fn check_invariants(&self, unsettled: &[CellId]) {
         let mut holds = vec![0; self.cells.len()];
         unsettled.iter().for_each(|&cell| holds[cell as usize] += 1);
-        let mut leases = 0;
+        let (mut leases, mut racers) = (0, 0);
         for (&worker, state) in &self.workers {
             for (lane, duty) in (0..).zip(state.lanes.iter().map(|lane| &lane.duty)) {
                 let listed = state.idle.iter().filter(|&&idle| idle == lane).count();
@@ -25,12 +25,19 @@ impl Scheduler {
                     assert!(self.is_open(*cell), "finished cell {cell} is leased");
                     leases += 1;
                 }
+                if let Duty::Racing(cell) = *duty {
+                    assert!(self.racers.contains(&(cell, LaneId { worker, lane })));
+                    let state = self.cells[cell as usize];
+                    assert!(state.open && !state.queued, "a needless race for {cell}");
+                    racers += 1;
+                }
                 if let Duty::Solving(cell) | Duty::Trial(Some((cell, _))) = duty {
                     holds[*cell as usize] += 1;
                 }
             }
         }
         assert_eq!(leases, self.leases.len(), "a lease has no lane");
+        assert_eq!(racers, self.racers.len(), "a racer has no lane");
 
         let mut listed = vec![false; self.cells.len()];
         let has_past = |cell: &CellId| {

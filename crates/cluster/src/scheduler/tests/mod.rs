@@ -169,6 +169,8 @@ fn a_worker_that_comes_back_keeps_its_cell() {
     scheduler.joined(Duration::ZERO, WorkerId(0), 2, &[(1, Some(0))]);
     assert_eq!(scheduler.next_for(lane(0, 0)), 1);
     scheduler.joined(Duration::ZERO, WorkerId(1), 1, &[(0, Some(1))]);
+    assert_eq!(scheduler.actions(), []);
+    scheduler.complete(lane(0, 0), 1);
     assert_eq!(
         scheduler.actions(),
         [Action::Cancel {
@@ -176,6 +178,46 @@ fn a_worker_that_comes_back_keeps_its_cell() {
             cell: 1
         }]
     );
+}
+
+#[test]
+fn leases_that_lapse_never_fail_a_cell() {
+    let mut scheduler = scheduler(&[(5, &[1.0])]);
+    for turn in 0..50 {
+        let (now, worker) = (LEASE * 2 * turn, WorkerId(turn.into()));
+        scheduler.joined(now, worker, 1, &[]);
+        assert_eq!(scheduler.next_for(lane(worker.0, 0)), 0);
+        scheduler.tick(now + LEASE * 2);
+        assert_eq!(scheduler.actions(), [Action::Expire { worker }]);
+    }
+}
+
+#[test]
+fn a_worker_that_keeps_coming_back_with_its_cell_never_fails_it() {
+    let mut scheduler = scheduler(&[(5, &[1.0])]);
+    for worker in (0..50).map(WorkerId) {
+        scheduler.joined(Duration::ZERO, worker, 1, &[(0, Some(0))]);
+        scheduler.left(worker);
+        assert_eq!(scheduler.actions(), []);
+    }
+}
+
+#[test]
+fn jobs_that_are_suspended_in_turn_do_not_undo_each_others_work() {
+    let mut scheduler = scheduler(&[(5, &[1.0])]);
+    scheduler.join(0, 1);
+    assert_eq!(scheduler.next_for(lane(0, 0)), 0);
+    // Each comes back while the other, now suspended, still has the lease.
+    for turn in 1..50 {
+        let now = LEASE * 2 * turn;
+        scheduler.joined(now, WorkerId(turn.into()), 1, &[(0, Some(0))]);
+        assert_eq!(scheduler.actions(), []);
+        scheduler.tick(now);
+        let worker = WorkerId((turn - 1).into());
+        assert_eq!(scheduler.actions(), [Action::Expire { worker }]);
+    }
+    scheduler.complete(lane(49, 0), 0);
+    assert_eq!((scheduler.actions(), scheduler.remaining()), (vec![], 0));
 }
 
 #[test]
