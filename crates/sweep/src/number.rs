@@ -30,7 +30,7 @@ pub(crate) fn whole_quotient(dividend: f64, divisor: f64) -> (u128, bool) {
         shifted(dividend, above - below),
         shifted(divisor, below - above),
     ) {
-        (Some(dividend), Some(divisor)) => (dividend / divisor, dividend % divisor > 0),
+        (Some(dividend), Some(divisor)) => (dividend / divisor, !dividend.is_multiple_of(divisor)),
         (None, _) => (u128::MAX, true),
         (_, None) => (0, dividend > 0),
     }

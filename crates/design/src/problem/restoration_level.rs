@@ -57,7 +57,7 @@ impl RestorationLevel {
         let (numerator, denominator) = self.wide();
         let shift = numerator.leading_zeros();
         let shifted = numerator << shift;
-        ((shifted / denominator) | u128::from(shifted % denominator > 0)) as f64
+        ((shifted / denominator) | u128::from(!shifted.is_multiple_of(denominator))) as f64
             / (1_u128 << shift) as f64
     }
 
