@@ -166,8 +166,13 @@ impl Flows {
     }
 
     pub fn loads(&self, instance: &Instance) -> Loads {
+        self.loads_given(instance, &self.borrowed(instance))
+    }
+
+    /// The same, where the units on each loan are at hand.
+    pub fn loads_given(&self, instance: &Instance, borrowed: &[u64]) -> Loads {
         let mut spare = vec![0; instance.spans()];
-        for (loan, units) in instance.loans.iter().zip(self.borrowed(instance)) {
+        for (loan, &units) in instance.loans.iter().zip(borrowed) {
             spare[loan.span as usize] = units.max(spare[loan.span as usize]);
         }
         Loads {

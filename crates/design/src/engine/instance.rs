@@ -82,6 +82,8 @@ pub(crate) struct Instance {
     /// Every demand has at least one route.
     pub working: RouteTable,
     pub restoration: RouteTable,
+    /// For each span, the working routes over it whose demands have a choice.
+    pub crossings: Vec<Vec<u32>>,
     /// Whether any demand has a choice of routes.
     pub joint: bool,
     /// The first entries are those of the intact network, one for each span in order. Each
@@ -179,6 +181,7 @@ impl Instance {
                 .collect(),
             joint: working.len() > units.len(),
             units,
+            crossings: crossings(&working, count),
             working,
             restoration,
             loans: (0..count as u32)
@@ -245,6 +248,17 @@ impl Instance {
         };
         working + self.restoration.len() + self.loans.len() + 4 * self.spans()
     }
+}
+
+fn crossings(working: &RouteTable, spans: usize) -> Vec<Vec<u32>> {
+    let mut crossings = vec![Vec::new(); spans];
+    for route in (0..working.len()).filter(|&route| working.group(working.owner(route)).len() > 1) {
+        for &span in working.spans(route) {
+            crossings[span as usize].push(route as u32);
+        }
+    }
+    crossings.iter_mut().for_each(Vec::shrink_to_fit);
+    crossings
 }
 
 /// For each span, the units of demands with no other route, and the units of all demands that could

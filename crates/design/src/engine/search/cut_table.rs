@@ -35,10 +35,6 @@ impl CutTable {
         &self.cuts
     }
 
-    pub fn weights(&self, span: usize) -> &[Singles] {
-        &self.weights[span]
-    }
-
     pub fn add(&mut self, cut: Arc<Cut>) {
         let (line, lane) = (self.cuts.len() / WIDE, self.cuts.len() % WIDE);
         if lane == 0 {
@@ -81,24 +77,5 @@ impl CutTable {
         self.cuts
             .iter()
             .zip(shortfalls.iter().flat_map(|line| line.0))
-    }
-
-    /// Keeps only the `count` cuts that `capacities` come nearest to breaking.
-    pub fn keep_nearest(&mut self, capacities: &[u64], count: usize, work: &mut u64) {
-        let mut shortfalls = Vec::new();
-        self.measure(capacities, &mut shortfalls, work);
-        let nearness = |(cut, shortfall): (&Arc<Cut>, f32)| {
-            (shortfall / (cut.terms.len() as f32).sqrt(), Arc::clone(cut))
-        };
-        let mut ranked: Vec<_> = self.with_shortfalls(&shortfalls).map(nearness).collect();
-        ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
-        *work += 500 * ranked.len() as u64;
-        self.cuts.clear();
-        self.needs.clear();
-        self.weights.iter_mut().for_each(Vec::clear);
-        ranked
-            .into_iter()
-            .take(count)
-            .for_each(|(_, cut)| self.add(cut));
     }
 }

@@ -48,9 +48,10 @@ impl Domains {
         (room > 0).then_some(domains)
     }
 
-    /// The levels within `reach` steps of those that hold `loads`.
-    pub fn around(task: &Task, loads: &[u64], reach: usize) -> Self {
-        Self::new(loads.iter().enumerate().map(|(span, &load)| {
+    /// The levels within `reach` steps of those that hold some spans' loads. The spans are numbered
+    /// anew, in the order given.
+    pub fn around(task: &Task, loads: impl Iterator<Item = (usize, u64)>, reach: usize) -> Self {
+        Self::new(loads.map(|(span, load)| {
             let middle = task.level_for(span, load);
             let mut levels: Vec<Level> =
                 std::iter::successors(Some(middle), |&level| task.level_below(span, level))

@@ -15,18 +15,45 @@ const PATIENCE: f64 = 30_000.0;
 const STALLED: f64 = 2.0;
 /// A rise of the bound is a gain if it closes one part in this many of the gap.
 const PARTS_OF_GAP: u64 = 100;
+/// The share of an activity during its head start, against the proof's 1.
+const HEAD_START_SHARE: f64 = 6.0;
 
 /// What an activity is judged by.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Aim {
+enum Aim {
     Designs,
     Bound,
 }
 
-struct Account {
+/// What an activity asks of a thread's work.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Claim {
     aim: Aim,
     share: f64,
-    /// The work so far, each step divided by the share and priority of its time.
+    /// The work that it gets at a large share, whether it gains or not.
+    head_start: u64,
+}
+
+impl Claim {
+    pub const PROOF: Self = Self {
+        aim: Aim::Bound,
+        share: 1.0,
+        head_start: 0,
+    };
+
+    pub fn for_designs(share: f64, head_start: u64) -> Self {
+        Self {
+            aim: Aim::Designs,
+            share,
+            head_start,
+        }
+    }
+}
+
+struct Account {
+    /// Its head start is what is left of it.
+    claim: Claim,
+    /// The work so far, each step divided by the share of its time.
     charged: f64,
 }
 
@@ -41,15 +68,14 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    /// Takes each activity's aim and share.
-    pub fn new(instance: &Instance, activities: impl Iterator<Item = (Aim, f64)>) -> Self {
-        let account = |(aim, share)| Account {
-            aim,
-            share,
-            charged: 0.0,
-        };
+    pub fn new(instance: &Instance, claims: impl Iterator<Item = Claim>) -> Self {
         Self {
-            accounts: activities.map(account).collect(),
+            accounts: claims
+                .map(|claim| Account {
+                    claim,
+                    charged: 0.0,
+                })
+                .collect(),
             work: 0,
             patience: PATIENCE * instance.size() as f64,
             cost: (u64::MAX, 0),
@@ -67,13 +93,19 @@ impl Effort {
 
     /// Notes the total work, the best cost and the bound after a step of `activity`.
     pub fn record(&mut self, activity: usize, work: u64, cost: u64, bound: u64) {
-        let stale = self.staleness(match self.accounts[activity].aim {
+        let stale = self.staleness(match self.accounts[activity].claim.aim {
             Aim::Designs => self.cost.1,
             Aim::Bound => self.bound.1,
         });
         let priority = (1.0 / (1.0 + stale / STALLED)).max(LEAST_PRIORITY);
-        let account = &mut self.accounts[activity];
-        account.charged += (work - self.work) as f64 / (account.share * priority);
+        let Account { claim, charged } = &mut self.accounts[activity];
+        let share = if claim.head_start > 0 {
+            HEAD_START_SHARE
+        } else {
+            claim.share * priority
+        };
+        *charged += (work - self.work) as f64 / share;
+        claim.head_start = claim.head_start.saturating_sub(work - self.work);
         self.work = work;
         if cost < self.cost.0 {
             self.cost = (cost, work);

@@ -169,24 +169,6 @@ pub(crate) fn find_violated(
     });
 }
 
-/// The sum of the positive shortfalls after two spans' capacities have risen by these amounts.
-pub(crate) fn shortfall_after(
-    shortfalls: &[Singles],
-    first: (f32, &[Singles]),
-    second: (f32, &[Singles]),
-) -> f32 {
-    dispatch!(*LEVEL, simd => {
-        let mut sums = f32x16::splat(simd, 0.0);
-        for ((shortfall, a), b) in shortfalls.iter().zip(first.1).zip(second.1) {
-            sums += (shortfall.load(simd) - a.load(simd) * first.0 - b.load(simd) * second.0).max(0.0);
-        }
-        let (low, high) = sums.split();
-        let (low, high) = (low + high).split();
-        let four = (low + high).to_array();
-        (four[0] + four[2]) + (four[1] + four[3])
-    })
-}
-
 /// Lowers the shortfalls for a span whose capacity has risen by `rise`.
 pub(crate) fn relieve(shortfalls: &mut [Singles], rise: f32, weights: &[Singles]) {
     dispatch!(*LEVEL, simd => {

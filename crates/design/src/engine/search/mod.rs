@@ -27,6 +27,7 @@ use rand::SeedableRng;
 
 pub(crate) use self::cut::Pool;
 use self::cutsets::Cutset;
+use self::improve::Population;
 pub(crate) use self::improve::tighten::tighten;
 use self::incumbent::Incumbent;
 use self::prove::Proof;
@@ -59,6 +60,7 @@ struct Search<'a> {
     pool: &'a Pool,
     cutsets: Vec<Cutset>,
     incumbent: Incumbent,
+    population: Population,
     /// `None` if the levels are too many.
     proof: Option<Proof>,
     /// A bound from outside the proof.
@@ -132,6 +134,7 @@ pub(crate) fn run(
         pool,
         cutsets,
         incumbent,
+        population: Population::new(task.threads),
         proof,
         floor,
         stopped: AtomicBool::new(false),

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::check::Checker;
-use super::effort::{Aim, Effort};
+use super::effort::{Claim, Effort};
 use super::prove::Prover;
 use super::{Search, improve, random_stream};
 use crate::Error;
@@ -15,8 +15,8 @@ use crate::engine::task::Progress;
 const REPORT_EVERY: Duration = Duration::from_millis(300);
 /// With more spans, HiGHS gains nothing on a joint design in any likely time.
 const MOST_SPANS_FOR_HIGHS: usize = 45;
-/// The work for a brief task, for each pair of spans.
-const BRIEF_WORK: u64 = 200_000;
+/// The work for a brief task, for each span. Windows have made most of their gains on MSCP by then.
+const BRIEF_WORK: u64 = 2_000_000;
 const PROOF: Part = "proof";
 
 pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<(), Error> {
@@ -25,7 +25,7 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
         return Ok(());
     }
     let mut checker = Checker::new(search, random_stream(task, thread));
-    let mut heuristics = improve::heuristics(search);
+    let mut heuristics = improve::heuristics(search, thread);
     let mut prover = search
         .proof
         .as_ref()
@@ -33,14 +33,14 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
     let hands_over =
         prover.is_none() && (!instance.joint || instance.spans() <= MOST_SPANS_FOR_HIGHS);
     let most_work = if task.brief {
-        BRIEF_WORK * (instance.spans() as u64).pow(2)
+        BRIEF_WORK * instance.spans() as u64
     } else {
         u64::MAX
     };
 
     // The proof is the last activity.
-    let shares = heuristics.iter().map(|&(_, share)| (Aim::Designs, share));
-    let mut effort = Effort::new(instance, shares.chain([(Aim::Bound, 1.0)]));
+    let claims = heuristics.iter().map(|&(_, claim)| claim);
+    let mut effort = Effort::new(instance, claims.chain([Claim::PROOF]));
     let mut reported = (u64::MAX, Instant::now());
     let mut proof_is_busy = false;
 

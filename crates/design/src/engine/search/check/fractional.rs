@@ -1,198 +1,251 @@
-//! Whether fractional flows fit in given capacities, and if not, which cut shows it.
+//! Whether fractional flows fit in given capacities, and if not, which tolls show it.
 //!
 //! Restoration flows never enter the routing problem. With `s = c - w`, each bottleneck of a
 //! failure is a limit on the working loads alone, and is added when the loads first break it.
 
+use super::bottlenecks::{Bottlenecks, TOLERANCE, Toll};
 use super::failure_lp::FailureLp;
+use super::home::Home;
 use super::routing::{Limit, Progress, Routing};
 use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
-use crate::engine::search::cut::Cut;
 
-/// Steps between looks at the clock and at the cut's depth.
+/// Work between looks at the clock.
+const WORK_BETWEEN_LOOKS: u64 = 100_000;
+/// Steps between looks at the cut's depth.
 const STEPS_AT_ONCE: u64 = 8;
+/// A cut is deep enough once that many steps deepen it by less than this factor. The rest would be
+/// work on other parts of the network.
+const DEEPENING: f64 = 1.1;
 
-pub(super) enum Fit {
+pub(crate) enum Fit {
     /// Whole flows near fractional ones that fit.
     Near(Flows),
-    Cuts(Vec<Cut>),
+    /// Sets of tolls, under each of which the capacities cannot pay for the flows. Where working
+    /// units are fixed, a set is on the loans of one failure.
+    Short(Vec<Vec<Toll>>),
     Unknown,
 }
 
 pub(super) struct Fractional<'a> {
     instance: &'a Instance,
     routing: Routing<'a>,
-    /// For each of the routing's limits, the loans whose spans' capacity makes its room, with their
-    /// tolls.
-    tolls: Vec<Vec<(usize, f64)>>,
+    /// For each of the routing's limits, the tolls that weigh the capacities into its room.
+    tolls: Vec<Vec<Toll>>,
+    bottlenecks: Bottlenecks,
     failure: FailureLp,
+    spare: Vec<f64>,
+    /// The failures for which the home's restoration flows will not do, in order.
+    upset: Vec<usize>,
+    /// Their fractional flows.
     restoration: Vec<f64>,
+}
+
+fn room(tolls: &[Toll], capacities: &[f64]) -> f64 {
+    tolls
+        .iter()
+        .map(|toll| toll.amount * capacities[toll.span as usize])
+        .sum()
 }
 
 impl<'a> Fractional<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        let restoration = vec![0.0; instance.restoration.len()];
-        let mut fractional = Self {
+        Self {
             instance,
             routing: Routing::new(instance),
             tolls: Vec::new(),
+            bottlenecks: Bottlenecks::new(instance),
             failure: FailureLp::default(),
-            restoration,
-        };
-        fractional.forget_limits();
-        fractional
+            spare: Vec::new(),
+            upset: Vec::new(),
+            restoration: vec![0.0; instance.restoration.len()],
+        }
     }
 
-    /// Keeps only the limits of the intact network: each span's working load fits in its capacity.
-    fn forget_limits(&mut self) {
-        self.routing.reset();
-        self.routing.limits.clear();
+    /// Gives up at the deadline, or once `work` passes `most_work`.
+    pub fn fit(
+        &mut self,
+        home: &Home,
+        capacities: &[f64],
+        (deadline, most_work): (Deadline, u64),
+        work: &mut u64,
+    ) -> Fit {
+        self.routing.reset(home, capacities);
         self.tolls.clear();
-        (0..self.instance.spans()).for_each(|span| self.add_limit(None, vec![(span, 1.0)], &[]));
+        if !self.instance.joint {
+            return self.fit_each_failure(home, capacities, work);
+        }
+        let (mut last_extra, mut looked_at) = (0.0, *work);
+        for _ in 0..200 + 10 * self.instance.spans() {
+            let progress = self.routing.solve(home, STEPS_AT_ONCE, work);
+            let extra = self.routing.extra;
+            if matches!(progress, Progress::Stuck) {
+                break;
+            }
+            // Once extra capacity is needed, the duals give a cut at every step.
+            if extra > 0.01 && (extra < DEEPENING * last_extra || *work > most_work) {
+                return self.short();
+            }
+            last_extra = extra;
+            if matches!(progress, Progress::Optimal)
+                && !self.add_broken_limits(home, capacities, work)
+            {
+                return if extra < 1e-5 {
+                    self.near(home, work)
+                } else {
+                    self.short()
+                };
+            }
+            if *work > looked_at + WORK_BETWEEN_LOOKS {
+                looked_at = *work;
+                if deadline.passed() || (*work > most_work && extra <= 0.01) {
+                    break;
+                }
+            }
+        }
+        Fit::Unknown
     }
 
-    fn add_limit(&mut self, failed: Option<usize>, tolls: Vec<(usize, f64)>, capacities: &[f64]) {
-        let lenders = tolls
+    /// Works out the spare that the present routing leaves, and the failures that this upsets.
+    fn find_upset(&mut self, home: &Home, capacities: &[f64], work: &mut u64) {
+        let (instance, routing) = (self.instance, &self.routing);
+        self.spare.clear();
+        let spans = capacities.iter().zip(&routing.loads);
+        self.spare
+            .extend(spans.map(|(capacity, load)| capacity + routing.extra - load));
+        self.upset.clear();
+        for (span, &spare) in self.spare.iter().enumerate() {
+            if routing.loads[span] > home.loads.working[span] as f64 + TOLERANCE {
+                self.upset.push(span);
+            }
+            if spare + TOLERANCE < home.loads.spare[span] as f64 {
+                let loans = instance.loans_of_span[span]
+                    .iter()
+                    .map(|&loan| loan as usize);
+                let overdrawn = loans.filter(|&loan| home.borrowed[loan] as f64 > spare.max(0.0));
+                let failures = overdrawn.filter_map(|loan| instance.loans[loan].failed);
+                self.upset.extend(failures.map(|failed| failed as usize));
+            }
+        }
+        *work += 3 * self.spare.len() as u64 + 30 * self.upset.len() as u64;
+        self.upset.sort_unstable();
+        self.upset.dedup();
+    }
+
+    /// Adds limits that the routing breaks, known ones if there are any. Says whether it found one.
+    fn add_broken_limits(&mut self, home: &Home, capacities: &[f64], work: &mut u64) -> bool {
+        let (instance, before) = (self.instance, self.tolls.len());
+        self.find_upset(home, capacities, work);
+        for span in 0..instance.spans() as u32 {
+            if self.spare[span as usize] < -TOLERANCE {
+                // The intact network's loans are numbered as their spans.
+                let toll = Toll {
+                    loan: span,
+                    span,
+                    amount: 1.0,
+                };
+                self.add_limit(None, vec![toll], capacities);
+            }
+        }
+        let upset = std::mem::take(&mut self.upset);
+        for &failed in &upset {
+            let need = self.routing.loads[failed] * instance.levels[failed].share();
+            if let Some(tolls) = self.bottlenecks.narrowest(failed, need, &self.spare, work) {
+                let tolls = tolls.to_vec();
+                self.add_limit(Some(failed), tolls, capacities);
+            }
+        }
+        if self.tolls.len() == before {
+            for &failed in &upset {
+                let need = self.routing.loads[failed] * instance.levels[failed].share();
+                if let Some(tolls) = self.new_bottleneck(failed, need, work) {
+                    self.bottlenecks.add(failed, tolls.clone());
+                    self.add_limit(Some(failed), tolls, capacities);
+                }
+            }
+        }
+        self.upset = upset;
+        *work += 150 * (self.tolls.len() - before) as u64;
+        self.tolls.len() > before
+    }
+
+    fn new_bottleneck(&mut self, failed: usize, need: f64, work: &mut u64) -> Option<Vec<Toll>> {
+        let instance = self.instance;
+        let amounts = self.failure.bottleneck(
+            instance,
+            failed,
+            need - TOLERANCE,
+            &self.spare,
+            &mut self.restoration,
+            work,
+        )?;
+        let toll = |(loan, &amount): (usize, &f64)| Toll {
+            loan: loan as u32,
+            span: instance.loans[loan].span,
+            amount,
+        };
+        let tolls = instance.loans_of_failure(failed).zip(amounts).map(toll);
+        Some(tolls.filter(|toll| toll.amount > 0.0).collect())
+    }
+
+    fn add_limit(&mut self, failed: Option<usize>, tolls: Vec<Toll>, capacities: &[f64]) {
+        let own = failed.map(|failed| (failed as u32, self.instance.levels[failed].share()));
+        let weights: Vec<_> = tolls
             .iter()
-            .map(|&(loan, toll)| (self.instance.loans[loan].span, toll));
-        let room = lenders
-            .clone()
-            .map(|(span, toll)| toll * capacities.get(span as usize).unwrap_or(&0.0))
-            .sum();
-        let weights: Vec<_> = lenders
-            .chain(failed.map(|failed| (failed as u32, self.instance.levels[failed].share())))
+            .map(|toll| (toll.span, toll.amount))
+            .chain(own)
             .collect();
-        let scale = weights
-            .iter()
-            .map(|(_, weight)| weight * weight)
-            .sum::<f64>()
-            .sqrt()
-            .recip();
+        let square: f64 = weights.iter().map(|(_, weight)| weight * weight).sum();
         self.routing.limits.push(Limit {
             weights,
-            relief: tolls.iter().map(|(_, toll)| toll).sum(),
-            room,
-            scale,
+            relief: tolls.iter().map(|toll| toll.amount).sum(),
+            room: room(&tolls, capacities),
+            scale: square.sqrt().recip(),
         });
         self.tolls.push(tolls);
     }
 
-    pub fn fit(&mut self, capacities: &[f64], deadline: Deadline, work: &mut u64) -> Fit {
-        if !self.instance.joint {
-            return self.fit_each_failure(capacities, work);
-        }
-        if self.tolls.len() > 60 * self.instance.spans() {
-            self.forget_limits();
-        }
-        for (limit, tolls) in self.routing.limits.iter_mut().zip(&self.tolls) {
-            limit.room = tolls
-                .iter()
-                .map(|&(loan, toll)| toll * capacities[self.instance.loans[loan].span as usize])
-                .sum();
-        }
-        // The last basis is further from the next answer than shortest routes are.
-        self.routing.reset();
-        if !self.route(capacities, deadline, work) {
-            return Fit::Unknown;
-        }
-        *work += 30 * self.instance.size() as u64;
-        if self.routing.extra < 1e-5 {
-            return Fit::Near(Flows::rounded(
-                self.instance,
-                &self.routing.flows(),
-                &self.restoration,
-            ));
-        }
-        let mut tolls = vec![0.0; self.instance.loans.len()];
-        for (limit, dual) in self.routing.duals() {
-            self.tolls[limit]
-                .iter()
-                .for_each(|&(loan, toll)| tolls[loan] += dual * toll);
-        }
-        Fit::Cuts(vec![Cut::from_tolls(self.instance, &tolls)])
+    /// The tolls of the tight limits, weighted by their duals. A loan may have several.
+    fn short(&self) -> Fit {
+        let duals = self.routing.duals().filter(|&(_, dual)| dual > 1e-9);
+        let weighted = duals.flat_map(|(limit, dual)| {
+            self.tolls[limit].iter().map(move |&toll| Toll {
+                amount: dual * toll.amount,
+                ..toll
+            })
+        });
+        Fit::Short(vec![weighted.collect()])
     }
 
-    /// Routes the demands until every failure can be restored or the duals give a deep cut. Says
-    /// whether it got there.
-    fn route(&mut self, capacities: &[f64], deadline: Deadline, work: &mut u64) -> bool {
+    /// The home's flows, with the routing's changes and the upset failures' new flows, rounded.
+    fn near(&self, home: &Home, work: &mut u64) -> Fit {
         let instance = self.instance;
-        let mut last_extra = 0.0;
-        for _ in 0..200 + 10 * instance.spans() {
-            let progress = self.routing.solve(STEPS_AT_ONCE, work);
-            let extra = self.routing.extra;
-            match progress {
-                Progress::Optimal => {}
-                Progress::Stuck => return false,
-                // The duals already give a cut. Once it stops getting deeper, the rest is work on
-                // other parts of the network.
-                Progress::UnderWay if extra > 0.01 && extra < 1.1 * last_extra => return true,
-                Progress::UnderWay if deadline.passed() => return false,
-                Progress::UnderWay => {
-                    last_extra = extra;
-                    continue;
-                }
-            }
-            let spare: Vec<f64> = capacities
-                .iter()
-                .zip(&self.routing.loads)
-                .map(|(capacity, load)| capacity + extra - load)
-                .collect();
-            let known = self.tolls.len();
-            for failed in 0..instance.spans() {
-                let need = self.routing.loads[failed] * instance.levels[failed].share() - 1e-4;
-                if let Some(tolls) = self.failure.bottleneck(
-                    instance,
-                    failed,
-                    need,
-                    &spare,
-                    &mut self.restoration,
-                    work,
-                ) {
-                    let tolls = instance
-                        .loans_of_failure(failed)
-                        .zip(tolls.iter().copied())
-                        .filter(|&(_, toll)| toll > 0.0)
-                        .collect();
-                    self.add_limit(Some(failed), tolls, capacities);
-                }
-            }
-            if self.tolls.len() == known {
-                return true;
-            }
+        let fractions = |flows: &[u64]| flows.iter().map(|&flow| flow as f64).collect::<Vec<_>>();
+        let mut working = fractions(&home.flows.working);
+        self.routing.move_flows(&mut working);
+        let mut restoration = fractions(&home.flows.restoration);
+        for &failed in &self.upset {
+            let routes = instance.restoration.group(failed);
+            restoration[routes.clone()].copy_from_slice(&self.restoration[routes]);
         }
-        false
+        *work += 6 * instance.size() as u64;
+        Fit::Near(Flows::rounded(instance, &working, &restoration))
     }
 
     /// Where working units are fixed, each failure is a problem of its own.
-    fn fit_each_failure(&mut self, capacities: &[f64], work: &mut u64) -> Fit {
+    fn fit_each_failure(&mut self, home: &Home, capacities: &[f64], work: &mut u64) -> Fit {
         let instance = self.instance;
-        let spare: Vec<f64> = capacities
-            .iter()
-            .zip(&instance.forced)
-            .map(|(capacity, &working)| capacity - working as f64)
-            .collect();
-        let mut cuts = Vec::new();
-        for failed in 0..instance.spans() {
-            let need = instance.levels[failed].of(instance.forced[failed]) as f64 - 1e-4;
-            let tolls = self.failure.bottleneck(
-                instance,
-                failed,
-                need,
-                &spare,
-                &mut self.restoration,
-                work,
-            );
-            cuts.extend(tolls.map(|tolls| Cut::from_failure(instance, failed, tolls)));
+        self.find_upset(home, capacities, work);
+        let mut short = Vec::new();
+        for failed in self.upset.clone() {
+            let need = instance.levels[failed].of(instance.forced[failed]) as f64;
+            short.extend(self.new_bottleneck(failed, need, work));
         }
-        if cuts.is_empty() {
-            Fit::Near(Flows::rounded(
-                instance,
-                &vec![0.0; instance.working.len()],
-                &self.restoration,
-            ))
+        if short.is_empty() {
+            self.near(home, work)
         } else {
-            Fit::Cuts(cuts)
+            Fit::Short(short)
         }
     }
 }

@@ -1,9 +1,10 @@
 //! Whether flows fit in given capacities: known cuts first, then fractional flows, then whole ones.
 
+mod bottlenecks;
 mod dense;
 mod failure_lp;
 mod fractional;
-mod prefixes;
+mod home;
 pub(super) mod repair;
 mod routing;
 mod whole;
@@ -11,7 +12,10 @@ mod whole;
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use self::fractional::{Fit, Fractional};
+pub(super) use self::bottlenecks::Toll;
+pub(super) use self::fractional::Fit;
+use self::fractional::Fractional;
+pub(super) use self::home::Home;
 use self::repair::Repair;
 use self::whole::Answer;
 use super::cut::Cut;
@@ -47,6 +51,8 @@ pub(super) enum Verdict {
 pub(super) struct Checker<'a> {
     search: &'a Search<'a>,
     fractional: Fractional<'a>,
+    /// Where `separate` starts from: the incumbent, with its cost.
+    home: Option<(Home, u64)>,
     repair: Repair<'a>,
     cuts: CutTable,
     shortfalls: Vec<Singles>,
@@ -65,6 +71,7 @@ impl<'a> Checker<'a> {
         Self {
             search,
             fractional: Fractional::new(search.task.instance),
+            home: None,
             repair,
             cuts: CutTable::new(&search.task),
             shortfalls: Vec::new(),
@@ -98,33 +105,95 @@ impl<'a> Checker<'a> {
         if !faults.is_empty() {
             return faults;
         }
+        let broken = self.broken_cutsets(capacities);
+        broken.into_iter().map(|cut| search.pool.add(cut)).collect()
+    }
+
+    /// The cuts of a few cutsets that the capacities break.
+    pub fn broken_cutsets(&mut self, capacities: &[u64]) -> Vec<Cut> {
+        let search = self.search;
         self.work += 12 * search.cutsets.len() as u64;
-        let broken = Cutset::broken(
+        Cutset::broken(
             &search.cutsets,
             search.task.instance,
             capacities,
             FAULTS_AT_ONCE,
-        );
-        broken.into_iter().map(|cut| search.pool.add(cut)).collect()
+        )
     }
 
     /// The cuts that fractional flows show these capacities to break, or else whole flows near ones
     /// that fit.
     pub fn separate(&mut self, capacities: &[f64]) -> (Vec<Arc<Cut>>, Option<Flows>) {
+        let (search, best) = (self.search, self.search.incumbent.cost());
+        if self.home.as_ref().is_some_and(|&(_, cost)| best < cost) {
+            self.home = None;
+        }
+        let (home, _) = self.home.get_or_insert_with(|| {
+            let flows = Flows::clone(&search.incumbent.flows());
+            (Home::new(search.task.instance, flows), best)
+        });
+        let limits = (search.task.deadline, u64::MAX);
         match self
             .fractional
-            .fit(capacities, self.search.task.deadline, &mut self.work)
+            .fit(home, capacities, limits, &mut self.work)
         {
             Fit::Near(flows) => (Vec::new(), Some(flows)),
-            Fit::Cuts(cuts) => (
-                cuts.into_iter()
-                    .filter(|cut| cut.shortfall(capacities) > 0.0)
-                    .map(|cut| self.search.pool.add(cut))
-                    .collect(),
-                None,
-            ),
+            Fit::Short(all) => {
+                let cuts: Vec<Cut> = all.iter().map(|tolls| self.cut_from(tolls)).collect();
+                let broken = cuts
+                    .into_iter()
+                    .filter(|cut| cut.shortfall(capacities) > 0.0);
+                (broken.map(|cut| search.pool.add(cut)).collect(), None)
+            }
             Fit::Unknown => (Vec::new(), None),
         }
+    }
+
+    /// The check of fractional flows alone, from any design and within about `most_work`.
+    pub fn fit_fractions(&mut self, home: &Home, capacities: &[u64], most_work: u64) -> Fit {
+        let limits = (
+            self.search.task.deadline,
+            self.work.saturating_add(most_work),
+        );
+        self.fractional
+            .fit(home, &fractions(capacities), limits, &mut self.work)
+    }
+
+    /// The cut in whole numbers that a set of tolls proves.
+    fn cut_from(&mut self, tolls: &[Toll]) -> Cut {
+        let instance = self.search.task.instance;
+        let failed = tolls
+            .first()
+            .and_then(|toll| instance.loans[toll.loan as usize].failed);
+        let failed = failed
+            .filter(|_| !instance.joint)
+            .map(|failed| failed as usize);
+        let loans = failed.map_or(0..instance.loans.len(), |failed| {
+            instance.loans_of_failure(failed)
+        });
+        let mut amounts = vec![0.0; loans.len()];
+        tolls
+            .iter()
+            .for_each(|toll| amounts[toll.loan as usize - loans.start] += toll.amount);
+        match failed {
+            Some(failed) => Cut::from_failure(instance, failed, &amounts),
+            None => {
+                self.work += 15 * instance.size() as u64;
+                Cut::from_tolls(instance, &amounts)
+            }
+        }
+    }
+
+    /// Whole flows in the capacities, if this many steps of local search find any near `flows`.
+    pub fn fit_whole(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> Option<&Flows> {
+        self.repair.restart(flows);
+        capacities
+            .iter()
+            .enumerate()
+            .for_each(|(span, &capacity)| self.repair.set_capacity(span, capacity));
+        self.work += 4 * self.search.task.instance.size() as u64;
+        let fits = self.repair.run(steps, &mut self.random, &mut self.work);
+        fits.then(|| self.repair.flows())
     }
 
     /// Judges whole capacities. At `patience` 0 no large MILP is run; each step up allows several
@@ -170,13 +239,6 @@ impl<'a> Checker<'a> {
         Ok(verdict)
     }
 
-    /// A longer local search in capacities that were left undecided. Each call takes another path.
-    pub fn try_again(&mut self, capacities: &[u64]) {
-        if let (_, Some(near)) = self.separate(&fractions(capacities)) {
-            self.fit(&near, capacities, PERSISTENCE * self.repair_steps());
-        }
-    }
-
     fn repair_steps(&self) -> u64 {
         let instance = self.search.task.instance;
         instance.spans() as u64 * if instance.joint { 200 } else { 20 }
@@ -185,16 +247,11 @@ impl<'a> Checker<'a> {
     /// Repairs `flows` into the capacities. Fitting or not, the result is valid at its own cost,
     /// and is offered.
     fn fit(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> bool {
-        self.repair.restart(flows);
-        capacities
-            .iter()
-            .enumerate()
-            .for_each(|(span, &capacity)| self.repair.set_capacity(span, capacity));
-        let fits = self.repair.run(steps, &mut self.random, &mut self.work);
+        let fits = self.fit_whole(flows, capacities, steps).is_some();
         self.search
             .incumbent
             .offer(&self.search.task, self.repair.flows(), self.part);
-        self.work += 20 * self.search.task.instance.size() as u64;
+        self.work += 16 * self.search.task.instance.size() as u64;
         fits
     }
 

@@ -4,23 +4,19 @@
 //! overdrawn loan has a weight that grows while it stays so, and units move to routes where the
 //! weights in their way are lower.
 
-use std::sync::Arc;
-
 use rand::RngExt;
 
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::search::Random;
 
+/// The steps after which weights are halved. The overdrawn part of a large network is small too.
+const MOST_MEMORY: u64 = 400;
 const NOWHERE: u32 = u32::MAX;
-
-/// Which working routes can leave each span. Copies of a search share it.
-type Crossings = Arc<Vec<Vec<u32>>>;
 
 #[derive(Clone)]
 pub(crate) struct Repair<'a> {
     instance: &'a Instance,
-    crossings: Crossings,
     flows: Flows,
     working: Vec<u64>,
     capacities: Vec<u64>,
@@ -38,17 +34,8 @@ pub(crate) struct Repair<'a> {
 impl<'a> Repair<'a> {
     /// Starts from valid flows, in capacities that just hold them.
     pub fn new(instance: &'a Instance, flows: &Flows) -> Self {
-        let mut crossings = vec![Vec::new(); instance.spans()];
-        for route in (0..instance.working.len()).filter(|&route| instance.movable(route)) {
-            instance
-                .working
-                .spans(route)
-                .iter()
-                .for_each(|&span| crossings[span as usize].push(route as u32));
-        }
         let mut repair = Self {
             instance,
-            crossings: Arc::new(crossings),
             flows: flows.clone(),
             working: Vec::new(),
             capacities: Vec::new(),
@@ -63,14 +50,11 @@ impl<'a> Repair<'a> {
     }
 
     pub fn restart(&mut self, flows: &Flows) {
-        let loads = flows.loads(self.instance);
+        let borrowed = flows.borrowed(self.instance);
+        let loads = flows.loads_given(self.instance, &borrowed);
         self.flows.clone_from(flows);
         self.capacities = loads.totals().collect();
-        let loans = self
-            .instance
-            .loans
-            .iter()
-            .zip(flows.borrowed(self.instance));
+        let loans = self.instance.loans.iter().zip(borrowed);
         self.excess = loans
             .map(|(loan, borrowed)| borrowed as i64 - loads.spare[loan.span as usize] as i64)
             .collect();
@@ -113,7 +97,7 @@ impl<'a> Repair<'a> {
     pub fn run(&mut self, steps: u64, random: &mut Random, work: &mut u64) -> bool {
         self.weights.fill(1);
         *work += self.weights.len() as u64 / 4;
-        let memory = 10 * self.capacities.len() as u64;
+        let memory = MOST_MEMORY.min(10 * self.capacities.len() as u64);
         for step in 1..=steps {
             if self.overdrawn.is_empty() {
                 break;
@@ -233,7 +217,7 @@ impl<'a> Repair<'a> {
             .failed
             .filter(|_| random.random_ratio(1, 2))
             .unwrap_or(overdrawn.span);
-        let count = self.crossings[relieved as usize].len();
+        let count = instance.crossings[relieved as usize].len();
         if count == 0 {
             return false;
         }
@@ -241,7 +225,7 @@ impl<'a> Repair<'a> {
         let turn = random.random_range(0..count);
         let (mut best, mut tried) = (None, 0);
         for position in (turn..count).chain(0..turn) {
-            let from = self.crossings[relieved as usize][position] as usize;
+            let from = instance.crossings[relieved as usize][position] as usize;
             if self.flows.working[from] == 0 {
                 continue;
             }

@@ -1,23 +1,27 @@
 //! Finding good designs. Nothing here proves anything.
 
-mod anneal;
-mod region;
 pub(super) mod tighten;
 mod walk;
+mod windows;
 
-use self::anneal::Anneal;
 use self::walk::Walk;
+pub(super) use self::windows::Population;
+use self::windows::Windows;
 use super::Search;
 use super::check::Checker;
+use super::effort::Claim;
 use crate::Error;
 use crate::engine::instance::Instance;
 use crate::engine::log::Part;
 
-/// Past this size a flow check takes too long for annealing to be of use.
-const LARGEST_CHECK: usize = 60_000;
-/// At this many spans, annealing gets as much work as the proof. With fewer, the proof soon finds
-/// the best design by itself.
+/// At this many spans, windows get as much work as the proof. With fewer, the proof soon finds the
+/// best design by itself.
 const EVEN_SPANS: f64 = 36.0;
+/// A network with up to this many independent cycles is proved within seconds.
+const FEW_CYCLES: usize = 12;
+/// For each further cycle, the work in which windows settle on a joint design.
+const WORK_TO_SETTLE: u64 = 300_000_000;
+const WALK: f64 = 0.0;
 
 /// A primal heuristic: a way to look for better designs, in short steps.
 pub(super) trait Heuristic {
@@ -27,21 +31,28 @@ pub(super) trait Heuristic {
     fn step(&mut self, checker: &mut Checker) -> Result<(), Error>;
 }
 
-/// The heuristics that serve this search, each with its share of the work. The proof's share is 1.
-pub(super) fn heuristics<'a>(search: &'a Search<'a>) -> Vec<(Box<dyn Heuristic + 'a>, f64)> {
+/// The heuristics that serve this search, each with its claim on the thread's work.
+pub(super) fn heuristics<'a>(
+    search: &'a Search<'a>,
+    thread: usize,
+) -> Vec<(Box<dyn Heuristic + 'a>, Claim)> {
     let instance = search.task.instance;
-    let size = (instance.spans() as f64 / EVEN_SPANS).powi(3);
-    let anneals = !instance.joint || instance.size() <= LARGEST_CHECK;
-    // A joint design gains far more from annealing than from the walk, where both are possible.
-    let (most_walk, most_anneal) = if instance.joint && anneals {
-        (0.3, 2.0)
+    let share = (instance.spans() as f64 / EVEN_SPANS).powi(3).min(1.0);
+    let further_cycles = (instance.spans() + 1).saturating_sub(instance.nodes + FEW_CYCLES);
+    let head_start = if instance.joint {
+        WORK_TO_SETTLE * further_cycles as u64
     } else {
-        (2.0, 1.0)
+        0
     };
-    let mut all: Vec<(Box<dyn Heuristic>, f64)> = Vec::new();
-    all.push((Box::new(Walk::new(search)), (0.15 * size).min(most_walk)));
-    if anneals {
-        all.push((Box::new(Anneal::new(search)), size.min(most_anneal)));
+    let mut all: Vec<(Box<dyn Heuristic>, _)> = vec![(
+        Box::new(Windows::new(search, thread)),
+        Claim::for_designs(share, head_start),
+    )];
+    if WALK > 0.0 {
+        all.push((
+            Box::new(Walk::new(search)),
+            Claim::for_designs(share * WALK, 0),
+        ));
     }
     all
 }

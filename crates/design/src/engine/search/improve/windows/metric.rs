@@ -1,0 +1,133 @@
+//! Metric inequalities in floating point. They only steer the windows, and prune nothing.
+
+use crate::engine::instance::Instance;
+use crate::engine::search::check::{Home, Toll};
+use crate::engine::search::cut::Cut;
+
+/// `sum of weight * capacity >= need`, with a largest weight of 1.
+pub(super) struct Metric {
+    pub terms: Box<[(u32, f32)]>,
+    pub need: f64,
+}
+
+impl Metric {
+    fn new(terms: &[(usize, f64)], need: f64) -> Self {
+        let largest = terms
+            .iter()
+            .map(|&(_, weight)| weight)
+            .fold(f64::MIN_POSITIVE, f64::max);
+        let term = |&(span, weight): &(usize, f64)| {
+            let (exact, single) = (weight / largest, (weight / largest) as f32);
+            (
+                span as u32,
+                if f64::from(single) < exact {
+                    single.next_up()
+                } else {
+                    single
+                },
+            )
+        };
+        Self {
+            terms: terms.iter().map(term).collect(),
+            need: need / largest,
+        }
+    }
+
+    pub fn from_cut(cut: &Cut) -> Self {
+        let terms: Vec<_> = cut
+            .terms
+            .iter()
+            .map(|&(span, weight)| (span, weight as f64))
+            .collect();
+        Self::new(&terms, cut.need as f64)
+    }
+
+    /// What [`Cut::from_tolls`] derives, without a pass over the network: a demand whose flows at
+    /// `home` pay no toll has a free route, and adds nothing to the need.
+    pub fn from_tolls(instance: &Instance, home: &Home, tolls: &[Toll], work: &mut u64) -> Self {
+        let mut tolls = tolls.to_vec();
+        tolls.sort_unstable_by_key(|toll| toll.loan);
+        let mut weights = vec![0.0; instance.spans()];
+        tolls
+            .iter()
+            .for_each(|toll| weights[toll.span as usize] += toll.amount);
+
+        let (mut lengths, mut need) = (weights.clone(), 0.0);
+        let failure = |toll: &Toll| instance.loans[toll.loan as usize].failed;
+        for tolls in tolls.chunk_by(|a, b| failure(a) == failure(b)) {
+            let Some(failed) = failure(&tolls[0]).map(|failed| failed as usize) else {
+                continue;
+            };
+            let (level, forced) = (instance.levels[failed], instance.forced[failed]);
+            let restoring = cheapest_restoration(instance, failed, tolls);
+            if instance.joint {
+                lengths[failed] += restoring * level.share();
+            } else {
+                need += restoring * level.of(forced) as f64;
+            }
+            *work += 200 + 10 * instance.restoration.group(failed).len() as u64;
+        }
+
+        let working = &instance.working;
+        let mut demands = Vec::new();
+        for span in (0..lengths.len()).filter(|&span| lengths[span] > 0.0) {
+            need += lengths[span] * instance.forced[span] as f64;
+            let crossings = instance.crossings[span].iter().map(|&route| route as usize);
+            *work += 3 * crossings.len() as u64;
+            let used = crossings.filter(|&route| home.flows.working[route] > 0);
+            demands.extend(used.map(|route| working.owner(route)));
+        }
+        demands.sort_unstable();
+        demands.dedup();
+        let length = |route| {
+            working
+                .spans(route)
+                .iter()
+                .map(|&span| lengths[span as usize])
+                .sum::<f64>()
+        };
+        for demand in demands {
+            let cheapest = working
+                .group(demand)
+                .map(length)
+                .fold(f64::INFINITY, f64::min);
+            need += cheapest * instance.units[demand] as f64;
+            *work += 10 * working.group(demand).len() as u64;
+        }
+        let terms: Vec<_> = weights
+            .into_iter()
+            .enumerate()
+            .filter(|&(_, weight)| weight > 0.0)
+            .collect();
+        Self::new(&terms, need)
+    }
+
+    /// The units lacking, on the span of largest weight.
+    pub fn shortfall(&self, capacities: &[u64]) -> f64 {
+        let held =
+            |&(span, weight): &(u32, f32)| f64::from(weight) * capacities[span as usize] as f64;
+        self.need - self.terms.iter().map(held).sum::<f64>()
+    }
+}
+
+/// What a failure's cheapest route pays of these tolls on its loans.
+fn cheapest_restoration(instance: &Instance, failed: usize, tolls: &[Toll]) -> f64 {
+    let loans = instance.loans_of_failure(failed);
+    let mut amounts = vec![0.0; loans.len()];
+    tolls
+        .iter()
+        .for_each(|toll| amounts[toll.loan as usize - loans.start] += toll.amount);
+    let paid = |route| {
+        instance
+            .loans_on(route)
+            .iter()
+            .map(|&loan| amounts[loan as usize - loans.start])
+            .sum::<f64>()
+    };
+    instance
+        .restoration
+        .group(failed)
+        .map(paid)
+        .min_by(f64::total_cmp)
+        .unwrap_or(0.0)
+}

@@ -1,0 +1,90 @@
+//! The designs that windows work on, and the cuts that threads send each other.
+
+use std::sync::{Arc, Mutex};
+
+use super::metric::Metric;
+use crate::engine::flows::Flows;
+use crate::engine::search::check::Home;
+use crate::engine::search::{Search, locked};
+use crate::engine::task::Task;
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Role {
+    /// It costs what the incumbent does, but moves on among equally cheap designs.
+    Best,
+    Wanderer,
+}
+
+/// Flows, with the lowest levels that hold them.
+pub(super) struct Member {
+    pub home: Home,
+    pub capacities: Vec<u64>,
+    pub costs: Vec<u64>,
+    pub cost: u64,
+}
+
+impl Member {
+    pub fn new(task: &Task, flows: Flows) -> Arc<Self> {
+        let home = Home::new(task.instance, flows);
+        let levels = home
+            .loads
+            .totals()
+            .enumerate()
+            .map(|(span, load)| task.level_for(span, load));
+        let (capacities, costs): (_, Vec<u64>) =
+            levels.map(|level| (level.capacity, level.cost)).unzip();
+        Arc::new(Self {
+            home,
+            capacities,
+            cost: costs.iter().sum(),
+            costs,
+        })
+    }
+}
+
+/// What the windows of all threads share.
+pub(crate) struct Population {
+    members: Mutex<[Option<Arc<Member>>; 2]>,
+    /// For each thread, the cuts that the others have found.
+    mail: Vec<Mutex<Vec<Arc<Metric>>>>,
+}
+
+impl Population {
+    /// A thread that falls this far behind, or was never started, is sent no more.
+    const MOST_MAIL: usize = 10_000;
+
+    pub fn new(threads: usize) -> Self {
+        Self {
+            members: Mutex::default(),
+            mail: (0..threads).map(|_| Mutex::default()).collect(),
+        }
+    }
+
+    /// The member in this role. It starts as the incumbent.
+    pub(super) fn get(&self, role: Role, search: &Search) -> Arc<Member> {
+        let first = || Member::new(&search.task, Flows::clone(&search.incumbent.flows()));
+        Arc::clone(locked(&self.members)[role as usize].get_or_insert_with(first))
+    }
+
+    /// Replaces `old`, unless another thread already has. Says whether it did.
+    pub(super) fn replace(&self, role: Role, old: &Arc<Member>, new: Arc<Member>) -> bool {
+        let mut members = locked(&self.members);
+        let unchanged = members[role as usize]
+            .as_mut()
+            .filter(|member| Arc::ptr_eq(member, old));
+        unchanged.map(|member| *member = new).is_some()
+    }
+
+    pub(super) fn send(&self, from: usize, cut: &Arc<Metric>) {
+        for (thread, mail) in self.mail.iter().enumerate() {
+            let mut mail = locked(mail);
+            if thread != from && mail.len() < Self::MOST_MAIL {
+                mail.push(Arc::clone(cut));
+            }
+        }
+    }
+
+    pub(super) fn receive(&self, thread: usize) -> Vec<Arc<Metric>> {
+        std::mem::take(&mut locked(&self.mail[thread]))
+    }
+}
