@@ -31,6 +31,16 @@ mod solution;
 mod solver;
 mod verify;
 
+// Unit tests share the random problems and the exhaustive search of the tests in `tests/it`.
+#[cfg(test)]
+extern crate self as spansweep_design;
+#[cfg(test)]
+#[path = "../tests/it/random.rs"]
+mod random;
+#[cfg(test)]
+#[path = "../tests/it/truth.rs"]
+mod truth;
+
 pub use engine::highs::solver_version;
 pub use error::Error;
 pub use problem::Problem;

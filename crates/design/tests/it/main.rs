@@ -9,4 +9,5 @@ mod prices;
 mod random;
 mod sharing;
 mod trace;
+mod truth;
 mod verifier;

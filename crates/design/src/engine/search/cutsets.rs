@@ -3,15 +3,19 @@
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashSet};
 
+use super::crossings::{Counter, Crossings};
 use super::cut::Cut;
 use crate::engine::instance::Instance;
 
 /// Enough for every cutset of 13 nodes.
 const MAX_SIDES: usize = 4096;
-/// Looking at one side takes a pass over the spans and demands. This bounds those steps in all.
+/// Looking at one side takes a pass over the nodes, the spans, and the routes across a few spans.
+/// This bounds those steps in all.
 const MAX_STEPS: usize = 20_000_000;
 
 /// When any of these spans is cut, the others and its own unprotected share still carry `demand`.
+/// That counts each demand's fewest crossings over its routes, so transit that has no way around is
+/// in it.
 pub(crate) struct Cutset {
     pub spans: Vec<usize>,
     pub demand: u64,
@@ -30,12 +34,12 @@ impl Cutset {
         let mut queue: BinaryHeap<_> = (0..instance.nodes)
             .map(|node| Reverse((0, vec![node as u32])))
             .collect();
-        let most = MAX_SIDES
-            .min(MAX_STEPS / (instance.nodes * 8 + instance.spans() + instance.units.len()).max(1));
+        let mut steps = 0;
+        let (crossings, mut counter) = (Crossings::new(instance), Counter::default());
         let mut cutsets = Vec::new();
         let mut listed = HashSet::new();
-        for _ in 0..most {
-            let Some(Reverse((_, side))) = queue.pop() else {
+        for _ in 0..MAX_SIDES {
+            let Some(Reverse((_, side))) = queue.pop().filter(|_| steps < MAX_STEPS) else {
                 break;
             };
             let mut inside = vec![false; instance.nodes];
@@ -63,17 +67,18 @@ impl Cutset {
                     )));
                 }
             }
-            let crossing: u64 = instance
-                .demand_ends
+            let routes: usize = spans
                 .iter()
-                .zip(&instance.units)
-                .filter(|(ends, _)| crosses(ends))
-                .map(|(_, units)| units)
+                .map(|&span| crossings.of_span[span].len())
                 .sum();
-            let demand = crossing.max(spans.iter().map(|&span| instance.forced[span]).sum());
-            if demand > 0 && rest_is_connected(&neighbours, inside) && listed.insert(spans.clone())
-            {
-                cutsets.push(Self { spans, demand });
+            steps += 8 * (instance.nodes + routes) + instance.spans();
+            if rest_is_connected(&neighbours, inside) && listed.insert(spans.clone()) {
+                let mut demand = spans.iter().map(|&span| instance.forced[span]).sum();
+                let own = spans.iter().copied();
+                counter.visit(&crossings, &crossings.routes, own, |other, fewest, _| {
+                    demand += fewest as u64 * crossings.units[other];
+                });
+                cutsets.extend((demand > 0).then_some(Self { spans, demand }));
             }
         }
         cutsets

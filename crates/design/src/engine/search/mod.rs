@@ -8,6 +8,7 @@
 
 pub(crate) mod by_the_unit;
 mod check;
+mod crossings;
 mod cut;
 mod cut_table;
 mod cutsets;

@@ -8,7 +8,6 @@ use super::effort::{Claim, Effort};
 use super::prove::Prover;
 use super::{Search, improve, random_stream};
 use crate::Error;
-use crate::engine::log::Part;
 use crate::engine::task::Progress;
 
 /// Each report has the verifier check a design, so they are kept this far apart.
@@ -17,7 +16,6 @@ const REPORT_EVERY: Duration = Duration::from_millis(300);
 const MOST_SPANS_FOR_HIGHS: usize = 45;
 /// The work for a brief task, for each span. Windows have made most of their gains on MSCP by then.
 const BRIEF_WORK: u64 = 2_000_000;
-const PROOF: Part = "proof";
 
 pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<(), Error> {
     let (task, instance) = (&search.task, search.task.instance);
@@ -56,9 +54,8 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
             checker.part = heuristic.name();
             heuristic.step(&mut checker)?;
         } else if let Some(prover) = &mut prover {
-            checker.part = PROOF;
             proof_is_busy = !prover.step(&mut checker)?;
-            task.log.bound(PROOF, search.bound());
+            task.log.bound(checker.part, search.bound());
         }
         task.log
             .spent(checker.part, started.elapsed(), checker.work - work_before);

@@ -1,83 +1,158 @@
-//! The proof: branch and cut over the spans' levels, with flows left to the flow check.
+//! The proof. Two trees over the same levels each bound every design, so the higher bound holds and
+//! either can finish the proof.
+//!
+//! `branch_and_cut` has very cheap nodes, and wins on small networks. `lagrangian` has a far
+//! stronger root, whose cost grows only in step with the network.
 
-mod bounder;
-mod branching;
-mod frontier;
-mod hull;
-mod knapsack;
-mod prover;
-mod relaxation;
-mod rows;
-mod separator;
+mod branch_and_cut;
+mod lagrangian;
+mod race;
 
-use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
-use self::branching::History;
-use self::frontier::Frontier;
-pub(super) use self::prover::Prover;
-use self::relaxation::{Costs, Node};
-use self::rows::Row;
+use self::race::{Race, Runner};
+use super::check::{Checker, Verdict};
 use super::domains::Domains;
-
+use super::{Search, locked};
+use crate::Error;
 use crate::engine::covers::gcd;
+use crate::engine::log::Part;
 use crate::engine::task::Task;
 
-/// Past these sizes a dense tableau is too slow to be of use.
-const MAX_COLUMNS: usize = 12_000;
-/// Of those that have a choice of levels.
-const MAX_SPANS: usize = 130;
+/// With more levels than both of these, in all and for each span, spans carry so many modules that
+/// buying capacity by the unit bounds the cost nearly as well.
+const MOST_COLUMNS: usize = branch_and_cut::MAX_COLUMNS;
+const MOST_LEVELS: usize = 160;
 
 /// What the threads of one proof share.
 pub(super) struct Proof {
+    levels: Arc<Levels>,
+    /// `None` if the network is too large for it.
+    cutting: Option<branch_and_cut::Tree>,
+    lagrangian: lagrangian::Tree,
+    race: Mutex<Race>,
+}
+
+/// The vectors of levels that a proof must rule out or look at.
+struct Levels {
     domains: Domains,
-    costs: Costs,
     /// Every design's cost is a multiple of this.
     cost_step: u64,
-    frontier: Frontier,
-    root_is_split: AtomicBool,
-    /// For each column, and each side of a split at it.
-    history: Vec<[History; 2]>,
-    /// For each thread, rows that the others have made.
-    mail: Vec<Mutex<Vec<Arc<Row>>>>,
+}
+
+impl Levels {
+    /// The highest cost that is still of interest. Unless ties are sought, it is a step below the
+    /// best.
+    fn cutoff(&self, search: &Search) -> i128 {
+        let gain = if search.task.ties { 0 } else { self.cost_step };
+        i128::from(search.incumbent.cost()) - i128::from(gain)
+    }
+
+    /// The flow check of one vector of columns. One that could not change the result is settled
+    /// without solving anything.
+    fn judge(
+        &self,
+        search: &Search,
+        vector: &[usize],
+        patience: u32,
+        checker: &mut Checker,
+    ) -> Result<Verdict, Error> {
+        let (cost, capacities) = (self.domains.cost(vector), self.domains.capacities(vector));
+        if search.incumbent.wants(&search.task, cost, &capacities) {
+            checker.check(&capacities, patience)
+        } else {
+            Ok(Verdict::Breaks(checker.known_faults(&capacities)))
+        }
+    }
 }
 
 impl Proof {
     /// A proof over all designs that cost at most `cost`, unless their levels are too many.
     pub fn new(task: &Task, cost: u64) -> Option<Self> {
-        let domains = Domains::complete(task, cost, MAX_COLUMNS)?;
-        if domains.spans() == 0
-            || (0..domains.spans())
-                .filter(|&span| domains.columns(span).len() > 1)
-                .count()
-                > MAX_SPANS
-        {
-            return None;
-        }
-
+        let spans = Some(task.instance.spans()).filter(|&spans| spans > 0)?;
+        let domains = Domains::complete(task, cost, MOST_COLUMNS.max(MOST_LEVELS * spans))?;
+        let costs = domains.levels.iter().map(|level| level.cost);
+        let cost_step = costs.fold(0, |step, cost| gcd(cost, step)).max(1);
+        let levels = Arc::new(Levels { domains, cost_step });
+        let cutting = branch_and_cut::Tree::new(&levels, cost, task.threads);
+        #[cfg(test)]
+        let cutting = cutting.filter(|_| !lagrangian::tests::ALONE.get());
         Some(Self {
-            costs: Costs::new(&domains, cost),
-            cost_step: domains
-                .levels
-                .iter()
-                .fold(0, |step, level| gcd(level.cost, step))
-                .max(1),
-            frontier: Frontier::new(Node::root(&domains), task.threads),
-            mail: (0..task.threads).map(|_| Mutex::default()).collect(),
-            root_is_split: AtomicBool::new(false),
-            history: domains.levels.iter().map(|_| Default::default()).collect(),
-            domains,
+            race: Mutex::new(Race::new(spans, cutting.is_some())),
+            lagrangian: lagrangian::Tree::new(&levels, task.threads),
+            cutting,
+            levels,
         })
     }
 
     pub fn levels_for_each_span(&self) -> usize {
-        self.domains.levels.len() / self.domains.spans().max(1)
+        self.levels.domains.levels.len() / self.levels.domains.spans()
+    }
+
+    fn bound_of(&self, runner: Runner) -> u64 {
+        match runner {
+            Runner::BranchAndCut => self.cutting.as_ref().map_or(0, branch_and_cut::Tree::bound),
+            Runner::Lagrangian => self.lagrangian.bound(),
+        }
     }
 
     /// No design that has not been looked at costs less. Read it before the incumbent's cost, which
     /// only falls.
     pub fn bound(&self) -> u64 {
-        ((self.frontier.bound() / self.cost_step as f64).ceil() as u64)
-            .saturating_mul(self.cost_step)
+        let bound = (self.bound_of(Runner::BranchAndCut)).max(self.bound_of(Runner::Lagrangian));
+        bound
+            .div_ceil(self.levels.cost_step)
+            .saturating_mul(self.levels.cost_step)
+    }
+}
+
+/// One thread's part of the proof. Its means for each tree are set up when they are first needed.
+pub(super) struct Prover<'a> {
+    search: &'a Search<'a>,
+    proof: &'a Proof,
+    thread: usize,
+    diver: Option<branch_and_cut::Diver<'a>>,
+    explorer: Option<lagrangian::Explorer<'a>>,
+}
+
+impl<'a> Prover<'a> {
+    pub fn new(search: &'a Search<'a>, proof: &'a Proof, thread: usize) -> Self {
+        Self {
+            search,
+            proof,
+            thread,
+            diver: None,
+            explorer: None,
+        }
+    }
+
+    /// Works on one open node, and says whether there was one. It sets the checker's part to the
+    /// tree that it worked on.
+    pub fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
+        let (search, proof, thread) = (self.search, self.proof, self.thread);
+        let runner =
+            locked(&proof.race).next(proof.lagrangian.is_at_root(), search.incumbent.cost());
+        checker.part = part_of(runner);
+        let before = checker.work;
+        let worked = match (runner, &proof.cutting) {
+            (Runner::BranchAndCut, Some(tree)) => {
+                let new = || branch_and_cut::Diver::new(search, tree, thread);
+                self.diver.get_or_insert_with(new).step(checker)?
+            }
+            _ => {
+                let new = || lagrangian::Explorer::new(search, &proof.lagrangian, thread);
+                self.explorer.get_or_insert_with(new).step(checker)?
+            }
+        };
+        let bound = proof.bound_of(runner);
+        locked(&proof.race).record(runner, checker.work - before, bound);
+        Ok(worked)
+    }
+}
+
+fn part_of(runner: Runner) -> Part {
+    match runner {
+        Runner::BranchAndCut => "branch and cut",
+        Runner::Lagrangian => "Lagrangian tree",
     }
 }

@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicU32, AtomicU64};
 
-use super::Proof;
+use super::Tree;
 use super::relaxation::{Column, Relaxation};
 use crate::engine::search::domains::Domains;
 use crate::engine::search::tableau::Ended;
@@ -73,9 +73,9 @@ pub(super) struct Branching<'a> {
 }
 
 impl<'a> Branching<'a> {
-    pub fn new(proof: &'a Proof) -> Self {
+    pub fn new(tree: &'a Tree) -> Self {
         Self {
-            history: &proof.history,
+            history: &tree.history,
             trial: Relaxation::default(),
         }
     }
@@ -100,11 +100,11 @@ impl<'a> Branching<'a> {
         &mut self,
         node: &Relaxation,
         point: &[(usize, f32)],
-        proof: &Proof,
+        tree: &Tree,
         cutoff: f64,
         work: &mut u64,
     ) -> Option<Split> {
-        let (domains, costs) = (&proof.domains, &proof.costs);
+        let (domains, costs) = (&tree.levels.domains, &tree.costs);
         let room = (cutoff - node.estimate(costs)).max(0.0);
         let score = |gains: [f64; 2]| {
             gains

@@ -1,9 +1,9 @@
-//! One thread's part of the proof. It takes the open node of least bound, and searches a little way
+//! One thread's part of branch and cut. It takes the open node of least bound, and searches a little way
 //! below it.
 
 use std::sync::atomic::Ordering;
 
-use super::Proof;
+use super::Tree;
 use super::bounder::{Bounder, Fate, Visit};
 use super::branching::Split;
 use super::relaxation::{Node, Relaxation};
@@ -27,29 +27,29 @@ struct Step {
     origin: Option<(Split, usize, f64)>,
 }
 
-pub(crate) struct Prover<'a> {
+pub(in crate::engine::search::prove) struct Diver<'a> {
     search: &'a Search<'a>,
-    proof: &'a Proof,
+    tree: &'a Tree,
     thread: usize,
     bounder: Bounder<'a>,
     /// Relaxations that are done with, kept for their memory.
     spare: Vec<Relaxation>,
 }
 
-impl<'a> Prover<'a> {
-    pub fn new(search: &'a Search<'a>, proof: &'a Proof, thread: usize) -> Self {
+impl<'a> Diver<'a> {
+    pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
         Self {
             search,
-            proof,
+            tree,
             thread,
-            bounder: Bounder::new(search, proof, thread),
+            bounder: Bounder::new(search, tree, thread),
             spare: Vec::new(),
         }
     }
 
     /// Works on one open node, and says whether there was one.
     pub fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
-        let frontier = &self.proof.frontier;
+        let frontier = &self.tree.frontier;
         let Some((node, open_bytes)) = frontier.take(self.thread, self.bounder.cutoff()) else {
             return Ok(false);
         };
@@ -99,13 +99,11 @@ impl<'a> Prover<'a> {
         {
             let visit = match origin {
                 Some(_) => Visit::Below,
-                None if self.proof.root_is_split.load(Ordering::Relaxed) => {
-                    Visit::Best { patience }
-                }
+                None if self.tree.root_is_split.load(Ordering::Relaxed) => Visit::Best { patience },
                 None => Visit::Root { patience },
             };
             let enough = checker.work > most_work
-                || self.proof.frontier.starved()
+                || self.tree.frontier.starved()
                 || self.search.task.deadline.passed();
             let fate = if visit == Visit::Below && enough {
                 None
@@ -116,7 +114,7 @@ impl<'a> Prover<'a> {
                 let reached = if matches!(fate, Fate::Closed) {
                     self.bounder.cutoff()
                 } else {
-                    relaxation.estimate(&self.proof.costs)
+                    relaxation.estimate(&self.tree.costs)
                 };
                 self.bounder.branching.learn(&split, side, reached - parent);
             }
@@ -145,13 +143,13 @@ impl<'a> Prover<'a> {
 
     /// Stacks a node's two children, the more promising on top.
     fn split(&mut self, relaxation: Relaxation, split: Split, stack: &mut Vec<Step>) {
-        self.proof.root_is_split.store(true, Ordering::Relaxed);
-        let estimate = relaxation.estimate(&self.proof.costs);
+        self.tree.root_is_split.store(true, Ordering::Relaxed);
+        let estimate = relaxation.estimate(&self.tree.costs);
         let milder = self.bounder.branching.milder_side(&split);
         let mut other = self.spare.pop().unwrap_or_default();
         other.copy_from(&relaxation);
         for (mut relaxation, side) in [(other, 1 - milder), (relaxation, milder)] {
-            relaxation.rule_out(split.ruled_out(&self.proof.domains, side));
+            relaxation.rule_out(split.ruled_out(&self.tree.levels.domains, side));
             stack.push(Step {
                 relaxation,
                 origin: Some((split, side, estimate)),

@@ -4,7 +4,7 @@
 //! that is settled. Whatever else happens, trouble in the simplex included, it is split or put
 //! aside.
 
-use super::Proof;
+use super::Tree;
 use super::branching::{Branching, Split, any_split};
 use super::relaxation::{Column, Node, Priced, Relaxation};
 use super::separator::Separator;
@@ -41,7 +41,7 @@ pub(super) enum Fate {
 
 pub(super) struct Bounder<'a> {
     search: &'a Search<'a>,
-    proof: &'a Proof,
+    tree: &'a Tree,
     pub separator: Separator<'a>,
     pub branching: Branching<'a>,
     /// The columns that go into a new tableau.
@@ -49,8 +49,8 @@ pub(super) struct Bounder<'a> {
 }
 
 impl<'a> Bounder<'a> {
-    pub fn new(search: &'a Search<'a>, proof: &'a Proof, thread: usize) -> Self {
-        let domains = &proof.domains;
+    pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
+        let domains = &tree.levels.domains;
         let mut wanted = vec![false; domains.levels.len()];
         let loads = search.incumbent.flows().loads(search.task.instance);
         for (span, load) in loads.totals().enumerate() {
@@ -59,21 +59,16 @@ impl<'a> Bounder<'a> {
         }
         Self {
             search,
-            proof,
-            separator: Separator::new(search, proof, thread),
-            branching: Branching::new(proof),
+            tree,
+            separator: Separator::new(search, tree, thread),
+            branching: Branching::new(tree),
             wanted,
         }
     }
 
     /// A little above the highest cost that is still of interest.
     pub fn cutoff(&self) -> f64 {
-        let gain = if self.search.task.ties {
-            0
-        } else {
-            self.proof.cost_step
-        };
-        self.search.incumbent.cost() as f64 - gain as f64 + 0.25
+        self.tree.levels.cutoff(self.search) as f64 + 0.25
     }
 
     pub fn resume(&mut self, relaxation: &mut Relaxation, node: Node, work: &mut u64) {
@@ -83,7 +78,7 @@ impl<'a> Bounder<'a> {
     }
 
     fn rebuild(&self, node: &mut Relaxation, numbers: &[usize], work: &mut u64) {
-        node.rebuild(&self.proof.domains, &self.proof.costs, &self.wanted);
+        node.rebuild(&self.tree.levels.domains, &self.tree.costs, &self.wanted);
         node.add_rows(&self.separator.rows, numbers, work);
     }
 
@@ -93,7 +88,7 @@ impl<'a> Bounder<'a> {
         visit: Visit,
         checker: &mut Checker,
     ) -> Result<Fate, Error> {
-        let (proof, deadline) = (self.proof, self.search.task.deadline);
+        let (tree, deadline) = (self.tree, self.search.task.deadline);
         // Rounds of new rows, rounds of stored rows, and the stored rows to add in each.
         let (mut fresh_rounds, mut stored_rounds, at_once, patience) = match visit {
             Visit::Root { patience } => (2, 30, 15, patience),
@@ -103,7 +98,7 @@ impl<'a> Bounder<'a> {
         let (mut vector, mut doubted) = (None, false);
         for _ in 0..MAX_ROUNDS {
             let cutoff = self.cutoff();
-            let ended = node.solve(&proof.costs, cutoff, MAX_PIVOTS, &mut checker.work);
+            let ended = node.solve(&tree.costs, cutoff, MAX_PIVOTS, &mut checker.work);
             let point = node.point();
             vector = (ended == Ended::Optimal)
                 .then(|| self.whole(&point))
@@ -122,7 +117,7 @@ impl<'a> Bounder<'a> {
             node.tight_rows().for_each(|number| rows.touch(number));
             let priced = node.price(
                 ended,
-                proof,
+                tree,
                 rows,
                 cutoff,
                 &mut self.wanted,
@@ -147,7 +142,7 @@ impl<'a> Bounder<'a> {
             }
 
             let mut numbers = if let Some(vector) = &vector {
-                let verdict = self.judge(vector, 0, checker)?;
+                let verdict = self.tree.levels.judge(self.search, vector, 0, checker)?;
                 self.separator.rows_against(vector, verdict)
             } else if fresh_rounds > 0 {
                 (fresh_rounds, stored_rounds) = (fresh_rounds - 1, stored_rounds + 5);
@@ -164,14 +159,14 @@ impl<'a> Bounder<'a> {
                 node.drop_loose_rows();
                 match self
                     .branching
-                    .choose(node, &point, proof, cutoff, &mut checker.work)
+                    .choose(node, &point, tree, cutoff, &mut checker.work)
                 {
                     Some(split) => return Ok(Fate::Split(split)),
                     None => break,
                 }
             }
         }
-        match any_split(node, &vector.unwrap_or_default(), &proof.domains) {
+        match any_split(node, &vector.unwrap_or_default(), &tree.levels.domains) {
             Some(split) => Ok(Fate::Split(split)),
             None => self.settle_single(node, patience, checker),
         }
@@ -179,7 +174,7 @@ impl<'a> Bounder<'a> {
 
     /// Each span's column, if the point has just one for each.
     fn whole(&self, point: &[(usize, f32)]) -> Option<Vec<usize>> {
-        let domains = &self.proof.domains;
+        let domains = &self.tree.levels.domains;
         let mut columns: Vec<usize> = (point.len() == domains.spans())
             .then(|| point.iter().map(|&(column, _)| column).collect())?;
         columns.sort_unstable();
@@ -197,7 +192,7 @@ impl<'a> Bounder<'a> {
         patience: u32,
         checker: &mut Checker,
     ) -> Result<Fate, Error> {
-        let domains = &self.proof.domains;
+        let domains = &self.tree.levels.domains;
         let vector: Vec<usize> = (0..node.columns.len())
             .filter(|&column| node.columns[column] != Column::Out)
             .collect();
@@ -205,31 +200,14 @@ impl<'a> Bounder<'a> {
             return Ok(Fate::Closed);
         }
         node.bound = domains.cost(&vector) as f64;
-        let verdict = self.judge(&vector, patience, checker)?;
+        let verdict = self
+            .tree
+            .levels
+            .judge(self.search, &vector, patience, checker)?;
         if matches!(verdict, Verdict::Undecided) {
             return Ok(Fate::PutOff);
         }
         self.separator.rows_against(&vector, verdict);
         Ok(Fate::Closed)
-    }
-
-    /// The flow check of one vector. One that could not change the result is settled without
-    /// solving anything.
-    fn judge(
-        &self,
-        vector: &[usize],
-        patience: u32,
-        checker: &mut Checker,
-    ) -> Result<Verdict, Error> {
-        let (domains, search) = (&self.proof.domains, self.search);
-        let capacities = domains.capacities(vector);
-        if search
-            .incumbent
-            .wants(&search.task, domains.cost(vector), &capacities)
-        {
-            checker.check(&capacities, patience)
-        } else {
-            Ok(Verdict::Breaks(checker.known_faults(&capacities)))
-        }
     }
 }

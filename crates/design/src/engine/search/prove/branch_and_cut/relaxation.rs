@@ -7,7 +7,7 @@
 
 use std::sync::Arc;
 
-use super::Proof;
+use super::Tree;
 use super::rows::{Row, Rows};
 use crate::engine::search::domains::Domains;
 use crate::engine::search::kernels;
@@ -248,13 +248,13 @@ impl Relaxation {
     pub fn price(
         &mut self,
         ended: Ended,
-        proof: &Proof,
+        tree: &Tree,
         rows: &Rows,
         cutoff: f64,
         wanted: &mut [bool],
         work: &mut u64,
     ) -> Priced {
-        let (domains, costs) = (&proof.domains, &proof.costs);
+        let (domains, costs) = (&tree.levels.domains, &tree.costs);
         self.reduced.clear();
         self.reduced
             .extend(domains.levels.iter().map(|level| level.cost as f64));

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Proof;
+use super::Tree;
 use super::hull::{self, Scratch};
 use super::knapsack::{Condition, Knapsack};
 use super::rows::{Row, Rows};
@@ -21,12 +21,12 @@ const HULLS_AT_ONCE: usize = 30;
 const HULL_MISSES: usize = 8;
 /// Below the root, the percentages of the proof's work that go to hulls, and to flow checks of
 /// fractional points.
-const HULL_PERCENT: i64 = 14;
-const CHECK_PERCENT: i64 = 6;
+const HULL_PERCENT: i64 = 25;
+const CHECK_PERCENT: i64 = 10;
 
 pub(super) struct Separator<'a> {
     search: &'a Search<'a>,
-    proof: &'a Proof,
+    tree: &'a Tree,
     thread: usize,
     pub rows: Rows,
     knapsacks: Vec<Knapsack>,
@@ -38,7 +38,7 @@ pub(super) struct Separator<'a> {
 }
 
 impl<'a> Separator<'a> {
-    pub fn new(search: &'a Search<'a>, proof: &'a Proof, thread: usize) -> Self {
+    pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
         let levels = &search.task.instance.levels;
         let narrow = search
             .cutsets
@@ -54,11 +54,11 @@ impl<'a> Separator<'a> {
         });
         Self {
             search,
-            proof,
+            tree,
             thread,
-            rows: Rows::new(proof.domains.levels.len()),
+            rows: Rows::new(tree.levels.domains.levels.len()),
             knapsacks: conditions
-                .filter_map(|condition| Knapsack::new(&proof.domains, &condition))
+                .filter_map(|condition| Knapsack::new(&tree.levels.domains, &condition))
                 .collect(),
             cuts_seen: 0,
             scratch: Scratch::default(),
@@ -69,7 +69,7 @@ impl<'a> Separator<'a> {
 
     /// Takes in the cuts and rows that have been found elsewhere. The rows' numbers may change.
     pub fn catch_up(&mut self, work: &mut u64) {
-        let domains = &self.proof.domains;
+        let domains = &self.tree.levels.domains;
         self.rows.prune(STORED_ROWS, work);
         let cuts = self.search.pool.after(self.cuts_seen);
         self.cuts_seen += cuts.len();
@@ -90,7 +90,7 @@ impl<'a> Separator<'a> {
                 ));
             }
         }
-        let mail = std::mem::take(&mut *locked(&self.proof.mail[self.thread]));
+        let mail = std::mem::take(&mut *locked(&self.tree.mail[self.thread]));
         for row in &mail {
             self.rows.insert(row);
         }
@@ -106,9 +106,11 @@ impl<'a> Separator<'a> {
     pub fn rows_against(&mut self, vector: &[usize], verdict: Verdict) -> Vec<usize> {
         match verdict {
             Verdict::Breaks(cuts) => cuts.iter().filter_map(|cut| self.row_of(cut)).collect(),
-            Verdict::NeedsMore(spans) => {
-                self.publish(&[Arc::new(Row::above(&self.proof.domains, vector, &spans))])
-            }
+            Verdict::NeedsMore(spans) => self.publish(&[Arc::new(Row::above(
+                &self.tree.levels.domains,
+                vector,
+                &spans,
+            ))]),
             Verdict::Fits | Verdict::Undecided => Vec::new(),
         }
     }
@@ -121,7 +123,7 @@ impl<'a> Separator<'a> {
         at_root: bool,
         checker: &mut Checker,
     ) -> Vec<usize> {
-        let domains = &self.proof.domains;
+        let domains = &self.tree.levels.domains;
         let mut numbers = Vec::new();
         if at_root || self.hull_credit > 0 {
             let rows = self.hull_rows(point);
@@ -150,13 +152,13 @@ impl<'a> Separator<'a> {
     }
 
     fn row_of(&mut self, cut: &Cut) -> Option<usize> {
-        Row::from_cut(&self.proof.domains, cut).map(|row| self.rows.insert(&Arc::new(row)))
+        Row::from_cut(&self.tree.levels.domains, cut).map(|row| self.rows.insert(&Arc::new(row)))
     }
 
     /// Stores rows here, and sends them to the other threads.
     fn publish(&mut self, rows: &[Arc<Row>]) -> Vec<usize> {
         for (_, mail) in self
-            .proof
+            .tree
             .mail
             .iter()
             .enumerate()
@@ -172,7 +174,7 @@ impl<'a> Separator<'a> {
 
     /// Hull rows that `point` violates, from the conditions that it meets least safely.
     fn hull_rows(&mut self, point: &[(usize, f32)]) -> Vec<Arc<Row>> {
-        let domains = &self.proof.domains;
+        let domains = &self.tree.levels.domains;
         let mut shares = vec![Vec::new(); domains.spans()];
         point.iter().for_each(|&(column, share)| {
             shares[domains.span_of(column)].push((column, f64::from(share)))

@@ -1,0 +1,283 @@
+//! Raises the Lagrangian bound of one scope by a primal-dual method: the blocks and the point take
+//! proximal steps in turn, and blocks come and go as the point calls for them.
+
+use super::block::Block;
+use super::certificate::Certificate;
+use super::point::{Charges, Point};
+use super::proximal::{Penalties, Scratch, Subproblem};
+use super::scope::Scope;
+use super::separate::{self, View};
+use super::snapshot::Snapshot;
+use crate::deadline::Deadline;
+use crate::engine::search::Random;
+use crate::engine::search::crossings::Counter;
+
+/// The share of the way to a step's prices that the multipliers go. At a half, the point sees them
+/// carried on by one more such move, as in the primal-dual hybrid gradient method.
+pub(super) const PACE: f32 = 0.5;
+
+/// An item's penalty beside a level's, for each capacity unit.
+const ITEM_PENALTY: f32 = 1.2;
+/// The point's shares of routes may take steps this much longer than its levels, since a route is
+/// in only some of its demand's items.
+const ROUTE_STRIDE: f32 = 3.0;
+/// A block runs its dynamic program in one step of this many, and otherwise shifts weight among the
+/// vertices that it has. Much less often, and the ascent diverges.
+const SEARCH_EVERY: usize = 4;
+/// The shifts of weight in one step.
+const SHIFTS: usize = 3;
+/// A block whose turnover is below this many cost units is dropped.
+const LEAST_TURNOVER: f32 = 0.01;
+/// A new block must have the point at least this far outside its hull.
+const LEAST_DEPTH: f32 = 0.03;
+/// The steps that may go to finding that out. Ten left a third of a percent of the bound unfound.
+const TRIAL_STEPS: usize = 40;
+/// They end early once the depth is known to be this share of the distance that is left.
+const KNOWN_DEPTH: f32 = 0.5;
+/// Sets that overlap mostly mend the same fault, so one round adds about this many on a span.
+const OVERLAP: usize = 2;
+
+/// How much work a node gets at one time.
+pub(super) struct Round {
+    /// The new sets that are looked at first, for each span.
+    trials: f32,
+    steps: usize,
+    /// The greater, the faster the multipliers move, and the more slowly the point does.
+    strength: f32,
+}
+
+impl Round {
+    /// Half of all nodes are never taken up, so a new one gets only enough to rank it.
+    pub const FIRST_LOOK: Self = Self {
+        trials: 0.0,
+        steps: 15,
+        strength: 0.25,
+    };
+    pub const REVISIT: Self = Self {
+        trials: 0.7,
+        steps: 15,
+        strength: 0.15,
+    };
+
+    /// The multipliers start at zero and have far to go, so early visits are stronger.
+    pub fn at_root(visits: u32) -> Self {
+        Self {
+            trials: if visits == 0 { 0.0 } else { 2.0 },
+            steps: 30,
+            strength: (0.6 * 0.95_f32.powi(visits.min(100) as i32)).max(0.2),
+        }
+    }
+}
+
+/// Memory that one ascent leaves for the next.
+#[derive(Default)]
+pub(super) struct Workspace {
+    counter: Counter,
+    scratch: Scratch,
+    charges: Charges,
+}
+
+impl Workspace {
+    /// About the nanoseconds spent since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        std::mem::take(&mut self.scratch.tables.work)
+    }
+}
+
+pub(super) struct Ascent<'a> {
+    pub scope: Scope<'a>,
+    pub point: Point,
+    pub subproblems: Vec<Subproblem>,
+    space: &'a mut Workspace,
+}
+
+impl<'a> Ascent<'a> {
+    pub fn new(scope: Scope<'a>, start: Option<&Snapshot>, space: &'a mut Workspace) -> Self {
+        let (point, mut subproblems) = match start {
+            Some(start) => (
+                start.point(&scope),
+                start.subproblems(&scope, &mut space.counter),
+            ),
+            None => {
+                let mut point = Point::new(scope.model);
+                point.confine(&scope);
+                (point, first_blocks(&scope, &mut space.counter))
+            }
+        };
+        for subproblem in &mut subproblems {
+            space.scratch.tables.work += building_work(&subproblem.block);
+            subproblem.seed(&point, &mut space.scratch);
+        }
+        Self {
+            scope,
+            point,
+            subproblems,
+            space,
+        }
+    }
+
+    fn penalties(&self, strength: f32) -> Penalties {
+        Penalties {
+            level: strength,
+            item: strength * ITEM_PENALTY / self.scope.model.capacity_unit,
+        }
+    }
+
+    pub fn run(&mut self, round: &Round, pace: f32, random: &mut Random, deadline: Deadline) {
+        if round.trials > 0.0 {
+            self.separate(
+                (round.trials * self.scope.spans() as f32).ceil() as usize,
+                random,
+                deadline,
+            );
+        }
+        self.iterate(round.steps, round.strength, pace, deadline);
+    }
+
+    fn iterate(&mut self, steps: usize, strength: f32, pace: f32, deadline: Deadline) {
+        // A block that no levels meet has no mix, and the certificate will close the scope.
+        if self
+            .subproblems
+            .iter()
+            .any(|subproblem| subproblem.mix.weights.is_empty())
+        {
+            return;
+        }
+        let (model, penalties) = (self.scope.model, self.penalties(strength));
+        let (of_spans, of_demands) = self.step_lengths(penalties);
+        let Workspace {
+            scratch, charges, ..
+        } = &mut *self.space;
+        for step in (0..steps).take_while(|_| !deadline.passed()) {
+            charges.clear(model);
+            for (position, subproblem) in self.subproblems.iter_mut().enumerate() {
+                subproblem.measure(&self.point, penalties, scratch);
+                if (step + position) % SEARCH_EVERY == 0 {
+                    subproblem.find_vertex(&self.point, penalties, scratch);
+                }
+                subproblem.improve_mix(penalties, SHIFTS, scratch);
+                subproblem.commit(penalties.item, pace, scratch, charges);
+            }
+            self.point
+                .descend(&self.scope, charges, (&of_spans, &of_demands));
+            scratch.tables.work += (3 * charges.rebates.len() + 25 * charges.tolls.len()) as u64;
+        }
+    }
+
+    /// The more blocks pull on a span or a demand, the shorter its steps must be.
+    fn step_lengths(&self, penalties: Penalties) -> (Vec<f32>, Vec<f32>) {
+        let crossings = &self.scope.model.crossings;
+        let mut of_spans = vec![0.0_f32; self.scope.spans()];
+        let mut of_demands = vec![0.0_f32; crossings.units.len()];
+        for Subproblem { block, .. } in &self.subproblems {
+            for (&span, term) in block.spans.iter().zip(&block.terms) {
+                of_spans[span as usize] += f32::from(term.len() > 1);
+            }
+            for entries in block.entries.chunk_by(|a, b| a.item == b.item) {
+                let demand = crossings.owners[entries[0].word as usize] as usize;
+                of_demands[demand] += block.items[entries[0].item as usize].weight as f32;
+            }
+        }
+        of_spans
+            .iter_mut()
+            .for_each(|pulls| *pulls = 1.0 / (penalties.level * pulls.max(1.0)));
+        of_demands
+            .iter_mut()
+            .for_each(|pulls| *pulls = 1.0 / (penalties.item * (*pulls / ROUTE_STRIDE).max(1.0)));
+        (of_spans, of_demands)
+    }
+
+    /// Looks at up to `trials` of the sets that the separators propose, and adds the blocks that
+    /// the point lies furthest outside.
+    fn separate(&mut self, trials: usize, random: &mut Random, deadline: Deadline) {
+        let known: Vec<&[u32]> = (self.subproblems.iter())
+            .map(|subproblem| &*subproblem.block.spans)
+            .collect();
+        let view = View {
+            scope: &self.scope,
+            usage: &self.point.usage(&self.scope),
+            known: &known,
+        };
+        let proposals =
+            separate::propose(&view, trials, random, &mut self.space.scratch.tables.work);
+        let mut found: Vec<(f32, Subproblem)> = (proposals.iter())
+            .take_while(|_| !deadline.passed())
+            .filter_map(|spans| self.try_set(spans))
+            .collect();
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let mut taken = vec![0; self.scope.spans()];
+        for (_, subproblem) in found {
+            let spans = subproblem.block.spans.iter().map(|&span| span as usize);
+            if spans.len() == 1
+                || spans.clone().map(|span| taken[span]).sum::<usize>() <= OVERLAP * spans.len()
+            {
+                spans.for_each(|span| taken[span] += 1);
+                self.subproblems.push(subproblem);
+            }
+        }
+    }
+
+    /// The block of these spans, if the point lies well outside its hull, and how far at least.
+    fn try_set(&mut self, spans: &[u32]) -> Option<(f32, Subproblem)> {
+        let (point, penalties) = (&self.point, self.penalties(1.0));
+        let Workspace {
+            counter, scratch, ..
+        } = &mut *self.space;
+        let mut subproblem = Subproblem::new(Block::new(&self.scope, spans, counter));
+        scratch.tables.work += building_work(&subproblem.block);
+        if !subproblem.seed(point, scratch) {
+            return Some((f32::INFINITY, subproblem));
+        }
+        let mut depth = 0.0_f32;
+        for _ in 0..TRIAL_STEPS {
+            subproblem.measure(point, penalties, scratch);
+            let (distance, at_point) = subproblem.size_up(point, penalties, scratch);
+            if distance < LEAST_DEPTH {
+                return None;
+            }
+            depth = depth
+                .max((subproblem.find_vertex(point, penalties, scratch) - at_point) / distance);
+            subproblem.improve_mix(penalties, SHIFTS, scratch);
+            if depth > KNOWN_DEPTH * distance {
+                break;
+            }
+        }
+        (depth > LEAST_DEPTH).then_some((depth, subproblem))
+    }
+
+    /// `None` if the scope holds no design.
+    pub fn certify(&mut self) -> Option<Certificate> {
+        Certificate::new(
+            &self.scope,
+            &self.subproblems,
+            &mut self.space.scratch.tables.work,
+        )
+    }
+
+    /// The state, less the blocks that play no part.
+    pub fn snapshot(&mut self) -> Snapshot {
+        self.subproblems
+            .retain(|subproblem| subproblem.turnover(&self.point) > LEAST_TURNOVER);
+        Snapshot::new(&self.point, &self.subproblems)
+    }
+}
+
+/// The blocks of each span and each node. From nothing, the separators would propose the widest
+/// sets, which are slow to solve and soon of no use.
+fn first_blocks(scope: &Scope, counter: &mut Counter) -> Vec<Subproblem> {
+    let singles = (0..scope.spans() as u32).map(|span| vec![span]);
+    let mut sets: Vec<Vec<u32>> = singles.chain(scope.model.stars.iter().cloned()).collect();
+    for spans in &mut sets {
+        spans.retain(|&span| scope.can_open(span as usize));
+    }
+    sets.retain(|spans| !spans.is_empty());
+    sets.sort_unstable();
+    sets.dedup();
+    sets.iter()
+        .map(|spans| Subproblem::new(Block::new(scope, spans, counter)))
+        .collect()
+}
+
+fn building_work(block: &Block) -> u64 {
+    (1000 + 60 * block.items.len() + 30 * block.choices.len()) as u64
+}

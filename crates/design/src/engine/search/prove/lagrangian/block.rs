@@ -1,0 +1,187 @@
+//! One condition on levels and routes together: the working units that cross a set of spans fit in
+//! the capacity that the set keeps through a failure.
+//!
+//! Take any set of spans `C`, and let `F` be those of them whose every usable restoration route
+//! also crosses `C`. When `i` in `F` is cut, what it restores needs spare on the others. So
+//!
+//! ```text
+//! sum of w_j over C  <=  sum of c_j over C  -  ceil(L_i * c_i)      for each i in F
+//! ```
+//!
+//! This covers a cutset, where `F` is all of `C`; a span with a cut across its restoration routes;
+//! and a single span, where `F` is empty. The left side is the crossings that no routing avoids,
+//! plus the *items*: each is the units of one demand that cross `C` more often than they must.
+
+use std::ops::Range;
+
+use super::scope::Scope;
+use crate::RestorationLevel;
+use crate::engine::covers::gcd;
+use crate::engine::search::crossings::{Counter, MOST_CROSSINGS};
+
+/// Capacity is counted in at most this many steps. Coarser steps round it up, which only weakens
+/// the condition.
+const MOST_STEPS: u64 = 256;
+
+/// One level of a span, in steps.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Choice {
+    pub column: u32,
+    /// What the level adds when another span fails.
+    pub gain: u32,
+    /// What it adds when its own span does.
+    pub kept: u32,
+}
+
+/// Some routes of one demand. Each unit on them adds `weight` crossings.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Item {
+    /// Names the demand and the count of crossings. Items are in the order of their keys.
+    pub key: u32,
+    pub weight: u32,
+    /// The crossings that it adds if the whole demand takes those routes.
+    pub size: u64,
+}
+
+/// The lanes of one word that belong to an item.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Entry {
+    pub item: u32,
+    pub word: u32,
+    pub mask: u8,
+}
+
+#[derive(Default)]
+pub(super) struct Block {
+    /// The set, in order.
+    pub spans: Box<[u32]>,
+    /// For each of its spans, a range of `choices` in rising order. The last stands for all higher
+    /// levels too.
+    pub terms: Vec<Range<usize>>,
+    pub choices: Vec<Choice>,
+    pub items: Vec<Item>,
+    pub entries: Vec<Entry>,
+    /// The crossings that no routing avoids.
+    need: u64,
+    /// The units in a step.
+    step: u64,
+    /// The steps that hold the need, and those past which more are of no use.
+    pub least: u32,
+    pub most: u32,
+}
+
+impl Block {
+    /// The condition of these spans, which are in order and can all be opened.
+    pub fn new(scope: &Scope, spans: &[u32], counter: &mut Counter) -> Self {
+        let forced = &scope.model.instance.forced;
+        let mut block = Self {
+            spans: spans.into(),
+            need: spans.iter().map(|&span| forced[span as usize]).sum(),
+            ..Self::default()
+        };
+        block.list_items(scope, counter);
+        block.list_choices(scope);
+        block
+    }
+
+    fn list_items(&mut self, scope: &Scope, counter: &mut Counter) {
+        let crossings = &scope.model.crossings;
+        let spans = self.spans.iter().map(|&span| span as usize);
+        counter.visit(crossings, &scope.usable, spans, |demand, fewest, counts| {
+            let units = crossings.units[demand];
+            self.need += fewest as u64 * units;
+            let masks = |count: usize| counts.iter().map(move |own| own[count]);
+            let occurs = |&count: &usize| masks(count).any(|mask| mask != 0);
+            for count in (fewest..MOST_CROSSINGS).take_while(occurs) {
+                let repeats = count > fewest && masks(count).eq(masks(count - 1));
+                if let Some(item) = self.items.last_mut().filter(|_| repeats) {
+                    item.weight += 1;
+                    item.size += units;
+                    continue;
+                }
+                let item = self.items.len() as u32;
+                let own = crossings.words(demand).zip(masks(count));
+                self.entries.extend(
+                    own.filter(|&(_, mask)| mask != 0)
+                        .map(|(word, mask)| Entry {
+                            item,
+                            word: word as u32,
+                            mask,
+                        }),
+                );
+                self.items.push(Item {
+                    key: (demand * MOST_CROSSINGS + count) as u32,
+                    weight: 1,
+                    size: units,
+                });
+            }
+        });
+    }
+
+    fn list_choices(&mut self, scope: &Scope) {
+        let (spans, levels) = (&self.spans, &scope.model.instance.levels);
+        let crosses = |route: &[u32]| route.iter().any(|span| spans.contains(span));
+        let losses: Vec<RestorationLevel> = (spans.iter().map(|&span| span as usize))
+            .map(|span| {
+                let fails = scope.restoration_routes(span).all(crosses);
+                if fails {
+                    levels[span]
+                } else {
+                    RestorationLevel::NONE
+                }
+            })
+            .collect();
+        let failing = losses
+            .iter()
+            .filter(|&&loss| loss != RestorationLevel::NONE);
+        let fails_alone = failing.count() == 1;
+
+        let columns = |&span: &u32| scope.columns(span as usize);
+        let room: u64 = (spans.iter().map(columns))
+            .map(|own| scope.capacity(own.end - 1))
+            .sum();
+        let sizes: u64 = self.items.iter().map(|item| item.size).sum();
+        let most = (self.need + sizes).min(room.max(self.need));
+        let exact = (spans.iter().flat_map(columns))
+            .fold(0, |step, column| gcd(scope.capacity(column), step))
+            .max(1);
+        self.step = most.div_ceil(MOST_STEPS).max(1).next_multiple_of(exact);
+        let steps = |units: u64| units.min(most).div_ceil(self.step) as u32;
+        (self.least, self.most) = (steps(self.need), steps(most));
+
+        for (span, loss) in spans.iter().zip(losses) {
+            let figures = |column: usize| {
+                let capacity = scope.capacity(column);
+                let kept = steps(capacity - loss.of(capacity));
+                (if fails_alone { kept } else { steps(capacity) }, kept)
+            };
+            let (start, highest) = (self.choices.len(), figures(columns(span).end - 1));
+            for column in columns(span) {
+                let (gain, kept) = figures(column);
+                self.choices.push(Choice {
+                    column: column as u32,
+                    gain,
+                    kept,
+                });
+                if (gain, kept) == highest {
+                    break;
+                }
+            }
+            self.terms.push(start..self.choices.len());
+        }
+    }
+
+    /// The steps that these choices, one for each span, keep through the worst failure.
+    pub fn steps_of(&self, picks: &[u32]) -> u32 {
+        let choices = picks.iter().map(|&pick| self.choices[pick as usize]);
+        let (total, loss) = choices.fold((0, 0), |(total, loss), choice| {
+            (total + choice.gain, (choice.gain - choice.kept).max(loss))
+        });
+        (total - loss).min(self.most)
+    }
+
+    /// What so many steps, at least `least`, leave for the items.
+    pub fn room(&self, steps: u32) -> u64 {
+        u64::from(steps) * self.step - self.need
+    }
+}

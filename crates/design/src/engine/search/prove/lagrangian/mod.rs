@@ -1,0 +1,73 @@
+//! Branch and bound on a Lagrangian decomposition, whose work for a step grows in step with the
+//! network.
+//!
+//! Each `block` is a small set of spans that must hold the working units across it through a
+//! failure. It has its own copy of those spans' levels and of the demands' choices to cross, and is
+//! solved whole. Multipliers price the difference between the copies and one shared `point`. So the
+//! bound is that of a linear program with the convex hull of every block, transit and all.
+//!
+//! `ascent` looks for good multipliers in floating point. Only `certificate` proves anything.
+
+mod ascent;
+mod block;
+mod branching;
+mod certificate;
+mod cheapest;
+mod explorer;
+mod frontier;
+mod point;
+mod proximal;
+mod scope;
+mod separate;
+mod snapshot;
+#[cfg(test)]
+pub(super) mod tests;
+
+use std::sync::{Arc, Mutex, OnceLock};
+
+use self::branching::PseudoCosts;
+pub(super) use self::explorer::Explorer;
+use self::frontier::{Frontier, Node};
+use self::snapshot::Snapshot;
+use super::Levels;
+use crate::engine::search::locked;
+
+/// What the threads share.
+pub(super) struct Tree {
+    levels: Arc<Levels>,
+    frontier: Mutex<Frontier>,
+    pseudo_costs: Mutex<PseudoCosts>,
+    /// The root's best bound after each visit.
+    root_bounds: Mutex<Vec<f64>>,
+    /// The root's multipliers, once it has stopped rising.
+    root: OnceLock<Arc<Snapshot>>,
+}
+
+impl Tree {
+    pub fn new(levels: &Arc<Levels>, threads: usize) -> Self {
+        let root = Node {
+            bound: 0,
+            estimate: 0.0,
+            ranges: scope::all_columns(&levels.domains),
+            start: None,
+            pace: ascent::PACE,
+            visits: 0,
+        };
+        Self {
+            levels: Arc::clone(levels),
+            frontier: Mutex::new(Frontier::new(root, threads)),
+            pseudo_costs: Mutex::new(PseudoCosts::new(levels.domains.levels.len())),
+            root_bounds: Mutex::default(),
+            root: OnceLock::new(),
+        }
+    }
+
+    pub fn is_at_root(&self) -> bool {
+        self.root.get().is_none()
+    }
+
+    /// No design that has not been looked at costs less.
+    pub fn bound(&self) -> u64 {
+        locked(&self.frontier).bound()
+    }
+}

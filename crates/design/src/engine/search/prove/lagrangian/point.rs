@@ -1,0 +1,195 @@
+//! The relaxation's own solution: a mix of levels on each span, and of routes for each demand.
+
+use super::scope::{Model, Scope};
+use crate::engine::search::crossings::{LANES, Lanes, SELECT, selected};
+
+#[derive(Clone, Default)]
+pub(super) struct Point {
+    /// For each column, the share of its span's mix that is at this level or a higher one.
+    pub at_least: Vec<f32>,
+    /// For each word, its routes' shares of their demand.
+    pub shares: Vec<Lanes>,
+}
+
+/// A figure for each column and each route: what the blocks offer for the first and charge for the
+/// second.
+#[derive(Default)]
+pub(super) struct Charges {
+    pub rebates: Vec<f32>,
+    pub tolls: Vec<Lanes>,
+}
+
+impl Charges {
+    pub fn clear(&mut self, model: &Model) {
+        self.rebates.clear();
+        self.rebates.resize(model.domains.levels.len(), 0.0);
+        self.tolls.clear();
+        self.tolls
+            .resize(model.crossings.owners.len(), [0.0; LANES]);
+    }
+}
+
+/// What a point puts on one span.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Usage {
+    pub capacity: f32,
+    pub variance: f32,
+    pub working: f32,
+}
+
+impl Point {
+    /// The lowest levels, and each demand on its first route.
+    pub fn new(model: &Model) -> Self {
+        let crossings = &model.crossings;
+        let mut shares = vec![[0.0; LANES]; crossings.owners.len()];
+        (0..crossings.units.len())
+            .for_each(|demand| shares[crossings.words(demand).start][0] = 1.0);
+        Self {
+            at_least: vec![0.0; model.domains.levels.len()],
+            shares,
+        }
+    }
+
+    /// Moves to the nearest point of a narrower scope.
+    pub fn confine(&mut self, scope: &Scope) {
+        let model = scope.model;
+        for span in 0..scope.spans() {
+            let (all, own) = (model.domains.columns(span), scope.columns(span));
+            self.at_least[all.start..=own.start].fill(1.0);
+            self.at_least[own.end..all.end].fill(0.0);
+        }
+        for demand in 0..model.crossings.units.len() {
+            let words = model.crossings.words(demand);
+            onto_simplex(&mut self.shares[words.clone()], &scope.usable[words]);
+        }
+    }
+
+    /// One step of projected gradient descent, of a length for each span and each demand.
+    pub fn descend(&mut self, scope: &Scope, charges: &Charges, lengths: (&[f32], &[f32])) {
+        let model = scope.model;
+        let mut runs = Vec::new();
+        for (span, length) in lengths.0.iter().enumerate() {
+            let own = scope.columns(span);
+            let own = own.start + 1..own.end;
+            for column in own.clone() {
+                self.at_least[column] -= length * (model.rises[column] - charges.rebates[column]);
+            }
+            onto_falling(&mut self.at_least[own], &mut runs);
+        }
+        for (demand, length) in lengths.1.iter().enumerate() {
+            let words = model.crossings.words(demand);
+            for word in words.clone() {
+                let shares = self.shares[word].iter_mut().zip(charges.tolls[word]);
+                shares.for_each(|(share, toll)| *share -= length * toll);
+            }
+            onto_simplex(&mut self.shares[words.clone()], &scope.usable[words]);
+        }
+    }
+
+    /// The point's cost, in cost units, above that of the lowest levels of all.
+    pub fn cost(&self, model: &Model) -> f64 {
+        let parts = self.at_least.iter().zip(&model.rises);
+        parts.map(|(share, rise)| f64::from(share * rise)).sum()
+    }
+
+    pub fn usage(&self, scope: &Scope) -> Vec<Usage> {
+        let (instance, crossings) = (scope.model.instance, &scope.model.crossings);
+        let of_span = |span: usize| {
+            let (mut below, mut mean, mut square) = (0.0, 0.0, 0.0);
+            for column in scope.columns(span) {
+                let (share, capacity) = (
+                    f64::from(self.at_least[column]),
+                    scope.capacity(column) as f64,
+                );
+                mean += share * (capacity - below);
+                square += share * (capacity * capacity - below * below);
+                below = capacity;
+            }
+            let routed = crossings.of_span[span].iter().map(|&(word, mask)| {
+                let units = crossings.units[crossings.owners[word as usize] as usize];
+                units as f32 * selected(&self.shares[word as usize], mask)
+            });
+            Usage {
+                capacity: mean as f32,
+                variance: (square - mean * mean).max(0.0) as f32,
+                working: instance.forced[span] as f32 + routed.sum::<f32>(),
+            }
+        };
+        (0..scope.spans()).map(of_span).collect()
+    }
+}
+
+/// The nearest values that never rise and lie between 0 and 1, by pooling adjacent violators.
+fn onto_falling(values: &mut [f32], runs: &mut Vec<(f32, f32)>) {
+    // Values below zero at the end stay there, whatever comes before.
+    let kept = values
+        .iter()
+        .rposition(|&value| value > 0.0)
+        .map_or(0, |last| last + 1);
+    let (values, rest) = values.split_at_mut(kept);
+    rest.fill(0.0);
+    runs.clear();
+    for &value in values.iter() {
+        let (mut sum, mut count) = (value, 1.0);
+        while let Some((earlier, length)) =
+            runs.pop_if(|&mut (earlier, length)| earlier * count < sum * length)
+        {
+            (sum, count) = (sum + earlier, count + length);
+        }
+        runs.push((sum, count));
+    }
+    let mut start = 0;
+    for &(sum, count) in runs.iter() {
+        values[start..][..count as usize].fill((sum / count).clamp(0.0, 1.0));
+        start += count as usize;
+    }
+}
+
+/// The nearest shares that add up to 1 over the usable lanes, by Michelot's method.
+fn onto_simplex(words: &mut [Lanes], usable: &[u8]) {
+    let mut highest = f32::MIN;
+    for (shares, &mask) in words.iter_mut().zip(usable) {
+        for (share, keep) in shares.iter_mut().zip(SELECT[usize::from(mask)]) {
+            *share = if keep > 0.0 { *share } else { f32::MIN };
+            highest = if *share > highest { *share } else { highest };
+        }
+    }
+    let (mut cut, mut counted) = (highest - 1.0, u32::MAX);
+    loop {
+        let (mut sum, mut count) = (0.0, 0);
+        for shares in words.iter() {
+            sum += selected(&shares.map(|share| (share - cut).max(0.0)), u8::MAX);
+            count += shares
+                .iter()
+                .map(|&share| u32::from(share > cut))
+                .sum::<u32>();
+        }
+        if count <= 1 || count >= counted {
+            break;
+        }
+        (cut, counted) = (cut + (sum - 1.0) / count as f32, count);
+    }
+    let shares = words.iter_mut().flatten();
+    shares.for_each(|share| *share = (*share - cut).max(0.0));
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn levels_are_pooled_where_they_would_rise() {
+        let mut values = [1.5, 0.25, 0.75, -0.5, 0.25, -1.0];
+        onto_falling(&mut values, &mut Vec::new());
+        assert_eq!(values, [1.0, 0.5, 0.5, 0.0, 0.0, 0.0]);
+    }
+
+    #[test]
+    fn shares_add_up_to_one_over_the_usable_routes() {
+        let mut words = [[0.0; LANES]; 2];
+        (words[0][0], words[0][1], words[0][2], words[1][0]) = (1.0, 9.0, 0.125, 0.5);
+        onto_simplex(&mut words, &[0b101, 0b1]);
+        assert_eq!(words[0], [0.75, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+        assert_eq!(words[1], [0.25, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0]);
+    }
+}

@@ -1,0 +1,132 @@
+//! A problem as one node of the tree sees it: the levels left to each span, and the routes that
+//! those leave usable.
+
+use std::ops::Range;
+
+use crate::RestorationLevel;
+use crate::engine::instance::Instance;
+use crate::engine::search::crossings::Crossings;
+use crate::engine::search::domains::Domains;
+
+/// What all nodes have in common.
+pub(super) struct Model<'a> {
+    pub instance: &'a Instance,
+    pub domains: &'a Domains,
+    pub crossings: Crossings,
+    /// The mean rise in cost from one level to the next. Floating-point prices are in this unit.
+    pub cost_unit: u64,
+    /// The same for capacity.
+    pub capacity_unit: f32,
+    /// Each column's cost above the one before, in cost units.
+    pub rises: Vec<f32>,
+    /// The spans at each node.
+    pub stars: Vec<Vec<u32>>,
+}
+
+impl<'a> Model<'a> {
+    pub fn new(instance: &'a Instance, domains: &'a Domains) -> Self {
+        let steps = (domains.levels.len() - domains.spans()).max(1) as u64;
+        let (mut cost, mut capacity) = (0, 0);
+        let mut rises = vec![0; domains.levels.len()];
+        for span in 0..domains.spans() {
+            for column in domains.columns(span).skip(1) {
+                let (below, level) = (domains.levels[column - 1], domains.levels[column]);
+                rises[column] = level.cost - below.cost;
+                cost += u128::from(rises[column]);
+                capacity += level.capacity - below.capacity;
+            }
+        }
+        let cost_unit = ((cost / u128::from(steps)) as u64).max(1);
+        let mut stars = vec![Vec::new(); instance.nodes];
+        for (span, ends) in instance.ends.iter().enumerate() {
+            ends.iter().for_each(|&node| stars[node].push(span as u32));
+        }
+        let in_units = |rise: u64| (rise as f64 / cost_unit as f64) as f32;
+        Self {
+            instance,
+            domains,
+            crossings: Crossings::new(instance),
+            cost_unit,
+            capacity_unit: (capacity as f32 / steps as f32).max(1.0),
+            rises: rises.into_iter().map(in_units).collect(),
+            stars,
+        }
+    }
+}
+
+/// Every column of every span.
+pub(super) fn all_columns(domains: &Domains) -> Vec<Range<u32>> {
+    let columns = (0..domains.spans()).map(|span| domains.columns(span));
+    columns
+        .map(|own| own.start as u32..own.end as u32)
+        .collect()
+}
+
+pub(super) struct Scope<'a> {
+    pub model: &'a Model<'a>,
+    ranges: Vec<Range<u32>>,
+    /// The lanes of each word whose routes can carry flow.
+    pub usable: Vec<u8>,
+    /// Whether each restoration route can.
+    restoring: Vec<bool>,
+}
+
+impl<'a> Scope<'a> {
+    /// `None` if these columns leave some demand without a route.
+    pub fn new(model: &'a Model<'a>, ranges: &[Range<u32>]) -> Option<Self> {
+        let (instance, crossings) = (model.instance, &model.crossings);
+        let mut scope = Self {
+            model,
+            ranges: ranges.to_vec(),
+            usable: crossings.routes.clone(),
+            restoring: Vec::new(),
+        };
+        let open = |&span: &u32| scope.can_open(span as usize);
+        scope.restoring = (0..instance.restoration.len())
+            .map(|route| instance.restoration.spans(route).iter().all(open))
+            .collect();
+        for span in 0..instance.spans() {
+            let restorable = instance.levels[span] == RestorationLevel::NONE
+                || scope.restoration_routes(span).next().is_some();
+            if !(restorable && scope.can_open(span)) {
+                if instance.forced[span] > 0 {
+                    return None;
+                }
+                for &(word, mask) in &crossings.of_span[span] {
+                    scope.usable[word as usize] &= !mask;
+                }
+            }
+        }
+        let has_route = |demand| crossings.words(demand).any(|word| scope.usable[word] != 0);
+        (0..crossings.units.len()).all(has_route).then_some(scope)
+    }
+
+    pub fn spans(&self) -> usize {
+        self.ranges.len()
+    }
+
+    pub fn ranges(&self) -> &[Range<u32>] {
+        &self.ranges
+    }
+
+    /// The span's columns. There is at least one.
+    pub fn columns(&self, span: usize) -> Range<usize> {
+        self.ranges[span].start as usize..self.ranges[span].end as usize
+    }
+
+    pub fn capacity(&self, column: usize) -> u64 {
+        self.model.domains.levels[column].capacity
+    }
+
+    /// Whether the span can have any capacity.
+    pub fn can_open(&self, span: usize) -> bool {
+        self.capacity(self.columns(span).end - 1) > 0
+    }
+
+    /// The spans of each route that could restore this one.
+    pub fn restoration_routes(&self, failed: usize) -> impl Iterator<Item = &'a [u32]> {
+        let table = &self.model.instance.restoration;
+        let usable = table.group(failed).filter(|&route| self.restoring[route]);
+        usable.map(|route| table.spans(route))
+    }
+}

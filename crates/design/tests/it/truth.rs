@@ -1,0 +1,184 @@
+//! A search of every whole-number flow, written from the paper's equations alone. The crate's unit
+//! tests use it too.
+
+use std::collections::{BTreeSet, HashSet};
+
+use spansweep_design::{Method, Problem, SpanPrices};
+use spansweep_network::Route;
+
+use super::random::Shape;
+
+pub const TINY: Shape = Shape {
+    nodes: 4..=5,
+    most_chords: 2,
+    most_demands: 4,
+    most_units: 4,
+    largest_unit: 2,
+};
+
+/// Every load vector that spreading `units` over `routes` can give.
+fn spreads(units: u64, routes: &[Route], spans: usize) -> HashSet<Vec<u64>> {
+    let add = |loads: &Vec<u64>, route: &Route| {
+        (0..spans)
+            .map(|span| loads[span] + u64::from(route.contains(&(span as u32))))
+            .collect()
+    };
+    (0..units).fold(HashSet::from([vec![0; spans]]), |all, _| {
+        all.iter()
+            .flat_map(|loads| routes.iter().map(|route| add(loads, route)))
+            .collect()
+    })
+}
+
+fn combine(
+    first: &HashSet<Vec<u64>>,
+    second: &HashSet<Vec<u64>>,
+    join: fn(u64, u64) -> u64,
+) -> HashSet<Vec<u64>> {
+    first
+        .iter()
+        .flat_map(|a| {
+            second
+                .iter()
+                .map(move |b| a.iter().zip(b).map(|(&a, &b)| join(a, b)).collect())
+        })
+        .collect()
+}
+
+/// Drops each vector that another is nowhere above. With every module priced, that loses no optimal
+/// design's pattern.
+fn minimal(vectors: HashSet<Vec<u64>>) -> HashSet<Vec<u64>> {
+    let mut sorted: Vec<_> = vectors.into_iter().collect();
+    sorted.sort_by_key(|vector| vector.iter().sum::<u64>());
+    let mut kept: Vec<Vec<u64>> = Vec::new();
+    for vector in sorted {
+        if !kept
+            .iter()
+            .any(|other| other.iter().zip(&vector).all(|(a, b)| a <= b))
+        {
+            kept.push(vector);
+        }
+    }
+    kept.into_iter().collect()
+}
+
+/// The cost of each load up to 80, lighting channels one module at a time. `None` where the span
+/// has no module.
+fn costs(prices: &SpanPrices) -> Vec<Option<u64>> {
+    let mut costs = vec![Some(0)];
+    for load in 1..=80_usize {
+        let ways = prices
+            .modules
+            .iter()
+            .flat_map(|module| (1..=load.min(module.size as usize)).map(move |lit| (module, lit)));
+        let cost = ways
+            .filter_map(|(module, lit)| {
+                Some(costs[load - lit]? + module.price + lit as u64 * module.channel_price)
+            })
+            .min();
+        costs.push(cost);
+    }
+    costs
+        .iter()
+        .enumerate()
+        .map(|(load, cost)| Some(cost.as_ref()? + if load > 0 { prices.fixed } else { 0 }))
+        .collect()
+}
+
+pub struct Truth {
+    pub objective: u64,
+    pub eliminated: BTreeSet<usize>,
+    pub keeping_all: u64,
+    /// The load on each span, in each design that was priced.
+    pub loads: Vec<Vec<u64>>,
+}
+
+pub fn search(problem: &Problem) -> Option<Truth> {
+    let (network, routes) = (&problem.network, problem.list_routes().unwrap());
+    let spans = network.spans().len();
+    let prices = problem.prices.spans();
+    let costs: Vec<_> = prices.iter().map(costs).collect();
+    let nothing = HashSet::from([vec![0; spans]]);
+    let workings =
+        network
+            .demands()
+            .iter()
+            .enumerate()
+            .fold(nothing.clone(), |all, (position, demand)| {
+                let eligible = routes.working(position);
+                let eligible = if problem.method == Method::Mjcp {
+                    eligible
+                } else {
+                    &eligible[..1]
+                };
+                minimal(combine(
+                    &all,
+                    &spreads(demand.units, eligible, spans),
+                    |a, b| a + b,
+                ))
+            });
+    let mut truth = Truth {
+        objective: u64::MAX,
+        eliminated: BTreeSet::new(),
+        keeping_all: u64::MAX,
+        loads: Vec::new(),
+    };
+    for working in workings {
+        let spares = (0..spans)
+            .filter(|&failed| network.spans()[failed].protected)
+            .fold(nothing.clone(), |all, failed| {
+                let (numerator, denominator) = problem.levels[failed].fraction();
+                let need = (working[failed] * numerator).div_ceil(denominator);
+                minimal(combine(
+                    &all,
+                    &spreads(need, routes.restoration(failed), spans),
+                    u64::max,
+                ))
+            });
+        for spare in spares {
+            let Some(each) = (0..spans)
+                .map(|span| costs[span][(working[span] + spare[span]) as usize])
+                .collect::<Option<Vec<_>>>()
+            else {
+                continue;
+            };
+            truth
+                .loads
+                .push(working.iter().zip(&spare).map(|(a, b)| a + b).collect());
+            let weighted = spare
+                .iter()
+                .zip(prices)
+                .map(|(spare, prices)| spare * prices.spare_weight.unwrap_or(1))
+                .sum();
+            let objective = if problem.method == Method::Pmscp {
+                weighted
+            } else {
+                each.iter().sum()
+            };
+            if objective < truth.objective {
+                (truth.objective, truth.eliminated) = (objective, BTreeSet::new());
+            }
+            if objective == truth.objective {
+                truth
+                    .eliminated
+                    .insert(each.iter().filter(|&&cost| cost == 0).count());
+            }
+            let idle = |prices: &SpanPrices| {
+                prices.fixed
+                    + prices
+                        .modules
+                        .iter()
+                        .map(|module| module.price)
+                        .min()
+                        .unwrap_or(0)
+            };
+            truth.keeping_all = truth.keeping_all.min(
+                each.iter()
+                    .zip(prices)
+                    .map(|(&cost, prices)| cost.max(idle(prices)))
+                    .sum(),
+            );
+        }
+    }
+    (truth.objective < u64::MAX).then_some(truth)
+}
