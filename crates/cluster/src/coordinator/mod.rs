@@ -83,7 +83,7 @@ pub struct Finish {
     pub progress: Progress,
     /// What cut the run short, if it was not a request to stop.
     pub error: Option<Error>,
-    _ownership: Ownership,
+    _ownership: std::panic::AssertUnwindSafe<Ownership>,
 }
 
 /// Runs, resumes or extends the campaign in a folder, until every cell is done or `stop` asks.
@@ -164,7 +164,7 @@ pub fn coordinate(
     Ok(Finish {
         progress,
         error,
-        _ownership: ownership,
+        _ownership: std::panic::AssertUnwindSafe(ownership),
     })
 }
 
