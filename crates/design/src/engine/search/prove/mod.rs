@@ -19,17 +19,15 @@ use crate::engine::covers::gcd;
 use crate::engine::log::Part;
 use crate::engine::task::Task;
 
-/// With more levels than both of these, in all and for each span, spans carry so many modules that
-/// buying capacity by the unit bounds the cost nearly as well.
-const MOST_COLUMNS: usize = branch_and_cut::MAX_COLUMNS;
-const MOST_LEVELS: usize = 160;
+/// Listing more levels than this takes longer than a proof over them could be worth.
+const MOST_COLUMNS: usize = 500_000;
 
 /// What the threads of one proof share.
 pub(super) struct Proof {
     levels: Arc<Levels>,
-    /// `None` if the network is too large for it.
+    /// Each is `None` where it would be too slow, but never both.
     cutting: Option<branch_and_cut::Tree>,
-    lagrangian: lagrangian::Tree,
+    lagrangian: Option<lagrangian::Tree>,
     race: Mutex<Race>,
 }
 
@@ -70,19 +68,29 @@ impl Proof {
     /// A proof over all designs that cost at most `cost`, unless their levels are too many.
     pub fn new(task: &Task, cost: u64) -> Option<Self> {
         let spans = Some(task.instance.spans()).filter(|&spans| spans > 0)?;
-        let domains = Domains::complete(task, cost, MOST_COLUMNS.max(MOST_LEVELS * spans))?;
+        let domains = Domains::complete(task, cost, MOST_COLUMNS)?;
         let costs = domains.levels.iter().map(|level| level.cost);
         let cost_step = costs.fold(0, |step, cost| gcd(cost, step)).max(1);
         let levels = Arc::new(Levels { domains, cost_step });
         let cutting = branch_and_cut::Tree::new(&levels, cost, task.threads);
+        let lagrangian = lagrangian::Tree::new(&levels, cost, task.threads);
         #[cfg(test)]
-        let cutting = cutting.filter(|_| !lagrangian::tests::ALONE.get());
-        Some(Self {
-            race: Mutex::new(Race::new(spans, cutting.is_some())),
-            lagrangian: lagrangian::Tree::new(&levels, task.threads),
-            cutting,
+        let cutting = cutting.filter(|_| lagrangian.is_none() || !lagrangian::tests::ALONE.get());
+        (cutting.is_some() || lagrangian.is_some()).then(|| Self {
+            race: Mutex::new(Race::new(spans)),
             levels,
+            cutting,
+            lagrangian,
         })
+    }
+
+    /// The tree that gets the next step.
+    fn next(&self, cost: u64) -> Runner {
+        match (&self.cutting, &self.lagrangian) {
+            (Some(_), Some(tree)) => locked(&self.race).next(tree.is_at_root(), cost),
+            (Some(_), None) => Runner::BranchAndCut,
+            (None, _) => Runner::Lagrangian,
+        }
     }
 
     pub fn levels_for_each_span(&self) -> usize {
@@ -92,7 +100,7 @@ impl Proof {
     fn bound_of(&self, runner: Runner) -> u64 {
         match runner {
             Runner::BranchAndCut => self.cutting.as_ref().map_or(0, branch_and_cut::Tree::bound),
-            Runner::Lagrangian => self.lagrangian.bound(),
+            Runner::Lagrangian => self.lagrangian.as_ref().map_or(0, lagrangian::Tree::bound),
         }
     }
 
@@ -130,19 +138,19 @@ impl<'a> Prover<'a> {
     /// tree that it worked on.
     pub fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
         let (search, proof, thread) = (self.search, self.proof, self.thread);
-        let runner =
-            locked(&proof.race).next(proof.lagrangian.is_at_root(), search.incumbent.cost());
+        let runner = proof.next(search.incumbent.cost());
         checker.part = part_of(runner);
         let before = checker.work;
-        let worked = match (runner, &proof.cutting) {
-            (Runner::BranchAndCut, Some(tree)) => {
+        let worked = match (runner, &proof.cutting, &proof.lagrangian) {
+            (Runner::BranchAndCut, Some(tree), _) => {
                 let new = || branch_and_cut::Diver::new(search, tree, thread);
                 self.diver.get_or_insert_with(new).step(checker)?
             }
-            _ => {
-                let new = || lagrangian::Explorer::new(search, &proof.lagrangian, thread);
+            (Runner::Lagrangian, _, Some(tree)) => {
+                let new = || lagrangian::Explorer::new(search, tree, thread);
                 self.explorer.get_or_insert_with(new).step(checker)?
             }
+            _ => false,
         };
         let bound = proof.bound_of(runner);
         locked(&proof.race).record(runner, checker.work - before, bound);

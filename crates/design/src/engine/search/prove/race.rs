@@ -32,16 +32,15 @@ impl Record {
 }
 
 pub(super) struct Race {
-    /// `None` if there is no such tree.
-    cutting: Option<Record>,
+    cutting: Record,
     lagrangian: Record,
     head_start: u64,
 }
 
 impl Race {
-    pub fn new(spans: usize, has_cutting: bool) -> Self {
+    pub fn new(spans: usize) -> Self {
         Self {
-            cutting: has_cutting.then(Record::default),
+            cutting: Record::default(),
             lagrangian: Record::default(),
             head_start: if spans <= FEW_SPANS { HEAD_START } else { 0 },
         }
@@ -49,9 +48,7 @@ impl Race {
 
     /// `at_root` says that the Lagrangian root is still rising, and `cost` is the best design's.
     pub fn next(&self, at_root: bool, cost: u64) -> Runner {
-        let (Some(cutting), lagrangian) = (&self.cutting, &self.lagrangian) else {
-            return Runner::Lagrangian;
-        };
+        let (cutting, lagrangian) = (&self.cutting, &self.lagrangian);
         let latest = cutting.bound_at(u64::MAX);
         let nearly_proved =
             latest as f64 >= NEARLY_PROVED * cost as f64 && latest >= lagrangian.bound_at(u64::MAX);
@@ -75,9 +72,9 @@ impl Race {
 
     /// Notes a step of this much work, and the tree's bound after it.
     pub fn record(&mut self, runner: Runner, work: u64, bound: u64) {
-        let record = match (runner, &mut self.cutting) {
-            (Runner::BranchAndCut, Some(cutting)) => cutting,
-            _ => &mut self.lagrangian,
+        let record = match runner {
+            Runner::BranchAndCut => &mut self.cutting,
+            Runner::Lagrangian => &mut self.lagrangian,
         };
         record.work += work;
         if record
@@ -98,7 +95,7 @@ mod tests {
 
     /// How many of 900 steps go to branch and cut, given each tree's bound after so many steps.
     fn cutting_steps(spans: usize, bounds: [fn(u64) -> u64; 2]) -> u64 {
-        let (mut race, mut steps) = (Race::new(spans, true), [0; 2]);
+        let (mut race, mut steps) = (Race::new(spans), [0; 2]);
         for _ in 0..900 {
             let runner = race.next(steps[1] < 3, 1000);
             let own = usize::from(runner == Runner::Lagrangian);

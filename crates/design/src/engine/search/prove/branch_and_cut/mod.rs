@@ -21,7 +21,7 @@ use self::rows::Row;
 use super::Levels;
 
 /// Past these sizes a dense tableau is too slow to be of use.
-pub(super) const MAX_COLUMNS: usize = 12_000;
+const MAX_COLUMNS: usize = 12_000;
 /// Of those that have a choice of levels.
 const MAX_SPANS: usize = 130;
 

@@ -32,6 +32,10 @@ use self::snapshot::Snapshot;
 use super::Levels;
 use crate::engine::search::locked;
 
+/// Each level's multipliers must be found apart, so the ascent is slow where a span typically stands
+/// more levels than this above its lowest. Buying by the unit is within a few percent there.
+const HIGHEST_LEVEL: u64 = 10;
+
 /// What the threads share.
 pub(super) struct Tree {
     levels: Arc<Levels>,
@@ -44,7 +48,15 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    pub fn new(levels: &Arc<Levels>, threads: usize) -> Self {
+    /// A tree over these levels, unless designs that cost about `typical` stand too high in them.
+    pub fn new(levels: &Arc<Levels>, typical: u64, threads: usize) -> Option<Self> {
+        let domains = &levels.domains;
+        let lowest =
+            (0..domains.spans()).map(|span| domains.levels[domains.columns(span).start].cost);
+        let to_spend = typical.saturating_sub(lowest.sum());
+        if to_spend / scope::cost_unit(domains) > HIGHEST_LEVEL * domains.spans() as u64 {
+            return None;
+        }
         let root = Node {
             bound: 0,
             estimate: 0.0,
@@ -53,13 +65,13 @@ impl Tree {
             pace: ascent::PACE,
             visits: 0,
         };
-        Self {
+        Some(Self {
             levels: Arc::clone(levels),
             frontier: Mutex::new(Frontier::new(root, threads)),
             pseudo_costs: Mutex::new(PseudoCosts::new(levels.domains.levels.len())),
             root_bounds: Mutex::default(),
             root: OnceLock::new(),
-        }
+        })
     }
 
     pub fn is_at_root(&self) -> bool {

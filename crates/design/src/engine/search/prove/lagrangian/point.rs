@@ -86,12 +86,6 @@ impl Point {
         }
     }
 
-    /// The point's cost, in cost units, above that of the lowest levels of all.
-    pub fn cost(&self, model: &Model) -> f64 {
-        let parts = self.at_least.iter().zip(&model.rises);
-        parts.map(|(share, rise)| f64::from(share * rise)).sum()
-    }
-
     pub fn usage(&self, scope: &Scope) -> Vec<Usage> {
         let (instance, crossings) = (scope.model.instance, &scope.model.crossings);
         let of_span = |span: usize| {

@@ -4,6 +4,7 @@
 use std::ops::Range;
 
 use crate::RestorationLevel;
+use crate::engine::covers::Level;
 use crate::engine::instance::Instance;
 use crate::engine::search::crossings::Crossings;
 use crate::engine::search::domains::Domains;
@@ -25,18 +26,11 @@ pub(super) struct Model<'a> {
 
 impl<'a> Model<'a> {
     pub fn new(instance: &'a Instance, domains: &'a Domains) -> Self {
-        let steps = (domains.levels.len() - domains.spans()).max(1) as u64;
-        let (mut cost, mut capacity) = (0, 0);
         let mut rises = vec![0; domains.levels.len()];
-        for span in 0..domains.spans() {
-            for column in domains.columns(span).skip(1) {
-                let (below, level) = (domains.levels[column - 1], domains.levels[column]);
-                rises[column] = level.cost - below.cost;
-                cost += u128::from(rises[column]);
-                capacity += level.capacity - below.capacity;
-            }
+        for column in (0..domains.spans()).flat_map(|span| domains.columns(span).skip(1)) {
+            rises[column] = domains.levels[column].cost - domains.levels[column - 1].cost;
         }
-        let cost_unit = ((cost / u128::from(steps)) as u64).max(1);
+        let cost_unit = cost_unit(domains);
         let mut stars = vec![Vec::new(); instance.nodes];
         for (span, ends) in instance.ends.iter().enumerate() {
             ends.iter().for_each(|&node| stars[node].push(span as u32));
@@ -47,11 +41,26 @@ impl<'a> Model<'a> {
             domains,
             crossings: Crossings::new(instance),
             cost_unit,
-            capacity_unit: (capacity as f32 / steps as f32).max(1.0),
+            capacity_unit: mean_rise(domains, |level| level.capacity) as f32,
             rises: rises.into_iter().map(in_units).collect(),
             stars,
         }
     }
+}
+
+/// The mean rise in a figure from one level to the next. It is at least 1.
+fn mean_rise(domains: &Domains, figure: fn(Level) -> u64) -> u64 {
+    let rise =
+        |own: Range<usize>| figure(domains.levels[own.end - 1]) - figure(domains.levels[own.start]);
+    let total: u128 = (0..domains.spans())
+        .map(|span| u128::from(rise(domains.columns(span))))
+        .sum();
+    let steps = (domains.levels.len() - domains.spans()).max(1);
+    ((total / steps as u128) as u64).max(1)
+}
+
+pub(super) fn cost_unit(domains: &Domains) -> u64 {
+    mean_rise(domains, |level| level.cost)
 }
 
 /// Every column of every span.
