@@ -77,7 +77,7 @@ impl Proof {
         #[cfg(test)]
         let cutting = cutting.filter(|_| lagrangian.is_none() || !lagrangian::tests::ALONE.get());
         (cutting.is_some() || lagrangian.is_some()).then(|| Self {
-            race: Mutex::new(Race::new(spans)),
+            race: Mutex::new(Race::new(spans, task.instance.joint)),
             levels,
             cutting,
             lagrangian,

@@ -1,7 +1,8 @@
 //! Which tree gets the next step. Neither is better on every network, so they are compared at equal
 //! work, and the one that is ahead gets most.
 
-/// On up to this many spans, branch and cut mostly ends the proof before the other could help.
+/// On up to this many spans, or with fixed working routes, branch and cut mostly ends the proof
+/// before the other could help.
 const FEW_SPANS: usize = 32;
 /// It then has this much work to itself: about two seconds.
 const HEAD_START: u64 = 2_000_000_000;
@@ -38,11 +39,15 @@ pub(super) struct Race {
 }
 
 impl Race {
-    pub fn new(spans: usize) -> Self {
+    pub fn new(spans: usize, joint: bool) -> Self {
         Self {
             cutting: Record::default(),
             lagrangian: Record::default(),
-            head_start: if spans <= FEW_SPANS { HEAD_START } else { 0 },
+            head_start: if spans <= FEW_SPANS || !joint {
+                HEAD_START
+            } else {
+                0
+            },
         }
     }
 
@@ -95,7 +100,7 @@ mod tests {
 
     /// How many of 900 steps go to branch and cut, given each tree's bound after so many steps.
     fn cutting_steps(spans: usize, bounds: [fn(u64) -> u64; 2]) -> u64 {
-        let (mut race, mut steps) = (Race::new(spans), [0; 2]);
+        let (mut race, mut steps) = (Race::new(spans, true), [0; 2]);
         for _ in 0..900 {
             let runner = race.next(steps[1] < 3, 1000);
             let own = usize::from(runner == Runner::Lagrangian);
