@@ -8,6 +8,7 @@ pub const RESULTS_FILE: &str = "results.parquet";
 pub(crate) const SPANS_FILE: &str = "spans.parquet";
 pub(crate) const NODES_FILE: &str = "nodes.parquet";
 pub(crate) const ROUTES_FILE: &str = "routes.parquet";
+pub(crate) const TRACE_FILE: &str = "trace.parquet";
 
 /// Keys of the files' metadata.
 pub(crate) mod key {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressStyle};
 use spansweep_cluster::{Notice, Progress};
 
-use crate::output;
+use crate::{log, output};
 
 /// The first and the longest pause between plain lines.
 const PAUSES: (Duration, Duration) = (Duration::from_secs(2), Duration::from_secs(300));
@@ -44,8 +44,10 @@ impl Display {
     fn update(&mut self, progress: &Progress) {
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template(TEMPLATE);
-            ProgressBar::new(progress.cells as u64)
-                .with_style(style.expect("the template is valid"))
+            let bar = ProgressBar::new(progress.cells as u64)
+                .with_style(style.expect("the template is valid"));
+            log::keep_above(&bar);
+            bar
         });
         let elapsed = self.began.elapsed();
         if !bar.is_hidden() {
@@ -65,6 +67,7 @@ impl Display {
 
 impl Drop for Display {
     fn drop(&mut self) {
+        log::flush();
         self.bar.iter().for_each(ProgressBar::finish_and_clear);
     }
 }

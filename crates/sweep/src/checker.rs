@@ -8,7 +8,7 @@ use spansweep_network::{Network, Routes};
 
 use crate::cache::{Cache, Request};
 use crate::source::Recipe;
-use crate::{CheckError, Job, Record, Status};
+use crate::{CheckError, Job, Record, Status, trace};
 
 /// Checks records against their jobs. It keeps recent networks and route lists, in some tens of
 /// megabytes, so the cells of one network are best given to one checker.
@@ -205,6 +205,9 @@ fn is_consistent(record: &Record) -> Result<(), CheckError> {
             kept.cost >= kept.lower_bound.max(record.lower_bound.unwrap_or(0)),
             "keeping every span is said to cost less than a lower bound",
         )?;
+    }
+    if let Some(cause) = trace::fault(record) {
+        return Err(fault(cause));
     }
     require(
         record.solve_seconds.is_finite() && record.solve_seconds >= 0.0,

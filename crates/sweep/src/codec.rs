@@ -1,7 +1,8 @@
 //! The bytes of plans, jobs and records: a format number, then MessagePack with named fields.
 //!
 //! A field that is added with a default needs no new format number. Old bytes lack it, and an old
-//! release passes over it.
+//! release passes over it. A setting that a worker must not pass over is listed in
+//! [`ADDED_SETTINGS`](crate::ADDED_SETTINGS).
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
@@ -86,5 +87,26 @@ pub(crate) mod packed_design {
                 flow
             }));
         Ok(Some(design))
+    }
+}
+
+/// A trace as an array for each point, without field names.
+pub(crate) mod packed_trace {
+    use serde::{Deserialize, Deserializer, Serializer};
+    use spansweep_design::TracePoint;
+
+    pub fn serialize<S: Serializer>(trace: &[TracePoint], to: S) -> Result<S::Ok, S::Error> {
+        let pack = |at: &TracePoint| (at.seconds, at.cost, at.lower_bound, at.spans_eliminated);
+        to.collect_seq(trace.iter().map(pack))
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Vec<TracePoint>, D::Error> {
+        let unpack = |packed| {
+            let mut at = TracePoint::default();
+            (at.seconds, at.cost, at.lower_bound, at.spans_eliminated) = packed;
+            at
+        };
+        let packed = Vec::<(f64, u64, u64, usize)>::deserialize(from)?;
+        Ok(packed.into_iter().map(unpack).collect())
     }
 }

@@ -29,12 +29,23 @@ pub struct Job {
     pub(crate) level: RestorationLevel,
     pub(crate) span_levels: Arc<SpanTable<RestorationLevel>>,
     pub(crate) options: Arc<Options>,
+    /// The cell's labels. Release 0.1.0 sends none.
+    #[serde(default)]
+    pub(crate) name: String,
 }
 
 impl Job {
     /// The cell's key.
     pub fn key(&self) -> JobKey {
         self.key
+    }
+
+    /// The cell's labels, or else its key, for a log.
+    pub fn name(&self) -> String {
+        match self.name.is_empty() {
+            true => self.key.to_string(),
+            false => self.name.clone(),
+        }
     }
 
     /// The design method.

@@ -41,6 +41,7 @@ mod single;
 mod source;
 mod span_table;
 mod survey;
+mod trace;
 
 pub use changes::Changes;
 pub use checker::Checker;
@@ -58,6 +59,6 @@ pub use source::NetworkInfo;
 pub use spansweep_design::solver_version;
 pub use survey::Survey;
 
-// This serves spansweep's other crates, and is no part of the library's interface.
+// These serve spansweep's other crates, and are no part of the library's interface.
 #[doc(hidden)]
-pub use number::exact_number;
+pub use {number::exact_number, options::ADDED_SETTINGS};

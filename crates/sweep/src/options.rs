@@ -11,6 +11,13 @@ use crate::scheme::Weights;
 
 pub(crate) const MAX_THREADS: u64 = 1024;
 const MAX_SECONDS: f64 = 1e9;
+/// The largest whole number of TOML, and of a table's column.
+pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
+
+/// The settings that jobs have gained since [`FORMAT`](crate::FORMAT) last rose. A worker declares
+/// them, since one of an earlier release would pass over them without a word.
+#[doc(hidden)]
+pub const ADDED_SETTINGS: [&str; 2] = ["seed", "trace"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -36,6 +43,13 @@ impl Default for Options {
 }
 
 impl Options {
+    /// Those of the [`ADDED_SETTINGS`] that do not have their defaults.
+    pub fn added_settings(&self) -> Vec<&'static str> {
+        let is_set = [self.settings.seed != 0, self.settings.trace];
+        let settings = ADDED_SETTINGS.into_iter().zip(is_set);
+        Vec::from_iter(settings.filter_map(|(name, is_set)| is_set.then_some(name)))
+    }
+
     /// The hash of a method and of the settings that can change what it reports. Time, threads,
     /// memory and attempts change only whether it gets there.
     pub fn digest(&self, method: Method) -> Digest {

@@ -115,6 +115,17 @@ impl Plan {
         &self.options.settings
     }
 
+    /// The settings of this sweep that only a worker which declares them can follow.
+    #[doc(hidden)]
+    pub fn added_settings(&self) -> Vec<&'static str> {
+        self.options.added_settings()
+    }
+
+    /// The seed of a method's search. PMSCP has none, and one result serves it for every seed.
+    pub fn solver_seed(&self, method: Method) -> Option<u64> {
+        (method != Method::Pmscp).then_some(self.settings().seed)
+    }
+
     /// The wall time that each cell may take.
     pub fn time_limit(&self) -> Duration {
         self.settings().time_limit
@@ -275,6 +286,7 @@ impl Plan {
             method: self.axes.methods[place.method],
             scheme: self.axes.schemes[place.scheme].clone(),
             rules: self.axes.hop_limits[place.hop_limit].rules.clone(),
+            name: self.cell(cell).to_string(),
             level: self.axes.levels[place.level],
             span_levels: source.span_levels.clone(),
             options: self.options.clone(),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use spansweep_design::{Design, EliminationRange, KeepAll};
+use spansweep_design::{Design, EliminationRange, KeepAll, TracePoint};
 use spansweep_network::RouteCounts;
 
 use crate::{DecodeError, JobKey, codec};
@@ -93,6 +93,11 @@ pub struct Record {
     pub time_limit: Duration,
     /// The wall time from listing routes to the checked answer.
     pub solve_seconds: f64,
+    /// The course of the solve, if its job asked for it. The record can be better than its last
+    /// point, since it takes designs and bounds from other solves.
+    #[serde(default, with = "codec::packed_trace")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub trace: Vec<TracePoint>,
 }
 
 impl Record {
@@ -115,6 +120,7 @@ impl Record {
             timed_out: false,
             time_limit: Duration::ZERO,
             solve_seconds: 0.0,
+            trace: Vec::new(),
         }
     }
 
@@ -154,6 +160,9 @@ impl Record {
             kept.lower_bound = kept.lower_bound.max(other.lower_bound);
             match other.design.zip(other.objective) {
                 Some((design, objective)) if kept.is_beaten_by(objective) => {
+                    if kept.trace.is_empty() {
+                        kept.trace = other.trace;
+                    }
                     kept.take(design, objective, other.design_from);
                 }
                 _ => kept.settle(),
@@ -207,6 +216,7 @@ impl Record {
             // The design is verified, so it is the bound that is wrong. It must prove nothing.
             self.lower_bound = Some(0);
             self.elimination_range = None;
+            self.trace.clear();
             self.status = Status::Failed;
             self.message = Some("a valid design beat the solver's bound, which was dropped".into());
         } else if self.status == Status::NoSolution {

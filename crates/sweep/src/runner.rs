@@ -1,13 +1,12 @@
 //! From a job to its record.
 
 use std::collections::VecDeque;
-use std::time::Instant;
 
-use spansweep_design::{self as design, Design, Method, Origin, Outcome, Problem, Solver};
+use spansweep_design::{self as design, Design, Method, Origin, Outcome, Problem, Solver, Stopwatch};
 
 use crate::key::Digest;
 use crate::record::shortened;
-use crate::{InputError, Job, JobKey, Record, Status};
+use crate::{InputError, Job, JobKey, Record, Status, trace};
 
 /// The most designs that are kept for later cells of one network.
 const POOL_SIZE: usize = 48;
@@ -55,8 +54,9 @@ impl Runner {
     ) -> Result<Record, InputError> {
         let problem = job.problem()?;
         let (finders, designs) = self.starts(job, starts);
-        let began = Instant::now();
-        let record_of = |outcome: Outcome| {
+        let began = Stopwatch::start();
+        let record_of = |mut outcome: Outcome| {
+            let points = std::mem::take(&mut outcome.trace);
             let finder = match outcome.origin {
                 Origin::Start(position) => finders.get(position).copied(),
                 Origin::EarlierPmscp => {
@@ -67,12 +67,18 @@ impl Runner {
             let mut record = record(job, &problem, outcome);
             record.design_from = finder.filter(|&finder| finder != job.key());
             record.solve_seconds = began.elapsed().as_secs_f64();
+            if job.settings().trace {
+                trace::attach(&mut record, &points);
+            }
             record
         };
 
-        let mut draft = None;
+        let mut draft: Option<Record> = None;
         let mut improved = |outcome: &Outcome| {
-            let mut record = record_of(outcome.clone());
+            // The solver gives its trace at the end, so a solve that is cut short has its drafts'.
+            let mut outcome = outcome.clone();
+            outcome.trace = draft.take().map(|draft| draft.trace).unwrap_or_default();
+            let mut record = record_of(outcome);
             record.timed_out = true;
             record.time_limit = began.elapsed().min(record.time_limit);
             on_improved(record.clone());
@@ -175,5 +181,6 @@ fn record(job: &Job, problem: &Problem, outcome: Outcome) -> Record {
         timed_out: outcome.timed_out,
         time_limit: job.settings().time_limit,
         solve_seconds: 0.0,
+        trace: Vec::new(),
     }
 }

@@ -1,7 +1,8 @@
-//! The tables beneath `results.parquet`: spans, routes and nodes.
+//! The tables beneath `results.parquet`: spans, routes, nodes and traces.
 
 use spansweep_design::Design;
 use spansweep_network::Network;
+use spansweep_sweep::Row;
 
 use super::results::module_columns;
 use super::sink::Sink;
@@ -144,6 +145,28 @@ pub(super) fn push_nodes(sink: &mut Sink, name: &str, network: &Network) -> Resu
             x,
             y,
             node.position.map(|_| network.is_geographic()).into(),
+        ])
+    })
+}
+
+pub(super) fn trace_columns() -> Vec<(String, Kind)> {
+    owned(&[
+        ("job_key", Text),
+        ("seconds", Float),
+        ("cost", Float),
+        ("lower_bound", Float),
+        ("spans_eliminated", Int),
+    ])
+}
+
+pub(super) fn push_trace<T>(sink: &mut Sink, key: &str, row: &Row<T>) -> Result<()> {
+    row.record.trace.iter().try_for_each(|point| {
+        sink.push([
+            key.into(),
+            point.seconds.into(),
+            row.real(point.cost).into(),
+            row.real(point.lower_bound).into(),
+            point.spans_eliminated.into(),
         ])
     })
 }

@@ -8,12 +8,12 @@ use std::io::{self, BufRead, BufReader, ErrorKind, Seek, Write};
 use std::path::Path;
 
 use polars::prelude::{ParquetReader, SerReader};
-use spansweep_sweep::JobKey;
+use spansweep_sweep::{JobKey, Plan};
 
 use super::ExportOptions;
 use crate::draft::{self, Draft};
 use crate::error::{Error, Result, Writing};
-use crate::format::{NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, key};
+use crate::format::{NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, TRACE_FILE, key};
 
 /// Lines of a file's name and its hash, the latest last.
 const LIST: &str = ".exported";
@@ -23,19 +23,20 @@ const LIST: &str = ".exported";
 const LINES: (usize, usize) = (512, 16);
 
 /// How the header of each table's CSV form begins.
-const HEADERS: [(&str, &str); 4] = [
+const HEADERS: [(&str, &str); 5] = [
     (RESULTS_FILE, "network,method,cost_scheme,hop_limit,"),
     (SPANS_FILE, "job_key,span,source,target,length,protected,"),
     (NODES_FILE, "network,node,x,y,geographic"),
     (ROUTES_FILE, "job_key,kind,source,target,failed_span,"),
+    (TRACE_FILE, "job_key,seconds,cost,lower_bound,spans_eliminated"),
 ];
 
 /// Says whether a campaign has a result for a cell.
 type Holds<'a> = &'a dyn Fn(&JobKey) -> bool;
 
-/// Fails if an export with these options would replace a file that the campaign in `dir` did not
+/// Fails if this export of a plan would replace a file that the campaign in `dir` did not
 /// write. `holds` says whether that has a cell's result, and is `None` if `dir` has no campaign.
-pub fn check_replaceable(dir: &Path, options: &ExportOptions, holds: Option<Holds>) -> Result<()> {
+pub fn check_replaceable(dir: &Path, plan: &Plan, options: &ExportOptions, holds: Option<Holds>) -> Result<()> {
     let mut foreign = Vec::new();
     for (table, header) in HEADERS {
         let csv = table.replace(".parquet", ".csv");
@@ -43,6 +44,7 @@ pub fn check_replaceable(dir: &Path, options: &ExportOptions, holds: Option<Hold
         for name in names
             .flatten()
             .filter(|_| table != ROUTES_FILE || options.routes)
+            .filter(|_| table != TRACE_FILE || plan.settings().trace)
         {
             let path = dir.join(name);
             // Another export may replace the file, and cut the list, between the looks at them.

@@ -16,7 +16,7 @@ use self::summary::Summary;
 use self::tempering::Baseline;
 use crate::draft;
 use crate::error::{Error, Result};
-use crate::format::{self, NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, key};
+use crate::format::{self, NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, TRACE_FILE, key};
 use crate::table::Table;
 
 /// What [`export`] writes besides the usual Parquet tables.
@@ -63,7 +63,8 @@ pub struct Exported {
 }
 
 /// Writes the tables of a plan's finished cells into `dir`. `lookup` gives the record of a cell
-/// that has one, and is called in the plan's order.
+/// that has one, and is called in the plan's order. A plan that asks for traces gets
+/// `trace.parquet` too.
 ///
 /// No file is replaced until all are complete, so an error leaves the earlier tables as they were.
 /// A file that no export wrote is never replaced: it gives [`Error::Foreign`].
@@ -102,7 +103,7 @@ fn write(
         dir,
         csv: options.csv,
     };
-    let check = || guard::check_replaceable(dir, options, Some(&|_| true));
+    let check = || guard::check_replaceable(dir, plan, options, Some(&|_| true));
     check()?;
     draft::remove_abandoned(dir);
     let sizes = plan.module_sizes();
@@ -112,6 +113,9 @@ fn write(
     let mut routes = options
         .routes
         .then(|| Sink::new(&target, ROUTES_FILE, details::route_columns()))
+        .transpose()?;
+    let mut trace = (plan.settings().trace)
+        .then(|| Sink::new(&target, TRACE_FILE, details::trace_columns()))
         .transpose()?;
 
     let (mut summary, mut rows, mut last_name) = (Summary::default(), 0, None);
@@ -142,6 +146,9 @@ fn write(
             if let Some(routes) = &mut routes {
                 details::push_routes(routes, &key, network, design)?;
             }
+            if let Some(trace) = &mut trace {
+                details::push_trace(trace, &key, row)?;
+            }
         }
         rows += found.rows.len();
         // A network comes once for each demand scale, with the same nodes.
@@ -154,6 +161,7 @@ fn write(
     let drafts: Vec<_> = [cells, spans, nodes]
         .into_iter()
         .chain(routes)
+        .chain(trace)
         .map(|sink| sink.finish(&metadata))
         .collect::<Result<_>>()?;
     let drafts: Vec<_> = drafts.into_iter().flatten().collect();
@@ -167,7 +175,7 @@ fn write(
         .map(|draft| draft.publish())
         .collect::<Result<_>>()?;
     files.reverse();
-    let possible = [RESULTS_FILE, SPANS_FILE, NODES_FILE, ROUTES_FILE].map(|file| dir.join(file));
+    let possible = [RESULTS_FILE, SPANS_FILE, NODES_FILE, ROUTES_FILE, TRACE_FILE].map(|file| dir.join(file));
     let possible = possible
         .into_iter()
         .flat_map(|file| [file.with_extension("csv"), file]);

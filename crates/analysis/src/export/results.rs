@@ -79,6 +79,7 @@ const COLUMNS: &[Column] = &[
     ("job_key", Text, |c| c.row.key.to_string().into()),
     ("design_from", Text, |c| c.row.record.design_from.map(|key| key.to_string()).into()),
     ("engine", Text, |c| c.plan.settings().engine.as_str().into()),
+    ("solver_seed", Int, |c| c.plan.solver_seed(c.row.cell.method).into()),
     ("solve_seconds", Float, |c| Some(c.row.record.solve_seconds).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
     ("time_limit", Float, |c| Some(c.row.record.time_limit.as_secs_f64()).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
     ("timed_out", Bool, |c| c.row.record.timed_out.into()),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use spansweep_analysis::{ExportOptions, Exported, Provenance, check_replaceable};
 use spansweep_cluster::{Campaign, CellState, Stored};
-use spansweep_sweep::JobKey;
+use spansweep_sweep::{JobKey, Plan};
 
 use crate::failure::{Failure, Result};
 use crate::output;
@@ -38,7 +38,7 @@ pub fn write_tables(dir: &Path, options: &ExportOptions) -> Result<Exported> {
     let later = LazyCell::new(|| Campaign::open(dir));
     let is_stored =
         |key: &_| holds(&campaign, key) || later.as_ref().is_ok_and(|later| holds(later, key));
-    check_replaceable(dir, options, Some(&is_stored))?;
+    check_replaceable(dir, campaign.plan(), options, Some(&is_stored))?;
     let with_provenance = |stored: Stored| {
         (
             stored.record,
@@ -49,7 +49,7 @@ pub fn write_tables(dir: &Path, options: &ExportOptions) -> Result<Exported> {
     let exported = spansweep_analysis::export(dir, campaign.plan(), lookup, options)?;
     if !exported.outdated.is_empty() {
         output::warn(format!(
-            "left as an earlier export wrote them: {}; `spansweep export` renews them with --csv or --routes",
+            "left as an earlier export wrote them: {}; `spansweep export` renews them with --csv or --routes, and a trace while the sweep has `trace = true`",
             list(&exported.outdated, ", ")
         ));
     }
@@ -57,7 +57,7 @@ pub fn write_tables(dir: &Path, options: &ExportOptions) -> Result<Exported> {
 }
 
 /// Fails if the tables at the end of a run in `dir` would replace files that are not its own.
-pub fn check_tables(dir: &Path, repair: bool) -> Result {
+pub fn check_tables(dir: &Path, plan: &Plan, repair: bool) -> Result {
     let options = ExportOptions::default();
     // A repair that was cut short leaves a store with results, but no plan.
     let exists = Campaign::exists(dir) || repair && Campaign::changed(dir).is_some();
@@ -68,7 +68,7 @@ pub fn check_tables(dir: &Path, repair: bool) -> Result {
             .as_ref()
             .map_or(true, |campaign| holds(campaign, key))
     };
-    check_replaceable(dir, &options, exists.then_some(&is_stored))
+    check_replaceable(dir, plan, &options, exists.then_some(&is_stored))
         .map_err(|error| Failure::input(format!("{error} Or give --out another folder.")))
 }
 

@@ -6,6 +6,7 @@ use std::time::Duration;
 use spansweep_cluster::{Departure, SolverCommand, Stop, WorkerOptions};
 
 use crate::failure::{Failure, Result};
+use crate::log::{self, Verbosity};
 use crate::output;
 use crate::progress::Display;
 
@@ -30,6 +31,8 @@ pub struct Args {
     until_finished: bool,
     #[command(flatten)]
     limits: Limits,
+    #[command(flatten)]
+    verbosity: Verbosity,
 }
 
 /// What bounds the solves of one machine.
@@ -45,8 +48,11 @@ pub struct Limits {
 
 impl Limits {
     /// A worker under these limits.
-    pub fn worker(&self, slots: Option<u32>) -> Result<WorkerOptions> {
-        let mut options = WorkerOptions::new(SolverCommand::new(program()?, ["solver"]));
+    pub fn worker(&self, slots: Option<u32>, verbosity: Verbosity) -> Result<WorkerOptions> {
+        let flags = std::iter::repeat_n("-v", verbosity.count().into());
+        let args = ["solver"].into_iter().chain(flags);
+        let mut options = WorkerOptions::new(SolverCommand::new(program()?, args));
+        options.log = log::line;
         options.slots = slots.unwrap_or(options.slots);
         options.wall_time = self.wall_time.into_iter().chain(options.wall_time).min();
         options.memory_limit = self.memory_limit;
@@ -55,13 +61,15 @@ impl Limits {
 }
 
 pub fn run(args: Args) -> Result {
-    let mut options = args.limits.worker(args.slots)?;
+    args.verbosity.start()?;
+    let mut options = args.limits.worker(args.slots, args.verbosity)?;
     options.name = args.name.unwrap_or(options.name);
     options.give_up_after = args.give_up_after;
     let (stop, mut display) = (Stop::on_signals()?, Display::new());
     let departure = spansweep_cluster::work(&args.join, &options, &stop, &mut |notice| {
         display.show(notice)
     })?;
+    drop(display);
     let reason = match departure {
         Departure::Finished => "the campaign is finished",
         Departure::OutOfTime => "no further cell fits in the wall time",
@@ -79,9 +87,12 @@ pub fn run(args: Args) -> Result {
 pub struct SolverArgs {
     /// The most threads for one solve
     threads: usize,
+    #[command(flatten)]
+    verbosity: Verbosity,
 }
 
 pub fn solve(args: SolverArgs) -> Result {
+    args.verbosity.start_in_solver();
     Ok(spansweep_cluster::serve_solver(args.threads)?)
 }
 

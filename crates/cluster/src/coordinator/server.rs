@@ -179,6 +179,14 @@ impl Service {
                 env!("CARGO_PKG_VERSION"),
             )));
         }
+        let is_unknown = |name: &&&str| !hello.added_settings.iter().any(|known| known == **name);
+        if let Some(name) = self.added_settings.iter().find(is_unknown) {
+            return Err(Status::failed_precondition(format!(
+                "incompatible versions: the sweep sets `{name}`, which the worker's spansweep {} \
+                 would ignore; install the coordinator's build on both",
+                one_line(&hello.version, 40),
+            )));
+        }
         if !(1..=MAX_SLOTS).contains(&hello.slots) {
             return Err(Status::invalid_argument(format!(
                 "a worker has 1 to {MAX_SLOTS} slots"

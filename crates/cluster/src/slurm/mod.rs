@@ -53,6 +53,8 @@ pub struct SlurmOptions {
     pub job: BatchJob,
     /// The most jobs to have queued or running.
     pub jobs: usize,
+    /// How many times each worker is given `-v`, for the solver's log in its job's output.
+    pub verbosity: u8,
 }
 
 impl BatchJob {
@@ -96,7 +98,7 @@ impl BatchJob {
 impl SlurmOptions {
     /// At most `jobs` workers, each a job like this one.
     pub fn new(job: BatchJob, jobs: usize) -> Self {
-        Self { job, jobs }
+        Self { job, jobs, verbosity: 0 }
     }
 
     /// The script of each worker's job. It is an error if no cell of the plan would fit in one.
@@ -130,6 +132,7 @@ impl SlurmOptions {
                 format!("{}M", (share >> 20).max(1)).into(),
             ]);
         }
+        args.extend((0..self.verbosity).map(|_| "-v".into()));
         Script::new(job, &folder, "worker")?.finish(None, &job.program, &args)
     }
 

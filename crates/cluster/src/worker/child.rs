@@ -8,22 +8,20 @@ use std::time::Duration;
 use prost::Message;
 use rustix::process::Signal;
 use spansweep_proto::{Assign, FromWorker, from_worker};
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command};
+use tokio::io::AsyncWriteExt;
+use tokio::process::{Child, ChildStdin, ChildStdout, Command};
 use tokio::task::JoinHandle;
 use tokio::time::timeout;
 use tokio_stream::StreamExt;
 use tokio_util::codec::{FramedRead, LengthDelimitedCodec};
 
+use super::log::relay;
 use super::solver::{MAX_REPLY, frame};
 use super::{SolverCommand, WorkerOptions};
 use crate::error::one_line;
 
 /// How long a dying process is waited for.
 const DYING_TIME: Duration = Duration::from_secs(5);
-
-/// How much of the end of a solver's error output is kept, in bytes.
-const TAIL: usize = 2048;
 
 /// The end of a solver that gave no answer.
 pub(super) struct Death {
@@ -68,7 +66,7 @@ impl Solver {
             child,
             stdin,
             replies,
-            last_words: tokio::spawn(tail(stderr)),
+            last_words: tokio::spawn(relay(stderr, options.log)),
             is_ready: false,
         })
     }
@@ -118,14 +116,6 @@ impl Solver {
             on_request: matches!(signal, Some(Signal::TERM | Signal::INT | Signal::HUP)),
         }
     }
-}
-
-async fn tail(mut stream: ChildStderr) -> Vec<u8> {
-    let mut bytes = Vec::with_capacity(2 * TAIL);
-    while matches!(stream.read_buf(&mut bytes).await, Ok(1..)) {
-        bytes.drain(..bytes.len().saturating_sub(TAIL));
-    }
-    bytes
 }
 
 fn cause_of_death(status: ExitStatus, output: &str) -> String {

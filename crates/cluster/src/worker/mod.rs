@@ -1,12 +1,14 @@
 //! The worker: it takes jobs from a coordinator and runs each in a solver process.
 //!
 //! `link` keeps a session open, a `lane` holds a `child` process to its limits, `solver` is what
-//! that process runs, and `crew` keeps each report until the coordinator has it on disk.
+//! that process runs, and `crew` keeps each report until the coordinator has it on disk. `log`
+//! brings that process's log to the worker.
 
 mod child;
 mod crew;
 mod lane;
 mod link;
+mod log;
 mod solver;
 mod timer;
 
@@ -23,6 +25,7 @@ use crate::folder::host_name;
 use crate::progress::Notice;
 use crate::stop::{Stop, runtime};
 pub(crate) use link::Invitation;
+pub use log::log_to_worker;
 pub use solver::serve_solver;
 
 /// The most slots that one worker may have.
@@ -65,6 +68,9 @@ pub struct WorkerOptions {
     pub wall_time: Option<Duration>,
     /// The most bytes of memory for one solve, where the sweep sets no lower limit.
     pub memory_limit: Option<u64>,
+    /// Takes each line that its solvers log. It must not block.
+    #[doc(hidden)]
+    pub log: fn(&str),
 }
 
 impl WorkerOptions {
@@ -88,6 +94,7 @@ impl WorkerOptions {
             give_up_after: Duration::from_secs(15 * 60),
             wall_time: end.and_then(|end| end.checked_sub(now)),
             memory_limit: None,
+            log: |_| {},
         }
     }
 }
@@ -143,6 +150,7 @@ pub(crate) async fn run_worker(
         instance,
         slots: options.slots,
         batch_job: std::env::var("SLURM_JOB_ID").unwrap_or_default(),
+        added_settings: spansweep_sweep::ADDED_SETTINGS.map(Into::into).into(),
     };
     let (events, inbox) = mpsc::unbounded_channel();
     let link = tokio::spawn(link::maintain(

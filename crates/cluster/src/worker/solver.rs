@@ -6,12 +6,12 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::os::fd::AsFd;
 
 use prost::Message;
-use spansweep_design::Stopwatch;
 use spansweep_proto::{
     Assign, Draft, FromWorker, Heartbeat, MAX_MESSAGE, Report, from_worker, report,
 };
 use spansweep_sweep::{Job, Record, Runner, Status};
 
+use super::log;
 use crate::error::{Error, Result};
 
 /// The largest reply, which leaves room for what the worker adds to it.
@@ -77,14 +77,11 @@ fn solve(
         .iter()
         .filter_map(|start| Record::decode(start).ok())
         .collect();
-    // The runner's times include suspensions, which are no part of a cell's.
-    let watch = Stopwatch::start();
-    let mut record = runner.run(&job, &starts, &mut |mut draft| {
-        draft.time_limit = draft.time_limit.min(watch.elapsed());
-        draft.solve_seconds = draft.solve_seconds.min(watch.elapsed().as_secs_f64());
-        improved(draft);
-    });
-    record.solve_seconds = record.solve_seconds.min(watch.elapsed().as_secs_f64());
+    match assign.cell {
+        Some(_) => log::begin(&job.name()),
+        None => log::begin("trial"),
+    }
+    let record = runner.run(&job, &starts, improved);
     if record.status == Status::Failed {
         return Err(record.message.unwrap_or_default());
     }

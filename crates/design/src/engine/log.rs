@@ -2,10 +2,11 @@
 //! and as the outcome's trace. Nothing here steers the search.
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use tracing::{debug, info};
 
+use crate::clock::Stopwatch;
 use crate::solution::trace::{self, TracePoint};
 
 /// A proof raises its bound in countless small steps. One is reported when they have closed this
@@ -16,7 +17,7 @@ const NOTABLE_RISE: f64 = 0.02;
 pub(crate) type Part = &'static str;
 
 pub(crate) struct Log {
-    started: Instant,
+    started: Stopwatch,
     /// The purpose of a solve whose figures are not those of the user's problem.
     aside: Option<Part>,
     state: Mutex<State>,
@@ -57,7 +58,7 @@ impl State {
 impl Log {
     pub fn new() -> Self {
         Self {
-            started: Instant::now(),
+            started: Stopwatch::start(),
             aside: None,
             state: Mutex::default(),
         }
@@ -75,7 +76,7 @@ impl Log {
 
     /// Runs one step of a part that does not count its work.
     pub fn timed<T>(&self, part: Part, step: impl FnOnce() -> T) -> T {
-        let started = Instant::now();
+        let started = Stopwatch::start();
         let result = step();
         self.spent(part, started.elapsed(), 0);
         result

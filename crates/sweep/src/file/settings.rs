@@ -23,6 +23,8 @@ pub(super) fn options(top: &Table) -> Result<Options> {
                 settings.engine = value.choice(&[Engine::Auto, Engine::Milp], Engine::as_str)?
             }
             "threads" => settings.threads = value.whole(1..=options::MAX_THREADS)? as usize,
+            "seed" => settings.seed = value.whole(0..=options::MAX_SEED)?,
+            "trace" => settings.trace = value.flag()?,
             "share" => settings.share = value.flag()?,
             "elimination_range" => settings.elimination_range = value.flag()?,
             "keep_all_spans" => settings.keep_all = value.flag()?,

@@ -12,6 +12,7 @@ use spansweep_sweep::Plan;
 use super::worker::{Limits, parse_time};
 use super::{export, status};
 use crate::failure::{Failure, Result};
+use crate::log::Verbosity;
 use crate::output;
 use crate::progress::Display;
 
@@ -35,6 +36,8 @@ pub struct Args {
     /// Rebuild a damaged store from its intact results first
     #[arg(long)]
     repair: bool,
+    #[command(flatten)]
+    verbosity: Verbosity,
 
     /// Admit workers from other machines at this address, over TLS
     #[arg(long, value_name = "HOST:PORT", help_heading = REMOTE)]
@@ -62,18 +65,19 @@ Examples:
   spansweep run sweep.toml --out results --slurm --slurm-jobs 20 --slurm-cpus 8";
 
 pub fn run(args: Args) -> Result {
+    args.verbosity.start()?;
     let plan = Plan::load(&args.sweep).map_err(Failure::input)?;
     plan.warnings().iter().for_each(output::warn);
     let mut options = CoordinatorOptions::default();
-    options.slurm = args.slurm.workers()?;
+    options.slurm = args.slurm.workers(args.verbosity)?;
     let solves = args.workers.or(options.slurm.is_some().then_some(0));
     let slots = solves.map(|solves| solves * plan.settings().threads as u32);
-    export::check_tables(&args.out, args.repair)?;
-    if args.slurm.stands_in(&plan, &args.out, slots)? {
+    export::check_tables(&args.out, &plan, args.repair)?;
+    if args.slurm.stands_in(&plan, &args.out, slots, args.verbosity)? {
         return Ok(());
     }
     if slots != Some(0) {
-        options.local = Some(args.limits.worker(slots)?);
+        options.local = Some(args.limits.worker(slots, args.verbosity)?);
     }
     options.listen = args.listen;
     options.advertise = args.advertise;

@@ -10,6 +10,7 @@ use spansweep_sweep::Plan;
 
 use crate::commands::worker::program;
 use crate::failure::Result;
+use crate::log::Verbosity;
 use crate::output;
 
 #[derive(clap::Args)]
@@ -63,18 +64,18 @@ const JOB_OPTIONS: [&str; 3] = ["--slurm-partition", "--slurm-account", "--slurm
 
 impl Args {
     /// The workers to keep on Slurm, if any.
-    pub fn workers(&self) -> Result<Option<SlurmOptions>> {
+    pub fn workers(&self, verbosity: Verbosity) -> Result<Option<SlurmOptions>> {
         let mut job = self.job(self.slurm_time, self.slurm_cpus)?;
         job.memory = self.slurm_memory;
-        Ok(self
-            .slurm
-            .then(|| SlurmOptions::new(job, self.slurm_jobs as usize)))
+        let mut workers = SlurmOptions::new(job, self.slurm_jobs as usize);
+        workers.verbosity = verbosity.count();
+        Ok(self.slurm.then_some(workers))
     }
 
     /// Prints or submits scripts if that was asked for in place of a run, and says whether it was.
-    pub fn stands_in(&self, plan: &Plan, folder: &Path, local: Option<u32>) -> Result<bool> {
+    pub fn stands_in(&self, plan: &Plan, folder: &Path, local: Option<u32>, verbosity: Verbosity) -> Result<bool> {
         let worker = self
-            .workers()?
+            .workers(verbosity)?
             .map(|workers| workers.worker_script(plan, folder))
             .transpose()?;
         let mut coordinator = None;

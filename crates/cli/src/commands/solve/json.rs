@@ -80,10 +80,22 @@ pub fn design<'a>(
         "warnings": plan.warnings(),
         "job_key": row.key.to_string(),
         "engine": plan.settings().engine.as_str(),
+        "solver_seed": plan.solver_seed(cell.method),
         "solve_seconds": record.solve_seconds,
         "time_limit": number(record.time_limit.as_secs_f64()),
         "timed_out": record.timed_out,
     }));
+    if plan.settings().trace {
+        let points = record.trace.iter().map(|point| {
+            json!({
+                "seconds": point.seconds,
+                "cost": money(Some(point.cost)),
+                "lower_bound": money(Some(point.lower_bound)),
+                "spans_eliminated": point.spans_eliminated,
+            })
+        });
+        add(json!({ "trace": Vec::from_iter(points) }));
+    }
     with_lists(fields, network, design)
 }
 

@@ -12,6 +12,7 @@ use spansweep_sweep::{SingleCell, Status, exact_number};
 
 use super::worker::parse_time;
 use crate::failure::{Failure, Result};
+use crate::log::Verbosity;
 use crate::output;
 use crate::read_args::ReadArgs;
 
@@ -46,9 +47,17 @@ pub struct Args {
     /// Threads for the search
     #[arg(long, default_value_t = 1, value_parser = RangedU64ValueParser::<usize>::new().range(1..=1024))]
     threads: usize,
+    /// Picks the search's random numbers
+    #[arg(long, default_value_t = 0, value_parser = RangedU64ValueParser::<u64>::new().range(..=i64::MAX as u64))]
+    seed: u64,
+    #[command(flatten)]
+    verbosity: Verbosity,
     /// Print the design, with its routes, as JSON
     #[arg(long)]
     json: bool,
+    /// Add the cost and the bound at each improvement to the JSON
+    #[arg(long, requires = "json")]
+    trace: bool,
     /// Draw the design
     #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
     draw: Option<PathBuf>,
@@ -106,6 +115,7 @@ Examples:
   spansweep solve links.xlsx --cost-scheme 10=1200,40=3100.5 --hop-limit 5";
 
 pub fn run(args: Args) -> Result {
+    args.verbosity.start()?;
     for file in args.draw.iter().chain(&args.write_model) {
         output::check_writable(file)?;
     }
@@ -187,6 +197,8 @@ fn cell(args: &Args) -> SingleCell {
     cell.settings.engine = args.engine;
     cell.settings.gap = args.gap;
     cell.settings.threads = args.threads;
+    cell.settings.seed = args.seed;
+    cell.settings.trace = args.trace;
     cell.settings.elimination_range = !model.no_elimination_range;
     cell.settings.keep_all = model.keep_all_spans;
     cell

@@ -10,6 +10,7 @@ use tokio::sync::{oneshot, watch};
 
 use super::text::percent;
 use crate::failure::{Failure, Result};
+use crate::log;
 
 /// As much as a main thread has.
 const STACK_BYTES: usize = 8 << 20;
@@ -20,10 +21,12 @@ pub fn solve(job: Job) -> Result<(Record, bool)> {
         .enable_all()
         .build();
     let spinner = ProgressBar::new_spinner().with_message("solving");
+    log::keep_above(&spinner);
     spinner.enable_steady_tick(Duration::from_millis(200));
     let result = runtime
         .map_err(Failure::run)?
         .block_on(follow(job, &spinner));
+    log::flush();
     spinner.finish_and_clear();
     result
 }
@@ -48,8 +51,7 @@ async fn follow(job: Job, spinner: &ProgressBar) -> Result<(Record, bool)> {
         tokio::select! {
             biased;
             record = &mut finished => {
-                let mut record = record.map_err(|_| Failure::run("the solver crashed"))??;
-                record.solve_seconds = record.solve_seconds.min(began.elapsed().as_secs_f64());
+                let record = record.map_err(|_| Failure::run("the solver crashed"))??;
                 return Ok((record, false));
             }
             _ = interrupt.recv() => break true,
