@@ -7,7 +7,7 @@ use crate::clock::now;
 /// Longer limits are cut to this, so that adding one to the clock cannot overflow.
 const LONGEST: Duration = Duration::from_secs(10 * 365 * 24 * 3600);
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Deadline(Duration);
 
 impl Deadline {
@@ -32,6 +32,10 @@ impl Deadline {
     /// The moment when this share of the time left has gone.
     pub fn share(self, share: f64) -> Self {
         Self::after(self.left().mul_f64(share))
+    }
+
+    pub fn shortened(self, by: Duration) -> Self {
+        Self::after(self.left().saturating_sub(by))
     }
 
     pub fn extended(self, by: Duration) -> Self {

@@ -2,6 +2,7 @@
 
 pub(crate) mod assemble;
 mod memory;
+mod reports;
 mod run;
 pub(crate) mod settings;
 
@@ -19,11 +20,14 @@ use crate::engine::{milp, search};
 use crate::error::require;
 use crate::solver::assemble::Assembler;
 use crate::solver::memory::{Memory, SpareKey};
+use crate::solver::reports::Reports;
 use crate::solver::run::Run;
-use crate::{Design, Error, Method, Origin, Outcome, Problem, Settings, Status};
+use crate::{Design, Engine, Error, Method, Origin, Outcome, Problem, Settings, Status};
 
 /// The share of the time limit for the engines. The rest is for the last pass and the verifier.
 const ENGINE_SHARE: f64 = 0.98;
+/// The most of it for listing routes. Making and verifying a first design takes a third as long again.
+const ROUTES_SHARE: f64 = 0.75;
 /// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even
 /// the shortest limit gives a design, and a late proof ends with the same design as an early one.
 const GRACE: Duration = Duration::from_millis(250);
@@ -87,7 +91,8 @@ impl Solver {
             self.memory = Memory::default();
         }
         let routes = match log.timed("routes", || {
-            self.memory.routes(problem, limit.extended(GRACE))
+            self.memory
+                .routes(problem, limit.share(ROUTES_SHARE).extended(GRACE))
         }) {
             Ok(routes) => routes,
             Err(error @ RouteError::OutOfTime) => {
@@ -114,7 +119,7 @@ impl Solver {
         let (instance, pool) = (Arc::clone(&known.instance), Arc::clone(&known.pool));
         let assembler = Assembler::new(problem, &routes)?;
         let task = task_of(&assembler, &instance, settings, deadline, log);
-        let run = Run {
+        let mut run = Run {
             assembler: &assembler,
             task,
             engine: settings.engine,
@@ -130,6 +135,18 @@ impl Solver {
             });
         }
         let offered = run.best_start(starts);
+        let start = run.first_flows(offered.as_ref().map(|(_, flows)| flows.clone()));
+        let mut reports = Reports::new(on_improved);
+        if let Some(start) = start
+            .as_ref()
+            .filter(|_| settings.engine == Engine::Auto && !deadline.passed())
+        {
+            reports.offer(&run, start, task.plain_bound(), deadline);
+        }
+        // The result is verified too, and that must end within the limit.
+        let limit = limit.shortened(2 * reports.duration());
+        run.task.deadline = deadline.min(limit);
+        let (task, deadline) = (run.task, run.task.deadline);
         let keep_all = settings.keep_all
             && problem.method == Method::Mjcp
             && task.covers.iter().all(|covers| covers.usable());
@@ -141,25 +158,12 @@ impl Solver {
             },
             ..task
         };
-        let mut least_reported = u64::MAX;
         let found = run.main_solve(
             &main,
-            offered.as_ref().map(|(_, flows)| flows.clone()),
+            start,
             &pool,
             &mut self.memory,
-            &mut |flows, bound| {
-                let value = task.value(flows);
-                if let Some(outcome) = (value < least_reported)
-                    .then(|| run.outcome(flows, bound).ok())
-                    .flatten()
-                {
-                    least_reported = value;
-                    on_improved(&Outcome {
-                        timed_out: true,
-                        ..outcome
-                    });
-                }
-            },
+            &mut |flows, bound| reports.offer(&run, flows, bound, deadline),
         )?;
         let Some(mut flows) = found.flows else {
             let message = Some("the time limit came before any design".into());

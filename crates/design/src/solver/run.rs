@@ -35,21 +35,29 @@ impl Run<'_> {
         valid.min_by_key(|(_, flows)| self.task.value(flows))
     }
 
+    /// What the engine starts from. `auto` always has a design, and `milp` only one that is offered.
+    pub fn first_flows(&self, offered: Option<Flows>) -> Option<Flows> {
+        let start = match self.engine {
+            Engine::Auto => self.task.better(Flows::greedy(self.task.instance), offered),
+            Engine::Milp => offered?,
+        };
+        self.task.note("start", &start);
+        Some(start)
+    }
+
     pub fn main_solve(
         &self,
         task: &Task,
-        offered: Option<Flows>,
+        start: Option<Flows>,
         pool: &Pool,
         memory: &mut Memory,
         progress: Progress,
     ) -> Result<Found, Error> {
-        if self.engine == Engine::Milp {
-            return auto::on_highs(task, offered, 0, progress);
-        }
-        let mut start = task.better(Flows::greedy(task.instance), offered);
-        task.note("start", &start);
-        if task.instance.joint {
-            progress(&start, task.plain_bound());
+        let mut start = match (self.engine, start) {
+            (Engine::Auto, Some(start)) => start,
+            (_, start) => return auto::on_highs(task, start, 0, progress),
+        };
+        if task.instance.joint && !task.deadline.passed() {
             let mscp = task
                 .log
                 .aside(MSCP_START, |log| self.mscp_design(memory, log))?;

@@ -4,8 +4,6 @@
 //! nothing with the engines. Sums are 128 bits wide, so that no figure from a peer can overflow
 //! them.
 
-use std::collections::HashSet;
-
 use spansweep_network::{Network, Route, Routes};
 
 use crate::{Design, Method, Problem, SpanDesign, SpanPrices};
@@ -237,7 +235,8 @@ fn cost_of_modules(span: &SpanDesign, prices: &SpanPrices) -> Result<u128, Viola
 
 /// Whether `route` leads from `source` to `target` without visiting a node twice.
 fn joins(network: &Network, route: &Route, source: usize, target: usize) -> bool {
-    let mut visited = HashSet::from([source]);
+    let mut visited = Vec::with_capacity(route.len() + 1);
+    visited.push(source);
     let mut at = source;
     for &position in route {
         at = match network.spans().get(position as usize) {
@@ -245,11 +244,10 @@ fn joins(network: &Network, route: &Route, source: usize, target: usize) -> bool
             Some(span) if span.target == at => span.source,
             _ => return false,
         };
-        if !visited.insert(at) {
-            return false;
-        }
+        visited.push(at);
     }
-    at == target
+    visited.sort_unstable();
+    at == target && visited.is_sorted_by(|a, b| a < b)
 }
 
 fn pair_label(network: &Network, source: usize, target: usize) -> String {

@@ -1,65 +1,70 @@
-//! How one thread divides its effort between finding designs and proving bounds.
+//! How one thread divides its effort between finding designs and proving bounds, and between its
+//! heuristics. Both are stride scheduling: whatever has had least of its share goes next.
 //!
 //! Effort is counted in estimated work and never by the clock, so that one thread always takes the
 //! same path.
 
 use crate::engine::instance::Instance;
 
-/// An activity that has stopped paying keeps at least this part of its share, since gains come in
-/// bursts.
+/// At this many spans, designs get as much work as the proof. With fewer, the proof soon finds the
+/// best design by itself.
+const EVEN_SPANS: f64 = 36.0;
+/// A network with up to this many independent cycles is proved within seconds.
+const FEW_CYCLES: usize = 12;
+/// For each further cycle, the work in which the heuristics settle on a joint design. They get it
+/// as a head start, at a large share and whether they gain or not.
+const WORK_TO_SETTLE: u64 = 300_000_000;
+const HEAD_START_SHARE: f64 = 6.0;
+
+/// What has stopped paying keeps at least this part of its share, since gains come in bursts.
 const LEAST_PRIORITY: f64 = 0.2;
 /// The work, for each row and column of the flow equations, in which a lack of gains means nothing.
 const PATIENCE: f64 = 30_000.0;
 /// Gains have stalled once the work since the last is this multiple of the work before it. The
-/// share of an activity is then halved.
+/// share is then halved.
 const STALLED: f64 = 2.0;
 /// A rise of the bound is a gain if it closes one part in this many of the gap.
 const PARTS_OF_GAP: u64 = 100;
-/// The share of an activity during its head start, against the proof's 1.
-const HEAD_START_SHARE: f64 = 6.0;
 
-/// What an activity is judged by.
+/// A heuristic is judged by what it saved in about this last part of the thread's work.
+const RECENT: f64 = 0.15;
+/// Savings that come to less than this share of the cost in all the work so far tell nothing, and
+/// leave each heuristic its usual weight.
+const SLIGHT: f64 = 1e-3;
+
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Aim {
-    Designs,
-    Bound,
+pub(super) enum Activity {
+    /// The heuristic at this position.
+    Improve(usize),
+    Prove,
 }
 
-/// What an activity asks of a thread's work.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Claim {
-    aim: Aim,
-    share: f64,
-    /// The work that it gets at a large share, whether it gains or not.
-    head_start: u64,
+/// What a thread knows after a step.
+#[derive(Clone, Copy)]
+pub(super) struct Reading {
+    /// All its work so far.
+    pub work: u64,
+    /// What its own designs saved in the step.
+    pub saved: u64,
+    pub cost: u64,
+    pub bound: u64,
 }
 
-impl Claim {
-    pub const PROOF: Self = Self {
-        aim: Aim::Bound,
-        share: 1.0,
-        head_start: 0,
-    };
-
-    pub fn for_designs(share: f64, head_start: u64) -> Self {
-        Self {
-            aim: Aim::Designs,
-            share,
-            head_start,
-        }
-    }
-}
-
+/// One heuristic's record.
 struct Account {
-    /// Its head start is what is left of it.
-    claim: Claim,
-    /// The work so far, each step divided by the share of its time.
+    usual_weight: f64,
     charged: f64,
+    /// Both fade.
+    saved: f64,
+    work: f64,
 }
 
-/// Stride scheduling of activities, which are numbered in the order that they were given.
 pub(super) struct Effort {
-    accounts: Vec<Account>,
+    /// The work on designs and on the proof, each step divided by the share of its time.
+    charged: [f64; 2],
+    share_of_designs: f64,
+    head_start: u64,
+    heuristics: Vec<Account>,
     work: u64,
     patience: f64,
     /// The best cost and the best bound, each with the work done when it was reached.
@@ -68,14 +73,20 @@ pub(super) struct Effort {
 }
 
 impl Effort {
-    pub fn new(instance: &Instance, claims: impl Iterator<Item = Claim>) -> Self {
+    /// Takes each heuristic's usual weight. The largest should be 1.
+    pub fn new(instance: &Instance, weights: impl Iterator<Item = f64>) -> Self {
+        let account = |usual_weight| Account {
+            usual_weight,
+            charged: 0.0,
+            saved: 0.0,
+            work: 0.0,
+        };
+        let further_cycles = (instance.spans() + 1).saturating_sub(instance.nodes + FEW_CYCLES);
         Self {
-            accounts: claims
-                .map(|claim| Account {
-                    claim,
-                    charged: 0.0,
-                })
-                .collect(),
+            charged: [0.0; 2],
+            share_of_designs: (instance.spans() as f64 / EVEN_SPANS).powi(3).min(1.0),
+            head_start: WORK_TO_SETTLE * further_cycles as u64 * u64::from(instance.joint),
+            heuristics: weights.map(account).collect(),
             work: 0,
             patience: PATIENCE * instance.size() as f64,
             cost: (u64::MAX, 0),
@@ -83,29 +94,34 @@ impl Effort {
         }
     }
 
-    /// The one of the first `count` activities that has had least of its share.
-    pub fn next(&self, count: usize) -> usize {
-        let charged = |&activity: &usize| self.accounts[activity].charged;
-        (0..count)
-            .min_by(|a, b| charged(a).total_cmp(&charged(b)))
-            .unwrap_or(0)
+    pub fn next(&self, can_prove: bool) -> Activity {
+        if can_prove && self.charged[1] < self.charged[0] {
+            return Activity::Prove;
+        }
+        let charged = |&position: &usize| self.heuristics[position].charged;
+        let next = (0..self.heuristics.len()).min_by(|a, b| charged(a).total_cmp(&charged(b)));
+        Activity::Improve(next.unwrap_or(0))
     }
 
-    /// Notes the total work, the best cost and the bound after a step of `activity`.
-    pub fn record(&mut self, activity: usize, work: u64, cost: u64, bound: u64) {
-        let stale = self.staleness(match self.accounts[activity].claim.aim {
-            Aim::Designs => self.cost.1,
-            Aim::Bound => self.bound.1,
-        });
-        let priority = (1.0 / (1.0 + stale / STALLED)).max(LEAST_PRIORITY);
-        let Account { claim, charged } = &mut self.accounts[activity];
-        let share = if claim.head_start > 0 {
-            HEAD_START_SHARE
-        } else {
-            claim.share * priority
-        };
-        *charged += (work - self.work) as f64 / share;
-        claim.head_start = claim.head_start.saturating_sub(work - self.work);
+    /// Notes a step of `activity`.
+    pub fn record(&mut self, activity: Activity, reading: Reading) {
+        let Reading {
+            work, cost, bound, ..
+        } = reading;
+        let spent = work - self.work;
+        match activity {
+            Activity::Prove => self.charged[1] += spent as f64 / self.priority(self.bound.1),
+            Activity::Improve(position) => {
+                let share = if self.head_start > 0 {
+                    HEAD_START_SHARE
+                } else {
+                    self.share_of_designs * self.priority(self.cost.1)
+                };
+                self.charged[0] += spent as f64 / share;
+                self.head_start = self.head_start.saturating_sub(spent);
+                self.charge_heuristic(position, spent as f64, reading);
+            }
+        }
         self.work = work;
         if cost < self.cost.0 {
             self.cost = (cost, work);
@@ -115,9 +131,33 @@ impl Effort {
         }
     }
 
+    /// A heuristic's weight is its recent yield, as a share of the best one's.
+    fn charge_heuristic(&mut self, position: usize, spent: f64, reading: Reading) {
+        let all_work = reading.work as f64 + 1.0;
+        let fading = 1.0 / (1.0 + spent / (RECENT * all_work));
+        for account in &mut self.heuristics {
+            account.saved *= fading;
+            account.work *= fading;
+        }
+        self.heuristics[position].saved += reading.saved as f64;
+        self.heuristics[position].work += spent;
+        let slight = SLIGHT * (reading.cost as f64 + 1.0) / all_work;
+        let merit = |account: &Account| {
+            account.saved / (account.work + 1.0) + slight * account.usual_weight
+        };
+        let best = self.heuristics.iter().map(merit).fold(0.0, f64::max);
+        let account = &mut self.heuristics[position];
+        account.charged +=
+            spent / (merit(account) / best).max(LEAST_PRIORITY * account.usual_weight);
+    }
+
     /// Whether better designs seem to have stopped coming.
     pub fn designs_have_stalled(&self) -> bool {
         self.staleness(self.cost.1) > STALLED
+    }
+
+    fn priority(&self, gained_at: u64) -> f64 {
+        (1.0 / (1.0 + self.staleness(gained_at) / STALLED)).max(LEAST_PRIORITY)
     }
 
     /// The work since a gain, as a multiple of the work before it.

@@ -34,13 +34,14 @@ impl Incumbent {
         incumbent
     }
 
-    /// Keeps valid flows if they are the cheapest yet. A tie only widens the range of eliminated
-    /// spans.
-    pub fn offer(&self, task: &Task, flows: &Flows, part: Part) {
+    /// Keeps valid flows if they are the cheapest yet, and returns what that saves. A tie only widens
+    /// the range of eliminated spans.
+    pub fn offer(&self, task: &Task, flows: &Flows, part: Part) -> u64 {
         let loads = flows.loads(task.instance);
         let (cost, eliminated) = (task.value_of(&loads), loads.eliminated());
         let mut best = locked(&self.best);
-        if cost < self.cost() {
+        let saved = self.cost().saturating_sub(cost);
+        if saved > 0 {
             *best = Best {
                 flows: Arc::new(flows.clone()),
                 eliminated: EliminationRange {
@@ -54,6 +55,7 @@ impl Incumbent {
             best.eliminated.min = best.eliminated.min.min(eliminated);
             best.eliminated.max = best.eliminated.max.max(eliminated);
         }
+        saved
     }
 
     pub fn cost(&self) -> u64 {

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
 use super::check::Checker;
-use super::effort::{Claim, Effort};
+use super::effort::{Activity, Effort, Reading};
 use super::prove::Prover;
 use super::{Search, improve, random_stream};
 use crate::Error;
@@ -36,9 +36,7 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
         u64::MAX
     };
 
-    // The proof is the last activity.
-    let claims = heuristics.iter().map(|&(_, claim)| claim);
-    let mut effort = Effort::new(instance, claims.chain([Claim::PROOF]));
+    let mut effort = Effort::new(instance, heuristics.iter().map(|&(_, weight)| weight));
     let mut reported = (u64::MAX, Instant::now());
     let mut proof_is_busy = false;
 
@@ -48,9 +46,10 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
         }
         // While other threads hold every open node, this one looks for designs.
         let can_prove = prover.is_some() && !std::mem::take(&mut proof_is_busy);
-        let activity = effort.next(heuristics.len() + usize::from(can_prove));
+        let activity = effort.next(can_prove);
         let (started, work_before) = (Instant::now(), checker.work);
-        if let Some((heuristic, _)) = heuristics.get_mut(activity) {
+        if let Activity::Improve(position) = activity {
+            let (heuristic, _) = &mut heuristics[position];
             checker.part = heuristic.name();
             heuristic.step(&mut checker)?;
         } else if let Some(prover) = &mut prover {
@@ -60,7 +59,13 @@ pub(super) fn run(search: &Search, thread: usize, progress: Progress) -> Result<
         task.log
             .spent(checker.part, started.elapsed(), checker.work - work_before);
         let cost = search.incumbent.cost();
-        effort.record(activity, checker.work, cost, search.bound());
+        let reading = Reading {
+            work: checker.work,
+            saved: std::mem::take(&mut checker.saved),
+            cost,
+            bound: search.bound(),
+        };
+        effort.record(activity, reading);
         if cost < reported.0 && reported.1.elapsed() > REPORT_EVERY {
             progress(&search.incumbent.flows(), search.bound());
             reported = (cost, Instant::now());

@@ -1,6 +1,7 @@
 //! Whether flows fit in given capacities: known cuts first, then fractional flows, then whole ones.
 
 mod bottlenecks;
+mod bundles;
 mod dense;
 mod failure_lp;
 mod fractional;
@@ -63,6 +64,8 @@ pub(super) struct Checker<'a> {
     pub work: u64,
     /// The part that the thread is running, which gets the credit for any design.
     pub part: Part,
+    /// What the thread's designs have saved since this was last reset.
+    pub saved: u64,
 }
 
 impl<'a> Checker<'a> {
@@ -79,6 +82,7 @@ impl<'a> Checker<'a> {
             random,
             work: 0,
             part: "",
+            saved: 0,
         }
     }
 
@@ -248,9 +252,10 @@ impl<'a> Checker<'a> {
     /// and is offered.
     fn fit(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> bool {
         let fits = self.fit_whole(flows, capacities, steps).is_some();
-        self.search
-            .incumbent
-            .offer(&self.search.task, self.repair.flows(), self.part);
+        self.saved +=
+            self.search
+                .incumbent
+                .offer(&self.search.task, self.repair.flows(), self.part);
         self.work += 16 * self.search.task.instance.size() as u64;
         fits
     }

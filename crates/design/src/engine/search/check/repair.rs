@@ -12,6 +12,8 @@ use crate::engine::search::Random;
 
 /// The steps after which weights are halved. The overdrawn part of a large network is small too.
 const MOST_MEMORY: u64 = 400;
+/// The working routes in use that one move looks at.
+const CANDIDATES: usize = 8;
 const NOWHERE: u32 = u32::MAX;
 
 #[derive(Clone)]
@@ -108,9 +110,9 @@ impl<'a> Repair<'a> {
                     .iter_mut()
                     .for_each(|weight| *weight = (*weight + 1) / 2);
             }
-            *work += if self.instance.joint { 1000 } else { 150 };
+            *work += 200;
             let loan = self.overdrawn[random.random_range(0..self.overdrawn.len())] as usize;
-            if !self.move_restoration(loan, random) && !self.move_working(loan, random) {
+            if !self.move_restoration(loan, random) && !self.move_working(loan, random, work) {
                 self.weights[loan] += 1;
             }
         }
@@ -210,8 +212,7 @@ impl<'a> Repair<'a> {
 
     /// Moves working flow off the overdrawn span, or off the failed one, if another route seems to
     /// meet less weight.
-    fn move_working(&mut self, loan: usize, random: &mut Random) -> bool {
-        const CANDIDATES: usize = 8;
+    fn move_working(&mut self, loan: usize, random: &mut Random, work: &mut u64) -> bool {
         let (instance, overdrawn) = (self.instance, self.instance.loans[loan]);
         let relieved = overdrawn
             .failed
@@ -244,6 +245,7 @@ impl<'a> Repair<'a> {
                     }
                 }
             }
+            *work += 100 + 35 * instance.working.group(instance.working.owner(from)).len() as u64;
             tried += 1;
             if tried == CANDIDATES {
                 break;

@@ -4,6 +4,7 @@
 use rand::RngExt;
 
 use super::Heuristic;
+use super::region::Adjacency;
 use crate::Error;
 use crate::engine::covers::Level;
 use crate::engine::log::Part;
@@ -43,9 +44,12 @@ impl<'a> Walk<'a> {
     pub fn new(search: &'a Search<'a>) -> Self {
         let instance = search.task.instance;
         let repair = Repair::new(instance, &search.incumbent.flows());
+        let adjacency = Adjacency::new(instance);
         Self {
             search,
-            neighbours: super::neighbours(instance),
+            neighbours: (0..instance.spans())
+                .map(|span| adjacency.beside(span).collect())
+                .collect(),
             repair,
             levels: Vec::new(),
             best_seen: u64::MAX,
@@ -102,7 +106,7 @@ impl<'a> Walk<'a> {
             self.settle();
             self.lowered_any |= alone.is_some();
             if cost(&self.levels) < self.best_seen {
-                incumbent.offer(task, self.repair.flows(), checker.part);
+                checker.saved += incumbent.offer(task, self.repair.flows(), checker.part);
                 self.best_seen = cost(&self.levels);
             }
         } else {

@@ -13,8 +13,9 @@
 mod cut_store;
 mod metric;
 mod population;
-mod region;
 mod shortfalls;
+#[cfg(test)]
+mod tests;
 mod trial;
 mod weighting;
 mod window;
@@ -26,9 +27,9 @@ use rand::RngExt;
 use self::metric::Metric;
 pub(crate) use self::population::Population;
 use self::population::{Member, Role};
-use self::region::Adjacency;
 use self::trial::{Ending, Plan, Trials};
 use super::Heuristic;
+use super::region::Adjacency;
 use crate::Error;
 use crate::engine::log::Part;
 use crate::engine::search::check::Checker;

@@ -17,8 +17,10 @@ const MOST_CHECKS: u32 = 12;
 const STEPS_AT_ONCE: usize = 10;
 /// When nothing cheaper has been found, the steps in which other levels within the leeway will do.
 const CLOSING_STEPS: usize = 100;
-/// The work after which a check of fractional flows is given up. Few take a tenth of it.
-const CHECK_WORK: u64 = 10_000_000;
+/// The work after which a check of fractional flows is given up, for each route that crosses a
+/// span, and at least. Few checks take a tenth of it.
+const CHECK_WORK: u64 = 40_000;
+const LEAST_CHECK_WORK: u64 = 10_000_000;
 /// The steps of the search for whole flows. Nearly all that succeed take fewer.
 const REPAIR_STEPS: u64 = 1500;
 const CLOSING_REPAIR_STEPS: u64 = 500;
@@ -73,17 +75,33 @@ pub(super) struct Trials<'a> {
     /// By the hash of the change.
     doubts: HashMap<u64, Doubt>,
     opened: u64,
+    /// The checks of fractional flows, those that passed, and those that whole flows passed too.
+    checks: [u64; 3],
+    check_work: u64,
+}
+
+impl Drop for Trials<'_> {
+    fn drop(&mut self) {
+        let [checks, fractional_fits, whole_fits] = self.checks;
+        let (thread, windows) = (self.thread, self.opened);
+        tracing::debug!(thread, windows, checks, fractional_fits, whole_fits, "the windows end");
+    }
 }
 
 impl<'a> Trials<'a> {
     pub fn new(search: &'a Search<'a>, thread: usize) -> Self {
+        let instance = search.task.instance;
+        let crossings =
+            instance.crossings.iter().map(Vec::len).sum::<usize>() / instance.spans().max(1);
         Self {
+            check_work: (CHECK_WORK * crossings as u64).max(LEAST_CHECK_WORK),
             search,
             thread,
-            store: CutStore::new(search.task.instance.spans()),
+            store: CutStore::new(instance.spans()),
             window: Window::default(),
             doubts: HashMap::new(),
             opened: 0,
+            checks: [0; 3],
         }
     }
 
@@ -182,8 +200,12 @@ impl<'a> Trials<'a> {
             if self.add_cuts(cutsets.iter().map(Metric::from_cut).collect(), checker) {
                 return Verdict::Broken;
             }
-            let near = match checker.fit_fractions(&design.home, &capacities, patience * CHECK_WORK)
-            {
+            self.checks[0] += 1;
+            let near = match checker.fit_fractions(
+                &design.home,
+                &capacities,
+                patience * self.check_work,
+            ) {
                 Fit::Near(flows) => flows,
                 Fit::Short(all) => {
                     let metric = |tolls: &Vec<_>| {
@@ -198,6 +220,8 @@ impl<'a> Trials<'a> {
                 }
                 Fit::Unknown => return Verdict::Undecided,
             };
+            self.checks[1] += 1;
+ let before = checker.work; // ZZ
             let steps = if self.window.cost() < 0 {
                 patience * REPAIR_STEPS
             } else {
@@ -206,10 +230,12 @@ impl<'a> Trials<'a> {
             let Some(flows) = checker.fit_whole(&near, &capacities, steps) else {
                 return Verdict::Undecided;
             };
+            self.checks[2] += 1;
+ if std::env::var("DBG").is_ok() { eprintln!("{} {}", (checker.work - before) / 1000, self.window.cost()); } // ZZ
             let changed = Member::new(task, flows.clone());
             checker.work += 5 * task.instance.size() as u64;
             if changed.cost <= search.incumbent.cost() {
-                search
+                checker.saved += search
                     .incumbent
                     .offer(task, &changed.home.flows, checker.part);
             }
