@@ -257,7 +257,7 @@ impl<'a> Ascent<'a> {
     /// The state, less the blocks that play no part.
     pub fn snapshot(&mut self) -> Snapshot {
         self.subproblems
-            .retain(|subproblem| subproblem.turnover(&self.point) > LEAST_TURNOVER);
+            .retain(|subproblem| subproblem.turnover() > LEAST_TURNOVER);
         Snapshot::new(&self.point, &self.subproblems)
     }
 }

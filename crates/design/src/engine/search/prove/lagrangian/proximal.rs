@@ -4,6 +4,8 @@
 //! The mix of levels moves by pairwise Frank-Wolfe steps. For a given mix, the items that fit form a
 //! polymatroid, so the nearest are found exactly, by sorting and pooling adjacent violators.
 
+use std::ops::Range;
+
 use super::block::{Block, Choice};
 use super::cheapest::Tables;
 use super::point::{Charges, Point};
@@ -480,15 +482,12 @@ impl Subproblem {
         scratch.tables.work += (5 * self.order.len() + 2 * self.rebates.len()) as u64;
     }
 
-    /// All that the block pays for the point's levels and earns from whole demands.
-    pub fn turnover(&self, point: &Point) -> f32 {
-        let levels = self.rebates.iter().zip(&self.block.choices);
-        let paid = levels.map(|(rebate, choice)| rebate * point.at_least[choice.column as usize]);
-        let earned = self
-            .tolls
-            .iter()
-            .zip(&self.sizes)
-            .map(|(toll, size)| toll * size);
+    /// All that the block pays for its own mix of levels, and earns from whole demands.
+    pub fn turnover(&self) -> f32 {
+        let price = |(term, &pick): (&Range<usize>, &u32)| self.rebates[term.start..=pick as usize].iter().sum::<f32>();
+        let vertices = self.mix.picks.chunks_exact(self.block.terms.len()).zip(&self.mix.weights);
+        let paid = vertices.map(|(picks, weight)| weight * self.block.terms.iter().zip(picks).map(price).sum::<f32>());
+        let earned = self.tolls.iter().zip(&self.sizes).map(|(toll, size)| toll * size);
         paid.chain(earned).sum()
     }
 }
