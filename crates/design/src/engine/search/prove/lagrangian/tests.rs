@@ -1,10 +1,14 @@
-//! The Lagrangian bound against exhaustive search.
+//! The Lagrangian bound against exhaustive search, and on larger networks against random flows
+//! and branch and cut.
 
 use std::cell::Cell;
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
+use spansweep_network::HopLimit;
 
 use super::ascent::{Ascent, PACE, Round, Workspace};
 use super::block::Block;
@@ -13,17 +17,23 @@ use super::cheapest::Tables;
 use super::proximal::Subproblem;
 use super::scope::{Model, Scope, all_columns};
 use crate::deadline::Deadline;
-use crate::engine::covers::Covers;
+use crate::engine::covers::{Covers, gcd};
+use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::log::Log;
-use crate::engine::search::Random;
-use crate::engine::search::crossings::Counter;
+use crate::engine::search::check::Checker;
+use crate::engine::search::crossings::{Counter, LANES, MOST_CROSSINGS};
 use crate::engine::search::cutsets::Cutset;
 use crate::engine::search::domains::Domains;
+use crate::engine::search::improve::Population;
+use crate::engine::search::incumbent::Incumbent;
+use crate::engine::search::prove::race::Runner;
+use crate::engine::search::prove::{Proof, Prover};
+use crate::engine::search::{Pool, Random, Search, random_stream};
 use crate::engine::task::{Goal, Task};
-use crate::random::{problem, seeds};
+use crate::random::{Shape, problem, seeds};
 use crate::truth::{TINY, Truth, search};
-use crate::{Method, Problem, Settings, Status, solve};
+use crate::{EliminationRange, Method, Prices, Problem, Settings, Status, solve};
 
 thread_local! {
     /// Whether proofs that start on this thread do without branch and cut.
@@ -41,35 +51,56 @@ fn case(seed: u64) -> Option<(Problem, Truth)> {
 /// Calls `test` on many cases, with each design as the columns that it takes.
 fn for_each_model(cases: u64, mut test: impl FnMut(u64, &Model, &[Vec<usize>])) {
     for (seed, (problem, truth)) in seeds(cases).filter_map(|seed| Some((seed, case(seed)?))) {
-        let routes = problem.list_routes().unwrap();
-        let instance = Instance::new(&problem, problem.method, &routes).unwrap();
-        let covers = Covers::of_spans(problem.prices.spans(), 100).unwrap();
-        let task = Task {
-            instance: &instance,
-            prices: &problem.prices,
-            covers: &covers,
-            goal: Goal::Cost,
-            deadline: Deadline::after(Duration::MAX),
-            gap: 0.0,
-            threads: 1,
-            ties: false,
-            brief: false,
-            seed,
-            log: &Log::new(),
-        };
-        let domains = Domains::complete(&task, u64::MAX, 10_000).unwrap();
-        let columns = |loads: &Vec<u64>| {
-            (loads.iter().enumerate())
-                .map(|(span, &load)| domains.column_for(span, load))
-                .collect()
-        };
-        let designs: Vec<Vec<usize>> = truth.loads.iter().map(columns).collect();
-        assert_eq!(
-            designs.iter().map(|design| domains.cost(design)).min(),
-            Some(truth.objective)
-        );
-        test(seed, &Model::new(&instance, &domains), &designs);
+        with_task(&problem, seed, |task| {
+            let domains = Domains::complete(&task, u64::MAX, 10_000).unwrap();
+            let designs: Vec<Vec<usize>> = (truth.loads.iter())
+                .map(|loads| columns_of(&domains, loads.iter().copied()))
+                .collect();
+            assert_eq!(
+                designs.iter().map(|design| domains.cost(design)).min(),
+                Some(truth.objective)
+            );
+            test(seed, &Model::new(task.instance, &domains), &designs);
+        });
     }
+}
+
+/// Calls `test` with the task of finding the least cost, unless the problem is infeasible.
+fn with_task(problem: &Problem, seed: u64, test: impl FnOnce(Task)) {
+    problem.check().unwrap();
+    let routes = problem.list_routes().unwrap();
+    let Ok(instance) = Instance::new(problem, problem.method, &routes) else {
+        return;
+    };
+    let most = 2 * problem.network.total_demand();
+    test(Task {
+        instance: &instance,
+        prices: &problem.prices,
+        covers: &Covers::of_spans(problem.prices.spans(), most).unwrap(),
+        goal: Goal::Cost,
+        deadline: Deadline::after(Duration::MAX),
+        gap: 0.0,
+        threads: 1,
+        ties: false,
+        brief: false,
+        seed,
+        log: &Log::new(),
+    });
+}
+
+fn columns_of(domains: &Domains, loads: impl Iterator<Item = u64>) -> Vec<usize> {
+    (loads.enumerate())
+        .map(|(span, load)| domains.column_for(span, load))
+        .collect()
+}
+
+/// The block's choice for each of its spans in a design.
+fn picks_of(block: &Block, design: &[usize]) -> Vec<u32> {
+    let pick = |(&span, term): (&u32, &Range<usize>)| {
+        let holds = |&pick: &usize| block.choices[pick].column as usize <= design[span as usize];
+        term.clone().rfind(holds).unwrap() as u32
+    };
+    block.spans.iter().zip(&block.terms).map(pick).collect()
 }
 
 /// Random ranges that hold the design.
@@ -186,13 +217,7 @@ fn every_design_meets_every_block_and_cutset() {
             );
             let scope = Scope::new(model, &around(design, model, random)).unwrap();
             for block in all_blocks(&scope) {
-                let pick = |(&span, term): (&u32, &Range<usize>)| {
-                    let holds = |&pick: &usize| {
-                        block.choices[pick].column as usize <= design[span as usize]
-                    };
-                    term.clone().rfind(holds).unwrap() as u32
-                };
-                let picks: Vec<u32> = block.spans.iter().zip(&block.terms).map(pick).collect();
+                let picks = picks_of(&block, design);
                 assert!(block.steps_of(&picks) >= block.least, "seed {seed}");
                 with_transit += usize::from(block.items.iter().any(|item| item.weight > 1));
             }
@@ -301,4 +326,247 @@ fn the_tree_alone_proves_optima_ranges_and_the_price_of_keeping_every_span() {
             );
         }
     }
+}
+
+/// A random problem too large for exhaustive search. The seed picks among long routes, loads that
+/// need coarse steps, demands near a billion, costs near the limit and free modules.
+fn larger(seed: u64, nodes: RangeInclusive<usize>) -> Problem {
+    let random = &mut Random::seed_from_u64(!seed);
+    let scale = [1, 1, 60, 5_000_000][seed as usize % 4];
+    let shape = Shape {
+        nodes,
+        most_chords: 5,
+        most_demands: 14,
+        most_units: 14 * u64::from(scale),
+        largest_unit: 16 * scale,
+    };
+    let mut problem = problem(seed, &shape);
+    if problem.method == Method::Pmscp {
+        problem.method = Method::Mjcp;
+    }
+    if seed.is_multiple_of(3) {
+        problem.routes.working = HopLimit::Hops(10);
+        problem.routes.budget = 20;
+    }
+    let mut spans = problem.prices.without_channels().spans().to_vec();
+    for span in &mut spans {
+        span.spare_weight = None;
+        // Sizes lose their common factor across spans, and unless they are huge, within one too.
+        let unit = (span.modules.iter()).fold(0, |unit, module| gcd(unit, module.size.into()));
+        let more = random.random_range(0..3);
+        let free = seed.is_multiple_of(7) && random.random_bool(0.2);
+        for module in &mut span.modules {
+            module.size += match scale {
+                1 => 0,
+                60 => random.random_range(0..3),
+                _ => more * (module.size / unit as u32),
+            };
+            module.price *= u64::from(!free);
+        }
+    }
+    problem.prices = Prices::new(0, spans.clone()).unwrap();
+    // Prices double for as long as they are allowed, and their last digit breaks ties.
+    while seed % 5 == 1 && spans.iter().any(|span| !span.modules.is_empty()) {
+        let mut dearer = spans.clone();
+        for module in dearer.iter_mut().flat_map(|span| &mut span.modules) {
+            module.price += random.random_range(0..3);
+        }
+        let Ok(prices) = Prices::new(0, dearer) else {
+            break;
+        };
+        let before = std::mem::replace(&mut problem.prices, prices);
+        if problem.check().is_err() {
+            problem.prices = before;
+            break;
+        }
+        for span in &mut spans {
+            span.fixed *= 2;
+            (span.modules.iter_mut()).for_each(|module| module.price = (2 * module.price).max(1));
+        }
+    }
+    problem
+}
+
+/// Valid flows on at most two routes for each demand and each failure.
+fn random_flows(instance: &Instance, random: &mut Random) -> Flows {
+    let tables = [
+        (&instance.working, instance.units.len()),
+        (&instance.restoration, instance.spans()),
+    ];
+    let [working, restoration] = tables.map(|(table, groups)| {
+        let mut shares = vec![0.0; table.len()];
+        let groups = (0..groups).map(|group| table.group(group));
+        for routes in groups.filter(|routes| !routes.is_empty()) {
+            shares[random.random_range(routes.clone())] = random.random_range(0.0..9.0);
+            // This one takes all that is left.
+            shares[random.random_range(routes)] = 1e12;
+        }
+        shares
+    });
+    Flows::rounded(instance, &working, &restoration)
+}
+
+#[test]
+fn blocks_count_the_crossings_of_any_flows_and_have_room_for_them() {
+    let (mut coarse, mut uncounted, mut many_routes) = (0, 0, 0);
+    for seed in seeds(120) {
+        with_task(&larger(seed, 6..=11), seed, |task| {
+            let (instance, random) = (task.instance, &mut Random::seed_from_u64(seed));
+            let flows = random_flows(instance, random);
+            let loads = flows.loads(instance);
+            let Some(domains) = Domains::complete(&task, task.value(&flows), 3000) else {
+                return;
+            };
+            let model = Model::new(instance, &domains);
+            let design = columns_of(&domains, loads.totals());
+            let capacities = domains.capacities(&design);
+            let cutsets = Cutset::list(instance);
+            for Cutset { spans, demand } in &cutsets {
+                let working: u64 = spans.iter().map(|&span| loads.working[span]).sum();
+                assert!(*demand <= working, "seed {seed}");
+            }
+            assert!(
+                Cutset::broken(&cutsets, instance, &capacities, 1).is_empty(),
+                "seed {seed}"
+            );
+
+            let words: Vec<&[u64]> = (0..instance.units.len())
+                .map(|demand| &flows.working[instance.working.group(demand)])
+                .filter(|routes| routes.len() > 1)
+                .flat_map(|routes| routes.chunks(LANES))
+                .collect();
+            many_routes += words.len() - model.crossings.units.len();
+            let scope = Scope::new(&model, &around(&design, &model, random)).unwrap();
+            let mut counter = Counter::default();
+            for _ in 0..40 {
+                let share = random.random_range(0.1..1.0);
+                let spans: Vec<u32> = (0..scope.spans() as u32)
+                    .filter(|&span| scope.can_open(span as usize) && random.random_bool(share))
+                    .collect();
+                let block = Block::new(&scope, &spans, &mut counter);
+                let in_items: u64 = (block.entries.iter())
+                    .flat_map(|entry| {
+                        let weight = u64::from(block.items[entry.item as usize].weight);
+                        (words[entry.word as usize].iter().enumerate())
+                            .filter(|(lane, _)| entry.mask >> lane & 1 == 1)
+                            .map(move |(_, units)| weight * units)
+                    })
+                    .sum();
+                let mut counted = 0;
+                for (route, units) in flows.working.iter().enumerate() {
+                    let hops = instance.working.spans(route).iter();
+                    let mut crossings = hops.filter(|span| spans.contains(span)).count();
+                    if instance.movable(route) && crossings > MOST_CROSSINGS {
+                        (crossings, uncounted) = (MOST_CROSSINGS, uncounted + units);
+                    }
+                    counted += crossings as u64 * units;
+                }
+                let step = block.room(block.least + 1) - block.room(block.least);
+                let need = u64::from(block.least) * step - block.room(block.least);
+                assert_eq!(need + in_items, counted, "seed {seed}");
+                let steps = block.steps_of(&picks_of(&block, &design));
+                assert!(
+                    steps >= block.least && block.room(steps) >= in_items,
+                    "seed {seed}"
+                );
+                let rounds = |&span: &u32| !capacities[span as usize].is_multiple_of(step);
+                coarse += usize::from(spans.iter().any(rounds));
+            }
+        });
+    }
+    assert!(coarse > 0 && uncounted > 0 && many_routes > 0);
+}
+
+/// What one tree found.
+#[derive(Debug, PartialEq)]
+struct Reached {
+    cost: u64,
+    bound: u64,
+    range: Option<EliminationRange>,
+}
+
+/// Runs one tree for a fixed amount of work. No heuristic finds the optimum for it, so a node that
+/// it closes wrongly shows. `None` if the tree declines the task.
+fn run_alone(task: &Task, runner: Runner) -> Option<Reached> {
+    const MOST_WORK: u64 = 60_000_000;
+    let incumbent = Incumbent::new(task, Flows::greedy(task.instance));
+    let mut proof = Proof::new(task, incumbent.cost())?;
+    match runner {
+        Runner::BranchAndCut => (proof.cutting, proof.lagrangian) = (Some(proof.cutting?), None),
+        Runner::Lagrangian => (proof.cutting, proof.lagrangian) = (None, Some(proof.lagrangian?)),
+    }
+    let search = Search {
+        task: *task,
+        pool: &Pool::default(),
+        cutsets: Cutset::list(task.instance),
+        incumbent,
+        population: Population::new(task.threads),
+        proof: Some(proof),
+        floor: 0,
+        stopped: AtomicBool::new(false),
+    };
+    let work = |thread: usize| {
+        let mut checker = Checker::new(&search, random_stream(task, thread));
+        let mut prover = Prover::new(&search, search.proof.as_ref().unwrap(), thread);
+        let mut highest = 0;
+        while !search.finished() && checker.work < MOST_WORK / task.threads as u64 {
+            if !prover.step(&mut checker).unwrap() {
+                checker.work += 100;
+                std::thread::yield_now();
+            }
+            highest = search.bound().max(highest);
+        }
+        highest
+    };
+    let bound = std::thread::scope(|scope| {
+        let threads: Vec<_> = (0..task.threads)
+            .map(|thread| scope.spawn(move || work(thread)))
+            .collect();
+        threads
+            .into_iter()
+            .map(|thread| thread.join().unwrap())
+            .max()
+    })?;
+    Some(Reached {
+        cost: search.incumbent.cost(),
+        bound,
+        range: (task.ties && search.ties_are_known()).then(|| search.incumbent.eliminated()),
+    })
+}
+
+#[test]
+fn without_heuristics_the_two_trees_agree() {
+    let mut proved = 0;
+    for seed in seeds(40) {
+        with_task(&larger(seed, 6..=9), seed, |task| {
+            let usable = |covers: &Arc<Covers>| covers.usable();
+            let keeps_all = seed % 11 == 2 && task.covers.iter().all(usable);
+            let task = Task {
+                goal: if keeps_all {
+                    Goal::CostKeepingAll
+                } else {
+                    Goal::Cost
+                },
+                ties: !keeps_all && !seed.is_multiple_of(7) && seed % 8 < 4,
+                ..task
+            };
+            let threads = if seed % 13 == 3 { 3 } else { 1 };
+            let Some(found) = run_alone(&Task { threads, ..task }, Runner::Lagrangian) else {
+                return;
+            };
+            let Some(other) = run_alone(&task, Runner::BranchAndCut) else {
+                return;
+            };
+            assert!(
+                found.bound.max(other.bound) <= found.cost.min(other.cost),
+                "seed {seed}: {found:?}, {other:?}"
+            );
+            if found.range.is_some() && other.range.is_some() {
+                assert_eq!(found, other, "seed {seed}");
+            }
+            proved += usize::from(found.bound == other.cost);
+        });
+    }
+    println!("{proved} cases are proved");
+    assert!(proved > 0);
 }
