@@ -28,7 +28,9 @@ static BAR: Mutex<Option<WeakProgressBar>> = Mutex::new(None);
 enum Entry {
     Line(String),
     /// Dropped when the lines before it are written.
-    Flush { _written: SyncSender<()> },
+    Flush {
+        _written: SyncSender<()>,
+    },
 }
 
 #[derive(clap::Args, Clone, Copy)]
@@ -143,7 +145,9 @@ fn write(entries: &Receiver<Entry>) {
             }
             if let dropped @ 1.. = DROPPED.swap(0, Relaxed) {
                 let lines = output::counted(dropped, "line");
-                output::warn(format!("the log lost {lines}, since its reader was too slow"));
+                output::warn(format!(
+                    "the log lost {lines}, since its reader was too slow"
+                ));
             }
         };
         let bar = BAR.lock().unwrap_or_else(PoisonError::into_inner).clone();

@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
-use spansweep_design::{self as design, Design, Method, Origin, Outcome, Problem, Solver, Stopwatch};
+use spansweep_design::{
+    self as design, Design, Method, Origin, Outcome, Problem, Solver, Stopwatch,
+};
 
 use crate::key::Digest;
 use crate::record::shortened;

@@ -69,7 +69,9 @@ fn end_of(record: &Record) -> Option<TracePoint> {
 }
 
 fn leads_to(point: &TracePoint, next: &TracePoint) -> bool {
-    point.seconds <= next.seconds && point.cost >= next.cost && point.lower_bound <= next.lower_bound
+    point.seconds <= next.seconds
+        && point.cost >= next.cost
+        && point.lower_bound <= next.lower_bound
 }
 
 fn figures(point: &TracePoint) -> (u64, u64, usize) {

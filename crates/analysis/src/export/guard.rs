@@ -28,7 +28,10 @@ const HEADERS: [(&str, &str); 5] = [
     (SPANS_FILE, "job_key,span,source,target,length,protected,"),
     (NODES_FILE, "network,node,x,y,geographic"),
     (ROUTES_FILE, "job_key,kind,source,target,failed_span,"),
-    (TRACE_FILE, "job_key,seconds,cost,lower_bound,spans_eliminated"),
+    (
+        TRACE_FILE,
+        "job_key,seconds,cost,lower_bound,spans_eliminated",
+    ),
 ];
 
 /// Says whether a campaign has a result for a cell.
@@ -36,7 +39,12 @@ type Holds<'a> = &'a dyn Fn(&JobKey) -> bool;
 
 /// Fails if this export of a plan would replace a file that the campaign in `dir` did not
 /// write. `holds` says whether that has a cell's result, and is `None` if `dir` has no campaign.
-pub fn check_replaceable(dir: &Path, plan: &Plan, options: &ExportOptions, holds: Option<Holds>) -> Result<()> {
+pub fn check_replaceable(
+    dir: &Path,
+    plan: &Plan,
+    options: &ExportOptions,
+    holds: Option<Holds>,
+) -> Result<()> {
     let mut foreign = Vec::new();
     for (table, header) in HEADERS {
         let csv = table.replace(".parquet", ".csv");

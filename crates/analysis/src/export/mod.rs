@@ -175,7 +175,14 @@ fn write(
         .map(|draft| draft.publish())
         .collect::<Result<_>>()?;
     files.reverse();
-    let possible = [RESULTS_FILE, SPANS_FILE, NODES_FILE, ROUTES_FILE, TRACE_FILE].map(|file| dir.join(file));
+    let possible = [
+        RESULTS_FILE,
+        SPANS_FILE,
+        NODES_FILE,
+        ROUTES_FILE,
+        TRACE_FILE,
+    ]
+    .map(|file| dir.join(file));
     let possible = possible
         .into_iter()
         .flat_map(|file| [file.with_extension("csv"), file]);

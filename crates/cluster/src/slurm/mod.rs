@@ -98,7 +98,11 @@ impl BatchJob {
 impl SlurmOptions {
     /// At most `jobs` workers, each a job like this one.
     pub fn new(job: BatchJob, jobs: usize) -> Self {
-        Self { job, jobs, verbosity: 0 }
+        Self {
+            job,
+            jobs,
+            verbosity: 0,
+        }
     }
 
     /// The script of each worker's job. It is an error if no cell of the plan would fit in one.

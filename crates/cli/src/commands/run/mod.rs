@@ -73,7 +73,10 @@ pub fn run(args: Args) -> Result {
     let solves = args.workers.or(options.slurm.is_some().then_some(0));
     let slots = solves.map(|solves| solves * plan.settings().threads as u32);
     export::check_tables(&args.out, &plan, args.repair)?;
-    if args.slurm.stands_in(&plan, &args.out, slots, args.verbosity)? {
+    if args
+        .slurm
+        .stands_in(&plan, &args.out, slots, args.verbosity)?
+    {
         return Ok(());
     }
     if slots != Some(0) {

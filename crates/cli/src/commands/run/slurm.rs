@@ -73,7 +73,13 @@ impl Args {
     }
 
     /// Prints or submits scripts if that was asked for in place of a run, and says whether it was.
-    pub fn stands_in(&self, plan: &Plan, folder: &Path, local: Option<u32>, verbosity: Verbosity) -> Result<bool> {
+    pub fn stands_in(
+        &self,
+        plan: &Plan,
+        folder: &Path,
+        local: Option<u32>,
+        verbosity: Verbosity,
+    ) -> Result<bool> {
         let worker = self
             .workers(verbosity)?
             .map(|workers| workers.worker_script(plan, folder))

@@ -84,7 +84,14 @@ impl Drop for Trials<'_> {
     fn drop(&mut self) {
         let [checks, fractional_fits, whole_fits] = self.checks;
         let (thread, windows) = (self.thread, self.opened);
-        tracing::debug!(thread, windows, checks, fractional_fits, whole_fits, "the windows end");
+        tracing::debug!(
+            thread,
+            windows,
+            checks,
+            fractional_fits,
+            whole_fits,
+            "the windows end"
+        );
     }
 }
 
@@ -221,7 +228,7 @@ impl<'a> Trials<'a> {
                 Fit::Unknown => return Verdict::Undecided,
             };
             self.checks[1] += 1;
- let before = checker.work; // ZZ
+            let before = checker.work; // ZZ
             let steps = if self.window.cost() < 0 {
                 patience * REPAIR_STEPS
             } else {
@@ -231,7 +238,9 @@ impl<'a> Trials<'a> {
                 return Verdict::Undecided;
             };
             self.checks[2] += 1;
- if std::env::var("DBG").is_ok() { eprintln!("{} {}", (checker.work - before) / 1000, self.window.cost()); } // ZZ
+            if std::env::var("DBG").is_ok() {
+                eprintln!("{} {}", (checker.work - before) / 1000, self.window.cost());
+            } // ZZ
             let changed = Member::new(task, flows.clone());
             checker.work += 5 * task.instance.size() as u64;
             if changed.cost <= search.incumbent.cost() {

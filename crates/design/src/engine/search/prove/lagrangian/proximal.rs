@@ -484,10 +484,22 @@ impl Subproblem {
 
     /// All that the block pays for its own mix of levels, and earns from whole demands.
     pub fn turnover(&self) -> f32 {
-        let price = |(term, &pick): (&Range<usize>, &u32)| self.rebates[term.start..=pick as usize].iter().sum::<f32>();
-        let vertices = self.mix.picks.chunks_exact(self.block.terms.len()).zip(&self.mix.weights);
-        let paid = vertices.map(|(picks, weight)| weight * self.block.terms.iter().zip(picks).map(price).sum::<f32>());
-        let earned = self.tolls.iter().zip(&self.sizes).map(|(toll, size)| toll * size);
+        let price = |(term, &pick): (&Range<usize>, &u32)| {
+            self.rebates[term.start..=pick as usize].iter().sum::<f32>()
+        };
+        let vertices = self
+            .mix
+            .picks
+            .chunks_exact(self.block.terms.len())
+            .zip(&self.mix.weights);
+        let paid = vertices.map(|(picks, weight)| {
+            weight * self.block.terms.iter().zip(picks).map(price).sum::<f32>()
+        });
+        let earned = self
+            .tolls
+            .iter()
+            .zip(&self.sizes)
+            .map(|(toll, size)| toll * size);
         paid.chain(earned).sum()
     }
 }

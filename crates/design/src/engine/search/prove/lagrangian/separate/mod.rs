@@ -96,8 +96,10 @@ struct SingleSpans;
 
 impl Separator for SingleSpans {
     fn propose(&self, view: &View, _: &mut Random, found: &mut Vec<Proposal>, _: &mut u64) {
-        let used = (0..view.scope.spans())
-            .filter(|&span| view.scope.can_open(span) && view.usage[span].working > view.scope.model.instance.forced[span] as f32);
+        let used = (0..view.scope.spans()).filter(|&span| {
+            view.scope.can_open(span)
+                && view.usage[span].working > view.scope.model.instance.forced[span] as f32
+        });
         found.extend(used.map(|span| (0.0, vec![span as u32])));
     }
 }
