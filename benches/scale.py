@@ -1,0 +1,250 @@
+"""Runs this build beside an earlier release on generated networks of 30 to 200 nodes.
+
+docs/benchmarks.md gives the commands. Each group prints one Markdown table, and the run fails if
+any bound is above any design of the same cell.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+DEGREE = 3.8
+LOAD_PER_SPAN = 20
+SECONDS_PER_NODE = 0.3
+
+
+@dataclass(frozen=True)
+class Cell:
+    nodes: int
+    seed: int
+    scheme: str
+    method: str = "mjcp"
+
+    def labels(self) -> list[object]:
+        return [self.nodes, self.seed, f"`{self.scheme}`"]
+
+
+@dataclass
+class Solved:
+    cost: int
+    bound: int
+    eliminated: int
+    seconds: float
+    megabytes: float
+    trace: list[dict[str, Any]]
+
+    def gap(self) -> str:
+        if self.bound == self.cost:
+            return f"proved in {self.seconds:.1f} s"
+        return f"{1 - self.bound / self.cost:.1%}"
+
+    def time_to(self, cost: float) -> float:
+        """When the search first had a design of at most this cost."""
+        times = (p["seconds"] for p in self.trace if p["cost"] and p["cost"] <= cost)
+        return min(times, default=float("inf"))
+
+
+@dataclass
+class Bench:
+    new: Path
+    old: Path | None
+    seeds: range
+    sizes: list[int] | None
+    schemes: list[str]
+    jobs: int
+    folder: Path
+    seen: dict[Cell, list[Solved]] = field(default_factory=dict)
+
+    def cells(self, sizes: list[int], method: str = "mjcp") -> list[Cell]:
+        """The largest come first, so that side-by-side jobs end together."""
+        cells = [
+            Cell(nodes, seed, scheme, method)
+            for nodes in sorted(self.sizes or sizes, reverse=True)
+            for scheme in self.schemes
+            for seed in self.seeds
+        ]
+        for cell in cells:
+            shape = ["--nodes", str(cell.nodes), "--degree", str(DEGREE)]
+            traffic = ["--seed", str(cell.seed), "--load-per-span", str(LOAD_PER_SPAN)]
+            text = subprocess.check_output([self.new, "generate", *shape, *traffic])
+            self.network(cell).write_bytes(text)
+        return cells
+
+    def network(self, cell: Cell) -> Path:
+        return self.folder / f"{cell.nodes}-{cell.seed}.json"
+
+    def solve(self, binary: Path, cell: Cell, seconds: float, *flags: str) -> Solved:
+        command = [str(binary), "solve", str(self.network(cell)), "--json", *flags]
+        command += ["--method", cell.method, "--cost-scheme", cell.scheme]
+        command += ["--time-limit", f"{seconds:g}"]
+        with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+            assert process.stdout
+            result = json.load(process.stdout)
+            peak_kilobytes = os.wait4(process.pid, 0)[2].ru_maxrss
+        solved = Solved(
+            cost=result["cost"],
+            bound=result["lower_bound"],
+            eliminated=result["spans_eliminated"],
+            seconds=result["solve_seconds"],
+            megabytes=peak_kilobytes / 1024,
+            trace=result.get("trace") or [],
+        )
+        others = self.seen.setdefault(cell, [])
+        others.append(solved)
+        if max(other.bound for other in others) > min(other.cost for other in others):
+            sys.exit(f"{cell}: a bound is above a design")
+        return solved
+
+    def table(
+        self,
+        heads: Sequence[str],
+        row: Callable[[Cell], list[object]],
+        cells: list[Cell],
+        alone: bool = False,
+    ) -> None:
+        show(["Nodes", "Seed", "Scheme", *heads])
+        print("|---" * (len(heads) + 3) + "|")
+        with ThreadPoolExecutor(1 if alone else self.jobs) as pool:
+            for cell, figures in zip(cells, pool.map(row, cells), strict=True):
+                show(cell.labels() + figures)
+
+    def beside_old(
+        self, cells: list[Cell], seconds: Callable[[Cell], float], factor: int
+    ) -> None:
+        """The earlier release gets `factor` times as long."""
+
+        def row(cell: Cell) -> list[object]:
+            new = self.solve(self.new, cell, seconds(cell))
+            figures: list[object] = [new.cost, new.eliminated, new.gap()]
+            if self.old:
+                old = self.solve(self.old, cell, factor * seconds(cell))
+                ratio = f"{new.cost / old.cost:.4f}"
+                figures += [old.cost, old.eliminated, old.gap(), ratio]
+            return figures
+
+        heads = ["Cost", "Eliminated", "Gap"]
+        if self.old:
+            heads += ["Old: cost", "Eliminated", "Gap", "Cost, new / old"]
+        self.table(heads, row, cells)
+
+
+def show(values: Iterable[object]) -> None:
+    print("| " + " | ".join(map(str, values)) + " |", flush=True)
+
+
+def designs(bench: Bench) -> None:
+    """MJCP in 0.3 s a node. The earlier release gets ten times as long."""
+    cells = bench.cells([30, 50, 100])
+    bench.beside_old(cells, lambda cell: SECONDS_PER_NODE * cell.nodes, 10)
+
+
+def gaps(bench: Bench) -> None:
+    """MJCP in 60 s."""
+    bench.beside_old(bench.cells([30, 50, 100]), lambda _: 60, 1)
+
+
+def mscp(bench: Bench) -> None:
+    """MSCP in 60 s."""
+    bench.beside_old(bench.cells([100], "mscp"), lambda _: 60, 1)
+
+
+def seeds(bench: Bench) -> None:
+    """Five seeds of the search, in 0.3 s a node each."""
+
+    def row(cell: Cell) -> list[object]:
+        limit = SECONDS_PER_NODE * cell.nodes
+        runs = [bench.solve(bench.new, cell, limit, f"--seed={n}") for n in range(5)]
+        costs = sorted(run.cost for run in runs)
+        counts = sorted(run.eliminated for run in runs)
+        spread = f"{costs[-1] / costs[0] - 1:.2%}"
+        return [f"{costs[0]} to {costs[-1]}", spread, f"{counts[0]} to {counts[-1]}"]
+
+    bench.table(["Cost", "Spread", "Eliminated"], row, bench.cells([100]))
+
+
+def threads(bench: Bench) -> None:
+    """The seconds to within 0.5% of what both one and two threads reach in 0.15 s a node."""
+
+    def row(cell: Cell) -> list[object]:
+        limit = SECONDS_PER_NODE * cell.nodes / 2
+        runs = [
+            bench.solve(bench.new, cell, limit, "--trace", f"--threads={count}")
+            for count in (1, 2)
+        ]
+        target = 1.005 * max(run.cost for run in runs)
+        one, two = (run.time_to(target) for run in runs)
+        return [f"{one:.1f}", f"{two:.1f}", f"{one / two:.2f}"]
+
+    heads = ["One thread", "Two threads", "One / two"]
+    bench.table(heads, row, bench.cells([100]), alone=True)
+
+
+def growth(bench: Bench) -> None:
+    """The seconds to within 1% of the cost after 0.5 s a node, and the memory by then."""
+
+    def row(cell: Cell) -> list[object]:
+        run = bench.solve(bench.new, cell, 0.5 * cell.nodes, "--trace")
+        seconds = run.time_to(1.01 * run.cost)
+        return [run.cost, run.gap(), f"{seconds:.1f}", f"{run.megabytes:.0f}"]
+
+    bench.table(["Cost", "Gap", "Seconds", "MB"], row, bench.cells([50, 100, 200]))
+
+
+def paper(bench: Bench) -> None:
+    """The seconds for the 54 cells of experiments/paper.toml on one slot, three times."""
+    binaries = [bench.new, *filter(None, [bench.old])]
+    show(["New", "Old"][: len(binaries)])
+    print("|---" * len(binaries) + "|")
+    for _ in range(3):
+        times = []
+        for binary in binaries:
+            out = tempfile.mkdtemp(dir=bench.folder)
+            sweep = ROOT / "experiments" / "paper.toml"
+            started = time.monotonic()
+            command = [str(binary), "run", str(sweep), "--out", out, "--workers", "1"]
+            subprocess.run(command, check=True, capture_output=True)
+            times.append(f"{time.monotonic() - started:.1f}")
+        show(times)
+
+
+GROUPS = {g.__name__: g for g in (designs, gaps, mscp, seeds, threads, growth, paper)}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("new", type=Path, help="this build's binary")
+    parser.add_argument("groups", nargs="+", choices=GROUPS)
+    parser.add_argument("--old", type=Path, help="the earlier release's binary")
+    parser.add_argument("--seed", type=int, default=int(time.time()) % 1_000_000)
+    parser.add_argument("--networks", type=int, default=3, help="of each size")
+    parser.add_argument("--nodes", type=int, nargs="+", help="other sizes")
+    parser.add_argument("--schemes", nargs="+", default=["6x2x"])
+    parser.add_argument("--jobs", type=int, default=1, help="cells side by side")
+    options = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        bench = Bench(
+            new=options.new.resolve(),
+            old=options.old and options.old.resolve(),
+            seeds=range(options.seed, options.seed + options.networks),
+            sizes=options.nodes,
+            schemes=options.schemes,
+            jobs=options.jobs,
+            folder=Path(folder),
+        )
+        for name in options.groups:
+            print(f"\n## {name}\n\n{GROUPS[name].__doc__}\n")
+            GROUPS[name](bench)
+
+
+if __name__ == "__main__":
+    main()
