@@ -13,7 +13,7 @@ const SCALE: f64 = 720_720.0;
 const PARTS: u128 = 1_000_000_000_000;
 
 /// `sum of weight * capacity >= need`. It does not depend on prices.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Cut {
     /// Spans in order, each with a positive weight.
     pub terms: Vec<(usize, u64)>,

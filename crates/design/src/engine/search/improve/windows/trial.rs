@@ -228,7 +228,6 @@ impl<'a> Trials<'a> {
                 Fit::Unknown => return Verdict::Undecided,
             };
             self.checks[1] += 1;
-            let before = checker.work; // ZZ
             let steps = if self.window.cost() < 0 {
                 patience * REPAIR_STEPS
             } else {
@@ -238,9 +237,6 @@ impl<'a> Trials<'a> {
                 return Verdict::Undecided;
             };
             self.checks[2] += 1;
-            if std::env::var("DBG").is_ok() {
-                eprintln!("{} {}", (checker.work - before) / 1000, self.window.cost());
-            } // ZZ
             let changed = Member::new(task, flows.clone());
             checker.work += 5 * task.instance.size() as u64;
             if changed.cost <= search.incumbent.cost() {

@@ -1,7 +1,9 @@
 //! Raises the Lagrangian bound of one scope by a primal-dual method: the blocks and the point take
 //! proximal steps in turn, and blocks come and go as the point calls for them.
 
-use super::block::Block;
+use std::sync::Arc;
+
+use super::block::{Block, Condition};
 use super::certificate::Certificate;
 use super::point::{Charges, Point};
 use super::proximal::{Penalties, Scratch, Subproblem};
@@ -11,6 +13,7 @@ use super::snapshot::Snapshot;
 use crate::deadline::Deadline;
 use crate::engine::search::Random;
 use crate::engine::search::crossings::Counter;
+use crate::engine::search::cut::Cut;
 
 /// The share of the way to a step's prices that the multipliers go. At a half, the point sees them
 /// carried on by one more such move, as in the primal-dual hybrid gradient method.
@@ -58,6 +61,10 @@ impl Round {
         steps: 15,
         strength: 0.15,
     };
+
+    pub fn separates(&self) -> bool {
+        self.trials > 0.0
+    }
 
     /// The multipliers start at zero and have far to go, so early visits are stronger.
     pub fn at_root(visits: u32) -> Self {
@@ -123,8 +130,19 @@ impl<'a> Ascent<'a> {
         }
     }
 
+    /// Adds the blocks of those cuts that the point lies well outside.
+    pub fn add_cuts(&mut self, cuts: Vec<Arc<Cut>>) {
+        for cut in cuts.into_iter().filter(|cut| cut.terms.len() <= separate::WIDEST) {
+            let is_it = |known: &Subproblem| known.block.cut.as_ref() == Some(&cut);
+            if !self.subproblems.iter().any(is_it) {
+                let found = self.try_block(&Condition::Cut(cut));
+                self.subproblems.extend(found.map(|(_, new)| new));
+            }
+        }
+    }
+
     pub fn run(&mut self, round: &Round, pace: f32, random: &mut Random, deadline: Deadline) {
-        if round.trials > 0.0 {
+        if round.separates() {
             self.separate(
                 (round.trials * self.scope.spans() as f32).ceil() as usize,
                 random,
@@ -191,6 +209,7 @@ impl<'a> Ascent<'a> {
     /// the point lies furthest outside.
     fn separate(&mut self, trials: usize, random: &mut Random, deadline: Deadline) {
         let known: Vec<&[u32]> = (self.subproblems.iter())
+            .filter(|subproblem| subproblem.block.cut.is_none())
             .map(|subproblem| &*subproblem.block.spans)
             .collect();
         let view = View {
@@ -200,9 +219,9 @@ impl<'a> Ascent<'a> {
         };
         let proposals =
             separate::propose(&view, trials, random, &mut self.space.scratch.tables.work);
-        let mut found: Vec<(f32, Subproblem)> = (proposals.iter())
+        let mut found: Vec<(f32, Subproblem)> = (proposals.into_iter())
             .take_while(|_| !deadline.passed())
-            .filter_map(|spans| self.try_set(spans))
+            .filter_map(|spans| self.try_block(&Condition::Set(spans)))
             .collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut taken = vec![0; self.scope.spans()];
@@ -217,13 +236,13 @@ impl<'a> Ascent<'a> {
         }
     }
 
-    /// The block of these spans, if the point lies well outside its hull, and how far at least.
-    fn try_set(&mut self, spans: &[u32]) -> Option<(f32, Subproblem)> {
+    /// The block of this condition, if the point lies well outside its hull, and how far at least.
+    fn try_block(&mut self, condition: &Condition) -> Option<(f32, Subproblem)> {
         let (point, penalties) = (&self.point, self.penalties(1.0));
         let Workspace {
             counter, scratch, ..
         } = &mut *self.space;
-        let mut subproblem = Subproblem::new(Block::new(&self.scope, spans, counter));
+        let mut subproblem = Subproblem::new(condition.block(&self.scope, counter)?);
         scratch.tables.work += building_work(&subproblem.block);
         if !subproblem.seed(point, scratch) {
             return Some((f32::INFINITY, subproblem));

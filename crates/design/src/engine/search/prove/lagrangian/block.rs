@@ -11,17 +11,40 @@
 //! This covers a cutset, where `F` is all of `C`; a span with a cut across its restoration routes;
 //! and a single span, where `F` is empty. The left side is the crossings that no routing avoids,
 //! plus the *items*: each is the units of one demand that cross `C` more often than they must.
+//!
+//! Restoration routes can also be short of spare where no such set is. A block of the flow check's
+//! cut covers that case. It has weights on its spans, and no items.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::scope::Scope;
 use crate::RestorationLevel;
 use crate::engine::covers::gcd;
 use crate::engine::search::crossings::{Counter, MOST_CROSSINGS};
+use crate::engine::search::cut::Cut;
 
 /// Capacity is counted in at most this many steps. Coarser steps round it up, which only weakens
 /// the condition.
 const MOST_STEPS: u64 = 256;
+
+/// What a block is made from, in any scope.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) enum Condition {
+    /// In order.
+    Set(Vec<u32>),
+    Cut(Arc<Cut>),
+}
+
+impl Condition {
+    /// Its block, unless none of its spans can be opened.
+    pub fn block(&self, scope: &Scope, counter: &mut Counter) -> Option<Block> {
+        match self {
+            Self::Set(spans) => (!spans.is_empty()).then(|| Block::new(scope, spans, counter)),
+            Self::Cut(cut) => Block::of_cut(scope, cut),
+        }
+    }
+}
 
 /// One level of a span, in steps.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -55,6 +78,7 @@ pub(super) struct Entry {
 pub(super) struct Block {
     /// The set, in order.
     pub spans: Box<[u32]>,
+    pub cut: Option<Arc<Cut>>,
     /// For each of its spans, a range of `choices` in rising order. The last stands for all higher
     /// levels too.
     pub terms: Vec<Range<usize>>,
@@ -82,6 +106,41 @@ impl Block {
         block.list_items(scope, counter);
         block.list_choices(scope);
         block
+    }
+
+    /// The condition of a cut, on those of its spans that can be opened, if there are any.
+    fn of_cut(scope: &Scope, cut: &Arc<Cut>) -> Option<Self> {
+        let terms = Vec::from_iter(cut.terms.iter().filter(|&&(span, _)| scope.can_open(span)));
+        let lowest = |span: usize| scope.capacity(scope.columns(span).start);
+        let weighted = |weight: u64, capacity: u64| u128::from(weight) * u128::from(capacity);
+        let held = terms.iter().map(|&&(span, weight)| weighted(weight, lowest(span)));
+        // The cut only gets weaker with a lower need.
+        let need = cut.need.saturating_sub(held.sum()).min(1 << 62) as u64;
+        let gain = |&(span, weight): &(usize, u64), column: usize| {
+            weighted(weight, scope.capacity(column) - lowest(span)).min(need.into()) as u64
+        };
+        let gains = (terms.iter())
+            .flat_map(|term| scope.columns(term.0).map(|column| gain(term, column)))
+            .filter(|&gain| gain < need);
+        let exact = gains.fold(0, gcd).max(1);
+        let step = need.div_ceil(MOST_STEPS).max(1).next_multiple_of(exact);
+        let least = need.div_ceil(step) as u32;
+        let mut block = Self {
+            spans: terms.iter().map(|term| term.0 as u32).collect(),
+            cut: Some(Arc::clone(cut)),
+            need,
+            step,
+            least,
+            most: least,
+            ..Self::default()
+        };
+        for term in terms {
+            block.add_term(scope.columns(term.0), |column| {
+                let steps = gain(term, column).div_ceil(step) as u32;
+                (steps, steps)
+            });
+        }
+        (!block.terms.is_empty()).then_some(block)
     }
 
     fn list_items(&mut self, scope: &Scope, counter: &mut Counter) {
@@ -119,7 +178,7 @@ impl Block {
     }
 
     fn list_choices(&mut self, scope: &Scope) {
-        let (spans, levels) = (&self.spans, &scope.model.instance.levels);
+        let (spans, levels) = (self.spans.clone(), &scope.model.instance.levels);
         let crosses = |route: &[u32]| route.iter().any(|span| spans.contains(span));
         let losses: Vec<RestorationLevel> = (spans.iter().map(|&span| span as usize))
             .map(|span| {
@@ -146,29 +205,34 @@ impl Block {
             .fold(0, |step, column| gcd(scope.capacity(column), step))
             .max(1);
         self.step = most.div_ceil(MOST_STEPS).max(1).next_multiple_of(exact);
-        let steps = |units: u64| units.min(most).div_ceil(self.step) as u32;
+        let step = self.step;
+        let steps = |units: u64| units.min(most).div_ceil(step) as u32;
         (self.least, self.most) = (steps(self.need), steps(most));
 
         for (span, loss) in spans.iter().zip(losses) {
-            let figures = |column: usize| {
+            self.add_term(columns(span), |column| {
                 let capacity = scope.capacity(column);
                 let kept = steps(capacity - loss.of(capacity));
                 (if fails_alone { kept } else { steps(capacity) }, kept)
-            };
-            let (start, highest) = (self.choices.len(), figures(columns(span).end - 1));
-            for column in columns(span) {
-                let (gain, kept) = figures(column);
-                self.choices.push(Choice {
-                    column: column as u32,
-                    gain,
-                    kept,
-                });
-                if (gain, kept) == highest {
-                    break;
-                }
-            }
-            self.terms.push(start..self.choices.len());
+            });
         }
+    }
+
+    /// Adds a span's choices, given what each column gains and keeps.
+    fn add_term(&mut self, columns: Range<usize>, figures: impl Fn(usize) -> (u32, u32)) {
+        let (start, highest) = (self.choices.len(), figures(columns.end - 1));
+        for column in columns {
+            let (gain, kept) = figures(column);
+            self.choices.push(Choice {
+                column: column as u32,
+                gain,
+                kept,
+            });
+            if (gain, kept) == highest {
+                break;
+            }
+        }
+        self.terms.push(start..self.choices.len());
     }
 
     /// The steps that these choices, one for each span, keep through the worst failure.

@@ -127,6 +127,12 @@ impl<'a> Explorer<'a> {
     ) -> Option<(Node, Vec<f32>)> {
         let scope = Scope::new(&self.model, &node.ranges)?;
         let mut ascent = Ascent::new(scope, node.start.as_deref(), &mut self.space);
+        // With fixed working routes the flow check is cheap, and its cuts are narrow.
+        if !self.model.instance.joint && node.start.is_some() && round.separates() {
+            let usage = ascent.point.usage(&ascent.scope);
+            let capacities = Vec::from_iter(usage.iter().map(|own| f64::from(own.capacity)));
+            ascent.add_cuts(checker.separate(&capacities).0);
+        }
         ascent.run(
             round,
             node.pace,

@@ -1,11 +1,14 @@
 //! Multipliers and mixes put aside, in a form that carries over to a narrower scope.
 
-use super::block::Block;
+use std::sync::Arc;
+
+use super::block::Condition;
 use super::point::Point;
 use super::proximal::Subproblem;
 use super::scope::Scope;
 use crate::engine::search::crossings::Counter;
 use crate::engine::search::crossings::LANES;
+use crate::engine::search::cut::Cut;
 
 /// Positive figures, each under its key, in the order of the keys.
 type Sparse = Box<[(u32, f32)]>;
@@ -26,6 +29,7 @@ fn add_back<'a>(saved: &Sparse, targets: impl Iterator<Item = (u32, &'a mut f32)
 
 struct Saved {
     spans: Box<[u32]>,
+    cut: Option<Arc<Cut>>,
     rebates: Sparse,
     tolls: Sparse,
     weights: Box<[f32]>,
@@ -47,6 +51,7 @@ impl Snapshot {
             let keys = block.items.iter().map(|item| item.key);
             Saved {
                 spans: block.spans.clone(),
+                cut: block.cut.clone(),
                 rebates: sparse(columns.zip(subproblem.rebates.iter().copied())),
                 tolls: sparse(keys.zip(subproblem.tolls.iter().copied())),
                 weights: mix.weights.as_slice().into(),
@@ -89,24 +94,20 @@ impl Snapshot {
     /// become one.
     pub fn subproblems(&self, scope: &Scope, counter: &mut Counter) -> Vec<Subproblem> {
         let open = |span: &u32| scope.can_open(*span as usize);
-        let mut sets: Vec<(Vec<u32>, &Saved)> = (self.blocks.iter())
-            .map(|saved| {
-                (
-                    saved.spans.iter().copied().filter(open).collect::<Vec<_>>(),
-                    saved,
-                )
-            })
-            .filter(|(spans, _)| !spans.is_empty())
-            .collect();
-        sets.sort_by(|a, b| a.0.cmp(&b.0));
-        let restore = |same: &[(Vec<u32>, &Saved)]| {
-            let mut subproblem = Subproblem::new(Block::new(scope, &same[0].0, counter));
+        let condition = |saved: &Saved| match &saved.cut {
+            Some(cut) => Condition::Cut(Arc::clone(cut)),
+            None => Condition::Set(saved.spans.iter().copied().filter(open).collect()),
+        };
+        let mut all = Vec::from_iter(self.blocks.iter().map(|saved| (condition(saved), saved)));
+        all.sort_by(|a, b| a.0.cmp(&b.0));
+        let restore = |same: &[(Condition, &Saved)]| {
+            let mut subproblem = Subproblem::new(same[0].0.block(scope, counter)?);
             same.iter()
                 .for_each(|(_, saved)| saved.add_to(&mut subproblem, scope));
             subproblem.mix.normalise();
-            subproblem
+            Some(subproblem)
         };
-        sets.chunk_by(|a, b| a.0 == b.0).map(restore).collect()
+        all.chunk_by(|a, b| a.0 == b.0).filter_map(restore).collect()
     }
 }
 

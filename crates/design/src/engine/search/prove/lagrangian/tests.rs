@@ -11,7 +11,7 @@ use rand::{RngExt, SeedableRng};
 use spansweep_network::HopLimit;
 
 use super::ascent::{Ascent, PACE, Round, Workspace};
-use super::block::Block;
+use super::block::{Block, Condition};
 use super::certificate::Certificate;
 use super::cheapest::Tables;
 use super::proximal::Subproblem;
@@ -23,6 +23,7 @@ use crate::engine::instance::Instance;
 use crate::engine::log::Log;
 use crate::engine::search::check::Checker;
 use crate::engine::search::crossings::{Counter, LANES, MOST_CROSSINGS};
+use crate::engine::search::cut::Cut;
 use crate::engine::search::cutsets::Cutset;
 use crate::engine::search::domains::Domains;
 use crate::engine::search::improve::Population;
@@ -224,6 +225,37 @@ fn every_design_meets_every_block_and_cutset() {
         }
     });
     assert!(with_transit > 0);
+}
+
+#[test]
+fn a_cuts_block_admits_all_that_meet_it_and_little_else() {
+    let mut refused = 0;
+    for_each_model(100, |seed, model, _| {
+        let (random, domains) = (&mut Random::seed_from_u64(seed), model.domains);
+        for round in 0..30 {
+            let vector: Vec<usize> = (0..domains.spans())
+                .map(|span| random.random_range(domains.columns(span)))
+                .collect();
+            let Some(scope) = Scope::new(model, &around(&vector, model, random)) else {
+                continue;
+            };
+            let (capacities, most) = (domains.capacities(&vector), [1, 3, 720_720][round % 3]);
+            let weights: Vec<u64> = (vector.iter())
+                .map(|_| random.random_range(0..=most))
+                .collect();
+            let held: u64 = weights.iter().zip(&capacities).map(|(a, b)| a * b).sum();
+            let need = (held + random.random_range(0..3 * most)).saturating_sub(most);
+            let cut = Arc::new(Cut::new(weights.into_iter().enumerate(), need.into()));
+            let holds = cut.holds(&capacities);
+            if let Some(block) = Condition::Cut(cut).block(&scope, &mut Counter::default()) {
+                let admitted = block.steps_of(&picks_of(&block, &vector)) >= block.least;
+                assert!(admitted || !holds, "seed {seed}");
+                assert!(admitted == holds || need > 256, "seed {seed}");
+                refused += usize::from(!admitted);
+            }
+        }
+    });
+    assert!(refused > 0);
 }
 
 #[test]

@@ -14,7 +14,7 @@ use super::scope::Scope;
 use crate::engine::search::Random;
 
 /// Wider sets cost more to solve, and gain less from whole modules.
-const WIDEST: usize = 20;
+pub(super) const WIDEST: usize = 20;
 
 /// The margin is a rough guide, so sets are shuffled by up to this much of it.
 const NOISE: f32 = 0.4;
