@@ -132,7 +132,12 @@ pub fn coordinate(
 
     let (events, inbox) = mpsc::channel(1024);
     let own = credentials.invite(&[listener.own_address()], listener.is_secure());
-    server::spawn(listener, &credentials, events.clone())?;
+    server::spawn(
+        listener,
+        &credentials,
+        &plan.added_settings(),
+        events.clone(),
+    )?;
     let unfinished = scheduler.remaining() > 0;
     let local = options.local.clone().filter(|_| unfinished);
     let local = local.map(|worker| spawn_local_worker(worker, own, stop, events.clone()));

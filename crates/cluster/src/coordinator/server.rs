@@ -36,10 +36,12 @@ type Connections = mpsc::Sender<io::Result<TcpStream>>;
 pub(super) fn spawn(
     listener: Listener,
     credentials: &Credentials,
+    added_settings: &[&'static str],
     events: mpsc::Sender<Event>,
 ) -> Result<()> {
     let service = |bearer| Service {
         bearer,
+        added_settings: added_settings.into(),
         events: events.clone(),
         sessions: AtomicU64::new(0),
     };
@@ -110,6 +112,8 @@ async fn accept(socket: TcpListener, secure: Option<Connections>, plain: Connect
 struct Service {
     /// The `authorization` that admits a worker; `None` refuses all, for want of TLS.
     bearer: Option<String>,
+    /// The settings of the sweep that a worker must declare.
+    added_settings: Vec<&'static str>,
     events: mpsc::Sender<Event>,
     sessions: AtomicU64,
 }
@@ -159,6 +163,10 @@ impl Service {
                 "wrong token; use this campaign's join file",
             ));
         }
+        let declared = request.metadata().get("spansweep-settings");
+        let declared = declared.and_then(|list| list.to_str().ok());
+        let is_unknown = |name: &&&str| !declared.unwrap_or("").split(',').any(|own| own == **name);
+        let unknown = self.added_settings.iter().find(is_unknown);
         let mut inbound = request.into_inner();
         let first = timeout(INTRODUCTION, inbound.message()).await;
         let first = first.map_err(|_| Status::deadline_exceeded("no Hello came"))??;
@@ -179,8 +187,7 @@ impl Service {
                 env!("CARGO_PKG_VERSION"),
             )));
         }
-        let is_unknown = |name: &&&str| !hello.added_settings.iter().any(|known| known == **name);
-        if let Some(name) = self.added_settings.iter().find(is_unknown) {
+        if let Some(name) = unknown {
             return Err(Status::failed_precondition(format!(
                 "incompatible versions: the sweep sets `{name}`, which the worker's spansweep {} \
                  would ignore; install the coordinator's build on both",

@@ -204,6 +204,11 @@ async fn call(endpoint: Endpoint, token: &str, hello: &Hello) -> Result<Session,
     let _ = outbox.send(from_worker::Kind::Hello(hello.clone()).into());
     let mut request = Request::new(UnboundedReceiverStream::new(outbound));
     request.metadata_mut().insert("authorization", bearer);
+    if let Ok(settings) = spansweep_sweep::ADDED_SETTINGS.join(",").parse() {
+        request
+            .metadata_mut()
+            .insert("spansweep-settings", settings);
+    }
     let mut client = CoordinatorClient::new(channel).max_decoding_message_size(MAX_MESSAGE);
     let mut inbound = client.work(request).await?.into_inner();
     match inbound.message().await?.and_then(|message| message.kind) {

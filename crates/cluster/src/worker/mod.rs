@@ -150,7 +150,6 @@ pub(crate) async fn run_worker(
         instance,
         slots: options.slots,
         batch_job: std::env::var("SLURM_JOB_ID").unwrap_or_default(),
-        added_settings: spansweep_sweep::ADDED_SETTINGS.map(Into::into).into(),
     };
     let (events, inbox) = mpsc::unbounded_channel();
     let link = tokio::spawn(link::maintain(

@@ -17,6 +17,14 @@ fn with_schemes(schemes: &str) -> String {
 }
 
 #[test]
+fn a_worker_that_would_ignore_a_setting_is_refused() {
+    let coordinator = Coordinator::start(&format!("solver.seed = 3\n{ONE_CELL}"));
+    let refusal = coordinator.call(peer::hello(1)).err().unwrap();
+    assert_eq!(refusal.code(), Code::FailedPrecondition);
+    assert!(refusal.message().contains("`seed`"), "{refusal}");
+}
+
+#[test]
 fn an_incompatible_worker_is_refused_with_both_versions() {
     let coordinator = Coordinator::start(ONE_CELL);
     let later = Hello {

@@ -132,7 +132,10 @@ impl<'a> Ascent<'a> {
 
     /// Adds the blocks of those cuts that the point lies well outside.
     pub fn add_cuts(&mut self, cuts: Vec<Arc<Cut>>) {
-        for cut in cuts.into_iter().filter(|cut| cut.terms.len() <= separate::WIDEST) {
+        for cut in cuts
+            .into_iter()
+            .filter(|cut| cut.terms.len() <= separate::WIDEST)
+        {
             let is_it = |known: &Subproblem| known.block.cut.as_ref() == Some(&cut);
             if !self.subproblems.iter().any(is_it) {
                 let found = self.try_block(&Condition::Cut(cut));

@@ -113,7 +113,9 @@ impl Block {
         let terms = Vec::from_iter(cut.terms.iter().filter(|&&(span, _)| scope.can_open(span)));
         let lowest = |span: usize| scope.capacity(scope.columns(span).start);
         let weighted = |weight: u64, capacity: u64| u128::from(weight) * u128::from(capacity);
-        let held = terms.iter().map(|&&(span, weight)| weighted(weight, lowest(span)));
+        let held = terms
+            .iter()
+            .map(|&&(span, weight)| weighted(weight, lowest(span)));
         // The cut only gets weaker with a lower need.
         let need = cut.need.saturating_sub(held.sum()).min(1 << 62) as u64;
         let gain = |&(span, weight): &(usize, u64), column: usize| {

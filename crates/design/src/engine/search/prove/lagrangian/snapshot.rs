@@ -107,7 +107,9 @@ impl Snapshot {
             subproblem.mix.normalise();
             Some(subproblem)
         };
-        all.chunk_by(|a, b| a.0 == b.0).filter_map(restore).collect()
+        all.chunk_by(|a, b| a.0 == b.0)
+            .filter_map(restore)
+            .collect()
     }
 }
 
