@@ -5,7 +5,8 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use spansweep_network::{
-    Bridges, Columns, Components, Coordinates, Decimal, Format, Mass, NoLink, ReadOptions, Twins,
+    Bridges, Columns, Components, Coordinates, Decimal, Directions, Format, Mass, NoLink,
+    ReadOptions, Twins,
 };
 use spansweep_sweep::exact_number;
 
@@ -18,6 +19,9 @@ pub struct ReadArgs {
     /// A list or matrix of demands, or another network file, to replace the file's own
     #[arg(long, value_name = "FILE")]
     demands: Option<PathBuf>,
+    /// How the traffic in a pair's two directions makes its demand
+    #[arg(long, value_name = "RULE", default_value_t, value_parser = one_of::<Directions>(Directions::WORDS))]
+    directions: Directions,
     /// A table of node positions and populations
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
@@ -88,6 +92,7 @@ impl ReadArgs {
         let mut options = ReadOptions::default();
         options.demand_unit = self.demand_unit;
         options.demands = self.demands.clone();
+        options.directions = self.directions;
         options.nodes = self.nodes.clone();
         options.populations = self.populations.clone();
         options.gravity = self.gravity;

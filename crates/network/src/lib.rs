@@ -32,7 +32,7 @@ pub use read::decode_text;
 pub use generate::{GenerateError, Generator, Traffic};
 pub use network::{Demand, ListedModule, Network, NetworkError, Node, Span};
 pub use read::{
-    Bridges, Columns, Components, Coordinates, Counts, Decimal, Format, Mass, NoLink, Note,
-    ReadError, ReadOptions, Reading, Twins, inspect, read, read_bytes,
+    Bridges, Columns, Components, Coordinates, Counts, Decimal, Directions, Format, Mass, NoLink,
+    Note, ReadError, ReadOptions, Reading, Twins, inspect, read, read_bytes,
 };
 pub use routes::{HopLimit, Route, RouteCounts, RouteError, RouteRules, Routes, Scope};

@@ -24,7 +24,9 @@ use std::path::Path;
 
 pub use columns::{Columns, NoLink};
 pub use error::ReadError;
-pub use options::{Bridges, Components, Coordinates, Decimal, Format, Mass, ReadOptions, Twins};
+pub use options::{
+    Bridges, Components, Coordinates, Decimal, Directions, Format, Mass, ReadOptions, Twins,
+};
 use outcome::Notes;
 pub use outcome::{Counts, Note, Reading};
 use prepare::Purpose;

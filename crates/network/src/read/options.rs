@@ -81,6 +81,18 @@ choice! {
 }
 
 choice! {
+    /// How the traffic in a pair's two directions makes its demand.
+    #[derive(Default)]
+    Directions {
+        /// The larger of the two, since a wavelength is two-way.
+        #[default]
+        Larger = "larger",
+        /// Their sum, before it is rounded, as in SNDlib's undirected models.
+        Sum = "sum",
+    }
+}
+
+choice! {
     /// What becomes of a network in several pieces.
     #[derive(Default)]
     Components {
@@ -189,6 +201,8 @@ pub struct ReadOptions {
     pub demand_columns: Option<Columns>,
     /// What stands for "no link" in a table. Default: told from a table that has every pair.
     pub no_link: Option<NoLink>,
+    /// How a pair's two directions combine.
+    pub directions: Directions,
 }
 
 impl ReadOptions {

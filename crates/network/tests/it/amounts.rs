@@ -75,3 +75,22 @@ fn gravity_does_not_lose_a_unit_before_its_floor() {
         );
     }
 }
+
+#[test]
+fn directions_take_the_larger_or_the_sum_before_rounding() {
+    let file = "From,To,km\nA,B,1\nB,C,1\nC,A,1\n\
+                From,To,Demand\nA,B,12\nB,A,9\nB,C,0.1\nC,B,0.2\nC,A,1.2\nA,C,0.7\nC,A,0.1";
+    for (fields, expected) in [
+        ("", "A-B 12, B-C 1, C-A 2"),
+        (r#""directions": "larger""#, "A-B 12, B-C 1, C-A 2"),
+        (r#""directions": "sum""#, "A-B 21, B-C 1, C-A 2"),
+        (
+            r#""directions": "sum", "demand_unit": 0.1"#,
+            "A-B 210, B-C 3, C-A 20",
+        ),
+    ] {
+        assert_eq!(demands(&read_with(file, fields).network), expected);
+    }
+    let by_gravity = read_with("A,B,1\nB,C,1\nC,A,1", r#""directions": "sum""#);
+    assert!(notes(&by_gravity, "ignored").contains("`directions` does not apply"));
+}

@@ -209,3 +209,22 @@ fn one_checker_tells_apart_networks_that_differ_only_in_their_files_prices() {
         checker.check(&job, &record).unwrap();
     }
 }
+
+#[test]
+fn directions_change_keys_only_where_they_change_demands() {
+    let folder = Folder::new();
+    folder.write("both.csv", "From,To,Demand\nA,C,9\nC,A,4");
+    let keys_with = |options: &str| {
+        keys(&folder.plan(&format!("networks = [{{ path = 'kite.json'{options} }}]")))
+    };
+    assert_eq!(keys_with(""), keys_with(", directions = 'sum'"));
+    let larger = keys_with(", demands = 'both.csv'");
+    assert_eq!(
+        larger,
+        keys_with(", demands = 'both.csv', directions = 'larger'")
+    );
+    assert_ne!(
+        larger,
+        keys_with(", demands = 'both.csv', directions = 'sum'")
+    );
+}

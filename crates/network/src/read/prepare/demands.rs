@@ -10,7 +10,7 @@ use crate::limits;
 use crate::network::total_units;
 use crate::read::error::{ReadError, Result};
 use crate::read::outcome::Notes;
-use crate::read::{Mass, ReadOptions};
+use crate::read::{Directions, Mass, ReadOptions};
 use crate::wording::{counted, some_of};
 
 /// Five of the usual largest module: past this mean load, module sizes hardly shape a design.
@@ -66,6 +66,9 @@ pub(super) fn complete(
             "ignored",
             "`demand_unit` does not apply to gravity demands; set `gravity_total` instead",
         );
+    }
+    if options.directions != Directions::default() {
+        notes.add("ignored", "`directions` does not apply to gravity demands");
     }
     Ok(())
 }

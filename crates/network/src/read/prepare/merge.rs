@@ -4,10 +4,10 @@ use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
 
 use crate::amount::Amount;
-use crate::read::Twins;
 use crate::read::draft::{Draft, Link, Traffic};
 use crate::read::error::{ReadError, Result};
 use crate::read::outcome::Notes;
+use crate::read::{Directions, ReadOptions, Twins};
 use crate::wording::{counted, quoted, some_of};
 use crate::{Demand, Node};
 
@@ -140,8 +140,14 @@ pub(super) fn links(
     Ok(spans)
 }
 
-/// Traffic adds up in each direction, and a pair takes the larger, since a wavelength is two-way.
-pub(super) fn demands(traffic: &[Traffic], unit: f64, notes: &mut Notes) -> Vec<Demand> {
+/// Traffic adds up in each direction, and a pair takes the larger of the two, or their sum.
+pub(super) fn demands(
+    traffic: &[Traffic],
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Vec<Demand> {
+    let unit = options.demand_unit.unwrap_or(1.0);
+    let apart = options.directions == Directions::Larger;
     let mut pairs: Vec<([usize; 2], [Amount; 2])> = Vec::new();
     let mut by_pair = HashMap::new();
     let mut local = 0;
@@ -159,7 +165,7 @@ pub(super) fn demands(traffic: &[Traffic], unit: f64, notes: &mut Notes) -> Vec<
             pairs.push(([a, b], [Amount::of(0.0); 2]));
         }
         let (ends, amounts) = &mut pairs[pair];
-        amounts[usize::from(ends[0] != a)].add(amount);
+        amounts[usize::from(apart && ends[0] != a)].add(amount);
     }
     if local > 0 {
         notes.add(

@@ -76,7 +76,7 @@ pub(super) fn prepare(
             options,
             notes,
         ),
-        demands: merge::demands(&draft.traffic, options.demand_unit.unwrap_or(1.0), notes),
+        demands: merge::demands(&draft.traffic, options, notes),
         populations: draft.nodes.iter().map(|node| node.population).collect(),
         nodes,
         geographic,
