@@ -141,7 +141,7 @@ fn named_columns_give_one_network_as_a_flag_and_as_a_key() {
             format!(r#"{{ path = "odd.csv", demands = "traffic.csv", columns = {columns} }}"#);
         sandbox.write(
             "sweep.toml",
-            &format!(
+            format!(
                 "networks = [{odd}, \"plain.json\"]\nmethods = \"mscp\"\ncost_schemes = \"3x2x\""
             ),
         );
@@ -211,5 +211,5 @@ fn the_manual_s_examples_are_read() {
         .iter()
         .filter(|&&word| !read.iter().any(|r| r == word))
         .collect();
-    assert_eq!(missing, [&"xlsx"]);
+    assert_eq!(missing, [&"xlsx", &"xls"]);
 }

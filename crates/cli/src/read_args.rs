@@ -82,7 +82,7 @@ pub struct ReadArgs {
     /// The workbook's sheet of demands
     #[arg(long, value_name = "NAME")]
     demand_sheet: Option<String>,
-    /// The Net2Plan layer to read [default: the file's default layer]
+    /// The Net2Plan layer or OFDS network to read [default: the file's default or only one]
     #[arg(long, value_name = "NAME")]
     layer: Option<String>,
 }

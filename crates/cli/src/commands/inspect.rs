@@ -16,7 +16,8 @@ use crate::read_args::ReadArgs;
                   --list"
 )]
 pub struct Args {
-    /// SNDlib, GML, GraphML, node-link JSON, Net2Plan, GNPy, CSV, TSV or xlsx; may be gzipped
+    /// CSV, TSV, xlsx, xls, SNDlib, GML, GraphML, node-link JSON, Net2Plan, GNPy, OFDS, GeoJSON or
+    /// REPETITA; may be gzipped
     network: PathBuf,
     /// Print one JSON document
     #[arg(long)]

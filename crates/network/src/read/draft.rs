@@ -18,6 +18,8 @@ pub(super) struct Draft {
     pub coordinates: Option<Coordinates>,
     /// Whether the order of `nodes` is the file's own, and not just that of their first links.
     pub lists_nodes: bool,
+    /// Whether the format knows a node by its place in `nodes`, so that its files pair up by place.
+    pub ids_are_places: bool,
     /// The nodes in the order of a table of nodes, if one covers them all.
     pub table_order: Option<Vec<usize>>,
     /// Numeric fields of links that were not used; one may be the length.
@@ -35,6 +37,10 @@ pub(super) struct Draft {
 pub(super) struct DraftNode {
     pub id: String,
     pub label: Option<String>,
+    /// Further names by which another file may know it.
+    pub aliases: Vec<String>,
+    /// Where the file first names it.
+    pub line: usize,
     pub position: Option<[f64; 2]>,
     pub population: Option<f64>,
     /// Whether the file calls it an amplifier or splice site.
@@ -118,6 +124,7 @@ impl Draft {
         self.by_id.insert(id.clone(), self.nodes.len());
         self.nodes.push(DraftNode {
             id,
+            line,
             ..DraftNode::default()
         });
         Ok(self.nodes.len() - 1)

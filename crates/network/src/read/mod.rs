@@ -4,6 +4,7 @@
 //! become a `Draft` of what the file says (`formats`, `table`), and `prepare` applies the defaults
 //! and options. Only `prepare` knows about twins, components, bridges and gravity.
 
+mod borrow;
 mod columns;
 mod draft;
 mod error;

@@ -119,16 +119,17 @@ pub(super) fn nearest<'a>(
 /// Each spelling's node, or `None` where several nodes share it.
 type Spellings = HashMap<String, Option<usize>>;
 
-/// Finds nodes by label, by id or, failing both, by a like spelling.
+/// Finds nodes by label, by id or, failing both, by a like spelling or an alias.
 pub(super) struct Finder {
     exact: [Spellings; 2],
     like: Spellings,
+    aliases: Spellings,
 }
 
 impl Finder {
     /// One node's label can be another's id. Labels go first if all the `wanted` names are labels.
     pub fn new<'a>(draft: &Draft, mut wanted: impl Iterator<Item = &'a str>) -> Self {
-        let [mut ids, mut labels, mut like] = [(); 3].map(|()| Spellings::new());
+        let [mut ids, mut labels, mut like, mut aliases] = [(); 4].map(|()| Spellings::new());
         let enter = |map: &mut Spellings, name: String, node: usize| {
             let known = map.entry(name).or_insert(Some(node));
             *known = known.filter(|&other| other == node);
@@ -138,6 +139,9 @@ impl Finder {
             enter(&mut labels, node.name().to_owned(), position);
             enter(&mut labels, node.long_name(), position);
             enter(&mut like, likeness(node.name()), position);
+            for alias in &node.aliases {
+                enter(&mut aliases, alias.clone(), position);
+            }
         }
         let by_label =
             wanted.all(|name| clean(name, 0).is_ok_and(|name| labels.contains_key(&name)));
@@ -148,6 +152,7 @@ impl Finder {
                 [ids, labels]
             },
             like,
+            aliases,
         }
     }
 
@@ -158,6 +163,7 @@ impl Finder {
             .iter()
             .find_map(|map| map.get(&name))
             .or_else(|| self.like.get(&likeness(&name)))
+            .or_else(|| self.aliases.get(&name))
         {
             Some(None) => Err(ReadError::at(
                 line,

@@ -63,6 +63,14 @@ choice! {
         Table = "table",
         /// An Excel workbook.
         Xlsx = "xlsx",
+        /// A workbook of Excel 2003 or earlier.
+        Xls = "xls",
+        /// The Open Fibre Data Standard, as JSON or tables.
+        Ofds = "ofds",
+        /// GeoJSON whose lines name their ends.
+        Geojson = "geojson",
+        /// REPETITA's `.graph` and `.demands`.
+        Repetita = "repetita",
     }
 }
 
@@ -193,7 +201,8 @@ pub struct ReadOptions {
     pub sheet: Option<String>,
     /// The workbook's sheet of demands, where it has several.
     pub demand_sheet: Option<String>,
-    /// The name of the Net2Plan layer to read. Default: the file's default layer.
+    /// The Net2Plan layer or the OFDS network to read. Default: the file's default layer, or its
+    /// only network.
     pub layer: Option<String>,
     /// Which column of a table is which. Default: told from its header, or from its cells.
     pub columns: Option<Columns>,

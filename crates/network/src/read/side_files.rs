@@ -5,10 +5,9 @@ use std::path::Path;
 use super::draft::Draft;
 use super::error::{ReadError, Result};
 use super::formats::{self, Content};
-use super::names::Finder;
 use super::outcome::{Note, Notes};
 use super::table::{self, Role};
-use super::{ReadOptions, source};
+use super::{ReadOptions, borrow, source};
 
 pub(super) fn apply(draft: &mut Draft, options: &ReadOptions, notes: &mut Notes) -> Result<()> {
     let files = [
@@ -45,47 +44,17 @@ fn apply_one(
     if role == Role::Demands {
         draft.traffic.clear();
     }
-    match formats::parse(&source::load(path)?, role, options, notes)?.1 {
-        Content::Tables(tables) => table::side_file(draft, &tables, role, options, notes)?,
-        Content::Network(other) => borrow(draft, &other, role)?,
+    match formats::parse(&source::load(path)?, role, options, notes)? {
+        (_, Content::Tables(tables)) => table::side_file(draft, &tables, role, options, notes)?,
+        (format, Content::Network(other)) if role == Role::Demands => {
+            borrow::demands(draft, &other, format, notes)?
+        }
+        (_, Content::Network(other)) => borrow::nodes(draft, &other, role)?,
     }
     if role == Role::Demands && draft.traffic.is_empty() {
         return Err(ReadError::new("the file has no demand above zero"));
     }
     Ok(())
-}
-
-/// Takes demands, positions or populations from another network's file, by the nodes' names.
-fn borrow(draft: &mut Draft, other: &Draft, role: Role) -> Result<()> {
-    let finder = Finder::new(draft, other.nodes.iter().map(|node| node.name()));
-    if role == Role::Demands {
-        for traffic in &other.traffic {
-            let [source, target] = traffic
-                .ends
-                .map(|end| finder.find(draft, other.nodes[end].name(), 0));
-            draft.add_traffic([source?, target?], traffic.amount, 0)?;
-        }
-        return Ok(());
-    }
-    let mut used = false;
-    for given in &other.nodes {
-        let Some(node) = finder.get(given.name(), 0)? else {
-            continue;
-        };
-        let node = &mut draft.nodes[node];
-        node.population = given.population.or(node.population);
-        used |= given.population.is_some();
-        if role == Role::Nodes && given.position.is_some() {
-            (node.position, draft.coordinates, used) = (given.position, other.coordinates, true);
-        }
-    }
-    if used {
-        Ok(())
-    } else {
-        Err(ReadError::new(
-            "the file has no position or population for any node of the network",
-        ))
-    }
 }
 
 /// Points out `x_nodes.csv` beside `x_links.csv`. It is not read unasked, since a design must not

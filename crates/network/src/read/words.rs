@@ -122,6 +122,14 @@ pub(super) fn stated_unit(heading: &str) -> Option<f64> {
     })
 }
 
+/// Whether a heading is that of free text.
+pub(super) fn is_remark(heading: &str) -> bool {
+    let field = fold(heading);
+    let nouns =
+        "remark note comment description bemerkung bemerkungen kommentar remarque commentaire";
+    among(field.trim_end_matches('s'), nouns)
+}
+
 /// Whether a field holds the unit of another.
 pub(super) fn names_unit(field: &str) -> bool {
     among(field, "unit units uom einheit unite unidad") || names_length_unit(field)
@@ -162,9 +170,13 @@ pub(super) fn is_traffic(field: &str) -> bool {
     !field.ends_with("id") && nouns.split(' ').any(|noun| field.starts_with(noun))
 }
 
+/// The heading of the Gbit/s in GNPy's sheet of requests.
+pub(super) const REQUESTED_RATE: &str = "pathbandwidth";
+
 /// Whether a field holds the amount in what is known to be a list of demands.
 pub(super) fn is_amount(field: &str) -> bool {
     is_traffic(field)
+        || field == REQUESTED_RATE
         || among(
             field,
             "tbps kbps gbs mbs gbits mbits bandwidthgbps bitrategbps rategbps",

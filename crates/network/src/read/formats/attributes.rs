@@ -229,8 +229,14 @@ pub(super) fn add_edges(
         let link = link_from(draft, ends, edge.item, options)?;
         draft.add_link(link)?;
     }
+    check_length_field(draft, options)
+}
+
+pub(super) fn check_length_field(draft: &Draft, options: &ReadOptions) -> Result<()> {
     match &options.length_field {
-        Some(name) if !edges.is_empty() && draft.links.iter().all(|link| link.length.is_none()) => {
+        Some(name)
+            if !draft.links.is_empty() && draft.links.iter().all(|link| link.length.is_none()) =>
+        {
             Err(ReadError::new(format!(
                 "no link has a value for `{name}`; check `length_field`"
             )))

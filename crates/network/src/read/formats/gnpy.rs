@@ -5,15 +5,23 @@ use std::collections::HashMap;
 use super::attributes::point;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
+use crate::read::names::clean;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::{Coordinates, number, words};
 use crate::wording::{counted, quoted, some_of};
 
-/// The object with the elements and connections, which the YANG form wraps in another.
+/// The document and the objects in it: the YANG form wraps its content in one, and an API request
+/// in two.
+pub(super) fn wrapped(root: &Item) -> impl Iterator<Item = &Item> {
+    let inner = root.children.iter().flat_map(|child| &child.children);
+    let inner = inner.filter(|item| !item.key.is_empty());
+    std::iter::once(root).chain(&root.children).chain(inner)
+}
+
+/// The object with the elements and connections.
 pub(super) fn topology(root: &Item) -> Option<&Item> {
-    let mut candidates = std::iter::once(root).chain(&root.children);
-    candidates.find(|item| item.get("elements").is_some() && item.get("connections").is_some())
+    wrapped(root).find(|item| item.get("elements").is_some() && item.get("connections").is_some())
 }
 
 struct Element<'a> {
@@ -55,6 +63,18 @@ pub(super) fn read(root: &Item, notes: &mut Notes) -> Result<Draft> {
         {
             node.set_label(place.text_of("city"), place.line)?;
             node.position = point(place.get("longitude"), place.get("latitude"))?;
+        }
+    }
+    // Requests name the transceiver at a ROADM.
+    for element in &elements {
+        for next in element.next.iter().map(|&next| &elements[next]) {
+            for (end, site) in [(element, next), (next, element)] {
+                if let (Kind::Transceiver, None, Some(node)) = (end.kind, end.node, site.node) {
+                    draft.nodes[node]
+                        .aliases
+                        .push(clean(end.uid, end.item.line)?);
+                }
+            }
         }
     }
     for start in 0..elements.len() {

@@ -1,16 +1,23 @@
 //! Tells a file's format from its content, and hands it to that format's reader.
 
 mod attributes;
+mod geojson;
+mod geometry;
 mod gml;
 mod gnpy;
+mod gnpy_requests;
 mod graphml;
+mod map;
 mod net2plan;
 mod node_link;
+mod ofds;
+mod repetita;
 mod sndlib;
 mod sndlib_xml;
 
 pub(super) use attributes::link_from;
 
+use super::columns::Part;
 use super::draft::Draft;
 use super::error::{ReadError, Result};
 use super::outcome::Notes;
@@ -26,11 +33,7 @@ pub(super) enum Content {
 }
 
 /// How files start that users may take for readable, and what to do with them.
-const FOREIGN: [(&[u8], &str); 7] = [
-    (
-        b"\xd0\xcf\x11\xe0",
-        "an old or password-protected Office file; save it as a plain .xlsx or CSV",
-    ),
+const FOREIGN: [(&[u8], &str); 6] = [
     (b"%PDF", "a PDF; copy its table into a spreadsheet"),
     (b"BZh9", "compressed with bzip2; unpack it first"),
     (b"\xfd7zXZ", "compressed with xz; unpack it first"),
@@ -56,13 +59,14 @@ pub(super) fn parse(
     if bytes.get(257..262) == Some(b"ustar") && bytes.contains(&0) {
         return Err(ReadError::new("this is a tar archive; unpack it first"));
     }
-    if options
-        .format
-        .map_or(bytes.starts_with(b"PK\x03\x04"), |format| {
-            format == Format::Xlsx
-        })
+    let is_workbook = matches!(options.format, Some(Format::Xlsx | Format::Xls));
+    if bytes.starts_with(table::XLS_START) {
+        return tables(Format::Xls, table::xls(&bytes)?, role, options, notes);
+    } else if is_workbook
+        || (bytes.starts_with(b"PK\x03\x04")
+            && options.format.is_none_or(|format| format == Format::Ofds))
     {
-        return Ok((Format::Xlsx, Content::Tables(table::workbook(&bytes)?)));
+        return tables(Format::Xlsx, table::xlsx(&bytes)?, role, options, notes);
     }
     let text = text::decode(&bytes, options.encoding.as_deref(), notes)?;
     drop(bytes);
@@ -73,28 +77,28 @@ pub(super) fn parse(
     if let Some(what) = foreign_text(text) {
         return Err(ReadError::new(format!("this is {what}")));
     }
-    let (format, draft) = match options.format.unwrap_or_else(|| family(text)) {
-        Format::Table | Format::Xlsx => {
-            return Ok((Format::Table, Content::Tables(vec![table::split(text)?])));
+    let family = match options.format {
+        Some(Format::Ofds) if family(text) != Format::NodeLink => Format::Table,
+        format => format.unwrap_or_else(|| family(text)),
+    };
+    let (format, draft) = match family {
+        Format::Table | Format::Xlsx | Format::Xls => {
+            return tables(
+                Format::Table,
+                vec![table::split(text)?],
+                role,
+                options,
+                notes,
+            );
         }
+        Format::Repetita => (Format::Repetita, repetita::read(text, options)?),
         Format::Sndlib => (Format::Sndlib, sndlib::read(text)?),
         Format::Gml => (
             Format::Gml,
             gml::read(&syntax::gml::parse(text)?, options, notes)?,
         ),
-        Format::NodeLink | Format::Gnpy => {
-            let root = syntax::json::parse(text)?;
-            match options
-                .format
-                .map_or(gnpy::topology(&root).is_some(), |format| {
-                    format == Format::Gnpy
-                }) {
-                true => (Format::Gnpy, gnpy::read(&root, notes)?),
-                false => (
-                    Format::NodeLink,
-                    node_link::read(&root, role, options, notes)?,
-                ),
-            }
+        Format::NodeLink | Format::Gnpy | Format::Ofds | Format::Geojson => {
+            json(&syntax::json::parse(text)?, role, options, notes)?
         }
         Format::Graphml | Format::SndlibXml | Format::Net2plan => {
             let root = syntax::xml::parse(text)?;
@@ -106,6 +110,76 @@ pub(super) fn parse(
         }
     };
     Ok((format, Content::Network(Box::new(draft))))
+}
+
+/// Tables as they are, unless they are those of OFDS and the user has not said how to read them.
+fn tables(
+    format: Format,
+    tables: Vec<Table>,
+    role: Role,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<(Format, Content)> {
+    let is_told = options.format == Some(Format::Ofds);
+    let is_free = options.format.is_none()
+        && options.sheet.is_none()
+        && role != Role::Demands
+        && !options
+            .columns
+            .as_ref()
+            .is_some_and(|columns| columns.has(Part::Source) || columns.has(Part::Node));
+    let package = match is_told || is_free {
+        true => table::ofds_package(&tables, options, notes)?,
+        false => None,
+    };
+    match package {
+        Some(package) => Ok((
+            Format::Ofds,
+            Content::Network(Box::new(ofds::read(&package, options, notes)?)),
+        )),
+        None if is_told => Err(ReadError::new(
+            "no table has a heading of OFDS, such as spans/0/start",
+        )),
+        None => Ok((format, Content::Tables(tables))),
+    }
+}
+
+fn json(
+    root: &Item,
+    role: Role,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<(Format, Draft)> {
+    let (topology, requests) = (gnpy::topology(root), gnpy_requests::list(root));
+    match (requests, topology) {
+        (Some(list), _) if role == Role::Demands => {
+            return Ok((Format::Gnpy, gnpy_requests::read(list, options, notes)?));
+        }
+        (Some(_), Some(_)) if role == Role::Links && options.demands.is_none() => notes.add(
+            "demands",
+            "GNPy's requests under `path-request` were not read; name the file as `demands` too",
+        ),
+        (Some(list), None) if root.any(&["nodes", "edges", "links"]).is_none() => {
+            return Err(ReadError::at(
+                list.line,
+                "the file lists GNPy's requests and no topology; name it as a network's `demands`",
+            ));
+        }
+        _ => {}
+    }
+    let format = options.format.unwrap_or_else(|| match topology {
+        Some(_) => Format::Gnpy,
+        None if geojson::is(root) => Format::Geojson,
+        None if ofds::is(root) => Format::Ofds,
+        None => Format::NodeLink,
+    });
+    let draft = match format {
+        Format::Gnpy => gnpy::read(root, notes),
+        Format::Geojson => geojson::read(root, options, notes),
+        Format::Ofds => ofds::read(root, options, notes),
+        _ => node_link::read(root, role, options, notes),
+    };
+    Ok((format, draft?))
 }
 
 /// The text without the Markdown fence that it was copied with. Its lines keep their numbers.
@@ -190,6 +264,8 @@ fn family(text: &str) -> Format {
         Format::Sndlib
     } else if opens("graph", '[') || (first.starts_with("Creator") && first.contains("graph [")) {
         Format::Gml
+    } else if repetita::is(text) {
+        Format::Repetita
     } else {
         Format::Table
     }

@@ -146,9 +146,6 @@ fn body(root: &Item) -> Result<&Item> {
             second.line,
             "a second graph starts here; keep one network in a file",
         )),
-        _ if root.get("features").is_some() => Err(ReadError::new(
-            "GeoJSON does not say which nodes a line joins; export a table of links",
-        )),
         _ if root.is_array() || root.any(DEMANDS).is_some() || is_bare_demands(root) => Ok(root),
         _ => (root.get("elements").filter(|elements| elements.is_array())).ok_or_else(|| {
             ReadError::new(

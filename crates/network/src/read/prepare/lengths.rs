@@ -52,7 +52,7 @@ pub(super) fn is_geographic(
 }
 
 /// Great circles are rounded to the metre, since platforms' sines differ in the last bit.
-pub(super) fn distance([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], geographic: bool) -> f64 {
+pub(in crate::read) fn distance([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], geographic: bool) -> f64 {
     if !geographic {
         return ((x1 - x2) * (x1 - x2) + (y1 - y2) * (y1 - y2)).sqrt();
     }

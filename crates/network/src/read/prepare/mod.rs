@@ -6,6 +6,8 @@ mod lengths;
 mod merge;
 mod shape;
 
+pub(super) use lengths::distance;
+
 use super::ReadOptions;
 use super::draft::Draft;
 use super::error::{ReadError, Result};

@@ -28,15 +28,8 @@ impl<'a> Block<'a> {
         let headers = Header::all(table);
         let named = role_of_sheet(&table.name);
         if headers.is_empty() {
-            let whole = Self {
-                table,
-                header: None,
-                role: named,
-                rows,
-                preamble: &[],
-            };
             let has_rows = rows.iter().any(|row| !row.comment);
-            return Vec::from_iter(has_rows.then_some(whole));
+            return Vec::from_iter(has_rows.then(|| Self::whole(table)));
         }
         let ends: Vec<_> = headers
             .iter()
@@ -65,6 +58,23 @@ impl<'a> Block<'a> {
                 }
             })
             .collect()
+    }
+
+    /// All of a table, as if it had no known header.
+    pub fn whole(table: &'a Table) -> Self {
+        Self {
+            table,
+            header: None,
+            role: role_of_sheet(&table.name),
+            rows: &table.rows,
+            preamble: &[],
+        }
+    }
+
+    /// Whether it is GNPy's sheet of service requests.
+    pub fn lists_requests(&self) -> bool {
+        let mut fields = self.header.iter().flat_map(|header| &header.fields);
+        !self.table.name.is_empty() && fields.any(|field| field == words::REQUESTED_RATE)
     }
 
     /// The rows that are no comment and no repeat of the header.

@@ -1,16 +1,16 @@
 //! Demands from a list or a matrix.
 
 use super::block::Block;
-use super::matrix::{Matrix, matrix_order};
+use super::matrix::{Matrix, is_value, matrix_order};
 use super::pairs::Pairs;
 use super::picks::Picks;
-use super::{Role, amounts, units};
+use super::{Role, Row, amounts, units};
+use crate::read::ReadOptions;
 use crate::read::columns::Part;
 use crate::read::draft::Draft;
-use crate::read::error::Result;
+use crate::read::error::{ReadError, Result};
 use crate::read::names::Finder;
 use crate::read::outcome::Notes;
-use crate::read::{ReadOptions, words};
 
 pub(super) fn read(
     draft: &mut Draft,
@@ -26,11 +26,12 @@ pub(super) fn read(
         &|name| finder.get(name, 0) != Ok(None),
         options,
     ) {
-        block.note_skipped(&matrix.titles, notes);
-        let labels = matrix.titles.iter().flat_map(|row| row.texts());
-        let mut labels = [matrix.corner, &block.table.name].into_iter().chain(labels);
-        notes.bit_rate(labels.find(|text| words::is_rate(text)), options);
+        matrix.note_margins(block, notes);
+        notes.bit_rate(matrix.rate(&block.table.name)?, options);
         return from_matrix(draft, &matrix, notes);
+    }
+    if !picks.any() {
+        check_series(block, draft.nodes.len())?;
     }
     let pairs = Pairs::of(block, &mut picks, Role::Demands, notes)?;
     pairs.check_ends()?;
@@ -43,20 +44,36 @@ pub(super) fn read(
     Ok(())
 }
 
+/// Refuses a series of matrices, each on its own line.
+fn check_series(block: &Block, nodes: usize) -> Result<()> {
+    let is_matrix =
+        |row: &Row| Some(row.cells.len()) == nodes.checked_mul(nodes) && row.texts().all(is_value);
+    match block.data().nth(1) {
+        Some(second) if nodes > 2 && block.header.is_none() && block.data().all(is_matrix) => {
+            Err(ReadError::at(
+                second.line,
+                "each line holds a whole matrix; put each in its own file, and list those as `demands` \
+             in a sweep",
+            ))
+        }
+        _ => Ok(()),
+    }
+}
+
 fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<()> {
-    let line = matrix.rows[0].line;
-    let [down, across]: [Vec<usize>; 2] = match &matrix.names {
+    let line = matrix.shape.rows[0].line;
+    let [down, across]: [Vec<usize>; 2] = match &matrix.shape.names {
         Some([down, across]) => {
             let finder = Finder::new(draft, down.iter().chain(across).copied());
             let down = down
                 .iter()
-                .zip(&matrix.rows)
+                .zip(&matrix.shape.rows)
                 .map(|(name, row)| finder.find(draft, name, row.line));
             let across = across.iter().map(|name| finder.find(draft, name, line - 1));
             [down.collect::<Result<_>>()?, across.collect::<Result<_>>()?]
         }
         None => {
-            let order = matrix_order(draft, matrix.rows.len(), line, notes)?;
+            let order = matrix_order(draft, matrix.shape.rows.len(), line, notes)?;
             [order.clone(), order]
         }
     };

@@ -3,7 +3,7 @@
 use super::absent::{self, Entry};
 use super::block::Block;
 use super::evidence::counts_up;
-use super::matrix::Matrix;
+use super::matrix::{Matrix, Shape};
 use super::pairs::{Column, Pairs};
 use super::picks::Picks;
 use super::readings::{Way, refusal};
@@ -29,7 +29,7 @@ pub(super) fn read(
 ) -> Result<()> {
     let mut picks = Picks::of_links(block, demands_apart, options, draft)?;
     if let Some(matrix) = Matrix::of(block, &picks, &|_| false, options) {
-        block.note_skipped(&matrix.titles, notes);
+        matrix.note_margins(block, notes);
         return from_matrix(draft, &matrix, options, notes);
     }
     let mut pairs = Pairs::of(block, &mut picks, Role::Links, notes)?;
@@ -303,17 +303,17 @@ fn from_matrix(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<()> {
-    let line = matrix.rows[0].line;
-    for (place, row) in matrix.rows.iter().enumerate() {
+    let (Shape { rows, names, .. }, unit) = (&matrix.shape, matrix.length_unit()?);
+    let line = rows[0].line;
+    for (place, row) in rows.iter().enumerate() {
         draft.declare(
-            matrix
-                .names
+            names
                 .as_ref()
                 .map_or(&(place + 1).to_string(), |[down, _]| down[place]),
             row.line,
         )?;
     }
-    let columns: Vec<usize> = match &matrix.names {
+    let columns: Vec<usize> = match names {
         Some([_, across]) => {
             let finder = Finder::new(draft, across.iter().copied());
             across
@@ -321,7 +321,7 @@ fn from_matrix(
                 .map(|name| finder.find(draft, name, line))
                 .collect::<Result<_>>()?
         }
-        None => (0..matrix.rows.len()).collect(),
+        None => (0..rows.len()).collect(),
     };
     // Zero and -1 are no link in any matrix.
     let is_link =
@@ -342,7 +342,7 @@ fn from_matrix(
         ends, line, place, ..
     } in entries
     {
-        let length = cells[place].1.length(matrix.unit.unwrap_or(1.0))?;
+        let length = cells[place].1.length(unit)?;
         draft.add_link(Link::new(ends, line, length))?;
     }
     let meaning = if draft.links.iter().all(|link| link.length == Some(1.0)) {

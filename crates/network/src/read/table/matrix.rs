@@ -1,29 +1,73 @@
 //! Square tables, with or without the nodes' names along their edges.
 
-use super::Row;
 use super::block::{Block, Numbers, is_total};
 use super::evidence::counts_up;
+use super::pairs::{Column, note_unread};
 use super::picks::Picks;
+use super::{Row, annotated};
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
-use crate::read::names::{clean, likeness};
-use crate::read::number::{UNSAVED, Value, is_infinite, is_missing, is_number};
+use crate::read::names::{clean, fold, likeness};
+use crate::read::number::{self, UNSAVED, Value, is_infinite, is_missing, is_number};
 use crate::read::outcome::Notes;
 use crate::read::{ReadOptions, words};
+use crate::wording::quoted;
 
 pub(super) struct Matrix<'a> {
+    pub shape: Shape<'a>,
+    /// The rows above it.
+    titles: Vec<&'a Row>,
+    /// The row with the names of the columns.
+    top: Option<&'a Row>,
+    numbers: Numbers,
+}
+
+/// Where a matrix has its values.
+pub(super) struct Shape<'a> {
     pub rows: Vec<&'a Row>,
     /// The names of the rows and of the columns, which may be in different orders.
     pub names: Option<[Vec<&'a str>; 2]>,
-    /// The rows above it.
-    pub titles: Vec<&'a Row>,
-    /// What stands above the names of the rows.
-    pub corner: &'a str,
-    /// The kilometres in a unit of length that the corner names.
-    pub unit: Option<f64>,
-    /// The column of each row's first value.
-    first: usize,
-    numbers: Numbers,
+    /// The columns of the first row's values, rising.
+    pub columns: Vec<usize>,
+    /// How much further right each row's are, where all share one line.
+    pub stride: usize,
+    /// The column with the names of the rows.
+    pub label: Option<usize>,
+    /// The rows of units, sums and remarks.
+    pub skipped: Vec<&'a Row>,
+    /// The columns of remarks.
+    pub unread: Vec<usize>,
+}
+
+impl<'a> Shape<'a> {
+    /// Values side by side from the column `first`.
+    fn plain(rows: &[&'a Row], names: Option<[Vec<&'a str>; 2]>, first: usize) -> Self {
+        let width = names
+            .as_ref()
+            .map_or(rows.len(), |[_, across]| across.len());
+        Self {
+            rows: rows.to_vec(),
+            names,
+            columns: (first..first + width).collect(),
+            stride: 0,
+            label: first.checked_sub(1),
+            skipped: Vec::new(),
+            unread: Vec::new(),
+        }
+    }
+
+    /// The row and column of each value that is filled in, and its cell.
+    fn cells(&self) -> impl Iterator<Item = ([usize; 2], &'a Row, usize)> {
+        self.rows.iter().enumerate().flat_map(move |(place, &row)| {
+            let cells = self
+                .columns
+                .iter()
+                .map(move |column| column + place * self.stride);
+            (cells.take_while(|&cell| cell < row.cells.len()).enumerate())
+                .filter(|&(_, cell)| !is_blank(row.text(cell)))
+                .map(move |(column, cell)| ([place, column], row, cell))
+        })
+    }
 }
 
 impl<'a> Matrix<'a> {
@@ -39,66 +83,119 @@ impl<'a> Matrix<'a> {
         }
         let all: Vec<_> = block.data().collect();
         let above = all.partition_point(|row| Some(row.line) < picks.first_row);
-        let (titles, (rows, names, first)) =
-            (above..all.len().min(above + 8)).find_map(|titles| {
-                let is_title = |row: &&Row| {
-                    row.filled() == 1 || !row.texts().any(is_number) || !row.texts().all(is_value)
-                };
-                all[above..titles].iter().all(is_title).then(|| {
-                    let shape = labelled(&all[titles..])
-                        .or_else(|| partial(&all[titles..], is_node))
-                        .or_else(|| bare(&all[titles..]))
-                        .or_else(|| numbered(&all[titles..]));
-                    Some((titles, shape?))
-                })?
-            })?;
-        if names
-            .as_ref()
-            .is_some_and(|names| is_indexed_list(&rows, names, first))
-        {
+        let (titles, shape) = (above..all.len().min(above + 8)).find_map(|titles| {
+            let is_title = |row: &&Row| {
+                row.filled() == 1 || !row.texts().any(is_number) || !row.texts().all(is_value)
+            };
+            let rows = &all[titles..];
+            all[above..titles].iter().all(is_title).then(|| {
+                let shape = labelled(rows)
+                    .or_else(|| annotated::shape(rows, is_node))
+                    .or_else(|| partial(rows, is_node))
+                    .or_else(|| bare(rows))
+                    .or_else(|| numbered(rows))
+                    .or_else(|| flat(rows));
+                Some((titles, shape?))
+            })?
+        })?;
+        if is_indexed_list(&shape) {
             return None;
         }
-        let cells = rows.iter().flat_map(|row| row.texts().skip(first));
-        let has_top = !std::ptr::eq(all[titles], rows[0]) && all[titles].cells.len() > rows.len();
-        let corner =
-            (first.checked_sub(1).filter(|_| has_top)).map_or("", |left| all[titles].text(left));
+        // A column of sums may show the decimal mark too.
+        let lines = if shape.stride > 0 {
+            &shape.rows[..1]
+        } else {
+            &shape.rows
+        };
+        let cells = lines
+            .iter()
+            .flat_map(|row| row.texts().enumerate().skip(shape.columns[0]));
+        let cells = cells.filter(|(column, _)| {
+            Some(*column) != shape.label && shape.unread.binary_search(column).is_err()
+        });
         Some(Self {
             titles: all[..titles].to_vec(),
-            corner,
-            unit: words::stated_unit(corner),
-            numbers: block.numbers(cells, options),
-            rows,
-            names,
-            first,
+            top: Some(all[titles]).filter(|&top| !std::ptr::eq(top, shape.rows[0])),
+            numbers: block.numbers(cells.map(|(_, text)| text), options),
+            shape,
         })
     }
 
     /// Each value that is filled in, with its row and column.
     pub fn values(&self) -> impl Iterator<Item = ([usize; 2], Value<'a>)> {
-        self.rows.iter().enumerate().flat_map(move |(place, row)| {
-            let width = self
-                .names
-                .as_ref()
-                .map_or(self.rows.len(), |[_, across]| across.len());
-            let columns = (self.first..row.cells.len()).take(width);
-            let columns = columns.filter(|&column| !is_blank(row.text(column)));
-            columns.map(move |column| {
-                (
-                    [place, column - self.first],
-                    self.numbers.value(row, column),
-                )
-            })
-        })
+        (self.shape.cells()).map(|(place, row, cell)| (place, self.numbers.value(row, cell)))
+    }
+
+    /// What stands above the names of the rows.
+    fn corner(&self) -> &'a str {
+        let is_whole = |top: &&Row| top.cells.len() > self.shape.columns.len();
+        (self.top.filter(is_whole).zip(self.shape.label)).map_or("", |(top, label)| top.text(label))
+    }
+
+    /// The unit that a row of units gives, where `unit` knows it. The columns must agree.
+    fn unit_in_row<T: PartialEq>(
+        &self,
+        unit: impl Fn(&'a str) -> Option<T>,
+    ) -> Result<Option<&'a str>> {
+        let mut units = self.shape.skipped.iter().flat_map(|row| {
+            let texts = row
+                .texts()
+                .enumerate()
+                .filter(|(column, _)| self.shape.unread.binary_search(column).is_err());
+            texts.filter_map(|(_, text)| Some((unit(text)?, text, row.line)))
+        });
+        let Some((first, name, _)) = units.next() else {
+            return Ok(None);
+        };
+        match units.find(|(other, ..)| *other != first) {
+            Some((_, other, line)) => Err(ReadError::at(
+                line,
+                format!(
+                    "the columns are in {} and in {}; give all in one unit",
+                    quoted(name),
+                    quoted(other)
+                ),
+            )),
+            None => Ok(Some(name)),
+        }
+    }
+
+    /// The kilometres in the unit of a matrix of lengths.
+    pub fn length_unit(&self) -> Result<f64> {
+        let unit = |text: &str| number::unit(&fold(text));
+        let in_row = self.unit_in_row(unit)?.and_then(unit);
+        Ok(in_row.or(words::stated_unit(self.corner())).unwrap_or(1.0))
+    }
+
+    /// The text that gives a matrix of traffic a bit rate.
+    pub fn rate(&self, sheet: &'a str) -> Result<Option<&'a str>> {
+        let prefix = |text: &str| fold(text).chars().next().filter(|_| words::is_rate(text));
+        let titles = self.titles.iter().flat_map(|row| row.texts());
+        let mut labels = [self.corner(), sheet].into_iter().chain(titles);
+        Ok(self
+            .unit_in_row(prefix)?
+            .or(labels.find(|text| words::is_rate(text))))
+    }
+
+    /// Names the rows and columns around it that were left out.
+    pub fn note_margins(&self, block: &Block, notes: &mut Notes) {
+        block.note_skipped(&[&self.titles[..], &self.shape.skipped].concat(), notes);
+        let heading = |place| self.top.map_or("", |top| top.text(place));
+        let unread = Vec::from_iter(
+            self.shape
+                .unread
+                .iter()
+                .map(|&place| Column::new(place, heading(place))),
+        );
+        note_unread(unread.iter(), notes);
     }
 }
-
-type Shape<'a> = (Vec<&'a Row>, Option<[Vec<&'a str>; 2]>, usize);
 
 fn is_blank(text: &str) -> bool {
     is_missing(text) || is_infinite(text) || text.eq_ignore_ascii_case("x")
 }
 
-fn is_value(text: &str) -> bool {
+pub(super) fn is_value(text: &str) -> bool {
     is_number(text) || is_blank(text) || text == UNSAVED
 }
 
@@ -153,8 +250,14 @@ fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
     let is_list = corner == left
         && across.iter().all(|name| is_number(name))
         && body.iter().all(|row| row.cells.len() <= top.cells.len());
-    if distinct && !bare_corner && !is_list && sorted(&down) == sorted(&across) && fits(left + 1) {
-        return Some((body.to_vec(), Some([down, across]), left + 1));
+    if distinct
+        && !down.contains(&"")
+        && !bare_corner
+        && !is_list
+        && sorted(&down) == sorted(&across)
+        && fits(left + 1)
+    {
+        return Some(Shape::plain(body, Some([down, across]), left + 1));
     }
     let values_only = body.iter().all(|row| row.texts().all(is_value));
     let no_diagonal = body
@@ -162,20 +265,29 @@ fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
         .enumerate()
         .all(|(place, row)| is_nothing(row.text(left + place)));
     (distinct && corner == left && values_only && no_diagonal && fits(left))
-        .then(|| (body.to_vec(), Some([across.clone(), across]), left))
+        .then(|| Shape::plain(body, Some([across.clone(), across]), left))
 }
 
 /// Whether the names are only the numbers that pandas gives the rows and columns of a list, which
 /// unlike a matrix has all sorts on its diagonal.
-fn is_indexed_list(rows: &[&Row], [down, across]: &[Vec<&str>; 2], first: usize) -> bool {
+fn is_indexed_list(
+    Shape {
+        rows,
+        names,
+        columns,
+        ..
+    }: &Shape,
+) -> bool {
+    let Some([down, across]) = names else {
+        return false;
+    };
     let is_index = |names: &[&str]| names.first() == Some(&"0") && counts_up(names.iter().copied());
-    let diagonal =
-        || (rows.iter().zip(first..first + across.len())).map(|(row, column)| row.text(column));
+    let diagonal = || (rows.iter().zip(columns)).map(|(row, &column)| row.text(column));
     (across.len() <= 3 || across.len() != down.len())
         && is_index(down)
         && is_index(across)
         && !diagonal().all(is_nothing)
-        && diagonal().any(|text| text != rows[0].text(first))
+        && diagonal().any(|text| text != rows[0].text(columns[0]))
 }
 
 fn is_nothing(text: &str) -> bool {
@@ -195,7 +307,7 @@ fn partial<'a>(rows: &[&'a Row], is_node: &dyn Fn(&str) -> bool) -> Option<Shape
     let named =
         !is_node(corner) && !is_number(corner) && mostly_nodes(&across) && mostly_nodes(&down);
     (named && across.len() > 1 && body.iter().all(|row| row.cells.len() <= top.cells.len()))
-        .then(|| (body.to_vec(), Some([down, across]), left + 1))
+        .then(|| Shape::plain(body, Some([down, across]), left + 1))
 }
 
 /// The top row, its cells and the rows under it, without a last column and row of sums.
@@ -239,7 +351,7 @@ fn bare<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
         }
     };
     (size > 1 && shaped && rows.iter().all(|row| row.texts().all(is_value)))
-        .then(|| (rows.to_vec(), None, left))
+        .then(|| Shape::plain(rows, None, left))
 }
 
 /// A square with an empty diagonal whose rows start with their numbers, as R writes one.
@@ -252,7 +364,20 @@ fn numbered<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
     };
     let names: Vec<_> = rows.iter().map(|row| row.text(left)).collect();
     (size > 2 && rows.iter().enumerate().all(fits) && counts_up(names.iter().copied()))
-        .then(|| (rows.to_vec(), Some([names.clone(), names]), left + 1))
+        .then(|| Shape::plain(rows, Some([names.clone(), names]), left + 1))
+}
+
+/// A square written row after row on one line. Nine values could as well be three links or
+/// demands, unless the diagonal is empty.
+fn flat<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
+    let &[row] = rows else { return None };
+    let (left, size) = (margin(rows), (row.cells.len() - margin(rows)).isqrt());
+    let no_diagonal = (0..size).all(|place| is_nothing(row.text(left + place * (size + 1))));
+    let is_square = left + size * size == row.cells.len() && row.texts().all(is_value);
+    (is_square && (size > 3 || (size == 3 && no_diagonal))).then(|| Shape {
+        stride: size,
+        ..Shape::plain(&vec![row; size], None, left)
+    })
 }
 
 /// The size of a square of values with an empty diagonal, if the rows start with one.

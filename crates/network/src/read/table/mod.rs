@@ -6,6 +6,7 @@
 
 mod absent;
 mod amounts;
+mod annotated;
 mod block;
 mod demands;
 mod ends;
@@ -14,6 +15,7 @@ mod header;
 mod links;
 mod matrix;
 mod nodes;
+mod ofds;
 mod opening;
 mod pairs;
 mod picks;
@@ -22,18 +24,22 @@ mod readings;
 mod restate;
 mod row_names;
 mod separator;
+mod sheet;
 mod spellings;
 mod split;
 mod top;
 mod units;
-mod workbook;
+mod xls;
+mod xlsx;
 
 use block::Block;
 pub(super) use matrix::matrix_order;
+pub(super) use ofds::package as ofds_package;
 pub(super) use picks::check_used;
 pub(super) use separator::has_header;
 pub(super) use split::split;
-pub(super) use workbook::workbook;
+pub(super) use xls::{XLS_START, xls};
+pub(super) use xlsx::xlsx;
 
 use super::columns::Part;
 use super::draft::{Draft, within};
@@ -159,6 +165,18 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
     for block in &used {
         block.check_preamble(&draft)?;
     }
+    if let Some(block) = blocks
+        .iter()
+        .find(|b| b.lists_requests() && !taken(&used, b) && !apart)
+    {
+        let sheet = quoted(&block.table.name);
+        notes.add(
+            "demands",
+            format!(
+                "GNPy's requests were not read; `--demand-sheet {sheet}` takes them as the demands"
+            ),
+        );
+    }
     note_use(tables, &blocks, &used, notes);
     Ok(draft)
 }
@@ -260,6 +278,10 @@ pub(super) fn side_file(
     let chosen = match (choose(&blocks, role, sheet)?, &blocks[..]) {
         (chosen, _) if !chosen.is_empty() => chosen,
         (_, [only]) => vec![only],
+        _ if role == Role::Demands && blocks.iter().any(Block::lists_requests) => blocks
+            .iter()
+            .filter(|block| block.lists_requests())
+            .collect(),
         _ => {
             return Err(ReadError::new(
                 "no table in the file has the expected header; see the manual's page on networks",

@@ -33,7 +33,8 @@ pub(super) fn bracketed(text: &str) -> Result<Option<Vec<Row>>> {
         .starts_with(|c: char| c.is_ascii_digit() || "IiN-".contains(c));
     if !start.trim_end().strip_suffix('=').map_or(
         start.is_empty() && opens_row && !first.contains(']')
-            || start.is_empty() && first.contains(';'),
+            || start.is_empty() && first.contains(';')
+            || start.is_empty() && opens_row && first.ends_with(']') && code().nth(1).is_none(),
         is_variable,
     ) {
         return Ok(None);

@@ -66,6 +66,9 @@ impl LengthUnit {
 
 /// The bit rate in which the amounts of a list are given, if it says. Rows must agree on it.
 pub(super) fn rate<'a>(pairs: &Pairs<'a>, amounts: &Column<'a>) -> Result<Option<&'a str>> {
+    if amounts.field == words::REQUESTED_RATE {
+        return Ok(Some("path bandwidth, in Gbit/s"));
+    }
     let is_rate =
         |text: &&str| words::is_rate(text) && !text.contains(|c: char| c.is_ascii_digit());
     let column = (pairs.others.iter()).find(|column| {

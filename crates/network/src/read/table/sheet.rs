@@ -1,9 +1,8 @@
-//! The sheets of an Excel workbook.
+//! A workbook's cells as a table, whatever kind of file holds them.
 
 use std::collections::BTreeMap;
-use std::io::{self, Cursor, Read};
 
-use calamine::{DataRef, Dimensions, Reader, SheetType, SheetVisible, Xlsx};
+use calamine::{DataRef, Dimensions, SheetType, SheetVisible};
 
 use super::header::Header;
 use super::{Cell, Row, Table};
@@ -14,50 +13,79 @@ use crate::read::number::UNSAVED;
 use crate::read::source::too_large;
 use crate::wording::counted;
 
-pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {
-    check_archive(bytes)?;
-    let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let sheets = book
-        .sheets_metadata()
-        .iter()
-        .filter(|sheet| sheet.typ == SheetType::WorkSheet);
-    let names: Vec<_> = sheets
+/// The name of each sheet of cells, and whether it is hidden.
+pub(super) fn worksheets(all: &[calamine::Sheet]) -> Result<Vec<(String, bool)>> {
+    let names: Vec<_> = (all.iter().filter(|sheet| sheet.typ == SheetType::WorkSheet))
         .map(|sheet| (sheet.name.clone(), sheet.visible != SheetVisible::Visible))
         .collect();
     within(names.len().saturating_sub(1), limits::TABLES, "sheets", 0)?;
-    let (mut cells, mut text_bytes) = (0, 0);
-    let mut tables = Vec::new();
-    for (name, hidden) in names {
-        // Cell by cell: a whole range would hold every empty cell up to the furthest stray one.
-        let mut reader = book.worksheet_cells_reader(&name).map_err(damaged)?;
-        let mut rows = BTreeMap::<usize, Vec<Cell>>::new();
-        let (mut formulas, mut zeros) = (0, 0);
-        while let Some(found) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
-            let (line, column) = (found.pos.0 as usize + 1, found.pos.1 as usize);
-            let mut cell = cell(&found.value);
-            if found.formula.is_some() {
-                formulas += 1;
-                zeros += usize::from(&*cell.text == "0");
-                if found.value == DataRef::Empty {
-                    cell.text = UNSAVED.into();
-                }
-            }
-            text_bytes += cell.text.len();
-            if text_bytes > limits::FILE_BYTES {
-                return Err(too_large());
-            }
-            if !cell.text.is_empty() {
-                within(rows.len(), limits::ROWS, "rows", line)?;
-                let row = rows.entry(line).or_default();
-                cells += (column + 1).saturating_sub(row.len());
-                within(cells - 1, limits::VALUES, "cells", line)?;
-                row.resize(row.len().max(column + 1), Cell::default());
-                row[column] = cell;
+    Ok(names)
+}
+
+/// What a workbook's sheets hold so far.
+#[derive(Default)]
+pub(super) struct Sizes {
+    cells: usize,
+    bytes: usize,
+}
+
+/// A sheet while its cells come in.
+pub(super) struct Sheet<'a> {
+    sizes: &'a mut Sizes,
+    rows: BTreeMap<usize, Vec<Cell>>,
+    formulas: usize,
+    /// The formulas whose saved value is 0.
+    zeros: usize,
+}
+
+impl<'a> Sheet<'a> {
+    pub fn new(sizes: &'a mut Sizes) -> Self {
+        Self {
+            sizes,
+            rows: BTreeMap::new(),
+            formulas: 0,
+            zeros: 0,
+        }
+    }
+
+    pub fn set(
+        &mut self,
+        (row, column): (u32, u32),
+        value: &DataRef,
+        is_formula: bool,
+    ) -> Result<()> {
+        let (line, column) = (row as usize + 1, column as usize);
+        let mut cell = cell(value);
+        if is_formula {
+            self.formulas += 1;
+            self.zeros += usize::from(&*cell.text == "0");
+            if *value == DataRef::Empty {
+                cell.text = UNSAVED.into();
             }
         }
-        drop(reader);
-        let mut rows: Vec<_> = rows
-            .into_iter()
+        self.sizes.bytes += cell.text.len();
+        if self.sizes.bytes > limits::FILE_BYTES {
+            return Err(too_large());
+        }
+        if !cell.text.is_empty() {
+            within(self.rows.len(), limits::ROWS, "rows", line)?;
+            let row = self.rows.entry(line).or_default();
+            self.sizes.cells += (column + 1).saturating_sub(row.len());
+            within(self.sizes.cells - 1, limits::VALUES, "cells", line)?;
+            row.resize(row.len().max(column + 1), Cell::default());
+            row[column] = cell;
+        }
+        Ok(())
+    }
+
+    /// The table, unless the sheet is empty.
+    pub fn finish(
+        self,
+        name: &str,
+        hidden: bool,
+        merges: impl FnOnce() -> Result<Vec<Dimensions>>,
+    ) -> Result<Option<Table>> {
+        let mut rows: Vec<_> = (self.rows.into_iter())
             .map(|(line, cells)| Row {
                 line,
                 cells,
@@ -65,7 +93,7 @@ pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {
             })
             .collect();
         let mut remarks = Vec::new();
-        if formulas > 0 && zeros == formulas {
+        if self.formulas > 0 && self.zeros == self.formulas {
             remarks.push(
                 "every formula has the saved value 0, as where none was ever calculated; if that \
                  is wrong, open the workbook in a spreadsheet and save it"
@@ -76,8 +104,7 @@ pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {
         let has_gap =
             |pair: &[Row]| pair[1].filled() < pair[0].filled() || pair[1].text(0).is_empty();
         if rows.windows(2).any(has_gap) {
-            let merges = book.merge_cells_by_sheet_name(&name).map_err(damaged)?;
-            match fill_merged(&mut rows, &merges, [&mut cells, &mut text_bytes])? {
+            match fill_merged(&mut rows, &merges()?, self.sizes)? {
                 0 => {}
                 count => remarks.push(format!(
                     "the value of a merged cell was repeated in {} below it",
@@ -85,17 +112,14 @@ pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {
                 )),
             }
         }
-        if !rows.is_empty() {
-            tables.push(Table {
-                name,
-                rows,
-                separator: None,
-                hidden,
-                remarks,
-            });
-        }
+        Ok((!rows.is_empty()).then(|| Table {
+            name: name.into(),
+            rows,
+            separator: None,
+            hidden,
+            remarks,
+        }))
     }
-    Ok(tables)
 }
 
 /// Gives each row of a cell that is merged downwards its value, and counts those rows. A header's
@@ -103,7 +127,7 @@ pub(in crate::read) fn workbook(bytes: &[u8]) -> Result<Vec<Table>> {
 fn fill_merged(
     rows: &mut [Row],
     merges: &[Dimensions],
-    [cells, bytes]: [&mut usize; 2],
+    Sizes { cells, bytes }: &mut Sizes,
 ) -> Result<usize> {
     let mut filled = 0;
     for Dimensions { start, end } in merges.iter().filter(|merge| merge.start.1 == merge.end.1) {
@@ -134,29 +158,6 @@ fn fill_merged(
     Ok(filled)
 }
 
-/// Inflates every part once, to know its true size before the workbook's reader holds any of it.
-fn check_archive(bytes: &[u8]) -> Result<()> {
-    let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut left = limits::FILE_BYTES as u64;
-    let mut is_workbook = false;
-    for part in 0..archive.len() {
-        let part = archive.by_index(part).map_err(damaged)?;
-        is_workbook |= part
-            .name_raw()
-            .to_ascii_lowercase()
-            .ends_with(b"workbook.xml");
-        let size = io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?;
-        left = left.checked_sub(size).ok_or_else(too_large)?;
-    }
-    if is_workbook {
-        return Ok(());
-    }
-    Err(ReadError::new(
-        "this zip archive is not an .xlsx workbook; unpack it, or save the spreadsheet as .xlsx \
-         or CSV",
-    ))
-}
-
 fn cell(value: &DataRef) -> Cell {
     let (text, exact) = match value {
         DataRef::Int(number) => (number.to_string(), true),
@@ -183,7 +184,7 @@ fn cell(value: &DataRef) -> Cell {
     }
 }
 
-fn damaged(error: impl std::fmt::Display) -> ReadError {
+pub(super) fn damaged(error: impl std::fmt::Display) -> ReadError {
     let cause: String = error.to_string().chars().take(200).collect();
     ReadError::new(format!(
         "the workbook cannot be read ({cause}); save it again as .xlsx or CSV"

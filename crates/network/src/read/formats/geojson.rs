@@ -1,0 +1,79 @@
+//! GeoJSON whose lines name their ends, as that of the Open Fibre Data Standard does.
+
+use std::collections::HashMap;
+
+use super::map::{self, Feature, Map};
+use crate::read::ReadOptions;
+use crate::read::draft::Draft;
+use crate::read::error::Result;
+use crate::read::names::fold;
+use crate::read::outcome::Notes;
+use crate::read::syntax::Item;
+use crate::wording::{counted, some_of};
+
+pub(super) fn is(root: &Item) -> bool {
+    let is_collection = root
+        .text_of("type")
+        .is_some_and(|kind| fold(kind) == "featurecollection");
+    is_collection
+        && root.any(&["nodes", "edges"]).is_none()
+        && !root.get("links").is_some_and(Item::is_array)
+}
+
+pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
+    let (mut maps, mut by_id, mut others) = (Vec::<Map>::new(), HashMap::new(), Vec::new());
+    for item in &root.need("features")?.children {
+        let properties = item.get("properties").unwrap_or(item);
+        let feature = Feature {
+            id: properties.text_of("id").or(item.text_of("id")),
+            properties,
+            geometry: item.get("geometry"),
+        };
+        let of_network = |key| {
+            properties
+                .get("network")
+                .and_then(|network| network.text_of(key))
+        };
+        let [id, name] = ["id", "name"].map(|key| of_network(key).unwrap_or_default());
+        let place = *by_id.entry(id).or_insert(maps.len());
+        if place == maps.len() {
+            maps.push(Map {
+                id,
+                name,
+                ..Map::default()
+            });
+        }
+        let shape = feature
+            .geometry
+            .and_then(|geometry| geometry.text_of("type"));
+        match shape
+            .or(properties.text_of("featuretype"))
+            .map(fold)
+            .as_deref()
+        {
+            Some("linestring" | "multilinestring" | "span") => maps[place].lines.push(feature),
+            None if feature.ends().is_some() => maps[place].lines.push(feature),
+            Some("point" | "node") | None => maps[place].sites.push(feature),
+            Some(_) => others.push(format!("line {}", item.line)),
+        }
+    }
+    if !others.is_empty() {
+        let (count, which) = (
+            counted(others.len(), "feature"),
+            some_of(others.into_iter()),
+        );
+        notes.add(
+            "ignored",
+            format!("left out {count} of neither a point nor a line: {which}"),
+        );
+    }
+    // Before RFC 7946, a file could name another system than longitude and latitude.
+    let system = (root.get("crs")).and_then(|crs| crs.get("properties")?.text_of("name"));
+    let on_globe = system.is_none_or(|name| {
+        ["CRS84", "4326", "4258", "4269"]
+            .iter()
+            .any(|code| name.ends_with(code))
+    });
+    super::ofds::note_page(root, notes);
+    map::read(maps, on_globe, options, notes)
+}

@@ -1,0 +1,259 @@
+//! Fibre maps: sites and the lines that join them, as GeoJSON and the Open Fibre Data Standard
+//! (OFDS) have them.
+
+use std::collections::{HashMap, HashSet};
+
+use super::attributes::{Edge, add_edges, add_nodes, id_of};
+use super::geometry::Geometry;
+use crate::read::draft::Draft;
+use crate::read::error::{ReadError, Result};
+use crate::read::names::fold;
+use crate::read::outcome::Notes;
+use crate::read::prepare::distance;
+use crate::read::syntax::Item;
+use crate::read::{Coordinates, ReadOptions, words};
+use crate::wording::{counted, quoted, some_of};
+
+/// Degrees within which two lines end at one site.
+const SAME_PLACE: f64 = 0.05;
+
+/// One network of a file.
+#[derive(Default)]
+pub(super) struct Map<'a> {
+    pub id: &'a str,
+    pub name: &'a str,
+    pub sites: Vec<Feature<'a>>,
+    pub lines: Vec<Feature<'a>>,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Feature<'a> {
+    pub id: Option<&'a str>,
+    pub properties: &'a Item,
+    pub geometry: Option<&'a Item>,
+}
+
+impl<'a> Feature<'a> {
+    /// A node or span of OFDS, whose geometry is under `key`.
+    pub fn of(item: &'a Item, key: &str) -> Self {
+        Self {
+            id: item.text_of("id"),
+            properties: item,
+            geometry: item.get(key),
+        }
+    }
+
+    /// A line's two ends, each an id, a name or a whole site.
+    pub fn ends(&self) -> Option<[&'a Item; 2]> {
+        let all = &self.properties.children;
+        let keys = Vec::from_iter(all.iter().map(|item| fold(&item.key)));
+        let ends = words::ends(&keys, false)?.map(|end| &all[end]);
+        ends.iter()
+            .all(|end| !id_of(end).trim().is_empty())
+            .then_some(ends)
+    }
+
+    fn place(&self) -> String {
+        let name = self.properties.text_of("name").or(self.id);
+        name.map_or_else(|| format!("line {}", self.properties.line), quoted)
+    }
+
+    fn has_status(&self, statuses: &[&str]) -> bool {
+        let status = self.properties.text_of("status").unwrap_or_default();
+        statuses.iter().any(|word| words::is(status, word))
+    }
+}
+
+/// The network that `layer` names, or the only one. `on_globe` says whether positions are longitude
+/// and latitude.
+pub(super) fn read(
+    maps: Vec<Map>,
+    on_globe: bool,
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<Draft> {
+    let Map {
+        mut sites, lines, ..
+    } = choose(maps, options)?;
+    let lines = usable(lines, notes)?;
+    let mut known: HashSet<_> = sites
+        .iter()
+        .map(|site| site.id.or(site.properties.text_of("name")))
+        .collect();
+    let whole = lines
+        .iter()
+        .flat_map(|(_, ends)| *ends)
+        .filter(|end| !end.children.is_empty());
+    for site in whole.map(|end| Feature::of(end, "location")) {
+        if known.insert(site.id.or(site.properties.text_of("name"))) {
+            sites.push(site);
+        }
+    }
+
+    let mut draft = Draft::default();
+    add_nodes(
+        &mut draft,
+        sites.iter().map(|site| (site.id, site.properties)),
+    )?;
+    for (node, site) in draft.nodes.iter_mut().zip(&sites) {
+        node.position = Geometry::of(site.geometry)?.first().or(node.position);
+    }
+    draft.coordinates = Some(if on_globe {
+        Coordinates::Geographic
+    } else {
+        Coordinates::Planar
+    });
+    let edges = lines.iter().map(|(line, ends)| Edge {
+        ends: ends.map(id_of),
+        item: line.properties,
+    });
+    add_edges(&mut draft, &Vec::from_iter(edges), options, notes)?;
+    let routes = lines.iter().map(|(line, _)| Geometry::of(line.geometry));
+    let routes = routes.collect::<Result<Vec<_>>>()?;
+    if sites.is_empty() {
+        place_by_routes(&mut draft, &routes);
+    }
+    if on_globe && options.coordinates != Some(Coordinates::Planar) {
+        measure(&mut draft, &routes, notes);
+    }
+    Ok(draft)
+}
+
+fn choose<'a>(mut maps: Vec<Map<'a>>, options: &ReadOptions) -> Result<Map<'a>> {
+    let has_lines = maps.iter().any(|map| !map.lines.is_empty());
+    maps.retain(|map| !map.lines.is_empty() || (!has_lines && !map.sites.is_empty()));
+    let label = |map: &Map| match map.name {
+        "" => quoted(map.id),
+        name => format!("{} ({})", quoted(name), quoted(map.id)),
+    };
+    let all = some_of(maps.iter().map(label));
+    if let Some(wanted) = options
+        .layer
+        .as_deref()
+        .filter(|_| maps.iter().any(|map| !map.id.is_empty()))
+    {
+        maps.retain(|map| {
+            [map.id, map.name]
+                .iter()
+                .any(|own| own.eq_ignore_ascii_case(wanted.trim()))
+        });
+        if maps.is_empty() {
+            return Err(ReadError::new(format!(
+                "there is no network {}; the file has {all}",
+                quoted(wanted)
+            )));
+        }
+    }
+    match (maps.pop(), maps.len()) {
+        (Some(only), 0) => Ok(only),
+        (Some(_), _) => Err(ReadError::new(format!(
+            "the file has the networks {all}; choose one by its name or id with `layer`"
+        ))),
+        (None, _) => Err(ReadError::new(
+            "the file holds no nodes or spans; if it only links to them, download those",
+        )),
+    }
+}
+
+/// The lines that can be part of a design, with their ends.
+fn usable<'a>(
+    lines: Vec<Feature<'a>>,
+    notes: &mut Notes,
+) -> Result<Vec<(Feature<'a>, [&'a Item; 2])>> {
+    let (mut kept, mut open, mut retired) = (Vec::new(), Vec::new(), Vec::new());
+    for line in lines {
+        match line.ends() {
+            _ if line.has_status(&["decommissioned"]) => retired.push(line),
+            Some(ends) => kept.push((line, ends)),
+            None => open.push(line),
+        }
+    }
+    if let (true, Some(first)) = (kept.is_empty(), open.first()) {
+        return Err(ReadError::at(
+            first.properties.line,
+            "no line says which nodes it joins; give each a `start` and an `end`, or export a \
+             table of links",
+        ));
+    }
+    let unbuilt = kept.iter().map(|&(line, _)| line);
+    let unbuilt =
+        unbuilt.filter(|line| line.has_status(&["proposed", "planned", "underconstruction"]));
+    for (kind, verb, lines, why) in [
+        ("ignored", "left out", open, "without two named ends"),
+        (
+            "ignored",
+            "left out",
+            retired,
+            "whose status is decommissioned",
+        ),
+        ("status", "kept", unbuilt.collect(), "not yet built"),
+    ] {
+        if !lines.is_empty() {
+            let (count, which) = (
+                counted(lines.len(), "span"),
+                some_of(lines.iter().map(Feature::place)),
+            );
+            notes.add(kind, format!("{verb} {count} {why}: {which}"));
+        }
+    }
+    Ok(kept)
+}
+
+/// Puts the nodes at the ends of their lines, unless some line is drawn the other way round.
+fn place_by_routes(draft: &mut Draft, routes: &[Geometry]) {
+    let mut places = HashMap::new();
+    for (link, route) in draft.links.iter().zip(routes) {
+        for (node, at) in link.ends.into_iter().zip([route.first(), route.last()]) {
+            let Some([x, y]) = at else { continue };
+            let [known_x, known_y] = *places.entry(node).or_insert([x, y]);
+            if (known_x - x).abs().max((known_y - y).abs()) > SAME_PLACE {
+                return;
+            }
+        }
+    }
+    for (node, place) in places {
+        draft.nodes[node].position = Some(place);
+    }
+}
+
+/// Gives a link with no length that of its route, and doubts lengths that dwarf the map's.
+fn measure(draft: &mut Draft, routes: &[Geometry], notes: &mut Notes) {
+    let (mut measured, mut dwarfing) = (0, Vec::new());
+    for (link, route) in draft.links.iter_mut().zip(routes) {
+        let [a, b] = link.ends.map(|end| &draft.nodes[end]);
+        let direct = a
+            .position
+            .zip(b.position)
+            .map(|(a, b)| distance(a, b, true));
+        match (link.length, route.length()) {
+            (None, Some(drawn)) => {
+                link.length = Some(drawn);
+                measured += 1;
+            }
+            (Some(given), drawn)
+                if drawn
+                    .or(direct)
+                    .is_some_and(|km| km > 0.1 && given > 500.0 * km) =>
+            {
+                dwarfing.push(format!("{}-{} ({given} km)", a.name(), b.name()));
+            }
+            _ => {}
+        }
+    }
+    if measured > 0 {
+        let count = counted(measured, "link");
+        notes.add(
+            "lengths",
+            format!("no length is given for {count}: each was measured along its route"),
+        );
+    }
+    if !dwarfing.is_empty() {
+        let which = some_of(dwarfing.into_iter());
+        notes.add(
+            "lengths",
+            format!(
+                "these lengths are over 500 times those on the map, and may be metres: {which}"
+            ),
+        );
+    }
+}
