@@ -43,3 +43,29 @@ fn lists_the_users_networks_wherever_the_sweep_goes() {
         .says("no file lost.csv");
     assert!(!sandbox.path("new.toml").exists());
 }
+
+#[test]
+fn takes_its_own_name_after_the_networks_and_a_series_of_demands() {
+    let sandbox = Sandbox::new();
+    sandbox.write("links.csv", "From,To\nA,B\nB,C\nC,A");
+    sandbox.write("sites.csv", "Name,X,Y\nA,0,0\nB,0,300\nC,400,0");
+    sandbox.write("tm/2027.csv", "From,To,Demand\nA,B,2\nB,A,3");
+    sandbox.write("tm/2028.csv", "From,To,Demand\nA,C,7");
+    sandbox
+        .run("init --nodes sites.csv --demands 'tm/*.csv' --directions sum --network links.csv my.toml")
+        .succeeds();
+    assert!(sandbox.read("my.toml").contains(r#"directions = "sum""#));
+    assert!(!sandbox.path("sweep.toml").exists());
+    sandbox
+        .run("plan my.toml")
+        .succeeds()
+        .prints("2 networks x");
+    sandbox
+        .run("init --network links.csv my.toml")
+        .exits(2)
+        .says("--force");
+    sandbox
+        .run("init --network my.toml")
+        .exits(2)
+        .says("put it first");
+}

@@ -19,9 +19,11 @@ use crate::span_table::{SpanNames, SpanTable};
 const MAX_CELLS: usize = 50_000_000;
 
 /// A network file, and what the user says about it.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct FileEntry {
     pub name: Option<String>,
+    /// What tells its demands from the others of a series.
+    pub series_label: Option<String>,
     pub read: ReadOptions,
     pub span_levels: SpanTable<RestorationLevel>,
 }
@@ -31,6 +33,7 @@ pub(crate) struct Draft {
     copies: Copies,
     /// Each file with its name, unit, content and offers, to tell one that is listed again.
     listed: HashSet<(String, Digest, Digest)>,
+    warned: HashSet<String>,
     /// The seeds in use, for each set of the other generator parameters.
     seeds: HashMap<Digest, Vec<Range<u64>>>,
     /// The spans of every file's network, and of the first of each run of generated ones.
@@ -63,6 +66,7 @@ impl Draft {
             plan,
             copies,
             listed: HashSet::new(),
+            warned: HashSet::new(),
             seeds: HashMap::new(),
             span_names: SpanNames::default(),
         }
@@ -87,16 +91,16 @@ impl Draft {
         }
         let FileEntry {
             name,
+            series_label,
             read,
             span_levels,
         } = entry;
         let reading = spansweep_network::read(path, read).map_err(|e| e.to_string())?;
         let shown = path.display().to_string();
         let in_file = |cause: String| format!("{shown}: {cause}");
-        let network = match name {
-            Some(name) => reading.network.with_name(name),
-            None => reading.network,
-        };
+        let mut name = name.as_deref().unwrap_or(reading.network.name()).to_owned();
+        name.extend(series_label.iter().map(|label| format!("-{label}")));
+        let network = reading.network.with_name(&name);
         let mut own_spans = SpanNames::default();
         own_spans.add(&network);
         own_spans.check_all(span_levels).map_err(in_file)?;
@@ -129,17 +133,24 @@ impl Draft {
         let notes = (notes.chain(self.rounded_modules(&network, demand_unit)))
             .chain(self.rounded_lengths(&network))
             .chain(span_levels.0.values().copied().filter_map(rounded_up));
-        let warnings: Vec<_> = notes.map(in_file).collect();
-        self.plan.warnings.extend(warnings);
+        for warning in Vec::from_iter(notes.map(in_file)) {
+            // What is said of a network holds for its whole series of demands.
+            if self.warned.insert(warning.clone()) {
+                self.warn(warning);
+            }
+        }
+        let from_folder = |path: &Path| {
+            path.strip_prefix(folder)
+                .unwrap_or(path)
+                .display()
+                .to_string()
+        };
         let source = Source {
             first: recipe,
             count: 1,
             file: Some(FileFacts {
-                path: path
-                    .strip_prefix(folder)
-                    .unwrap_or(path)
-                    .display()
-                    .to_string(),
+                path: from_folder(path),
+                demands: read.demands.as_deref().map(from_folder),
                 demand_unit,
                 notes: reading.notes,
             }),

@@ -41,6 +41,7 @@ mod single;
 mod source;
 mod span_table;
 mod survey;
+mod time;
 mod trace;
 
 pub use changes::Changes;
@@ -61,4 +62,4 @@ pub use survey::Survey;
 
 // These serve spansweep's other crates, and are no part of the library's interface.
 #[doc(hidden)]
-pub use {number::exact_number, options::ADDED_SETTINGS};
+pub use {number::exact_number, options::ADDED_SETTINGS, time::parse_time};

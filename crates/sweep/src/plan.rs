@@ -189,6 +189,7 @@ impl Plan {
                 Recipe::Given(_) => None,
             },
             path: file.map(|file| file.path.clone()),
+            demands_path: file.and_then(|file| file.demands.clone()),
             demand_unit: file.map(|file| file.demand_unit),
             notes: file.map_or_else(Vec::new, |file| file.notes.clone()),
         }

@@ -111,6 +111,8 @@ pub(crate) struct Source {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FileFacts {
     pub path: String,
+    #[serde(default)]
+    pub demands: Option<String>,
     pub demand_unit: f64,
     pub notes: Vec<Note>,
 }
@@ -152,6 +154,8 @@ pub struct NetworkInfo {
     pub generator: Option<Generator>,
     /// Its file, if it has one.
     pub path: Option<String>,
+    /// The file of its demands, if they have their own. Release 0.1.0 did not store it.
+    pub demands_path: Option<String>,
     /// The traffic of one wavelength in its file, if it has one.
     pub demand_unit: Option<f64>,
     /// What was assumed or changed when its file was read.

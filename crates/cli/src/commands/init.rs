@@ -14,12 +14,11 @@ use crate::read_args::ReadArgs;
 /// Write a commented sweep file that runs as it is
 #[derive(clap::Args)]
 #[command(
-    after_help = "Examples:\n  spansweep init\n  spansweep init --network links.xlsx\n  spansweep init --network links.csv --columns source=A,target=Z --demands traffic.csv"
+    after_help = "Examples:\n  spansweep init\n  spansweep init --network links.xlsx study.toml\n  spansweep init --network links.csv --nodes sites.csv --demands 'traffic/*.csv'\n  spansweep init --network links.csv --columns source=A,target=Z --demands traffic.csv"
 )]
 pub struct Args {
-    /// The file to write
-    #[arg(default_value = "sweep.toml")]
-    file: PathBuf,
+    /// The file to write [default: sweep.toml]
+    file: Option<PathBuf>,
     /// Your network files, in place of the generated examples
     #[arg(long, value_name = "FILE", num_args = 1..)]
     network: Vec<PathBuf>,
@@ -32,11 +31,13 @@ pub struct Args {
 
 const TEMPLATE: &str = include_str!("init.toml");
 
-pub fn run(args: Args) -> Result {
-    let file = if args.file.is_dir() {
-        args.file.join("sweep.toml")
-    } else {
-        args.file
+pub fn run(mut args: Args) -> Result {
+    // `--network` takes every word after it, the sweep's name too.
+    let has_others = args.network.len() > 1;
+    let file = (args.file).or_else(|| args.network.pop_if(|last| has_others && is_toml(last)));
+    let file = match file {
+        Some(folder) if folder.is_dir() => folder.join("sweep.toml"),
+        file => file.unwrap_or("sweep.toml".into()),
     };
     let name = file.display().to_string();
     if file.is_file() && !is_toml(&file) {
@@ -77,9 +78,10 @@ fn sweep(file: &Path, networks: &[PathBuf], mut options: ReadOptions) -> Result<
     }
     options.check().map_err(Failure::input)?;
     let is_here = (file.parent()).is_none_or(|folder| ["", "."].map(Path::new).contains(&folder));
-    let from_sweep = |path: &Path| {
+    let from_sweep = |path: &Path, takes_glob: bool| {
         let name = path.display();
-        if !path.is_file() {
+        let is_glob = takes_glob && path.to_string_lossy().contains(['*', '?']);
+        if !path.is_file() && !is_glob {
             return Err(Failure::input(format!("there is no file {name}")));
         }
         // Paths in a sweep start from its own folder.
@@ -98,12 +100,14 @@ fn sweep(file: &Path, networks: &[PathBuf], mut options: ReadOptions) -> Result<
         }
     };
     let side_files = [
-        &mut options.nodes,
-        &mut options.populations,
-        &mut options.demands,
+        (&mut options.nodes, false),
+        (&mut options.populations, false),
+        (&mut options.demands, true),
     ];
-    for path in side_files.into_iter().flatten() {
-        *path = from_sweep(path)?.into();
+    for (path, takes_glob) in side_files {
+        if let Some(path) = path {
+            *path = from_sweep(path, takes_glob)?.into();
+        }
     }
     let keys = keys(&options)?;
     let entry = |network: &PathBuf| {
@@ -115,7 +119,7 @@ fn sweep(file: &Path, networks: &[PathBuf], mut options: ReadOptions) -> Result<
         }
         Ok(format!(
             "  {{ path = {}{keys} }},\n",
-            toml(&json!(from_sweep(network)?))
+            toml(&json!(from_sweep(network, false)?))
         ))
     };
     let entries: String = networks.iter().map(entry).collect::<Result<_>>()?;

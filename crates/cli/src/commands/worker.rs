@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use spansweep_cluster::{Departure, SolverCommand, Stop, WorkerOptions};
+use spansweep_sweep::parse_time;
 
 use crate::failure::{Failure, Result};
 use crate::log::{self, Verbosity};
@@ -100,16 +101,6 @@ pub fn solve(args: SolverArgs) -> Result {
 pub fn program() -> Result<PathBuf> {
     std::env::current_exe()
         .map_err(|error| Failure::run(format!("cannot find this program's file: {error}")))
-}
-
-/// Reads a time with units, or a number of seconds.
-pub fn parse_time(text: &str) -> Result<Duration, String> {
-    let seconds = text
-        .parse()
-        .ok()
-        .and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    let time = seconds.or_else(|| humantime::parse_duration(text).ok());
-    time.ok_or_else(|| "give a time such as 30s, 15m or 4h".into())
 }
 
 impl From<spansweep_cluster::Error> for Failure {

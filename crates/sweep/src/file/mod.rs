@@ -25,6 +25,8 @@ use schema::Section;
 use value::{Document, NOT_A_SWEEP, Result, Table, Value};
 
 const MAX_BYTES: u64 = 16 << 20;
+/// Values on one axis.
+const MAX_VALUES: usize = 10_000;
 const DEFAULT_SCHEMES: [&str; 3] = ["3x2x", "4x2x", "6x2x"];
 
 /// A file's text, with a warning if its encoding had to be guessed.
@@ -150,8 +152,8 @@ fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Resul
             value.check(axes::scale(value.number()?))
         })?
         .unwrap_or_else(|| vec![1.0]),
-        hop_limits: axis(top.get("hop_limits"), warnings, |value| {
-            hop_limit(value, budget)
+        hop_limits: axis_of_runs(top.get("hop_limits"), warnings, |value| {
+            hop_limits(value, budget)
         })?
         .unwrap_or_else(|| vec![auto]),
         levels: axis(top.get("restoration_levels"), warnings, |value| {
@@ -172,34 +174,51 @@ fn axis<T: PartialEq>(
     warnings: &mut Vec<String>,
     read: impl Fn(Value) -> Result<T>,
 ) -> Result<Option<Vec<T>>> {
-    const MAX_VALUES: usize = 10_000;
+    axis_of_runs(list, warnings, |item| Ok(vec![read(item)?]))
+}
+
+/// The same, where an item may stand for several values.
+fn axis_of_runs<T: PartialEq>(
+    list: Option<Value>,
+    warnings: &mut Vec<String>,
+    read: impl Fn(Value) -> Result<Vec<T>>,
+) -> Result<Option<Vec<T>>> {
     let Some(list) = list else { return Ok(None) };
     let items = list.items()?;
-    if items.len() > MAX_VALUES {
-        return Err(list.error(format!("a list may have at most {MAX_VALUES} values")));
-    }
-    let mut values = Vec::new();
+    let (mut values, mut count) = (Vec::new(), items.len());
     for item in items {
-        let value = read(item)?;
-        if values.contains(&value) {
+        let mut run = read(item)?;
+        let listed = run.len();
+        count += listed - 1;
+        if count > MAX_VALUES {
+            return Err(list.error(format!("a list may have at most {MAX_VALUES} values")));
+        }
+        run.retain(|value| !values.contains(value));
+        if run.len() < listed {
+            let part = if listed > 1 { "part of " } else { "" };
             warnings.push(item.remark(format!(
-                "{} is listed twice, and counts once",
+                "{part}{} is listed twice, and counts once",
                 item.source()
             )));
-        } else {
-            values.push(value);
         }
+        values.extend(run);
     }
     Ok(Some(values))
 }
 
-fn hop_limit(value: Value, budget: usize) -> Result<HopSetting> {
-    let text = if value.is_table() {
+fn hop_limits(value: Value, budget: usize) -> Result<Vec<HopSetting>> {
+    let texts = if value.is_range() {
+        let range = value.range(1..=MAX_VALUES as u64, "{ from = 3, to = 6 }")?;
+        range.iter().map(u64::to_string).collect()
+    } else if value.is_table() {
         let limits = value.table(Section::HOP_LIMITS)?;
         let word = |key| limits.get(key).map_or(Ok("auto".into()), Value::word);
-        format!("{}/{}", word("working")?, word("restoration")?)
+        vec![format!("{}/{}", word("working")?, word("restoration")?)]
     } else {
-        value.word()?
+        vec![value.word()?]
     };
-    value.check(HopSetting::parse(&text, budget))
+    (texts
+        .iter()
+        .map(|text| value.check(HopSetting::parse(text, budget))))
+    .collect()
 }

@@ -6,10 +6,10 @@ use std::path::Path;
 use serde_json::json;
 use spansweep_network::{Columns, Generator, ReadOptions, Traffic, limits};
 
-use super::paths;
 use super::prices::by_span;
 use super::schema::Section;
 use super::value::{Result, Table, Value};
+use super::{MAX_VALUES, paths};
 use crate::draft::{Draft, FileEntry};
 
 const DEFAULT_DEGREE: f64 = 3.8;
@@ -18,7 +18,7 @@ const MAX_SEED: u64 = i64::MAX as u64;
 pub(super) fn add(list: Value, folder: &Path, draft: &mut Draft) -> Result<()> {
     for item in list.items()? {
         if item.is_text() {
-            add_files(item, &FileEntry::default(), folder, draft)?;
+            add_files(item, &[FileEntry::default()], folder, draft)?;
             continue;
         } else if !item.is_table() {
             return Err(item.expected("paths in quotes, or tables such as { path = \"net.json\" }"));
@@ -26,7 +26,7 @@ pub(super) fn add(list: Value, folder: &Path, draft: &mut Draft) -> Result<()> {
         let table = item.table(Section::NETWORK)?;
         match (table.get("path"), table.get("generate")) {
             (Some(path), None) => {
-                add_files(path, &file_entry(item, &table, folder)?, folder, draft)?
+                add_files(path, &file_entries(item, &table, folder)?, folder, draft)?
             }
             (None, Some(parameters)) => {
                 if let Some((key, value)) = table.iter().find(|(key, _)| *key != "generate") {
@@ -42,21 +42,29 @@ pub(super) fn add(list: Value, folder: &Path, draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-fn add_files(patterns: Value, entry: &FileEntry, folder: &Path, draft: &mut Draft) -> Result<()> {
+fn add_files(
+    patterns: Value,
+    entries: &[FileEntry],
+    folder: &Path,
+    draft: &mut Draft,
+) -> Result<()> {
     for pattern in patterns.items()? {
         for path in pattern.check(paths::matching(pattern.text()?, folder))? {
-            pattern.check(draft.add_file(&path, folder, entry))?;
+            for entry in entries {
+                pattern.check(draft.add_file(&path, folder, entry))?;
+            }
         }
     }
     Ok(())
 }
 
-fn file_entry(item: Value, table: &Table, folder: &Path) -> Result<FileEntry> {
+/// One for each file of demands.
+fn file_entries(item: Value, table: &Table, folder: &Path) -> Result<Vec<FileEntry>> {
     let mut entry = FileEntry::default();
     let mut options = json!({});
     for (key, value) in table.iter() {
         match key {
-            "path" => {}
+            "path" | "demands" => {}
             "name" => match value.word()? {
                 name if name.is_empty() => return Err(value.error("`name` is empty")),
                 name => entry.name = Some(name),
@@ -72,7 +80,26 @@ fn file_entry(item: Value, table: &Table, folder: &Path) -> Result<FileEntry> {
         }
     }
     entry.read = item.check(read_options(options))?;
-    Ok(entry)
+    let Some(list) = table.get("demands") else {
+        return Ok(vec![entry]);
+    };
+    let (mut files, mut is_series) = (Vec::new(), list.items()?.len() > 1);
+    for pattern in list.items()? {
+        let found = pattern.check(paths::matching(pattern.text()?, folder))?;
+        is_series |= found != [paths::resolve(pattern.text()?, folder)];
+        files.extend(found);
+        if files.len() > MAX_VALUES {
+            return Err(list.error(format!("`demands` may name at most {MAX_VALUES} files")));
+        }
+    }
+    let labels = paths::labels(&files);
+    let with_demands = |(file, label)| {
+        let mut entry = entry.clone();
+        entry.read.demands = Some(file);
+        entry.series_label = is_series.then_some(label);
+        item.check(entry.read.check()).map(|()| entry)
+    };
+    files.into_iter().zip(labels).map(with_demands).collect()
 }
 
 fn read_options(json: serde_json::Value) -> Result<ReadOptions, String> {
@@ -146,23 +173,15 @@ fn add_generated(parameters: Value, draft: &mut Draft) -> Result<()> {
 }
 
 fn node_counts(list: Value) -> Result<Vec<usize>> {
-    let count = |value: Value| Ok(value.whole(3..=limits::GRAVITY_NODES as u64)? as usize);
+    let sizes = 3..=limits::GRAVITY_NODES as u64;
     let mut counts = Vec::new();
     for item in list.items()? {
-        if !item.is_table() {
-            counts.push(count(item)?);
-            continue;
-        }
-        let range = item.table(Section::RANGE)?;
-        let step = range.read("step", |step| step.whole(1..=limits::GRAVITY_NODES as u64))?;
-        match (range.read("from", count)?, range.read("to", count)?) {
-            (Some(from), Some(to)) if from <= to => {
-                counts.extend((from..=to).step_by(step.unwrap_or(1) as usize));
-            }
-            _ => return Err(item.error("a range rises, as in { from = 6, to = 30, step = 2 }")),
+        match item.is_table() {
+            true => counts.extend(item.range(sizes.clone(), "{ from = 6, to = 30, step = 2 }")?),
+            false => counts.push(item.whole(sizes.clone())?),
         }
     }
-    Ok(counts)
+    Ok(counts.into_iter().map(|count| count as usize).collect())
 }
 
 /// `seeds = 20` is a count, from `first_seed`. A list gives the seeds themselves.

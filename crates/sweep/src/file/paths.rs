@@ -1,6 +1,6 @@
 //! The paths and globs in a sweep file.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use crate::error::nearest;
 
@@ -59,6 +59,33 @@ pub(super) fn matching(text: &str, folder: &Path) -> Result<Vec<PathBuf>, String
         ));
     }
     Ok(files)
+}
+
+/// A short name for each file: its stem, after any folders that not all of them are in.
+pub(super) fn labels(files: &[PathBuf]) -> Vec<String> {
+    let mut folders = files
+        .iter()
+        .take(1)
+        .flat_map(|first| first.ancestors().skip(1));
+    let shared = folders.find(|folder| files.iter().all(|file| file.starts_with(folder)));
+    let label = |file: &PathBuf| {
+        let mut own = shared
+            .and_then(|folder| file.strip_prefix(folder).ok())
+            .unwrap_or(file)
+            .to_owned();
+        if own
+            .extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("gz"))
+        {
+            own.set_extension("");
+        }
+        own.set_extension("");
+        let names = own
+            .components()
+            .filter(|part| matches!(part, Component::Normal(_)));
+        Vec::from_iter(names.map(|part| part.as_os_str().to_string_lossy())).join("-")
+    };
+    files.iter().map(label).collect()
 }
 
 pub(crate) fn is_toml(path: &Path) -> bool {

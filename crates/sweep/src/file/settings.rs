@@ -7,6 +7,7 @@ use super::schema::Section;
 use super::value::{Result, Table, Value};
 use crate::options::{self, Options};
 use crate::scheme::Weights;
+use crate::time::parse_time;
 
 pub(super) fn options(top: &Table) -> Result<Options> {
     let mut options = Options::default();
@@ -51,10 +52,12 @@ pub(super) fn weight_entries<'d>(top: &Table<'d>) -> Result<Vec<(&'d str, Value<
 }
 
 fn seconds(value: Value) -> Result<f64> {
-    let with_unit = || humantime::parse_duration(value.text().ok()?.trim()).ok();
-    let seconds = value
-        .nearest_number()
-        .ok()
-        .or_else(|| Some(with_unit()?.as_secs_f64()));
-    seconds.ok_or_else(|| value.expected("seconds, or a time such as \"10 min\""))
+    // TOML takes 00:10:00 without quotes, as a time of day.
+    let text = value.text().unwrap_or(value.source());
+    match (value.nearest_number(), parse_time(text)) {
+        (Ok(seconds), _) => Ok(seconds),
+        (_, Ok(time)) => Ok(time.as_secs_f64()),
+        (_, Err(cause)) if text.contains(':') => Err(value.error(cause)),
+        _ => Err(value.expected("seconds, or a time such as \"10 min\"")),
+    }
 }

@@ -100,6 +100,8 @@ impl<'t> Document<'t> {
             "; write plain numbers, with no currency sign, % or thousands separator"
         } else if between_digits(b'/') && message.contains("quoted") {
             "; put a fraction or a path in quotes, as in \"1/6\""
+        } else if between_digits(b':') && line.contains("time") {
+            "; put the time in quotes, as in \"48:00:00\""
         } else if between_digits(b',') {
             "; write numbers with a decimal point, and no thousands separator"
         } else if message.contains("duplicate") {
@@ -278,6 +280,30 @@ impl<'d> Value<'d> {
             DeValue::Array(items) => Ok(items.iter().map(|value| Self { value, ..self }).collect()),
             _ => Ok(vec![self]),
         }
+    }
+
+    /// The numbers of a table `{ from, to, step }`, which lie in `limits`.
+    pub fn range(self, limits: RangeInclusive<u64>, example: &str) -> Result<Vec<u64>> {
+        let range = self.table(Section::RANGE)?;
+        let end = |key| range.read(key, |end| end.whole(limits.clone()));
+        let step = range.read("step", |step| step.whole(1..=*limits.end()))?;
+        match (end("from")?, end("to")?) {
+            (Some(from), Some(to)) if from <= to => {
+                Ok((from..=to).step_by(step.unwrap_or(1) as usize).collect())
+            }
+            _ => Err(self.error(format!("a range rises, as in {example}"))),
+        }
+    }
+
+    /// Whether it is a table with any key of a [`range`](Self::range).
+    pub fn is_range(self) -> bool {
+        let is_known = |typed: &str| {
+            Section::RANGE
+                .keys()
+                .any(|key| key.eq_ignore_ascii_case(typed.trim()))
+        };
+        (self.value.get_ref().as_table())
+            .is_some_and(|table| table.keys().any(|key| is_known(key.get_ref())))
     }
 
     /// The entries of a table whose keys are the user's own, in the file's order.

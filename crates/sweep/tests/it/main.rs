@@ -4,6 +4,7 @@ mod file;
 mod keys;
 mod records;
 mod sharing;
+mod typed;
 
 use std::fs;
 

@@ -9,7 +9,7 @@ use spansweep_analysis::ExportOptions;
 use spansweep_cluster::{Campaign, CoordinatorOptions, Finish, Stop};
 use spansweep_sweep::Plan;
 
-use super::worker::{Limits, parse_time};
+use super::worker::Limits;
 use super::{export, status};
 use crate::failure::{Failure, Result};
 use crate::log::Verbosity;
@@ -141,7 +141,7 @@ fn command_line() -> String {
 
 fn parse_lease(text: &str) -> Result<Duration, String> {
     let sensible = Duration::from_secs(1)..=Duration::from_secs(86_400);
-    Some(parse_time(text)?)
+    Some(spansweep_sweep::parse_time(text)?)
         .filter(|lease| sensible.contains(lease))
         .ok_or("a lease lasts from 1s to 24h".into())
 }

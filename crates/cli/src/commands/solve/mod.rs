@@ -8,9 +8,8 @@ use std::path::PathBuf;
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use spansweep_design::{Engine, Method, RestorationLevel};
-use spansweep_sweep::{SingleCell, Status, exact_number};
+use spansweep_sweep::{SingleCell, Status, exact_number, parse_time};
 
-use super::worker::parse_time;
 use crate::failure::{Failure, Result};
 use crate::log::Verbosity;
 use crate::output;
@@ -34,7 +33,7 @@ pub struct Args {
     /// The most spans on a route: a number, auto, auto:N, or WORKING/RESTORATION
     #[arg(long, value_name = "LIMIT", default_value = "auto")]
     hop_limit: String,
-    /// Wall seconds for the solve, or a time such as 5m
+    /// Wall seconds for the solve, or a time such as 5m or 00:05:00
     #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = seconds)]
     time_limit: f64,
     /// auto: the fastest way; milp: the published equations on HiGHS
