@@ -71,7 +71,12 @@ fn sandbox_for(page: &str) -> Sandbox {
     sandbox.write("networks/triangle.json", TRIANGLE);
     sandbox.write("polska.txt", POLSKA);
     if let Some(links) = blocks(page, "csv").first() {
-        sandbox.write("links.csv", links);
+        let name = if page.contains("quotes.csv") {
+            "quotes.csv"
+        } else {
+            "links.csv"
+        };
+        sandbox.write(name, links);
     }
     if let Some(prices) = blocks(page, "toml")
         .iter()

@@ -27,7 +27,7 @@ pub mod limits;
 #[doc(hidden)]
 pub mod wording;
 #[doc(hidden)]
-pub use read::decode_text;
+pub use read::{SpanRow, SpanSheet, decode_text};
 
 pub use generate::{GenerateError, Generator, Traffic};
 pub use network::{Demand, ListedModule, Network, NetworkError, Node, Span};

@@ -12,7 +12,8 @@ use crate::Plan;
 use crate::axes::{Axes, rounded_up, rules_digest};
 use crate::key::{Copies, Digest, Hasher};
 use crate::options::Options;
-use crate::scheme::{Weights, is_finer_than_metres, prices_digest, wavelengths};
+use crate::price_table::PriceTables;
+use crate::scheme::{Scheme, Weights, is_finer_than_metres, prices_digest, wavelengths};
 use crate::source::{FileFacts, Recipe, Source, offers_digest};
 use crate::span_table::{SpanNames, SpanTable};
 
@@ -38,6 +39,7 @@ pub(crate) struct Draft {
     seeds: HashMap<Digest, Vec<Range<u64>>>,
     /// The spans of every file's network, and of the first of each run of generated ones.
     pub span_names: SpanNames,
+    pub price_tables: PriceTables,
 }
 
 impl Draft {
@@ -69,6 +71,7 @@ impl Draft {
             warned: HashSet::new(),
             seeds: HashMap::new(),
             span_names: SpanNames::default(),
+            price_tables: PriceTables::default(),
         }
     }
 
@@ -95,6 +98,7 @@ impl Draft {
             read,
             span_levels,
         } = entry;
+        let read = &self.price_tables.enter(path, read)?;
         let reading = spansweep_network::read(path, read).map_err(|e| e.to_string())?;
         let shown = path.display().to_string();
         let in_file = |cause: String| format!("{shown}: {cause}");
@@ -105,6 +109,9 @@ impl Draft {
         own_spans.add(&network);
         own_spans.check_all(span_levels).map_err(in_file)?;
 
+        let schemes = self
+            .price_tables
+            .applied(&self.plan.axes.schemes, &network)?;
         let network = Arc::new(network);
         let recipe = Recipe::Given(network.clone());
         let content = recipe.digest();
@@ -131,7 +138,7 @@ impl Draft {
 
         let notes = reading.notes.iter().map(|note| note.to_string());
         let notes = (notes.chain(self.rounded_modules(&network, demand_unit)))
-            .chain(self.rounded_lengths(&network))
+            .chain(self.rounded_lengths(&network, &schemes))
             .chain(span_levels.0.values().copied().filter_map(rounded_up));
         for warning in Vec::from_iter(notes.map(in_file)) {
             // What is said of a network holds for its whole series of demands.
@@ -158,6 +165,7 @@ impl Draft {
             content,
             identity: self.copies.distinct(identity),
             prices: Vec::new(),
+            schemes,
         };
         self.add(source, &network).map_err(in_file)
     }
@@ -165,6 +173,7 @@ impl Draft {
     /// Adds the networks of these seeds, apart from any that the plan has already.
     pub fn add_generated(&mut self, mut first: Generator, seeds: Range<u64>) -> Result<(), String> {
         first.check().map_err(|error| error.to_string())?;
+        self.price_tables.pass_generated(&self.plan.axes.schemes)?;
         let content = Recipe::Generated(first).digest();
         let taken = self.seeds.entry(content).or_default();
         let fresh = without(seeds.clone(), taken);
@@ -186,12 +195,23 @@ impl Draft {
                 content,
                 identity: content,
                 prices: Vec::new(),
+                schemes: BTreeMap::new(),
             };
             let network = source.first.network(1.0)?;
             self.add(source, &network)
                 .map_err(|cause| format!("{}: {cause}", first.name()))?;
         }
         Ok(())
+    }
+
+    /// Warns of what the tables of prices leave to say, and gives what looks like a slip.
+    pub fn close_tables(&mut self) -> Vec<String> {
+        let remarks = std::mem::take(&mut self.price_tables).finish().into_iter();
+        let (slips, warnings): (Vec<_>, Vec<_>) = remarks.partition(|&(_, is_slip)| is_slip);
+        self.plan
+            .warnings
+            .extend(warnings.into_iter().map(|(text, _)| text));
+        slips.into_iter().map(|(text, _)| text).collect()
     }
 
     pub fn finish(mut self, text: String) -> Plan {
@@ -222,7 +242,8 @@ impl Draft {
             ));
         }
         let mut copies = Copies::default();
-        for scheme in &plan.axes.schemes {
+        for place in 0..plan.axes.schemes.len() {
+            let scheme = source.scheme(&plan.axes.schemes, place).clone();
             let prices = scheme.prices(network, source.demand_unit(), &Weights::Unit)?;
             let modules = prices.spans().iter().flat_map(|span| &span.modules);
             plan.module_sizes.extend(modules.map(|module| module.size));
@@ -282,10 +303,16 @@ impl Draft {
         ))
     }
 
-    fn rounded_lengths(&self, network: &Network) -> Option<String> {
+    fn rounded_lengths(
+        &self,
+        network: &Network,
+        own: &BTreeMap<usize, Arc<Scheme>>,
+    ) -> Option<String> {
         let Plan { axes, options, .. } = &self.plan;
         let weighed = options.weights == Weights::Length && axes.methods.contains(&Method::Pmscp);
-        if !weighed && !axes.schemes.iter().any(|scheme| scheme.goes_by_length()) {
+        if !weighed
+            && !(axes.schemes.iter().chain(own.values())).any(|scheme| scheme.goes_by_length())
+        {
             return None;
         }
         let span = network.spans().iter().position(is_finer_than_metres)?;

@@ -33,6 +33,7 @@ mod key;
 mod number;
 mod options;
 mod plan;
+mod price_table;
 mod record;
 mod rows;
 mod runner;

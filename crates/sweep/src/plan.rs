@@ -233,7 +233,7 @@ impl Plan {
             scheme,
         } = place;
         // The identity covers the network and its span levels. Of a file's facts only the demand
-        // unit counts, through the demands and the prices.
+        // unit counts, through the demands and the prices. Its schemes count through the prices.
         let Source {
             first: _,
             count: _,
@@ -242,6 +242,7 @@ impl Plan {
             content: _,
             identity,
             prices,
+            schemes: _,
         } = source;
         let mut hasher = Hasher::new("cell");
         hasher.digest(*identity).number(source.seed(member));
@@ -285,7 +286,7 @@ impl Plan {
             demand_unit: source.demand_unit(),
             demand_scale,
             method: self.axes.methods[place.method],
-            scheme: self.axes.schemes[place.scheme].clone(),
+            scheme: source.scheme(&self.axes.schemes, place.scheme).clone(),
             rules: self.axes.hop_limits[place.hop_limit].rules.clone(),
             name: self.cell(cell).to_string(),
             level: self.axes.levels[place.level],

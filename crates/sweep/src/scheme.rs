@@ -188,6 +188,17 @@ impl Scheme {
 }
 
 impl Parts {
+    /// These parts, and the `others` where these give none.
+    pub fn or(self, others: Self) -> Self {
+        Self {
+            modules: self.modules.or(others.modules),
+            per_km: self.per_km.or(others.per_km),
+            channel: self.channel.or(others.channel),
+            fixed: self.fixed.or(others.fixed),
+            fixed_per_km: self.fixed_per_km.or(others.fixed_per_km),
+        }
+    }
+
     fn hash(&self, hasher: &mut Hasher) {
         let Self {
             modules,

@@ -9,7 +9,8 @@ use spansweep_network::{ReadOptions, RouteRules};
 use crate::axes::{self, Axes, HopSetting};
 use crate::draft::{Draft, FileEntry};
 use crate::options::{self, Options};
-use crate::scheme::{Weights, pairs};
+use crate::price_table::TableSpec;
+use crate::scheme::{Scheme, Weights, pairs};
 use crate::span_table::SpanTable;
 use crate::{InputError, Plan, file};
 
@@ -24,7 +25,8 @@ pub struct SingleCell {
     /// `AxBx`, `file`, a list such as `10=1200,40=3100.5`, or a name in [`prices`](Self::prices).
     /// Default: that file's only scheme, or else `3x2x`.
     pub cost_scheme: Option<String>,
-    /// A sweep file, or any TOML file with its `[prices.NAME]` tables.
+    /// A sweep file, or any TOML file with its `[prices.NAME]` tables. Or a CSV file or workbook of
+    /// prices by span, to which [`cost_scheme`](Self::cost_scheme) adds what it lacks.
     pub prices: Option<PathBuf>,
     /// The sizes for `AxBx`.
     pub module_sizes: Option<Vec<u32>>,
@@ -53,15 +55,28 @@ pub struct SingleCell {
 impl SingleCell {
     /// Reads the network, and makes the plan whose only cell this is.
     pub fn plan(&self, network: &Path) -> Result<Plan, InputError> {
-        let scheme = file::one_scheme(
+        let (scheme, mut table) = file::one_scheme(
             self.cost_scheme.as_deref(),
             self.prices.as_deref(),
             self.module_sizes.as_deref(),
         )?;
-        self.assemble(network, Arc::new(scheme)).map_err(InputError)
+        // The network's own file as the table stands for its links, which are read by its options.
+        if let Some(table) = table
+            .as_mut()
+            .filter(|table| table.read == ReadOptions::default())
+        {
+            table.path.take_if(|path| path == network);
+        }
+        self.assemble(network, Arc::new(scheme), table)
+            .map_err(InputError)
     }
 
-    fn assemble(&self, network: &Path, scheme: Arc<crate::scheme::Scheme>) -> Result<Plan, String> {
+    fn assemble(
+        &self,
+        network: &Path,
+        scheme: Arc<Scheme>,
+        table: Option<TableSpec>,
+    ) -> Result<Plan, String> {
         let budget = self.route_budget.unwrap_or(RouteRules::default().budget);
         let from_share = || RestorationLevel::new(self.restoration_level.unwrap_or(1.0));
         let level = self.exact_restoration_level.map_or_else(from_share, Ok);
@@ -89,6 +104,9 @@ impl SingleCell {
         }
 
         let mut draft = Draft::new(axes, options.clone());
+        if let Some(table) = &table {
+            draft.price_tables.add(0, table)?;
+        }
         draft.add_file(&file::existing(network)?, Path::new(""), &entry)?;
         if let Weights::BySpan(weights) = &options.weights {
             draft.span_names.check_all(weights)?;
@@ -96,6 +114,9 @@ impl SingleCell {
         // A file of prices may serve several networks, so a span that this one lacks is no error.
         if let Err(cause) = draft.span_names.check_all(&scheme.spans) {
             draft.warn(format!("cost scheme `{}`: {cause}", scheme.name));
+        }
+        for slip in draft.close_tables() {
+            draft.warn(slip);
         }
         Ok(draft.finish(String::new()))
     }

@@ -1,5 +1,6 @@
 //! Where a plan's networks come from.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
@@ -7,6 +8,7 @@ use spansweep_design::RestorationLevel;
 use spansweep_network::{Demand, Generator, ListedModule, Network, Node, Note};
 
 use crate::key::{Digest, Hasher};
+use crate::scheme::Scheme;
 use crate::span_table::SpanTable;
 
 /// One network: either all of it, or the parameters that make it.
@@ -106,6 +108,9 @@ pub(crate) struct Source {
     pub identity: Digest,
     /// For each cost scheme, its prices here.
     pub prices: Vec<Digest>,
+    /// In place of each scheme that has a table, that scheme with the table's prices on these spans.
+    #[serde(default)]
+    pub schemes: BTreeMap<usize, Arc<Scheme>>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -131,6 +136,11 @@ impl Source {
             Recipe::Given(_) => 0,
             Recipe::Generated(first) => first.seed.wrapping_add(member as u64),
         }
+    }
+
+    /// The scheme at this place among `all`, as it holds here.
+    pub fn scheme<'a>(&'a self, all: &'a [Arc<Scheme>], place: usize) -> &'a Arc<Scheme> {
+        self.schemes.get(&place).unwrap_or(&all[place])
     }
 
     pub fn demand_unit(&self) -> f64 {

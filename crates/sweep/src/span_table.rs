@@ -29,6 +29,23 @@ impl<T> SpanTable<T> {
     }
 }
 
+impl<T: Clone + PartialEq> SpanTable<T> {
+    /// From a value for each span.
+    pub fn of_all(network: &Network, values: Vec<T>) -> Result<Self, String> {
+        let named = (0..)
+            .zip(&values)
+            .map(|(span, value)| (names(network, span)[0].clone(), value.clone()));
+        let table = Self(named.collect());
+        match (0..values.len()).find(|&span| table.get(network, span) != Some(&values[span])) {
+            Some(span) => Err(format!(
+                "two spans are called `{}`; rename a node",
+                network.span_label(span)
+            )),
+            None => Ok(table),
+        }
+    }
+}
+
 /// The two names of the span at this position.
 fn names(network: &Network, span: usize) -> [String; 2] {
     let span = &network.spans()[span];

@@ -16,6 +16,7 @@ mod outcome;
 mod prepare;
 mod side_files;
 mod source;
+mod span_sheet;
 mod syntax;
 mod table;
 mod text;
@@ -31,6 +32,7 @@ pub use options::{
 use outcome::Notes;
 pub use outcome::{Counts, Note, Reading};
 use prepare::Purpose;
+pub use span_sheet::{SpanRow, SpanSheet};
 pub use text::decode_text;
 
 /// Reads a network file of any format, and prepares it to be designed.
@@ -79,13 +81,7 @@ fn read_content(
 ) -> Result<Reading, ReadError> {
     options.check().map_err(ReadError::new)?;
     let mut notes = Notes::default();
-    let (format, content) = formats::parse(bytes, table::Role::Links, options, &mut notes)?;
-    let mut draft = match content {
-        formats::Content::Network(draft) => *draft,
-        formats::Content::Tables(tables) => table::network(&tables, options, &mut notes)?,
-    };
-    side_files::apply(&mut draft, options, &mut notes)?;
-    table::check_used(&draft, options)?;
+    let (format, draft) = draft_of(bytes, options, &mut notes)?;
     let (network, counts) = prepare::prepare(name, draft, options, purpose, &mut notes)?;
     Ok(Reading {
         network,
@@ -93,4 +89,20 @@ fn read_content(
         counts,
         notes: notes.0,
     })
+}
+
+/// What a network's file and its side files say.
+fn draft_of(
+    bytes: &[u8],
+    options: &ReadOptions,
+    notes: &mut Notes,
+) -> Result<(Format, draft::Draft), ReadError> {
+    let (format, content) = formats::parse(bytes, table::Role::Links, options, notes)?;
+    let mut draft = match content {
+        formats::Content::Network(draft) => *draft,
+        formats::Content::Tables(tables) => table::network(&tables, options, notes)?,
+    };
+    side_files::apply(&mut draft, options, notes)?;
+    table::check_used(&draft, options)?;
+    Ok((format, draft))
 }

@@ -212,6 +212,11 @@ pub struct ReadOptions {
     pub no_link: Option<NoLink>,
     /// How a pair's two directions combine.
     pub directions: Directions,
+    /// The columns of the links, from 0, that a sweep reads as prices, so that no note calls them
+    /// unread.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub priced_columns: Vec<usize>,
 }
 
 impl ReadOptions {

@@ -2,6 +2,7 @@
 
 mod networks;
 mod paths;
+mod price_table;
 mod prices;
 mod schema;
 mod settings;
@@ -16,6 +17,7 @@ use spansweep_network::RouteRules;
 
 use crate::axes::{self, Axes, HopSetting};
 use crate::draft::Draft;
+use crate::price_table::TableSpec;
 use crate::scheme::{Scheme, Weights};
 use crate::{InputError, Plan};
 pub(crate) use paths::{existing, is_toml};
@@ -81,7 +83,20 @@ pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
             path.display()
         )));
     };
-    networks::add(networks, path.parent().unwrap_or(Path::new("")), &mut draft)?;
+    let folder = path.parent().unwrap_or(Path::new(""));
+    for (place, scheme) in used.iter().enumerate() {
+        if let Some(table) = catalogue.table(&scheme.name) {
+            table.check(
+                draft
+                    .price_tables
+                    .add(place, &price_table::spec(table, folder)?),
+            )?;
+        }
+    }
+    networks::add(networks, folder, &mut draft)?;
+    if let Some(slip) = draft.close_tables().into_iter().next() {
+        return Err(InputError(slip));
+    }
 
     for scheme in &used {
         for (name, value) in catalogue.span_entries(&scheme.name) {
@@ -96,12 +111,34 @@ pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
     Ok(draft.finish(text.into()))
 }
 
-/// The scheme of this name, from the file of prices if there is one.
+/// The scheme of this name and its table, from the file of prices if there is one.
 pub(crate) fn one_scheme(
     name: Option<&str>,
     file: Option<&Path>,
     sizes: Option<&[u32]>,
-) -> Result<Scheme> {
+) -> Result<(Scheme, Option<TableSpec>)> {
+    if let Some(path) = file.filter(|file| paths::is_table(file)) {
+        // A named scheme prices what the table does not.
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let mut scheme = Scheme {
+            name: stem.into(),
+            parts: Default::default(),
+            spans: Default::default(),
+        };
+        if name.is_some() {
+            let (common, _) = one_scheme(name, None, sizes)?;
+            (scheme.name, scheme.parts) =
+                (format!("{}+{}", common.name, scheme.name), common.parts);
+        }
+        let path = Some(existing(path).map_err(InputError)?);
+        return Ok((
+            scheme,
+            Some(TableSpec {
+                path,
+                ..TableSpec::default()
+            }),
+        ));
+    }
     let (text, _) = file.map(read_text).transpose()?.unwrap_or_default();
     let document = Document::new(&text, file.unwrap_or(Path::new("")))?;
     let root = document.parse()?;
@@ -123,7 +160,12 @@ pub(crate) fn one_scheme(
             )));
         }
     };
-    catalogue.scheme(name).map_err(InputError)
+    let scheme = catalogue.scheme(name).map_err(InputError)?;
+    let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));
+    let table = catalogue
+        .table(&scheme.name)
+        .map(|table| price_table::spec(table, folder));
+    Ok((scheme, table.transpose()?))
 }
 
 fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Result<Axes> {

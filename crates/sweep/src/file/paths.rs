@@ -88,6 +88,14 @@ pub(super) fn labels(files: &[PathBuf]) -> Vec<String> {
     files.iter().map(label).collect()
 }
 
+pub(super) fn is_table(path: &Path) -> bool {
+    let is = |known| {
+        path.extension()
+            .is_some_and(|own| own.eq_ignore_ascii_case(known))
+    };
+    ["csv", "tsv", "xlsx", "xls"].into_iter().any(is)
+}
+
 pub(crate) fn is_toml(path: &Path) -> bool {
     path.extension()
         .is_some_and(|extension| extension.eq_ignore_ascii_case("toml"))

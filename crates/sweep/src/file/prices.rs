@@ -14,8 +14,8 @@ use crate::span_table::SpanTable;
 pub(super) struct Catalogue<'d> {
     /// The sizes for `AxBx`.
     sizes: Vec<u32>,
-    /// The file's own schemes, each with its `spans` table.
-    named: Vec<(Scheme, Option<Value<'d>>)>,
+    /// The file's own schemes, each with its keys.
+    named: Vec<(Scheme, Table<'d>)>,
 }
 
 impl<'d> Catalogue<'d> {
@@ -45,6 +45,9 @@ impl<'d> Catalogue<'d> {
                 return Err(value.error(format!("`{name}` is built in; choose another name")));
             }
             let table = value.table(Section::PRICES)?;
+            if let Some(spans) = table.get("spans").filter(|spans| spans.is_text()) {
+                return Err(spans.error("a file of prices goes under `table`"));
+            }
             let spans = table.read("spans", |spans| {
                 by_span(spans, |span| {
                     parts(&span.table(Section::SPAN_PRICES)?, &sizes)
@@ -60,13 +63,16 @@ impl<'d> Catalogue<'d> {
                 let free = rates.keys().map(|&size| (size, Decimal::ZERO));
                 scheme.parts.modules = Some(Listed::Here(free.collect()));
             }
-            if scheme.parts.modules.is_none() && scheme.spans.0.is_empty() {
+            let has_table = table.get("table").is_some();
+            if scheme.parts.modules.is_none() && scheme.spans.0.is_empty() && !has_table {
                 return Err(value.error(format!(
                     "the prices `{name}` have no modules; add a line such as modules = {BY_SIZE}"
                 )));
             }
-            has_no_stray_size(&scheme, &table)?;
-            named.push((scheme, table.get("spans")));
+            if !has_table {
+                has_no_stray_size(&scheme, &table)?;
+            }
+            named.push((scheme, table));
         }
         Ok(Self { sizes, named })
     }
@@ -96,10 +102,16 @@ impl<'d> Catalogue<'d> {
         })
     }
 
+    /// A scheme's `table`, if it has one.
+    pub fn table(&self, name: &str) -> Option<Value<'d>> {
+        let own = self.named.iter().find(|(scheme, _)| scheme.name == name);
+        own?.1.get("table")
+    }
+
     /// The spans that a scheme prices singly.
     pub fn span_entries(&self, name: &str) -> Vec<(&'d str, Value<'d>)> {
         let own = self.named.iter().find(|(scheme, _)| scheme.name == name);
-        own.and_then(|(_, spans)| spans.as_ref()?.entries("").ok())
+        own.and_then(|(_, keys)| keys.get("spans")?.entries("").ok())
             .unwrap_or_default()
     }
 }

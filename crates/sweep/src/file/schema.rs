@@ -41,6 +41,9 @@ impl Section {
         "[prices.vendor]",
     );
     pub const SPAN_PRICES: Self = Self::new("/definitions/span_prices", "", "{ fixed = 500 }");
+    pub const PRICE_TABLE: Self = Self::new("/definitions/price_table", "", "");
+    pub const PRICE_COLUMNS: Self =
+        Self::new("/definitions/price_columns", "", "{ fixed = \"Lease\" }");
     pub const HOP_LIMITS: Self = Self::new("/definitions/hop_limits", "", "");
     pub const RANGE: Self = Self::new("/definitions/range", "", "");
 

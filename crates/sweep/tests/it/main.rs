@@ -2,6 +2,7 @@
 
 mod file;
 mod keys;
+mod price_tables;
 mod records;
 mod sharing;
 mod typed;

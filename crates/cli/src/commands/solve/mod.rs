@@ -75,7 +75,8 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "The model")]
 struct ModelArgs {
-    /// A sweep file, or any TOML file with [prices.NAME] tables
+    /// A sweep file, or any TOML file with [prices.NAME] tables; or a CSV file or workbook of prices
+    /// by span, with --cost-scheme for the modules that it does not price
     #[arg(long, value_name = "FILE.toml")]
     prices: Option<PathBuf>,
     /// The module sizes of an AxBx scheme [default: 12,24,48,96]

@@ -11,7 +11,7 @@ use crate::read::{Directions, ReadOptions, Twins};
 use crate::wording::{counted, quoted, some_of};
 use crate::{Demand, Node};
 
-pub(super) fn nodes(draft: &Draft, notes: &mut Notes) -> Vec<Node> {
+pub(in crate::read) fn nodes(draft: &Draft, notes: &mut Notes) -> Vec<Node> {
     let mut uses = HashMap::<&str, usize>::new();
     for node in &draft.nodes {
         *uses.entry(node.name()).or_default() += 1;

@@ -7,6 +7,7 @@ mod merge;
 mod shape;
 
 pub(super) use lengths::distance;
+pub(super) use merge::nodes as named_nodes;
 
 use super::ReadOptions;
 use super::draft::Draft;

@@ -88,6 +88,7 @@ pub(super) fn read(
         .into_iter()
         .chain(unit.and_then(|unit| unit.column))
         .collect();
+    taken.extend(&options.priced_columns);
     if let Some(amounts) = picks.get(Part::Demand) {
         demands::add(draft, block, &pairs, amounts, options, notes)?;
         taken.extend(amounts);

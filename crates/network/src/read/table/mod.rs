@@ -14,6 +14,7 @@ mod evidence;
 mod header;
 mod links;
 mod matrix;
+mod money;
 mod nodes;
 mod ofds;
 mod opening;
@@ -34,6 +35,7 @@ mod xlsx;
 
 use block::Block;
 pub(super) use matrix::matrix_order;
+pub(super) use money::span_rows;
 pub(super) use ofds::package as ofds_package;
 pub(super) use picks::check_used;
 pub(super) use separator::has_header;
@@ -219,15 +221,7 @@ fn note_use(tables: &[Table], blocks: &[Block], used: &[&Block], notes: &mut Not
     let is_read = |table: &&Table| used.iter().any(|block| block.table.name == table.name);
     let (read, unread): (Vec<_>, Vec<_>) = tables.iter().partition(is_read);
     for table in read {
-        let hidden = table
-            .hidden
-            .then(|| "it is hidden, and was read".to_owned());
-        for remark in hidden.iter().chain(&table.remarks) {
-            notes.add(
-                "sheet",
-                format!("on sheet {}, {remark}", quoted(&table.name)),
-            );
-        }
+        note_remarks(table, notes);
     }
     let names = |hidden: bool| {
         let tables = unread.iter().filter(|table| table.hidden == hidden);
@@ -259,6 +253,18 @@ fn note_use(tables: &[Table], blocks: &[Block], used: &[&Block], notes: &mut Not
                 format!("these {what} were not read: {which}{fix}"),
             );
         }
+    }
+}
+
+fn note_remarks(table: &Table, notes: &mut Notes) {
+    let hidden = table
+        .hidden
+        .then(|| "it is hidden, and was read".to_owned());
+    for remark in hidden.iter().chain(&table.remarks) {
+        notes.add(
+            "sheet",
+            format!("on sheet {}, {remark}", quoted(&table.name)),
+        );
     }
 }
 
