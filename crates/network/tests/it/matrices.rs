@@ -146,3 +146,11 @@ fn a_matrix_may_stand_on_one_line() {
         assert!(error.contains(fault), "{error}");
     }
 }
+
+#[test]
+fn an_unknown_demand_is_left_out_with_a_note() {
+    let file = b",Ayr,Bude,Cork\nAyr,NaN,1,-\nBude,,NaN,n/a\nCork,inf,x,NaN";
+    let reading = with_files(RING, &[("demands", file)], "").unwrap();
+    assert_eq!(demands(&reading.network), "Ayr-Bude 1");
+    assert!(notes(&reading, "ignored").ends_with("2 demands with no amount: line 3, line 4"));
+}

@@ -84,6 +84,10 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
             value.line,
         )?;
     }
+    let unknown = matrix
+        .unknowns()
+        .filter(|&([row, column], _)| down[row] != across[column]);
+    notes.blank_demands(&Vec::from_iter(unknown.map(|(_, line)| line)));
     Ok(())
 }
 

@@ -56,7 +56,7 @@ impl<'a> Shape<'a> {
         }
     }
 
-    /// The row and column of each value that is filled in, and its cell.
+    /// The row and column of each value, and its cell.
     fn cells(&self) -> impl Iterator<Item = ([usize; 2], &'a Row, usize)> {
         self.rows.iter().enumerate().flat_map(move |(place, &row)| {
             let cells = self
@@ -64,7 +64,6 @@ impl<'a> Shape<'a> {
                 .iter()
                 .map(move |column| column + place * self.stride);
             (cells.take_while(|&cell| cell < row.cells.len()).enumerate())
-                .filter(|&(_, cell)| !is_blank(row.text(cell)))
                 .map(move |(column, cell)| ([place, column], row, cell))
         })
     }
@@ -123,7 +122,23 @@ impl<'a> Matrix<'a> {
 
     /// Each value that is filled in, with its row and column.
     pub fn values(&self) -> impl Iterator<Item = ([usize; 2], Value<'a>)> {
-        (self.shape.cells()).map(|(place, row, cell)| (place, self.numbers.value(row, cell)))
+        let filled = self
+            .shape
+            .cells()
+            .filter(|(_, row, cell)| !is_blank(row.text(*cell)));
+        filled.map(|(place, row, cell)| (place, self.numbers.value(row, cell)))
+    }
+
+    /// The row and column of each cell that says its value is unknown or infinite, where a dash or
+    /// an empty cell would say that there is none.
+    pub fn unknowns(&self) -> impl Iterator<Item = ([usize; 2], usize)> {
+        let is_unknown =
+            |text: &str| is_blank(text) && !["", "-", "–", "—", "x", "X"].contains(&text);
+        let cells = self
+            .shape
+            .cells()
+            .filter(move |(_, row, cell)| is_unknown(row.text(*cell)));
+        cells.map(|(place, row, _)| (place, row.line))
     }
 
     /// What stands above the names of the rows.

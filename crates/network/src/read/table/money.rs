@@ -58,8 +58,9 @@ fn likeliest<'a>(blocks: &'a [Block<'a>]) -> Vec<&'a Block<'a>> {
             .iter()
             .any(|word| fold(&block.table.name).contains(word))
     };
-    let tests: [&dyn Fn(&Block) -> bool; 3] =
-        [&|block| !block.table.hidden, &is_named, &Block::has_ends];
+    let tests: [&dyn Fn(&Block) -> bool; 3] = [&|block| !block.table.hidden, &is_named, &|block| {
+        block.has_ends()
+    }];
     let mut left = Vec::from_iter(blocks);
     for test in tests {
         if left.iter().any(|block| test(block)) {
