@@ -65,6 +65,7 @@ const COLUMNS: &[Column] = &[
     ("demand_per_pair", Float, |c| match c.traffic() { Some(Traffic::DemandPerPair(units)) => units.into(), _ => Value::Null }),
     ("load_per_span", Float, |c| match c.traffic() { Some(Traffic::LoadPerSpan(units)) => units.into(), _ => Value::Null }),
     ("network_file", Text, |c| c.info.path.as_deref().into()),
+    ("demands_file", Text, |c| c.info.demands_path.as_deref().into()),
     ("demand_unit", Float, |c| c.info.demand_unit.into()),
     ("network_notes", Text, |c| c.notes().into()),
 
