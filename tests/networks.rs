@@ -132,7 +132,7 @@ fn named_columns_give_one_network_as_a_flag_and_as_a_key() {
         .exits(2)
         .says("--network");
     sandbox
-        .run("init --network odd.csv other.toml")
+        .run("init --network other.toml odd.csv")
         .exits(2)
         .says("put it first");
 

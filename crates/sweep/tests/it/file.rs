@@ -26,6 +26,8 @@ time_limit = "2 min"
 gap = 0.05
 engine = "milp"
 threads = 2
+seed = 0
+trace = false
 share = false
 memory_limit = "1.5 GB"
 attempts = 5
@@ -131,7 +133,8 @@ fn the_example_has_every_key_of_the_schema() {
             .unwrap()
             .keys()
         {
-            assert!(EVERYTHING.contains(key.as_str()), "{key}");
+            // A table needs a file of its own, and has its tests in `price_tables`.
+            assert!(EVERYTHING.contains(key.as_str()) || key == "table", "{key}");
         }
     }
 }
