@@ -78,7 +78,13 @@ fn details(progress: &Progress) -> String {
         .seconds_left
         .map(|seconds| format!("about {} left", duration(seconds)));
     let solving = match progress.solving {
-        _ if progress.workers.is_empty() => "waiting for workers".into(),
+        _ if progress.workers.is_empty() => match &progress.pending_jobs[..] {
+            [] => "waiting for workers".into(),
+            groups => {
+                let reasons: Vec<_> = groups.iter().map(|group| &*group.reason).collect();
+                format!("waiting for Slurm ({})", reasons.join("; "))
+            }
+        },
         solving => format!("{solving} solving"),
     };
     let parts: Vec<_> = left

@@ -162,6 +162,7 @@ impl Campaign {
         };
         if progress.running {
             progress.solving = noted.solving;
+            progress.pending_jobs = noted.pending_jobs;
             progress.cells_per_second = noted.cells_per_second;
             progress.seconds_left = noted.seconds_left;
         } else {

@@ -22,7 +22,9 @@ pub use access::write_credentials;
 pub use campaign::{Campaign, CellState, Stored};
 pub use coordinator::{CoordinatorOptions, Finish, coordinate};
 pub use error::{Error, Result};
-pub use progress::{Counts, FailureGroup, Notice, Progress, WorkerState, WorkerStatus};
+pub use progress::{
+    Counts, FailureGroup, Notice, PendingJobs, Progress, WorkerState, WorkerStatus,
+};
 pub use size::parse_size;
 pub use slurm::{BatchJob, SlurmOptions, parse_slurm_time};
 pub use stop::Stop;

@@ -43,6 +43,21 @@ pub struct Progress {
     pub workers: Vec<WorkerStatus>,
     /// The failed attempts by cause, the commonest first.
     pub failures: Vec<FailureGroup>,
+    /// The worker jobs that wait in Slurm's queue, by reason.
+    pub pending_jobs: Vec<PendingJobs>,
+}
+
+/// The Slurm jobs that wait for one reason.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct PendingJobs {
+    /// The reason, as `squeue` gives it.
+    pub reason: String,
+    /// How many there are.
+    pub jobs: usize,
+    /// What to do, if the reason will not clear by itself.
+    pub remedy: Option<String>,
 }
 
 /// Finished cells by status.

@@ -31,6 +31,13 @@ pub fn run(args: Args) -> Result {
     if !progress.workers.is_empty() {
         sections.push(workers(&progress));
     }
+    if !progress.pending_jobs.is_empty() {
+        let rows = progress.pending_jobs.iter().map(|group| {
+            let remedy = group.remedy.clone().unwrap_or_default();
+            vec![group.jobs.to_string(), group.reason.clone(), remedy]
+        });
+        sections.push(output::table(&["Waiting jobs", "Reason", "Remedy"], rows));
+    }
     if !progress.failures.is_empty() {
         sections.push(failures(&progress));
     }

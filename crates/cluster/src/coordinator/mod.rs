@@ -12,6 +12,7 @@ mod pipeline;
 mod roster;
 mod server;
 
+use std::panic::AssertUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -76,14 +77,24 @@ impl Default for CoordinatorOptions {
 }
 
 /// How a run ended. The folder stays locked until this is dropped, so that the tables can be
-/// written before another run starts.
+/// written before another run starts. Slurm jobs are cancelled meanwhile, and dropping it waits up
+/// to 20 s for that.
 #[non_exhaustive]
 pub struct Finish {
     /// The final state. Unless the run was cut short, every cell is done.
     pub progress: Progress,
     /// What cut the run short, if it was not a request to stop.
     pub error: Option<Error>,
-    _ownership: std::panic::AssertUnwindSafe<Ownership>,
+    /// It goes before the folder does, so that it cannot cancel the next run's jobs.
+    launcher: AssertUnwindSafe<Option<Launcher>>,
+    _ownership: AssertUnwindSafe<Ownership>,
+}
+
+impl Finish {
+    /// Waits until the Slurm jobs are cancelled, and returns a warning if some may be left.
+    pub fn wait_for_slurm(&mut self) -> Option<String> {
+        self.launcher.as_mut()?.finish()
+    }
 }
 
 /// Runs, resumes or extends the campaign in a folder, until every cell is done or `stop` asks.
@@ -141,6 +152,7 @@ pub fn coordinate(
     let unfinished = scheduler.remaining() > 0;
     let local = options.local.clone().filter(|_| unfinished);
     let local = local.map(|worker| spawn_local_worker(worker, own, stop, events.clone()));
+    let pipeline = Pipeline::start(&plan, &ledger, events.clone())?;
     let launcher = options.slurm.as_ref().map(|slurm| {
         Launcher::start(
             slurm,
@@ -148,11 +160,11 @@ pub fn coordinate(
             &folder,
             &credentials,
             scheduler.remaining(),
-            events.clone(),
+            events,
         )
     });
     let driver = Driver::new(driver::Parts {
-        pipeline: Pipeline::start(&plan, &ledger, events)?,
+        pipeline,
         plan,
         folder,
         tenure: tenure.clone(),
@@ -165,11 +177,12 @@ pub fn coordinate(
         options,
         notify,
     });
-    let (progress, error) = runtime.block_on(driver.run(inbox, stop));
+    let (progress, error, launcher) = runtime.block_on(driver.run(inbox, stop));
     Ok(Finish {
         progress,
         error,
-        _ownership: std::panic::AssertUnwindSafe(ownership),
+        launcher: AssertUnwindSafe(launcher),
+        _ownership: AssertUnwindSafe(ownership),
     })
 }
 

@@ -9,6 +9,7 @@ use super::server::Outbox;
 use crate::error::one_line;
 use crate::progress::{WorkerState, WorkerStatus};
 use crate::scheduler::{Scheduler, WorkerId};
+use crate::slurm::Sign;
 
 /// How many of the workers that were set aside `status` shows.
 const MAX_SET_ASIDE: usize = 100;
@@ -18,6 +19,8 @@ pub(super) struct Session {
     pub name: Arc<str>,
     pub instance: u64,
     pub batch_job: String,
+    /// What the launcher last heard of it.
+    pub sign: Option<Sign>,
     pub outbox: Outbox,
     /// How many cells it can solve at once.
     pub lanes: u32,
@@ -31,6 +34,7 @@ impl Session {
             name: name.as_str().into(),
             instance: hello.instance,
             batch_job: one_line(&hello.batch_job, 40),
+            sign: None,
             outbox,
             lanes: lanes(hello.slots, threads),
             status: WorkerStatus {

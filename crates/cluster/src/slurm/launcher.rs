@@ -1,52 +1,39 @@
-//! Keeping workers submitted while work remains.
-//!
-//! Slurm's queue is the only record of the jobs: they carry the campaign's name, so a restarted
-//! coordinator finds those of the last run and submits only what is missing.
+//! The thread that carries out a [`Fleet`]'s actions, so that no call to Slurm holds up the run.
 
-use std::collections::{BTreeSet, HashMap};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use spansweep_design::Stopwatch;
 use spansweep_sweep::Plan;
 use tokio::sync::mpsc;
 
+use super::client::Client;
+use super::fleet::{Action, Answer, Call, Fleet, Rules, Sign, Trouble};
 use super::script::{absolute, log};
-use super::{SlurmOptions, client, make_log_folder};
+use super::{SlurmOptions, make_log_folder};
 use crate::access::Credentials;
 use crate::coordinator::Event;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
+use crate::stop::runtime;
+use crate::worker::time_needed;
 
-/// The shortest and the longest pause between looks at the queue.
-const PAUSES: (Duration, Duration) = (Duration::from_secs(1), Duration::from_secs(60));
-
-/// How many refusals in a row, or jobs in a row that do no work, stop the run.
-const TRIES: usize = 3;
-
-/// How long Slurm may be down, once it has taken a job, before that stops the run.
-const OUTAGE: Duration = Duration::from_secs(15 * 60);
-
-/// The most submissions between two looks at the queue.
-const BURST: usize = 20;
+/// How many lines of a job's log go with a trouble.
+const TAIL: usize = 5;
 
 enum Word {
-    /// A job's worker has joined, or was set aside.
-    Judged(String, bool),
-    /// A worker has left.
-    Wake,
+    /// The cells that remain, and the workers that are connected.
+    Load(usize, usize),
+    Heard(String, Sign),
     Cancel,
     /// Another coordinator has the jobs now.
     Abandon,
 }
 
-/// The driver's end of the launcher's thread.
+/// The driver's end of the launcher's thread. Dropping it cancels the jobs, and waits for that.
 pub(crate) struct Launcher {
-    words: Sender<Word>,
-    remaining: Arc<AtomicUsize>,
-    thread: JoinHandle<Option<String>>,
+    words: mpsc::UnboundedSender<Word>,
+    thread: Option<JoinHandle<Option<String>>>,
 }
 
 impl Launcher {
@@ -59,45 +46,48 @@ impl Launcher {
         events: mpsc::Sender<Event>,
     ) -> Result<Self> {
         make_log_folder(folder)?;
-        let remaining = Arc::new(AtomicUsize::new(remaining));
         let place = folder
             .path()
             .canonicalize()
             .or_else(|_| absolute(folder.path()))?;
-        let fleet = Fleet {
-            script: options.worker_script(plan, folder.path())?,
-            name: credentials.campaign_name(&place),
-            folder: folder.clone(),
+        let script = options.worker_script(plan, folder.path())?;
+        let client = Client::new(&script, Some(&credentials.campaign_name(&place)));
+        let rules = Rules {
             most: options.jobs,
             lanes: options.lanes(plan) as usize,
-            remaining: remaining.clone(),
-            events,
-            active: BTreeSet::new(),
-            worked: HashMap::new(),
-            barren: 0,
-            refusals: 0,
-            last_success: None,
+            needed: time_needed(plan.time_limit()),
         };
-        let (words, inbox) = channel();
+        let (words, inbox) = mpsc::unbounded_channel();
+        let mut post = Post {
+            fleet: Fleet::new(rules, remaining),
+            clock: Stopwatch::start(),
+            folder: folder.clone(),
+            inbox,
+            events,
+        };
+        let work = move || match runtime() {
+            Ok(runtime) => runtime.block_on(post.run(client)),
+            Err(error) => post
+                .events
+                .blocking_send(Event::Fatal(error))
+                .ok()
+                .and(None),
+        };
+        let thread = std::thread::Builder::new().name("slurm".into()).spawn(work);
+        let thread = thread.map_err(|error| Error::run(format!("cannot start a thread: {error}")));
         Ok(Self {
             words,
-            remaining,
-            thread: std::thread::spawn(move || fleet.run(&inbox)),
+            thread: Some(thread?),
         })
     }
 
-    pub(crate) fn set_remaining(&self, cells: usize) {
-        self.remaining.store(cells, Ordering::Relaxed);
+    pub(crate) fn set_load(&self, remaining: usize, workers: usize) {
+        let _ = self.words.send(Word::Load(remaining, workers));
     }
 
-    /// Notes whether the worker of a job is of use.
-    pub(crate) fn judge(&self, job: &str, useful: bool) {
-        let _ = self.words.send(Word::Judged(job.to_owned(), useful));
-    }
-
-    /// Asks for an early look at the queue.
-    pub(crate) fn wake(&self) {
-        let _ = self.words.send(Word::Wake);
+    /// Passes on a sign from the worker of a job.
+    pub(crate) fn heard(&self, job: &str, sign: Sign) {
+        let _ = self.words.send(Word::Heard(job.to_owned(), sign));
     }
 
     /// Stops submitting, and cancels the jobs.
@@ -111,166 +101,95 @@ impl Launcher {
     }
 
     /// Cancels the jobs, and returns a warning if that failed.
-    pub(crate) fn finish(self) -> Option<String> {
+    pub(crate) fn finish(&mut self) -> Option<String> {
         self.cancel();
-        self.thread.join().ok().flatten()
+        self.thread.take()?.join().ok().flatten()
     }
 }
 
-struct Fleet {
-    script: String,
-    name: String,
+impl Drop for Launcher {
+    fn drop(&mut self) {
+        self.finish();
+    }
+}
+
+/// The fleet with its clock, and its lines to the driver.
+struct Post {
+    fleet: Fleet,
+    clock: Stopwatch,
     folder: Folder,
-    most: usize,
-    lanes: usize,
-    remaining: Arc<AtomicUsize>,
+    inbox: mpsc::UnboundedReceiver<Word>,
     events: mpsc::Sender<Event>,
-    active: BTreeSet<String>,
-    /// Whether each job has been of use, for those that this run submitted or has heard from.
-    worked: HashMap<String, bool>,
-    /// Jobs in a row that ran and were of no use.
-    barren: usize,
-    /// Failed Slurm commands in a row.
-    refusals: usize,
-    /// When Slurm last took a job or listed one of ours.
-    last_success: Option<Instant>,
 }
 
-impl Fleet {
-    fn run(mut self, inbox: &Receiver<Word>) -> Option<String> {
-        let (mut pause, mut due) = (PAUSES.0, Instant::now());
+/// Why the wait for an answer or for the next call ended.
+enum Turn {
+    Call(Call),
+    Idle,
+    Closed(Option<String>),
+}
+
+impl Post {
+    async fn run(&mut self, mut client: Client) -> Option<String> {
+        let mut turn = Turn::Idle;
         loop {
-            match inbox.recv_timeout(due.saturating_duration_since(Instant::now())) {
-                Ok(Word::Judged(job, useful)) => drop(self.worked.insert(job, useful)),
-                Ok(Word::Wake) => (pause, due) = (PAUSES.0, due.min(Instant::now() + PAUSES.0)),
-                Ok(Word::Abandon) => return None,
-                Ok(Word::Cancel) | Err(RecvTimeoutError::Disconnected) => break,
-                Err(RecvTimeoutError::Timeout) => {
-                    match self.round() {
-                        Ok(true) => pause = PAUSES.0,
-                        Ok(false) => pause = (pause + pause / 2).min(PAUSES.1),
-                        Err(error) => {
-                            self.tell(Event::Fatal(error));
-                            break;
-                        }
-                    }
-                    due = Instant::now() + pause;
+            turn = match turn {
+                Turn::Idle => self.attend(std::future::pending()).await,
+                Turn::Call(call) => self.attend(client.call(call)).await,
+                Turn::Closed(cause) => {
+                    let (cause, jobs) = (cause?, client.selection().join(" "));
+                    return Some(format!(
+                        "jobs may be left; end them with `scancel {jobs}` ({cause})"
+                    ));
                 }
             }
         }
-        let error = client::cancel(&format!("--name={}", self.name))
-            .err()
-            .filter(|_| !self.active.is_empty())?;
-        Some(format!(
-            "jobs may be left; end them with `scancel --name={}` ({error})",
-            self.name
-        ))
     }
 
-    fn tell(&self, event: Event) {
-        let _ = self.events.blocking_send(event);
+    /// Serves the fleet and the driver until the answer comes, or is no longer wanted.
+    async fn attend(&mut self, answer: impl Future<Output = Answer>) -> Turn {
+        tokio::pin!(answer);
+        loop {
+            while let Some(action) = self.fleet.poll(self.clock.elapsed()) {
+                let event = match action {
+                    Action::Call(call) => return Turn::Call(call),
+                    Action::Abort => return Turn::Idle,
+                    Action::Closed(cause) => return Turn::Closed(cause),
+                    Action::Info(text) => Event::Info(text),
+                    Action::Pending(jobs) => Event::Pending(jobs),
+                    Action::Warn(trouble) => Event::Warning(self.with_log(trouble)),
+                    Action::Fail(trouble) => Event::Fatal(Error::run(self.with_log(trouble))),
+                };
+                let _ = self.events.send(event).await;
+            }
+            let pause = self.fleet.wake_at().saturating_sub(self.clock.elapsed());
+            tokio::select! {
+                biased;
+                word = self.inbox.recv() => match word.unwrap_or(Word::Abandon) {
+                    Word::Load(remaining, workers) => self.fleet.set_load(remaining, workers),
+                    Word::Heard(job, sign) => self.fleet.heard(self.clock.elapsed(), &job, sign),
+                    Word::Cancel => self.fleet.close(self.clock.elapsed()),
+                    Word::Abandon => return Turn::Closed(None),
+                },
+                answer = &mut answer => {
+                    self.fleet.answered(self.clock.elapsed(), answer);
+                    return Turn::Idle;
+                }
+                () = tokio::time::sleep(pause.min(Duration::from_secs(60))) => {}
+            }
+        }
     }
 
-    /// Submits what is missing, and says whether it submitted anything.
-    fn round(&mut self) -> Result<bool> {
-        let active = match client::active(&format!("--name={}", self.name)) {
-            Ok(active) => active,
-            Err(said) => return self.refused(&said, false),
+    fn with_log(&self, Trouble { text, job }: Trouble) -> String {
+        let Some(path) = job.map(|job| log(&self.folder, "worker", &job)) else {
+            return text;
         };
-        let ended = &self.active - &active;
-        self.active = active;
-        if !self.active.is_empty() {
-            self.last_success = Some(Instant::now());
-        }
-        ended.iter().try_for_each(|job| self.ended(job))?;
-
-        let wanted = self
-            .remaining
-            .load(Ordering::Relaxed)
-            .div_ceil(self.lanes)
-            .min(self.most);
-        let mut submitted = Vec::new();
-        let mut refusal = None;
-        while self.active.len() < wanted && submitted.len() < BURST && refusal.is_none() {
-            match client::submit(&self.script, &[&format!("--job-name={}", self.name)]) {
-                Ok(job) => {
-                    (self.refusals, self.last_success) = (0, Some(Instant::now()));
-                    self.active.insert(job.clone());
-                    self.worked.insert(job.clone(), false);
-                    submitted.push(job);
-                }
-                Err(said) => refusal = Some(said),
-            }
-        }
-        if !submitted.is_empty() {
-            self.tell(Event::Info(format!(
-                "submitted to Slurm: {}",
-                submitted.join(", ")
-            )));
-        }
-        match refusal {
-            // With jobs in the queue it is likely a limit on their number, and the work goes on.
-            Some(said) => self.refused(&said, !self.active.is_empty()),
-            None => Ok(!submitted.is_empty()),
-        }
-    }
-
-    fn refused(&mut self, said: &str, bearable: bool) -> Result<bool> {
-        self.refusals += 1;
-        let recent = self
-            .last_success
-            .is_some_and(|time| time.elapsed() < OUTAGE);
-        if self.refusals >= TRIES && !bearable && !recent {
-            return Err(Error::run(format!(
-                "Slurm keeps refusing the workers:\n{said}"
-            )));
-        }
-        self.tell(Event::Warning(format!(
-            "Slurm refused, and will be asked again: {said}"
-        )));
-        Ok(false)
-    }
-
-    fn ended(&mut self, job: &str) -> Result<()> {
-        match self.worked.remove(job) {
-            Some(true) => self.barren = 0,
-            Some(false) => return self.was_barren(job),
-            // It may have served an earlier run.
-            None => {}
-        }
-        Ok(())
-    }
-
-    fn was_barren(&mut self, job: &str) -> Result<()> {
-        let path = log(&self.folder, "worker", job);
         let log = std::fs::read(&path).unwrap_or_default();
         let log = String::from_utf8_lossy(&log);
         let lines: Vec<_> = log.lines().collect();
-        let tail = match lines[lines.len().saturating_sub(5)..].join("\n") {
-            tail if tail.is_empty() => format!("It left nothing in {}.", path.display()),
-            tail => format!("The end of {}:\n{tail}", path.display()),
-        };
-        self.barren += 1;
-        // While some workers are at work, a few bad nodes are no reason to stop.
-        let at_work = self
-            .active
-            .iter()
-            .any(|job| self.worked.get(job) == Some(&true));
-        if self.barren
-            >= if at_work {
-                10 * TRIES.max(self.most)
-            } else {
-                TRIES
-            }
-        {
-            let count = self.barren;
-            return Err(Error::run(format!(
-                "{count} Slurm jobs in a row ended without doing any work; the last was {job}. {tail}"
-            )));
+        match lines[lines.len().saturating_sub(TAIL)..].join("\n") {
+            tail if tail.is_empty() => format!("{text} It left nothing in {}.", path.display()),
+            tail => format!("{text} The end of {}:\n{tail}", path.display()),
         }
-        self.tell(Event::Warning(format!(
-            "Slurm job {job} ended without doing any work. {tail}"
-        )));
-        Ok(())
     }
 }

@@ -1,10 +1,11 @@
 //! Running a campaign on Slurm: the batch scripts, and a launcher that keeps workers submitted.
 
 mod client;
+mod fleet;
 mod launcher;
 mod script;
+mod submit;
 
-use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -12,18 +13,14 @@ use spansweep_sweep::Plan;
 
 use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::ownership::Ownership;
-use crate::stop::Stop;
 use crate::worker::time_needed;
+pub(crate) use fleet::Sign;
 pub(crate) use launcher::Launcher;
 pub use script::parse_slurm_time;
 use script::{Script, absolute};
 
 /// The end of a job's time that its worker leaves unused, to be gone before Slurm ends it.
 const MARGIN: Duration = Duration::from_secs(20);
-
-/// A coordinator's job is warned this many seconds before its end, to write its tables.
-const WARNING_SECONDS: u64 = 120;
 
 /// What to ask of Slurm for one job.
 #[derive(Clone, Debug)]
@@ -71,28 +68,6 @@ impl BatchJob {
             options: Vec::new(),
         }
     }
-
-    /// The script of a job that runs the program with these arguments, in the present directory,
-    /// as the coordinator of the campaign in `folder`.
-    pub fn coordinator_script(&self, folder: &Path, args: &[OsString]) -> Result<String> {
-        let mut script = Script::new(self, &Folder::new(folder), "coordinator")?;
-        script.directive("--job-name=spansweep-coordinator")?;
-        // Slurm may send the signal up to a minute early, which a short job cannot spare.
-        if self.time.as_secs() >= 5 * WARNING_SECONDS {
-            script.directive(&format!("--signal=B:TERM@{WARNING_SECONDS}"))?;
-        }
-        script.finish(Some(&absolute(Path::new("."))?), &self.program, args)
-    }
-
-    /// Submits a coordinator's script, and returns the job's id and the path of its log.
-    pub fn submit_coordinator(script: &str, folder: &Path) -> Result<(String, PathBuf)> {
-        let folder = Folder::new(folder);
-        drop(Ownership::take(&folder, &Stop::default(), &mut |_| {})?);
-        make_log_folder(&folder)?;
-        let id = client::submit(script, &[]).map_err(Error::run)?;
-        let log = script::log(&folder, "coordinator", &id);
-        Ok((id, log))
-    }
 }
 
 impl SlurmOptions {
@@ -108,6 +83,13 @@ impl SlurmOptions {
     /// The script of each worker's job. It is an error if no cell of the plan would fit in one.
     pub fn worker_script(&self, plan: &Plan, folder: &Path) -> Result<String> {
         let (job, folder) = (&self.job, Folder::new(folder));
+        if let Some(option) = (job.options.iter())
+            .find(|option| ["--array", "--wait"].contains(&script::name_of(option)))
+        {
+            return Err(Error::input(format!(
+                "worker jobs are submitted one by one and not waited for; leave out {option}"
+            )));
+        }
         let wall_time = Duration::from_mins(script::minutes(job.time)).saturating_sub(MARGIN);
         let needed = time_needed(plan.time_limit()).saturating_add(MARGIN / 2);
         if needed > wall_time {

@@ -18,6 +18,12 @@ pub(super) struct Script {
 impl Script {
     /// Starts the script of a job whose log is named after its role.
     pub(super) fn new(job: &BatchJob, folder: &Folder, role: &str) -> Result<Self> {
+        let clashes = |option: &&String| asks_memory(option) && name_of(option) != "--mem";
+        if let Some(option) = job.memory.and(job.options.iter().find(clashes)) {
+            return Err(Error::input(format!(
+                "Slurm takes only one of --slurm-memory and {option}; leave one out"
+            )));
+        }
         let mut script = Self {
             text: "#!/bin/sh\n".into(),
             last: job.options.clone(),
@@ -94,6 +100,32 @@ impl Script {
         let words = words.map(quoted).collect::<Result<Vec<_>>>()?;
         Ok(format!("{}exec {}\n", self.text, words.join(" ")))
     }
+}
+
+/// The options in a script's `#SBATCH` lines.
+pub(super) fn directives(script: &str) -> Vec<String> {
+    let head = (script.lines()).take_while(|line| line.starts_with('#') || line.trim().is_empty());
+    head.filter_map(|line| shlex::split(line.strip_prefix("#SBATCH ")?))
+        .flatten()
+        .collect()
+}
+
+/// An option without its value.
+pub(super) fn name_of(option: &str) -> &str {
+    option.split_once('=').map_or(option, |(name, _)| name)
+}
+
+/// The value of the last option that has one of these names.
+pub(super) fn value_of<'a>(options: &'a [String], names: &[&str]) -> Option<&'a str> {
+    let mut pairs = options.iter().filter_map(|option| option.split_once('='));
+    pairs
+        .rfind(|pair| names.contains(&pair.0))
+        .map(|pair| pair.1)
+}
+
+/// Whether it is one of the three ways to ask for memory, which exclude each other.
+pub(super) fn asks_memory(option: &str) -> bool {
+    ["--mem", "--mem-per-cpu", "--mem-per-gpu"].contains(&name_of(option))
 }
 
 fn text(word: &OsStr) -> Result<&str> {
@@ -196,6 +228,10 @@ mod tests {
             script.contains("--output=\"/x/100%% $(id)/slurm/coordinator-%j.log\"\n"),
             "{script}"
         );
+        let options = directives(&script);
+        assert_eq!(value_of(&options, &["--partition"]), Some("a b#c"));
+        let log = value_of(&options, &["--output"]);
+        assert_eq!(log, Some("/x/100%% $(id)/slurm/coordinator-%j.log"));
         let command = shlex::split(script.lines().last().unwrap()).unwrap();
         assert_eq!(command, ["exec", "/opt/span sweep", "it's; `id`"]);
 

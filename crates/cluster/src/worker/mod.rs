@@ -4,6 +4,7 @@
 //! that process runs, and `crew` keeps each report until the coordinator has it on disk. `log`
 //! brings that process's log to the worker.
 
+mod allocation;
 mod child;
 mod crew;
 mod lane;
@@ -57,8 +58,8 @@ impl SolverCommand {
 pub struct WorkerOptions {
     /// Its solver process.
     pub solver: SolverCommand,
-    /// The cores that it may use. By default they are those of its Slurm allocation, else those
-    /// that the system allows it.
+    /// The cores that it may use. By default they are those that the system allows it, or its
+    /// share of a Slurm allocation if that is less.
     pub slots: u32,
     /// Its name in results. By default it is the host's name and the process id.
     pub name: String,
@@ -84,12 +85,12 @@ impl WorkerOptions {
                 .filter(|&n| n > 0)
         };
         let allowed = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
-        let allocated = number("SLURM_CPUS_PER_TASK").or_else(|| number("SLURM_CPUS_ON_NODE"));
+        let slots = allocation::slots(|name| std::env::var(name).ok(), allowed);
         let end = number("SLURM_JOB_END_TIME").map(Duration::from_secs);
         let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
         Self {
             solver,
-            slots: allocated.unwrap_or(allowed).min(MAX_SLOTS.into()) as u32,
+            slots: slots.min(MAX_SLOTS.into()) as u32,
             name: format!("{}:{}", host_name(), std::process::id()),
             give_up_after: Duration::from_secs(15 * 60),
             wall_time: end.and_then(|end| end.checked_sub(now)),

@@ -97,13 +97,14 @@ pub fn run(args: Args) -> Result {
         display.show(notice)
     });
     drop(display);
-    conclude(&finish?, &args.out)
+    conclude(&mut finish?, &args.out)
 }
 
 /// Exports what there is, and says what is left to do.
-fn conclude(finish: &Finish, folder: &Path) -> Result {
+fn conclude(finish: &mut Finish, folder: &Path) -> Result {
     let exported = export::write_tables(folder, &ExportOptions::default());
     let printed = exported.and_then(|exported| export::print(&exported));
+    finish.wait_for_slurm().iter().for_each(output::warn);
     let progress = &finish.progress;
     if progress.counts.failed > 0 && !progress.failures.is_empty() {
         output::note(format!("\n{}", status::failures(progress)));

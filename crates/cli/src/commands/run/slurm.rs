@@ -51,13 +51,18 @@ pub struct Args {
     /// Submit the coordinator itself as a batch job of this wall time, and return at once
     #[arg(long, value_name = "TIME", value_parser = parse_slurm_time)]
     submit: Option<Duration>,
+    /// An sbatch option for the coordinator's job alone; may be repeated
+    #[arg(
+        long,
+        value_name = "OPTION",
+        requires = "submit",
+        allow_hyphen_values = true
+    )]
+    submit_option: Vec<String>,
     /// Print the batch scripts, and submit nothing
     #[arg(long, requires = "batch")]
     dry_run: bool,
 }
-
-/// The memory that a coordinator's job asks for when it solves nothing itself.
-const COORDINATOR_MEMORY: u64 = 2 << 30;
 
 /// The options that only a submitted coordinator's own job takes, unless it has workers on Slurm.
 const JOB_OPTIONS: [&str; 3] = ["--slurm-partition", "--slurm-account", "--slurm-option"];
@@ -80,14 +85,26 @@ impl Args {
         local: Option<u32>,
         verbosity: Verbosity,
     ) -> Result<bool> {
-        let worker = self
-            .workers(verbosity)?
+        let workers = self.workers(verbosity)?;
+        let worker = (workers.as_ref())
             .map(|workers| workers.worker_script(plan, folder))
             .transpose()?;
         let mut coordinator = None;
         if let Some(time) = self.submit {
-            let mut job = self.job(time, local.unwrap_or(1).max(1))?;
-            job.memory = (local == Some(0)).then_some(COORDINATOR_MEMORY);
+            let slots = local.unwrap_or(1);
+            let mut job = match &workers {
+                Some(workers) => workers.job.for_coordinator(time, slots),
+                None => {
+                    // With no workers to submit, every option is meant for this job.
+                    let mut bare = self.job(time, 1)?;
+                    bare.options.clear();
+                    let mut job = bare.for_coordinator(time, slots);
+                    job.add_options(&self.slurm_option);
+                    job
+                }
+            };
+            job.add_options(&self.submit_option);
+            job.check_coordinator_time(plan)?;
             coordinator = Some(job.coordinator_script(folder, &self.passed_on())?);
         }
         if self.dry_run {
@@ -114,7 +131,10 @@ impl Args {
 
     /// This command's arguments, without those that are about submitting it.
     fn passed_on(&self) -> Vec<OsString> {
-        let spent = |name: &str| name == "--submit" || !self.slurm && JOB_OPTIONS.contains(&name);
+        let spent = |name: &str| {
+            ["--submit", "--submit-option"].contains(&name)
+                || !self.slurm && JOB_OPTIONS.contains(&name)
+        };
         let (mut words, mut kept) = (std::env::args_os().skip(1), Vec::new());
         while let Some(word) = words.next() {
             let text = word.to_string_lossy();

@@ -7,6 +7,7 @@ use crate::coordinator::ledger::{Change, News};
 use crate::coordinator::pipeline::{Order, Ticket, name_of};
 use crate::progress::Notice;
 use crate::scheduler::{Action, CellId, Verdict, WorkerId};
+use crate::slurm::Sign;
 
 impl Driver<'_> {
     pub(super) fn perform(&mut self, action: Action) {
@@ -44,6 +45,7 @@ impl Driver<'_> {
             } => {
                 if let Some(session) = sessions.get_mut(&worker) {
                     session.status.failures += 1;
+                    Self::signal(&self.parts.launcher, session, Sign::Worked);
                 }
                 self.show_failure(cell, &cause);
                 self.store(worker, cell, false, News::Attempt(cause));
@@ -66,15 +68,13 @@ impl Driver<'_> {
                 }
             }
             Action::SetAside { worker, cause } => {
-                if let Some(session) = sessions.remove(&worker) {
+                if let Some(mut session) = sessions.remove(&worker) {
                     let text = format!("worker {} is set aside: {cause}", session.name);
                     (self.parts.notify)(Notice::Warning(text));
                     session.send(to_worker::Kind::Dismiss(Dismiss {
                         fault: cause.clone(),
                     }));
-                    if let Some(launcher) = &self.parts.launcher {
-                        launcher.judge(&session.batch_job, false);
-                    }
+                    Self::signal(&self.parts.launcher, &mut session, Sign::SetAside);
                     self.roster.note_set_aside(session.status, cause);
                     self.refresh();
                 }

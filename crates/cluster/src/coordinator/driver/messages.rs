@@ -15,6 +15,7 @@ use crate::coordinator::server::Outbox;
 use crate::error::one_line;
 use crate::progress::{Notice, WorkerState};
 use crate::scheduler::{CellId, LaneId, WorkerId};
+use crate::slurm::Sign;
 
 /// The longest cause of a failure that is kept, in characters.
 const MAX_CAUSE: usize = 600;
@@ -28,7 +29,7 @@ impl Driver<'_> {
             self.closed(earlier, "reconnected");
         }
         let local = self.parts.local == Some(hello.instance);
-        let session = Session::new(hello, outbox, self.parts.plan.settings().threads, local);
+        let mut session = Session::new(hello, outbox, self.parts.plan.settings().threads, local);
         let heartbeat = self.parts.options.lease / 4;
         let heartbeat_millis = heartbeat.as_millis().try_into().unwrap_or(u32::MAX);
         session.send(to_worker::Kind::Welcome(Welcome { heartbeat_millis }));
@@ -40,15 +41,13 @@ impl Driver<'_> {
             let text = format!("worker {} joined with {slots}", session.name);
             (self.parts.notify)(Notice::Info(text));
         }
-        if let Some(launcher) = &self.parts.launcher {
-            launcher.judge(&session.batch_job, true);
-        }
+        Self::signal(&self.parts.launcher, &mut session, Sign::Joined);
         self.roster.sessions.insert(id, session);
     }
 
     /// Ends a session, and tells the user `how` if that interrupted any cell.
     pub(super) fn closed(&mut self, id: WorkerId, how: &str) {
-        let Some(session) = self.roster.sessions.remove(&id) else {
+        let Some(mut session) = self.roster.sessions.remove(&id) else {
             return;
         };
         let parting = matches!(self.phase, Phase::Parting(_));
@@ -63,9 +62,7 @@ impl Driver<'_> {
             (self.parts.notify)(Notice::Warning(text));
         }
         self.parts.scheduler.left(id);
-        if let Some(launcher) = &self.parts.launcher {
-            launcher.wake();
-        }
+        Self::signal(&self.parts.launcher, &mut session, Sign::Left);
     }
 
     pub(super) fn said(&mut self, id: WorkerId, message: Option<from_worker::Kind>) {
@@ -88,7 +85,17 @@ impl Driver<'_> {
                 session.status.state = WorkerState::Leaving;
                 self.parts.scheduler.draining(id);
             }
-            Some(from_worker::Kind::Report(report)) => self.reported(id, report),
+            Some(from_worker::Kind::Report(report)) => {
+                let sign = match (&report.cell, &report.outcome) {
+                    (Some(_), Some(report::Outcome::Record(_))) => Some(Sign::Worked),
+                    (Some(_), None) if report.seconds == 0.0 => Some(Sign::Declined),
+                    _ => None,
+                };
+                if let Some(sign) = sign {
+                    Self::signal(&self.parts.launcher, session, sign);
+                }
+                self.reported(id, report);
+            }
             Some(from_worker::Kind::Draft(draft)) => {
                 if let Some(cell) = self.find(draft.cell) {
                     self.claim(

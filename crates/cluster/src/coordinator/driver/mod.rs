@@ -16,14 +16,14 @@ use super::CoordinatorOptions;
 use super::ledger::Change;
 use super::pace::Pace;
 use super::pipeline::{Pipeline, Ticket};
-use super::roster::Roster;
+use super::roster::{Roster, Session};
 use super::server::Outbox;
 use crate::error::Error;
 use crate::folder::Folder;
 use crate::ownership::Tenure;
-use crate::progress::{Notice, Progress};
+use crate::progress::{Notice, PendingJobs, Progress};
 use crate::scheduler::{CellId, LaneId, Scheduler, WorkerId};
-use crate::slurm::Launcher;
+use crate::slurm::{Launcher, Sign};
 use crate::stop::Stop;
 
 const TICK: Duration = Duration::from_millis(200);
@@ -51,6 +51,8 @@ pub(crate) enum Event {
     Unsent(LaneId, CellId, String),
     /// The worker of this process has ended.
     LocalEnded(Option<Error>),
+    /// These Slurm jobs are waiting now.
+    Pending(Vec<PendingJobs>),
     Info(String),
     Warning(String),
     Fatal(Error),
@@ -121,11 +123,12 @@ impl<'a> Driver<'a> {
     }
 
     /// Runs the campaign, and returns its final state with the error that ended it, if one did.
+    /// The launcher may still be cancelling its jobs.
     pub(super) async fn run(
         mut self,
         mut inbox: mpsc::Receiver<Event>,
         stop: &Stop,
-    ) -> (Progress, Option<Error>) {
+    ) -> (Progress, Option<Error>, Option<Launcher>) {
         let mut ticks = tokio::time::interval(TICK);
         ticks.set_missed_tick_behavior(MissedTickBehavior::Delay);
         let stopped = stop.0.cancelled();
@@ -149,11 +152,10 @@ impl<'a> Driver<'a> {
             .check()
             .err()
             .and(self.parts.tenure.loss());
-        if let (Some(launcher), Some(_)) = (&self.parts.launcher, &lost) {
-            launcher.abandon();
-        }
-        if let Some(warning) = self.parts.launcher.and_then(Launcher::finish) {
-            (self.parts.notify)(Notice::Warning(warning));
+        match (&self.parts.launcher, &lost) {
+            (Some(launcher), Some(_)) => launcher.abandon(),
+            (Some(launcher), None) => launcher.cancel(),
+            (None, _) => {}
         }
         if let Some(saving) = self.saved.2 {
             let _ = saving.await;
@@ -162,12 +164,13 @@ impl<'a> Driver<'a> {
             running: false,
             solving: 0,
             seconds_left: None,
+            pending_jobs: Vec::new(),
             ..self.parts.progress
         };
         if lost.is_none() {
             progress.save(&self.parts.folder);
         }
-        (progress, lost.or(self.error))
+        (progress, lost.or(self.error), self.parts.launcher)
     }
 
     /// Does what follows from the last event, and says whether the run goes on.
@@ -195,7 +198,7 @@ impl<'a> Driver<'a> {
             _ if self.error.is_some() => false,
             Phase::Parting(since) => {
                 // Stopped, the coordinator waits only for the workers that stop with it.
-                let ours = |session: &super::roster::Session| !session.batch_job.is_empty();
+                let ours = |session: &Session| !session.batch_job.is_empty();
                 let mut sessions = self.roster.sessions.values();
                 let waiting = self.parts.local.is_some() && remaining > 0
                     || sessions.any(|session| {
@@ -232,6 +235,7 @@ impl<'a> Driver<'a> {
             Event::Rejected(ticket, cause) => self.rejected(ticket, cause),
             Event::Unsent(to, cell, cause) => self.parts.scheduler.failed(to, cell, cause),
             Event::LocalEnded(error) => self.local_ended(error),
+            Event::Pending(jobs) => self.parts.progress.pending_jobs = jobs,
             Event::Info(text) => (self.parts.notify)(Notice::Info(text)),
             Event::Warning(text) => self.warn_once(text),
             Event::Fatal(error) => drop(self.error.get_or_insert(error)),
@@ -258,6 +262,17 @@ impl<'a> Driver<'a> {
         }
     }
 
+    /// Tells the launcher of a worker that runs in a batch job, once for each change.
+    fn signal(launcher: &Option<Launcher>, session: &mut Session, sign: Sign) {
+        if let Some(launcher) = launcher
+            && !session.batch_job.is_empty()
+            && !session.status.local
+            && session.sign.replace(sign) != Some(sign)
+        {
+            launcher.heard(&session.batch_job, sign);
+        }
+    }
+
     fn warn_once(&mut self, text: String) {
         if self.warned.len() < 1000 && self.warned.insert(text.clone()) {
             (self.parts.notify)(Notice::Warning(text));
@@ -273,7 +288,7 @@ impl<'a> Driver<'a> {
         self.now += (self.last_tick - last).min(5 * TICK);
         self.parts.scheduler.tick(self.now);
         if let Some(launcher) = &self.parts.launcher {
-            launcher.set_remaining(self.parts.scheduler.remaining());
+            launcher.set_load(self.parts.scheduler.remaining(), self.roster.sessions.len());
         }
         if matches!(self.phase, Phase::Parting(_)) {
             return;
