@@ -104,3 +104,14 @@ fn plan_says_which_cells_are_new_and_why() {
         .prints("2 cells: the network is new\n    c pmscp 3x2x")
         .prints("outside this sweep: 2 results");
 }
+
+#[test]
+fn a_network_past_the_route_limit_is_refused_however_long_the_count_takes() {
+    let sandbox = Sandbox::new();
+    let sweep = "networks = [{ generate = { nodes = 750, degree = 2.4 } }]";
+    sandbox.write("sweep.toml", sweep);
+    sandbox
+        .run("plan sweep.toml")
+        .exits(2)
+        .says("the route lists pass the limit");
+}

@@ -1,13 +1,15 @@
 //! Files that appear whole or not at all.
 
 use std::fs::File;
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
+use polars::prelude::PolarsResult;
 use tempfile::NamedTempFile;
 
-use crate::error::{Error, Result, Writing};
+use crate::error::{Error, Result, Writing, plainly};
 
 const PREFIX: &str = ".draft-";
 
@@ -15,6 +17,25 @@ const PREFIX: &str = ".draft-";
 pub(crate) struct Draft {
     file: NamedTempFile,
     path: PathBuf,
+    /// What the system said when a write failed.
+    failure: Arc<OnceLock<String>>,
+}
+
+/// Writes to a draft, and leaves it the system's error. Polars would call that a corrupt file.
+pub(crate) struct Pen(File, Arc<OnceLock<String>>);
+
+impl Write for Pen {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes).inspect_err(|error| {
+            if error.kind() != io::ErrorKind::Interrupted {
+                self.1.get_or_init(|| plainly(error));
+            }
+        })
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
 }
 
 impl Draft {
@@ -27,14 +48,31 @@ impl Draft {
         let file = builder
             .tempfile_in(path.parent().unwrap_or(Path::new(".")))
             .writing(&path)?;
-        Ok(Self { file, path })
+        Ok(Self {
+            file,
+            path,
+            failure: Arc::default(),
+        })
     }
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
     }
 
-    /// A handle to write the contents through.
+    /// A writer for Polars.
+    pub(crate) fn pen(&self) -> Result<Pen> {
+        Ok(Pen(self.handle()?, self.failure.clone()))
+    }
+
+    /// What came of writing with a [`Pen`], with the true cause of a failure.
+    pub(crate) fn written<T>(&self, outcome: PolarsResult<T>) -> Result<T> {
+        match self.failure.get() {
+            Some(cause) => Err(Error::write(&self.path, cause)),
+            None => outcome.writing(&self.path),
+        }
+    }
+
+    /// A handle to the contents.
     pub(crate) fn handle(&self) -> Result<File> {
         self.file.as_file().try_clone().writing(&self.path)
     }

@@ -87,7 +87,21 @@ pub(crate) trait Writing<T> {
 
 impl<T> Writing<T> for io::Result<T> {
     fn writing(self, path: &Path) -> Result<T> {
-        self.map_err(|error| Error::write(path, error))
+        self.map_err(|error| Error::write(path, plainly(&error)))
+    }
+}
+
+/// Why a write failed, with the remedy.
+pub(crate) fn plainly(error: &io::Error) -> String {
+    use io::ErrorKind::*;
+    let elsewhere = "`export` and `report` write to another folder with --out";
+    match error.kind() {
+        StorageFull | QuotaExceeded | FileTooLarge => format!(
+            "the disk or your quota is full ({error})\n\
+             No stored result is lost. Free some space and export again; {elsewhere}."
+        ),
+        PermissionDenied | ReadOnlyFilesystem => format!("{}\n{elsewhere}.", error.kind()),
+        _ => error.to_string(),
     }
 }
 

@@ -42,4 +42,4 @@ pub use table::Table;
 
 // These serve spansweep's command line, and are no part of the library's interface.
 #[doc(hidden)]
-pub use export::guard::{check_replaceable, forget_exports};
+pub use export::guard::{check_replaceable, check_same_campaign, forget_exports};

@@ -44,18 +44,18 @@ impl Display {
     fn update(&mut self, progress: &Progress) {
         let bar = self.bar.get_or_insert_with(|| {
             let style = ProgressStyle::with_template(TEMPLATE);
-            let bar = ProgressBar::new(progress.cells as u64)
-                .with_style(style.expect("the template is valid"));
+            let bar = ProgressBar::new(0).with_style(style.expect("the template is valid"));
             log::keep_above(&bar);
             bar
         });
         let elapsed = self.began.elapsed();
+        let (done, cells) = (progress.done, progress.cells - progress.left_out);
         if !bar.is_hidden() {
-            bar.set_position(progress.done as u64);
+            bar.set_length(cells as u64);
+            bar.set_position(done as u64);
             bar.set_message(details(progress));
         } else if elapsed >= self.next_line {
             self.next_line = elapsed + (elapsed / 2).clamp(PAUSES.0, PAUSES.1);
-            let Progress { done, cells, .. } = progress;
             let time = duration(elapsed.as_secs_f64());
             output::note(format!(
                 "[{time}] {done}/{cells} cells done, {}",

@@ -1,6 +1,6 @@
 //! Reading a campaign folder.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::ownership::is_owned;
 use crate::progress::{Progress, WorkerState};
+use crate::selection::Condition;
 use crate::store::{Entry, Index, Kind, Reader, RowId};
 
 /// How many cells' results are read under one lock, which is slow to take on NFS.
@@ -43,6 +44,16 @@ pub struct Stored {
     pub worker: String,
     /// The failed attempts before it, plus one if it did not fail itself.
     pub attempts: u32,
+}
+
+/// An attempt at a cell that came to no result.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FailedAttempt {
+    /// The name of its worker, if that is known.
+    pub worker: String,
+    /// What went wrong.
+    pub cause: String,
 }
 
 /// What a run would do with a cell.
@@ -130,9 +141,61 @@ impl Campaign {
 
     /// A cell's latest result. It is quickest to ask in the plan's order.
     pub fn get(&self, key: &JobKey) -> Result<Option<Stored>> {
-        let Some((row, _)) = self.index.slot(key.as_bytes()).result else {
-            return Ok(None);
+        let read = self.row(key).map(|row| self.read(key, row)).transpose()?;
+        Ok(read.map(|(entry, record)| Stored {
+            record,
+            worker: entry.worker,
+            attempts: entry.attempts,
+        }))
+    }
+
+    /// The cells of the plan that meet every condition.
+    pub fn select(&self, conditions: &[Condition]) -> Result<Vec<usize>> {
+        let plan = &self.plan;
+        conditions.iter().try_for_each(|only| only.check(plan))?;
+        let is_chosen = |&cell: &usize| {
+            let result = self.index.slot(plan.key(cell).as_bytes()).result;
+            let status = result.map(|result| result.1.name());
+            conditions.iter().all(|only| only.holds(plan, cell, status))
         };
+        Ok((0..plan.len()).filter(is_chosen).collect())
+    }
+
+    /// A cell's failed attempts in all runs, the oldest first.
+    pub fn failed_attempts(&self, key: &JobKey) -> Result<Vec<FailedAttempt>> {
+        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut found = Vec::new();
+        for rows in self.index.attempts.chunks(READ_AHEAD) {
+            let entries = reader.store.entries(rows)?.into_iter();
+            let own = entries.filter(|entry| entry.key == *key.as_bytes());
+            found.extend(own.map(|entry| FailedAttempt {
+                cause: String::from_utf8_lossy(&entry.body).into_owned(),
+                worker: entry.worker,
+            }));
+        }
+        Ok(found)
+    }
+
+    /// Every different plan that the store has held, the latest first.
+    pub(crate) fn plans(&self) -> Result<Vec<Plan>> {
+        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let (plans, mut seen) = (reader.store.plans()?, HashSet::new());
+        let different = plans.iter().filter(|&plan| seen.insert(plan));
+        Ok(different
+            .filter_map(|plan| Plan::decode(plan).ok())
+            .collect())
+    }
+
+    /// Where a cell's latest result is.
+    pub(crate) fn row(&self, key: &JobKey) -> Option<RowId> {
+        self.index
+            .slot(key.as_bytes())
+            .result
+            .map(|result| result.0)
+    }
+
+    /// A result's row, and the record in it.
+    pub(crate) fn read(&self, key: &JobKey, row: RowId) -> Result<(Entry, Record)> {
         let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
         let entry = reader.entry(row)?;
         if entry.key != *key.as_bytes() {
@@ -143,11 +206,7 @@ impl Campaign {
         drop(reader);
         let record = Record::decode(&entry.body);
         let record = record.map_err(|error| Error::input(format!("cell {key}: {error}")))?;
-        Ok(Some(Stored {
-            record,
-            worker: entry.worker,
-            attempts: entry.attempts,
-        }))
+        Ok((entry, record))
     }
 
     /// The counts and failures in the store, with the workers and the rate that the coordinator
@@ -157,11 +216,13 @@ impl Campaign {
         let mut progress = Progress {
             running: is_owned(&self.folder),
             cells: self.plan.len(),
+            core_hours: noted.core_hours,
             workers: noted.workers,
             ..Progress::default()
         };
         if progress.running {
             progress.solving = noted.solving;
+            progress.left_out = noted.left_out;
             progress.pending_jobs = noted.pending_jobs;
             progress.cells_per_second = noted.cells_per_second;
             progress.seconds_left = noted.seconds_left;

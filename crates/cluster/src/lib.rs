@@ -5,13 +5,16 @@
 //! and must not be called from inside an async runtime.
 
 mod access;
+mod best;
 mod campaign;
 mod coordinator;
 mod error;
 mod folder;
+mod merge;
 mod ownership;
 mod progress;
 mod scheduler;
+mod selection;
 mod size;
 mod slurm;
 mod stop;
@@ -19,12 +22,14 @@ mod store;
 mod worker;
 
 pub use access::write_credentials;
-pub use campaign::{Campaign, CellState, Stored};
+pub use campaign::{Campaign, CellState, FailedAttempt, Stored};
 pub use coordinator::{CoordinatorOptions, Finish, coordinate};
 pub use error::{Error, Result};
+pub use merge::{Intake, Merged, merge};
 pub use progress::{
     Counts, FailureGroup, Notice, PendingJobs, Progress, WorkerState, WorkerStatus,
 };
+pub use selection::Condition;
 pub use size::parse_size;
 pub use slurm::{BatchJob, SlurmOptions, parse_slurm_time};
 pub use stop::Stop;

@@ -31,6 +31,8 @@ pub struct Progress {
     pub cells: usize,
     /// The cells that have a final result, failed ones included.
     pub done: usize,
+    /// The unfinished cells that this run was told to leave alone.
+    pub left_out: usize,
     /// The finished cells by status.
     pub counts: Counts,
     /// The cells being solved.
@@ -39,6 +41,8 @@ pub struct Progress {
     pub cells_per_second: Option<f64>,
     /// An estimate of the time to the end.
     pub seconds_left: Option<f64>,
+    /// The cores that have been solving in this run, times their hours.
+    pub core_hours: f64,
     /// The workers that are connected or set aside; for a stopped campaign, its last ones.
     pub workers: Vec<WorkerStatus>,
     /// The failed attempts by cause, the commonest first.
@@ -168,6 +172,11 @@ impl Counts {
 impl Progress {
     /// Causes beyond this many share one group.
     const MAX_GROUPS: usize = 50;
+
+    /// Whether every cell that the run was to solve is done.
+    pub fn is_complete(&self) -> bool {
+        self.done + self.left_out >= self.cells
+    }
 
     /// Counts a failed attempt, and returns its group.
     pub(crate) fn count_failure(

@@ -58,6 +58,6 @@ pub use verify::{Violation, verify};
 #[doc(hidden)]
 pub use clock::Stopwatch;
 #[doc(hidden)]
-pub use solver::assemble::adopt;
+pub use solver::{assemble::adopt, obstacle};
 #[doc(hidden)]
 pub use {problem::route_request::RouteRequest, solver::settings::DecisiveSettings};

@@ -111,6 +111,18 @@ impl Checker {
         Ok(adopt(problem, &*self.routes(problem)?, design))
     }
 
+    /// Like [`adopt`](Self::adopt), for a design that works on shortest paths only. It lists no other
+    /// working routes, which on a large network are most of the time and the memory.
+    pub(crate) fn adopt_on_shortest_paths(
+        &mut self,
+        problem: &Problem,
+        design: &Design,
+    ) -> Result<Option<Design>, CheckError> {
+        let mut fixed = problem.clone();
+        fixed.method = Method::Mscp;
+        Ok(adopt(problem, &*self.routes(&fixed)?, design))
+    }
+
     fn routes(&mut self, problem: &Problem) -> Result<Arc<Routes>, CheckError> {
         self.routes.get(problem.route_request()).map_err(fault)
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 
 /// Why a sweep, a price list or one of their networks is refused. The user must change it.
-#[derive(Debug, thiserror::Error)]
+#[derive(Clone, Debug, thiserror::Error)]
 #[error("{0}")]
 pub struct InputError(pub(crate) String);
 

@@ -31,6 +31,7 @@ mod file;
 mod job;
 mod key;
 mod number;
+mod obstacles;
 mod options;
 mod plan;
 mod price_table;
@@ -63,4 +64,4 @@ pub use survey::Survey;
 
 // These serve spansweep's other crates, and are no part of the library's interface.
 #[doc(hidden)]
-pub use {number::exact_number, options::ADDED_SETTINGS, time::parse_time};
+pub use {number::exact_number, obstacles::Obstacles, options::ADDED_SETTINGS, time::parse_time};

@@ -221,7 +221,8 @@ impl Record {
             self.message = Some("a valid design beat the solver's bound, which was dropped".into());
         } else if self.status == Status::NoSolution {
             self.status = Status::Feasible;
-            self.message = Some("a limit stopped the search before it had a design".into());
+            self.message =
+                Some("a limit stopped the search; the design is from another solve".into());
         }
         if self.status == Status::Feasible && bound == objective {
             self.status = Status::Optimal;

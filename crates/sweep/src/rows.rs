@@ -81,20 +81,24 @@ impl Plan {
         let mut offers = Vec::new();
         if self.settings().share && found.iter().any(|(_, _, record, _)| is_open(record)) {
             let mut offered = HashSet::new();
-            let mut offer = |key: JobKey, record: &Record| {
+            let mut offer = |key: JobKey, cell: usize, record: &Record| {
                 if let Some(design) = &record.design
                     && offered.insert(flows_of(design))
                 {
-                    offers.push((record.design_from.unwrap_or(key), design.clone()));
+                    offers.push(Offer {
+                        finder: record.design_from.unwrap_or(key),
+                        design: design.clone(),
+                        is_joint: self.cell(cell).method == Method::Mjcp,
+                    });
                 }
             };
             found
                 .iter()
-                .for_each(|(_, job, record, _)| offer(job.key(), record));
+                .for_each(|(cell, job, record, _)| offer(job.key(), *cell, record));
             for cell in self.twins_of(network).flat_map(|twin| self.cells_of(twin)) {
                 let key = self.key(cell);
                 if let Some((record, _)) = lookup(&key)? {
-                    offer(key, &record);
+                    offer(key, cell, &record);
                 }
             }
         }
@@ -149,15 +153,32 @@ fn is_open(record: &Record) -> bool {
     !record.status.is_proved() && (record.design.is_some() || record.status != Status::Failed)
 }
 
+/// A related cell's design.
+struct Offer {
+    finder: JobKey,
+    design: Design,
+    /// Whether its working routes may be other than the shortest paths.
+    is_joint: bool,
+}
+
 fn take_best(
     checker: &mut Checker,
     job: &Job,
     problem: &Problem,
-    offers: &[(JobKey, Design)],
+    offers: &[Offer],
     record: &mut Record,
 ) {
-    for (finder, design) in offers {
-        if let Ok(Some(adopted)) = checker.adopt(job, problem, record, design) {
+    for Offer {
+        finder,
+        design,
+        is_joint,
+    } in offers
+    {
+        let adopted = match job.method() == Method::Mjcp && !is_joint {
+            true => checker.adopt_on_shortest_paths(problem, design),
+            false => checker.adopt(job, problem, record, design),
+        };
+        if let Ok(Some(adopted)) = adopted {
             let objective = problem.objective(&adopted);
             if record.is_beaten_by(objective) {
                 record.take(

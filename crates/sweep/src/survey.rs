@@ -26,7 +26,8 @@ impl Plan {
         let made = self.job(self.cells_of(network).start).network()?;
         let limits = self.axes.hop_limits.iter();
         let routes = limits.map(|limit| {
-            let counts = self.count_routes(&made, limit);
+            let deadline = Instant::now() + Duration::from_secs(5);
+            let counts = self.count_routes(&made, limit, Some(deadline));
             Ok((limit.label.clone(), counts.map_err(InputError)?))
         });
         Ok(Survey {
@@ -36,11 +37,12 @@ impl Plan {
         })
     }
 
-    /// The routes that the plan's methods need, or `None` if listing them takes long.
+    /// The routes that the plan's methods need, or `None` if the deadline comes first.
     fn count_routes(
         &self,
         network: &Network,
         limit: &HopSetting,
+        deadline: Option<Instant>,
     ) -> Result<Option<RouteCounts>, String> {
         let joint = self.axes.methods.contains(&Method::Mjcp);
         let scope = if joint {
@@ -48,8 +50,7 @@ impl Plan {
         } else {
             Scope::Restoration
         };
-        let deadline = Instant::now() + Duration::from_secs(5);
-        match Routes::list_until(network, &limit.rules, scope, Some(deadline)) {
+        match Routes::list_until(network, &limit.rules, scope, deadline) {
             Ok(routes) => Ok(Some(routes.counts())),
             Err(RouteError::OutOfTime) => Ok(None),
             Err(error) => Err(format!("at hop limit {}, {error}", limit.label)),
@@ -57,6 +58,7 @@ impl Plan {
     }
 
     /// Lists the routes of those networks that have so many pairs that they could pass the limit.
+    /// That limit bounds the time, and a deadline would make the verdict depend on the machine.
     pub(crate) fn check_route_limits(&self) -> Result<(), String> {
         for source in &self.sources {
             let (nodes, spans) = source.first.size();
@@ -64,7 +66,7 @@ impl Plan {
             for limit in &self.axes.hop_limits {
                 if lists.saturating_mul(limit.rules.budget) > limits::ROUTES {
                     let network = source.first.network(1.0)?;
-                    let counts = self.count_routes(&network, limit);
+                    let counts = self.count_routes(&network, limit, None);
                     counts.map_err(|cause| format!("network {}: {cause}", network.name()))?;
                 }
             }

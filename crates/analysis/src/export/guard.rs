@@ -68,6 +68,23 @@ pub fn check_replaceable(
     }
 }
 
+/// Fails if `dir`, which is not the campaign's own folder, has the export of cells that the campaign
+/// lacks. The list there says only that some campaign wrote them.
+pub fn check_same_campaign(dir: &Path, holds: Holds) -> Result<()> {
+    let path = dir.join(RESULTS_FILE);
+    let file = Some(&path)
+        .filter(|path| path.is_file())
+        .and_then(|path| File::open(path).ok());
+    match file.and_then(|file| is_own_parquet(ParquetReader::new(file), by_text(holds))) {
+        Some(false) => Err(Error::Foreign(vec![path])),
+        _ => Ok(()),
+    }
+}
+
+fn by_text(holds: Holds) -> impl Fn(&str) -> bool {
+    move |key| blake3::Hash::from_hex(key).is_ok_and(|key| holds(&JobKey::from(*key.as_bytes())))
+}
+
 /// Whether a file is a table that some export wrote.
 pub(super) fn was_exported(path: &Path) -> bool {
     let is_table = |(table, header): (&str, &str)| {
@@ -136,9 +153,7 @@ fn is_own(dir: &Path, name: &str, header: &str, holds: Holds) -> Option<bool> {
     if list.lines().any(|listed| listed == line) {
         return Some(true);
     }
-    let holds = |key: &str| {
-        blake3::Hash::from_hex(key).is_ok_and(|key| holds(&JobKey::from(*key.as_bytes())))
-    };
+    let holds = by_text(holds);
     let was_listed = list
         .lines()
         .any(|line| line.split(' ').next() == Some(name));

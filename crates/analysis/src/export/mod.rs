@@ -9,7 +9,7 @@ mod tempering;
 
 use std::path::{Path, PathBuf};
 
-use spansweep_sweep::{JobKey, Plan, Record, solver_version};
+use spansweep_sweep::{JobKey, Obstacles, Plan, Record, Status, solver_version};
 
 use self::sink::{Sink, Target};
 use self::summary::Summary;
@@ -60,6 +60,8 @@ pub struct Exported {
     pub cells: usize,
     /// Counts and means for each method and cost scheme.
     pub summary: Table,
+    /// For each cause of infeasible cells: their count, an example and the remedy.
+    pub infeasible: Vec<String>,
 }
 
 /// Writes the tables of a plan's finished cells into `dir`. `lookup` gives the record of a cell
@@ -119,6 +121,7 @@ fn write(
         .transpose()?;
 
     let (mut summary, mut rows, mut last_name) = (Summary::default(), 0, None);
+    let mut obstacles = Obstacles::default();
     for index in 0..plan.network_count() {
         let Some(found) = plan.rows(index, &mut *lookup)? else {
             continue;
@@ -140,6 +143,10 @@ fn write(
                 .values(&sizes),
             )?;
             summary.add(row);
+            if row.record.status == Status::Infeasible {
+                let message = row.record.message.as_deref().unwrap_or_default();
+                obstacles.add_infeasible(&row.cell, message);
+            }
             let Some(design) = design else { continue };
             let key = row.key.to_string();
             details::push_spans(&mut spans, &key, network, design, &sizes)?;
@@ -195,5 +202,6 @@ fn write(
         rows,
         cells: plan.len(),
         summary: summary.table(),
+        infeasible: obstacles.explain(|cells| if cells == 1 { "is" } else { "are" }),
     })
 }

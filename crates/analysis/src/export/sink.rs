@@ -1,12 +1,11 @@
 //! Writes one table in batches, as Parquet and, on request, as CSV.
 
-use std::fs::File;
 use std::path::Path;
 
 use polars::prelude::{CsvWriter, SerWriter};
 
 use crate::batch::{Audience, Batch, Kind, Value};
-use crate::draft::Draft;
+use crate::draft::{Draft, Pen};
 use crate::error::{Result, Writing};
 use crate::parquet;
 
@@ -22,7 +21,7 @@ pub(super) struct Target<'a> {
 
 pub(super) struct Sink {
     batch: Batch,
-    parquet: (Draft, parquet::Writer<File>),
+    parquet: (Draft, parquet::Writer<Pen>),
     csv: Option<Draft>,
 }
 
@@ -30,16 +29,14 @@ impl Sink {
     pub(super) fn new(target: &Target, file: &str, columns: Vec<(String, Kind)>) -> Result<Self> {
         let batch = Batch::new(columns);
         let draft = Draft::new(target.dir.join(file))?;
-        let writer = parquet::Writer::new(draft.handle()?, &batch).writing(draft.path())?;
+        let writer = draft.written(parquet::Writer::new(draft.pen()?, &batch))?;
         let csv = target
             .csv
             .then(|| Draft::new(draft.path().with_extension("csv")))
             .transpose()?;
         if let Some(csv) = &csv {
             let mut empty = batch.frame(Audience::Spreadsheets).writing(csv.path())?;
-            CsvWriter::new(csv.handle()?)
-                .finish(&mut empty)
-                .writing(csv.path())?;
+            csv.written(CsvWriter::new(csv.pen()?).finish(&mut empty))?;
         }
         Ok(Self {
             batch,
@@ -59,16 +56,14 @@ impl Sink {
 
     fn flush(&mut self) -> Result<()> {
         let (draft, writer) = &mut self.parquet;
-        writer.write(&self.batch).writing(draft.path())?;
+        draft.written(writer.write(&self.batch))?;
         if let Some(csv) = &self.csv {
             let mut frame = self
                 .batch
                 .frame(Audience::Spreadsheets)
                 .writing(csv.path())?;
-            CsvWriter::new(csv.handle()?)
-                .include_header(false)
-                .finish(&mut frame)
-                .writing(csv.path())?;
+            let mut writer = CsvWriter::new(csv.pen()?).include_header(false);
+            csv.written(writer.finish(&mut frame))?;
         }
         self.batch.clear();
         Ok(())
@@ -78,7 +73,7 @@ impl Sink {
     pub(super) fn finish(mut self, metadata: &[(String, String)]) -> Result<Vec<Draft>> {
         self.flush()?;
         let (draft, writer) = self.parquet;
-        writer.finish(metadata.to_vec()).writing(draft.path())?;
+        draft.written(writer.finish(metadata.to_vec()))?;
         let drafts: Vec<Draft> = [draft].into_iter().chain(self.csv).collect();
         drafts.iter().try_for_each(Draft::sync)?;
         Ok(drafts)

@@ -29,6 +29,8 @@ pub struct ReportOptions {
     /// The network to draw under each method and scheme. By default, one that shows elimination
     /// well.
     pub network: Option<String>,
+    /// The folder to write to, if not that of the tables.
+    pub out: Option<PathBuf>,
 }
 
 /// What [`report`] found, and where it put the rest.
@@ -73,7 +75,8 @@ impl Report {
     }
 }
 
-/// Reads the Parquet tables in `dir`, and writes `dir/report.html` and the folder `dir/report`.
+/// Reads the Parquet tables in `dir`, and writes `report.html` and the folder `report` beside them,
+/// or where the options say.
 ///
 /// It blocks, and must not be called on a thread that runs asynchronous tasks.
 pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
@@ -105,12 +108,13 @@ pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
         document.warnings.push(doubt.into());
     }
 
-    let folder = dir.join("report");
+    let place = options.out.as_deref().unwrap_or(dir);
+    let folder = place.join("report");
     let whole = dir.canonicalize().unwrap_or_default();
     let title = whole
         .file_name()
         .map_or("campaign".into(), |name| name.to_string_lossy());
-    let page = dir.join("report.html");
+    let page = place.join("report.html");
     let html = page::render(&title, &results, &document)?;
     files::write(&folder, &document, (&page, &html))?;
     let Document {

@@ -16,6 +16,9 @@ use crate::output;
 pub struct Args {
     /// The folder of a running or a stopped campaign
     dir: PathBuf,
+    /// Write the tables to this folder, and nothing to the campaign's
+    #[arg(long, value_name = "PLACE")]
+    out: Option<PathBuf>,
     /// Write each table as CSV too
     #[arg(long)]
     csv: bool,
@@ -28,17 +31,22 @@ pub fn run(args: Args) -> Result {
     let mut options = ExportOptions::default();
     options.csv = args.csv;
     options.routes = args.routes;
-    print(&write_tables(&args.dir, &options)?)
+    let place = args.out.as_ref().unwrap_or(&args.dir);
+    print(&write_tables(&args.dir, place, &options)?)
 }
 
-/// Exports the campaign in `dir`.
-pub fn write_tables(dir: &Path, options: &ExportOptions) -> Result<Exported> {
+/// Exports the campaign in `dir` to `place`.
+pub fn write_tables(dir: &Path, place: &Path, options: &ExportOptions) -> Result<Exported> {
     let campaign = Campaign::open(dir)?;
     // Another export may have written cells that have finished since, so a miss is asked again.
     let later = LazyCell::new(|| Campaign::open(dir));
     let is_stored =
         |key: &_| holds(&campaign, key) || later.as_ref().is_ok_and(|later| holds(later, key));
-    check_replaceable(dir, campaign.plan(), options, Some(&is_stored))?;
+    if place.canonicalize().ok() != dir.canonicalize().ok() {
+        check_elsewhere(place)?;
+        spansweep_analysis::check_same_campaign(place, &is_stored)?;
+    }
+    check_replaceable(place, campaign.plan(), options, Some(&is_stored))?;
     let with_provenance = |stored: Stored| {
         (
             stored.record,
@@ -46,7 +54,7 @@ pub fn write_tables(dir: &Path, options: &ExportOptions) -> Result<Exported> {
         )
     };
     let lookup = |key: &_| campaign.get(key).map(|stored| stored.map(with_provenance));
-    let exported = spansweep_analysis::export(dir, campaign.plan(), lookup, options)?;
+    let exported = spansweep_analysis::export(place, campaign.plan(), lookup, options)?;
     if !exported.outdated.is_empty() {
         output::warn(format!(
             "left as an earlier export wrote them: {}; `spansweep export` renews them with --csv or --routes, and a trace while the sweep has `trace = true`",
@@ -54,6 +62,18 @@ pub fn write_tables(dir: &Path, options: &ExportOptions) -> Result<Exported> {
         ));
     }
     Ok(exported)
+}
+
+/// Makes a folder for a campaign's tables or report, unless it is another campaign's.
+pub fn check_elsewhere(place: &Path) -> Result {
+    let name = place.display();
+    if Campaign::exists(place) {
+        return Err(Failure::input(format!(
+            "{name} is another campaign's folder; give --out one of its own"
+        )));
+    }
+    std::fs::create_dir_all(place)
+        .map_err(|error| Failure::input(format!("cannot make the folder {name}: {error}")))
 }
 
 /// Fails if the tables at the end of a run in `dir` would replace files that are not its own.
@@ -69,14 +89,14 @@ pub fn check_tables(dir: &Path, plan: &Plan, repair: bool) -> Result {
             .map_or(true, |campaign| holds(campaign, key))
     };
     check_replaceable(dir, plan, &options, exists.then_some(&is_stored))
-        .map_err(|error| Failure::input(format!("{error} Or give --out another folder.")))
+        .map_err(|error| Failure::input(format!("{error} Or use another folder.")))
 }
 
 fn holds(campaign: &Campaign, key: &JobKey) -> bool {
     campaign.state(key, campaign.plan().time_limit()) != CellState::New
 }
 
-/// Prints the short table of results, and where the files are.
+/// Prints the short table of results, where the files are, and why cells are infeasible.
 pub fn print(exported: &Exported) -> Result {
     if !exported.summary.is_empty() {
         output::print(format!("{}\n", exported.summary))?;
@@ -90,7 +110,9 @@ pub fn print(exported: &Exported) -> Result {
     output::print(format!(
         "Wrote {share} to\n  {}",
         list(&exported.files, "\n  ")
-    ))
+    ))?;
+    exported.infeasible.iter().for_each(output::warn);
+    Ok(())
 }
 
 fn list(files: &[PathBuf], separator: &str) -> String {

@@ -7,10 +7,12 @@ mod generate;
 mod init;
 mod inspect;
 mod man;
+mod merge;
 mod plan;
 mod report;
 mod run;
 mod schema;
+mod show;
 mod solve;
 mod status;
 mod verify;
@@ -25,6 +27,8 @@ pub enum Command {
     Run(Box<run::Args>),
     Worker(worker::Args),
     Status(status::Args),
+    Show(show::Args),
+    Merge(merge::Args),
     Export(export::Args),
     Report(report::Args),
     Verify(verify::Args),
@@ -50,6 +54,8 @@ impl Command {
             Self::Run(args) => run::run(*args),
             Self::Worker(args) => worker::run(args),
             Self::Status(args) => status::run(args),
+            Self::Show(args) => show::run(args),
+            Self::Merge(args) => merge::run(args),
             Self::Export(args) => export::run(args),
             Self::Report(args) => report::run(args),
             Self::Credentials(args) => credentials::run(args),

@@ -1,10 +1,11 @@
 //! `spansweep plan`
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use serde_json::json;
 use spansweep_cluster::{Campaign, CellState};
-use spansweep_sweep::{Changes, Plan};
+use spansweep_sweep::{Changes, Obstacles, Plan};
 
 use crate::failure::Result;
 use crate::output::{self, counted};
@@ -20,7 +21,7 @@ pub struct Args {
     /// A campaign folder, to see what is done already and why the other cells are new
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// List every network and every cell to solve, however many there are
+    /// Check and list every network and every cell to solve, however many there are
     #[arg(long)]
     all: bool,
     /// Print the counts as JSON
@@ -30,6 +31,9 @@ pub struct Args {
 
 const NETWORKS_SHOWN: usize = 12;
 const CELLS_SHOWN: usize = 3;
+
+/// How long the networks of the table are searched for obstacles, and how long the others.
+const SEARCHES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_secs(1));
 
 /// What a run would do.
 #[derive(Default)]
@@ -56,7 +60,16 @@ pub fn run(args: Args) -> Result {
     let to_solve = plan.len() - work.done - work.failed;
     let (seconds, threads) = (plan.time_limit().as_secs_f64(), plan.settings().threads);
     let core_hours = to_solve as f64 * seconds * threads as f64 / 3600.0;
+    let (obstacles, unchecked) = foresee(&plan, args.all);
+    let warn = || {
+        obstacles
+            .explain(|_| "will be")
+            .iter()
+            .for_each(output::warn)
+    };
     if args.json {
+        warn();
+        let (infeasible, refused) = obstacles.counts();
         let reasons = work.to_solve.iter().map(|(reason, cells)| {
             let labels = args.all.then(|| labels(&plan, cells).collect::<Vec<_>>());
             json!({ "reason": reason, "count": cells.len(), "cells": labels })
@@ -66,6 +79,9 @@ pub fn run(args: Args) -> Result {
             "done": work.done,
             "failed": work.failed,
             "to_solve": to_solve,
+            "infeasible": infeasible,
+            "refused": refused,
+            "unchecked": unchecked,
             "worst_case_core_hours": core_hours,
             "results_outside_sweep": work.left_behind,
             "reasons": Vec::from_iter(reasons),
@@ -117,7 +133,41 @@ pub fn run(args: Args) -> Result {
     output::print(format!(
         "Worst case: {core_hours:.2} core hours, at {seconds} s on {} for each cell to solve",
         counted(threads, "thread")
-    ))
+    ))?;
+    warn();
+    if unchecked > 0 {
+        output::note(format!(
+            "Not checked for a design: {}; --all checks every one.",
+            counted(unchecked, "cell")
+        ));
+    }
+    Ok(())
+}
+
+/// The cells that will be infeasible or refused, and how many there was no time to check.
+fn foresee(plan: &Plan, all: bool) -> (Obstacles, usize) {
+    let (mut found, shown) = (Obstacles::default(), shown(plan, all));
+    let others = (0..plan.network_count()).filter(|network| shown.binary_search(network).is_err());
+    let mut search = |networks: &mut dyn Iterator<Item = usize>, time| {
+        let deadline = (!all).then(|| Instant::now() + time);
+        let unchecked = networks.map(|network| plan.foresee(network, deadline, &mut found));
+        unchecked.sum::<usize>()
+    };
+    let unchecked =
+        search(&mut shown.iter().copied(), SEARCHES.0) + search(&mut { others }, SEARCHES.1);
+    (found, unchecked)
+}
+
+/// The networks of the table: all of them, or a few from end to end.
+fn shown(plan: &Plan, all: bool) -> Vec<usize> {
+    let count = plan.network_count();
+    if all || count <= 2 * NETWORKS_SHOWN {
+        return (0..count).collect();
+    }
+    let steps = 0..NETWORKS_SHOWN;
+    steps
+        .map(|step| step * (count - 1) / (NETWORKS_SHOWN - 1))
+        .collect()
 }
 
 fn labels(plan: &Plan, cells: &[usize]) -> impl Iterator<Item = String> {
@@ -170,16 +220,11 @@ fn product(plan: &Plan) -> String {
         .join(" x ")
 }
 
-/// The table of networks and route counts: all of them, or a few from end to end.
+/// The table of networks and route counts.
 fn networks(plan: &Plan, all: bool) -> Result<String> {
-    let count = plan.network_count();
-    let shown = if all || count <= 2 * NETWORKS_SHOWN {
-        count
-    } else {
-        NETWORKS_SHOWN
-    };
-    let mut rows = Vec::new();
-    for network in (0..shown).map(|step| step * (count - 1) / (shown - 1).max(1)) {
+    let (count, networks) = (plan.network_count(), shown(plan, all));
+    let (shown, mut rows) = (networks.len(), Vec::new());
+    for network in networks {
         let (info, survey) = (plan.network_info(network), plan.survey(network)?);
         let mut name = info.name;
         if info.demand_scale != 1.0 {

@@ -18,6 +18,9 @@ use crate::output;
 pub struct Args {
     /// A campaign's folder, or one that holds only its Parquet tables
     dir: PathBuf,
+    /// Write the report to this folder, and nothing to the campaign's
+    #[arg(long, value_name = "PLACE")]
+    out: Option<PathBuf>,
     /// The network to draw under each method and scheme [default: one that shows elimination well]
     #[arg(long, value_name = "NAME")]
     network: Option<String>,
@@ -33,20 +36,26 @@ pub fn run(args: Args) -> Result {
             args.dir.display()
         )));
     }
+    let place = args.out.as_ref().unwrap_or(&args.dir);
+    if place.canonicalize().ok() != args.dir.canonicalize().ok() {
+        export::check_elsewhere(place)?;
+    }
+    let mut tables = &args.dir;
     if tables_are_behind(&args.dir) {
         output::note("Exporting the latest results first.");
-        match export::write_tables(&args.dir, &ExportOptions::default()) {
+        match export::write_tables(&args.dir, place, &ExportOptions::default()) {
             Err(failure) if args.dir.join(RESULTS_FILE).exists() => {
                 output::warn(format!(
                     "reporting on the tables of an earlier export, since {failure}"
                 ));
             }
-            outcome => drop(outcome?),
+            outcome => tables = outcome.map(|_| place)?,
         }
     }
     let mut options = ReportOptions::default();
     options.network = args.network;
-    let report = spansweep_analysis::report(&args.dir, &options)?;
+    options.out = Some(place.clone());
+    let report = spansweep_analysis::report(tables, &options)?;
 
     let width = Term::stdout()
         .size_checked()

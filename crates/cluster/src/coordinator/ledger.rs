@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use spansweep_sweep::{Plan, Record, Status};
 
+use crate::best::{best_of, worth};
 use crate::error::{Error, Result};
 use crate::ownership::Tenure;
 use crate::scheduler::CellId;
@@ -25,9 +26,8 @@ pub(super) struct Encoded {
 impl Encoded {
     /// A record with the bytes that it was read from.
     pub(super) fn new(record: &Record, bytes: Vec<u8>) -> Self {
-        let kind = Kind::named(record.status.as_str()).unwrap_or(Kind::Failed);
         Self {
-            kind,
+            kind: Kind::of(record.status),
             stopped_at: record.timed_out.then_some(record.time_limit),
             bytes,
         }
@@ -187,7 +187,7 @@ impl Ledger {
             News::Draft(_) | News::Failed(..) if stands => Ok(None),
             News::Draft(draft) => {
                 let known = read(slot.draft)?;
-                match merge([known.clone(), Some(decode(&draft.bytes)?)]) {
+                match best_of([known.clone(), Some(decode(&draft.bytes)?)]) {
                     Some(best) if Some(&best) != known.as_ref() => {
                         entry(Kind::Draft, None, 0, best.encode())
                     }
@@ -195,7 +195,7 @@ impl Ledger {
                 }
             }
             News::Failed(cause, took) => {
-                let mut record = match merge([earlier()?, read(slot.draft)?]) {
+                let mut record = match best_of([earlier()?, read(slot.draft)?]) {
                     Some(best) if best.status.is_proved() => best,
                     Some(best) => best.into_failed(cause),
                     None => Record::failed(cause),
@@ -214,14 +214,15 @@ impl Ledger {
                 let earlier = earlier()?;
                 let known = earlier.as_ref().filter(|_| stands).map(worth);
                 let latest = decode(&new.bytes)?;
+                let tried_before = slot.stopped_at();
                 let draft = read(slot.draft)?.map(|mut draft| {
                     draft.time_limit = draft.time_limit.max(latest.time_limit);
                     draft
                 });
-                match merge([earlier, draft, Some(latest)]) {
+                match best_of([earlier, draft, Some(latest)]) {
                     Some(best) if Some(worth(&best)) != known => result(
                         Encoded::of(&best),
-                        new.stopped_at.unwrap_or(time_limit),
+                        new.stopped_at.unwrap_or(time_limit).max(tried_before),
                         failures + 1,
                     ),
                     _ => Ok(None),
@@ -233,19 +234,4 @@ impl Ledger {
 
 fn decode(bytes: &[u8]) -> Result<Record> {
     Record::decode(bytes).map_err(Error::input)
-}
-
-/// The best that a cell's records, the oldest first, know between them.
-fn merge(records: impl IntoIterator<Item = Option<Record>>) -> Option<Record> {
-    records.into_iter().flatten().reduce(Record::merged)
-}
-
-/// All in which a repeated result can be better than the first.
-fn worth(record: &Record) -> impl PartialEq + use<> {
-    (
-        record.status,
-        record.objective,
-        record.lower_bound,
-        record.timed_out,
-    )
 }

@@ -5,10 +5,12 @@
 //! `pipeline`, which reach the store through `ledger`.
 
 mod driver;
+mod forecast;
 mod ledger;
 mod listener;
 mod pace;
 mod pipeline;
+mod resume;
 mod roster;
 mod server;
 
@@ -25,16 +27,15 @@ use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::ownership::{Ownership, Tenure};
 use crate::progress::{Notice, Progress, WorkerState};
-use crate::scheduler::{Backlog, CellId, Rules, Scheduler};
+use crate::selection::Condition;
 use crate::slurm::{Launcher, SlurmOptions};
 use crate::stop::{Stop, runtime};
-use crate::store::{Kind, Store, salvage};
+use crate::store::{Store, salvage};
 use crate::worker::{Invitation, WorkerOptions, run_worker};
 use driver::Driver;
 pub(crate) use driver::Event;
 use ledger::Ledger;
 use listener::Listener;
-use pace::Pace;
 use pipeline::Pipeline;
 pub(crate) use roster::lanes;
 
@@ -59,6 +60,12 @@ pub struct CoordinatorOptions {
     pub retry_failed: bool,
     /// Whether the store is first rebuilt from its intact rows.
     pub repair: bool,
+    /// Only the cells that meet all of these are solved.
+    pub only: Vec<Condition>,
+    /// Whether those cells are solved even if they are done. No result is made worse.
+    pub redo: bool,
+    /// The core hours of solving after which the run stops, as it does on request.
+    pub budget: Option<f64>,
 }
 
 impl Default for CoordinatorOptions {
@@ -72,6 +79,9 @@ impl Default for CoordinatorOptions {
             lease: Duration::from_secs(30),
             retry_failed: false,
             repair: false,
+            only: Vec::new(),
+            redo: false,
+            budget: None,
         }
     }
 }
@@ -83,6 +93,8 @@ impl Default for CoordinatorOptions {
 pub struct Finish {
     /// The final state. Unless the run was cut short, every cell is done.
     pub progress: Progress,
+    /// How many of the cells that the run was asked for are `failed`.
+    pub failed: usize,
     /// What cut the run short, if it was not a request to stop.
     pub error: Option<Error>,
     /// It goes before the folder does, so that it cannot cancel the next run's jobs.
@@ -108,6 +120,9 @@ pub fn coordinate(
     if let Some(slurm) = &options.slurm {
         slurm.worker_script(&plan, folder)?;
     }
+    options.only.iter().try_for_each(|only| only.check(&plan))?;
+    // The end of the budget stops this run, and nothing else that shares the caller's request.
+    let stop = &Stop(stop.0.child_token());
     let folder = Folder::new(folder);
     let ownership = Ownership::take(&folder, stop, notify)?;
     let tenure = ownership.tenure();
@@ -121,7 +136,8 @@ pub fn coordinate(
     let listener = Listener::bind(options, credentials.port)?;
     let plan = Arc::new(plan);
     let ledger = Arc::new(open_ledger(&plan, &folder, tenure, options, notify)?);
-    let (scheduler, progress, pace) = resume(&plan, &ledger, options, notify);
+    let (scheduler, progress, forecast) = resume::resume(&plan, &ledger.slots(), options, notify);
+    let failed_elsewhere = resume::failed_and_not_chosen(&plan, &ledger.slots(), options);
     tenure.check()?;
     let awaited = earlier_workers(&folder);
     if awaited.is_empty() {
@@ -170,7 +186,7 @@ pub fn coordinate(
         tenure: tenure.clone(),
         scheduler,
         progress,
-        pace,
+        forecast,
         awaited,
         launcher: launcher.transpose()?,
         local,
@@ -179,6 +195,7 @@ pub fn coordinate(
     });
     let (progress, error, launcher) = runtime.block_on(driver.run(inbox, stop));
     Ok(Finish {
+        failed: progress.counts.failed.saturating_sub(failed_elsewhere),
         progress,
         error,
         launcher: AssertUnwindSafe(launcher),
@@ -209,66 +226,9 @@ fn open_ledger(
     )
 }
 
-/// Sorts the plan's cells into those that are done and those to solve.
-fn resume(
-    plan: &Plan,
-    ledger: &Ledger,
-    options: &CoordinatorOptions,
-    notify: &mut dyn FnMut(Notice),
-) -> (Scheduler, Progress, Pace) {
-    let time_limit = plan.time_limit().as_secs_f64();
-    let slots = ledger.slots();
-    let mut progress = Progress {
-        running: true,
-        cells: plan.len(),
-        ..Progress::default()
-    };
-    let (mut backlog, mut reopened) = (Backlog::default(), 0);
-    for network in 0..plan.network_count() {
-        let cells = plan.cells_of(network);
-        let size = plan.size(cells.start) as u32;
-        let open = cells.filter(|&cell| match slots[cell].status(time_limit) {
-            Some(Kind::Failed) if options.retry_failed => true,
-            Some(kind) => {
-                progress.done += 1;
-                *progress.counts.of(kind) += 1;
-                false
-            }
-            None => {
-                reopened += usize::from(slots[cell].result.is_some());
-                true
-            }
-        });
-        backlog.add_network(
-            size,
-            open.map(|cell| (cell as CellId, plan.effort(cell) as f32)),
-        );
-    }
-    let pace = Pace::new(backlog.effort());
-    let rules = Rules {
-        lease: options.lease,
-        attempts: plan.attempts(),
-    };
-    let mut scheduler = Scheduler::new(rules, plan.len(), backlog);
-    for (cell, slot) in (0..)
-        .zip(slots.iter())
-        .filter(|(_, slot)| slot.failures > 0)
-    {
-        scheduler.recall_failures(cell, slot.failures.into());
-    }
-    if progress.done + reopened > 0 {
-        let mut text = format!("{} of {} cells are already done", progress.done, plan.len());
-        if reopened > 0 {
-            text += &format!("; the higher time limit reopens {reopened}");
-        }
-        notify(Notice::Info(text));
-    }
-    (scheduler, progress, pace)
-}
-
 /// The workers that were connected when the last run stopped, and may come back with their cells.
 fn earlier_workers(folder: &Folder) -> Vec<String> {
-    let last = Progress::load(folder).filter(|last| last.running || last.done < last.cells);
+    let last = Progress::load(folder).filter(|last| last.running || !last.is_complete());
     let workers = last.unwrap_or_default().workers.into_iter();
     let others = workers.filter(|worker| !worker.local && worker.state == WorkerState::Working);
     others.map(|worker| worker.name).collect()

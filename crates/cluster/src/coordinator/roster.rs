@@ -108,6 +108,14 @@ impl Roster {
             .sum()
     }
 
+    /// How many cores are solving, if a cell asks for so many threads.
+    pub(super) fn busy_cores(&self, scheduler: &Scheduler, threads: usize) -> usize {
+        let cores = |(&id, session): (&WorkerId, &Session)| {
+            scheduler.busy(id) * threads.min(session.status.slots as usize)
+        };
+        self.sessions.iter().map(cores).sum()
+    }
+
     pub(super) fn statuses(&self, scheduler: &Scheduler) -> Vec<WorkerStatus> {
         let connected = self.sessions.iter().map(|(&id, session)| WorkerStatus {
             solving: scheduler.busy(id),

@@ -59,11 +59,6 @@ impl Backlog {
         });
     }
 
-    /// The expected effort of all the cells that were added.
-    pub(crate) fn effort(&self) -> f64 {
-        self.cells.iter().map(|cell| f64::from(cell.1)).sum()
-    }
-
     pub(super) fn cells(&self) -> impl Iterator<Item = CellId> {
         self.cells.iter().map(|cell| cell.0)
     }

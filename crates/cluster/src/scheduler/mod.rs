@@ -30,7 +30,7 @@ pub(crate) type CellId = u32;
 pub(crate) struct WorkerId(pub u64);
 
 /// One lane of one worker.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct LaneId {
     pub worker: WorkerId,
     pub lane: u32,
@@ -194,6 +194,11 @@ impl Scheduler {
     /// Whether a cell has no final result.
     pub(crate) fn is_open(&self, cell: CellId) -> bool {
         self.cells[cell as usize].open
+    }
+
+    /// Whether a lane holds a cell's lease.
+    pub(crate) fn is_solving(&self, lane: LaneId, cell: CellId) -> bool {
+        self.leases.get(&cell) == Some(&lane)
     }
 
     /// How many of a worker's lanes are busy.

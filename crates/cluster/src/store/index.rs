@@ -2,6 +2,7 @@
 //! an index by key on disk would make each commit write pages all over the file.
 
 use std::collections::HashMap;
+use std::time::Duration;
 
 use super::{Key, Kind, RowId, Store};
 use crate::error::Result;
@@ -42,6 +43,11 @@ impl Slot {
         }
     }
 
+    /// The highest time limit that cut the result short, or zero.
+    pub(crate) fn stopped_at(&self) -> Duration {
+        Duration::try_from_secs_f64(self.stopped_at).unwrap_or_default()
+    }
+
     /// The result's status, if the result stands under this time limit.
     pub(crate) fn status(&self, time_limit: f64) -> Option<Kind> {
         let reopened = self.stopped_at > 0.0 && time_limit > self.stopped_at;
@@ -68,14 +74,19 @@ impl Index {
         while read < last {
             for (id, key, kind, stopped_at) in after(read)? {
                 read = id.get().into();
-                let slot = index.slots.entry(half(&key)).or_default();
-                slot.apply(id, kind, stopped_at);
-                if kind == Kind::Attempt {
-                    index.attempts.push(id);
-                }
+                index.apply(id, &key, kind, stopped_at);
             }
         }
         Ok(index)
+    }
+
+    /// Takes a later row into account.
+    pub(crate) fn apply(&mut self, id: RowId, key: &Key, kind: Kind, stopped_at: Option<f64>) {
+        let slot = self.slots.entry(half(key)).or_default();
+        slot.apply(id, kind, stopped_at);
+        if kind == Kind::Attempt {
+            self.attempts.push(id);
+        }
     }
 
     pub(crate) fn slot(&self, key: &Key) -> Slot {

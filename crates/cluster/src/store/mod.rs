@@ -17,6 +17,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, params};
+use spansweep_sweep::Status;
 
 use crate::error::{Cause, Error, Result};
 pub(crate) use copy::detach;
@@ -80,7 +81,12 @@ impl Kind {
         (Self::Attempt, "attempt"),
     ];
 
-    fn name(self) -> &'static str {
+    /// The kind of a result's row.
+    pub(crate) fn of(status: Status) -> Self {
+        Self::named(status.as_str()).unwrap_or(Self::Failed)
+    }
+
+    pub(crate) fn name(self) -> &'static str {
         Self::NAMES[self as usize].1
     }
 
@@ -223,6 +229,19 @@ impl Store {
             }
             row => Ok(row.map(|row| row.1)),
         }
+    }
+
+    /// Every plan that is intact, the latest first.
+    pub(crate) fn plans(&self) -> Result<Vec<Vec<u8>>> {
+        let read = || {
+            let query = "SELECT checksum, plan FROM plans ORDER BY id DESC";
+            let mut query = self.db.prepare(query)?;
+            let rows = query.query_map([], |row| <(i64, Vec<u8>)>::try_from(row))?;
+            rows.collect::<rusqlite::Result<Vec<_>>>()
+        };
+        let rows = read().map_err(|error| self.explain(error))?.into_iter();
+        let intact = rows.filter(|(sum, plan)| *sum == checksum(&[plan]));
+        Ok(intact.map(|row| row.1).collect())
     }
 
     /// Makes a plan the current one.

@@ -63,6 +63,11 @@ impl Reader {
         self.read(Proof::Checksums, Store::plan)
     }
 
+    /// Every plan, the latest first.
+    pub(crate) fn plans(&mut self) -> Result<Vec<Vec<u8>>> {
+        self.read(Proof::Quiet, Store::plans)
+    }
+
     /// The index of the log as it is now.
     pub(crate) fn index(&mut self) -> Result<Index> {
         self.store = None;

@@ -60,7 +60,7 @@ impl Invitation {
         let progress = path
             .parent()
             .and_then(|folder| Progress::load(&Folder::new(folder)));
-        progress.is_some_and(|last| !last.running && last.cells > 0 && last.done == last.cells)
+        progress.is_some_and(|last| !last.running && last.cells > 0 && last.is_complete())
     }
 }
 

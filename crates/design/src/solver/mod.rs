@@ -263,6 +263,14 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome, Error> {
     Solver::new().solve(problem, settings, &[], &mut |_| {})
 }
 
+/// Why a checked problem has no design, if it has none. It is an error if a solve would refuse it.
+pub fn obstacle(problem: &Problem, routes: &Routes) -> Result<Option<String>, Error> {
+    match Instance::new(problem, problem.method, routes) {
+        Ok(_) => Assembler::new(problem, routes).map(|_| None),
+        Err(obstacle) => Ok(Some(obstacle.message)),
+    }
+}
+
 /// Writes the paper's equations for `problem`, as MPS or LP by the extension of `path`.
 pub fn write_model(problem: &Problem, path: &Path) -> Result<(), Error> {
     problem.check()?;

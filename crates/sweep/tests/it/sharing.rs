@@ -172,3 +172,23 @@ fn savings_are_against_the_pmscp_cell_of_the_same_scheme_and_limit() {
     }
     assert!(all.iter().any(|row| row.saving_percent > Some(0.0)));
 }
+
+#[test]
+fn a_joint_cell_with_no_design_takes_one_on_shortest_paths_and_says_so() {
+    let text = "networks = 'kite.json'\nmethods = ['mscp', 'mjcp']\ncost_schemes = ['3x2x']";
+    let plan = Folder::new().plan(text);
+    let mut store = solve_all(&plan);
+    forget(&mut store, plan.key(1));
+    let rows = rows(&plan, 0, &store).rows;
+    let record = &rows[1].record;
+    Checker::new().check(&plan.job(1), record).unwrap();
+    assert_eq!(
+        (record.status, rows[1].cost()),
+        (Status::Feasible, rows[0].cost())
+    );
+    let message = record.message.as_ref().unwrap();
+    assert!(
+        message.ends_with("the design is from another solve"),
+        "{message}"
+    );
+}

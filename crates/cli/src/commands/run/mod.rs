@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use spansweep_analysis::ExportOptions;
-use spansweep_cluster::{Campaign, CoordinatorOptions, Finish, Stop};
+use spansweep_cluster::{Campaign, Condition, CoordinatorOptions, Finish, Stop};
 use spansweep_sweep::Plan;
 
 use super::worker::Limits;
@@ -30,6 +30,15 @@ pub struct Args {
     workers: Option<u32>,
     #[command(flatten)]
     limits: Limits,
+    /// Solve only the cells that match, such as method=mscp,mjcp; repeat it to narrow
+    #[arg(long, value_name = "COLUMN=VALUE")]
+    only: Vec<Condition>,
+    /// Solve the chosen cells again, from their stored designs. No result is made worse
+    #[arg(long)]
+    redo: bool,
+    /// Stop, as on Ctrl-C, after this many core hours of solving
+    #[arg(long, value_name = "HOURS", value_parser = parse_budget)]
+    budget: Option<f64>,
     /// Solve the cells that are `failed` again
     #[arg(long)]
     retry_failed: bool,
@@ -61,6 +70,7 @@ const REMOTE: &str = "Other machines";
 const EXAMPLES: &str = "\
 Examples:
   spansweep run sweep.toml --out results
+  spansweep run sweep.toml --out results --only nodes=10,12 --budget 50
   spansweep run sweep.toml --out results --listen 0.0.0.0:7400
   spansweep run sweep.toml --out results --slurm --slurm-jobs 20 --slurm-cpus 8";
 
@@ -68,6 +78,7 @@ pub fn run(args: Args) -> Result {
     args.verbosity.start()?;
     let plan = Plan::load(&args.sweep).map_err(Failure::input)?;
     plan.warnings().iter().for_each(output::warn);
+    args.only.iter().try_for_each(|only| only.check(&plan))?;
     let mut options = CoordinatorOptions::default();
     options.slurm = args.slurm.workers(args.verbosity)?;
     let solves = args.workers.or(options.slurm.is_some().then_some(0));
@@ -88,6 +99,7 @@ pub fn run(args: Args) -> Result {
     options.lease = args.lease;
     options.retry_failed = args.retry_failed;
     options.repair = args.repair;
+    (options.only, options.redo, options.budget) = (args.only, args.redo, args.budget);
 
     if Campaign::changed(&args.out).is_none() {
         spansweep_analysis::forget_exports(&args.out)?;
@@ -97,12 +109,12 @@ pub fn run(args: Args) -> Result {
         display.show(notice)
     });
     drop(display);
-    conclude(&mut finish?, &args.out)
+    conclude(&mut finish?, &args.out, &options)
 }
 
 /// Exports what there is, and says what is left to do.
-fn conclude(finish: &mut Finish, folder: &Path) -> Result {
-    let exported = export::write_tables(folder, &ExportOptions::default());
+fn conclude(finish: &mut Finish, folder: &Path, options: &CoordinatorOptions) -> Result {
+    let exported = export::write_tables(folder, folder, &ExportOptions::default());
     let printed = exported.and_then(|exported| export::print(&exported));
     finish.wait_for_slurm().iter().for_each(output::warn);
     let progress = &finish.progress;
@@ -113,15 +125,20 @@ fn conclude(finish: &mut Finish, folder: &Path) -> Result {
         return Err(error.clone().into());
     }
     printed?;
-    if progress.done < progress.cells {
+    if !progress.is_complete() {
+        let cause = match options.budget.filter(|&hours| progress.core_hours >= hours) {
+            Some(hours) => format!("the budget of {hours} core hours ran out"),
+            None => "interrupted".into(),
+        };
+        let next = if options.redo { "start over" } else { "resume" };
         return Err(Failure::run(format!(
-            "interrupted with {} of {} cells done. To resume:\n  {}",
+            "{cause} with {} of {} cells done. To {next}:\n  {}",
             progress.done,
-            progress.cells,
+            progress.cells - progress.left_out,
             command_line()
         )));
     }
-    match progress.counts.failed {
+    match finish.failed {
         0 => Ok(()),
         failed => Err(Failure::run(format!(
             "{} failed. To try again:\n  {} --retry-failed",
@@ -138,6 +155,12 @@ fn command_line() -> String {
         .map(|word| word.to_string_lossy().into_owned())
         .collect();
     shlex::try_join(words.iter().map(String::as_str)).unwrap_or_default()
+}
+
+fn parse_budget(text: &str) -> Result<f64, &'static str> {
+    let hours = text.parse::<f64>().ok();
+    (hours.filter(|&hours| hours > 0.0 && hours.is_finite()))
+        .ok_or("give a number of core hours above 0, such as 500 or 0.5")
 }
 
 fn parse_lease(text: &str) -> Result<Duration, String> {

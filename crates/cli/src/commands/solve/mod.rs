@@ -1,14 +1,14 @@
 //! `spansweep solve`
 
-mod json;
-mod text;
+pub(super) mod json;
+pub(super) mod text;
 mod watch;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::builder::{PossibleValuesParser, RangedU64ValueParser, TypedValueParser};
 use spansweep_design::{Engine, Method, RestorationLevel};
-use spansweep_sweep::{SingleCell, Status, exact_number, parse_time};
+use spansweep_sweep::{NetworkRows, Row, SingleCell, Status, exact_number, parse_time};
 
 use crate::failure::{Failure, Result};
 use crate::log::Verbosity;
@@ -149,14 +149,7 @@ pub fn run(args: Args) -> Result {
     } else {
         output::print(text::design(solved, row))?;
     }
-    match (&args.draw, &row.record.design) {
-        (Some(file), Some(design)) => {
-            let drawing = spansweep_analysis::draw(&solved.network, design, &row.cell.to_string());
-            output::write_file(file, drawing.as_bytes())?;
-        }
-        (Some(_), None) => output::warn("there is no design to draw"),
-        (None, _) => {}
-    }
+    draw(args.draw.as_deref(), solved, row)?;
     match (row.record.status, &row.record.message) {
         (Status::Failed, Some(cause)) => Err(Failure::run(cause)),
         _ if interrupted => Err(Failure::run("interrupted; that is the best design so far")),
@@ -164,12 +157,25 @@ pub fn run(args: Args) -> Result {
     }
 }
 
+/// Draws a cell's design, if a file was named for that.
+pub(super) fn draw(file: Option<&Path>, solved: &NetworkRows<()>, row: &Row<()>) -> Result {
+    match (file, &row.record.design) {
+        (Some(file), Some(design)) => {
+            let drawing = spansweep_analysis::draw(&solved.network, design, &row.cell.to_string());
+            output::write_file(file, drawing.as_bytes())?;
+        }
+        (Some(_), None) => output::warn("there is no design to draw"),
+        (None, _) => {}
+    }
+    Ok(())
+}
+
 fn seconds(text: &str) -> Result<f64, String> {
     let with_unit = |_| parse_time(text).map(|time| time.as_secs_f64());
     text.parse().or_else(with_unit)
 }
 
-fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
+pub(super) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
     let path = PathBuf::from(text);
     match path.extension() {
         Some(extension) if !extension.eq_ignore_ascii_case("svg") => {

@@ -16,6 +16,7 @@ impl Driver<'_> {
             Action::Assign { to, cell, warm } => {
                 if let Some(session) = sessions.get(&to.worker) {
                     let outbox = session.outbox.clone();
+                    self.parts.forecast.began(self.moment(), to, cell);
                     self.parts.pipeline.send_job(Order {
                         to,
                         cell,
@@ -117,10 +118,14 @@ impl Driver<'_> {
         };
         match change.before.filter(|_| !was_open) {
             Some(before) => *progress.counts.of(before) -= 1,
+            // An earlier run's worker has brought a cell that this run leaves out.
+            None if !was_open => {
+                progress.done += 1;
+                progress.left_out = progress.left_out.saturating_sub(1);
+            }
             None => {
                 progress.done += 1;
-                let effort = self.parts.plan.effort(ticket.cell as usize);
-                self.parts.pace.finish(effort);
+                self.parts.forecast.finished(ticket.cell);
             }
         }
         *progress.counts.of(after) += 1;

@@ -130,6 +130,7 @@ impl Driver<'_> {
         match (report.outcome, cell) {
             (Some(report::Outcome::Record(record)), Some(cell)) => {
                 scheduler.solved(from, cell);
+                self.parts.forecast.solved(self.moment(), from, cell);
                 return self.claim(ticket(cell, true), record);
             }
             (Some(report::Outcome::Record(record)), None) if is_trial => {

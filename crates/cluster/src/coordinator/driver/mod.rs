@@ -13,6 +13,7 @@ use tokio::sync::mpsc;
 use tokio::time::MissedTickBehavior;
 
 use super::CoordinatorOptions;
+use super::forecast::Forecast;
 use super::ledger::Change;
 use super::pace::Pace;
 use super::pipeline::{Pipeline, Ticket};
@@ -66,7 +67,7 @@ pub(super) struct Parts<'a> {
     pub scheduler: Scheduler,
     pub pipeline: Pipeline,
     pub progress: Progress,
-    pub pace: Pace,
+    pub forecast: Forecast,
     /// The names of an earlier run's workers that have not come back yet.
     pub awaited: Vec<String>,
     pub launcher: Option<Launcher>,
@@ -88,6 +89,7 @@ enum Phase {
 pub(super) struct Driver<'a> {
     parts: Parts<'a>,
     roster: Roster,
+    pace: Pace,
     phase: Phase,
     /// The time that this process has been running. While it is frozen, no lease runs out.
     now: Duration,
@@ -110,6 +112,7 @@ impl<'a> Driver<'a> {
         Self {
             parts,
             roster: Roster::default(),
+            pace: Pace::default(),
             phase: Phase::Gathering,
             now: Duration::ZERO,
             last_tick: Instant::now(),
@@ -138,7 +141,13 @@ impl<'a> Driver<'a> {
             tokio::select! {
                 biased;
                 () = &mut stopped, if !matches!(self.phase, Phase::Parting(_)) => self.part(),
-                _ = ticks.tick() => self.tick(),
+                _ = ticks.tick() => {
+                    self.tick();
+                    let spent = self.parts.progress.core_hours;
+                    if self.parts.options.budget.is_some_and(|budget| spent >= budget) {
+                        stop.request();
+                    }
+                }
                 Some(event) = inbox.recv() => self.handle(event),
             }
         }
@@ -279,13 +288,22 @@ impl<'a> Driver<'a> {
         }
     }
 
+    /// The time, more finely than the ticks give it.
+    fn moment(&self) -> Duration {
+        self.now + self.last_tick.elapsed().min(5 * TICK)
+    }
+
     fn tick(&mut self) {
         if let Some(error) = self.parts.tenure.loss() {
             self.error = Some(error);
             return;
         }
         let last = std::mem::replace(&mut self.last_tick, Instant::now());
-        self.now += (self.last_tick - last).min(5 * TICK);
+        let passed = (self.last_tick - last).min(5 * TICK);
+        self.now += passed;
+        let threads = self.parts.plan.settings().threads;
+        let cores = self.roster.busy_cores(&self.parts.scheduler, threads);
+        self.parts.progress.core_hours += cores as f64 * passed.as_secs_f64() / 3600.0;
         self.parts.scheduler.tick(self.now);
         if let Some(launcher) = &self.parts.launcher {
             launcher.set_load(self.parts.scheduler.remaining(), self.roster.sessions.len());
@@ -312,9 +330,8 @@ impl<'a> Driver<'a> {
     fn refresh(&mut self) {
         let Parts {
             progress,
-            pace,
+            forecast,
             scheduler,
-            plan,
             notify,
             ..
         } = &mut self.parts;
@@ -323,13 +340,12 @@ impl<'a> Driver<'a> {
         let lanes = self.roster.lanes();
         if lanes == 0 {
             // Time spent waiting for workers says nothing about their pace.
-            pace.restart();
+            self.pace.restart();
         }
-        let estimate = pace.sample(self.now);
-        progress.cells_per_second = estimate.map(|estimate| estimate.cells_per_second);
-        let rounds = scheduler.remaining().div_ceil(lanes.max(1));
-        let at_most = rounds as f64 * plan.time_limit().as_secs_f64();
-        progress.seconds_left = estimate.map(|estimate| estimate.seconds_left.min(at_most));
+        progress.cells_per_second = self.pace.sample(self.now, progress.done);
+        progress.seconds_left = forecast.seconds_left(self.now, lanes, |lane, cell| {
+            scheduler.is_solving(lane, cell)
+        });
         notify(Notice::Progress(progress));
     }
 }

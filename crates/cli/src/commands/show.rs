@@ -1,0 +1,119 @@
+//! `spansweep show`
+
+use std::path::PathBuf;
+
+use serde::Serialize;
+use spansweep_cluster::{Campaign, Condition};
+
+use super::solve;
+use crate::failure::{Failure, Result};
+use crate::output;
+
+/// Print or draw one stored cell, with its attempts
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Args {
+    /// The folder of a running or a stopped campaign
+    dir: PathBuf,
+    /// Which cell, by a column of the results; repeat it until one is left
+    #[arg(long, value_name = "COLUMN=VALUE")]
+    only: Vec<Condition>,
+    /// Print the design, with its routes, as JSON
+    #[arg(long)]
+    json: bool,
+    /// Draw the design
+    #[arg(long, value_name = "FILE.svg", value_parser = solve::svg_path)]
+    draw: Option<PathBuf>,
+}
+
+const EXAMPLES: &str = "\
+Examples:
+  spansweep show results --only network=polska --only method=mjcp --only cost_scheme=3x2x
+  spansweep show results --only job_key=5f1c09ab --draw design.svg";
+
+/// How many cells are listed when several match.
+const LISTED: usize = 10;
+
+/// What `solve --json` prints, and the cell's history.
+#[derive(Serialize)]
+struct Shown<'a, D> {
+    #[serde(flatten)]
+    design: D,
+    design_from: Option<String>,
+    worker: &'a str,
+    attempts: u32,
+    failed_attempts: Vec<serde_json::Value>,
+}
+
+pub fn run(args: Args) -> Result {
+    let campaign = Campaign::open(&args.dir)?;
+    let plan = campaign.plan();
+    let cell = the_one(&campaign, &args.only)?;
+    let key = plan.key(cell);
+    let failed = campaign.failed_attempts(&key)?;
+    let failures = (!failed.is_empty()).then(|| {
+        let rows =
+            (failed.iter()).map(|attempt| vec![attempt.worker.clone(), attempt.cause.clone()]);
+        output::table(&["failed on", "cause"], rows)
+    });
+
+    let lookup = |key: &_| Ok::<_, Failure>(campaign.get(key)?.map(|stored| (stored.record, ())));
+    let solved = plan.rows(plan.network_of(cell), lookup)?;
+    let row = (solved.iter().flat_map(|solved| &solved.rows)).find(|row| row.index == cell);
+    let (Some(solved), Some(row), Some(stored)) = (&solved, row, campaign.get(&key)?) else {
+        failures.iter().for_each(output::note);
+        let cell = plan.cell(cell);
+        return Err(Failure::run(format!("{cell} has no result yet")));
+    };
+    let design_from = row.record.design_from.map(|key| key.to_string());
+    if args.json {
+        let attempts = failed.iter();
+        output::print_json(&Shown {
+            design: solve::json::design(plan, solved, row),
+            design_from,
+            worker: &stored.worker,
+            attempts: stored.attempts,
+            failed_attempts: attempts
+                .map(|attempt| serde_json::json!({ "worker": attempt.worker, "cause": attempt.cause }))
+                .collect(),
+        })?;
+    } else {
+        let facts = [
+            ("job key", Some(key.to_string())),
+            ("design from", design_from),
+            (
+                "worker",
+                Some(stored.worker).filter(|name| !name.is_empty()),
+            ),
+            ("attempts", Some(stored.attempts.to_string())),
+        ];
+        let facts = facts
+            .into_iter()
+            .filter_map(|(name, value)| Some(vec![name.into(), value?]));
+        let parts = [solve::text::design(solved, row), output::table(&[], facts)];
+        output::print(Vec::from_iter(parts.into_iter().chain(failures)).join("\n\n"))?;
+    }
+    solve::draw(args.draw.as_deref(), solved, row)
+}
+
+/// The only cell that meets the conditions.
+fn the_one(campaign: &Campaign, only: &[Condition]) -> Result<usize> {
+    let (plan, cells) = (campaign.plan(), campaign.select(only)?);
+    match cells[..] {
+        [] => Err(Failure::input("no cell meets all of those conditions")),
+        // Networks of equal content share their keys, and so their results.
+        [first, ..] if cells.iter().all(|&cell| plan.key(cell) == plan.key(first)) => Ok(first),
+        _ => {
+            let line = |&cell: &usize| {
+                let key = plan.key(cell).to_string();
+                format!("\n  job_key={}  {}", &key[..12], plan.cell(cell))
+            };
+            let lines: String = cells.iter().take(LISTED).map(line).collect();
+            let more = if cells.len() > LISTED { "\n  ..." } else { "" };
+            Err(Failure::input(format!(
+                "{} cells match; add --only until one is left{lines}{more}",
+                cells.len()
+            )))
+        }
+    }
+}

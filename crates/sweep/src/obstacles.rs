@@ -1,0 +1,156 @@
+//! Why cells have no design, and what to do about it.
+
+use std::collections::BTreeMap;
+use std::time::Instant;
+
+use spansweep_design::{Method, Problem};
+use spansweep_network::wording::counted;
+use spansweep_network::{RouteError, Routes};
+
+use crate::{Cell, Plan};
+
+/// Words of the solver's message for each cause of an infeasible cell, with the remedy.
+const REMEDIES: [(&str, &str); 3] = [
+    (
+        "no eligible restoration route",
+        "Raise `hop_limits`, or use \"auto\". A span that no route can restore needs a restoration \
+         level of 0.",
+    ),
+    (
+        "no module on offer",
+        "Give those spans modules in the cost scheme.",
+    ),
+    (
+        "not connected",
+        "Join its parts, or drop the demands between them with `components`.",
+    ),
+];
+
+/// The most causes of refusals that are told apart.
+const MAX_REFUSALS: usize = 5;
+
+/// Cells that have no design or cannot be solved, by cause.
+#[derive(Clone, Debug, Default)]
+pub struct Obstacles {
+    /// By the position of the cause in `REMEDIES`.
+    infeasible: BTreeMap<Option<usize>, Group>,
+    /// By the message without its figures.
+    refused: BTreeMap<String, Group>,
+}
+
+#[derive(Clone, Debug, Default)]
+struct Group {
+    cells: usize,
+    /// The first cell, with its message.
+    example: String,
+}
+
+impl Group {
+    fn add(&mut self, cell: &Cell, message: &str) {
+        self.cells += 1;
+        if self.example.is_empty() {
+            self.example = format!("{cell}: {message}");
+        }
+    }
+}
+
+impl Obstacles {
+    /// Counts an infeasible cell, with the solver's message.
+    pub fn add_infeasible(&mut self, cell: &Cell, message: &str) {
+        let cause = (REMEDIES.iter()).position(|(words, _)| message.contains(words));
+        self.infeasible.entry(cause).or_default().add(cell, message);
+    }
+
+    fn add_refused(&mut self, cell: &Cell, message: &str) {
+        let mut cause = message.replace(|c: char| c.is_ascii_digit(), "");
+        if self.refused.len() >= MAX_REFUSALS && !self.refused.contains_key(&cause) {
+            cause.clear();
+        }
+        self.refused.entry(cause).or_default().add(cell, message);
+    }
+
+    /// How many cells are infeasible, and how many refused.
+    pub fn counts(&self) -> (usize, usize) {
+        (
+            self.infeasible.values().map(|group| group.cells).sum(),
+            self.refused.values().map(|group| group.cells).sum(),
+        )
+    }
+
+    /// A paragraph for each cause. `verb` gives the words that follow a count of cells.
+    pub fn explain(&self, verb: fn(usize) -> &'static str) -> Vec<String> {
+        let opening = |&Group { cells, ref example }: &Group, fate: &str| {
+            let which = if cells == 1 { ":" } else { ", such as" };
+            format!(
+                "{} {} {fate}{which} {example}",
+                counted(cells, "cell"),
+                verb(cells)
+            )
+        };
+        let infeasible = self.infeasible.iter().map(|(cause, group)| match cause {
+            Some(cause) => format!("{}\n{}", opening(group, "infeasible"), REMEDIES[*cause].1),
+            None => opening(group, "infeasible"),
+        });
+        let refused = self.refused.values().map(|group| opening(group, "refused"));
+        infeasible.chain(refused).collect()
+    }
+}
+
+impl Plan {
+    /// Adds the cells of a network that will be infeasible or refused, without solving any. Returns
+    /// how many it could not look at before the deadline.
+    #[doc(hidden)]
+    pub fn foresee(
+        &self,
+        network: usize,
+        deadline: Option<Instant>,
+        found: &mut Obstacles,
+    ) -> usize {
+        let cells = self.cells_of(network);
+        let is_late = || deadline.is_some_and(|deadline| Instant::now() > deadline);
+        let made = std::cell::LazyCell::new(|| self.job(cells.start).network());
+        // The last lists of each scope, which the cells of one hop limit share.
+        let mut lists = [None, None];
+        let mut look = |problem: &mut Problem, method: Method| {
+            problem.method = method;
+            let kept = &mut lists[usize::from(method == Method::Mjcp)];
+            kept.take_if(|(rules, _)| *rules != problem.routes);
+            let list = || {
+                (
+                    problem.routes.clone(),
+                    problem.route_request().list(deadline),
+                )
+            };
+            let routes: &Result<Routes, _> = &kept.get_or_insert_with(list).1;
+            let routes = routes.as_ref().map_err(Clone::clone)?;
+            Ok(spansweep_design::obstacle(problem, routes))
+        };
+        for cell in cells.clone() {
+            if is_late() {
+                return cells.end - cell;
+            }
+            let job = self.job(cell);
+            let verdict = match (*made).clone().and_then(|made| job.problem_on(made)) {
+                // MJCP may use the shortest paths, so its long lists are needed only if those fail.
+                Ok(mut problem) => match look(&mut problem, Method::Mscp) {
+                    Ok(Ok(Some(_))) if job.method() == Method::Mjcp => {
+                        look(&mut problem, Method::Mjcp)
+                    }
+                    verdict => verdict,
+                },
+                Err(error) => {
+                    found.add_refused(&self.cell(cell), &error.to_string());
+                    continue;
+                }
+            };
+            match verdict {
+                Ok(Ok(None)) => {}
+                Ok(Ok(Some(message))) => found.add_infeasible(&self.cell(cell), &message),
+                Ok(Err(error)) => found.add_refused(&self.cell(cell), &error.to_string()),
+                Err(RouteError::OutOfTime) => return cells.end - cell,
+                Err(error) => found.add_refused(&self.cell(cell), &error.to_string()),
+            }
+        }
+        0
+    }
+}
