@@ -123,6 +123,9 @@ impl Case {
                     let text = format!("{:.18e}", cell.parse::<f64>().unwrap());
                     *cell = text.replace('e', "e+0");
                 }
+                if is_matrix && self.coin() {
+                    grid = vec![grid.concat()];
+                }
                 let top = headings.filter(|_| !is_matrix).map(|mut top| {
                     top[0].insert_str(0, "# ");
                     top

@@ -282,3 +282,10 @@ fn a_dead_end_one_keystroke_from_another_node_is_pointed_out() {
         assert_eq!(slips(names), [""; 0]);
     }
 }
+
+#[test]
+fn empty_cells_between_tabs_keep_their_columns() {
+    let reading =
+        read("From\tTo\tFibres\tkm\tDucts\nAyr\tEly\t\t5\t3\nEly\tKew\t\t6\t2\nKew\tAyr\t48\t7\t");
+    assert_eq!(spans(&reading.network), "Ayr-Ely 5, Ely-Kew 6, Kew-Ayr 7");
+}

@@ -28,6 +28,8 @@ impl Part {
     /// What a heading such as `Fixed cost (EUR)`, `Module 40` or `per_km` says.
     fn of_heading(heading: &str) -> Option<Self> {
         let heading = heading.to_lowercase();
+        // A data frame prints the size 40 as 40.0.
+        let heading = heading.strip_suffix(".0").unwrap_or(&heading);
         let mut words = Vec::from_iter(heading.split(|c: char| !c.is_alphanumeric()));
         let is_price = ["price", "cost", "per"]
             .iter()
@@ -134,6 +136,7 @@ mod tests {
         for (heading, part) in [
             ("40", Part::Module(Some(40))),
             ("Price of module 10 (€)", Part::Module(Some(10))),
+            ("40.0", Part::Module(Some(40))),
             ("96 ch", Part::Module(Some(96))),
             ("Price [EUR]", Part::Module(None)),
             ("Module size", Part::Size),

@@ -41,6 +41,14 @@ impl TableSpec {
             false => SpanSheet::read(path, &self.read, &mut choose),
         };
         let sheet = sheet.map_err(|error| error.to_string())?;
+        if !sheet
+            .rows
+            .iter()
+            .flat_map(|row| &row.amounts)
+            .any(Option::is_some)
+        {
+            return Err(format!("{}: the table has no prices", path.display()));
+        }
         Ok(PriceTable {
             shown: path.display().to_string(),
             matched: vec![false; sheet.rows.len()],

@@ -143,6 +143,7 @@ fn slips_are_refused_with_their_line() {
             "From,To,Price\nA,B,5",
             "p.csv:1: `Price` does not say what it is the price of",
         ),
+        ("From,To,Fixed\nA,B,", "p.csv: the table has no prices"),
         ("From,To,Lease\nA,B,5", "no column has a heading of prices"),
         (
             "From,To,Fixed,Setup\nA,B,5,6",

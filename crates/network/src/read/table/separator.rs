@@ -36,7 +36,7 @@ pub(super) fn separator(text: &str) -> char {
             continue;
         }
         let really_spaced = match separator {
-            '\t' => tabs_only_align(&sample, &spaced),
+            '\t' => !tabs_keep_columns(text, &sample) && tabs_only_align(&sample, &spaced),
             ',' => {
                 !headed && (commas_are_in_values(&spaced) || commas_are_in_names(&sample, &spaced))
             }
@@ -51,6 +51,32 @@ pub(super) fn separator(text: &str) -> char {
     } else {
         SPACES
     }
+}
+
+/// Whether every row has the header's tabs, and its ends under their headings. Its other cells may
+/// then be empty.
+fn tabs_keep_columns(text: &str, tabbed: &Sample) -> bool {
+    let mut rows = tabbed
+        .rows
+        .iter()
+        .skip_while(|row| Header::of(row).is_none())
+        .peekable();
+    let Some((header, ends)) = rows
+        .peek()
+        .and_then(|&row| Some((row, Header::of(row)?.ends?)))
+    else {
+        return false;
+    };
+    let tabs = Vec::from_iter(
+        head(text, SAMPLE.1)
+            .lines()
+            .map(|line| line.matches('\t').count()),
+    );
+    let fits = |row: &Row| {
+        tabs.get(row.line - 1) == Some(&(header.cells.len() - 1))
+            && ends.iter().all(|&end| !row.text(end).is_empty())
+    };
+    header.filled() == header.cells.len() && rows.all(fits)
 }
 
 /// Whether tabs are doubled or mixed with spaces, in rows that spaces split alike.
