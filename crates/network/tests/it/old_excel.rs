@@ -124,6 +124,13 @@ fn is_read_as_the_same_xlsx_is() {
     assert_eq!((old.network, old.notes), (new.network, new.notes));
 }
 
+/// The fixture was written by Python's xlwt.
+#[test]
+fn another_program_s_workbook_is_read() {
+    let network = read(bytes_of("nordic.xls")).network;
+    assert_eq!((&*spans(&network), &*demands(&network)), (SPANS, DEMANDS));
+}
+
 #[test]
 fn what_cannot_be_read_is_named() {
     refuses(

@@ -1,6 +1,4 @@
-//! Feeds the parser that `PARSER` names. Whatever is read must also survive being written and read
-//! back.
-#![no_main]
+//! A network that is read must also survive being written and read back.
 
 use std::io::{Cursor, Read, Write};
 use std::sync::LazyLock;
@@ -8,11 +6,9 @@ use std::sync::LazyLock;
 use spansweep_network::{Bridges, Components, Counts, Format, ReadOptions, read_bytes};
 use zip::write::SimpleFileOptions;
 
-static PARSER: LazyLock<String> = LazyLock::new(|| std::env::var("PARSER").unwrap_or_default());
-
 /// The parts of the workbook among the fixtures.
 static PARTS: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
-    let book = include_bytes!("../../tests/fixtures/nordic.xlsx");
+    let book = include_bytes!("../../crates/network/tests/fixtures/nordic.xlsx");
     let mut archive = zip::ZipArchive::new(Cursor::new(book)).unwrap();
     let parts = (0..archive.len()).map(|part| {
         let mut part = archive.by_index(part).unwrap();
@@ -25,19 +21,31 @@ static PARTS: LazyLock<Vec<(String, Vec<u8>)>> = LazyLock::new(|| {
         .collect()
 });
 
-libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+pub fn feed(parser: &str, bytes: &[u8]) {
     let mut options = ReadOptions::default();
     if bytes.len() % 4 == 0 {
         (options.bridges, options.components) = (Bridges::Trim, Components::All);
     }
-    options.format = match PARSER.as_str() {
+    options.format = match parser {
         "gml" => Some(Format::Gml),
         "sndlib" => Some(Format::Sndlib),
+        "repetita" => Some(Format::Repetita),
+        "ofds" => Some(Format::Ofds),
         "table" => Some(Format::Table),
         _ => None,
     };
-    let workbook = (*PARSER == "xlsx" && !bytes.starts_with(b"PK")).then(|| with_part(bytes));
-    if let Ok(reading) = read_bytes("fuzz", workbook.as_deref().unwrap_or(bytes), &options) {
+    let network = match parser {
+        "xlsx" if !bytes.starts_with(b"PK") => with_part(bytes),
+        "xls" if !bytes.starts_with(b"\xd0\xcf") => with_records(bytes),
+        "demands" => {
+            std::fs::write("input", bytes).unwrap();
+            options.demands = Some("input".into());
+            let networks = ["nordic.json", "nordic.n2p", "nordic-gnpy.json"];
+            std::fs::read(networks[bytes.len() % 3]).unwrap()
+        }
+        _ => bytes.to_vec(),
+    };
+    if let Ok(reading) = read_bytes("fuzz", &network, &options) {
         let mut options = ReadOptions::default();
         options.components = Components::All;
         let native = reading.network.to_node_link_json();
@@ -46,7 +54,17 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
             Err(error) => assert!(error.message().contains("limit"), "{error}\n{native}"),
         }
     }
-});
+}
+
+/// An `.xls` workbook of these records.
+fn with_records(records: &[u8]) -> Vec<u8> {
+    let mut file = cfb::CompoundFile::create(Cursor::new(Vec::new())).unwrap();
+    file.create_stream("Workbook")
+        .unwrap()
+        .write_all(records)
+        .unwrap();
+    file.into_inner().into_inner()
+}
 
 /// The workbook with `xml` for the part that starts most like it, since a changed byte of the
 /// archive itself seldom gets past its checksum.

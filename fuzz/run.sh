@@ -3,12 +3,30 @@
 # found. An input that panics, takes 10 s or uses 1 GB is saved in target/ and fails the run.
 set -euo pipefail
 cd "$(dirname "$0")"
-export PARSER=${1:?name a parser: json, xml, gml, sndlib, table, xlsx or bytes}
-fixtures=../tests/fixtures
+export PARSER=${1:?name a parser: see docs/architecture.md}
+fixtures=../crates/network/tests/fixtures
 corpus=target/corpus/$PARSER
-mkdir -p "$corpus"
+features=
+mkdir -p "$corpus" target/scratch
+cp "$fixtures"/* seeds/* target/scratch
+
+# examples LANGUAGE PAGE...: adds the manual's examples to the corpus.
+examples() {
+  awk -v start='```'"$1" -v stem="$corpus/example-" \
+    '/^```/ { inside = ($0 == start); count++; next } inside { print > (stem count) }' "${@:2}"
+}
+
 case $PARSER in
-  json) cp "$fixtures"/*.json "$corpus" ;;
+  json) cp "$fixtures"/*.json seeds/*json "$corpus" && examples json ../docs/networks.md ;;
+  ofds) cp seeds/ofds* "$corpus" ;;
+  repetita) examples text ../docs/networks.md ;;
+  demands) cp "$fixtures"/nordic{-demands.csv,-matrix.csv,.n2p,.json} seeds/demands* "$corpus" ;;
+  sweep) features=sweep && cp seeds/*.toml "$corpus" && examples toml ../docs/*.md ;;
+  prices) features=sweep && cp seeds/prices* "$corpus" ;;
+  xls) # The fixture, and its records alone.
+    cp "$fixtures"/nordic.xls "$corpus"
+    dd if="$fixtures"/nordic.xls of="$corpus/records" bs=512 skip=1 count=8 status=none
+    ;;
   xml) cp "$fixtures"/*.{xml,graphml,n2p} "$corpus" ;;
   gml) cp "$fixtures"/*.gml "$corpus" ;;
   sndlib) cp "$fixtures"/nordic.txt "$corpus" ;;
@@ -35,6 +53,7 @@ host=$(rustc -vV | sed -n 's/^host: //p')
 RUSTFLAGS="--cfg fuzzing -Cpasses=sancov-module -Cllvm-args=-sanitizer-coverage-level=3 \
   -Cllvm-args=-sanitizer-coverage-inline-8bit-counters -Cllvm-args=-sanitizer-coverage-pc-table \
   -Cllvm-args=-sanitizer-coverage-trace-compares" \
-  cargo build --quiet --release --target "$host" --target-dir target
-exec "target/$host/release/spansweep-network-fuzz" "$corpus" -artifact_prefix="target/$PARSER-" \
+  cargo build --quiet --release --target "$host" --target-dir target --features "$features"
+cd target/scratch
+exec "../$host/release/spansweep-fuzz" "../corpus/$PARSER" -artifact_prefix="../$PARSER-" \
   -max_total_time="${2:-600}" -max_len=8192 -timeout=10 -rss_limit_mb=1024 -print_final_stats=1
