@@ -21,6 +21,7 @@ ROOT = Path(__file__).resolve().parent.parent
 DEGREE = 3.8
 LOAD_PER_SPAN = 20
 SECONDS_PER_NODE = 0.3
+NO_HOP_LIMIT = "--hop-limit=none"
 
 
 @dataclass(frozen=True)
@@ -63,7 +64,7 @@ class Bench:
     schemes: list[str]
     jobs: int
     folder: Path
-    seen: dict[Cell, list[Solved]] = field(default_factory=dict)
+    seen: dict[tuple[Cell, bool], list[Solved]] = field(default_factory=dict)
 
     def cells(self, sizes: list[int], method: str = "mjcp") -> list[Cell]:
         """The largest come first, so that side-by-side jobs end together."""
@@ -99,9 +100,9 @@ class Bench:
             megabytes=peak_kilobytes / 1024,
             trace=result.get("trace") or [],
         )
-        others = self.seen.setdefault(cell, [])
+        others = self.seen.setdefault((cell, NO_HOP_LIMIT in flags), [])
         others.append(solved)
-        if max(other.bound for other in others) > min(other.cost for other in others):
+        if any(a.bound > b.cost for a in others for b in others if b.cost is not None):
             sys.exit(f"{cell}: a bound is above a design")
         return solved
 
@@ -156,6 +157,31 @@ def gaps(bench: Bench) -> None:
 def mscp(bench: Bench) -> None:
     """MSCP in 60 s."""
     bench.beside_old(bench.cells([100], "mscp"), lambda _: 60, 1)
+
+
+def beside_itself(bench: Bench, name: str, flag: str) -> None:
+    def row(cell: Cell) -> list[object]:
+        limit = SECONDS_PER_NODE * cell.nodes
+        usual = bench.solve(bench.new, cell, limit)
+        other = bench.solve(bench.new, cell, limit, flag)
+        figures: list[object] = [usual.cost, usual.eliminated, usual.gap()]
+        if other.cost is None:
+            return [*figures, "no design"]
+        ratio = f"{other.cost / usual.cost:.4f}"
+        return [*figures, other.cost, other.eliminated, other.gap(), ratio]
+
+    heads = ["Cost", "Eliminated", "Gap", f"{name}: cost", "Eliminated", "Gap", "Ratio"]
+    bench.table(heads, row, bench.cells([30, 50, 100]))
+
+
+def highs(bench: Bench) -> None:
+    """MJCP in 0.3 s a node, beside the `milp` engine in the same time."""
+    beside_itself(bench, "`milp`", "--engine=milp")
+
+
+def unlimited(bench: Bench) -> None:
+    """MJCP in 0.3 s a node, at the hop limits `auto` and `none`."""
+    beside_itself(bench, "`none`", NO_HOP_LIMIT)
 
 
 def seeds(bench: Bench) -> None:
@@ -217,7 +243,10 @@ def paper(bench: Bench) -> None:
         show(times)
 
 
-GROUPS = {g.__name__: g for g in (designs, gaps, mscp, seeds, threads, growth, paper)}
+GROUPS = {
+    group.__name__: group
+    for group in (designs, gaps, mscp, highs, unlimited, seeds, threads, growth, paper)
+}
 
 
 def main() -> None:

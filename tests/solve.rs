@@ -189,3 +189,30 @@ fn a_proof_gives_the_same_design_each_time() {
     );
     assert_eq!(first, solve());
 }
+
+#[test]
+fn the_log_goes_to_standard_error_and_ends_with_each_parts_figures() {
+    let sandbox = with_triangle();
+    let quiet = sandbox.run("solve triangle.json --json").succeeds();
+    assert_eq!(quiet.stderr, "");
+    let logged = sandbox
+        .run("solve triangle.json --json --trace -v")
+        .succeeds();
+    let design = logged.says("better design").says("bound raised").json();
+    let last = design["trace"].as_array().unwrap().last().unwrap();
+    assert_eq!([&last["cost"], &last["lower_bound"]], [&json!(360); 2]);
+}
+
+#[test]
+fn with_no_hop_limit_the_model_has_flows_on_arcs() {
+    let sandbox = with_triangle();
+    let line = "solve triangle.json --hop-limit none --write-model arcs.lp --json";
+    let design = sandbox.run(line).succeeds().json();
+    assert_eq!(design["cost"], json!(360));
+    assert_eq!(design["eligible_restoration_routes"], Value::Null);
+    let model = sandbox.read("arcs.lp");
+    assert!(
+        model.contains("x_0_0f") && model.contains("y_0_1b"),
+        "{model}"
+    );
+}

@@ -5,12 +5,14 @@ mod coordinator_faults;
 mod foreign_files;
 mod kills;
 mod merging;
+mod no_hop_limit;
 mod process;
 mod resuming;
 mod running;
 mod slurm;
 mod steering;
 mod suspension;
+mod tracing;
 mod unseen_locks;
 mod worker_faults;
 

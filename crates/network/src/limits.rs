@@ -26,6 +26,8 @@ pub const TOTAL_DEMAND: u64 = 1_000_000_000_000_000;
 pub(crate) const LENGTH: f64 = 1e15;
 /// Working and restoration routes of a network together.
 pub const ROUTES: usize = 2_000_000;
+/// Spans in a network whose routes have no hop limit.
+pub(crate) const SPANS_WITH_ANY_ROUTE: usize = 2_000;
 /// Hops in all those routes together.
 pub(crate) const ROUTE_HOPS: usize = 40_000_000;
 /// Nodes up to which [`inspect`](crate::inspect) makes gravity demands. It refuses nothing past it.

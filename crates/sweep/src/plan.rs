@@ -118,7 +118,11 @@ impl Plan {
     /// The settings of this sweep that only a worker which declares them can follow.
     #[doc(hidden)]
     pub fn added_settings(&self) -> Vec<&'static str> {
-        self.options.added_settings()
+        let rules = self.axes.hop_limits.iter().map(|limit| &limit.rules);
+        let mut limits = rules.flat_map(|rules| [rules.working, rules.restoration]);
+        let none = spansweep_network::HopLimit::Unlimited;
+        self.options
+            .added_settings(limits.any(|limit| limit == none))
     }
 
     /// The seed of a method's search. PMSCP has none, and one result serves it for every seed.

@@ -98,6 +98,10 @@ pub struct Record {
     #[serde(default, with = "codec::packed_trace")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub trace: Vec<TracePoint>,
+    /// Whether a bound is taken from HiGHS, and has not been worked out again in whole numbers. It is
+    /// not known for a solve that was cut short, or that release 0.1.0 stored.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub rests_on_highs: Option<bool>,
 }
 
 impl Record {
@@ -121,6 +125,7 @@ impl Record {
             time_limit: Duration::ZERO,
             solve_seconds: 0.0,
             trace: Vec::new(),
+            rests_on_highs: None,
         }
     }
 
@@ -157,7 +162,9 @@ impl Record {
             kept.time_limit = kept.time_limit.max(other.time_limit);
         }
         if !kept.status.is_proved() {
-            kept.lower_bound = kept.lower_bound.max(other.lower_bound);
+            if other.lower_bound > kept.lower_bound {
+                (kept.lower_bound, kept.rests_on_highs) = (other.lower_bound, other.rests_on_highs);
+            }
             match other.design.zip(other.objective) {
                 Some((design, objective)) if kept.is_beaten_by(objective) => {
                     if kept.trace.is_empty() {

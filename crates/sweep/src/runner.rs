@@ -81,7 +81,7 @@ impl Runner {
             let mut outcome = outcome.clone();
             outcome.trace = draft.take().map(|draft| draft.trace).unwrap_or_default();
             let mut record = record_of(outcome);
-            record.timed_out = true;
+            (record.timed_out, record.rests_on_highs) = (true, None);
             record.time_limit = began.elapsed().min(record.time_limit);
             on_improved(record.clone());
             draft = Some(record);
@@ -184,5 +184,6 @@ fn record(job: &Job, problem: &Problem, outcome: Outcome) -> Record {
         time_limit: job.settings().time_limit,
         solve_seconds: 0.0,
         trace: Vec::new(),
+        rests_on_highs: Some(outcome.rests_on_highs),
     }
 }

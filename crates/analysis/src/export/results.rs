@@ -80,6 +80,7 @@ const COLUMNS: &[Column] = &[
     ("job_key", Text, |c| c.row.key.to_string().into()),
     ("design_from", Text, |c| c.row.record.design_from.map(|key| key.to_string()).into()),
     ("engine", Text, |c| c.plan.settings().engine.as_str().into()),
+    ("rests_on_highs", Bool, |c| c.row.record.rests_on_highs.into()),
     ("solver_seed", Int, |c| c.plan.solver_seed(c.row.cell.method).into()),
     ("solve_seconds", Float, |c| Some(c.row.record.solve_seconds).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
     ("time_limit", Float, |c| Some(c.row.record.time_limit.as_secs_f64()).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
@@ -141,13 +142,14 @@ impl Cell<'_> {
         (!notes.is_empty()).then(|| notes.join(" | "))
     }
 
+    /// The route counts, if restoration routes are listed.
     fn routes(&self) -> Option<&RouteCounts> {
-        self.row.record.routes.as_ref()
+        self.row.record.routes.as_ref()?.of_restoration()
     }
 
-    /// The route counts, if the method chooses among working routes.
+    /// The route counts, if the method chooses among listed working routes.
     fn working(&self) -> Option<&RouteCounts> {
-        self.routes()
+        (self.row.record.routes.as_ref()?.of_working())
             .filter(|_| self.row.cell.method == Method::Mjcp)
     }
 

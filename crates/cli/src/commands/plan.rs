@@ -231,7 +231,11 @@ fn networks(plan: &Plan, all: bool) -> Result<String> {
             name += &format!(" scale={}", info.demand_scale);
         }
         for (hop_limit, counts) in survey.routes {
-            let or_dash = |count: Option<u64>| count.map_or("-".into(), |count| count.to_string());
+            let or_dash = |count: Option<(bool, u64)>| match count {
+                Some((true, _)) => "any".into(),
+                Some((false, listed)) => listed.to_string(),
+                None => "-".into(),
+            };
             let working = counts.as_ref().filter(|_| survey.working_routes_apply);
             rows.push(vec![
                 name.clone(),
@@ -239,8 +243,8 @@ fn networks(plan: &Plan, all: bool) -> Result<String> {
                 info.spans.to_string(),
                 survey.network.total_demand().to_string(),
                 hop_limit,
-                or_dash(working.map(|counts| counts.working_routes)),
-                or_dash(counts.map(|counts| counts.restoration_routes)),
+                or_dash(working.map(|counts| (counts.any_working, counts.working_routes))),
+                or_dash(counts.map(|counts| (counts.any_restoration, counts.restoration_routes))),
             ]);
         }
     }

@@ -4,11 +4,11 @@ use crate::Error;
 use crate::engine::covers::Covers;
 use crate::engine::flows::Flows;
 use crate::engine::log::Part;
-use crate::engine::milp;
+use crate::engine::milp::{self, equations::can_be_built};
 use crate::engine::search::{self, Pool, by_the_unit};
 use crate::engine::task::{Found, Goal, Progress, Task};
 
-/// The share of the time that the capacity search gets when channels have prices.
+/// When channels have prices, the most of the time for a first search without them.
 const SHARE_BEFORE_CHANNELS: f64 = 0.4;
 const HIGHS: Part = "HiGHS";
 const MODULES_ALONE: Part = "modules only";
@@ -29,11 +29,18 @@ pub(crate) fn solve(
     if task.goal == Goal::Spare {
         return least_spare(task, start, progress);
     }
-    let found = if task.prices.has_channel_prices() {
-        search_modules_alone(task, start, pool)?
-    } else {
-        search::run(task, start, pool, progress)?
-    };
+    let (mut start, mut floor) = (start, plain);
+    if task.prices.has_channel_prices() {
+        let found = search_modules_alone(task, start.clone(), pool)?;
+        if task.brief {
+            return Ok(found);
+        }
+        start = task.better(start, found.flows);
+        if !found.rests_on_highs {
+            floor = floor.max(found.bound);
+        }
+    }
+    let found = search::run(task, (start, floor), pool, progress)?;
     let done = found
         .flows
         .as_ref()
@@ -47,14 +54,27 @@ pub(crate) fn solve(
     if found.timed_out || task.brief || (done && !lacks_range) {
         return Ok(found);
     }
-    // The search stops early only where HiGHS does better: lit channels, or spans that carry very
-    // many modules.
-    on_highs(task, found.flows, found.bound, progress)
+    if !can_be_built(task.instance) {
+        let timed_out = task.deadline.passed();
+        return Ok(Found { timed_out, ..found });
+    }
+    // The search stops early only where HiGHS does better: on spans that carry very many modules.
+    let mut result = on_highs(task, found.flows, found.bound, progress)?;
+    result.rests_on_highs |= found.rests_on_highs;
+    Ok(result)
 }
 
 /// HiGHS proves PMSCP quickly. The relaxation stands by for networks so large that it finds nothing
 /// in time.
 fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, Error> {
+    if task.instance.unlisted.restoration {
+        let mut note = |flows: &Flows, bound| {
+            task.note(HIGHS, flows);
+            task.log.bound(HIGHS, bound);
+            progress(flows, bound)
+        };
+        return (task.log).timed(HIGHS, || milp::minimum_cuts::solve(task, start, &mut note));
+    }
     if task.instance.size() <= search::QUICK_LP {
         return on_highs(task, Some(start), 0, progress);
     }
@@ -66,7 +86,7 @@ fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, E
     let relaxed = task.log.timed(by_the_unit::PART, || {
         by_the_unit::approximate(task.instance, &weights, task.deadline.share(0.3))
     });
-    let bound = relaxed.bound(&weights, &task.instance.forced);
+    let bound = by_the_unit::bound(&relaxed.cut, &weights, &task.instance.forced);
     task.note(by_the_unit::PART, &relaxed.flows);
     task.log.bound(by_the_unit::PART, bound);
     on_highs(
@@ -97,12 +117,13 @@ pub(crate) fn on_highs(
     task.log.bound(HIGHS, found.bound);
     Ok(Found {
         bound: found.bound.max(known),
+        rests_on_highs: found.rests_on_highs && found.bound > known,
         ..found
     })
 }
 
-/// With prices on channels, cost depends on flows. A search without those prices still gives a
-/// start and a bound.
+/// With prices on channels every load is a level of its own, and the heuristics' steps are too short
+/// to change modules. A search without those prices gives them a start, and the proof a first bound.
 fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found, Error> {
     let prices = task.prices.without_channels();
     let covers = Covers::of_spans(
@@ -122,7 +143,12 @@ fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found,
         ..*task
     };
     let found = task.log.aside(MODULES_ALONE, |log| {
-        search::run(&Task { log, ..alone }, start.clone(), pool, &mut |_, _| {})
+        search::run(
+            &Task { log, ..alone },
+            (start.clone(), alone.plain_bound()),
+            pool,
+            &mut |_, _| {},
+        )
     })?;
     let flows = found.flows.map(|flows| search::tighten(task, flows));
     let channels = task.working_bound(&task.prices.cheapest_channels());
@@ -132,7 +158,7 @@ fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found,
     Ok(Found {
         flows: Some(flows),
         bound: found.bound + channels,
-        timed_out: false,
-        range: None,
+        rests_on_highs: found.rests_on_highs,
+        ..Found::default()
     })
 }

@@ -115,8 +115,6 @@ impl Highs {
             if self.has_solution() {
                 self.start_from(&self.solution().0);
             }
-            // SAFETY: the pointer is this live instance's.
-            unsafe { sys::Highs_zeroAllClocks(self.0.as_ptr()) };
         }
     }
 
@@ -129,6 +127,7 @@ impl Highs {
         let highs = self.0.as_mut_ptr();
         // SAFETY: the pointer is this live instance's.
         let status = unsafe {
+            sys::Highs_zeroAllClocks(highs);
             sys::Highs_run(highs);
             sys::Highs_getModelStatus(highs)
         };
@@ -157,6 +156,21 @@ impl Highs {
             )
         };
         (values, duals)
+    }
+
+    /// Multipliers on the rows that show a linear program to be infeasible, or else zeros.
+    pub fn dual_ray(&mut self) -> Vec<f64> {
+        let (mut exists, mut ray) = (0, vec![0.0; self.0.num_rows()]);
+        // SAFETY: the array is as long as the model's rows.
+        unsafe { sys::Highs_getDualRay(self.0.as_mut_ptr(), &raw mut exists, ray.as_mut_ptr()) };
+        ray
+    }
+
+    pub fn bound_column(&mut self, column: usize, [low, high]: [f64; 2]) {
+        // SAFETY: the pointer is this live instance's, and HiGHS checks the column.
+        unsafe {
+            sys::Highs_changeColBounds(self.0.as_mut_ptr(), column as sys::HighsInt, low, high)
+        };
     }
 
     fn count(&self, name: &CStr) -> sys::HighsInt {

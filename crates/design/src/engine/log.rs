@@ -122,12 +122,12 @@ impl Log {
     pub fn finish(&self, cost: u64, lower_bound: u64, spans_eliminated: usize) -> Vec<TracePoint> {
         let mut state = self.state();
         info!(
-            "{:<12} {:>8} {:>9} {:>9} {:>8} {:>12} {:>12}",
+            "{:<16} {:>8} {:>9} {:>9} {:>8} {:>12} {:>12}",
             "part", "seconds", "steps", "work/1e9", "designs", "cost saved", "bound raised"
         );
         for (part, tally) in &state.tallies {
             info!(
-                "{part:<12} {:>8.3} {:>9} {:>9.3} {:>8} {:>12} {:>12}",
+                "{part:<16} {:>8.3} {:>9} {:>9.3} {:>8} {:>12} {:>12}",
                 tally.time.as_secs_f64(),
                 tally.steps,
                 tally.work as f64 / 1e9,

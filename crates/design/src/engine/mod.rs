@@ -4,6 +4,7 @@
 pub(crate) mod auto;
 pub(crate) mod covers;
 pub(crate) mod flows;
+pub(crate) mod graph;
 pub(crate) mod highs;
 pub(crate) mod instance;
 pub(crate) mod log;

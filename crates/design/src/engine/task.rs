@@ -39,10 +39,13 @@ pub(crate) struct Task<'a> {
     pub log: &'a Log,
 }
 
+#[derive(Default)]
 pub(crate) struct Found {
     pub flows: Option<Flows>,
     /// No flows have a smaller value.
     pub bound: u64,
+    /// Whether the bound has not been worked out again in whole numbers.
+    pub rests_on_highs: bool,
     pub timed_out: bool,
     pub range: Option<EliminationRange>,
 }
@@ -87,14 +90,28 @@ impl Task<'_> {
         }
     }
 
-    /// The capacity that a span needs in every design.
+    /// The capacity that a span has in every design.
     fn floor(&self, span: usize) -> u64 {
         self.instance.forced[span].max(u64::from(self.goal == Goal::CostKeepingAll))
     }
 
+    /// The level of a kept span that carries nothing, where that saves the price of a channel.
+    fn idle_level(&self, span: usize) -> Option<Level> {
+        let (covers, is_kept) = (&self.covers[span], self.goal == Goal::CostKeepingAll);
+        (is_kept && self.instance.forced[span] == 0 && covers.idle_cost() < covers.cost(1)).then(
+            || Level {
+                capacity: 0,
+                cost: covers.idle_cost(),
+            },
+        )
+    }
+
     /// The span's lowest level that holds `load`.
     pub fn level_for(&self, span: usize, load: u64) -> Level {
-        self.covers[span].level_for(load.max(self.floor(span)), self.instance.ceiling[span])
+        let idle = (load == 0).then(|| self.idle_level(span)).flatten();
+        idle.unwrap_or_else(|| {
+            self.covers[span].level_for(load.max(self.floor(span)), self.instance.ceiling[span])
+        })
     }
 
     pub fn level_above(&self, span: usize, level: Level) -> Option<Level> {
@@ -102,7 +119,8 @@ impl Task<'_> {
     }
 
     pub fn level_below(&self, span: usize, level: Level) -> Option<Level> {
-        self.covers[span].level_below(level, self.floor(span))
+        let lower = self.covers[span].level_below(level, self.floor(span));
+        lower.or_else(|| self.idle_level(span).filter(|_| level.capacity > 0))
     }
 
     /// Whether `bound` is near enough to `value` to stop.
@@ -147,24 +165,29 @@ impl Task<'_> {
 
     /// The least that working units can cost at these prices for a unit on each span.
     pub fn working_bound(&self, prices: &[f64]) -> u64 {
-        let working = &self.instance.working;
-        let price = |route| {
-            working
-                .spans(route)
-                .iter()
-                .map(|&span| prices[span as usize])
-                .sum::<f64>()
-        };
-        let demands = self.instance.units.iter().enumerate();
-        let total: f64 = demands
-            .map(|(demand, &units)| {
-                units as f64
-                    * working
-                        .group(demand)
-                        .map(price)
-                        .fold(f64::INFINITY, f64::min)
-            })
-            .sum();
+        let (instance, working) = (self.instance, &self.instance.working);
+        let price = |route: &[u32]| route.iter().map(|&span| prices[span as usize]).sum::<f64>();
+        let mut total = 0.0;
+        if instance.unlisted.working {
+            // Lengths are whole parts of the dearest price, rounded down.
+            let part = prices.iter().copied().fold(1e-200, f64::max) / 1e12;
+            let length =
+                |span: usize| instance.workable[span].then(|| (prices[span] / part) as u64);
+            for (source, demands) in instance.by_source() {
+                let distances = instance.graph.tree(source, None, length).distances;
+                for demand in demands {
+                    let parts = distances[instance.demand_ends[demand][1]].unwrap_or(0);
+                    total += instance.units[demand] as f64 * parts as f64 * part;
+                }
+            }
+        } else {
+            for (demand, &units) in instance.units.iter().enumerate() {
+                let routes = working
+                    .group(demand)
+                    .map(|route| price(working.spans(route)));
+                total += units as f64 * routes.fold(f64::INFINITY, f64::min);
+            }
+        }
         (total * (1.0 - 1e-9)).ceil() as u64
     }
 

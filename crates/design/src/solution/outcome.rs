@@ -86,6 +86,8 @@ pub struct Outcome {
     /// No design has a smaller [`objective`](crate::Problem::objective). Every design comes with
     /// one.
     pub lower_bound: Option<u64>,
+    /// Whether a bound is taken from HiGHS, and has not been worked out again in whole numbers.
+    pub rests_on_highs: bool,
     /// Whether the time limit cut anything short, so that more time could give more.
     pub timed_out: bool,
     /// The positions of the spans that make the problem infeasible.

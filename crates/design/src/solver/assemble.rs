@@ -84,10 +84,18 @@ impl<'a> Assembler<'a> {
     /// The flows of any design at all, priced for this problem if they are valid in it.
     pub fn adopt(&self, design: &Design) -> Option<Design> {
         let network = &self.problem.network;
-        let eligible = |routes: &[Vec<u32>], spans: &Vec<u32>| routes.contains(spans);
+        // Routes that are not listed could be anything, and their flows are added up before they
+        // are verified.
+        let is_plausible = |route: &[u32]| {
+            route.len() < network.nodes().len()
+                && route
+                    .iter()
+                    .all(|&span| (span as usize) < network.spans().len())
+        };
         let carried = design.working.iter().try_fold(0_u64, |total, flow| {
             let valid = flow.demand < network.demands().len()
-                && eligible(self.routes.working(flow.demand), &flow.spans);
+                && is_plausible(&flow.spans)
+                && self.routes.allows_working(flow.demand, &flow.spans);
             total.checked_add(flow.flow).filter(|_| valid)
         });
         if carried != Some(self.problem.network.total_demand()) {
@@ -96,7 +104,8 @@ impl<'a> Assembler<'a> {
         // Where less must be restored here, a design may do without its ineligible routes.
         let usable = |flow: &&RestorationFlow| {
             flow.failed < network.spans().len()
-                && eligible(self.routes.restoration(flow.failed), &flow.spans)
+                && is_plausible(&flow.spans)
+                && self.routes.allows_restoration(flow.failed, &flow.spans)
         };
         self.assemble(
             design.working.clone(),

@@ -131,6 +131,7 @@ impl Solver {
         {
             return Ok(Outcome {
                 origin: Origin::EarlierPmscp,
+                rests_on_highs: task.value(flows) > task.plain_bound(),
                 ..run.outcome(flows, task.value(flows))?
             });
         }
@@ -158,26 +159,26 @@ impl Solver {
             },
             ..task
         };
-        let found = run.main_solve(
+        let mut found = run.main_solve(
             &main,
             start,
             &pool,
             &mut self.memory,
             &mut |flows, bound| reports.offer(&run, flows, bound, deadline),
         )?;
-        let Some(mut flows) = found.flows else {
+        let Some(mut flows) = found.flows.take() else {
             let message = Some("the time limit came before any design".into());
             return Ok(Outcome {
                 message,
                 lower_bound: Some(found.bound),
+                rests_on_highs: found.rests_on_highs,
                 timed_out: true,
                 ..Outcome::default()
             });
         };
 
-        let mut timed_out = found.timed_out;
         let keep_all = if keep_all {
-            Some(run.keep_all(&mut flows, found.bound, &pool, &mut timed_out)?)
+            Some(run.keep_all(&mut flows, &mut found, &pool)?)
         } else {
             None
         };
@@ -198,12 +199,13 @@ impl Solver {
         }
         let mut outcome = Outcome {
             origin,
-            timed_out,
+            timed_out: found.timed_out,
+            rests_on_highs: found.rests_on_highs,
             elimination_range: found.range,
             keep_all,
             ..run.outcome(&flows, found.bound)?
         };
-        if outcome.status == Status::Feasible && !timed_out {
+        if outcome.status == Status::Feasible && !found.timed_out {
             let why = if settings.gap > 0.0 {
                 "stopped at the gap that was asked for"
             } else {

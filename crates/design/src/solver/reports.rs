@@ -47,6 +47,8 @@ impl<'a> Reports<'a> {
             let duration = started.elapsed();
             (self.on_improved)(&Outcome {
                 timed_out: true,
+                // An engine says so only at its end.
+                rests_on_highs: true,
                 ..outcome
             });
             (self.least_value, self.last) = (value, (Instant::now(), duration));

@@ -103,10 +103,10 @@ impl Run<'_> {
     pub fn keep_all(
         &self,
         best: &mut Flows,
-        bound: u64,
+        main: &mut Found,
         pool: &Pool,
-        timed_out: &mut bool,
     ) -> Result<KeepAll, Error> {
+        let bound = main.bound;
         let task = Task {
             goal: Goal::CostKeepingAll,
             ties: false,
@@ -129,7 +129,8 @@ impl Run<'_> {
                 .as_ref()
                 .map_or(result.cost, |flows| task.value(flows));
             result.lower_bound = found.bound.max(bound).min(result.cost);
-            *timed_out |= found.timed_out;
+            main.timed_out |= found.timed_out;
+            main.rests_on_highs |= found.rests_on_highs;
             *best = self.task.better(best.clone(), found.flows);
             self.task.note(KEEP_ALL, best);
         }

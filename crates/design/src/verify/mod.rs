@@ -79,17 +79,14 @@ fn demands_are_carried(
             "a working route of {} is not a simple path between them",
             pair()
         );
-        let position = routes
-            .working(flow.demand)
-            .iter()
-            .position(|route| *route == flow.spans);
+        let shortest = routes.working(flow.demand).first();
         ensure!(
-            problem.method == Method::Mjcp || position == Some(0),
+            problem.method == Method::Mjcp || shortest == Some(&flow.spans),
             "the working route of {} is not its shortest path",
             pair()
         );
         ensure!(
-            position.is_some(),
+            routes.allows_working(flow.demand, &flow.spans),
             "a working route of {} is not eligible",
             pair()
         );
@@ -159,7 +156,7 @@ fn failures_are_restored(
                 label()
             );
             ensure!(
-                routes.restoration(failed).contains(&flow.spans),
+                routes.allows_restoration(failed, &flow.spans),
                 "a restoration route of span {} is not eligible",
                 label()
             );

@@ -9,7 +9,7 @@ use crate::truth::{TINY, search};
 #[test]
 fn optima_ranges_and_the_price_of_keeping_every_span_equal_exhaustive_search() {
     let (mut ties, mut infeasible) = (0, 0);
-    for seed in seeds(300) {
+    for seed in seeds(450) {
         let problem = problem(seed, &TINY);
         let mut settings = settings(if seed % 10 == 0 {
             Engine::Milp

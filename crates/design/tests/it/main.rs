@@ -5,6 +5,7 @@ mod cases;
 mod exhaustive;
 mod limits;
 mod near_ties;
+mod no_hop_limit;
 mod prices;
 mod random;
 mod sharing;

@@ -58,6 +58,15 @@ pub fn problem(seed: u64, shape: &Shape) -> Problem {
     } else {
         problem.routes.restoration
     };
+    match seed % 9 {
+        1 => problem.routes.working = HopLimit::Unlimited,
+        2 => problem.routes.restoration = HopLimit::Unlimited,
+        3 | 4 => {
+            (problem.routes.working, problem.routes.restoration) =
+                (HopLimit::Unlimited, HopLimit::Unlimited)
+        }
+        _ => {}
+    }
     if random.random_bool(0.15) {
         problem.routes.budget = random.random_range(2..4);
     }

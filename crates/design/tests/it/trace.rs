@@ -10,6 +10,7 @@ fn a_trace_closes_in_on_the_result() {
         for engine in [Engine::Auto, Engine::Milp] {
             let problem = generated(5, 1, method, "6x2x");
             let mut settings = settings(engine);
+            settings.elimination_range = engine == Engine::Auto;
             assert_eq!(proved(&problem, &settings).1.trace, []);
 
             (settings.trace, settings.keep_all) = (true, true);

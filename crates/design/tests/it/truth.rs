@@ -4,7 +4,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use spansweep_design::{Method, Problem, SpanPrices};
-use spansweep_network::Route;
+use spansweep_network::{HopLimit, Network, Route};
 
 use super::random::Shape;
 
@@ -28,6 +28,28 @@ fn spreads(units: u64, routes: &[Route], spans: usize) -> HashSet<Vec<u64>> {
             .flat_map(|loads| routes.iter().map(|route| add(loads, route)))
             .collect()
     })
+}
+
+/// Every simple path from the end of `visited` to `target` that keeps off those nodes and off `failed`.
+fn simple_paths(network: &Network, visited: &[usize], target: usize, failed: usize) -> Vec<Route> {
+    let at = visited[visited.len() - 1];
+    if at == target {
+        return vec![Vec::new()];
+    }
+    let mut paths = Vec::new();
+    for (position, span) in network.spans().iter().enumerate() {
+        for (from, to) in [(span.source, span.target), (span.target, span.source)] {
+            if from == at && position != failed && !visited.contains(&to) {
+                let rests = simple_paths(network, &[visited, &[to]].concat(), target, failed);
+                paths.extend(
+                    rests
+                        .into_iter()
+                        .map(|rest| [vec![position as u32], rest].concat()),
+                );
+            }
+        }
+    }
+    paths
 }
 
 fn combine(
@@ -105,15 +127,16 @@ pub fn search(problem: &Problem) -> Option<Truth> {
             .iter()
             .enumerate()
             .fold(nothing.clone(), |all, (position, demand)| {
-                let eligible = routes.working(position);
-                let eligible = if problem.method == Method::Mjcp {
-                    eligible
+                let eligible = if problem.method != Method::Mjcp {
+                    routes.working(position)[..1].to_vec()
+                } else if problem.routes.working == HopLimit::Unlimited {
+                    simple_paths(network, &[demand.source], demand.target, spans)
                 } else {
-                    &eligible[..1]
+                    routes.working(position).to_vec()
                 };
                 minimal(combine(
                     &all,
-                    &spreads(demand.units, eligible, spans),
+                    &spreads(demand.units, &eligible, spans),
                     |a, b| a + b,
                 ))
             });
@@ -129,11 +152,14 @@ pub fn search(problem: &Problem) -> Option<Truth> {
             .fold(nothing.clone(), |all, failed| {
                 let (numerator, denominator) = problem.levels[failed].fraction();
                 let need = (working[failed] * numerator).div_ceil(denominator);
-                minimal(combine(
-                    &all,
-                    &spreads(need, routes.restoration(failed), spans),
-                    u64::max,
-                ))
+                let span = &network.spans()[failed];
+                let eligible = match problem.routes.restoration {
+                    HopLimit::Unlimited => {
+                        simple_paths(network, &[span.source], span.target, failed)
+                    }
+                    _ => routes.restoration(failed).to_vec(),
+                };
+                minimal(combine(&all, &spreads(need, &eligible, spans), u64::max))
             });
         for spare in spares {
             let Some(each) = (0..spans)

@@ -32,11 +32,17 @@ pub enum RouteError {
     /// The lists would pass [`limits::ROUTES`] or [`limits::ROUTE_HOPS`].
     #[error(
         "the route lists pass the limit of {} routes or {} hops in all; lower the hop limit or \
-         the route budget, or use fewer demand pairs",
+         the route budget, use fewer demand pairs, or take the hop limit `none`, which lists no routes",
         limits::ROUTES,
         limits::ROUTE_HOPS
     )]
     TooMany,
+    /// The network is too large to be designed with no hop limit.
+    #[error(
+        "the hop limit `none` takes networks of up to {} spans; give a number or `auto`",
+        limits::SPANS_WITH_ANY_ROUTE
+    )]
+    TooLarge,
     /// The deadline came first.
     #[error("the time limit came while routes were being listed")]
     OutOfTime,
@@ -58,6 +64,24 @@ pub struct RouteCounts {
     pub working_lists_cut: u64,
     /// Spans whose list the budget cut short.
     pub restoration_lists_cut: u64,
+    /// Whether every working route is eligible. They are then neither listed nor counted.
+    #[serde(default)]
+    pub any_working: bool,
+    /// The same for restoration routes.
+    #[serde(default)]
+    pub any_restoration: bool,
+}
+
+impl RouteCounts {
+    /// These counts, if their figures for working routes mean anything.
+    pub fn of_working(&self) -> Option<&Self> {
+        (!self.any_working).then_some(self)
+    }
+
+    /// These counts, if their figures for restoration routes mean anything.
+    pub fn of_restoration(&self) -> Option<&Self> {
+        (!self.any_restoration).then_some(self)
+    }
 }
 
 /// The routes that a design may use.
@@ -69,7 +93,7 @@ pub struct Routes {
 }
 
 impl Routes {
-    /// Lists every eligible route.
+    /// Lists every eligible route that has a hop limit.
     pub fn list(network: &Network, rules: &RouteRules) -> Result<Self, RouteError> {
         Self::list_until(network, rules, Scope::All, None)
     }
@@ -94,8 +118,12 @@ impl Routes {
                 deadline,
             },
         };
-        let restoration = lister.restoration(rules.restoration)?;
-        let working = lister.working((scope == Scope::All).then_some(rules.working))?;
+        let (restoration, any_restoration) =
+            lister.within(rules.restoration, Lister::restoration)?;
+        let (working, any_working) = match scope {
+            Scope::All => lister.within(rules.working, Lister::working)?,
+            Scope::Restoration => (lister.working(None)?, false),
+        };
         let (working_routes, mean_working_hop_limit, working_lists_cut) = tally(&working);
         let (restoration_routes, mean_restoration_hop_limit, restoration_lists_cut) =
             tally(&restoration);
@@ -109,19 +137,32 @@ impl Routes {
                 mean_restoration_hop_limit,
                 working_lists_cut,
                 restoration_lists_cut,
+                any_working,
+                any_restoration,
             },
         })
     }
 
     /// The routes of the demand at this position: its shortest path, then the others by hops and
-    /// length. Empty if its ends are not connected.
+    /// length. Empty if its ends are not connected. With no hop limit, only the first is listed.
     pub fn working(&self, demand: usize) -> &[Route] {
         &self.working[demand]
     }
 
-    /// The routes around the span at this position, by hops and length. Empty for a bridge.
+    /// The routes around the span at this position, by hops and length. Empty for a bridge, and
+    /// with no hop limit.
     pub fn restoration(&self, span: usize) -> &[Route] {
         &self.restoration[span]
+    }
+
+    /// Whether a simple path between the ends of this demand may carry it.
+    pub fn allows_working(&self, demand: usize, route: &Route) -> bool {
+        self.counts.any_working || self.working[demand].contains(route)
+    }
+
+    /// Whether a simple path around this span may restore it.
+    pub fn allows_restoration(&self, span: usize, route: &Route) -> bool {
+        self.counts.any_restoration || self.restoration[span].contains(route)
     }
 
     /// The sizes of the lists.
@@ -140,9 +181,36 @@ struct Lister<'a> {
 }
 
 impl Lister<'_> {
-    fn restoration(&mut self, limit: HopLimit) -> Result<Vec<List>, RouteError> {
+    /// The lists that `list` makes under a limit, and whether every route is eligible instead. So it
+    /// is under a limit that no simple path can pass, if its lists would be refused.
+    fn within(
+        &mut self,
+        limit: HopLimit,
+        list: fn(&mut Self, Option<HopLimit>) -> Result<Vec<List>, RouteError>,
+    ) -> Result<(Vec<List>, bool), RouteError> {
+        let (network, spent) = (self.network, self.spent);
+        let is_small = network.spans().len() <= limits::SPANS_WITH_ANY_ROUTE;
+        if limit != HopLimit::Unlimited {
+            let bars_none =
+                matches!(limit, HopLimit::Hops(hops) if hops as usize + 1 >= network.nodes().len());
+            match list(self, Some(limit)) {
+                Err(RouteError::TooMany) if bars_none && is_small => self.spent = spent,
+                lists => return Ok((lists?, false)),
+            }
+        }
+        if !is_small {
+            return Err(RouteError::TooLarge);
+        }
+        Ok((list(self, None)?, true))
+    }
+
+    /// Without a limit, each list is empty.
+    fn restoration(&mut self, limit: Option<HopLimit>) -> Result<Vec<List>, RouteError> {
         let spans = self.network.spans();
         let mut lists: Vec<_> = spans.iter().map(|_| List::default()).collect();
+        let Some(limit) = limit else {
+            return Ok(lists);
+        };
         let bridges = self.graph.weak_points().bridges;
         let restorable = (0..spans.len()).filter(|span| bridges.binary_search(span).is_err());
         for (target, group) in by_target(restorable.map(|span| (spans[span].target, span))) {
@@ -186,6 +254,7 @@ impl Lister<'_> {
 }
 
 /// What the lists have used of the limits.
+#[derive(Clone, Copy)]
 struct Spent {
     routes: usize,
     hops: usize,

@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
 const AUTO_ROUTES: u32 = 5;
 
-/// How many hops a route may have. Written `4`, `auto` or `auto:10`.
+/// How many hops a route may have. Written `4`, `auto`, `auto:10` or `none`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]
 pub enum HopLimit {
@@ -15,6 +15,8 @@ pub enum HopLimit {
     Hops(u32),
     /// For each pair, the smallest limit that gives at least this many routes, or all there are.
     Auto(u32),
+    /// Every simple path is eligible, whatever the budget. They are not listed.
+    Unlimited,
 }
 
 impl Default for HopLimit {
@@ -30,6 +32,7 @@ impl fmt::Display for HopLimit {
             Self::Hops(hops) => write!(f, "{hops}"),
             Self::Auto(AUTO_ROUTES) => f.write_str("auto"),
             Self::Auto(routes) => write!(f, "auto:{routes}"),
+            Self::Unlimited => f.write_str("none"),
         }
     }
 }
@@ -43,12 +46,13 @@ impl FromStr for HopLimit {
         match lower.strip_prefix("auto").map(str::trim) {
             Some("") => Some(Self::default()),
             Some(rest) => rest.strip_prefix(':').and_then(count).map(Self::Auto),
+            None if lower == "none" => Some(Self::Unlimited),
             None => count(&lower).map(Self::Hops),
         }
         .ok_or_else(|| {
             format!(
-                "{text:?} is not a hop limit; give a whole number from 1, \"auto\", or \"auto:N\" \
-                 for at least N routes"
+                "{text:?} is not a hop limit; give a whole number from 1, \"auto\", \"auto:N\" \
+                 for at least N routes, or \"none\""
             )
         })
     }
@@ -76,7 +80,7 @@ impl de::Visitor<'_> for NumberOrText {
     type Value = HopLimit;
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a whole number of hops, \"auto\" or \"auto:N\"")
+        f.write_str("a whole number of hops, \"auto\", \"auto:N\" or \"none\"")
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<HopLimit, E> {

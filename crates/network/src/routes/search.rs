@@ -97,6 +97,7 @@ impl<'a> Search<'a> {
         let enough;
         (self.most_hops, enough) = match limit {
             HopLimit::Hops(hops) => (hops.max(hops_of(self.tree.cost[source])), None),
+            HopLimit::Unlimited => return list,
             HopLimit::Auto(routes) => (u32::MAX, Some((routes as usize).max(1))),
         };
         self.classes.clear();

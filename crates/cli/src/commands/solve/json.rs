@@ -31,7 +31,8 @@ pub fn design<'a>(
 ) -> impl Serialize + use<'a> {
     let (network, cell, record) = (&solved.network, &row.cell, &row.record);
     let (design, routes) = (record.design.as_ref(), record.routes.as_ref());
-    let joint_routes = routes.filter(|_| cell.method == Method::Mjcp);
+    let joint_routes = routes.filter(|routes| cell.method == Method::Mjcp && !routes.any_working);
+    let routes = routes.and_then(|routes| routes.of_restoration());
     let money = |amount: Option<u64>| amount.and_then(|amount| row.real(amount)).map(number);
     let mut fields = Map::new();
     let mut add = |part: Value| {
@@ -80,6 +81,7 @@ pub fn design<'a>(
         "warnings": plan.warnings(),
         "job_key": row.key.to_string(),
         "engine": plan.settings().engine.as_str(),
+        "rests_on_highs": record.rests_on_highs,
         "solver_seed": plan.solver_seed(cell.method),
         "solve_seconds": record.solve_seconds,
         "time_limit": number(record.time_limit.as_secs_f64()),

@@ -30,7 +30,7 @@ pub struct Args {
     /// --prices [default: 3x2x]
     #[arg(long, value_name = "SCHEME")]
     cost_scheme: Option<String>,
-    /// The most spans on a route: a number, auto, auto:N, or WORKING/RESTORATION
+    /// The most spans on a route: a number, auto, auto:N, none, or WORKING/RESTORATION
     #[arg(long, value_name = "LIMIT", default_value = "auto")]
     hop_limit: String,
     /// Wall seconds for the solve, or a time such as 5m or 00:05:00

@@ -55,9 +55,19 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
         ),
     ));
     if let Some(routes) = &record.routes {
-        let mut text = format!("{} restoration", routes.restoration_routes);
+        let count = |any: bool, listed: u64| {
+            if any {
+                "any".into()
+            } else {
+                listed.to_string()
+            }
+        };
+        let mut text = count(routes.any_restoration, routes.restoration_routes) + " restoration";
         if cell.method == Method::Mjcp {
-            text = format!("{} working, {text}", routes.working_routes);
+            text = format!(
+                "{} working, {text}",
+                count(routes.any_working, routes.working_routes)
+            );
         }
         if let cut @ 1.. = routes.working_lists_cut + routes.restoration_lists_cut {
             text += &format!("; the route budget cut {}", counted(cut as usize, "list"));

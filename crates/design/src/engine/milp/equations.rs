@@ -5,10 +5,14 @@ use good_lp::{
     constraint, variable,
 };
 
+use super::arcs;
 use crate::Error;
 use crate::engine::flows::Flows;
 use crate::engine::highs::Highs;
 use crate::engine::instance::Instance;
+
+/// The rows and columns of a model that takes about a gigabyte.
+const LARGEST_ON_ARCS: usize = 1_000_000;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Numbers {
@@ -19,10 +23,10 @@ pub(crate) enum Numbers {
 /// A model under construction.
 ///
 /// The first columns are the working routes that a demand can choose between, all restoration
-/// routes, `w` and `s`. The first rows are those of equation 3, in the order of the instance's
-/// loans that belong to a failure.
+/// routes, `w`, `s` and any flows on arcs. The first rows are those of equation 3, in the order of
+/// the instance's loans that belong to a failure.
 pub(crate) struct Equations<'a> {
-    instance: &'a Instance,
+    pub(super) instance: &'a Instance,
     variables: ProblemVariables,
     rows: Vec<Constraint>,
     pub working: Vec<Variable>,
@@ -63,7 +67,13 @@ impl<'a> Equations<'a> {
         };
         equations.spare_holds_each_failure(&restoring);
         equations.failures_are_restored(&restoring);
-        equations.demands_are_carried(&choices);
+        match instance.unlisted.working {
+            true => equations.demands_flow(),
+            false => equations.demands_are_carried(&choices),
+        }
+        if instance.unlisted.restoration {
+            equations.failures_flow();
+        }
         equations
     }
 
@@ -82,27 +92,28 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// Equation 2. The level is written as a fraction in small whole numbers, so that no tolerance
-    /// hides a unit.
+    /// Equation 2.
     fn failures_are_restored(&mut self, restoring: &[Variable]) {
-        let instance = self.instance;
-        for (failed, level) in instance
-            .levels
-            .iter()
-            .enumerate()
-            .filter(|&(failed, _)| !instance.restoration.group(failed).is_empty())
-        {
-            let restored: Expression = restoring[instance.restoration.group(failed)].iter().sum();
-            if instance.joint {
-                let (numerator, denominator) = level.fraction_up_to(instance.ceiling[failed]);
-                self.require(constraint!(
-                    restored * denominator as f64 >= self.working[failed] * numerator as f64
-                ));
-            } else {
-                self.require(constraint!(
-                    restored >= level.of(instance.forced[failed]) as f64
-                ));
+        for failed in 0..self.instance.spans() {
+            let routes = &restoring[self.instance.restoration.group(failed)];
+            if !routes.is_empty() {
+                self.restores_enough(failed, routes.iter().sum());
             }
+        }
+    }
+
+    /// The level is written as a fraction in small whole numbers, so that no tolerance hides a unit.
+    pub(super) fn restores_enough(&mut self, failed: usize, restored: Expression) {
+        let (instance, level) = (self.instance, self.instance.levels[failed]);
+        if instance.joint {
+            let (numerator, denominator) = level.fraction_up_to(instance.ceiling[failed]);
+            self.require(constraint!(
+                restored * denominator as f64 >= self.working[failed] * numerator as f64
+            ));
+        } else {
+            self.require(constraint!(
+                restored >= level.of(instance.forced[failed]) as f64
+            ));
         }
     }
 
@@ -154,6 +165,10 @@ impl<'a> Equations<'a> {
             .collect()
     }
 
+    pub fn into_parts(self) -> (ProblemVariables, Vec<Constraint>) {
+        (self.variables, self.rows)
+    }
+
     pub fn minimise(self, objective: Expression) -> Result<Highs, Error> {
         Highs::from_model(
             self.variables
@@ -175,8 +190,22 @@ pub(crate) fn flows_of(instance: &Instance, values: &[f64]) -> Flows {
         }
     });
     let working: Vec<f64> = working.collect();
-    let restoration: Vec<f64> = values.take(instance.restoration.len()).collect();
-    Flows::rounded(instance, &working, &restoration)
+    let restoration: Vec<f64> = values.by_ref().take(instance.restoration.len()).collect();
+    let spare = values
+        .by_ref()
+        .skip(instance.spans())
+        .take(instance.spans());
+    let spare = spare.map(|units| units.round() as u64).collect();
+    let mut flows = Flows::empty(instance);
+    flows.round_working(instance, &working);
+    if instance.unlisted.working {
+        arcs::read_working(instance, || values.next().unwrap_or(0.0), &mut flows);
+    }
+    flows.round_restoration(instance, &restoration);
+    if instance.unlisted.restoration {
+        flows.restore_within(instance, spare);
+    }
+    flows
 }
 
 /// The values that `flows` give to the shared columns.
@@ -193,5 +222,11 @@ pub(crate) fn columns_of(instance: &Instance, flows: &Flows) -> Vec<f64> {
         .chain(&loads.working)
         .chain(&loads.spare)
         .map(|&units| units as f64)
+        .chain(arcs::columns_of(instance, flows))
         .collect()
+}
+
+/// Whether the equations are small enough to be built. Lists of routes have limits of their own.
+pub(crate) fn can_be_built(instance: &Instance) -> bool {
+    !instance.unlisted.any() || instance.size() <= LARGEST_ON_ARCS
 }

@@ -1,6 +1,9 @@
 //! The `milp` engine: equations 1 to 7 through good_lp, on HiGHS.
 
+mod arcs;
 pub(crate) mod equations;
+pub(crate) mod exact;
+pub(crate) mod minimum_cuts;
 mod model;
 mod precision;
 
@@ -8,12 +11,13 @@ use std::path::Path;
 
 use good_lp::constraint;
 
-use self::equations::flows_of;
+use self::equations::{can_be_built, flows_of};
 use self::model::{Model, Switches};
 use self::precision::Precision;
 use crate::engine::flows::Flows;
 use crate::engine::highs::{Ending, MilpResult};
 use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::error::require;
 use crate::{EliminationRange, Error};
 
 /// The nodes that HiGHS gets for a brief task.
@@ -32,8 +36,8 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
         return Ok(Found {
             bound: task.value(&flows),
             flows: Some(flows),
-            timed_out: false,
             range,
+            ..Found::default()
         });
     }
     if task.deadline.passed() {
@@ -41,9 +45,10 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
             flows: start,
             bound: plain,
             timed_out: true,
-            range: None,
+            ..Found::default()
         });
     }
+    check_size(task)?;
     // PMSCP's optima differ in cost. Without a start, HiGHS picks the same one whatever the engine
     // and whatever was shared.
     let model = Model::new(
@@ -73,6 +78,7 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
     let mut found = Found {
         flows,
         bound,
+        rests_on_highs: bound > plain,
         timed_out: result.ending == Ending::OutOfTime,
         range: None,
     };
@@ -87,8 +93,15 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
     Ok(found)
 }
 
+fn check_size(task: &Task) -> Result<(), Error> {
+    require(can_be_built(task.instance), || {
+        "with no hop limit, this network's equations are too large to build; use the engine `auto`, or set a hop limit".into()
+    })
+}
+
 /// Writes the task's model to a file.
 pub(crate) fn write(task: &Task, path: &Path) -> Result<(), Error> {
+    check_size(task)?;
     let model = Model::new(task, Switches::WhereFixedCostsApply, None);
     let names = model.equations.column_names();
     let money = task.prices.to_real(model.scale);

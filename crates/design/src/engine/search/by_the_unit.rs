@@ -3,7 +3,8 @@
 
 use good_lp::{Expression, constraint};
 
-use super::cut::Cut;
+use super::cut::{Cut, Pool};
+use super::pricing::{self, Pricing};
 use crate::Error;
 use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
@@ -11,6 +12,7 @@ use crate::engine::highs::Ending;
 use crate::engine::instance::Instance;
 use crate::engine::log::Part;
 use crate::engine::milp::equations::{Equations, Numbers, flows_of};
+use crate::engine::task::Task;
 
 pub(crate) const PART: Part = "by the unit";
 /// The rounds of `approximate`, which leave it within a few percent.
@@ -20,31 +22,47 @@ pub(crate) struct Relaxed {
     /// The whole flows nearest to the fractional ones. They may pass any capacities a little.
     pub flows: Flows,
     /// What the tolls prove. Without capacities, its weights are in proportion to the prices.
-    cut: Cut,
+    pub cut: Cut,
 }
 
-impl Relaxed {
-    /// The least that the loads beyond `paid` can cost at these prices for a unit.
-    pub fn bound(&self, prices: &[f64], paid: &[u64]) -> u64 {
-        let terms = &self.cut.terms;
-        let rate = terms
-            .iter()
-            .map(|&(span, weight)| prices[span] / weight as f64)
-            .fold(f64::INFINITY, f64::min);
-        let held: u128 = terms
-            .iter()
-            .map(|&(span, weight)| u128::from(weight) * u128::from(paid[span]))
-            .sum();
-        if rate.is_finite() {
-            (rate * self.cut.need.saturating_sub(held) as f64 * (1.0 - 1e-12)).ceil() as u64
-        } else {
-            0
-        }
+/// The least that the loads beyond `paid` can cost at these prices for a unit, if they meet `cut`.
+pub(crate) fn bound(cut: &Cut, prices: &[f64], paid: &[u64]) -> u64 {
+    let rate = (cut.terms.iter())
+        .map(|&(span, weight)| prices[span] / weight as f64)
+        .fold(f64::INFINITY, f64::min);
+    let held: u128 = (cut.terms.iter())
+        .map(|&(span, weight)| u128::from(weight) * u128::from(paid[span]))
+        .sum();
+    if rate.is_finite() {
+        (rate * cut.need.saturating_sub(held) as f64 * (1.0 - 1e-12)).ceil() as u64
+    } else {
+        0
     }
+}
 
-    pub(super) fn into_cut(self) -> Cut {
-        self.cut
-    }
+/// The least price of a unit on each span.
+pub(super) fn prices(task: &Task) -> Vec<f64> {
+    task.covers
+        .iter()
+        .map(|covers| covers.unit_price())
+        .collect()
+}
+
+/// The least that a design can cost if it meets `cut`.
+pub(super) fn cost_bound(task: &Task, cut: &Cut) -> u64 {
+    // A span with no choice of level costs what it costs, and its capacity is there for nothing
+    // more.
+    let only_level = |span: usize| {
+        Some(task.level_for(span, 0)).filter(|&level| task.level_above(span, level).is_none())
+    };
+    let levels = Vec::from_iter((0..task.instance.spans()).map(only_level));
+    let paid = Vec::from_iter(
+        levels
+            .iter()
+            .map(|level| level.map_or(0, |level| level.capacity)),
+    );
+    let certain: u64 = levels.iter().flatten().map(|level| level.cost).sum();
+    certain + bound(cut, &prices(task), &paid)
 }
 
 /// Minimises the spans' loads at these prices on HiGHS, within `capacities` if any are given.
@@ -102,7 +120,10 @@ pub(crate) fn approximate(instance: &Instance, prices: &[f64], deadline: Deadlin
     let (mut borrowed, mut total_weight) = (vec![0.0; instance.loans.len()], 0.0);
     for round in 1..=ROUNDS {
         let weight = round as f64;
-        share_out(instance, prices, &borrowed, weight.sqrt(), &mut tolls);
+        for (loans, &price) in instance.loans_of_span.iter().zip(prices) {
+            let loans = loans.iter().map(|&loan| loan as usize);
+            share_out(loans, price, &borrowed, weight.sqrt(), &mut tolls);
+        }
         mean_tolls
             .iter_mut()
             .zip(&tolls)
@@ -180,25 +201,54 @@ pub(crate) fn approximate(instance: &Instance, prices: &[f64], deadline: Deadlin
     }
 }
 
-/// Divides each span's price among its loans. The greater `sharpness`, the more goes to those that
+/// The same method where routes are not listed, for its bound alone. The cut goes to `pool`.
+pub(super) fn unlisted_bound(task: &Task, pool: &Pool) -> u64 {
+    let (instance, prices, deadline) = (task.instance, prices(task), task.deadline.share(0.3));
+    let spans = instance.spans();
+    let [mut tolls, mut mean_tolls, mut borrowed] = [0; 3].map(|_| pricing::no_tolls(instance));
+    for round in 1..=ROUNDS {
+        let weight = round as f64;
+        for (span, &price) in prices.iter().enumerate() {
+            let places = (span..tolls.len()).step_by(spans);
+            share_out(places, price, &borrowed, weight.sqrt(), &mut tolls);
+        }
+        (mean_tolls.iter_mut().zip(&tolls)).for_each(|(mean, toll)| *mean += weight * toll);
+        if deadline.passed() {
+            break;
+        }
+        let (pricing, mut loads) = (Pricing::new(instance, &tolls), vec![0.0; spans]);
+        pricing.visit(&vec![Some(1); spans], |demand, _, route| {
+            route
+                .iter()
+                .for_each(|&span| loads[span as usize] += instance.units[demand] as f64);
+        });
+        for (failed, detour) in pricing.detours.iter().enumerate() {
+            for &span in detour.iter().flatten() {
+                borrowed[pricing::place(instance, Some(failed), span as usize)] +=
+                    weight * loads[failed] * instance.levels[failed].share();
+            }
+        }
+    }
+    cost_bound(task, &pool.add(Pricing::new(instance, &mean_tolls).cut()))
+}
+
+/// Divides a span's price among its loans. The greater `sharpness`, the more goes to those that
 /// borrow most.
 fn share_out(
-    instance: &Instance,
-    prices: &[f64],
+    loans: impl Iterator<Item = usize> + Clone,
+    price: f64,
     borrowed: &[f64],
     sharpness: f64,
     tolls: &mut [f64],
 ) {
-    for (loans, price) in instance.loans_of_span.iter().zip(prices) {
-        let loans = loans.iter().map(|&loan| loan as usize);
-        let most = loans
-            .clone()
-            .map(|loan| borrowed[loan])
-            .fold(f64::MIN_POSITIVE, f64::max);
-        loans
-            .clone()
-            .for_each(|loan| tolls[loan] = (sharpness * (borrowed[loan] / most - 1.0)).exp());
-        let total: f64 = loans.clone().map(|loan| tolls[loan]).sum();
-        loans.for_each(|loan| tolls[loan] *= price / total);
+    let most = (loans.clone().map(|loan| borrowed[loan])).fold(f64::MIN_POSITIVE, f64::max);
+    let (idle, mut total) = ((-sharpness).exp(), 0.0);
+    for loan in loans.clone() {
+        tolls[loan] = match borrowed[loan] {
+            0.0 => idle,
+            units => (sharpness * (units / most - 1.0)).exp(),
+        };
+        total += tolls[loan];
     }
+    loans.for_each(|loan| tolls[loan] *= price / total);
 }

@@ -8,9 +8,9 @@ use crate::engine::covers::gcd;
 use crate::engine::instance::Instance;
 
 /// Divisible by 1 to 16, so that duals with small denominators become whole without loss.
-const SCALE: f64 = 720_720.0;
+pub(super) const SCALE: f64 = 720_720.0;
 /// A toll times a restoration level is rounded down to these parts, which can only weaken a cut.
-const PARTS: u128 = 1_000_000_000_000;
+pub(super) const PARTS: u128 = 1_000_000_000_000;
 
 /// `sum of weight * capacity >= need`. It does not depend on prices.
 #[derive(Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -72,8 +72,12 @@ impl Cutset {
                 .map(|&span| crossings.of_span[span].len())
                 .sum();
             steps += 8 * (instance.nodes + routes) + instance.spans();
-            if rest_is_connected(&neighbours, inside) && listed.insert(spans.clone()) {
+            if instance.unlisted.working {
+                steps += instance.units.len();
+            }
+            if rest_is_connected(&neighbours, inside.clone()) && listed.insert(spans.clone()) {
                 let mut demand = spans.iter().map(|&span| instance.forced[span]).sum();
+                demand += instance.unlisted_across(&inside);
                 let own = spans.iter().copied();
                 counter.visit(&crossings, &crossings.routes, own, |other, fewest, _| {
                     demand += fewest as u64 * crossings.units[other];

@@ -2,12 +2,15 @@
 
 use std::ops::Range;
 
-use crate::engine::covers::Level;
+use crate::engine::covers::{Level, gcd};
 use crate::engine::task::Task;
 
 /// Each span's levels in rising order of capacity and cost.
 pub(crate) struct Domains {
     pub levels: Vec<Level>,
+    /// For each column, what its modules could hold. That is its capacity, unless channels have
+    /// prices: each load is then a level, and a run of them shares its modules.
+    pub rooms: Vec<u64>,
     first: Vec<usize>,
     span_of: Vec<u32>,
 }
@@ -16,6 +19,7 @@ impl Domains {
     fn new(spans: impl Iterator<Item = Vec<Level>>) -> Self {
         let mut domains = Self {
             levels: Vec::new(),
+            rooms: Vec::new(),
             first: vec![0],
             span_of: Vec::new(),
         };
@@ -35,7 +39,7 @@ impl Domains {
             .collect();
         let to_spend = cost.saturating_sub(lowest.iter().map(|level| level.cost).sum());
         let mut room = most + 1;
-        let domains = Self::new(lowest.iter().enumerate().map(|(span, &lowest)| {
+        let mut domains = Self::new(lowest.iter().enumerate().map(|(span, &lowest)| {
             let rising =
                 std::iter::successors(Some(lowest), |&level| task.level_above(span, level));
             let levels: Vec<Level> = rising
@@ -45,7 +49,21 @@ impl Domains {
             room -= levels.len();
             levels
         }));
+        domains.list_rooms(task);
         (room > 0).then_some(domains)
+    }
+
+    fn list_rooms(&mut self, task: &Task) {
+        for (span, prices) in task.prices.spans().iter().enumerate() {
+            let modules = prices.modules.iter();
+            let channel = modules.clone().map(|module| module.channel_price).max();
+            let unit = modules.fold(0, |unit, module| gcd(unit, module.size.into()));
+            let share_modules = |a: &Level, b: &Level| Some(b.cost - a.cost) <= channel;
+            for run in self.levels[self.columns(span)].chunk_by(share_modules) {
+                let room = run[run.len() - 1].capacity.next_multiple_of(unit.max(1));
+                self.rooms.extend(run.iter().map(|_| room));
+            }
+        }
     }
 
     /// The levels within `reach` steps of those that hold some spans' loads. The spans are numbered

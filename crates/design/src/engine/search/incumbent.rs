@@ -1,6 +1,6 @@
 //! The best flows so far, shared by every thread.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::locked;
@@ -11,11 +11,14 @@ use crate::engine::task::Task;
 
 pub(crate) struct Incumbent {
     cost: AtomicU64,
+    is_unlisted: AtomicBool,
     best: Mutex<Best>,
 }
 
 struct Best {
     flows: Arc<Flows>,
+    /// Cheaper flows on routes that the search's sample may lack. The cost is then theirs.
+    unlisted: Option<Flows>,
     /// Over all the flows seen at this cost.
     eliminated: EliminationRange,
 }
@@ -24,10 +27,12 @@ impl Incumbent {
     pub fn new(task: &Task, flows: Flows) -> Self {
         let best = Best {
             flows: Arc::new(flows.clone()),
+            unlisted: None,
             eliminated: EliminationRange::default(),
         };
         let incumbent = Self {
             cost: AtomicU64::new(u64::MAX),
+            is_unlisted: AtomicBool::new(false),
             best: Mutex::new(best),
         };
         incumbent.offer(task, &flows, "start");
@@ -35,20 +40,20 @@ impl Incumbent {
     }
 
     /// Keeps valid flows if they are the cheapest yet, and returns what that saves. A tie only widens
-    /// the range of eliminated spans.
+    /// the range of eliminated spans. The flows are those of `task`, which may be the whole problem.
     pub fn offer(&self, task: &Task, flows: &Flows, part: Part) -> u64 {
         let loads = flows.loads(task.instance);
         let (cost, eliminated) = (task.value_of(&loads), loads.eliminated());
         let mut best = locked(&self.best);
         let saved = self.cost().saturating_sub(cost);
         if saved > 0 {
-            *best = Best {
-                flows: Arc::new(flows.clone()),
-                eliminated: EliminationRange {
-                    min: eliminated,
-                    max: eliminated,
-                },
-            };
+            if task.instance.unlisted.any() {
+                best.unlisted = Some(flows.clone());
+                self.is_unlisted.store(true, Ordering::Relaxed);
+            } else {
+                (best.flows, best.unlisted) = (Arc::new(flows.clone()), None);
+            }
+            (best.eliminated.min, best.eliminated.max) = (eliminated, eliminated);
             self.cost.store(cost, Ordering::Release);
             task.log.design(part, cost, eliminated);
         } else if cost == self.cost() {
@@ -56,6 +61,24 @@ impl Incumbent {
             best.eliminated.max = best.eliminated.max.max(eliminated);
         }
         saved
+    }
+
+    /// Takes in the range that has been seen at the present cost.
+    pub fn widen(&self, range: Option<EliminationRange>) {
+        let own = &mut locked(&self.best).eliminated;
+        if let Some(range) = range {
+            (own.min, own.max) = (own.min.min(range.min), own.max.max(range.max));
+        }
+    }
+
+    /// Whether flows of the whole problem have been the cheapest.
+    pub fn is_unlisted(&self) -> bool {
+        self.is_unlisted.load(Ordering::Relaxed)
+    }
+
+    /// Those flows, if they still are.
+    pub fn take_unlisted(&self) -> Option<Flows> {
+        locked(&self.best).unlisted.take()
     }
 
     pub fn cost(&self) -> u64 {

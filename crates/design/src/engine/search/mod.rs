@@ -14,9 +14,11 @@ mod cut_table;
 mod cutsets;
 mod domains;
 mod effort;
+mod generation;
 mod improve;
 mod incumbent;
 mod kernels;
+mod pricing;
 mod prove;
 mod tableau;
 mod worker;
@@ -29,15 +31,13 @@ use rand::SeedableRng;
 pub(crate) use self::cut::Pool;
 use self::cutsets::Cutset;
 use self::improve::Population;
-pub(crate) use self::improve::tighten::tighten;
 use self::incumbent::Incumbent;
 use self::prove::Proof;
+use self::worker::Worker;
 use crate::Error;
 use crate::engine::flows::Flows;
 use crate::engine::task::{Found, Progress, Task};
 
-/// With more levels for each span than this, buying capacity by the unit is a good first guess.
-const MANY_LEVELS: usize = 24;
 /// Up to this size HiGHS solves a linear program over all flows at once, and up to the next within
 /// seconds.
 pub(crate) const QUICK_LP: usize = 3000;
@@ -57,7 +57,10 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// What the threads of one search share.
 struct Search<'a> {
+    /// What the heuristics work on. Where routes are not listed, it has a sample of them.
     task: Task<'a>,
+    /// The problem itself, which all bounds, cuts and cutsets are about.
+    whole: Task<'a>,
     pool: &'a Pool,
     cutsets: Vec<Cutset>,
     incumbent: Incumbent,
@@ -93,23 +96,39 @@ impl Search<'_> {
             self.task.settled(cost, bound)
         }
     }
+
+    /// A design on routes that the heuristics lack ends a round too.
+    fn is_stopped(&self) -> bool {
+        self.stopped.load(Ordering::Relaxed) || self.incumbent.is_unlisted()
+    }
+
+    /// The result, given the incumbent's flows in the whole problem.
+    fn found(&self, flows: Flows) -> Found {
+        Found {
+            flows: Some(flows),
+            bound: self.bound(),
+            rests_on_highs: (self.proof.as_ref())
+                .is_some_and(|proof| proof.rests_on_highs.load(Ordering::Relaxed)),
+            timed_out: !self.finished() && self.task.deadline.passed(),
+            range: (self.task.ties && self.ties_are_known()).then(|| self.incumbent.eliminated()),
+        }
+    }
 }
 
-/// Searches from valid flows until the proof, the gap or the deadline. It ends earlier only for a
+/// Searches from valid flows and a bound until the proof, the gap or the deadline. It ends earlier only for a
 /// brief task, or when the levels are too many for a proof and better designs have stopped coming.
 pub(crate) fn run(
     task: &Task,
-    start: Flows,
+    (start, mut floor): (Flows, u64),
     pool: &Pool,
     progress: Progress,
 ) -> Result<Found, Error> {
+    if task.instance.unlisted.any() {
+        return generation::run(task, (start, floor), pool, progress);
+    }
     let incumbent = Incumbent::new(task, start);
     let proof = Proof::new(task, incumbent.cost());
-    let mut floor = task.plain_bound();
-    if proof
-        .as_ref()
-        .is_none_or(|proof| proof.levels_for_each_span() > MANY_LEVELS)
-    {
+    if proof.as_ref().is_none_or(Proof::is_heavily_loaded) {
         let relaxed = task
             .log
             .timed(by_the_unit::PART, || relax(task, &incumbent, pool))?;
@@ -117,11 +136,7 @@ pub(crate) fn run(
         task.log.bound(by_the_unit::PART, floor);
         progress(&incumbent.flows(), floor);
     }
-    let cutsets = if task.deadline.passed() {
-        Vec::new()
-    } else {
-        task.log.timed("cutsets", || Cutset::list(task.instance))
-    };
+    let cutsets = list_cutsets(task);
     tracing::debug!(
         spans = task.instance.spans(),
         working_routes = task.instance.working.len(),
@@ -132,6 +147,7 @@ pub(crate) fn run(
     );
     let search = Search {
         task: *task,
+        whole: *task,
         pool,
         cutsets,
         incumbent,
@@ -140,42 +156,33 @@ pub(crate) fn run(
         floor,
         stopped: AtomicBool::new(false),
     };
-    let work = |thread: usize, progress: Progress| {
-        let _stop_others = Stop(&search.stopped);
-        worker::run(&search, thread, progress)
-    };
-    std::thread::scope(|scope| {
-        // A thread that cannot be started only makes the search slower.
-        let start = |thread| {
-            std::thread::Builder::new()
-                .spawn_scoped(scope, move || work(thread, &mut |_, _| {}))
-                .ok()
-        };
-        let helpers: Vec<_> = (1..task.threads).filter_map(start).collect();
-        let own = work(0, progress);
-        let joined = helpers.into_iter().map(|helper| {
-            helper
-                .join()
-                .unwrap_or_else(|_| Err(Error::Solver("a search thread panicked".into())))
-        });
-        joined.fold(own, Result::and)
-    })?;
-    Ok(Found {
-        flows: Some(Flows::clone(&search.incumbent.flows())),
-        bound: search.bound(),
-        timed_out: !search.finished() && task.deadline.passed(),
-        range: (task.ties && search.ties_are_known()).then(|| search.incumbent.eliminated()),
-    })
+    let mut workers = Vec::from_iter((0..task.threads).map(|thread| Worker::new(task, thread)));
+    worker::run_all(&search, &mut workers, u64::MAX, progress)?;
+    Ok(search.found(Flows::clone(&search.incumbent.flows())))
+}
+
+fn list_cutsets(task: &Task) -> Vec<Cutset> {
+    if task.deadline.passed() {
+        return Vec::new();
+    }
+    task.log.timed("cutsets", || Cutset::list(task.instance))
+}
+
+/// The last pass: flows that cost no more than `flows`, and need no more capacity in all.
+pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
+    if task.deadline.passed() || task.instance.units.is_empty() {
+        flows
+    } else if task.instance.unlisted.any() {
+        generation::tighten(task, flows)
+    } else {
+        improve::tighten::tighten(task, flows)
+    }
 }
 
 /// Buys capacity by the unit, which gives a design, a cut and the bound that is returned.
 fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> {
     let instance = task.instance;
-    let prices: Vec<f64> = task
-        .covers
-        .iter()
-        .map(|covers| covers.unit_price())
-        .collect();
+    let prices = by_the_unit::prices(task);
     let approximate = (instance.size() > QUICK_LP)
         .then(|| by_the_unit::approximate(instance, &prices, task.deadline.share(0.5)));
     let exact = if instance.size() <= LARGEST_LP {
@@ -183,32 +190,11 @@ fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> 
     } else {
         None
     };
-    // A span with no choice of level costs what it costs, and its capacity is there for nothing
-    // more.
-    let only_level = |span: usize| {
-        Some(task.level_for(span, 0)).filter(|&level| task.level_above(span, level).is_none())
-    };
-    let paid: Vec<u64> = (0..instance.spans())
-        .map(|span| only_level(span).map_or(0, |level| level.capacity))
-        .collect();
-    let certain: u64 = (0..instance.spans())
-        .filter_map(only_level)
-        .map(|level| level.cost)
-        .sum();
     let mut bound = 0;
     for relaxed in approximate.into_iter().chain(exact) {
         incumbent.offer(task, &relaxed.flows, by_the_unit::PART);
-        bound = bound.max(certain + relaxed.bound(&prices, &paid));
-        pool.add(relaxed.into_cut());
+        bound = bound.max(by_the_unit::cost_bound(task, &relaxed.cut));
+        pool.add(relaxed.cut);
     }
     Ok(bound)
-}
-
-/// Stops every thread when one ends, however it ends.
-struct Stop<'a>(&'a AtomicBool);
-
-impl Drop for Stop<'_> {
-    fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
-    }
 }

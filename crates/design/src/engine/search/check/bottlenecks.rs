@@ -10,6 +10,7 @@ pub(super) const TOLERANCE: f64 = 1e-4;
 /// A toll on one loan.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Toll {
+    /// Where restoration routes are not listed, this is the toll's place for pricing.
     pub loan: u32,
     pub span: u32,
     pub amount: f64,
@@ -17,6 +18,7 @@ pub(crate) struct Toll {
 
 /// For each failure, sets of tolls under which each of its routes costs at least 1. The spare,
 /// weighted by any such set, must cover the units to restore. That holds for all capacities.
+#[derive(Default)]
 pub(super) struct Bottlenecks(Vec<Vec<Vec<Toll>>>);
 
 impl Bottlenecks {

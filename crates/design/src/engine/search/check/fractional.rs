@@ -10,6 +10,7 @@ use super::routing::{Limit, Progress, Routing};
 use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
+use crate::engine::search::pricing;
 
 /// Work between looks at the clock.
 const WORK_BETWEEN_LOOKS: u64 = 100_000;
@@ -35,6 +36,8 @@ pub(super) struct Fractional<'a> {
     tolls: Vec<Vec<Toll>>,
     bottlenecks: Bottlenecks,
     failure: FailureLp,
+    /// Whether a failure may take any route, and not only the instance's.
+    any_restoration: bool,
     spare: Vec<f64>,
     /// The failures for which the home's restoration flows will not do, in order.
     upset: Vec<usize>,
@@ -51,16 +54,26 @@ fn room(tolls: &[Toll], capacities: &[f64]) -> f64 {
 
 impl<'a> Fractional<'a> {
     pub fn new(instance: &'a Instance) -> Self {
+        Self::resume(instance, Bottlenecks::new(instance), false)
+    }
+
+    /// Goes on with the bottlenecks of an instance that differs only in its working routes.
+    pub fn resume(instance: &'a Instance, bottlenecks: Bottlenecks, any_restoration: bool) -> Self {
         Self {
             instance,
             routing: Routing::new(instance),
             tolls: Vec::new(),
-            bottlenecks: Bottlenecks::new(instance),
+            bottlenecks,
+            any_restoration,
             failure: FailureLp::default(),
             spare: Vec::new(),
             upset: Vec::new(),
             restoration: vec![0.0; instance.restoration.len()],
         }
+    }
+
+    pub fn into_bottlenecks(self) -> Bottlenecks {
+        self.bottlenecks
     }
 
     /// Gives up at the deadline, or once `work` passes `most_work`.
@@ -172,6 +185,34 @@ impl<'a> Fractional<'a> {
 
     fn new_bottleneck(&mut self, failed: usize, need: f64, work: &mut u64) -> Option<Vec<Toll>> {
         let instance = self.instance;
+        if self.any_restoration {
+            let lends = |span: usize| span != failed && instance.for_sale[span];
+            let room = |span: usize| {
+                if lends(span) {
+                    self.spare[span].max(0.0)
+                } else {
+                    0.0
+                }
+            };
+            *work += 1000 + 8 * instance.spans() as u64;
+            let side = instance
+                .graph
+                .flow(instance.ends[failed], need - TOLERANCE, room)
+                .side?;
+            let toll = |span: usize| Toll {
+                loan: pricing::place(instance, Some(failed), span) as u32,
+                span: span as u32,
+                amount: 1.0,
+            };
+            return Some(
+                instance
+                    .graph
+                    .across(&side)
+                    .filter(|&span| lends(span))
+                    .map(toll)
+                    .collect(),
+            );
+        }
         let amounts = self.failure.bottleneck(
             instance,
             failed,

@@ -8,16 +8,19 @@ mod fractional;
 mod home;
 pub(super) mod repair;
 mod routing;
+mod unlisted;
 mod whole;
 
 use std::collections::HashSet;
 use std::sync::Arc;
+use std::sync::atomic::Ordering;
 
 pub(super) use self::bottlenecks::Toll;
 pub(super) use self::fractional::Fit;
 use self::fractional::Fractional;
 pub(super) use self::home::Home;
 use self::repair::Repair;
+use self::unlisted::Unlisted;
 use self::whole::Answer;
 use super::cut::Cut;
 use super::cut_table::CutTable;
@@ -27,6 +30,7 @@ use super::{Random, Search};
 use crate::Error;
 use crate::engine::flows::Flows;
 use crate::engine::log::Part;
+use crate::engine::milp::equations::can_be_built;
 
 /// The most known cuts reported against one vector.
 const FAULTS_AT_ONCE: usize = 8;
@@ -55,6 +59,8 @@ pub(super) struct Checker<'a> {
     /// Where `separate` starts from: the incumbent, with its cost.
     home: Option<(Home, u64)>,
     repair: Repair<'a>,
+    /// What checks for the proof where routes are not listed.
+    unlisted: Option<Unlisted<'a>>,
     cuts: CutTable,
     shortfalls: Vec<Singles>,
     /// Capacities that a quick look could not decide.
@@ -76,6 +82,7 @@ impl<'a> Checker<'a> {
             fractional: Fractional::new(search.task.instance),
             home: None,
             repair,
+            unlisted: None,
             cuts: CutTable::new(&search.task),
             shortfalls: Vec::new(),
             undecided: HashSet::new(),
@@ -126,9 +133,17 @@ impl<'a> Checker<'a> {
     }
 
     /// The cuts that fractional flows show these capacities to break, or else whole flows near ones
-    /// that fit.
+    /// that fit. Both are those of the whole problem.
     pub fn separate(&mut self, capacities: &[f64]) -> (Vec<Arc<Cut>>, Option<Flows>) {
         let (search, best) = (self.search, self.search.incumbent.cost());
+        if search.whole.instance.unlisted.any() {
+            let unlisted = self.unlisted.get_or_insert_with(|| Unlisted::new(search));
+            let (cuts, near) = unlisted.separate(capacities, &mut self.work);
+            return (
+                cuts.into_iter().map(|cut| search.pool.add(cut)).collect(),
+                near,
+            );
+        }
         if self.home.as_ref().is_some_and(|&(_, cost)| best < cost) {
             self.home = None;
         }
@@ -203,7 +218,7 @@ impl<'a> Checker<'a> {
     /// Judges whole capacities. At `patience` 0 no large MILP is run; each step up allows several
     /// times the work.
     pub fn check(&mut self, capacities: &[u64], patience: u32) -> Result<Verdict, Error> {
-        let (task, instance) = (&self.search.task, self.search.task.instance);
+        let (task, instance) = (&self.search.whole, self.search.whole.instance);
         if patience == 0 && self.undecided.contains(capacities) {
             return Ok(Verdict::Undecided);
         }
@@ -215,25 +230,26 @@ impl<'a> Checker<'a> {
         if !cuts.is_empty() {
             return Ok(Verdict::Breaks(cuts));
         }
-        let Some(near) =
-            near.or_else(|| (patience > 0).then(|| Flows::clone(&self.search.incumbent.flows())))
-        else {
+        let best = || (self.search.incumbent.flows()).moved(self.search.task.instance, instance);
+        let Some(near) = near.or_else(|| (patience > 0).then(best)?) else {
             return Ok(Verdict::Undecided);
         };
         let steps = self.repair_steps() * if patience > 0 { PERSISTENCE / 2 } else { 1 };
         if self.fit(&near, capacities, steps) {
             return Ok(Verdict::Fits);
         }
-        let verdict = if !instance.joint {
+        let verdict = if !instance.joint && !instance.unlisted.any() {
             self.fit_each_failure(capacities)?
-        } else if patience == 0 {
+        } else if patience == 0 || !can_be_built(instance) {
             Verdict::Undecided
         } else {
             let nodes = 50_i32.saturating_mul(8_i32.saturating_pow(patience));
             self.work += (nodes as u64 * instance.size() as u64 * 200).min(10_000_000_000);
             match whole::all_flows(instance, capacities, nodes, task.deadline)? {
                 Answer::Fits(flows) if self.fit(&flows, capacities, steps) => Verdict::Fits,
-                Answer::DoesNotFit => Verdict::NeedsMore((0..instance.spans()).collect()),
+                Answer::DoesNotFit { rests_on_highs } => {
+                    self.needs_more(0..instance.spans(), rests_on_highs)
+                }
                 Answer::Fits(_) | Answer::Unknown => Verdict::Undecided,
             }
         };
@@ -241,6 +257,13 @@ impl<'a> Checker<'a> {
             self.undecided.insert(capacities.to_vec());
         }
         Ok(verdict)
+    }
+
+    fn needs_more(&self, spans: impl Iterator<Item = usize>, rests_on_highs: bool) -> Verdict {
+        if let Some(proof) = self.search.proof.as_ref().filter(|_| rests_on_highs) {
+            proof.rests_on_highs.store(true, Ordering::Relaxed);
+        }
+        Verdict::NeedsMore(spans.collect())
     }
 
     fn repair_steps(&self) -> u64 {
@@ -251,6 +274,13 @@ impl<'a> Checker<'a> {
     /// Repairs `flows` into the capacities. Fitting or not, the result is valid at its own cost,
     /// and is offered.
     fn fit(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> bool {
+        let whole = &self.search.whole;
+        if let Some(unlisted) = &self.unlisted {
+            let means = (&mut self.random, &mut self.work);
+            let flows = unlisted.repair(flows.clone(), capacities, steps, means);
+            self.saved += self.search.incumbent.offer(whole, &flows, self.part);
+            return flows.loads(whole.instance).fit_in(capacities);
+        }
         let fits = self.fit_whole(flows, capacities, steps).is_some();
         self.saved +=
             self.search
@@ -270,11 +300,11 @@ impl<'a> Checker<'a> {
                 Answer::Fits(units) => {
                     flows.restoration[instance.restoration.group(failed)].copy_from_slice(&units)
                 }
-                Answer::DoesNotFit => {
+                Answer::DoesNotFit { rests_on_highs } => {
                     let lenders = instance.loans[instance.loans_of_failure(failed)]
                         .iter()
                         .map(|loan| loan.span as usize);
-                    return Ok(Verdict::NeedsMore(lenders.collect()));
+                    return Ok(self.needs_more(lenders, rests_on_highs));
                 }
                 Answer::Unknown => return Ok(Verdict::Undecided),
             }

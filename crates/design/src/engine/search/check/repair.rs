@@ -14,6 +14,8 @@ use crate::engine::search::Random;
 const MOST_MEMORY: u64 = 400;
 /// The working routes in use that one move looks at.
 const CANDIDATES: usize = 8;
+/// The hops in all of one failure's routes, up to which a step takes its usual time.
+const USUAL_HOPS: usize = 40;
 const NOWHERE: u32 = u32::MAX;
 
 #[derive(Clone)]
@@ -97,6 +99,14 @@ impl<'a> Repair<'a> {
     /// Moves flow until it fits or `steps` are spent, and says whether it fits. `work` grows by
     /// about the nanoseconds taken.
     pub fn run(&mut self, steps: u64, random: &mut Random, work: &mut u64) -> bool {
+        let mut usual = 0;
+        let fits = self.search(steps, random, &mut usual);
+        let hops = self.instance.restoration.hops() / self.instance.spans().max(1);
+        *work += usual * hops.max(USUAL_HOPS) as u64 / USUAL_HOPS as u64;
+        fits
+    }
+
+    fn search(&mut self, steps: u64, random: &mut Random, work: &mut u64) -> bool {
         self.weights.fill(1);
         *work += self.weights.len() as u64 / 4;
         let memory = MOST_MEMORY.min(10 * self.capacities.len() as u64);

@@ -1,7 +1,7 @@
-//! The exact question of whether whole-number flows fit, on HiGHS, for when the local search finds
-//! none.
+//! The exact question of whether whole-number flows fit, for when the local search finds none.
+//! HiGHS answers it, and a no is then proved again in whole numbers.
 
-use good_lp::{Expression, ProblemVariables, SolverModel, constraint, variable};
+use good_lp::{Constraint, Expression, ProblemVariables, SolverModel, constraint, variable};
 
 use crate::Error;
 use crate::deadline::Deadline;
@@ -9,10 +9,14 @@ use crate::engine::flows::Flows;
 use crate::engine::highs::{Ending, Highs};
 use crate::engine::instance::Instance;
 use crate::engine::milp::equations::{Equations, Numbers, flows_of};
+use crate::engine::milp::exact::{self, Opinion};
 
 pub(super) enum Answer<T> {
     Fits(T),
-    DoesNotFit,
+    DoesNotFit {
+        /// The second proof was given up.
+        rests_on_highs: bool,
+    },
     /// A limit came first, which decides nothing.
     Unknown,
 }
@@ -28,14 +32,16 @@ pub(super) fn all_flows(
     for (span, &capacity) in capacities.iter().enumerate() {
         equations.require(constraint!(equations.load(span) <= capacity as f64));
     }
-    let mut highs = equations.minimise(Expression::default())?;
+    let (variables, rows) = equations.into_parts();
+    let mut highs = load(&variables, &rows)?;
     highs.set("mip_max_nodes", nodes);
     let result = highs.solve_milp(deadline, &mut |_, _| {})?;
-    Ok(match (result.ending, result.values) {
-        (_, Some(values)) => Answer::Fits(flows_of(instance, &values)),
-        (Ending::Infeasible, None) => Answer::DoesNotFit,
-        _ => Answer::Unknown,
-    })
+    let read = |values: Vec<f64>| Some(flows_of(instance, &values));
+    match (result.ending, result.values) {
+        (_, Some(values)) => Ok(Answer::Fits(flows_of(instance, &values))),
+        (Ending::Infeasible, None) => confirm((variables, rows), capacities, deadline, read),
+        _ => Ok(Answer::Unknown),
+    }
 }
 
 /// Whole flows on the restoration routes of one failure, where working units are fixed.
@@ -59,33 +65,47 @@ pub(super) fn one_failure(
             .for_each(|&loan| borrowed[loan as usize - loans.start] += flow);
     }
     let need = instance.levels[failed].of(instance.forced[failed]);
-    let mut model = variables
-        .minimise(0)
-        .using(good_lp::highs)
-        .with(constraint!(flows.iter().sum::<Expression>() == need as f64));
+    let mut rows = vec![constraint!(flows.iter().sum::<Expression>() == need as f64)];
     for (loan, borrowed) in instance.loans[loans].iter().zip(borrowed) {
         let span = loan.span as usize;
-        model.add_constraint(constraint!(
+        rows.push(constraint!(
             borrowed <= capacities[span].saturating_sub(instance.forced[span]) as f64
         ));
     }
-    let mut highs = Highs::from_model(model)?;
+    let read = |values: Vec<f64>| {
+        let flows = Vec::from_iter(values.into_iter().map(|flow| flow.round() as u64));
+        (flows.iter().sum::<u64>() == need).then_some(flows)
+    };
+    let mut highs = load(&variables, &rows)?;
     highs.set("mip_heuristic_run_feasibility_jump", false);
-    Ok(match highs.run(deadline) {
-        Ending::Optimal => {
-            let flows: Vec<u64> = highs
-                .solution()
-                .0
-                .into_iter()
-                .map(|flow| flow.round() as u64)
-                .collect();
-            if flows.iter().sum::<u64>() == need {
-                Answer::Fits(flows)
-            } else {
-                Answer::Unknown
-            }
-        }
-        Ending::Infeasible => Answer::DoesNotFit,
-        _ => Answer::Unknown,
+    match highs.run(deadline) {
+        Ending::Optimal => Ok(read(highs.solution().0).map_or(Answer::Unknown, Answer::Fits)),
+        Ending::Infeasible => confirm((variables, rows), capacities, deadline, read),
+        _ => Ok(Answer::Unknown),
+    }
+}
+
+fn load(variables: &ProblemVariables, rows: &[Constraint]) -> Result<Highs, Error> {
+    let model = variables.clone().minimise(0).using(good_lp::highs);
+    Highs::from_model(model.with_all(rows.iter().cloned()))
+}
+
+/// If any flows fit, so do whole ones in which no figure is above the largest capacity.
+fn confirm<T>(
+    (variables, rows): (ProblemVariables, Vec<Constraint>),
+    capacities: &[u64],
+    deadline: Deadline,
+    read: impl Fn(Vec<f64>) -> Option<T>,
+) -> Result<Answer<T>, Error> {
+    let most = capacities.iter().copied().max().unwrap_or(0);
+    Ok(match exact::solve(variables, rows, most, deadline)? {
+        Opinion::NoSolution => Answer::DoesNotFit {
+            rests_on_highs: false,
+        },
+        Opinion::Solution(values) => read(values).map_or(Answer::Unknown, Answer::Fits),
+        Opinion::Unsure if deadline.passed() => Answer::Unknown,
+        Opinion::Unsure => Answer::DoesNotFit {
+            rests_on_highs: true,
+        },
     })
 }

@@ -9,12 +9,8 @@ use crate::engine::task::Task;
 /// The pass changes no cost, so it gets little time.
 const WORK: u64 = 60_000_000;
 
-/// Flows that cost no more than `flows`, and need no more capacity in all.
 pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
     let instance = task.instance;
-    if task.deadline.passed() || instance.units.is_empty() {
-        return flows;
-    }
     let merit = |flows: &Flows| {
         let loads = flows.loads(instance);
         (task.value_of(&loads), loads.totals().sum::<u64>())

@@ -8,6 +8,7 @@ mod branch_and_cut;
 mod lagrangian;
 mod race;
 
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex};
 
 use self::race::{Race, Runner};
@@ -22,6 +23,9 @@ use crate::engine::task::Task;
 /// Listing more levels than this takes longer than a proof over them could be worth.
 const MOST_COLUMNS: usize = 500_000;
 
+/// Spans are heavily loaded if they typically stand more levels than this above their lowest.
+const HEAVY_LEVEL: u64 = 4;
+
 /// What the threads of one proof share.
 pub(super) struct Proof {
     levels: Arc<Levels>,
@@ -29,6 +33,8 @@ pub(super) struct Proof {
     cutting: Option<branch_and_cut::Tree>,
     lagrangian: Option<lagrangian::Tree>,
     race: Mutex<Race>,
+    /// Whether it has ruled out a vector on HiGHS's word alone.
+    pub rests_on_highs: AtomicBool,
 }
 
 /// The vectors of levels that a proof must rule out or look at.
@@ -78,6 +84,7 @@ impl Proof {
         let cutting = cutting.filter(|_| lagrangian.is_none() || !lagrangian::tests::ALONE.get());
         (cutting.is_some() || lagrangian.is_some()).then(|| Self {
             race: Mutex::new(Race::new(spans, task.instance.joint)),
+            rests_on_highs: AtomicBool::new(false),
             levels,
             cutting,
             lagrangian,
@@ -93,8 +100,11 @@ impl Proof {
         }
     }
 
-    pub fn levels_for_each_span(&self) -> usize {
-        self.levels.domains.levels.len() / self.levels.domains.spans()
+    /// Whether spans carry so many modules that buying by the unit is a good first guess.
+    pub fn is_heavily_loaded(&self) -> bool {
+        self.lagrangian
+            .as_ref()
+            .is_none_or(|tree| tree.typical_level > HEAVY_LEVEL)
     }
 
     fn bound_of(&self, runner: Runner) -> u64 {

@@ -29,15 +29,17 @@ use crate::{Economy, Method, Prices, Problem, Settings, solve};
 
 /// A ring 0-1-2-3, with the chord 0-2 last.
 const KITE: [(usize, usize); 5] = [(0, 1), (1, 2), (2, 3), (3, 0), (0, 2)];
-/// Five units between the ends of each of its spans. The ring alone carries them in modules of 24.
-const KITE_DEMAND: u64 = 5;
+/// Units between the ends of each of its spans. The ring alone carries the first in modules of 24,
+/// and the second in modules of 12, which is cheaper than with the chord.
+const HEAVY: u64 = 5;
+const LIGHT: u64 = 4;
 
 /// Kites that share no span, each joined to the next at one node.
-fn kites(count: usize) -> Network {
+fn kites(count: usize, units: u64) -> Network {
     let ends = || (0..count).flat_map(|kite| KITE.map(|(a, b)| (3 * kite + a, 3 * kite + b)));
     let nodes = (0..=3 * count).map(|node| Node::new(format!("N{node}")));
     let spans = ends().map(|(a, b)| Span::new(a, b, 1.0));
-    let demands = ends().map(|(a, b)| Demand::new(a, b, KITE_DEMAND));
+    let demands = ends().map(|(a, b)| Demand::new(a, b, units));
     Network::new("kites", nodes.collect(), spans.collect(), demands.collect()).unwrap()
 }
 
@@ -67,6 +69,7 @@ fn with_search(problem: &Problem, test: impl for<'a> FnOnce(&'a Search<'a>, &mut
     };
     let search = Search {
         task,
+        whole: task,
         pool: &Pool::default(),
         cutsets: Vec::new(),
         incumbent: Incumbent::new(&task, Flows::greedy(&instance)),
@@ -103,63 +106,72 @@ fn plan(role: Role, design: &Arc<Member>, region: impl Iterator<Item = usize>) -
 
 #[test]
 fn a_check_moves_only_the_flows_that_must_move() {
-    with_search(&problem(kites(2), Method::Mjcp), |search, checker| {
-        let before = search.population.get(Role::Best, search);
-        let mut capacities = before.capacities.clone();
-        capacities[..5].copy_from_slice(&[24, 24, 24, 24, 0]);
-        let after = fitted(search, checker, &capacities);
-        assert_eq!(after.capacities[4], 0);
-        let loads =
-            [before, after].map(|member| member.home.loads.totals().skip(5).collect::<Vec<_>>());
-        assert_eq!(loads[0], loads[1]);
-    });
+    with_search(
+        &problem(kites(2, HEAVY), Method::Mjcp),
+        |search, checker| {
+            let before = search.population.get(Role::Best, search);
+            let mut capacities = before.capacities.clone();
+            capacities[..5].copy_from_slice(&[24, 24, 24, 24, 0]);
+            let after = fitted(search, checker, &capacities);
+            assert_eq!(after.capacities[4], 0);
+            let loads = [before, after]
+                .map(|member| member.home.loads.totals().skip(5).collect::<Vec<_>>());
+            assert_eq!(loads[0], loads[1]);
+        },
+    );
 }
 
 #[test]
 fn a_cut_from_a_check_rules_out_its_levels_and_no_design() {
-    with_search(&problem(kites(1), Method::Mjcp), |search, checker| {
-        let (design, narrow) = (
-            search.population.get(Role::Best, search),
-            [12, 12, 12, 12, 0],
-        );
-        let Fit::Short(tolls) = checker.fit_fractions(&design.home, &narrow, u64::MAX) else {
-            panic!("a ring of 12 cannot restore 15 units");
-        };
-        let cut = Metric::from_tolls(search.task.instance, &design.home, &tolls[0], &mut 0);
-        assert!(cut.shortfall(&narrow) > 1.0);
-        for fitting in [
-            &design.capacities[..],
-            &[15, 15, 15, 15, 0],
-            &[24, 24, 24, 24, 0],
-        ] {
-            assert!(cut.shortfall(fitting) < 1e-6, "{fitting:?}");
-        }
-    });
+    with_search(
+        &problem(kites(1, HEAVY), Method::Mjcp),
+        |search, checker| {
+            let (design, narrow) = (
+                search.population.get(Role::Best, search),
+                [12, 12, 12, 12, 0],
+            );
+            let Fit::Short(tolls) = checker.fit_fractions(&design.home, &narrow, u64::MAX) else {
+                panic!("a ring of 12 cannot restore 15 units");
+            };
+            let cut = Metric::from_tolls(search.task.instance, &design.home, &tolls[0], &mut 0);
+            assert!(cut.shortfall(&narrow) > 1.0);
+            for fitting in [
+                &design.capacities[..],
+                &[15, 15, 15, 15, 0],
+                &[24, 24, 24, 24, 0],
+            ] {
+                assert!(cut.shortfall(fitting) < 1e-6, "{fitting:?}");
+            }
+        },
+    );
 }
 
 #[test]
 fn weighting_trades_two_small_spans_for_one_large() {
-    with_search(&problem(kites(1), Method::Mjcp), |search, checker| {
-        // Spans 0 and 1 must hold 24 together, and span 0 cannot be done without.
-        let mut store = CutStore::new(5);
-        for cut in [Cut::new([(0, 1), (1, 1)], 24), Cut::new([(0, 1)], 1)] {
-            store.add(Arc::new(Metric::from_cut(&cut)));
-        }
-        let mut window = Window::default();
-        window.open(&search.task, &[0, 1], &[12; 5], &mut store, &mut 0);
-        let (mut weighting, mut steps) = (Weighting::new(&window), 100);
-        while weighting.search(
-            &mut window,
-            &mut steps,
-            -1,
-            |_| true,
-            &mut checker.random,
-            &mut 0,
-        ) && window.call_up(&mut store, &mut 0)
-        {}
-        assert_eq!(window.changes().collect::<Vec<_>>(), [(0, 24), (1, 0)]);
-        assert_eq!(window.cost(), 157 - 2 * 120);
-    });
+    with_search(
+        &problem(kites(1, HEAVY), Method::Mjcp),
+        |search, checker| {
+            // Spans 0 and 1 must hold 24 together, and span 0 cannot be done without.
+            let mut store = CutStore::new(5);
+            for cut in [Cut::new([(0, 1), (1, 1)], 24), Cut::new([(0, 1)], 1)] {
+                store.add(Arc::new(Metric::from_cut(&cut)));
+            }
+            let mut window = Window::default();
+            window.open(&search.task, &[0, 1], &[12; 5], &mut store, &mut 0);
+            let (mut weighting, mut steps) = (Weighting::new(&window), 100);
+            while weighting.search(
+                &mut window,
+                &mut steps,
+                -1,
+                |_| true,
+                &mut checker.random,
+                &mut 0,
+            ) && window.call_up(&mut store, &mut 0)
+            {}
+            assert_eq!(window.changes().collect::<Vec<_>>(), [(0, 24), (1, 0)]);
+            assert_eq!(window.cost(), 157 - 2 * 120);
+        },
+    );
 }
 
 #[test]
@@ -179,68 +191,77 @@ fn the_store_keeps_the_cuts_in_use_and_follows_the_design() {
 
 #[test]
 fn a_region_is_connected_and_has_the_size_asked_for() {
-    with_search(&problem(kites(4), Method::Mscp), |search, checker| {
-        let adjacency = Adjacency::new(search.task.instance);
-        for (centre, size) in (0..20).zip([1, 4, 9, 30].into_iter().cycle()) {
-            let region = adjacency.region(centre, size, &mut checker.random);
-            assert_eq!((region[0], region.len()), (centre, size.min(20)));
-            for (position, &span) in region.iter().enumerate().skip(1) {
-                assert!(!region[..position].contains(&span));
-                assert!(
-                    adjacency
-                        .beside(span)
-                        .any(|other| region[..position].contains(&other))
-                );
+    with_search(
+        &problem(kites(4, HEAVY), Method::Mscp),
+        |search, checker| {
+            let adjacency = Adjacency::new(search.task.instance);
+            for (centre, size) in (0..20).zip([1, 4, 9, 30].into_iter().cycle()) {
+                let region = adjacency.region(centre, size, &mut checker.random);
+                assert_eq!((region[0], region.len()), (centre, size.min(20)));
+                for (position, &span) in region.iter().enumerate().skip(1) {
+                    assert!(!region[..position].contains(&span));
+                    assert!(
+                        adjacency
+                            .beside(span)
+                            .any(|other| region[..position].contains(&other))
+                    );
+                }
             }
-        }
-    });
+        },
+    );
 }
 
 #[test]
 fn a_graft_takes_the_better_part_of_a_design_that_is_no_better() {
-    with_search(&problem(kites(2), Method::Mjcp), |search, checker| {
-        let start = search.population.get(Role::Best, search);
-        let ring_at = |first: usize| {
-            let mut capacities = start.capacities.clone();
-            capacities[first..first + 5].copy_from_slice(&[24, 24, 24, 24, 0]);
-            capacities
-        };
-        let [own, donor] = [0, 5].map(|first| fitted(search, checker, &ring_at(first)));
-        assert!(
-            search
-                .population
-                .replace(Role::Best, &start, Arc::clone(&own))
-        );
-        let graft = Plan {
-            donor: Some(donor),
-            steps: 0,
-            ..plan(Role::Best, &own, 5..10)
-        };
-        assert_eq!(
-            Windows::new(search, 0).trials.run(&graft, checker),
-            Ending::Gained
-        );
-        let best = search.population.get(Role::Best, search);
-        assert_eq!((best.capacities[4], best.capacities[9]), (0, 0));
-    });
+    with_search(
+        &problem(kites(2, LIGHT), Method::Mjcp),
+        |search, checker| {
+            let start = search.population.get(Role::Best, search);
+            let ring_at = |first: usize| {
+                let mut capacities = start.capacities.clone();
+                capacities[first..first + 5].copy_from_slice(&[12, 12, 12, 12, 0]);
+                capacities
+            };
+            let [own, donor] = [0, 5].map(|first| fitted(search, checker, &ring_at(first)));
+            assert!(
+                search
+                    .population
+                    .replace(Role::Best, &start, Arc::clone(&own))
+            );
+            let graft = Plan {
+                donor: Some(donor),
+                steps: 0,
+                ..plan(Role::Best, &own, 5..10)
+            };
+            assert_eq!(
+                Windows::new(search, 0).trials.run(&graft, checker),
+                Ending::Gained
+            );
+            let best = search.population.get(Role::Best, search);
+            assert_eq!((best.capacities[4], best.capacities[9]), (0, 0));
+        },
+    );
 }
 
 #[test]
 fn gains_of_two_threads_from_one_design_add_up() {
-    with_search(&problem(kites(2), Method::Mjcp), |search, checker| {
-        let start = search.population.get(Role::Best, search);
-        for (thread, region) in [0..5, 5..10].into_iter().enumerate() {
-            let mut windows = Windows::new(search, thread);
-            let plan = plan(Role::Best, &start, region);
-            assert!((0..5).any(|_| windows.trials.run(&plan, checker) == Ending::Gained));
-        }
-        let best = search.population.get(Role::Best, search);
-        for kite in [0..5, 5..10] {
-            let cost = |member: &Member| member.costs[kite.clone()].iter().sum::<u64>();
-            assert!(cost(&best) < cost(&start));
-        }
-        assert_eq!(search.incumbent.cost(), best.cost);
-    });
+    with_search(
+        &problem(kites(2, LIGHT), Method::Mjcp),
+        |search, checker| {
+            let start = search.population.get(Role::Best, search);
+            for (thread, region) in [0..5, 5..10].into_iter().enumerate() {
+                let mut windows = Windows::new(search, thread);
+                let plan = plan(Role::Best, &start, region);
+                assert!((0..5).any(|_| windows.trials.run(&plan, checker) == Ending::Gained));
+            }
+            let best = search.population.get(Role::Best, search);
+            for kite in [0..5, 5..10] {
+                let cost = |member: &Member| member.costs[kite.clone()].iter().sum::<u64>();
+                assert!(cost(&best) < cost(&start));
+            }
+            assert_eq!(search.incumbent.cost(), best.cost);
+        },
+    );
 }
 
 #[test]

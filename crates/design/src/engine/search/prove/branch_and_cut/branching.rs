@@ -164,8 +164,28 @@ impl<'a> Branching<'a> {
 }
 
 /// Between each two levels that a span mixes: the splits next to either, and the one nearest the
-/// mix.
+/// mix. Modules are settled before the loads within them.
 fn candidates(node: &Relaxation, point: &[(usize, f32)], domains: &Domains) -> Vec<Split> {
+    let is_possible = |column: usize| node.columns[column] != Column::Out;
+    let adds_modules = |column: usize, lower: usize| {
+        let before = || (lower..column).rfind(|&other| is_possible(other));
+        is_possible(column)
+            && before().is_some_and(|before| domains.rooms[before] < domains.rooms[column])
+    };
+    let splits = splits_at(point, domains, adds_modules);
+    if splits.is_empty() {
+        splits_at(point, domains, |column, _| is_possible(column))
+    } else {
+        splits
+    }
+}
+
+/// `allows` is given a column, and the one of the point below it.
+fn splits_at(
+    point: &[(usize, f32)],
+    domains: &Domains,
+    allows: impl Fn(usize, usize) -> bool,
+) -> Vec<Split> {
     let mut point = point.to_vec();
     point.sort_by_key(|&(column, _)| column);
     let mut splits = Vec::new();
@@ -174,7 +194,7 @@ fn candidates(node: &Relaxation, point: &[(usize, f32)], domains: &Domains) -> V
         for pair in mix.windows(2) {
             below += f64::from(pair[0].1);
             let between: Vec<usize> = (pair[0].0 + 1..=pair[1].0)
-                .filter(|&column| node.columns[column] != Column::Out)
+                .filter(|&column| allows(column, pair[0].0))
                 .collect();
             let every = between.len().div_ceil(4).max(1);
             splits.extend(

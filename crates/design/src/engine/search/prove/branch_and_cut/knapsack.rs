@@ -42,7 +42,7 @@ pub(super) struct Knapsack {
 impl Knapsack {
     /// `None` if the condition is too wide or too fine for a hull to help.
     pub fn new(domains: &Domains, condition: &Condition) -> Option<Self> {
-        let lowest = |span: usize| domains.levels[domains.columns(span).start].capacity;
+        let lowest = |span: usize| domains.rooms[domains.columns(span).start];
         let held: u128 = condition
             .terms
             .iter()
@@ -54,7 +54,10 @@ impl Knapsack {
         for &(span, weight, level) in &condition.terms {
             let (mut of_span, mut gains) = (Vec::new(), Vec::new());
             for column in domains.columns(span) {
-                let capacity = domains.levels[column].capacity;
+                let capacity = domains.rooms[column];
+                if !of_span.is_empty() && capacity == domains.rooms[column - 1] {
+                    continue;
+                }
                 // Once what survives the failure of any other span meets the need alone, more
                 // capacity changes nothing.
                 let whole = level == RestorationLevel::FULL || level == RestorationLevel::NONE;
@@ -223,7 +226,12 @@ impl Knapsack {
 }
 
 pub(super) fn choice_of(choices: &[Choice], column: usize) -> usize {
-    (column - choices[0].first_column).min(choices.len() - 1)
+    // Mostly each column is a choice of its own.
+    let furthest = (column - choices[0].first_column).min(choices.len() - 1);
+    let own = choices[..=furthest]
+        .iter()
+        .rposition(|choice| choice.first_column <= column);
+    own.unwrap_or(0)
 }
 
 /// For each span and each number of steps, the least price at which that span and the later ones

@@ -11,6 +11,7 @@
 //! This covers a cutset, where `F` is all of `C`; a span with a cut across its restoration routes;
 //! and a single span, where `F` is empty. The left side is the crossings that no routing avoids,
 //! plus the *items*: each is the units of one demand that cross `C` more often than they must.
+//! Demands whose routes are not listed count only with one crossing that they cannot avoid.
 //!
 //! Restoration routes can also be short of spare where no such set is. A block of the flow check's
 //! cut covers that case. It has weights on its spans, and no items.
@@ -100,7 +101,8 @@ impl Block {
         let forced = &scope.model.instance.forced;
         let mut block = Self {
             spans: spans.into(),
-            need: spans.iter().map(|&span| forced[span as usize]).sum(),
+            need: spans.iter().map(|&span| forced[span as usize]).sum::<u64>()
+                + scope.unlisted_across(spans),
             ..Self::default()
         };
         block.list_items(scope, counter);
@@ -181,17 +183,12 @@ impl Block {
 
     fn list_choices(&mut self, scope: &Scope) {
         let (spans, levels) = (self.spans.clone(), &scope.model.instance.levels);
-        let crosses = |route: &[u32]| route.iter().any(|span| spans.contains(span));
-        let losses: Vec<RestorationLevel> = (spans.iter().map(|&span| span as usize))
-            .map(|span| {
-                let fails = scope.restoration_routes(span).all(crosses);
-                if fails {
-                    levels[span]
-                } else {
-                    RestorationLevel::NONE
-                }
-            })
-            .collect();
+        let failing = Vec::from_iter(scope.failing(&spans));
+        let loss = |span: &u32| match failing.contains(span) {
+            true => levels[*span as usize],
+            false => RestorationLevel::NONE,
+        };
+        let losses: Vec<RestorationLevel> = spans.iter().map(loss).collect();
         let failing = losses
             .iter()
             .filter(|&&loss| loss != RestorationLevel::NONE);

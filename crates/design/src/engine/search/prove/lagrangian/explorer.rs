@@ -41,7 +41,7 @@ impl<'a> Explorer<'a> {
             search,
             tree,
             thread,
-            model: Model::new(search.task.instance, &tree.levels.domains),
+            model: Model::new(search.whole.instance, &tree.levels.domains),
             space: Workspace::default(),
         }
     }

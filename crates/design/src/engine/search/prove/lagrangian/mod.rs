@@ -33,12 +33,14 @@ use super::Levels;
 use crate::engine::search::locked;
 
 /// Each level's multipliers must be found apart, so the ascent is slow where a span typically stands
-/// more levels than this above its lowest. Buying by the unit is within a few percent there.
+/// this many levels above its lowest. Buying by the unit is within a few percent there.
 const HIGHEST_LEVEL: u64 = 10;
 
 /// What the threads share.
 pub(super) struct Tree {
     levels: Arc<Levels>,
+    /// How many levels above its lowest a span stands, on average, in the first design.
+    pub typical_level: u64,
     frontier: Mutex<Frontier>,
     pseudo_costs: Mutex<PseudoCosts>,
     /// The root's best bound after each visit.
@@ -54,7 +56,8 @@ impl Tree {
         let lowest =
             (0..domains.spans()).map(|span| domains.levels[domains.columns(span).start].cost);
         let to_spend = typical.saturating_sub(lowest.sum());
-        if to_spend / scope::cost_unit(domains) > HIGHEST_LEVEL * domains.spans() as u64 {
+        let typical_level = to_spend / scope::cost_unit(domains) / domains.spans() as u64;
+        if typical_level >= HIGHEST_LEVEL {
             return None;
         }
         let root = Node {
@@ -67,6 +70,7 @@ impl Tree {
         };
         Some(Self {
             levels: Arc::clone(levels),
+            typical_level,
             frontier: Mutex::new(Frontier::new(root, threads)),
             pseudo_costs: Mutex::new(PseudoCosts::new(levels.domains.levels.len())),
             root_bounds: Mutex::default(),

@@ -22,6 +22,8 @@ pub(super) struct Model<'a> {
     pub rises: Vec<f32>,
     /// The spans at each node.
     pub stars: Vec<Vec<u32>>,
+    /// For each node, the other ends and the units of its demands that have no listed routes.
+    pub unlisted: Vec<Vec<(usize, f32)>>,
 }
 
 impl<'a> Model<'a> {
@@ -35,6 +37,12 @@ impl<'a> Model<'a> {
         for (span, ends) in instance.ends.iter().enumerate() {
             ends.iter().for_each(|&node| stars[node].push(span as u32));
         }
+        let mut unlisted = vec![Vec::new(); instance.nodes];
+        let demands = instance.demand_ends.iter().zip(&instance.units);
+        for (&[a, b], &units) in demands.filter(|_| instance.unlisted.working) {
+            unlisted[a].push((b, units as f32));
+            unlisted[b].push((a, units as f32));
+        }
         let in_units = |rise: u64| (rise as f64 / cost_unit as f64) as f32;
         Self {
             instance,
@@ -44,6 +52,7 @@ impl<'a> Model<'a> {
             capacity_unit: mean_rise(domains, |level| level.capacity) as f32,
             rises: rises.into_iter().map(in_units).collect(),
             stars,
+            unlisted,
         }
     }
 }
@@ -78,6 +87,8 @@ pub(super) struct Scope<'a> {
     pub usable: Vec<u8>,
     /// Whether each restoration route can.
     restoring: Vec<bool>,
+    /// The spans that can carry working units.
+    workable: Vec<bool>,
 }
 
 impl<'a> Scope<'a> {
@@ -89,6 +100,7 @@ impl<'a> Scope<'a> {
             ranges: ranges.to_vec(),
             usable: crossings.routes.clone(),
             restoring: Vec::new(),
+            workable: vec![true; instance.spans()],
         };
         let open = |&span: &u32| scope.can_open(span as usize);
         scope.restoring = (0..instance.restoration.len())
@@ -96,8 +108,14 @@ impl<'a> Scope<'a> {
             .collect();
         for span in 0..instance.spans() {
             let restorable = instance.levels[span] == RestorationLevel::NONE
-                || scope.restoration_routes(span).next().is_some();
+                || match instance.unlisted.restoration {
+                    true => instance
+                        .graph
+                        .has_detour(span, |other| scope.can_open(other)),
+                    false => scope.restoration_routes(span).next().is_some(),
+                };
             if !(restorable && scope.can_open(span)) {
+                scope.workable[span] = false;
                 if instance.forced[span] > 0 {
                     return None;
                 }
@@ -107,7 +125,9 @@ impl<'a> Scope<'a> {
             }
         }
         let has_route = |demand| crossings.words(demand).any(|word| scope.usable[word] != 0);
-        (0..crossings.units.len()).all(has_route).then_some(scope)
+        let are_carried =
+            (0..crossings.units.len()).all(has_route) && scope.unlisted_across(&[]) == 0;
+        are_carried.then_some(scope)
     }
 
     pub fn spans(&self) -> usize {
@@ -132,7 +152,38 @@ impl<'a> Scope<'a> {
         self.capacity(self.columns(span).end - 1) > 0
     }
 
-    /// The spans of each route that could restore this one.
+    /// For each node, the part that it is in without these spans and those that `is_open` refuses.
+    fn parts_without(&self, spans: &[u32], is_open: impl Fn(usize) -> bool) -> Vec<usize> {
+        let mut left = Vec::from_iter((0..self.spans()).map(is_open));
+        spans.iter().for_each(|&span| left[span as usize] = false);
+        self.model.instance.graph.components(|span| left[span])
+    }
+
+    /// The units of the demands with no listed routes that must cross these spans.
+    pub fn unlisted_across(&self, spans: &[u32]) -> u64 {
+        let instance = self.model.instance;
+        if !instance.unlisted.working {
+            return 0;
+        }
+        instance.unlisted_across(&self.parts_without(spans, |span| self.workable[span]))
+    }
+
+    /// Those of these spans that cannot be restored without another of them.
+    pub fn failing(&self, spans: &[u32]) -> impl Iterator<Item = u32> {
+        let instance = self.model.instance;
+        let parts = (instance.unlisted.restoration)
+            .then(|| self.parts_without(spans, |span| self.can_open(span)));
+        spans.iter().copied().filter(move |&span| {
+            let [a, b] = instance.ends[span as usize];
+            let crosses = |route: &[u32]| route.iter().any(|other| spans.contains(other));
+            match &parts {
+                Some(parts) => parts[a] != parts[b],
+                None => self.restoration_routes(span as usize).all(crosses),
+            }
+        })
+    }
+
+    /// The spans of each listed route that could restore this one.
     pub fn restoration_routes(&self, failed: usize) -> impl Iterator<Item = &'a [u32]> {
         let table = &self.model.instance.restoration;
         let usable = table.group(failed).filter(|&route| self.restoring[route]);

@@ -419,6 +419,13 @@ fn larger(seed: u64, nodes: RangeInclusive<usize>) -> Problem {
     problem
 }
 
+fn listed(mut problem: Problem) -> Problem {
+    for limit in [&mut problem.routes.working, &mut problem.routes.restoration] {
+        *limit = (*limit).min(HopLimit::Auto(5));
+    }
+    problem
+}
+
 /// Valid flows on at most two routes for each demand and each failure.
 fn random_flows(instance: &Instance, random: &mut Random) -> Flows {
     let tables = [
@@ -442,7 +449,7 @@ fn random_flows(instance: &Instance, random: &mut Random) -> Flows {
 fn blocks_count_the_crossings_of_any_flows_and_have_room_for_them() {
     let (mut coarse, mut uncounted, mut many_routes) = (0, 0, 0);
     for seed in seeds(120) {
-        with_task(&larger(seed, 6..=11), seed, |task| {
+        with_task(&listed(larger(seed, 6..=11)), seed, |task| {
             let (instance, random) = (task.instance, &mut Random::seed_from_u64(seed));
             let flows = random_flows(instance, random);
             let loads = flows.loads(instance);
@@ -529,6 +536,7 @@ fn run_alone(task: &Task, runner: Runner) -> Option<Reached> {
     }
     let search = Search {
         task: *task,
+        whole: *task,
         pool: &Pool::default(),
         cutsets: Cutset::list(task.instance),
         incumbent,
@@ -570,7 +578,7 @@ fn run_alone(task: &Task, runner: Runner) -> Option<Reached> {
 fn without_heuristics_the_two_trees_agree() {
     let mut proved = 0;
     for seed in seeds(40) {
-        with_task(&larger(seed, 6..=9), seed, |task| {
+        with_task(&listed(larger(seed, 6..=9)), seed, |task| {
             let usable = |covers: &Arc<Covers>| covers.usable();
             let keeps_all = seed % 11 == 2 && task.covers.iter().all(usable);
             let task = Task {

@@ -70,8 +70,9 @@ impl View<'_> {
 
     /// How safely the point's mix of levels on these spans holds their working units when `failed`
     /// is cut, in standard deviations. The less, the likelier that it lies outside their hull.
-    fn margin(&self, spans: impl Iterator<Item = u32>, failed: Option<u32>) -> f32 {
-        let (mut slack, mut variance, mut width) = (0.0, 0.0, 0.0);
+    /// `unlisted` more units cross them on routes that the point does not have.
+    fn margin(&self, spans: impl Iterator<Item = u32>, failed: Option<u32>, unlisted: f32) -> f32 {
+        let (mut slack, mut variance, mut width) = (-unlisted, 0.0, 0.0);
         for span in spans {
             let (usage, level) = (
                 self.usage[span as usize],

@@ -14,6 +14,10 @@ pub(super) struct Neighbours;
 impl Separator for Neighbours {
     fn propose(&self, view: &View, random: &mut Random, found: &mut Vec<Proposal>, work: &mut u64) {
         let model = view.scope.model;
+        let (unlisted, spans) = (model.instance.unlisted, model.instance.spans());
+        let labelling = u64::from(unlisted.working)
+            * (10 * spans + model.instance.units.len()) as u64
+            + u64::from(unlisted.restoration) * 10 * spans as u64;
         for known in view.known.iter().filter(|spans| spans.len() > 1) {
             for _ in 0..FOR_EACH_SET {
                 let mut spans = known.to_vec();
@@ -28,13 +32,10 @@ impl Separator for Neighbours {
                         view.toggle(&mut spans, star[random.random_range(0..star.len())]);
                     }
                 }
-                let routes_cross = |&span: &u32| {
-                    let mut routes = view.scope.restoration_routes(span as usize);
-                    routes.all(|route| route.iter().any(|other| spans.contains(other)))
-                };
-                let failed = view.largest(spans.iter().copied().filter(routes_cross));
-                *work += 150 * spans.len() as u64;
-                found.push((view.margin(spans.iter().copied(), failed), spans));
+                let failed = view.largest(view.scope.failing(&spans));
+                let unlisted = view.scope.unlisted_across(&spans) as f32;
+                *work += 150 * spans.len() as u64 + labelling;
+                found.push((view.margin(spans.iter().copied(), failed, unlisted), spans));
             }
         }
     }

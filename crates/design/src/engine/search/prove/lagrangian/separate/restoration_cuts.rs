@@ -1,5 +1,5 @@
 //! A span, with a few others that lie across all its restoration routes. Under a hop limit these
-//! are far fewer than a cutset's.
+//! are far fewer than a cutset's. With none, they are a minimum cut.
 
 use super::{Proposal, Separator, View, WIDEST};
 use crate::engine::search::Random;
@@ -30,15 +30,36 @@ impl Separator for RestorationCuts {
             search.work = 0;
             search.extend(0.0);
             *work += 10 * search.work;
+            if view.scope.model.instance.unlisted.restoration {
+                search
+                    .best
+                    .push((0.0, minimum_cut(view, failed, &search.spare)));
+                *work += 100 * view.scope.spans() as u64;
+            }
             for (_, mut spans) in search.best.drain(..).filter(|(_, spans)| !spans.is_empty()) {
                 spans.push(failed as u32);
                 found.push((
-                    view.margin(spans.iter().copied(), Some(failed as u32)),
+                    view.margin(spans.iter().copied(), Some(failed as u32), 0.0),
                     spans,
                 ));
             }
         }
     }
+}
+
+fn minimum_cut(view: &View, failed: usize, spare: &[f32]) -> Vec<u32> {
+    let instance = view.scope.model.instance;
+    let lends = |span: usize| span != failed && view.scope.can_open(span);
+    let room = |span: usize| if lends(span) { spare[span].into() } else { 0.0 };
+    let side = instance
+        .graph
+        .flow(instance.ends[failed], f64::MAX, room)
+        .side;
+    let spans = side.iter().flat_map(|side| instance.graph.across(side));
+    spans
+        .filter(|&span| lends(span))
+        .map(|span| span as u32)
+        .collect()
 }
 
 /// A depth-first search for minimal sets of spans that meet every route.

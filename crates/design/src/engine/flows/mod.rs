@@ -1,5 +1,10 @@
 //! Whole-number flows on an instance's routes: the engines' form of a design.
 
+mod greedy;
+mod on_arcs;
+
+use spansweep_network::Route;
+
 use crate::engine::instance::{Instance, RouteTable};
 use crate::{RestorationFlow, WorkingFlow};
 
@@ -8,6 +13,10 @@ use crate::{RestorationFlow, WorkingFlow};
 pub(crate) struct Flows {
     pub working: Vec<u64>,
     pub restoration: Vec<u64>,
+    /// The flows of those kinds whose routes the instance does not list.
+    pub unlisted_working: Vec<WorkingFlow>,
+    /// In the order of the failures.
+    pub unlisted_restoration: Vec<RestorationFlow>,
 }
 
 /// The units on each span.
@@ -24,6 +33,12 @@ impl Loads {
             .map(|(working, spare)| working + spare)
     }
 
+    pub fn fit_in(&self, capacities: &[u64]) -> bool {
+        self.totals()
+            .zip(capacities)
+            .all(|(load, &capacity)| load <= capacity)
+    }
+
     /// The number of spans that carry nothing.
     pub fn eliminated(&self) -> usize {
         self.totals().filter(|&load| load == 0).count()
@@ -31,67 +46,31 @@ impl Loads {
 }
 
 impl Flows {
-    /// A first design: each demand on its first route, and each failure restored where it needs
-    /// least new spare.
-    pub fn greedy(instance: &Instance) -> Self {
-        const PORTIONS: u64 = 12;
+    /// Whole flows near fractional ones. Where routes are listed, every demand is carried and every
+    /// failure restored, with nothing over.
+    pub fn rounded(instance: &Instance, working: &[f64], restoration: &[f64]) -> Self {
         let mut flows = Self::empty(instance);
-        for (demand, &units) in instance.units.iter().enumerate() {
-            flows.working[instance.working.group(demand).start] = units;
-        }
-        let working = flows.working_loads(instance);
-        let mut failures: Vec<usize> = (0..instance.spans()).collect();
-        failures.sort_by_key(|&span| std::cmp::Reverse(working[span]));
-        let mut spare = vec![0_u64; instance.spans()];
-        let mut borrowed = vec![0_u64; instance.spans()];
-        for failed in failures {
-            let mut left = instance.levels[failed].of(working[failed]);
-            let portion = left.div_ceil(PORTIONS);
-            borrowed.fill(0);
-            while left > 0 {
-                let units = portion.min(left);
-                let new_spare = |&route: &usize| -> u64 {
-                    let spans = instance
-                        .restoration
-                        .spans(route)
-                        .iter()
-                        .map(|&span| span as usize);
-                    spans
-                        .map(|span| (borrowed[span] + units).saturating_sub(spare[span]))
-                        .sum()
-                };
-                let Some(route) = instance.restoration.group(failed).min_by_key(new_spare) else {
-                    break;
-                };
-                for &span in instance.restoration.spans(route) {
-                    let span = span as usize;
-                    borrowed[span] += units;
-                    spare[span] = spare[span].max(borrowed[span]);
-                }
-                flows.restoration[route] += units;
-                left -= units;
-            }
-        }
+        flows.round_working(instance, working);
+        flows.round_restoration(instance, restoration);
         flows
     }
 
-    /// Whole flows near fractional ones. Every demand is carried and every failure restored, with
-    /// nothing over.
-    pub fn rounded(instance: &Instance, working: &[f64], restoration: &[f64]) -> Self {
-        let mut flows = Self::empty(instance);
+    pub fn round_working(&mut self, instance: &Instance, shares: &[f64]) {
         for (demand, &units) in instance.units.iter().enumerate() {
             let routes = instance.working.group(demand);
-            apportion(units, &working[routes.clone()], &mut flows.working[routes]);
+            apportion(units, &shares[routes.clone()], &mut self.working[routes]);
         }
-        for (failed, working) in flows.working_loads(instance).into_iter().enumerate() {
+    }
+
+    pub fn round_restoration(&mut self, instance: &Instance, shares: &[f64]) {
+        for (failed, working) in self.working_loads(instance).into_iter().enumerate() {
             let routes = instance.restoration.group(failed);
             apportion(
                 instance.levels[failed].of(working),
-                &restoration[routes.clone()],
-                &mut flows.restoration[routes],
+                &shares[routes.clone()],
+                &mut self.restoration[routes],
             );
         }
-        flows
     }
 
     /// The flows of a verified design, unless it uses a route that this instance lacks.
@@ -106,13 +85,41 @@ impl Flows {
                 .find(|&route| table.spans(route) == spans)
         };
         let mut flows = Self::empty(instance);
-        for flow in working {
-            flows.working[find(&instance.working, flow.demand, &flow.spans)?] += flow.flow;
+        if instance.unlisted.working {
+            flows.unlisted_working = working.to_vec();
+        } else {
+            for flow in working {
+                flows.working[find(&instance.working, flow.demand, &flow.spans)?] += flow.flow;
+            }
         }
-        for flow in restoration {
-            flows.restoration[find(&instance.restoration, flow.failed, &flow.spans)?] += flow.flow;
+        if instance.unlisted.restoration {
+            flows.unlisted_restoration = restoration.to_vec();
+            flows.unlisted_restoration.sort_by_key(|flow| flow.failed);
+        } else {
+            for flow in restoration {
+                let route = find(&instance.restoration, flow.failed, &flow.spans)?;
+                flows.restoration[route] += flow.flow;
+            }
         }
         Some(flows)
+    }
+
+    /// The same flows in another instance of the problem, unless that lacks one of their routes.
+    pub fn moved(&self, from: &Instance, to: &Instance) -> Option<Self> {
+        let (working, restoration) = self.to_lists(from);
+        Self::from_lists(to, &working, &restoration)
+    }
+
+    /// Adds the unlisted routes in use to each demand's and each failure's list.
+    pub fn add_routes_to(&self, working: &mut [Vec<Route>], restoration: &mut [Vec<Route>]) {
+        let add = |list: &mut Vec<Route>, route: &Route| {
+            if !list.contains(route) {
+                list.push(route.clone());
+            }
+        };
+        (self.unlisted_working.iter()).for_each(|flow| add(&mut working[flow.demand], &flow.spans));
+        (self.unlisted_restoration.iter())
+            .for_each(|flow| add(&mut restoration[flow.failed], &flow.spans));
     }
 
     pub fn to_lists(&self, instance: &Instance) -> (Vec<WorkingFlow>, Vec<RestorationFlow>) {
@@ -130,20 +137,32 @@ impl Flows {
                     flow,
                 }
             });
-        (working.collect(), restoration.collect())
+        (
+            working
+                .chain(self.unlisted_working.iter().cloned())
+                .collect(),
+            restoration
+                .chain(self.unlisted_restoration.iter().cloned())
+                .collect(),
+        )
     }
 
-    fn empty(instance: &Instance) -> Self {
+    pub fn empty(instance: &Instance) -> Self {
         Self {
             working: vec![0; instance.working.len()],
             restoration: vec![0; instance.restoration.len()],
+            unlisted_working: Vec::new(),
+            unlisted_restoration: Vec::new(),
         }
     }
 
     pub fn working_loads(&self, instance: &Instance) -> Vec<u64> {
         let mut loads = vec![0; instance.spans()];
         for (_, spans, flow) in in_use(&instance.working, &self.working) {
-            spans.iter().for_each(|&span| loads[span as usize] += flow);
+            add_along(&mut loads, spans, flow);
+        }
+        for flow in &self.unlisted_working {
+            add_along(&mut loads, &flow.spans, flow.flow);
         }
         loads
     }
@@ -175,11 +194,25 @@ impl Flows {
         for (loan, &units) in instance.loans.iter().zip(borrowed) {
             spare[loan.span as usize] = units.max(spare[loan.span as usize]);
         }
+        for flows in self
+            .unlisted_restoration
+            .chunk_by(|a, b| a.failed == b.failed)
+        {
+            let mut lent = vec![0; spare.len()];
+            flows
+                .iter()
+                .for_each(|flow| add_along(&mut lent, &flow.spans, flow.flow));
+            (spare.iter_mut().zip(lent)).for_each(|(spare, lent)| *spare = lent.max(*spare));
+        }
         Loads {
             working: self.working_loads(instance),
             spare,
         }
     }
+}
+
+fn add_along(loads: &mut [u64], route: &[u32], units: u64) {
+    route.iter().for_each(|&span| loads[span as usize] += units);
 }
 
 /// The group, spans and flow of each route that carries something.

@@ -1,0 +1,332 @@
+//! A problem's usable routes, laid out flat for the engines. It knows nothing of prices.
+
+mod obstacle;
+mod route_table;
+
+use std::ops::Range;
+
+use spansweep_network::Routes;
+
+use self::obstacle::Obstacle;
+pub(crate) use self::route_table::RouteTable;
+use crate::engine::graph::Graph;
+use crate::{Method, Problem, RestorationLevel};
+
+/// Which kinds of route have no hop limit. Every simple path of such a kind is eligible, and its
+/// table is empty.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub(crate) struct Unlisted {
+    pub working: bool,
+    pub restoration: bool,
+}
+
+impl Unlisted {
+    pub fn any(self) -> bool {
+        self.working || self.restoration
+    }
+}
+
+/// A span as one failure sees it: one row of equation 3.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Loan {
+    /// `None` for the intact network, which borrows nothing.
+    pub failed: Option<u32>,
+    pub span: u32,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub(crate) struct Instance {
+    pub nodes: usize,
+    pub ends: Vec<[usize; 2]>,
+    pub graph: Graph,
+    pub levels: Vec<RestorationLevel>,
+    /// The spans that can carry anything, and those that can carry working units.
+    pub for_sale: Vec<bool>,
+    pub workable: Vec<bool>,
+    pub unlisted: Unlisted,
+    pub demand_ends: Vec<[usize; 2]>,
+    pub units: Vec<u64>,
+    /// Every demand has at least one route, if they are listed.
+    pub working: RouteTable,
+    pub restoration: RouteTable,
+    /// For each span, the working routes over it whose demands have a choice.
+    pub crossings: Vec<Vec<u32>>,
+    /// Whether any demand has a choice of routes.
+    pub joint: bool,
+    /// The first entries are those of the intact network, one for each span in order. Each
+    /// failure's follow together.
+    pub loans: Vec<Loan>,
+    pub loans_of_span: Vec<Vec<u32>>,
+    first_loan: Vec<usize>,
+    /// Parallel to the hops of `restoration`.
+    loan_of_hop: Vec<u32>,
+    /// The working units on each span from demands that have one route.
+    pub forced: Vec<u64>,
+    /// The units of all the demands that could cross each span.
+    most_working: Vec<u64>,
+    /// No span needs more capacity than this.
+    pub ceiling: Vec<u64>,
+}
+
+impl Instance {
+    /// Keeps the routes that can carry flow under `method`.
+    ///
+    /// Capacity can always be bought, so a design exists exactly when every demand keeps a route.
+    pub fn new(problem: &Problem, method: Method, routes: &Routes) -> Result<Self, Obstacle> {
+        let network = &problem.network;
+        let count = network.spans().len();
+        // No span works more than the total demand. Small denominators keep cuts' weights in range.
+        let total = network.total_demand();
+        let levels = problem.levels_in_force().into_iter();
+        let levels: Vec<_> = levels.map(|level| level.simplified_for(total)).collect();
+        let for_sale: Vec<bool> = problem
+            .prices
+            .spans()
+            .iter()
+            .map(|span| !span.modules.is_empty())
+            .collect();
+        let ends = Vec::from_iter(
+            network
+                .spans()
+                .iter()
+                .map(|span| [span.source, span.target]),
+        );
+        let graph = Graph::new(network.nodes().len(), &ends);
+        let counts = routes.counts();
+        let unlisted = Unlisted {
+            working: counts.any_working && method == Method::Mjcp,
+            restoration: counts.any_restoration,
+        };
+        let within =
+            |allowed: &[bool], route: &[u32]| route.iter().all(|&span| allowed[span as usize]);
+        let restoring = |span: usize| {
+            routes
+                .restoration(span)
+                .iter()
+                .filter(|route| within(&for_sale, route))
+        };
+        let restorable = |span: usize| match unlisted.restoration {
+            true => graph.has_detour(span, |other| for_sale[other]),
+            false => restoring(span).next().is_some(),
+        };
+        let workable: Vec<bool> = (0..count)
+            .map(|span| {
+                for_sale[span] && (levels[span] == RestorationLevel::NONE || restorable(span))
+            })
+            .collect();
+
+        let mut working = RouteTable::default();
+        let mut stranded = Vec::new();
+        let mut faulty = vec![false; count];
+        let parts = graph.components(|span| workable[span]);
+        for (demand, pair) in network.demands().iter().enumerate() {
+            let most = if method == Method::Mjcp {
+                usize::MAX
+            } else {
+                1
+            };
+            let eligible = routes.working(demand).iter().take(most);
+            let usable = eligible.clone().filter(|route| within(&workable, route));
+            working.push_group(usable.filter(|_| !unlisted.working));
+            let is_carried = match unlisted.working {
+                true => parts[pair.source] == parts[pair.target],
+                false => !working.group(demand).is_empty(),
+            };
+            if !is_carried {
+                stranded.push(demand);
+                eligible
+                    .flatten()
+                    .for_each(|&span| faulty[span as usize] = !workable[span as usize]);
+            }
+        }
+        if !stranded.is_empty() {
+            return Err(Obstacle::new(problem, &stranded, &faulty, &for_sale));
+        }
+
+        let demands = network.demands().iter();
+        let mut instance = Self {
+            nodes: network.nodes().len(),
+            ends,
+            graph,
+            levels,
+            unlisted,
+            demand_ends: demands
+                .clone()
+                .map(|demand| [demand.source, demand.target])
+                .collect(),
+            units: demands.map(|demand| demand.units).collect(),
+            for_sale: for_sale.clone(),
+            workable,
+            ..Self::default()
+        };
+        instance.set_working(working);
+        let mut restoration = RouteTable::default();
+        for span in 0..count {
+            restoration.push_group(restoring(span).filter(|_| instance.most_restored(span) > 0));
+        }
+        instance.set_restoration(restoration);
+        Ok(instance)
+    }
+
+    /// The problem with only these routes. Its designs are valid here, but its bounds are not.
+    pub fn restricted(&self, working: RouteTable, restoration: RouteTable) -> Self {
+        let mut instance = Self {
+            nodes: self.nodes,
+            ends: self.ends.clone(),
+            graph: self.graph.clone(),
+            levels: self.levels.clone(),
+            demand_ends: self.demand_ends.clone(),
+            units: self.units.clone(),
+            for_sale: self.for_sale.clone(),
+            workable: self.workable.clone(),
+            ..Self::default()
+        };
+        instance.set_working(working);
+        instance.set_restoration(restoration);
+        instance.joint = self.joint;
+        instance
+    }
+
+    fn set_working(&mut self, working: RouteTable) {
+        (self.forced, self.most_working) = working_range(&working, &self.units, self.spans());
+        if self.unlisted.working {
+            let total: u64 = self.units.iter().sum();
+            self.most_working =
+                Vec::from_iter(self.workable.iter().map(|&can| total * u64::from(can)));
+        }
+        self.joint = self.unlisted.working || working.len() > self.units.len();
+        self.crossings = crossings(&working, self.spans());
+        self.working = working;
+    }
+
+    fn set_restoration(&mut self, restoration: RouteTable) {
+        let count = self.spans() as u32;
+        self.restoration = restoration;
+        self.loans = Vec::from_iter((0..count).map(|span| Loan { failed: None, span }));
+        self.loans_of_span = (0..count).map(|span| vec![span]).collect();
+        self.first_loan = vec![self.spans()];
+        self.ceiling = self.most_working.clone();
+        self.list_loans();
+        if self.unlisted.restoration {
+            let most = (0..self.spans())
+                .map(|failed| self.most_restored(failed))
+                .max();
+            for span in (0..count as usize).filter(|&span| self.for_sale[span]) {
+                self.ceiling[span] += most.unwrap_or(0);
+            }
+        }
+    }
+
+    /// The most units that a span's failure can need restored.
+    pub fn most_restored(&self, failed: usize) -> u64 {
+        self.levels[failed].of(self.most_working[failed])
+    }
+
+    /// Each node that is the source of a demand, with the positions of its demands.
+    pub fn by_source(&self) -> impl Iterator<Item = (usize, Vec<usize>)> {
+        let mut demands = vec![Vec::new(); self.nodes];
+        for (demand, ends) in self.demand_ends.iter().enumerate() {
+            demands[ends[0]].push(demand);
+        }
+        (demands.into_iter().enumerate()).filter(|(_, demands)| !demands.is_empty())
+    }
+
+    /// The units of the demands with no listed routes whose ends are in different parts.
+    pub fn unlisted_across<T: PartialEq>(&self, parts: &[T]) -> u64 {
+        let demands = self.demand_ends.iter().zip(&self.units);
+        let apart = demands.map(|(&[a, b], &units)| units * u64::from(parts[a] != parts[b]));
+        if self.unlisted.working {
+            apart.sum()
+        } else {
+            0
+        }
+    }
+
+    fn list_loans(&mut self) {
+        for failed in 0..self.spans() {
+            let first = self.loans.len();
+            let need = self.most_restored(failed);
+            for route in self.restoration.group(failed) {
+                for &span in self.restoration.spans(route) {
+                    let (position, of_span) =
+                        (span as usize, &mut self.loans_of_span[span as usize]);
+                    if of_span.last().is_some_and(|&last| (last as usize) < first) {
+                        of_span.push(self.loans.len() as u32);
+                        self.loans.push(Loan {
+                            failed: Some(failed as u32),
+                            span,
+                        });
+                        self.ceiling[position] =
+                            self.ceiling[position].max(self.most_working[position] + need);
+                    }
+                    self.loan_of_hop.extend(of_span.last());
+                }
+            }
+            self.first_loan.push(self.loans.len());
+        }
+    }
+
+    pub fn spans(&self) -> usize {
+        self.ends.len()
+    }
+
+    /// The loans that a restoration route draws on.
+    pub fn loans_on(&self, route: usize) -> &[u32] {
+        &self.loan_of_hop[self.restoration.hop_range(route)]
+    }
+
+    pub fn loans_of_failure(&self, failed: usize) -> Range<usize> {
+        self.first_loan[failed]..self.first_loan[failed + 1]
+    }
+
+    /// Whether the demand of this working route could take another.
+    pub fn movable(&self, route: usize) -> bool {
+        self.working.group(self.working.owner(route)).len() > 1
+    }
+
+    /// The rows and columns of the flow equations, as a measure of the work that they take.
+    pub fn size(&self) -> usize {
+        let working = if self.joint {
+            self.working.len() + self.units.len()
+        } else {
+            0
+        };
+        let Unlisted {
+            working: by_source,
+            restoration: by_failure,
+        } = self.unlisted;
+        let commodities =
+            usize::from(by_source) * self.nodes + usize::from(by_failure) * self.spans();
+        let arcs = commodities * (self.nodes + 2 * self.spans());
+        working + arcs + self.restoration.len() + self.loans.len() + 4 * self.spans()
+    }
+}
+
+fn crossings(working: &RouteTable, spans: usize) -> Vec<Vec<u32>> {
+    let mut crossings = vec![Vec::new(); spans];
+    for route in (0..working.len()).filter(|&route| working.group(working.owner(route)).len() > 1) {
+        for &span in working.spans(route) {
+            crossings[span as usize].push(route as u32);
+        }
+    }
+    crossings.iter_mut().for_each(Vec::shrink_to_fit);
+    crossings
+}
+
+/// For each span, the units of demands with no other route, and the units of all demands that could
+/// cross it.
+fn working_range(working: &RouteTable, units: &[u64], spans: usize) -> (Vec<u64>, Vec<u64>) {
+    let (mut forced, mut most) = (vec![0; spans], vec![0; spans]);
+    let mut counted_for = vec![usize::MAX; spans];
+    for (demand, &units) in units.iter().enumerate() {
+        let routes = working.group(demand);
+        for &span in routes.clone().flat_map(|route| working.spans(route)) {
+            let span = span as usize;
+            if std::mem::replace(&mut counted_for[span], demand) != demand {
+                most[span] += units;
+                forced[span] += if routes.len() == 1 { units } else { 0 };
+            }
+        }
+    }
+    (forced, most)
+}

@@ -1,0 +1,143 @@
+//! PMSCP with no limit on restoration routes, without any flows.
+//!
+//! A failure can be restored exactly when every cut between its ends has enough spare. So HiGHS
+//! solves for the spare alone, under the minimum cuts that its earlier solutions have broken.
+
+use std::collections::BTreeSet;
+
+use good_lp::{Expression, ProblemVariables, SolverModel, constraint, variable};
+
+use super::precision::Precision;
+use crate::Error;
+use crate::engine::covers::gcd;
+use crate::engine::flows::Flows;
+use crate::engine::highs::{Ending, Highs};
+use crate::engine::instance::Instance;
+use crate::engine::task::{Found, Progress, Task};
+
+/// A cut that lacks fewer units than this is met.
+const TOLERANCE: f64 = 1e-3;
+
+/// Sets of spans, each with the spare that it needs.
+type Cuts = BTreeSet<(Vec<usize>, u64)>;
+
+/// Returns flows that are no worse than `start`.
+pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Found, Error> {
+    let scale = task.prices.spare_weights().fold(0, gcd).max(1);
+    let precision = Precision::new(task, scale);
+    let (mut best, mut bound) = (start, 0);
+    let (mut cuts, mut is_whole) = (Cuts::new(), false);
+    add_broken(task.instance, &vec![0.0; task.instance.spans()], &mut cuts);
+    while !task.deadline.passed() {
+        let mut highs = model(task, &cuts, is_whole, scale, precision)?;
+        let (ending, spare, reached) = if is_whole {
+            let result = highs.solve_milp(task.deadline, &mut |_, _| {})?;
+            (result.ending, result.values, result.bound)
+        } else {
+            let ending = highs.run(task.deadline);
+            let spare = (ending == Ending::Optimal).then(|| highs.solution().0);
+            let factor = precision.disguise().map_or(1.0, |(factor, _)| factor);
+            let weights = task
+                .prices
+                .spare_weights()
+                .map(|weight| (weight / scale) as f64);
+            let terms = spare.iter().flatten().zip(weights);
+            let reached = factor * terms.map(|(units, weight)| units * weight).sum::<f64>();
+            (ending, spare, reached)
+        };
+        if matches!(ending, Ending::Infeasible | Ending::Failed(_)) {
+            return Err(Error::Solver(format!(
+                "HiGHS ended a feasible model with {ending:?}"
+            )));
+        }
+        bound = bound.max(precision.bound(reached));
+        let Some(spare) = spare else {
+            break;
+        };
+        let mut flows = best.clone();
+        let units = spare.iter().map(|units| (units - TOLERANCE).ceil() as u64);
+        flows.restore_within(task.instance, units.collect());
+        // Of equal designs the later is taken, so that the result does not depend on the start.
+        best = task.better(flows, Some(best));
+        let value = task.value(&best);
+        if is_whole && ending == Ending::Optimal && precision.proves(reached, value) {
+            bound = value;
+        }
+        progress(&best, bound);
+        let are_met = !add_broken(task.instance, &spare, &mut cuts);
+        if task.settled(value, bound) || (are_met && std::mem::replace(&mut is_whole, true)) {
+            break;
+        }
+    }
+    Ok(Found {
+        timed_out: task.deadline.passed() && !task.settled(task.value(&best), bound),
+        flows: Some(best),
+        bound,
+        rests_on_highs: bound > 0,
+        range: None,
+    })
+}
+
+fn model(
+    task: &Task,
+    cuts: &Cuts,
+    is_whole: bool,
+    scale: u64,
+    precision: Precision,
+) -> Result<Highs, Error> {
+    let mut variables = ProblemVariables::new();
+    let units = if is_whole {
+        variable().integer()
+    } else {
+        variable()
+    };
+    let spare = variables.add_vector(units.min(0), task.instance.spans());
+    let weighted = spare.iter().zip(task.prices.spare_weights());
+    let objective: Expression = weighted
+        .map(|(&units, weight)| units * (weight / scale) as f64)
+        .sum();
+    let rows = cuts.iter().map(|(spans, need)| {
+        constraint!(spans.iter().map(|&span| spare[span]).sum::<Expression>() >= *need as f64)
+    });
+    let factor = precision.disguise().map_or(1.0, |(factor, _)| factor);
+    let model = variables.minimise(objective * factor).using(good_lp::highs);
+    let mut highs = Highs::from_model(model.with_all(rows))?;
+    if let Some((_, gap)) = precision.disguise() {
+        highs.set("mip_abs_gap", gap);
+    }
+    // A thread keeps the count of its first run, and only a MILP gets a new thread.
+    if is_whole {
+        highs.set("threads", task.threads as i32);
+    }
+    highs.set("mip_rel_gap", task.gap);
+    Ok(highs)
+}
+
+/// Adds the minimum cuts nearest to each end of each failure that `spare` cannot restore. Says
+/// whether any is new.
+fn add_broken(instance: &Instance, spare: &[f64], cuts: &mut Cuts) -> bool {
+    let before = cuts.len();
+    for (failed, &[a, b]) in instance.ends.iter().enumerate() {
+        let need = instance.most_restored(failed);
+        let lends = |span: usize| span != failed && instance.for_sale[span];
+        let room = |span: usize| if lends(span) { spare[span] } else { 0.0 };
+        for ends in [[a, b], [b, a]] {
+            let Some(side) = instance
+                .graph
+                .flow(ends, need as f64 - TOLERANCE, room)
+                .side
+            else {
+                break;
+            };
+            cuts.insert((
+                instance
+                    .graph
+                    .across(&side)
+                    .filter(|&span| lends(span))
+                    .collect(),
+                need,
+            ));
+        }
+    }
+    cuts.len() > before
+}
