@@ -88,7 +88,7 @@ fn bad_input_is_refused_before_any_solving() {
         ("triangle.json --method mcp", "mjcp"),
         ("triangle.json --cost-scheme 3x2", "AxBx"),
         ("triangle.json --cost-scheme 10=1,5", "10=1200,40=3100.5"),
-        ("triangle.json --hop-limit none", "auto"),
+        ("triangle.json --hop-limit many", "auto"),
         ("triangle.json --time-limit -1", "above 0"),
         ("triangle.json --time-limit inf", "above 0"),
         ("triangle.json --time-limit 0min", "above 0"),

@@ -117,7 +117,7 @@ pub(crate) fn on_highs(
     task.log.bound(HIGHS, found.bound);
     Ok(Found {
         bound: found.bound.max(known),
-        rests_on_highs: found.rests_on_highs && found.bound > known,
+        rests_on_highs: found.rests_on_highs && (found.bound > known || found.range.is_some()),
         ..found
     })
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use spansweep_network::Routes;
 
 use crate::engine::covers::Covers;
+use crate::verify::joins;
 use crate::{
     Design, Error, Method, Problem, RestorationFlow, Rounding, SpanDesign, WorkingFlow, verify,
 };
@@ -84,18 +85,11 @@ impl<'a> Assembler<'a> {
     /// The flows of any design at all, priced for this problem if they are valid in it.
     pub fn adopt(&self, design: &Design) -> Option<Design> {
         let network = &self.problem.network;
-        // Routes that are not listed could be anything, and their flows are added up before they
-        // are verified.
-        let is_plausible = |route: &[u32]| {
-            route.len() < network.nodes().len()
-                && route
-                    .iter()
-                    .all(|&span| (span as usize) < network.spans().len())
-        };
+        // Routes that are not listed could be anything, and flows are priced before they are verified.
         let carried = design.working.iter().try_fold(0_u64, |total, flow| {
-            let valid = flow.demand < network.demands().len()
-                && is_plausible(&flow.spans)
-                && self.routes.allows_working(flow.demand, &flow.spans);
+            let demand = network.demands().get(flow.demand)?;
+            let valid = self.routes.allows_working(flow.demand, &flow.spans)
+                && joins(network, &flow.spans, demand.source, demand.target);
             total.checked_add(flow.flow).filter(|_| valid)
         });
         if carried != Some(self.problem.network.total_demand()) {
@@ -103,9 +97,10 @@ impl<'a> Assembler<'a> {
         }
         // Where less must be restored here, a design may do without its ineligible routes.
         let usable = |flow: &&RestorationFlow| {
-            flow.failed < network.spans().len()
-                && is_plausible(&flow.spans)
-                && self.routes.allows_restoration(flow.failed, &flow.spans)
+            network.spans().get(flow.failed).is_some_and(|span| {
+                self.routes.allows_restoration(flow.failed, &flow.spans)
+                    && joins(network, &flow.spans, span.source, span.target)
+            })
         };
         self.assemble(
             design.working.clone(),

@@ -231,7 +231,7 @@ fn cost_of_modules(span: &SpanDesign, prices: &SpanPrices) -> Result<u128, Viola
 }
 
 /// Whether `route` leads from `source` to `target` without visiting a node twice.
-fn joins(network: &Network, route: &Route, source: usize, target: usize) -> bool {
+pub(crate) fn joins(network: &Network, route: &Route, source: usize, target: usize) -> bool {
     let mut visited = Vec::with_capacity(route.len() + 1);
     visited.push(source);
     let mut at = source;

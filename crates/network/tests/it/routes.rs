@@ -182,12 +182,20 @@ fn listing_stops_at_the_route_limit_and_at_a_deadline() {
         Err(RouteError::OutOfTime)
     );
     rules.budget = usize::MAX;
+    // A limit that bars no path is served as no limit.
+    assert!(
+        Routes::list(&mesh, &rules)
+            .unwrap()
+            .counts()
+            .any_restoration
+    );
+    rules.restoration = HopLimit::Hops(28);
     assert_eq!(Routes::list(&mesh, &rules), Err(RouteError::TooMany));
 }
 
 #[test]
 fn hop_limits_are_written_as_they_are_read() {
-    for text in ["4", "auto", "auto:12"] {
+    for text in ["4", "auto", "auto:12", "none"] {
         assert_eq!(text.parse::<HopLimit>().unwrap().to_string(), text);
     }
     assert_eq!(" Auto:5".parse(), Ok(HopLimit::default()));

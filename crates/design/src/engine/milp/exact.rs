@@ -13,6 +13,8 @@ use crate::engine::highs::{Ending, Highs};
 
 /// The linear programs after which it gives up: a few seconds' worth.
 const MOST_NODES: usize = 20_000;
+/// It also gives up once its open nodes hold this many bounds, which is about 100 MB.
+const MOST_BOUNDS: usize = 6_000_000;
 /// The largest multiplier. Its small factors keep simple fractions whole.
 const SCALE: f64 = 720_720.0 * 4096.0;
 /// With coefficients and values below this, no sum of products can overflow.
@@ -86,7 +88,7 @@ pub(crate) fn solve(
             return Ok(Opinion::Solution(values));
         };
         let ([low, high], below) = (bounds[column], values[column] as u64);
-        if !(low..high).contains(&below) {
+        if !(low..high).contains(&below) || open.len() * bounds.len() > MOST_BOUNDS {
             break;
         }
         for part in [[low, below], [below + 1, high]] {

@@ -88,6 +88,7 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
         .filter(|flows| task.ties && task.value(flows) == bound)
     {
         found.range = elimination_range(task, flows, bound)?;
+        found.rests_on_highs |= found.range.is_some();
         found.timed_out |= found.range.is_none() && task.deadline.passed();
     }
     Ok(found)
