@@ -85,9 +85,9 @@ mod tests {
     fn a_bound_is_rounded_up_only_past_its_error() {
         for (step, bound, whole) in [
             (1, 3000.2, 3001),
-            (1, 3000.000_01, 3000),
+            (1, 3_000.000_01, 3000),
             (10, 3000.2, 3010),
-            (10, 3000.000_01, 3000),
+            (10, 3_000.000_01, 3000),
             (1, -4.0, 0),
             (1, f64::NEG_INFINITY, 0),
             (1, f64::INFINITY, 0),
