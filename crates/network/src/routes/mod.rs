@@ -37,15 +37,15 @@ pub enum RouteError {
         limits::ROUTE_HOPS
     )]
     TooMany,
+    /// The deadline came first.
+    #[error("the time limit came while routes were being listed")]
+    OutOfTime,
     /// The network is too large to be designed with no hop limit.
     #[error(
         "the hop limit `none` takes networks of up to {} spans; give a number or `auto`",
         limits::SPANS_WITH_ANY_ROUTE
     )]
     TooLarge,
-    /// The deadline came first.
-    #[error("the time limit came while routes were being listed")]
-    OutOfTime,
 }
 
 /// The sizes of a network's route lists.
