@@ -12,7 +12,7 @@ ROOT = Path(__file__).parent.parent
 MISTAKES = [
     "methods = ['mscp']",
     "networks = ['a']\nmethod = 'mscp'",
-    "networks = ['a']\nhop_limits = ['none']",
+    "networks = ['a']\nhop_limits = ['many']",
     "networks = ['a']\nsolver.gap = 5",
     "networks = ['a']\nprices.v.spans.A-B.fixed = -1",
     "networks = [{ path = 'a', generate = { nodes = 9 } }]",

@@ -1,16 +1,54 @@
 //! Proofs against exhaustive search.
 
-use spansweep_design::{Engine, Method, Status, solve};
+use std::ops::Range;
+
+use spansweep_design::{Engine, Method, Prices, Problem, Status, solve};
+use spansweep_network::{HopLimit, RouteRules};
 
 use crate::cases::{proved, settings};
-use crate::random::{problem, seeds};
+use crate::random::{Shape, problem, seeds};
 use crate::truth::{TINY, search};
 
 #[test]
 fn optima_ranges_and_the_price_of_keeping_every_span_equal_exhaustive_search() {
+    let (ties, infeasible) = compare(seeds(450), |seed| problem(seed, &TINY));
+    println!(
+        "{ties} cases tie with different counts of eliminated spans, and {infeasible} are infeasible"
+    );
+    assert!(ties > 0 && infeasible > 0);
+}
+
+#[test]
+fn they_do_with_no_hop_limit_or_with_channel_prices_on_up_to_six_nodes() {
+    let shape = Shape {
+        nodes: 4..=6,
+        most_demands: 3,
+        most_units: 3,
+        ..TINY
+    };
+    let (_, infeasible) = compare(seeds(150), |seed| {
+        let mut problem = problem(seed, &shape);
+        if seed % 3 != 0 {
+            problem.routes = RouteRules::new(HopLimit::Unlimited);
+        }
+        if seed % 3 != 1 {
+            let mut spans = problem.prices.spans().to_vec();
+            let modules = spans.iter_mut().flat_map(|span| &mut span.modules);
+            for (turn, module) in (0..).zip(modules) {
+                module.channel_price = 1 + module.price / 20 * (turn * seed % 4);
+            }
+            problem.prices = Prices::new(0, spans).unwrap();
+        }
+        problem
+    });
+    assert!(infeasible < seeds(150).count() / 2);
+}
+
+/// Counts the cases whose optima eliminate different numbers of spans, and those that are infeasible.
+fn compare(seeds: Range<u64>, problem_of: impl Fn(u64) -> Problem) -> (usize, usize) {
     let (mut ties, mut infeasible) = (0, 0);
-    for seed in seeds(450) {
-        let problem = problem(seed, &TINY);
+    for seed in seeds {
+        let problem = problem_of(seed);
         let mut settings = settings(if seed % 10 == 0 {
             Engine::Milp
         } else {
@@ -53,8 +91,5 @@ fn optima_ranges_and_the_price_of_keeping_every_span_equal_exhaustive_search() {
             );
         }
     }
-    println!(
-        "{ties} cases tie with different counts of eliminated spans, and {infeasible} are infeasible"
-    );
-    assert!(ties > 0 && infeasible > 0);
+    (ties, infeasible)
 }
