@@ -11,6 +11,7 @@ mod resuming;
 mod running;
 mod slurm;
 mod steering;
+mod supervised;
 mod suspension;
 mod tracing;
 mod unseen_locks;

@@ -114,3 +114,26 @@ fn wrong_usage_is_refused_before_anything_is_solved() {
         .exits(2)
         .says("missing.toml");
 }
+
+#[test]
+fn a_sweep_on_standard_input_has_its_paths_start_from_the_current_folder() {
+    let sandbox = Sandbox::new();
+    sandbox.write("triangle.json", crate::support::TRIANGLE);
+    let run = |text: &str, options: &[&str]| -> crate::support::Finished {
+        sandbox.write("elsewhere/sweep", text);
+        let input = std::fs::File::open(sandbox.path("elsewhere/sweep")).unwrap();
+        let mut command = sandbox.command(["run", "-", "--out", "out"]);
+        command.args(options).stdin(input).output().unwrap().into()
+    };
+    run("networks = 'triangle.json'", &[]).succeeds();
+    assert_eq!(sandbox.done(), 9);
+    run("\nnetworks = 'square.json'", &[])
+        .exits(2)
+        .says("<stdin>:2");
+    run(
+        "networks = 'triangle.json'",
+        &["--submit", "1h", "--dry-run"],
+    )
+    .exits(2)
+    .says("give --submit a sweep file");
+}

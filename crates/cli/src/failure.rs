@@ -13,6 +13,8 @@ pub enum Failure {
     Input(String),
     /// A job or the run failed: exit status 1.
     Run(String),
+    /// A supervised run fell short, and starting it again would not help: exit status 3.
+    Final(String),
 }
 
 impl Failure {
@@ -30,13 +32,14 @@ impl Failure {
         match self {
             Self::Input(_) => ExitCode::from(2),
             Self::Run(_) => ExitCode::from(1),
+            Self::Final(_) => ExitCode::from(3),
         }
     }
 }
 
 impl Display for Failure {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (Self::Input(message) | Self::Run(message)) = self;
+        let (Self::Input(message) | Self::Run(message) | Self::Final(message)) = self;
         f.write_str(message)
     }
 }

@@ -21,6 +21,8 @@ pub struct Error {
 pub(crate) enum Cause {
     Input,
     Run,
+    /// Another coordinator holds the folder.
+    InUse,
     /// The store does not hold what it should.
     Damage,
     /// A read of the store met a commit.
@@ -30,7 +32,7 @@ pub(crate) enum Cause {
 impl Error {
     /// Whether the user's input or usage is at fault, and not the run.
     pub fn is_input(&self) -> bool {
-        self.cause == Cause::Input
+        matches!(self.cause, Cause::Input | Cause::InUse)
     }
 
     pub(crate) fn cause(&self) -> Cause {

@@ -35,6 +35,8 @@ pub use slurm::{BatchJob, SlurmOptions, parse_slurm_time};
 pub use stop::Stop;
 pub use worker::{Departure, SolverCommand, WorkerOptions, serve_solver, work};
 
-// This serves spansweep's command line, and is no part of the library's interface.
+// These serve spansweep's command line, and are no part of the library's interface.
+#[doc(hidden)]
+pub use coordinator::dismiss_workers;
 #[doc(hidden)]
 pub use worker::log_to_worker;

@@ -4,6 +4,7 @@
 //! its actions. Jobs are built, designs verified and results committed on the threads of
 //! `pipeline`, which reach the store through `ledger`.
 
+mod dismissal;
 mod driver;
 mod forecast;
 mod ledger;
@@ -32,6 +33,8 @@ use crate::slurm::{Launcher, SlurmOptions};
 use crate::stop::{Stop, runtime};
 use crate::store::{Store, salvage};
 use crate::worker::{Invitation, WorkerOptions, run_worker};
+pub(crate) use dismissal::CALLED_OFF;
+pub use dismissal::dismiss_workers;
 use driver::Driver;
 pub(crate) use driver::Event;
 use ledger::Ledger;
@@ -66,6 +69,8 @@ pub struct CoordinatorOptions {
     pub redo: bool,
     /// The core hours of solving after which the run stops, as it does on request.
     pub budget: Option<f64>,
+    /// Whether to wait for a coordinator that holds the folder to end, and not be refused.
+    pub wait_for_folder: bool,
 }
 
 impl Default for CoordinatorOptions {
@@ -82,6 +87,7 @@ impl Default for CoordinatorOptions {
             only: Vec::new(),
             redo: false,
             budget: None,
+            wait_for_folder: false,
         }
     }
 }
@@ -124,7 +130,10 @@ pub fn coordinate(
     // The end of the budget stops this run, and nothing else that shares the caller's request.
     let stop = &Stop(stop.0.child_token());
     let folder = Folder::new(folder);
-    let ownership = Ownership::take(&folder, stop, notify)?;
+    let ownership = match options.wait_for_folder {
+        true => Ownership::take_in_turn(&folder, stop, notify)?,
+        false => Ownership::take(&folder, stop, notify)?,
+    };
     let tenure = ownership.tenure();
     let runtime = runtime()?;
     let _inside = runtime.enter();

@@ -16,7 +16,7 @@ use std::sync::mpsc::{RecvTimeoutError, Sender, channel};
 use std::thread::{JoinHandle, sleep};
 use std::time::Duration;
 
-use crate::error::{Error, Result, one_line};
+use crate::error::{Cause, Error, Result, one_line};
 use crate::folder::Folder;
 use crate::progress::Notice;
 use crate::stop::Stop;
@@ -31,6 +31,8 @@ const SILENCE: Duration = Duration::from_secs(15);
 
 /// How often other claims are read. Time is counted in these, so no two clocks need agree.
 const LOOK: Duration = Duration::from_millis(100);
+
+const INTERRUPTED: &str = "interrupted before the campaign began";
 
 /// The right to write to a folder, until this is dropped.
 pub(crate) struct Ownership {
@@ -88,6 +90,30 @@ impl Ownership {
             ousted.iter().for_each(Claim::remove);
         }
         Ok(ownership)
+    }
+
+    /// Takes the folder as soon as no other coordinator holds it.
+    pub(crate) fn take_in_turn(
+        folder: &Folder,
+        stop: &Stop,
+        notify: &mut dyn FnMut(Notice),
+    ) -> Result<Self> {
+        let is_in_use = |taken: &Result<Self>| matches!(taken, Err(e) if e.cause() == Cause::InUse);
+        let mut taken = Self::take(folder, stop, notify);
+        if is_in_use(&taken) {
+            notify(Notice::Info(format!(
+                "another coordinator holds {}; waiting for it to end",
+                folder.path().display()
+            )));
+        }
+        while is_in_use(&taken) {
+            if stop.0.is_cancelled() {
+                return Err(Error::run(INTERRUPTED));
+            }
+            sleep(LOOK);
+            taken = Self::take(folder, stop, &mut |_| {});
+        }
+        taken
     }
 
     pub(crate) fn tenure(&self) -> &Tenure {
@@ -184,7 +210,7 @@ impl Tenure {
                 }
             }
             if stop.0.is_cancelled() {
-                return Err(Error::run("interrupted before the campaign began"));
+                return Err(Error::run(INTERRUPTED));
             }
             sleep(LOOK);
         }
@@ -222,12 +248,15 @@ fn lock(folder: &Folder) -> Result<File> {
 
 /// The refusal of a second coordinator.
 fn in_use(folder: &Folder, holder: &str) -> Error {
-    Error::input(format!(
-        "{} is in use: a coordinator is already running there ({})\n\
+    Error::new(
+        Cause::InUse,
+        format!(
+            "{} is in use: a coordinator is already running there ({})\n\
          Stop it first, or use another folder. `spansweep status` shows its progress.",
-        folder.path().display(),
-        one_line(holder, 100)
-    ))
+            folder.path().display(),
+            one_line(holder, 100)
+        ),
+    )
 }
 
 /// Whether a coordinator is running. It writes nothing.

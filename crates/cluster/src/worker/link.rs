@@ -15,6 +15,7 @@ use tonic::{Code, Request, Status, Streaming};
 use super::Departure;
 use super::crew::Event;
 use crate::access::JoinFile;
+use crate::coordinator::CALLED_OFF;
 use crate::error::{Error, Result, chain, one_line};
 use crate::folder::Folder;
 use crate::progress::Progress;
@@ -70,6 +71,8 @@ pub(super) type Outbox = mpsc::UnboundedSender<FromWorker>;
 enum Miss {
     /// Calling again would not help.
     Refused(String),
+    /// Nor would starting another worker.
+    CalledOff(String),
     Unreachable(String),
 }
 
@@ -77,6 +80,9 @@ impl From<Status> for Miss {
     fn from(status: Status) -> Self {
         let source = std::error::Error::source(&status);
         match status.code() {
+            _ if status.metadata().contains_key(CALLED_OFF) => {
+                Self::CalledOff(one_line(status.message(), 600))
+            }
             Code::Unauthenticated
             | Code::PermissionDenied
             | Code::FailedPrecondition
@@ -133,6 +139,11 @@ async fn connect(
             .clamp(2 * PAUSES.1, CALL_TIME);
         let reason = match call_any(&file, hello, call_time).await {
             Ok(session) => return Ok(session),
+            Err(Miss::CalledOff(reason)) => {
+                return Err(Err(Error::input(format!(
+                    "the campaign at {address} is called off: {reason}"
+                ))));
+            }
             Err(Miss::Refused(reason)) if *invitation.latest() == file => {
                 return Err(Err(Error::run(format!(
                     "cannot join the campaign at {address}: {reason}"

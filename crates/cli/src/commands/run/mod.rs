@@ -1,7 +1,9 @@
 //! `spansweep run`
 
 mod slurm;
+mod supervised;
 
+use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -20,7 +22,7 @@ use crate::progress::Display;
 #[derive(clap::Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Args {
-    /// The sweep file
+    /// The sweep file, or - for standard input, whose paths start from the current folder
     sweep: PathBuf,
     /// The campaign's folder. Cells that are done there are not solved again
     #[arg(long, value_name = "DIR")]
@@ -60,10 +62,17 @@ pub struct Args {
     /// Give a silent worker's cells to others after this long
     #[arg(long, value_name = "TIME", default_value = "30s", value_parser = parse_lease, help_heading = REMOTE)]
     lease: Duration,
+    /// Run under a supervisor such as Kubernetes: wait for the folder, send idle workers away at
+    /// the end, and exit with 3, not 1, where starting again would not help
+    #[arg(long, requires = "credentials", conflicts_with = "batch", help_heading = REMOTE)]
+    supervised: bool,
 
     #[command(flatten)]
     slurm: slurm::Args,
 }
+
+/// The most bytes of a sweep on standard input.
+const MAX_INPUT: u64 = 16 << 20;
 
 const REMOTE: &str = "Other machines";
 
@@ -76,10 +85,49 @@ Examples:
 
 pub fn run(args: Args) -> Result {
     args.verbosity.start()?;
-    let plan = Plan::load(&args.sweep).map_err(Failure::input)?;
+    let mut options = CoordinatorOptions::default();
+    options.listen.clone_from(&args.listen);
+    options.advertise.clone_from(&args.advertise);
+    options.credentials.clone_from(&args.credentials);
+    options.wait_for_folder = args.supervised;
+    let supervision = args.supervised.then(Stop::on_signals).transpose()?;
+    let mut dismissed = false;
+    let outcome = campaign(args, options.clone(), &mut dismissed);
+    if let Some(stop) = supervision.filter(|_| !dismissed) {
+        supervised::release_workers(&outcome, &options, &stop);
+    }
+    outcome
+}
+
+fn load(args: &Args) -> Result<Plan> {
+    if args.sweep != Path::new("-") {
+        return Ok(Plan::load(&args.sweep)?);
+    } else if args.slurm.submits() {
+        return Err(Failure::input(
+            "a submitted job cannot read this standard input; give --submit a sweep file",
+        ));
+    }
+    let mut text = String::new();
+    let read = std::io::stdin()
+        .take(MAX_INPUT + 1)
+        .read_to_string(&mut text);
+    read.map_err(|error| {
+        Failure::input(format!("cannot read a sweep from standard input: {error}"))
+    })?;
+    if text.len() as u64 > MAX_INPUT {
+        return Err(Failure::input(format!(
+            "a sweep may have at most {} MB",
+            MAX_INPUT >> 20
+        )));
+    }
+    Ok(Plan::parse(&text, Path::new("<stdin>"))?)
+}
+
+/// Runs the campaign, and notes whether it has told workers that it is finished.
+fn campaign(args: Args, mut options: CoordinatorOptions, dismissed: &mut bool) -> Result {
+    let plan = load(&args)?;
     plan.warnings().iter().for_each(output::warn);
     args.only.iter().try_for_each(|only| only.check(&plan))?;
-    let mut options = CoordinatorOptions::default();
     options.slurm = args.slurm.workers(args.verbosity)?;
     let solves = args.workers.or(options.slurm.is_some().then_some(0));
     let slots = solves.map(|solves| solves * plan.settings().threads as u32);
@@ -93,9 +141,6 @@ pub fn run(args: Args) -> Result {
     if slots != Some(0) {
         options.local = Some(args.limits.worker(slots, args.verbosity)?);
     }
-    options.listen = args.listen;
-    options.advertise = args.advertise;
-    options.credentials = args.credentials;
     options.lease = args.lease;
     options.retry_failed = args.retry_failed;
     options.repair = args.repair;
@@ -109,11 +154,24 @@ pub fn run(args: Args) -> Result {
         display.show(notice)
     });
     drop(display);
-    conclude(&mut finish?, &args.out, &options)
+    let mut finish = finish?;
+    *dismissed = supervised::has_dismissed(&finish);
+    let last = if args.supervised {
+        Failure::Final
+    } else {
+        Failure::Run
+    };
+    conclude(&mut finish, &args.out, &options, last)
 }
 
-/// Exports what there is, and says what is left to do.
-fn conclude(finish: &mut Finish, folder: &Path, options: &CoordinatorOptions) -> Result {
+/// Exports what there is, and says what is left to do. `last` is the failure of a run that fell
+/// short by its own rules.
+fn conclude(
+    finish: &mut Finish,
+    folder: &Path,
+    options: &CoordinatorOptions,
+    last: fn(String) -> Failure,
+) -> Result {
     let exported = export::write_tables(folder, folder, &ExportOptions::default());
     let printed = exported.and_then(|exported| export::print(&exported));
     finish.wait_for_slurm().iter().for_each(output::warn);
@@ -126,12 +184,13 @@ fn conclude(finish: &mut Finish, folder: &Path, options: &CoordinatorOptions) ->
     }
     printed?;
     if !progress.is_complete() {
-        let cause = match options.budget.filter(|&hours| progress.core_hours >= hours) {
-            Some(hours) => format!("the budget of {hours} core hours ran out"),
-            None => "interrupted".into(),
-        };
+        let (failure, cause): (fn(_) -> _, _) =
+            match options.budget.filter(|&hours| progress.core_hours >= hours) {
+                Some(hours) => (last, format!("the budget of {hours} core hours ran out")),
+                None => (Failure::Run, "interrupted".into()),
+            };
         let next = if options.redo { "start over" } else { "resume" };
-        return Err(Failure::run(format!(
+        return Err(failure(format!(
             "{cause} with {} of {} cells done. To {next}:\n  {}",
             progress.done,
             progress.cells - progress.left_out,
@@ -140,7 +199,7 @@ fn conclude(finish: &mut Finish, folder: &Path, options: &CoordinatorOptions) ->
     }
     match finish.failed {
         0 => Ok(()),
-        failed => Err(Failure::run(format!(
+        failed => Err(last(format!(
             "{} failed. To try again:\n  {} --retry-failed",
             output::counted(failed, "cell"),
             command_line().replace(" --retry-failed", "")

@@ -77,6 +77,11 @@ impl Args {
         Ok(self.slurm.then_some(workers))
     }
 
+    /// Whether the coordinator is to be a job itself.
+    pub fn submits(&self) -> bool {
+        self.submit.is_some()
+    }
+
     /// Prints or submits scripts if that was asked for in place of a run, and says whether it was.
     pub fn stands_in(
         &self,
