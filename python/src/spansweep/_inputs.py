@@ -1,0 +1,104 @@
+"""Python's objects as the files that the command reads."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+import tempfile
+from collections.abc import Hashable, Iterable, Mapping
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeGuard
+
+import tomli_w
+
+from ._errors import InputError
+from ._flags import key
+
+if TYPE_CHECKING:
+    import networkx as nx
+
+
+def is_graph(value: object) -> TypeGuard[nx.Graph[Any]]:
+    return hasattr(value, "is_multigraph")
+
+
+def nodes_by_name(graph: nx.Graph[Any]) -> dict[str, Hashable]:
+    """The graph's nodes, under the names that they have in results."""
+    nodes: dict[str, Hashable] = {}
+    for node in graph:
+        if (other := nodes.setdefault(str(node), node)) is not node:
+            raise InputError(f"the nodes {other!r} and {node!r} have one name; relabel one")
+    return nodes
+
+
+def write_graph(graph: nx.Graph[Any], scratch: Path) -> Path:
+    """Writes node-link JSON, in a file that is named as the graph is."""
+    own = dict(graph.graph)
+    if "demands" in own:
+        own["demands"] = demands(own["demands"])
+    # A node's first name counts, so its key wins over any label.
+    nodes = [
+        [name, {"name": name} | {k: v for k, v in graph.nodes[node].items() if k != "name"}]
+        for name, node in nodes_by_name(graph).items()
+    ]
+    edges = [[str(a), str(b), data] for a, b, data in graph.edges(data=True)]
+    stem = re.sub(r"[^\w-]+", "-", str(graph.name))[:50].strip("-") or "graph"
+    return write_json({"graph": own, "nodes": nodes, "edges": edges}, scratch, stem)
+
+
+def write_demands(table: object, scratch: Path) -> Path:
+    return write_json(demands(table), scratch, "demands")
+
+
+def demands(table: object) -> object:
+    """`{(a, b): units}` or `{a: {b: units}}` as a list. Any other form stays as it is."""
+    if not isinstance(table, Mapping):
+        return table
+    rows: list[tuple[object, object, object]] = []
+    for left, right in table.items():
+        if isinstance(right, Mapping):
+            rows += [(left, target, units) for target, units in right.items()]
+        elif isinstance(left, tuple) and len(left) == 2:
+            rows.append((left[0], left[1], right))
+        else:
+            raise InputError(
+                f"the demand {left!r} is of neither form: {{(a, b): units}} or {{a: {{b: units}}}}"
+            )
+    return [{"source": str(a), "target": str(b), "demand": units} for a, b, units in rows]
+
+
+def write_json(content: object, scratch: Path, stem: str) -> Path:
+    path = Path(tempfile.mkdtemp(dir=scratch)) / f"{stem}.json"
+    path.write_text(json.dumps(plain(content, scratch), indent=1))
+    return path
+
+
+def sweep_text(sweep: Mapping[str, object], scratch: Path) -> str:
+    """The sweep as TOML, with a file in place of each graph and each table of demands."""
+    return tomli_w.dumps(plain(sweep, scratch, in_sweep=True))
+
+
+def plain(value: object, scratch: Path, in_sweep: bool = False) -> Any:
+    """The value in JSON's types. In a sweep, a key that is `None` is left out."""
+    if in_sweep and is_graph(value):
+        return str(write_graph(value, scratch))
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, str | int | float) or value is None and not in_sweep:
+        return value
+    if isinstance(value, Mapping):
+        table = {key(k): v for k, v in value.items() if v is not None or not in_sweep}
+        if in_sweep and isinstance(table.get("demands"), Mapping):
+            table["demands"] = write_demands(table["demands"], scratch)
+        return {name: plain(item, scratch, in_sweep) for name, item in table.items()}
+    if isinstance(value, bytes | os.PathLike):
+        return os.fsdecode(value)
+    if isinstance(value, Iterable):
+        return [plain(item, scratch, in_sweep) for item in value]
+    # A sweep takes a fraction as its text, which keeps it exact.
+    if isinstance(value, Decimal) or isinstance(value, Fraction) and not in_sweep:
+        return float(value)
+    return str(value)
