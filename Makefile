@@ -1,13 +1,16 @@
 # `make run` and `make test` install what they need first, and say so.
-# Everything builds in the release profile, so the dependencies are built once.
+# They build in the release profile, so the dependencies are built once. `dist`, `wheel` and
+# `image` pack that build, unless BINARY names another.
 
 TOOLS := scripts/with-build-tools
 TARGET := $(or $(CARGO_TARGET_DIR),target)
 FLAGS := --release --locked --workspace --target-dir "$(TARGET)"
 SPANSWEEP := $(TARGET)/release/spansweep
 OUT ?= results/paper
+IMAGE ?= spansweep
+PACKED := $(or $(BINARY),$(SPANSWEEP))
 
-.PHONY: build run test bench-engines install dist
+.PHONY: build run test bench-engines install dist wheel image
 
 ## Build the binary.
 build:
@@ -32,5 +35,13 @@ install:
 	$(TOOLS) cargo install --locked --path crates/cli --target-dir "$(TARGET)"
 
 ## Pack the binary, its man pages and shell completions into dist/.
-dist: build
-	scripts/dist "$(SPANSWEEP)" dist
+dist: $(if $(BINARY),,build)
+	scripts/dist "$(PACKED)" dist
+
+## Pack the binary and the Python package into dist/.
+wheel: $(if $(BINARY),,build)
+	scripts/wheel "$(PACKED)" dist
+
+## Build the container image, under the name IMAGE.
+image: $(if $(BINARY),,build)
+	scripts/image "$(PACKED)" "$(IMAGE)"

@@ -1,5 +1,6 @@
 # A campaign on one Docker host. SWEEP_DIR is a folder with sweep.toml and its networks.
-#   SWEEP_DIR=$PWD/study docker compose -f deploy/compose.yaml up --build --scale worker=4
+#   make image ENGINE=docker
+#   SWEEP_DIR=$PWD/study docker compose -f deploy/compose.yaml up --scale worker=4
 #   docker compose -f deploy/compose.yaml cp coordinator:/srv/campaign results
 name: spansweep
 
@@ -13,9 +14,6 @@ x-container: &container
 services:
   coordinator:
     <<: *container
-    build:
-      context: ..
-      dockerfile: deploy/Containerfile
     command:
       - run
       - /srv/sweep/sweep.toml

@@ -13,6 +13,8 @@ kind: Service
 metadata:
   name: spansweep-coordinator
 spec:
+  # A coordinator that only sends its workers away may end before a probe has seen it.
+  publishNotReadyAddresses: true
   selector:
     app.kubernetes.io/name: spansweep
     app.kubernetes.io/component: coordinator
@@ -34,11 +36,11 @@ spec:
         onPodConditions:
           - type: DisruptionTarget
             status: "True"
-      # Bad input would only be refused again.
+      # Bad input, failed cells or a spent budget: another pod would do no better.
       - action: FailJob
         onExitCodes:
           operator: In
-          values: [2]
+          values: [2, 3]
   template:
     metadata:
       labels:
@@ -65,9 +67,16 @@ spec:
             - /srv/sweep/sweep.toml
             - --out=/srv/campaign
             - --workers=0
-            - --listen=0.0.0.0:7400
+            - --listen=$(POD_IP):7400
             - --advertise=spansweep-coordinator
             - --credentials=/srv/secret/credentials.toml
+            - --supervised
+          env:
+            # It is IPv4 or IPv6, as the cluster is.
+            - name: POD_IP
+              valueFrom:
+                fieldRef:
+                  fieldPath: status.podIP
           ports:
             - name: grpc
               containerPort: 7400
@@ -77,16 +86,13 @@ spec:
               port: grpc
             periodSeconds: 2
             failureThreshold: 300
-          readinessProbe:
-            tcpSocket:
-              port: grpc
-            periodSeconds: 5
           # The coordinator rewrites this file every second, until it turns to the tables.
           livenessProbe:
             exec:
               command: [sh, -c, "find /srv/campaign/progress.json -mmin -30 | grep -q ."]
             periodSeconds: 60
             timeoutSeconds: 10
+            failureThreshold: 10
           resources:
             requests:
               cpu: 500m

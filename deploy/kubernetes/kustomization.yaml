@@ -1,14 +1,14 @@
-# Before the first `kubectl apply -k deploy/kubernetes`, make the secrets:
-#   spansweep credentials --address spansweep-coordinator:7400 --out deploy/kubernetes/secrets
+# docs/clusters.md has the commands, from making the secrets to copying the results out.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 
 resources:
   - coordinator.yaml
   - workers.yaml
+  - reader.yaml
 
 images:
-  # Where you pushed the image of deploy/Containerfile.
+  # Where you pushed what `make image` built.
   - name: spansweep
     newName: registry.example.com/spansweep
     newTag: 0.1.0

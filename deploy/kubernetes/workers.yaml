@@ -1,12 +1,19 @@
-# A job with no count of completions replaces its failed pods until one succeeds, and with
-# --until-finished a worker succeeds only when the campaign is finished.
+# One worker's word ends them all, even those that still wait for a node. It succeeds only when the
+# campaign is finished, and exits with 2 when the coordinator has called it off.
 apiVersion: batch/v1
 kind: Job
 metadata:
   name: spansweep-workers
 spec:
+  completionMode: Indexed
+  # The number of workers. Keep the two equal.
+  completions: 2
   parallelism: 2
-  backoffLimit: 100
+  successPolicy:
+    rules:
+      - succeededCount: 1
+  # Three tries of 10 minutes bound the wait for a coordinator that has gone without a word.
+  backoffLimitPerIndex: 2
   podFailurePolicy:
     rules:
       # Losing its node is no fault of the pod.
@@ -44,6 +51,7 @@ spec:
             - --join=/srv/secret/join.toml
             - --slots=2
             - --memory-limit=1800M
+            - --give-up-after=10m
             - --until-finished
           resources:
             requests:
