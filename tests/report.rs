@@ -79,6 +79,20 @@ fn extra_tables_come_on_request_and_old_ones_are_pointed_out() {
 }
 
 #[test]
+fn figures_come_in_the_formats_asked_for_and_a_damaged_trace_costs_only_its_own() {
+    let sandbox = campaign();
+    let has = |name: &str| sandbox.path(&format!("out/report/figures/{name}")).exists();
+    sandbox.run("report out").succeeds();
+    assert!(has("topology.svg") && !has("topology.tex"));
+    sandbox.write("out/trace.parquet", "damaged");
+    sandbox
+        .run("report out --figures pdf --width 88mm")
+        .succeeds()
+        .says("Convergence is not drawn");
+    assert!(has("topology.pdf") && has("topology.tex") && !has("topology.svg"));
+}
+
+#[test]
 fn a_wrong_folder_or_network_is_bad_input() {
     let sandbox = campaign();
     for line in [
@@ -86,6 +100,9 @@ fn a_wrong_folder_or_network_is_bad_input() {
         "report nowhere",
         "report sweep.toml",
         "report out --network 5n",
+        "report out --figures jpg",
+        "report out --width 3.5",
+        "report out --width 1in",
     ] {
         sandbox.run(line).exits(2);
     }

@@ -1,6 +1,6 @@
 """Times `report` on simulated campaigns, beside pandas, SciPy and statsmodels.
 
-The peer works out only a part of the report: the means of elimination with their bootstrap
+The peer works out only a part of the report: the means of elimination with their
 intervals, and one fit. It draws and writes nothing, and its start-up is not counted.
 """
 
@@ -11,7 +11,6 @@ import tempfile
 import time
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
 import statsmodels.formula.api as smf
 from campaigns import BINARY, simulate
@@ -29,15 +28,12 @@ GROUPINGS = [
 def peer(folder: Path) -> float:
     start = time.perf_counter()
     cells = pd.read_parquet(folder / "results.parquet")
-    resamples = min(10, max(1, 100_000 // len(cells))) * 1000
     cells = cells[cells.method == "mjcp"].dropna(subset="cost")
     cells["share"] = 100 * cells.spans_eliminated / cells.spans
     for by in GROUPINGS:
         for _, group in cells.groupby(by):
-            sample = (group.groupby("network").share.mean().to_numpy(),)
-            stats.bootstrap(
-                sample, np.mean, method="percentile", n_resamples=resamples, batch=100
-            )
+            sample = group.groupby("network").share.mean()
+            stats.ttest_1samp(sample, 0).confidence_interval()
     model = smf.ols("share ~ nodes + degree + doubling_discount_percent", cells)
     model.fit(cov_type="cluster", cov_kwds={"groups": cells.network})
     return time.perf_counter() - start

@@ -32,8 +32,8 @@ def simulate(
 ) -> pd.DataFrame:
     """A results table in which each node adds SIZE_SLOPE points to the share eliminated.
 
-    The cells of a network share most of their noise. Networks of over 20 nodes have wide gaps,
-    and one cell in fifty has no design.
+    The cells of a network share most of their noise, and its load has no effect. Networks of
+    over 20 nodes have wide gaps, and one cell in fifty has no design.
     """
     random = np.random.default_rng(seed)
     number = np.arange(networks)
@@ -85,6 +85,7 @@ def simulate(
     trouble = random.choice(["infeasible", "no_solution", "failed"], count)
     return cells.join(designs[~lost]).assign(
         spans=spans,
+        shortest_path_load=15.0 + 5 * (cells.network.factorize()[0] % 3),
         status=np.where(lost, trouble, status),
         mean_working_hop_limit=hops - 0.4,
         mean_restoration_hop_limit=hops,
@@ -95,7 +96,12 @@ def simulate(
     )
 
 
-def report_on(cells: pd.DataFrame, folder: Path) -> str:
+def proved(cells: pd.DataFrame) -> pd.DataFrame:
+    """The simulated cells that have a design, as if each were proved optimal."""
+    return cells.dropna(subset="cost").assign(gap=0.0, status="optimal")
+
+
+def report_on(cells: pd.DataFrame, folder: Path, *options: str) -> str:
     """Writes a table as a campaign's results, and reports on it."""
     cells.to_parquet(folder / "results.parquet", index=False)
-    return spansweep("report", folder)
+    return spansweep("report", folder, *options)

@@ -23,6 +23,7 @@ modules = { 12 = 120.5, 48 = 240 }
 
 [solver]
 keep_all_spans = true
+trace = true
 """
 
 

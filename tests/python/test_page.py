@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from campaigns import report_on, simulate
+from campaigns import report_on, simulate, spansweep
 from playwright.sync_api import Page, sync_playwright
 
 SPILLING_TEXT = """() => [...document.querySelectorAll("svg text")].filter(text => {
@@ -49,7 +49,8 @@ def test_the_page_shows_every_figure_and_table(campaign: Path) -> None:
             drawn = page.locator(f"#figure-{figure.stem} svg")
             box = drawn.bounding_box()
             assert box and box["width"] > 500 and box["height"] > 200
-            assert "network" in (drawn.text_content() or ""), "it states its sample"
+            caption = page.locator(f"#figure-{figure.stem} figcaption").text_content()
+            assert "network" in (caption or ""), "it states its sample"
         for table in tables:
             assert page.locator(f"#table-{table.stem} td").count() > 0
             assert table.with_suffix(".tex").exists()
@@ -57,6 +58,12 @@ def test_the_page_shows_every_figure_and_table(campaign: Path) -> None:
         assert page.evaluate(SPILLING_TEXT) == []
         page.set_viewport_size({"width": 400, "height": 800})
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
+
+
+def test_text_stays_inside_narrow_figures(campaign: Path, tmp_path: Path) -> None:
+    spansweep("report", campaign, "--out", tmp_path, "--width", "2.5in")
+    with opened(tmp_path) as page:
+        assert page.evaluate(SPILLING_TEXT) == []
 
 
 def test_names_stay_text(real: Path) -> None:

@@ -6,20 +6,32 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from campaigns import SIZE_SLOPE, report_on, simulate, table
+from campaigns import SIZE_SLOPE, proved, report_on, simulate, table
 from pytest import approx
-from scipy import stats
+from scipy import integrate, stats
 
 STATUSES = ["optimal", "feasible", "infeasible", "no_solution", "failed"]
 
 
 def results(folder: Path) -> pd.DataFrame:
     cells = pd.read_parquet(folder / "results.parquet")
-    return cells.assign(share=100 * cells.spans_eliminated / cells.spans)
+    return cells.assign(
+        share=100 * cells.spans_eliminated / cells.spans,
+        family=cells.get("network_family", cells.network),
+    )
 
 
-def check_estimate(row: pd.Series, key: str, sample: pd.Series) -> None:
-    """A mean over networks and its expanded percentile interval."""
+def at_every_hop_limit(cells: pd.DataFrame) -> pd.DataFrame:
+    """The MJCP cells of the cases that have a design at each hop limit that has any."""
+    limits = cells.dropna(subset="share").hop_limit.nunique()
+    designs = cells.groupby(["network", "cost_scheme"]).share.transform("count")
+    return cells[designs == limits]
+
+
+def check_estimate(
+    row: pd.Series, key: str, sample: pd.Series, least: float = -np.inf
+) -> None:
+    """A mean over networks and Student's interval."""
     size = len(sample)
     assert row["networks"] == size
     assert row[key] == approx(sample.mean(), nan_ok=True)
@@ -27,18 +39,8 @@ def check_estimate(row: pd.Series, key: str, sample: pd.Series) -> None:
     if size < 5 or sample.max() - sample.min() < 1e-9:
         assert np.isnan(ends).all()
         return
-    reach = np.sqrt(size / (size - 1)) * stats.t.ppf(0.975, size - 1)
-    theirs = stats.bootstrap(
-        (sample.to_numpy(),),
-        np.mean,
-        method="percentile",
-        confidence_level=1 - 2 * stats.norm.sf(reach),
-        n_resamples=20_000,
-        rng=1,
-    ).confidence_interval
-    # Both are random, and the means of a small sample move in steps.
-    slack = (theirs.high - theirs.low) * (0.04 if size >= 20 else 0.2)
-    assert ends == approx([theirs.low, theirs.high], abs=slack)
+    low, high = stats.ttest_1samp(sample, 0).confidence_interval()
+    assert ends == approx([max(low, least), high])
 
 
 @pytest.mark.parametrize(
@@ -51,17 +53,33 @@ def test_means_intervals_and_counts(campaign: Path, by: list[str]) -> None:
     assert ours.cells.sum() == len(cells)
     for _, row in ours.iterrows():
         group = cells[(cells[by] == row[by]).all(axis="columns")]
-        shares = group.groupby("network").share.mean().dropna()
-        check_estimate(row, "eliminated_percent", shares)
         assert list(row[STATUSES]) == [(group.status == s).sum() for s in STATUSES]
+        if by == ["hop_limit"]:
+            group = group[group.index.isin(at_every_hop_limit(cells).index)]
+        shares = group.groupby("family").share.mean().dropna()
+        check_estimate(row, "eliminated_percent", shares, least=0)
         assert row.wide_gaps == ((group.gap.dropna() > 0.01).mean() > 0.2)
         tied = group.spans_eliminated_max > group.spans_eliminated_min
         assert row.ties == tied.sum()
 
 
+def test_steps_between_hop_limits(campaign: Path) -> None:
+    cells = results(campaign).query("method == 'mjcp'")
+    shares = cells.pivot(
+        index=["family", "network", "cost_scheme"], columns="hop_limit", values="share"
+    )
+    ours = table(campaign, "hop-limit-steps")
+    assert len(ours) == shares.shape[1] - 1
+    for _, row in ours.iterrows():
+        changes = (shares[row.hop_limit] - shares[row.from_hop_limit]).dropna()
+        check_estimate(row, "change_points", changes.groupby("family").mean())
+
+
 def test_paired_comparisons(campaign: Path) -> None:
     costs = results(campaign).pivot(
-        index=["network", "cost_scheme", "hop_limit"], columns="method", values="cost"
+        index=["family", "cost_scheme", "hop_limit", "network"],
+        columns="method",
+        values="cost",
     )
     ours = table(campaign, "paired-comparisons")
     assert len(ours) == 12
@@ -71,7 +89,7 @@ def test_paired_comparisons(campaign: Path) -> None:
             pairs = costs[costs.index.get_level_values(1) == row.cost_scheme]
         own, other = pairs[row.method.lower()], pairs[row.against.lower()]
         each = 100 * (other - own) / other
-        savings = each.groupby("network").mean().dropna()
+        savings = each.groupby("family").mean().dropna()
         check_estimate(row, "saving_percent", savings)
         assert (row.pairs, row.unpaired) == (each.count(), each.isna().sum())
         assert row.t_test_p == approx(stats.ttest_1samp(savings, 0).pvalue, rel=1e-6)
@@ -89,39 +107,77 @@ def test_paired_comparisons(campaign: Path) -> None:
         assert row.wilcoxon_p == approx(expected, rel=1e-6)
 
 
-def test_the_model(campaign: Path) -> None:
-    cells = results(campaign).query("method == 'mjcp'").dropna(subset="share")
-    hops = pd.to_numeric(cells.hop_limit, errors="coerce")
-    terms = pd.DataFrame(
-        {
-            "nodes": cells.nodes,
-            "economy_of_scale": cells.doubling_discount_percent,
-            "hop_limit": hops.fillna(cells.filter(regex="mean_.*_hop").mean(axis=1)),
-            "degree": cells.degree.fillna(2 * cells.spans / cells.nodes),
-        }
-    )
-    ours = table(campaign, "model").set_index("term")
-    assert list(ours.index) == list(terms.columns)
-    design = sm.add_constant(terms)
-    fit = sm.OLS(cells.share, design).fit()
-    others = [cells.network != name for name in cells.network.unique()]
-    refits = pd.DataFrame(
-        [sm.OLS(cells.share[rest], design[rest]).fit().params for rest in others]
-    )
-    count = len(others)
-    errors = np.sqrt((count - 1) / count * ((refits - fit.params) ** 2).sum())
-    for term in terms.columns:
-        row, slope, error = ours.loc[term], fit.params[term], errors[term]
-        assert (row.slope, row.standard_error) == approx((slope, error))
-        interval = stats.t.interval(0.95, count - 1, slope, error)
-        assert (row.slope_low, row.slope_high) == approx(interval)
-        assert row.p_value == approx(2 * stats.t.sf(abs(slope / error), count - 1))
-        assert (row.r_squared, row.networks) == approx((fit.rsquared, count))
+def chance_beyond(ratio: float, weights: np.ndarray) -> float:
+    """P(Z^2 > ratio^2 * sum of weight * chi-square), by Imhof's (1961) formula."""
+    signed = np.append(-(ratio**2) * weights, 1.0)
+
+    def integrand(log: float) -> float:
+        scaled = signed * np.exp(log)
+        size = np.exp(-np.log1p(scaled**2).sum() / 4)
+        return float(np.sin(np.arctan(scaled).sum() / 2) * size)
+
+    return float(0.5 + integrate.quad(integrand, -40, 25, limit=2000)[0] / np.pi)
+
+
+def check_slope(row: pd.Series, cells: pd.DataFrame, terms: list[str]) -> None:
+    """Weighted least squares, its jackknife, and the distribution of their ratio."""
+    design = sm.add_constant(cells[terms])
+    weights = 1 / cells.groupby("family").share.transform("size")
+    fit = sm.WLS(cells.share, design, weights).fit()
+    families = [(cells.family == name).to_numpy() for name in cells.family.unique()]
+    count, slope = len(families), fit.params[row.term]
+
+    # A slope is a weighted sum of the cells, and so is each shift of the jackknife.
+    whole, place = fit.model.wexog, list(design.columns).index(row.term)
+    own = np.linalg.pinv(whole)[place]
+    shifts = np.array(
+        [np.linalg.pinv(whole * ~one[:, None])[place] - own for one in families]
+    ) * np.sqrt((count - 1) / count)
+    error = np.linalg.norm(shifts @ fit.model.wendog)
+    assert (row.slope, row.standard_error) == approx((slope, error))
+    assert (row.r_squared, row.networks) == approx((fit.rsquared, count))
+    spectrum = np.linalg.eigvalsh(shifts @ shifts.T) / (own @ own)
+    assert row.p_value == approx(chance_beyond(slope / error, spectrum), abs=2e-3)
+    for end in (row.slope_low, row.slope_high):
+        assert chance_beyond((end - slope) / error, spectrum) == approx(0.05, abs=1e-4)
 
     if count > 100:
         # With many networks the jackknife is close to the usual cluster-robust estimate.
-        usual = fit.model.fit(cov_type="cluster", cov_kwds={"groups": cells.network})
-        assert list(ours.standard_error) == approx(list(usual.bse)[1:], rel=0.05)
+        usual = fit.model.fit(cov_type="cluster", cov_kwds={"groups": cells.family})
+        assert row.standard_error == approx(usual.bse[row.term], rel=0.05)
+
+
+def test_the_model(campaign: Path) -> None:
+    cells = results(campaign).query("method == 'mjcp'").dropna(subset="share")
+    hops = pd.to_numeric(cells.hop_limit, errors="coerce")
+    load = cells.get("load_per_span", cells.shortest_path_load)
+    cells = cells.assign(
+        economy_of_scale=cells.doubling_discount_percent,
+        hops=hops.fillna(cells.filter(regex="mean_.*_hop").mean(axis=1)),
+        degree=cells.degree.fillna(2 * cells.spans / cells.nodes),
+        load=np.log2(load.fillna(cells.shortest_path_load)),
+    )
+    common = at_every_hop_limit(cells)
+    assert len(common) < len(cells)
+    for name in ["model", "model-by-cost-scheme"]:
+        ours = table(campaign, name).replace({"term": {"hop_limit": "hops"}})
+        for _, row in ours.iterrows():
+            sample, others = common if row.term == "hops" else cells, ours
+            if "cost_scheme" in ours:
+                sample = sample[sample.cost_scheme == row.cost_scheme]
+                others = ours[ours.cost_scheme == row.cost_scheme]
+            # A term that one family alone varies is left out, as the common set can show.
+            families = [sample[sample.family != one] for one in sample.family.unique()]
+            varied = [
+                term
+                for term in others.term
+                if all(rest[term].nunique() > 1 for rest in families)
+            ]
+            check_slope(row, sample, varied)
+    terms = ["nodes", "economy_of_scale", "hop_limit", "degree", "load"]
+    # The real campaign's load varies in one family alone, which is too little for a slope.
+    expected = terms[:-1] if "load_per_span" in cells else terms
+    assert list(table(campaign, "model").term) == expected
 
 
 def test_time_and_gap_quantiles(campaign: Path) -> None:
@@ -129,7 +185,7 @@ def test_time_and_gap_quantiles(campaign: Path) -> None:
     for _, row in table(campaign, "effort-by-nodes").iterrows():
         group = groups.get_group((int(row.nodes), row.method.lower()))
         ours = [row.quartile_seconds_low, row.median_seconds, row.quartile_seconds_high]
-        means = group.groupby("network")[["solve_seconds", "gap"]].mean()
+        means = group.groupby("family")[["solve_seconds", "gap"]].mean()
         assert ours == approx(list(means.solve_seconds.quantile([0.25, 0.5, 0.75])))
         assert row.median_gap_percent == approx(100 * means.gap.median(), nan_ok=True)
 
@@ -149,7 +205,7 @@ def test_a_known_slope_is_found_but_wide_gaps_bar_a_conclusion(tmp_path: Path) -
 
 
 def test_a_poor_benchmark_design_puts_the_saving_in_doubt(tmp_path: Path) -> None:
-    cells = simulate(7).dropna(subset="cost").assign(gap=0.0, status="optimal")
+    cells = proved(simulate(7))
     cells.loc[cells.method == "pmscp", ["gap", "status"]] = [0.3, "feasible"]
     assert "PMSCP designs" in report_on(cells, tmp_path)
     pairs = table(tmp_path, "paired-comparisons")
@@ -162,12 +218,3 @@ def test_too_few_networks_give_a_message_and_no_interval(tmp_path: Path) -> None
     assert "Too few networks" in printed
     assert "95% interval" not in printed
     assert not (tmp_path / "report/tables/model.csv").exists()
-
-
-def test_the_same_graph_under_two_loads_counts_as_one_network(tmp_path: Path) -> None:
-    cells = simulate(14)
-    cells["seed"] = cells.network.factorize()[0]
-    other = cells.assign(network=cells.network + "-load", load_per_span=20.0)
-    report_on(pd.concat([cells.assign(demand_per_pair=5.0), other]), tmp_path)
-    assert set(table(tmp_path, "model").networks) == {14}
-    assert (tmp_path / "report/figures/elimination-by-nodes-and-traffic.svg").exists()

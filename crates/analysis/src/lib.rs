@@ -36,6 +36,7 @@ mod text;
 pub use error::Error;
 pub use export::{ExportOptions, Exported, Provenance, export};
 pub use figure::drawing::draw;
+pub use figure::options::{FigureFormat, FigureWidth};
 pub use format::RESULTS_FILE;
 pub use report::{Report, ReportOptions, report};
 pub use table::Table;

@@ -1,6 +1,7 @@
 //! Writes a campaign's results as Parquet tables, one network at a time.
 
 mod details;
+mod family;
 pub(crate) mod guard;
 mod results;
 mod sink;
@@ -11,6 +12,7 @@ use std::path::{Path, PathBuf};
 
 use spansweep_sweep::{JobKey, Obstacles, Plan, Record, Status, solver_version};
 
+use self::family::Families;
 use self::sink::{Sink, Target};
 use self::summary::Summary;
 use self::tempering::Baseline;
@@ -58,7 +60,7 @@ pub struct Exported {
     pub rows: usize,
     /// The number of cells in the sweep.
     pub cells: usize,
-    /// Counts and means for each method and cost scheme.
+    /// Counts, and means over networks, for each method and cost scheme.
     pub summary: Table,
     /// For each cause of infeasible cells: their count, an example and the remedy.
     pub infeasible: Vec<String>,
@@ -121,13 +123,13 @@ fn write(
         .transpose()?;
 
     let (mut summary, mut rows, mut last_name) = (Summary::default(), 0, None);
-    let mut obstacles = Obstacles::default();
+    let (mut obstacles, mut families) = (Obstacles::default(), Families::default());
     for index in 0..plan.network_count() {
         let Some(found) = plan.rows(index, &mut *lookup)? else {
             continue;
         };
         let (info, network) = (&found.info, &found.network);
-        let baseline = Baseline::of(network);
+        let (baseline, family) = (Baseline::of(network), families.name(info, network));
         for row in &found.rows {
             let design = row.record.design.as_ref();
             let tempering = design.map(|design| baseline.measure(network, design));
@@ -136,13 +138,14 @@ fn write(
                     plan,
                     info,
                     network,
+                    family: &family,
                     baseline: &baseline,
                     row,
                     tempering,
                 }
                 .values(&sizes),
             )?;
-            summary.add(row);
+            summary.add(&family, row);
             if row.record.status == Status::Infeasible {
                 let message = row.record.message.as_deref().unwrap_or_default();
                 obstacles.add_infeasible(&row.cell, message);

@@ -1,6 +1,6 @@
 //! The short table that ends a run.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 
 use spansweep_design::Method;
 use spansweep_sweep::{Row, Status};
@@ -28,21 +28,32 @@ impl Mean {
 #[derive(Default)]
 struct Line {
     statuses: BTreeMap<Status, usize>,
-    cost: Mean,
-    saving: Mean,
-    eliminated: Mean,
+    /// The cost, the saving and the spans eliminated, for each family of networks.
+    families: BTreeMap<usize, [Mean; 3]>,
     gap: Mean,
+}
+
+impl Line {
+    /// The mean over networks of a measure's mean in each, as the report takes it.
+    fn mean(&self, measure: usize) -> Option<f64> {
+        let mut mean = Mean::default();
+        (self.families.values()).for_each(|family| mean.add(family[measure].value()));
+        mean.value()
+    }
 }
 
 /// Running totals for each method and cost scheme.
 #[derive(Default)]
 pub(super) struct Summary {
     schemes: Vec<String>,
+    families: HashMap<String, usize>,
     lines: BTreeMap<(Method, usize), Line>,
 }
 
 impl Summary {
-    pub(super) fn add<T>(&mut self, row: &Row<T>) {
+    pub(super) fn add<T>(&mut self, family: &str, row: &Row<T>) {
+        let count = self.families.len();
+        let family = *self.families.entry(family.to_owned()).or_insert(count);
         let scheme = self
             .schemes
             .iter()
@@ -53,9 +64,10 @@ impl Summary {
             });
         let line = self.lines.entry((row.cell.method, scheme)).or_default();
         *line.statuses.entry(row.record.status).or_default() += 1;
-        line.cost.add(row.cost());
-        line.saving.add(row.saving_percent);
-        line.eliminated.add(
+        let [cost, saving, eliminated] = line.families.entry(family).or_default();
+        cost.add(row.cost());
+        saving.add(row.saving_percent);
+        eliminated.add(
             row.record
                 .design
                 .as_ref()
@@ -78,24 +90,24 @@ impl Summary {
                 )
             };
             (Status::ALL.iter().fold(start, count))
-                .number("cost", "Cost", Format::UpTo(1), line.cost.value())
+                .number("cost", "Cost", Format::UpTo(1), line.mean(0))
                 .number(
                     "saving_percent",
                     "Saving (%)",
                     Format::Fixed(1),
-                    line.saving.value(),
+                    line.mean(1),
                 )
                 .number(
                     "spans_eliminated",
                     "Spans eliminated",
                     Format::Fixed(1),
-                    line.eliminated.value(),
+                    line.mean(2),
                 )
                 .number("gap_percent", "Gap (%)", Format::Fixed(1), line.gap.value())
         };
         Table::new(
             "summary",
-            "Cells by status, and means over their designs",
+            "Cells by status, and means over networks",
             self.lines.iter().map(row),
         )
     }

@@ -1,6 +1,7 @@
 //! What elimination costs besides money: longer working routes, and weakness to double failures.
 
 use std::collections::HashMap;
+use std::ops::Add;
 
 use petgraph::algo::dijkstra;
 use petgraph::graph::{NodeIndex, UnGraph};
@@ -12,6 +13,8 @@ use spansweep_network::Network;
 pub(super) struct Baseline {
     /// The length of each demand's shortest path.
     shortest: Vec<f64>,
+    /// The working wavelengths on a mean span, if demands take those paths.
+    pub load: f64,
     pub cut_pairs: u64,
 }
 
@@ -23,6 +26,24 @@ pub(super) struct Tempering {
     /// The same ratio for the route that is stretched most.
     pub stretch_max: Option<f64>,
     pub cut_pairs: u64,
+}
+
+/// Of two paths of one length, that with fewer hops is the shorter.
+#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+struct Distance {
+    length: f64,
+    hops: u32,
+}
+
+impl Add for Distance {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self {
+            length: self.length + other.length,
+            hops: self.hops + other.hops,
+        }
+    }
 }
 
 impl Baseline {
@@ -38,17 +59,26 @@ impl Baseline {
         let mut distances = HashMap::new();
         let shortest = network.demands().iter().map(|demand| {
             let from = distances.entry(demand.source).or_insert_with(|| {
-                dijkstra(&graph, ids[demand.source], None, |edge| *edge.weight())
+                dijkstra(&graph, ids[demand.source], None, |edge| Distance {
+                    length: *edge.weight(),
+                    hops: 1,
+                })
             });
-            from.get(&ids[demand.target]).copied().unwrap_or(0.0)
+            from.get(&ids[demand.target]).copied().unwrap_or_default()
         });
+        let shortest: Vec<Distance> = shortest.collect();
+        let paths = network.demands().iter().zip(&shortest);
+        let working: f64 = paths
+            .map(|(demand, path)| demand.units as f64 * f64::from(path.hops))
+            .sum();
         let spans: Vec<_> = network
             .spans()
             .iter()
             .map(|span| [span.source, span.target])
             .collect();
         Self {
-            shortest: shortest.collect(),
+            shortest: shortest.iter().map(|path| path.length).collect(),
+            load: working / spans.len().max(1) as f64,
             cut_pairs: cut_pairs(ids.len(), &spans),
         }
     }
@@ -210,6 +240,7 @@ mod tests {
         let baseline = Baseline::of(&network);
         let measured = baseline.measure(&network, &design);
         assert!((measured.stretch.unwrap() - 7.0 / 5.8).abs() < 1e-8);
+        assert_eq!(baseline.load, 4.0 / 5.0);
         assert_eq!(measured.stretch_max, Some(1.25));
         assert_eq!((baseline.cut_pairs, measured.cut_pairs), (2, 6));
     }

@@ -2,9 +2,6 @@
 
 use std::ops::Range;
 
-use plotters::coord::ranged1d::{KeyPointHint, NoDefaultFormatting, Ranged, ValueFormatter};
-use plotters::coord::types::RangedCoordf64;
-
 use crate::text;
 
 /// A linear axis with labelled ticks. A logarithmic one is a linear axis of logarithms.
@@ -51,6 +48,11 @@ impl Axis {
         self
     }
 
+    /// How far along the axis `value` is, from 0 to 1.
+    pub(super) fn share(&self, value: f64) -> f64 {
+        (value - self.range.start) / (self.range.end - self.range.start)
+    }
+
     /// Whole decades around the decimal logarithms `low..=high`.
     pub(super) fn logarithmic(low: f64, high: f64) -> Self {
         let first = low.floor() as i32;
@@ -65,37 +67,6 @@ impl Axis {
             range: f64::from(first)..f64::from(last),
             ticks: ticks.collect(),
         }
-    }
-}
-
-impl Ranged for Axis {
-    type FormatOption = NoDefaultFormatting;
-    type ValueType = f64;
-
-    fn map(&self, value: &f64, limit: (i32, i32)) -> i32 {
-        RangedCoordf64::from(self.range.clone()).map(value, limit)
-    }
-
-    fn key_points<Hint: KeyPointHint>(&self, hint: Hint) -> Vec<f64> {
-        if hint.weight().allow_light_points() {
-            Vec::new()
-        } else {
-            self.ticks.iter().map(|tick| tick.0).collect()
-        }
-    }
-
-    fn range(&self) -> Range<f64> {
-        self.range.clone()
-    }
-}
-
-impl ValueFormatter<f64> for Axis {
-    fn format_ext(&self, value: &f64) -> String {
-        self.ticks
-            .iter()
-            .find(|tick| tick.0 == *value)
-            .map(|tick| tick.1.clone())
-            .unwrap_or_default()
     }
 }
 

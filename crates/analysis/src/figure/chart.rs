@@ -1,26 +1,18 @@
-//! Bar and line charts with intervals, drawn by `plotters`.
-
-use plotters::prelude::*;
-use plotters::style::text_anchor::HPos;
+//! Bar and line charts with intervals.
 
 use super::axis::Axis;
-use super::ink::{
-    Area, COLOURS, Drawn, FAINT_INK, GRID, INK, SCALE, bar, font, marker, stroke, units, whisker,
-    write,
-};
-use super::{WIDTH, document, text_width};
-use crate::error::{Error, Result};
+use super::canvas::{Anchor, Canvas, Pen, Text};
+use super::font::{fitted, room};
+use super::ink::{GRID, INK, Look, whisker};
+use super::options::FigureWidth;
 use crate::text;
 
-const LEFT: f64 = 68.0;
-const RIGHT: f64 = 14.0;
-const PLOT_WIDTH: f64 = WIDTH as f64 - LEFT - RIGHT;
-const PLOT_HEIGHT: f64 = 280.0;
-const BELOW_PLOT: f64 = 62.0;
-const LABEL_SIZE: f64 = 13.0;
-const NOTE_SIZE: f64 = 11.0;
-const LEGEND_ROW: f64 = 20.0;
-const NOTE_ROW: f64 = 14.0;
+const EDGE: f64 = 3.0;
+const TICK: f64 = 3.5;
+/// From an axis to its labels.
+const GAP: f64 = TICK + 2.5;
+/// The most room that a slanted name gets.
+const LONGEST_NAME: f64 = 240.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Style {
@@ -29,15 +21,16 @@ pub(crate) enum Style {
     Lines,
     /// The same on a logarithmic axis.
     LogLines,
+    /// Lines alone.
+    Curves,
 }
 
 /// A place on the horizontal axis.
 pub(crate) struct Place {
+    /// Empty for a place with no tick.
     pub label: String,
-    /// Its coordinate. Bars ignore it, and stand evenly apart.
+    /// Its coordinate, in rising order. Bars ignore it, and stand evenly apart.
     pub position: f64,
-    /// The number of networks behind the values there.
-    pub networks: usize,
 }
 
 pub(crate) struct Point {
@@ -50,10 +43,9 @@ pub(crate) struct Point {
 }
 
 pub(crate) struct Series {
-    /// Empty if the chart has one series, which its axis names.
+    /// Empty if the axes or the caption name it.
     pub label: String,
-    /// Picks the colour and the marker, so that a thing looks the same in every chart.
-    pub look: usize,
+    pub look: Look,
     pub points: Vec<Point>,
 }
 
@@ -63,8 +55,33 @@ pub(crate) struct Chart {
     pub y_title: String,
     pub places: Vec<Place>,
     pub series: Vec<Series>,
-    /// The small print that must travel with the figure, such as its sample size.
-    pub note: String,
+}
+
+/// The plot's edges on the canvas, and its axes.
+struct Frame {
+    size: FigureWidth,
+    left: f64,
+    right: f64,
+    top: f64,
+    bottom: f64,
+    across: Axis,
+    up: Axis,
+    /// The least distance between two places, along `across`.
+    step: f64,
+}
+
+impl Frame {
+    fn x(&self, position: f64) -> f64 {
+        self.left + self.across.share(position) * (self.right - self.left)
+    }
+
+    fn y(&self, height: f64) -> f64 {
+        self.bottom - self.up.share(height) * (self.bottom - self.top)
+    }
+
+    fn step(&self) -> f64 {
+        self.x(self.step) - self.x(0.0)
+    }
 }
 
 impl Chart {
@@ -72,82 +89,79 @@ impl Chart {
         self.series.iter().all(|series| series.points.is_empty())
     }
 
-    pub(crate) fn svg(&self, title: &str) -> Result<String> {
-        let notes = text::wrapped(
-            &self.note,
-            (f64::from(WIDTH - 16) / (NOTE_SIZE * 0.48)) as usize,
-        );
-        let legend = self.legend();
-        let top = legend.last().map_or(0.0, |(_, [_, y])| *y + 6.0) + LEGEND_ROW;
-        let notes_top = top + PLOT_HEIGHT + BELOW_PLOT + NOTE_ROW / 2.0;
-        let height = notes_top + notes.len() as f64 * NOTE_ROW;
-
-        let mut svg = String::new();
-        let mut paint = || -> Drawn {
-            let size = (units(f64::from(WIDTH)) as u32, units(height) as u32);
-            let area = SVGBackend::with_string(&mut svg, size).into_drawing_area();
-            for (series, (label, [x, y])) in self.series.iter().zip(&legend) {
-                self.key(&area, series.look, [*x, *y])?;
-                write(
-                    &area,
-                    label,
-                    font(LABEL_SIZE, &INK),
-                    HPos::Left,
-                    [x + 25.0, *y],
-                )?;
-            }
-            self.plot(&area, top)?;
-            for (row, line) in notes.iter().enumerate() {
-                write(
-                    &area,
-                    line,
-                    font(NOTE_SIZE, &FAINT_INK),
-                    HPos::Left,
-                    [8.0, notes_top + row as f64 * NOTE_ROW],
-                )?;
-            }
-            area.present()
+    pub(crate) fn draw(&self, size: FigureWidth) -> Canvas {
+        let mut canvas = Canvas::new(size.pixels);
+        let ((across, step), up) = (self.x_axis(), self.y_axis());
+        let widest =
+            (up.ticks.iter()).fold(0.0, |most, (_, label)| room(label, size.text()).max(most));
+        let left = EDGE + 1.6 * size.text() + widest + GAP;
+        let top = self.legend(&mut canvas, size, left) + size.text();
+        let mut frame = Frame {
+            size,
+            left,
+            right: size.pixels - 2.0 * EDGE,
+            top,
+            bottom: top + (0.39 * size.pixels).max(160.0),
+            across,
+            up,
+            step,
         };
-        paint().map_err(Error::internal)?;
-        let body = svg
-            .split_once('>')
-            .map_or("", |(_, rest)| rest.trim().trim_end_matches("</svg>"));
-        Ok(document(title, [WIDTH, height as u32], SCALE as u32, body))
+        let below = self.label_places(&mut canvas, &mut frame) + 1.1 * size.text();
+        let middle = [(frame.left + frame.right) / 2.0, below];
+        canvas.text(Text::new(
+            &self.x_title,
+            size.text(),
+            Anchor::Middle,
+            middle,
+        ));
+        canvas.height = (below + 0.7 * size.text() + EDGE).ceil();
+        self.rule(&mut canvas, &frame);
+        self.plot(&mut canvas, &frame);
+        canvas
     }
 
     fn has_bars(&self) -> bool {
         self.style == Style::Bars
     }
 
-    /// Each series' label and where it starts, in rows above the plot.
-    fn legend(&self) -> Vec<(String, [f64; 2])> {
-        let (mut x, mut y) = (LEFT, 14.0);
-        let entry = |series: &Series| {
-            let label = text::shortened(&series.label, 36);
-            let width = text_width(&label, LABEL_SIZE) + 52.0;
-            if x + width > f64::from(WIDTH) + 20.0 {
-                (x, y) = (LEFT, y + LEGEND_ROW);
+    /// Draws the series' names in rows from the top, and gives the height that they take.
+    fn legend(&self, canvas: &mut Canvas, size: FigureWidth, left: f64) -> f64 {
+        let key = if self.has_bars() { 11.0 } else { 20.0 } * size.weight();
+        let (row, mut x, mut bottom) = (1.45 * size.text(), f64::INFINITY, 0.0);
+        for series in self.series.iter().filter(|series| !series.label.is_empty()) {
+            let label = fitted(
+                &series.label,
+                size.text(),
+                size.pixels - left - key - 4.0 - EDGE,
+            );
+            let width = key + 4.0 + room(&label, size.text());
+            if x + width > size.pixels - EDGE {
+                (x, bottom) = (left, bottom + row);
             }
-            x += width;
-            (label, [x - width, y])
-        };
-        self.series
-            .iter()
-            .filter(|series| !series.label.is_empty())
-            .map(entry)
-            .collect()
-    }
-
-    fn key(&self, area: &Area, look: usize, [x, y]: [f64; 2]) -> Drawn {
-        let at = |dx, dy| (units(x + dx), units(y + dy));
-        if self.has_bars() {
-            return bar(area, look, [at(4.0, -6.0), at(19.0, 5.0)], false);
+            let y = bottom - row / 2.0 + EDGE;
+            if self.has_bars() {
+                series.look.bar(
+                    canvas,
+                    [[x, y - key / 2.0], [x + key, y + key / 2.0]],
+                    false,
+                );
+            } else {
+                canvas.line(&[[x, y], [x + key, y]], series.pen(size));
+            }
+            if matches!(self.style, Style::Lines | Style::LogLines) {
+                series
+                    .look
+                    .marker(canvas, [x + key / 2.0, y], size.weight(), false);
+            }
+            canvas.text(Text::new(
+                &label,
+                size.text(),
+                Anchor::Start,
+                [x + key + 4.0, y],
+            ));
+            x += width + 1.2 * size.text();
         }
-        area.draw(&PathElement::new(
-            [at(0.0, 0.0), at(20.0, 0.0)],
-            stroke(COLOURS[look % COLOURS.len()], 1.5),
-        ))?;
-        marker(area, look, at(10.0, 0.0), false)
+        bottom
     }
 
     fn height_of(&self, value: f64) -> f64 {
@@ -171,176 +185,261 @@ impl Chart {
         match self.style {
             Style::LogLines => Axis::logarithmic(low, high),
             Style::Bars => Axis::linear(low, high),
-            Style::Lines => Axis::linear(low, high).with_room_below(),
+            Style::Lines | Style::Curves => Axis::linear(low, high).with_room_below(),
         }
     }
 
-    /// The horizontal axis, each place's coordinate, and the least distance between two.
-    fn x_axis(&self) -> (Axis, Vec<f64>, f64) {
-        let coordinate = |(index, place): (usize, &Place)| {
-            if self.has_bars() {
-                index as f64
-            } else {
-                place.position
-            }
+    /// The horizontal axis, with a tick for each place, and the least distance between two.
+    fn x_axis(&self) -> (Axis, f64) {
+        let tick = |(index, place): (usize, &Place)| match self.has_bars() {
+            true => (index as f64, place.label.clone()),
+            false => (place.position, place.label.clone()),
         };
-        let positions: Vec<f64> = self.places.iter().enumerate().map(coordinate).collect();
-        let mut sorted = positions.clone();
-        sorted.sort_by(f64::total_cmp);
-        let step = sorted
-            .windows(2)
-            .map(|pair| pair[1] - pair[0])
-            .filter(|&d| d > 0.0)
+        let ticks: Vec<(f64, String)> = self.places.iter().enumerate().map(tick).collect();
+        let steps = ticks.windows(2).map(|pair| pair[1].0 - pair[0].0);
+        let step = steps
+            .filter(|&step| step > 0.0)
             .reduce(f64::min)
             .unwrap_or(1.0);
-        let (first, last) = (sorted[0], sorted[sorted.len() - 1]);
-        let margin = (step / 2.0).max((last - first) * 0.03);
+        let (first, last) = (ticks[0].0, ticks[ticks.len() - 1].0);
+        let margin = (step / 2.0).max((last - first) * 0.04);
         let range = first - margin..last + margin;
-
-        // A label that would run into the one before it is left out.
-        let pixels = PLOT_WIDTH / (range.end - range.start);
-        let longest = ((step * pixels / text_width("m", LABEL_SIZE)) as usize)
-            .saturating_sub(1)
-            .max(7);
-        let mut free_from = f64::NEG_INFINITY;
-        let tick = |(place, &at): (&Place, &f64)| {
-            let label = text::printable(&text::shortened(&place.label, longest));
-            let half = text_width(&label, LABEL_SIZE)
-                .max(text_width(&place.networks.to_string(), NOTE_SIZE))
-                / 2.0;
-            let fits = at * pixels - half >= free_from;
-            if fits {
-                free_from = at * pixels + half + 5.0;
-            }
-            (at, if fits { label } else { String::new() })
-        };
-        let ticks = self.places.iter().zip(&positions).map(tick).collect();
-        (Axis { range, ticks }, positions, step)
+        (Axis { range, ticks }, step)
     }
 
-    fn plot(&self, area: &Area, top: f64) -> Drawn {
-        let ((x_axis, positions, step), y_axis) = (self.x_axis(), self.y_axis());
-        let bottom = top + PLOT_HEIGHT;
-        let frame = area.clone().shrink(
-            (0, units(top)),
-            (
-                units(f64::from(WIDTH) - RIGHT),
-                units(PLOT_HEIGHT + BELOW_PLOT),
-            ),
-        );
-        let mut chart = ChartBuilder::on(&frame)
-            .x_label_area_size(units(BELOW_PLOT))
-            .y_label_area_size(units(LEFT))
-            .build_cartesian_2d(x_axis.clone(), y_axis)?;
-        chart
-            .configure_mesh()
-            .disable_x_mesh()
-            .bold_line_style(stroke(GRID, 0.75))
-            .axis_style(stroke(INK, 0.75))
-            .set_all_tick_mark_size(units(4.0))
-            .label_style(font(LABEL_SIZE, &INK))
-            .draw()?;
-        let at = |x: f64, y: f64| chart.backend_coord(&(x, self.height_of(y)));
-
-        let title = || font(LABEL_SIZE + 1.0, &INK);
-        write(
-            area,
-            &self.x_title,
-            title(),
-            HPos::Center,
-            [LEFT + PLOT_WIDTH / 2.0, bottom + 48.0],
-        )?;
-        write(
-            area,
-            &self.y_title,
-            title().transform(FontTransform::Rotate270),
-            HPos::Center,
-            [14.0, top + PLOT_HEIGHT / 2.0],
-        )?;
-        if self.places.iter().any(|place| place.networks > 1) {
-            let small = || font(NOTE_SIZE, &FAINT_INK);
-            write(
-                area,
-                "networks",
-                small(),
-                HPos::Right,
-                [LEFT - 4.0, bottom + 29.0],
-            )?;
-            for (place, (x, _)) in self
-                .places
-                .iter()
-                .zip(&x_axis.ticks)
-                .filter(|(_, tick)| !tick.1.is_empty())
-            {
-                let x = f64::from(at(*x, 1.0).0) / SCALE;
-                write(
-                    area,
-                    &place.networks.to_string(),
-                    small(),
-                    HPos::Center,
-                    [x, bottom + 29.0],
-                )?;
+    /// Writes the places' labels, and gives the height at which they end. Numbers that would run
+    /// into each other are thinned out. Names are slanted, which may take room from the plot.
+    fn label_places(&self, canvas: &mut Canvas, frame: &mut Frame) -> f64 {
+        let size = frame.size.text();
+        let is_name =
+            |label: &str| label.contains(|c: char| !c.is_ascii_digit() && !".–".contains(c));
+        let labels = || frame.across.ticks.iter().map(|(_, label)| label);
+        let widest = labels().fold(0.0, |most, label| room(label, size).max(most));
+        if self.has_bars() && widest + 4.0 > frame.step() && labels().any(|label| is_name(label)) {
+            return slant_names(canvas, frame);
+        }
+        let (y, mut free_from) = (frame.bottom + GAP + size / 2.0, 0.0);
+        for (at, label) in frame.across.ticks.iter().filter(|tick| !tick.1.is_empty()) {
+            let half = room(label, size) / 2.0;
+            let x = frame.x(*at).min(canvas.width - half - 1.0);
+            if x - half >= free_from {
+                canvas.text(Text::new(label, size, Anchor::Middle, [x, y]));
+                free_from = x + half + 4.0;
             }
         }
+        y + size / 2.0
+    }
 
-        let pixel = (x_axis.range.end - x_axis.range.start) / PLOT_WIDTH;
-        let count = self.series.len() as f64;
-        let (width, spacing) = match self.style {
-            Style::Bars => [(0.76 * step / count).min(70.0 * pixel); 2].into(),
-            Style::Lines | Style::LogLines => {
-                (0.0, (0.6 * step / count).clamp(2.0 * pixel, 6.0 * pixel))
-            }
+    /// The grid, the axes and their ticks, and the words on the vertical axis.
+    fn rule(&self, canvas: &mut Canvas, frame: &Frame) {
+        let Frame {
+            left,
+            right,
+            top,
+            bottom,
+            ..
+        } = *frame;
+        let (size, pen) = (frame.size.text(), Pen::new(INK, 0.75));
+        let mut widest = 0.0;
+        for (at, label) in &frame.up.ticks {
+            let y = frame.y(*at);
+            canvas.line(&[[left, y], [right, y]], Pen::new(GRID, 0.75));
+            canvas.line(&[[left - TICK, y], [left, y]], pen);
+            canvas.text(Text::new(label, size, Anchor::End, [left - GAP, y]));
+            widest = room(label, size).max(widest);
+        }
+        for (at, _) in frame.across.ticks.iter().filter(|tick| !tick.1.is_empty()) {
+            canvas.line(
+                &[[frame.x(*at), bottom], [frame.x(*at), bottom + TICK]],
+                pen,
+            );
+        }
+        canvas.line(&[[left, top], [left, bottom], [right, bottom]], pen);
+        let beside = [left - GAP - widest - 1.05 * size, (top + bottom) / 2.0];
+        canvas.text(Text::new(&self.y_title, size, Anchor::Middle, beside).turned(90.0));
+    }
+
+    fn plot(&self, canvas: &mut Canvas, frame: &Frame) {
+        let weight = frame.size.weight();
+        // Series that never meet at a place need not make room for each other.
+        let meet = |place: usize| {
+            let is_there =
+                |series: &&Series| series.points.iter().any(|point| point.place == place);
+            self.series.iter().filter(is_there).nth(1).is_some()
         };
+        let lanes = if (0..self.places.len()).any(meet) {
+            self.series.len()
+        } else {
+            1
+        };
+        let lane = frame.step() / lanes as f64;
+        let spacing = match self.style {
+            Style::Bars => (0.8 * lane).min(70.0),
+            Style::Lines | Style::LogLines => (0.6 * lane).clamp(1.5, 5.0 * weight),
+            Style::Curves => 0.0,
+        };
+        let y = |value: f64| frame.y(self.height_of(value));
+        let points = || self.series.iter().flat_map(|series| &series.points);
+        let has_room = |point: &Point| value_label(point, [0.0; 2], spacing, frame.size).is_some();
+        let has_values = self.has_bars() && points().all(has_room);
 
         for (index, series) in self.series.iter().enumerate() {
-            let x = |point: &Point| {
-                positions[point.place] + (index as f64 - (count - 1.0) / 2.0) * spacing
+            let aside = ((index % lanes) as f64 - (lanes - 1) as f64 / 2.0) * spacing;
+            let at = |point: &Point| {
+                [
+                    frame.x(frame.across.ticks[point.place].0) + aside,
+                    y(point.value),
+                ]
             };
-            let colour = COLOURS[series.look % COLOURS.len()];
-            if !self.has_bars() {
-                let line: Vec<_> = series
-                    .points
-                    .iter()
-                    .map(|point| at(x(point), point.value))
-                    .collect();
-                area.draw(&PathElement::new(line, stroke(colour, 1.5)))?;
+            if !self.has_bars() && series.points.len() > 1 {
+                canvas.line(
+                    &series.points.iter().map(at).collect::<Vec<_>>(),
+                    series.pen(frame.size),
+                );
             }
             for point in &series.points {
-                let x = x(point);
+                let [x, top] = at(point);
+                let mut pen = Pen::new(series.look.colour, weight);
                 if self.has_bars() {
-                    let corners = [at(x - width * 0.47, 0.0), at(x + width * 0.47, point.value)];
-                    bar(area, series.look, corners, point.doubtful)?;
+                    let corners = [[x - 0.47 * spacing, y(0.0)], [x + 0.47 * spacing, top]];
+                    series.look.bar(canvas, corners, point.doubtful);
+                    pen.colour = INK;
                 }
-                if self.has_bars() && width / pixel >= 26.0 {
-                    let (x, y) = at(
-                        x,
-                        point
-                            .interval
-                            .map_or(point.value, |[_, high]| high)
-                            .max(0.0),
-                    );
-                    let label = text::fixed(point.value, 1);
-                    write(
-                        area,
-                        &label,
-                        font(NOTE_SIZE - 1.0, &INK),
-                        HPos::Center,
-                        [f64::from(x) / SCALE, f64::from(y) / SCALE - 7.0],
-                    )?;
-                }
-                if let Some([low, high]) = point.interval {
+                if let Some(ends) = point.interval {
                     whisker(
-                        area,
-                        if self.has_bars() { INK } else { colour },
-                        at(x, low),
-                        at(x, high),
-                    )?;
+                        canvas,
+                        pen,
+                        x,
+                        ends.map(y),
+                        (2.5 * weight).min(0.4 * spacing),
+                    );
                 }
-                if !self.has_bars() {
-                    marker(area, series.look, at(x, point.value), point.doubtful)?;
+                if has_values && let Some(label) = value_label(point, [x, top], spacing, frame.size)
+                {
+                    canvas.text(label);
+                }
+                if !self.has_bars() && (self.style != Style::Curves || series.points.len() == 1) {
+                    series.look.marker(canvas, [x, top], weight, point.doubtful);
                 }
             }
         }
-        Ok(())
+    }
+}
+
+impl Series {
+    fn pen(&self, size: FigureWidth) -> Pen {
+        Pen::new(self.look.colour, 1.5 * size.weight())
+    }
+}
+
+/// A bar's value, just over its top and beside its whisker, if a bar of this `width` has room.
+fn value_label(point: &Point, [x, top]: [f64; 2], width: f64, size: FigureWidth) -> Option<Text> {
+    let (words, size) = (text::fixed(point.value, 1), size.small_text());
+    let (anchor, aside, free) = match point.interval {
+        Some(_) => (Anchor::Start, 3.5, width / 2.0 - 3.5),
+        None => (Anchor::Middle, 0.0, width - 2.0),
+    };
+    let y = top - 0.6 * size;
+    (point.value >= 0.0 && room(&words, size) <= free)
+        .then(|| Text::new(&words, size, anchor, [x + aside, y]))
+}
+
+/// Writes the places' names at a slant, or upright if the plot would lose over a third of its
+/// width to them, and gives the height at which they end.
+fn slant_names(canvas: &mut Canvas, frame: &mut Frame) -> f64 {
+    const SLANT: f64 = std::f64::consts::FRAC_1_SQRT_2;
+    let size = frame.size.small_text();
+    let name = |(at, label): &(f64, String)| (*at, fitted(label, size, LONGEST_NAME));
+    let names: Vec<(f64, String)> = frame.across.ticks.iter().map(name).collect();
+    let needed = names.iter().fold(frame.left, |left, (at, name)| {
+        let share = frame.across.share(*at);
+        let reach = EDGE + SLANT * (room(name, size) + size / 2.0);
+        left.max((reach - share * frame.right) / (1.0 - share))
+    });
+    let kept = (frame.right - needed) / (frame.right - frame.left);
+    let (angle, drop) = match kept > 0.67 && kept * frame.step() * SLANT > 1.1 * size {
+        true => {
+            frame.left = needed;
+            (45.0, SLANT)
+        }
+        false => (90.0, 1.0),
+    };
+    let (top, mut free_from, mut longest) = (frame.bottom + GAP + 2.0, 0.0, 0.0);
+    for (at, name) in &names {
+        let x = frame.x(*at);
+        if x >= free_from {
+            canvas.text(Text::new(name, size, Anchor::End, [x, top]).turned(angle));
+            (free_from, longest) = (x + size, room(name, size).max(longest));
+        }
+    }
+    top + drop * longest
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::canvas::{Item, Shape};
+    use super::super::ink::Palette;
+    use super::*;
+
+    fn bars(names: &[String], interval: Option<[f64; 2]>) -> Chart {
+        let point = |place| Point {
+            place,
+            value: 8.0,
+            interval,
+            doubtful: false,
+        };
+        let place = |name: &String| Place {
+            label: name.clone(),
+            position: 0.0,
+        };
+        Chart {
+            style: Style::Bars,
+            x_title: "Network".into(),
+            y_title: "Share".into(),
+            places: names.iter().map(place).collect(),
+            series: vec![Series {
+                label: String::new(),
+                look: Palette::Schemes.look(0),
+                points: (0..names.len()).map(point).collect(),
+            }],
+        }
+    }
+
+    #[test]
+    fn a_value_is_written_at_its_bar_and_not_at_its_whisker() {
+        let canvas = bars(&["4x2x".into()], Some([0.0, 16.0])).draw("3.5in".parse().unwrap());
+        let top = canvas.items.iter().find_map(|item| match item {
+            Item::Shape {
+                shape: Shape::Polygon(corners),
+                ..
+            } => Some(corners[2][1]),
+            _ => None,
+        });
+        let label = canvas.texts().find(|text| text.words == "8.0").unwrap();
+        assert!((0.0..label.size).contains(&(top.unwrap() - label.at[1])));
+    }
+
+    #[test]
+    fn names_are_whole_and_on_the_page_at_any_width() {
+        for width in ["2.5in", "3.5in", "7.5in"] {
+            for (count, stem) in [
+                (2, "a"),
+                (7, "9n17s-seed"),
+                (8, "Deutsches Forschungsnetz, variant "),
+            ] {
+                let names: Vec<String> = (0..count).map(|k| format!("{stem}{k}")).collect();
+                let canvas = bars(&names, None).draw(width.parse().unwrap());
+                for name in &names {
+                    assert!(
+                        canvas.texts().any(|text| text.words == *name),
+                        "{name} at {width}"
+                    );
+                }
+                for text in canvas.texts() {
+                    let [x, y] = text.point(text.start(), 0.0);
+                    assert!(x >= 0.0 && y <= canvas.height, "{} at {width}", text.words);
+                }
+            }
+        }
     }
 }

@@ -1,7 +1,7 @@
 //! The course of a span on the page. A straight line through a third node would read as two other
 //! spans, so such a span bends around it.
 
-type Point = [f64; 2];
+use super::canvas::{Point, Shape};
 
 /// How many bends are tried on each side, each wider by half the clearance.
 const BENDS: u32 = 6;
@@ -70,20 +70,16 @@ impl Course {
         (0..PIECES).map(to_piece).fold(f64::INFINITY, f64::min)
     }
 
-    /// The course as an SVG element with these attributes and this content.
-    pub(super) fn svg(&self, look: &str, content: &str) -> String {
-        let [[x1, y1], [x2, y2]] = self.ends;
+    /// The course, moved by `shift`.
+    pub(super) fn shape(&self, shift: Point) -> Shape {
+        let moved = |[x, y]: Point| [x + shift[0], y + shift[1]];
+        let [from, to] = self.ends.map(moved);
         if self.bend == 0.0 {
-            return format!(
-                "<line x1=\"{x1:.1}\" y1=\"{y1:.1}\" x2=\"{x2:.1}\" y2=\"{y2:.1}\" {look}>{content}</line>\n"
-            );
+            return Shape::Line(vec![from, to]);
         }
         // A quadratic curve's control point is twice as far out as its middle.
         let bend = 2.0 * self.bend;
-        let [x, y] = Self { bend, ..*self }.at(0.5);
-        format!(
-            "<path d=\"M{x1:.1} {y1:.1}Q{x:.1} {y:.1} {x2:.1} {y2:.1}\" fill=\"none\" {look}>{content}</path>\n"
-        )
+        Shape::Curve([from, moved(Self { bend, ..*self }.at(0.5)), to])
     }
 }
 

@@ -5,13 +5,18 @@ use std::collections::BTreeSet;
 use spansweep_design::Design;
 use spansweep_network::Network;
 
+use super::canvas::{Anchor, Canvas, Colour, Pen, Point, SMALLEST_TEXT, Shape, Text};
 use super::course::Course;
+use super::font::{fitted, room};
+use super::ink::{ELIMINATED, FAINT_INK, INK, KEPT};
 use super::labels::Labels;
-use super::{WIDTH, document, layout, text_width};
-use crate::text::{self, xml};
+use super::layout;
+use super::options::FigureWidth;
+use crate::text;
 
-const KEPT: &str = "stroke=\"#0072b2\" stroke-linecap=\"round\"";
-const ELIMINATED: &str = "stroke=\"#d55e00\" stroke-width=\"1.3\" stroke-dasharray=\"5 3\"";
+/// Panels narrower than these, in pixels, have no room for capacities, and for names.
+const NARROWEST_WITH_CAPACITIES: f64 = 480.0;
+const NARROWEST_WITH_NAMES: f64 = 200.0;
 /// Beyond this many nodes or spans, their labels would hide the lines.
 const MOST_LABELS: usize = 70;
 /// The most nodes that are named in a small panel.
@@ -31,7 +36,8 @@ pub(crate) struct Map {
 /// One design, or an empty place where a cell has none.
 pub(crate) struct Panel {
     pub heading: String,
-    pub detail: String,
+    /// Phrases that share a line if they fit.
+    pub details: Vec<String>,
     /// The installed capacity of each span; empty if there is no design.
     pub capacities: Vec<u64>,
 }
@@ -58,18 +64,19 @@ pub fn draw(network: &Network, design: &Design, title: &str) -> String {
     };
     let panel = Panel {
         heading: title.to_owned(),
-        detail: format!(
+        details: vec![format!(
             "{} of {} eliminated",
             design.spans_eliminated(),
             text::counted(design.spans.len(), "span")
-        ),
+        )],
         capacities: design.spans.iter().map(|span| span.capacity()).collect(),
     };
-    map.draw(title, &[panel], 1, "")
+    map.draw(&[panel], 1, FigureWidth::default()).svg(title)
 }
 
 /// Sizes in pixels that all the panels of a drawing share.
 struct Scale {
+    size: FigureWidth,
     /// Each node's place within a panel.
     places: Vec<[f64; 2]>,
     courses: Vec<Course>,
@@ -86,137 +93,143 @@ struct Scale {
 }
 
 impl Scale {
-    fn line_width(&self, capacity: u64) -> f64 {
-        (capacity as f64 * self.thickness).max(0.6)
+    fn pen(&self, capacity: u64) -> Pen {
+        match capacity {
+            0 => Pen {
+                dashed: true,
+                ..Pen::new(ELIMINATED, 1.3 * self.size.weight())
+            },
+            _ => Pen::new(KEPT, (capacity as f64 * self.thickness).max(0.6)),
+        }
+    }
+}
+
+impl Panel {
+    /// Its heading and its details in lines that fit `width`, each with its size and colour.
+    fn lines(&self, size: FigureWidth, width: f64) -> Vec<(String, f64, Colour)> {
+        let (small, width) = (size.small_text(), width - 4.0);
+        let mut lines: Vec<String> = Vec::new();
+        for detail in &self.details {
+            match lines.last_mut() {
+                Some(line) if room(&format!("{line}, {detail}"), small) <= width => {
+                    *line += &format!(", {detail}");
+                }
+                _ => lines.push(fitted(detail, small, width)),
+            }
+        }
+        let heading = (fitted(&self.heading, size.text(), width), size.text(), INK);
+        let details = lines.into_iter().map(|line| (line, small, FAINT_INK));
+        [heading].into_iter().chain(details).collect()
     }
 }
 
 impl Map {
-    /// The panels in rows of `columns`, over a legend and a note.
-    pub(crate) fn draw(&self, title: &str, panels: &[Panel], columns: usize, note: &str) -> String {
+    /// The panels in rows of `columns`, over a legend.
+    pub(crate) fn draw(&self, panels: &[Panel], columns: usize, size: FigureWidth) -> Canvas {
         let capacities: BTreeSet<u64> = panels
             .iter()
             .flat_map(|panel| &panel.capacities)
             .copied()
             .collect();
-        let scale = self.scale(columns, capacities.last().copied().unwrap_or(1));
-        let mut body = String::new();
-        for (index, panel) in panels.iter().enumerate() {
-            let (x, y) = (
-                (index % columns) as f64 * scale.width,
-                (index / columns) as f64 * scale.height,
-            );
-            body += &format!(
-                "<g transform=\"translate({x:.1} {y:.1})\">\n{}</g>\n",
-                self.panel(panel, &scale)
-            );
+        let scale = self.scale(size, columns, capacities.last().copied().unwrap_or(1));
+        let mut canvas = Canvas::new(size.pixels);
+        let mut top = 0.0;
+        for row in panels.chunks(columns) {
+            let mut below = top;
+            for (column, panel) in row.iter().enumerate() {
+                let (x, mut y) = ((column as f64 + 0.5) * scale.width, top + 4.0);
+                for (words, size, colour) in panel.lines(size, scale.width) {
+                    let line = Text::new(&words, size, Anchor::Middle, [x, y + 0.6 * size]);
+                    canvas.text(Text { colour, ..line });
+                    y += 1.25 * size;
+                }
+                below = y.max(below);
+            }
+            for (column, panel) in row.iter().enumerate() {
+                self.panel(
+                    &mut canvas,
+                    panel,
+                    &scale,
+                    [column as f64 * scale.width, below],
+                );
+            }
+            top = below + scale.height;
         }
-        let mut y = panels.len().div_ceil(columns) as f64 * scale.height + 14.0;
-        body += &legend(&capacities, &scale, y);
-        y += 12.0;
-        for line in text::wrapped(note, 130) {
-            y += 14.0;
-            body += &format!(
-                "<text x=\"8\" y=\"{y:.1}\" font-size=\"11\" fill=\"#555\">{}</text>\n",
-                xml(&line)
-            );
-        }
-        document(title, [WIDTH, y as u32 + 8], 1, &body)
+        canvas.height = legend(&mut canvas, &capacities, &scale, top).ceil();
+        canvas
     }
 
-    fn scale(&self, columns: usize, largest: u64) -> Scale {
-        const HEADING: f64 = 44.0;
-        let width = f64::from(WIDTH) / columns as f64;
-        let roomy = columns == 1 && self.names.len() <= MOST_LABELS;
+    fn scale(&self, size: FigureWidth, columns: usize, largest: u64) -> Scale {
+        let width = size.pixels / columns as f64;
+        let roomy = width >= NARROWEST_WITH_CAPACITIES && self.names.len() <= MOST_LABELS;
         let (names, margin) = match self.names.len() {
             31.. if roomy => (Some(10.0), [72.0, 30.0]),
             _ if roomy => (Some(12.0), [72.0, 30.0]),
-            ..=MOST_SMALL_LABELS => (Some(9.0), [34.0, 20.0]),
-            _ => (None, [20.0, 12.0]),
+            ..=MOST_SMALL_LABELS if width >= NARROWEST_WITH_NAMES => {
+                (Some(SMALLEST_TEXT), [34.0, 20.0])
+            }
+            _ => (None, [0.08 * width, 7.0]),
         };
         let positions = layout::positions(&self.positions, &self.spans, self.geographic);
         let (low, high) = layout::bounds(&positions);
         let extent = [0, 1].map(|axis| (high[axis] - low[axis]).max(f64::MIN_POSITIVE.sqrt()));
         let zoom = ((width - 2.0 * margin[0]) / extent[0]).min(0.8 * width / extent[1]);
         let left = (width - zoom * extent[0]) / 2.0;
-        let place = |[x, y]: &[f64; 2]| {
-            [
-                left + (x - low[0]) * zoom,
-                HEADING + margin[1] + (high[1] - y) * zoom,
-            ]
-        };
-        let widest = (width / (self.spans.len() as f64).sqrt() / 8.0).clamp(3.0, 12.0);
+        let place =
+            |[x, y]: &[f64; 2]| [left + (x - low[0]) * zoom, margin[1] + (high[1] - y) * zoom];
+        let widest = (width / (self.spans.len() as f64).sqrt() / 8.0).clamp(2.0, 12.0);
         let radius = if roomy {
             6.0
         } else {
-            (14.0 / (self.names.len() as f64).sqrt()).clamp(1.8, 4.0)
+            (0.06 * width / (self.names.len() as f64).sqrt()).clamp(1.0, 4.0)
         };
         let places: Vec<_> = positions.iter().map(place).collect();
         let course = |ends: &[usize; 2]| {
             let ends = ends.map(|node| places[node]);
             match self.spans.len() {
-                ..=MOST_BENT => Course::among(ends, &places, radius + widest / 2.0 + 2.0),
+                ..=MOST_BENT => {
+                    Course::among(ends, &places, radius + widest / 2.0 + radius.min(2.0))
+                }
                 _ => Course::straight(ends),
             }
         };
         Scale {
+            size,
             courses: self.spans.iter().map(course).collect(),
             places,
             radius,
             width,
-            height: HEADING + zoom * extent[1] + 2.0 * margin[1],
+            height: zoom * extent[1] + 2.0 * margin[1],
             thickness: widest / largest.max(1) as f64,
             names,
             roomy,
         }
     }
 
-    fn panel(&self, panel: &Panel, scale: &Scale) -> String {
-        let line = |words: &str, y: u32, size: f64, look: &str| {
-            let words = xml(&text::shortened(
-                words,
-                (scale.width / text_width("m", size)) as usize,
-            ));
-            let x = scale.width / 2.0;
-            format!(
-                "<text x=\"{x:.1}\" y=\"{y}\" font-size=\"{size}\" text-anchor=\"middle\" {look}>{words}</text>\n"
-            )
-        };
-        let mut svg = line(
-            &panel.heading,
-            20,
-            13.0,
-            "font-weight=\"bold\" fill=\"#222\"",
-        );
-        svg += &line(&panel.detail, 36, 11.0, "fill=\"#555\"");
-
+    /// One design, with the upper left `corner` of its place.
+    fn panel(&self, canvas: &mut Canvas, panel: &Panel, scale: &Scale, corner: Point) {
         let spans = self.spans.iter().zip(&scale.courses);
         for ((&[a, b], course), &capacity) in spans.zip(&panel.capacities) {
-            let (look, meaning) = match capacity {
-                0 => (ELIMINATED.to_owned(), "eliminated".to_owned()),
-                _ => (
-                    format!("{KEPT} stroke-width=\"{:.2}\"", scale.line_width(capacity)),
-                    format!("capacity {capacity}"),
-                ),
+            let meaning = match capacity {
+                0 => "eliminated".to_owned(),
+                _ => format!("capacity {capacity}"),
             };
-            let (a, b) = (xml(&self.names[a]), xml(&self.names[b]));
-            svg += &course.svg(&look, &format!("<title>{a} – {b}: {meaning}</title>"));
-        }
-        let radius = scale.radius;
-        for (node, [x, y]) in scale.places.iter().enumerate() {
-            svg += &format!(
-                "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"{radius:.1}\" fill=\"#fff\" stroke=\"#222\" stroke-width=\"1.2\"><title>{}</title></circle>\n",
-                xml(&self.names[node]),
+            let tip = format!("{} – {}: {meaning}", self.names[a], self.names[b]);
+            canvas.shape(
+                course.shape(corner),
+                None,
+                Some(scale.pen(capacity)),
+                Some(tip),
             );
         }
-        match scale.names {
-            Some(size) => svg + &self.labels(panel, scale, size),
-            None => svg,
+        let pen = Pen::new(INK, (0.3 * scale.radius).clamp(0.5, 1.2));
+        for (name, [x, y]) in self.names.iter().zip(&scale.places) {
+            let node = Shape::Circle([corner[0] + x, corner[1] + y], scale.radius);
+            canvas.shape(node, Some(Colour::WHITE), Some(pen), Some(name.clone()));
         }
-    }
 
-    fn labels(&self, panel: &Panel, scale: &Scale, size: f64) -> String {
-        let mut labels = Labels::around(&scale.places, scale.radius, scale.width);
+        let Some(size) = scale.names else { return };
+        let mut labels = Labels::around(&scale.places, scale.radius, scale.width, canvas, corner);
         for (node, name) in self.names.iter().enumerate() {
             let spans = self.spans.iter().filter(|ends| ends.contains(&node));
             let neighbours: Vec<_> = spans.map(|[a, b]| scale.places[a + b - node]).collect();
@@ -224,47 +237,37 @@ impl Map {
         }
         for (course, &capacity) in scale.courses.iter().zip(&panel.capacities) {
             if scale.roomy && capacity > 0 && self.spans.len() <= MOST_LABELS {
-                labels.capacity(capacity, course);
+                labels.capacity(capacity, 10.0, course);
             }
         }
-        labels.svg
     }
 }
 
-/// Sample lines for up to five of the capacities, and for elimination if there is any.
-fn legend(capacities: &BTreeSet<u64>, scale: &Scale, y: f64) -> String {
-    let kept: Vec<u64> = capacities
-        .iter()
-        .copied()
-        .filter(|&capacity| capacity > 0)
-        .collect();
+/// Draws sample lines for up to five of the capacities, and for elimination if there is any, and
+/// gives the height at which they end.
+fn legend(canvas: &mut Canvas, capacities: &BTreeSet<u64>, scale: &Scale, top: f64) -> f64 {
+    const TITLE: &str = "Wavelengths:";
+    let size = scale.size.small_text();
+    let kept: Vec<u64> = capacities.range(1..).copied().collect();
     let samples = kept.len().min(5);
-    let mut entries: Vec<(String, String)> = (0..samples)
-        .map(|k| kept[k * (kept.len() - 1) / (samples - 1).max(1)])
-        .map(|capacity| {
-            (
-                format!("{KEPT} stroke-width=\"{:.2}\"", scale.line_width(capacity)),
-                capacity.to_string(),
-            )
-        })
-        .collect();
-    if capacities.contains(&0) {
-        entries.push((ELIMINATED.to_owned(), "eliminated".to_owned()));
+    let samples = (0..samples).map(|k| kept[k * (kept.len() - 1) / (samples - 1).max(1)]);
+    let start = 4.0 + room(TITLE, size) + size;
+    let (mut x, mut y) = (start, top + 1.1 * size);
+    canvas.text(Text::new(TITLE, size, Anchor::Start, [4.0, y]));
+    for capacity in samples.chain(capacities.get(&0).copied()) {
+        let label = match capacity {
+            0 => "eliminated".to_owned(),
+            _ => capacity.to_string(),
+        };
+        let pen = scale.pen(capacity);
+        let (from, to) = (pen.width / 2.0, pen.width / 2.0 + 1.6 * size);
+        let words = to + pen.width / 2.0 + 3.0;
+        if x + words + room(&label, size) > canvas.width - 2.0 {
+            (x, y) = (start, y + 1.5 * size);
+        }
+        canvas.line(&[[x + from, y], [x + to, y]], pen);
+        canvas.text(Text::new(&label, size, Anchor::Start, [x + words, y]));
+        x += words + room(&label, size) + size;
     }
-    let words = |x: f64, words: &str| {
-        format!(
-            "<text x=\"{x:.1}\" y=\"{:.1}\" font-size=\"12\" fill=\"#222\">{words}</text>\n",
-            y + 4.0
-        )
-    };
-    let mut svg = words(8.0, "Capacity in wavelengths:");
-    let mut x = 158.0;
-    for (look, label) in entries {
-        svg += &format!(
-            "<path d=\"M{x:.1} {y:.1}h22\" {look}/>{}",
-            words(x + 32.0, &label)
-        );
-        x += 54.0 + text_width(&label, 12.0);
-    }
-    svg
+    y + size
 }

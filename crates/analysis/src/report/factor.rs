@@ -19,6 +19,8 @@ pub(super) enum Factor {
     Traffic,
     Size,
     Degree,
+    /// Working wavelengths on a span.
+    Load,
 }
 
 impl Factor {
@@ -37,6 +39,7 @@ impl Factor {
             Self::Traffic => "traffic",
             Self::Size => "nodes",
             Self::Degree => "degree",
+            Self::Load => "load",
         }
     }
 
@@ -51,6 +54,7 @@ impl Factor {
             Self::Traffic => "Traffic",
             Self::Size => "Nodes",
             Self::Degree => "Mean degree",
+            Self::Load => "Load",
         }
     }
 
@@ -71,6 +75,17 @@ impl Factor {
     /// Each cell's level, as an index.
     pub(super) fn code(self) -> Expr {
         col(self.code_name())
+    }
+
+    /// For one of the [`Self::SETTINGS`], the name of the column behind [`Self::is_common`].
+    pub(super) fn common_name(self) -> String {
+        format!("common to each {}", self.key())
+    }
+
+    /// Whether the cell's case has a design at every level of this setting that has any. Only such
+    /// cases compare like with like.
+    pub(super) fn is_common(self) -> Expr {
+        col(self.common_name())
     }
 
     pub(super) fn is(self, level: usize) -> Expr {

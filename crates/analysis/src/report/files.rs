@@ -4,9 +4,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::path::Path;
 
-use super::document::{Block, Document};
+use super::document::{Block, Document, Figure};
 use crate::draft;
 use crate::error::{Error, Query, Result, Writing};
+use crate::figure::options::FigureFormat;
+use crate::text;
 
 /// Lists what the last report wrote, so that the next replaces those files and nobody else's.
 const MANIFEST: &str = ".written";
@@ -16,8 +18,13 @@ const FOLDERS: [&str; 2] = ["figures", "tables"];
 const PAGE_MARK: &str = ": spansweep report</title>";
 
 /// Writes the folder and the page, unless that would replace a file that no report wrote.
-pub(super) fn write(folder: &Path, document: &Document, page: (&Path, &str)) -> Result<()> {
-    let files = contents(document)?;
+pub(super) fn write(
+    folder: &Path,
+    document: &Document,
+    formats: &[FigureFormat],
+    page: (&Path, &str),
+) -> Result<()> {
+    let files = contents(document, formats)?;
     let before = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
     let before: BTreeSet<&str> = before.lines().collect();
     let unlisted = files.keys().filter(|name| !before.contains(name.as_str()));
@@ -58,14 +65,22 @@ pub(super) fn write(folder: &Path, document: &Document, page: (&Path, &str)) -> 
 }
 
 /// Each file by its path in the report's folder.
-fn contents(document: &Document) -> Result<BTreeMap<String, Vec<u8>>> {
+fn contents(document: &Document, formats: &[FigureFormat]) -> Result<BTreeMap<String, Vec<u8>>> {
     let mut files = BTreeMap::new();
     for block in document.blocks() {
         match block {
             Block::Text(_) => {}
             Block::Figure(figure) => {
-                let name = format!("figures/{}.svg", figure.name);
-                files.insert(name, figure.svg.as_bytes().to_vec());
+                let name = |extension| format!("figures/{}.{extension}", figure.name);
+                for format in formats {
+                    files.insert(
+                        name(format.extension()),
+                        format.write(&figure.canvas, &figure.caption)?,
+                    );
+                }
+                if formats.iter().any(|&format| format != FigureFormat::Svg) {
+                    files.insert(name("tex"), float(figure).into_bytes());
+                }
             }
             Block::Table(table) | Block::Folded(table) | Block::Filed(table) => {
                 let name = |extension| format!("tables/{}.{extension}", table.name);
@@ -76,4 +91,18 @@ fn contents(document: &Document) -> Result<BTreeMap<String, Vec<u8>>> {
         }
     }
     Ok(files)
+}
+
+/// A figure's caption, in a LaTeX float that shows the figure at its own size.
+fn float(Figure { name, caption, .. }: &Figure) -> String {
+    format!(
+        r"% Needs \usepackage{{graphicx}}, and this folder in \graphicspath.
+\begin{{figure}}[htbp]
+\centering
+\includegraphics{{{name}}}
+\caption{{{}}}\label{{fig:{name}}}
+\end{{figure}}
+",
+        text::latex(caption)
+    )
 }

@@ -7,7 +7,7 @@ use super::results::{OUTCOME, Results, UNIT};
 use super::source::numbers;
 use super::tally::{Outcome, Tally};
 use crate::error::{Query, Result};
-use crate::stats::{self, bootstrap};
+use crate::stats::{self, interval};
 use crate::table::{Format, Row};
 use crate::text;
 
@@ -18,7 +18,6 @@ pub(super) struct Sample {
     pub values: Vec<f64>,
     /// The number of cells that have the measure.
     pub cells: usize,
-    resamples: usize,
 }
 
 /// A mean over networks, with its 95% interval if the sample allows one.
@@ -50,29 +49,37 @@ impl Sample {
     pub(super) fn estimate(&self) -> Estimate {
         Estimate {
             mean: self.mean(),
-            interval: bootstrap::interval(&self.values, self.resamples),
+            interval: interval::of_mean(&self.values),
             networks: self.values.len(),
         }
     }
 }
 
 impl Estimate {
+    /// For a measure that cannot be negative.
+    pub(super) fn not_below_zero(self) -> Self {
+        Self {
+            interval: self.interval.map(|[low, high]| [low.max(0.0), high]),
+            ..self
+        }
+    }
+
     /// Adds the mean and its interval to a table's row.
     pub(super) fn columns(&self, row: Row, key: &str, heading: &str) -> Row {
         row.number(key, heading, Format::Fixed(1), self.mean)
             .interval(key, "95% interval", 1, self.interval)
     }
 
-    /// "12.0% (95% interval 10.1 to 13.9)".
-    pub(super) fn words(&self) -> Option<String> {
-        let mean = text::fixed(self.mean?, 1);
+    /// "12.0% (95% interval 10.1 to 13.9)", with a dagger if it is `doubtful`.
+    pub(super) fn words(&self, doubtful: bool) -> Option<String> {
+        let mean = text::fixed(self.mean?, 1) + if doubtful { "%†" } else { "%" };
         Some(match self.interval {
             Some([low, high]) => format!(
-                "{mean}% (95% interval {} to {})",
+                "{mean} (95% interval {} to {})",
                 text::fixed(low, 1),
                 text::fixed(high, 1)
             ),
-            None => format!("{mean}%"),
+            None => mean,
         })
     }
 }
@@ -137,7 +144,6 @@ impl Results {
             let sample = |index: usize| Sample {
                 values: networks.values(index, own_networks).collect(),
                 cells: total(first_count + index) as usize,
-                resamples: self.resamples(),
             };
             Group {
                 levels: self.levels_of(by, own_networks[0].value / self.units),

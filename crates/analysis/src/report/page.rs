@@ -5,6 +5,7 @@ use minijinja::{Environment, Value, context};
 use super::document::{Block, Document};
 use super::results::Results;
 use crate::error::{Error, Result};
+use crate::figure::options::FigureFormat;
 use crate::format::key;
 use crate::table::Table;
 use crate::text;
@@ -14,13 +15,18 @@ const MOST_ROWS: usize = 120;
 const LONGEST_CELL: usize = 300;
 const LONGEST_SWEEP: usize = 20_000;
 
-pub(super) fn render(title: &str, results: &Results, document: &Document) -> Result<String> {
+pub(super) fn render(
+    title: &str,
+    results: &Results,
+    document: &Document,
+    format: FigureFormat,
+) -> Result<String> {
     let mut figures = 0;
     let mut block = |block: &Block| match block {
         Block::Text(words) => Some(context! { text => text::printable(words) }),
         Block::Figure(figure) => {
             figures += 1;
-            let svg = Value::from_safe_string(figure.svg.clone());
+            let svg = Value::from_safe_string(figure.canvas.svg(&figure.caption));
             Some(
                 context! { figure => figures, name => &figure.name, caption => text::printable(&figure.caption), svg },
             )
@@ -62,7 +68,7 @@ pub(super) fn render(title: &str, results: &Results, document: &Document) -> Res
         findings => sentences(&document.findings),
         warnings => sentences(&document.warnings),
         sections,
-        resamples => text::grouped(results.resamples()),
+        extension => format.extension(),
         product => metadata(key::PRODUCT),
         solver => metadata(key::SOLVER),
         sweep,

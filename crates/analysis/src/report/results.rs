@@ -8,6 +8,7 @@ use spansweep_design::Method;
 use spansweep_sweep::Status;
 
 use super::factor::{Coding, Factor, Level, distinct};
+use super::relatives::{self, Along};
 use super::source::{Source, numbers, texts, typed};
 use super::tally::Outcome;
 use crate::error::{Error, Query, Result};
@@ -18,9 +19,14 @@ use crate::text;
 /// The column of each cell's [`Outcome::code`].
 pub(super) const OUTCOME: &str = "outcome";
 
-/// The column that tells independent networks apart. Generated networks that differ only in
-/// their traffic have the same spans, and count as one.
+/// The column that tells independent networks apart. The networks of a family count as one.
 pub(super) const UNIT: &str = "unit";
+
+/// The column of the binary logarithm of the working wavelengths on a span.
+pub(super) const LOG_LOAD: &str = "log of load";
+
+/// The column of the spans that the same case eliminates at the hop limit before.
+pub(super) const ELIMINATED_BEFORE: &str = "spans eliminated at the hop limit before";
 
 const REQUIRED: [&str; 8] = [
     "network",
@@ -32,7 +38,10 @@ const REQUIRED: [&str; 8] = [
     "spans",
     "cost",
 ];
-const TEXTS: [&str; 7] = [
+const TEXTS: &[&str] = &[
+    "network_family",
+    "network_file",
+    "network_notes",
     "network",
     "method",
     "cost_scheme",
@@ -53,6 +62,7 @@ const NUMBERS: &[&str] = &[
     "seed",
     "demand_per_pair",
     "load_per_span",
+    "shortest_path_load",
     "working_routes",
     "restoration_routes",
     "mean_working_hop_limit",
@@ -83,6 +93,8 @@ pub(super) struct Results {
     /// One row for each cell: the file's columns, with every number as a float, and derived ones.
     frame: DataFrame,
     levels: HashMap<Factor, Vec<Level>>,
+    /// The settings at some level of which an MJCP case with a design at another has none.
+    dropouts: Vec<Factor>,
     /// The number of independent networks.
     pub units: usize,
     pub module_sizes: Vec<u32>,
@@ -143,7 +155,7 @@ impl Results {
         let by_size = module_sizes
             .iter()
             .flat_map(|size| [format!("modules_{size}"), format!("price_{size}")]);
-        let mut wanted = typed(&TEXTS, NUMBERS);
+        let mut wanted = typed(TEXTS, NUMBERS);
         wanted.extend(by_size.map(|name| (name, DataType::Float64)));
         let metadata = source.metadata.clone();
         let frame = source.read(&wanted, None)?;
@@ -151,6 +163,7 @@ impl Results {
         let mut results = Self {
             frame,
             levels: HashMap::new(),
+            dropouts: Vec::new(),
             units: 0,
             module_sizes,
             metadata,
@@ -166,9 +179,9 @@ impl Results {
     fn encode(&mut self) -> PolarsResult<()> {
         let frame = &self.frame;
         let labels = |name| texts(frame, name).map(Coding::of_labels);
-        let [nodes, spans, seeds, asked_degrees] =
-            ["nodes", "spans", "seed", "degree"].map(|name| numbers(frame, name));
-        let (nodes, spans, seeds, asked_degrees) = (nodes?, spans?, seeds?, asked_degrees?);
+        let [nodes, spans, asked_degrees] =
+            ["nodes", "spans", "degree"].map(|name| numbers(frame, name));
+        let (nodes, spans, asked_degrees) = (nodes?, spans?, asked_degrees?);
         // Rounding to whole spans makes a generated network's degree wobble with its size.
         let degree =
             |row: usize| asked_degrees[row].or(Some(2.0 * spans[row]? / nodes[row]?.max(1.0)));
@@ -198,16 +211,10 @@ impl Results {
             .levels
             .iter_mut()
             .for_each(|level| level.label.make_ascii_uppercase());
-        let networks = labels("network")?;
-        let unit = |row: usize| match seeds[row] {
-            Some(seed) => {
-                Ok([Some(seed), nodes[row], spans[row]].map(|value| value.map(f64::to_bits)))
-            }
-            None => Err(networks.codes[row]),
-        };
-        let (units, unit_codes) = distinct((0..frame.height()).map(unit));
+        let (units, unit_codes) = relatives::units(frame)?;
+        let loads = relatives::loads(frame)?;
         let axes = [
-            (Factor::Network, networks),
+            (Factor::Network, labels("network")?),
             (Factor::Scheme, labels("cost_scheme")?),
             (Factor::Hops, hops.sorted_by(|level| level.position)),
             (
@@ -230,12 +237,20 @@ impl Results {
             ),
             (Factor::Size, Coding::of_numbers(&nodes, 1.0, 30)),
             (Factor::Degree, Coding::of_numbers(&degrees, 0.1, 10)),
+            (Factor::Load, Coding::of_numbers(&loads, 0.01, 30)),
         ];
 
         let mut columns = vec![
             Column::new(UNIT.into(), unit_codes),
             Column::new("case".into(), cases),
             Column::new("nominal_degree".into(), degrees),
+            Column::new(
+                LOG_LOAD.into(),
+                loads
+                    .iter()
+                    .map(|load| load.map(f64::log2))
+                    .collect::<Vec<_>>(),
+            ),
         ];
         let (costs, gaps) = (numbers(frame, "cost")?, numbers(frame, "gap")?);
         let outcome =
@@ -249,11 +264,45 @@ impl Results {
             .map(outcome)
             .collect::<PolarsResult<_>>()?;
         columns.push(Column::new(OUTCOME.into(), outcomes));
+        let methods = &others[0].1.codes;
+        let names = texts(frame, "method")?;
+        for (setting, coding) in axes
+            .iter()
+            .filter(|(factor, _)| Factor::SETTINGS.contains(factor))
+        {
+            let case = |row: usize| {
+                let level = |(factor, coding): &(Factor, Coding)| {
+                    if factor == setting {
+                        methods[row]
+                    } else {
+                        coding.codes[row]
+                    }
+                };
+                axes.each_ref().map(level)
+            };
+            let along = Along {
+                cases: distinct((0..frame.height()).map(case)).1,
+                levels: &coding.codes,
+                methods,
+                costs: &costs,
+            };
+            let common = along.common();
+            let is_left_out = |row: usize| {
+                !common[row] && costs[row].is_some() && names[row] == Method::Mjcp.as_str()
+            };
+            self.dropouts
+                .extend((0..frame.height()).any(is_left_out).then_some(setting));
+            columns.push(Column::new(setting.common_name().into(), common));
+            if *setting == Factor::Hops {
+                let before = along.before(&numbers(frame, "spans_eliminated")?);
+                columns.push(Column::new(ELIMINATED_BEFORE.into(), before));
+            }
+        }
         for (factor, coding) in axes.into_iter().chain(others) {
             columns.push(Column::new(factor.code_name().into(), coding.codes));
             self.levels.insert(factor, coding.levels);
         }
-        self.units = units.len();
+        self.units = units;
         self.frame = self.frame.hstack(&columns)?;
         Ok(())
     }
@@ -287,9 +336,9 @@ impl Results {
         self.frame.height()
     }
 
-    /// The number of bootstrap resamples, which falls for large campaigns to keep a report quick.
-    pub(super) fn resamples(&self) -> usize {
-        (100_000 / self.len()).clamp(1, 10) * 1000
+    /// Whether any MJCP design is left out of the cases that are common to a setting's levels.
+    pub(super) fn has_dropouts(&self, setting: Factor) -> bool {
+        self.dropouts.contains(&setting)
     }
 
     pub(super) fn levels(&self, factor: Factor) -> &[Level] {

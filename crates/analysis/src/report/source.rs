@@ -14,6 +14,7 @@ use crate::format::{self, key};
 pub(super) struct Source {
     path: PathBuf,
     reader: ParquetReader<File>,
+    pub rows: usize,
     pub columns: Vec<String>,
     pub metadata: HashMap<String, String>,
 }
@@ -36,6 +37,7 @@ impl Source {
         })?;
         let mut reader = ParquetReader::new(file);
         let schema = reader.schema().map_err(|error| damaged(&path, &error))?;
+        let rows = reader.num_rows().map_err(|error| damaged(&path, &error))?;
         let pairs = reader
             .get_metadata()
             .map_err(|error| damaged(&path, &error))?
@@ -58,6 +60,7 @@ impl Source {
         Ok(Self {
             path,
             reader,
+            rows,
             columns: schema.iter_names().map(ToString::to_string).collect(),
             metadata,
         })

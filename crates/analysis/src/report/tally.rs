@@ -1,7 +1,9 @@
 //! How cells ended, and when their gaps are too wide for a conclusion.
 
+use polars::prelude::{Expr, col, lit};
 use spansweep_sweep::Status;
 
+use super::results::OUTCOME;
 use crate::table::{Format, Row};
 use crate::text;
 
@@ -17,6 +19,11 @@ pub(super) const DOUBT: &str = "more than a fifth of the designs have a gap abov
 
 pub(super) fn is_doubtful(wide_gaps: usize, designs: usize) -> bool {
     wide_gaps * DOUBTFUL_ONE_IN > designs
+}
+
+/// Whether a cell has a design with a wide gap.
+pub(super) fn is_wide() -> Expr {
+    (col(OUTCOME) % lit(2_i64)).eq(lit(1_i64))
 }
 
 /// How one cell ended.

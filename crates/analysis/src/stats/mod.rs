@@ -1,8 +1,9 @@
 //! Intervals, tests and fits. The unit of every sample is a network, never a cell.
 
-pub(crate) mod bootstrap;
 pub(crate) mod fit;
+pub(crate) mod interval;
 pub(crate) mod paired;
+mod ratio;
 
 use statrs::distribution::{ContinuousCDF, Normal, StudentsT};
 
@@ -29,9 +30,28 @@ fn student(size: usize) -> Option<StudentsT> {
     StudentsT::new(0.0, 1.0, size as f64 - 1.0).ok()
 }
 
-/// How many standard errors a 95% interval reaches each way, for a sample of `size`.
-fn reach(size: usize) -> Option<f64> {
-    Some(student(size)?.inverse_cdf(0.975))
+/// The standard error of the mean of `sample`.
+fn standard_error(sample: &[f64]) -> Option<f64> {
+    let size = sample.len() as f64;
+    Some((squares(sample)? / (size - 1.0) / size).sqrt())
+}
+
+/// The sum of the squared distances from the mean.
+fn squares(sample: &[f64]) -> Option<f64> {
+    let mean = mean(sample)?;
+    Some(sample.iter().map(|value| (value - mean).powi(2)).sum())
+}
+
+/// Pearson's correlation, if both samples vary.
+pub(crate) fn correlation(first: &[f64], second: &[f64]) -> Option<f64> {
+    let (a, b) = (mean(first)?, mean(second)?);
+    let products: f64 = first
+        .iter()
+        .zip(second)
+        .map(|(x, y)| (x - a) * (y - b))
+        .sum();
+    let spread = (squares(first)? * squares(second)?).sqrt();
+    (spread > NEGLIGIBLE).then(|| products / spread)
 }
 
 /// The chance of a standard normal value above `z`.

@@ -2,7 +2,9 @@
 
 use statrs::distribution::ContinuousCDF;
 
-use super::{FEWEST_NETWORKS, NEGLIGIBLE, is_informative, mean, normal_tail, student};
+use super::{
+    FEWEST_NETWORKS, NEGLIGIBLE, is_informative, mean, normal_tail, standard_error, student,
+};
 
 /// Up to this many differences, the signed-rank test counts every pattern of signs.
 const MOST_FOR_EXACT: usize = 50;
@@ -12,13 +14,8 @@ pub(crate) fn t_test(differences: &[f64]) -> Option<f64> {
     if !is_informative(differences) {
         return None;
     }
-    let (size, mean) = (differences.len() as f64, mean(differences)?);
-    let variance = differences
-        .iter()
-        .map(|value| (value - mean).powi(2))
-        .sum::<f64>()
-        / (size - 1.0);
-    Some(2.0 * student(differences.len())?.sf(mean.abs() / (variance / size).sqrt()))
+    let ratio = mean(differences)? / standard_error(differences)?;
+    Some(2.0 * student(differences.len())?.sf(ratio.abs()))
 }
 
 /// The p-value of Wilcoxon's signed-rank test. Zeros are left out, and ties share their mean rank.

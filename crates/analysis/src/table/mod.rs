@@ -67,14 +67,6 @@ impl Table {
         self.footer.is_some()
     }
 
-    /// Prints the column with this key after all.
-    pub(crate) fn printing(mut self, key: &str) -> Self {
-        self.fields
-            .iter_mut()
-            .for_each(|field| field.hidden &= field.key != key);
-        self
-    }
-
     /// Whether there are no rows.
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()

@@ -26,7 +26,7 @@ fn capacity_is_width_and_elimination_is_dashed() {
     let svg = drawing([None; 3]);
     let lines: Vec<&str> = svg
         .lines()
-        .filter(|line| line.starts_with("<line"))
+        .filter(|line| line.starts_with("<line") && line.contains("<title>"))
         .collect();
     let width = |line: &str| {
         line.split("stroke-width=\"")

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use console::Term;
-use spansweep_analysis::{ExportOptions, RESULTS_FILE, ReportOptions};
+use spansweep_analysis::{ExportOptions, FigureFormat, FigureWidth, RESULTS_FILE, ReportOptions};
 use spansweep_cluster::Campaign;
 
 use super::export;
@@ -13,7 +13,7 @@ use crate::output;
 /// Print a campaign's statistics, and write its report, figures and tables
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  spansweep report results\n  spansweep report results --network polska"
+    after_help = "Example:\n  spansweep report results\n  spansweep report results --network polska\n  spansweep report results --figures pdf --width 3.5in"
 )]
 pub struct Args {
     /// A campaign's folder, or one that holds only its Parquet tables
@@ -24,6 +24,17 @@ pub struct Args {
     /// The network to draw under each method and scheme [default: one that shows elimination well]
     #[arg(long, value_name = "NAME")]
     network: Option<String>,
+    /// The figures' files: svg, pdf or png, or several with commas between
+    #[arg(
+        long,
+        value_name = "FORMAT",
+        value_delimiter = ',',
+        default_value = "svg"
+    )]
+    figures: Vec<FigureFormat>,
+    /// Lay the figures out for this width, such as 3.5in or 88mm, with text of 7 points or more
+    #[arg(long, value_name = "LENGTH", default_value = "7.5in")]
+    width: FigureWidth,
 }
 
 /// Prose is harder to read in longer lines than this.
@@ -54,6 +65,7 @@ pub fn run(args: Args) -> Result {
     }
     let mut options = ReportOptions::default();
     options.network = args.network;
+    (options.figures, options.width) = (args.figures, args.width);
     options.out = Some(place.clone());
     let report = spansweep_analysis::report(tables, &options)?;
 

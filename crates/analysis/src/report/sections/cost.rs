@@ -5,9 +5,10 @@ use spansweep_design::Method;
 
 use crate::error::Result;
 use crate::figure::chart::Style;
-use crate::report::document::{BOOTSTRAP_WHISKERS, Block, Document, Mark, Plot, interval_note};
+use crate::report::document::{Block, Document, interval_note};
 use crate::report::factor::Factor;
 use crate::report::group::{Estimate, Group};
+use crate::report::plot::{MEAN_WHISKERS, Mark, Plot};
 use crate::report::results::{Results, gap_against, only, percent, saving_against};
 use crate::report::tally::{WIDE_GAP, is_doubtful};
 use crate::stats::paired;
@@ -62,18 +63,15 @@ fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Re
         across,
         series: Factor::Method,
         y_title: "Cost relative to PMSCP (%)",
-        whiskers: BOOTSTRAP_WHISKERS,
+        whiskers: MEAN_WHISKERS,
         sample: (&all.tally, "cell"),
     };
     let caption = format!(
         "Cost of each method relative to PMSCP, after the paper's Figure 1. {}",
         results.averaged_over(&[across])
     );
-    document.chart(
-        "relative-cost",
-        caption.trim(),
-        &plot.chart(results, &marks),
-    )
+    document.chart("relative-cost", &caption, plot.chart(results, &marks));
+    Ok(())
 }
 
 fn savings(results: &Results, document: &mut Document) -> Result<()> {
@@ -104,9 +102,11 @@ fn savings(results: &Results, document: &mut Document) -> Result<()> {
         let row = group.samples[1]
             .estimate()
             .columns(row, "saving_percent", "Saving (%)");
-        let row = group.samples[2]
-            .estimate()
-            .columns(row, "excess_percent", "Excess capacity (%)");
+        let row = group.samples[2].estimate().not_below_zero().columns(
+            row,
+            "excess_percent",
+            "Excess capacity (%)",
+        );
         group.tally.columns(row.number(
             "redundancy_percent",
             "Spare to working (%)",
@@ -168,7 +168,8 @@ fn comparisons(results: &Results, document: &mut Document) -> Result<()> {
         }
         let estimate = all.samples[0].estimate();
         rows.push(comparison(start("(all)"), &all, estimate));
-        if let Some(saving) = estimate.words() {
+        let doubtful = is_doubtful(all.samples[2].cells, all.samples[0].cells);
+        if let Some(saving) = estimate.words(doubtful) {
             let pairs = all.samples[0].cells;
             let unproved = match pairs - all.samples[1].cells {
                 0 => String::new(),
@@ -179,9 +180,9 @@ fn comparisons(results: &Results, document: &mut Document) -> Result<()> {
                 ),
             };
             let networks = counted(estimate.networks, "network");
-            document.findings.push(format!(
+            document.finding(format!(
                 "Against {against}, {name} saves {saving} on average, over {networks}.{unproved}"
-            ));
+            ), doubtful);
         }
     }
     let table = Table::new("paired-comparisons", "Methods compared on the same networks", rows).noting(

@@ -8,9 +8,10 @@ use spansweep_sweep::Status;
 
 use super::cost::excess;
 use crate::error::Result;
-use crate::report::document::{Block, Document, spread};
+use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
 use crate::report::group::Group;
+use crate::report::plot::spread;
 use crate::report::results::{Results, only, saving_against};
 use crate::stats;
 use crate::table::{Format, Row, Table};
@@ -115,6 +116,7 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
             "Mean degree".into(),
             lit(2.0) * col("spans") / col("nodes"),
         ),
+        measure("shortest_path_load", "Load on a span"),
         measure("unprotected_spans", "Unprotected spans"),
     ];
     if across == Factor::Network {

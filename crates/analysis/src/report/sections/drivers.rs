@@ -1,13 +1,17 @@
 //! Elimination against network size, degree, hop limit and whatever else the sweep varies.
 
+use spansweep_design::Method;
+
 use super::elimination::{Breakdown, Y_TITLE, digest};
 use super::model::{self, Doubts};
 use crate::error::Result;
 use crate::figure::chart::Style;
-use crate::report::document::{BOOTSTRAP_WHISKERS, Block, Document, Plot};
+use crate::report::document::{Block, Document, interval_note};
 use crate::report::factor::Factor;
 use crate::report::group::Group;
-use crate::report::results::Results;
+use crate::report::plot::{MEAN_WHISKERS, Plot};
+use crate::report::results::{ELIMINATED_BEFORE, Results, share_of_spans};
+use crate::table::{Row, Table};
 
 const DRIVERS: [Factor; 6] = [
     Factor::Size,
@@ -32,19 +36,15 @@ pub(in crate::report) fn add(
             across: by[0],
             series: by[1],
             y_title: Y_TITLE,
-            whiskers: BOOTSTRAP_WHISKERS,
+            whiskers: MEAN_WHISKERS,
             sample: (&all.tally, "MJCP cell"),
         };
         let [across, series] = by.map(Factor::noun);
         let caption = format!(
             "Share of spans eliminated against {across}, by {series}. {}",
-            results.averaged_over(&by)
+            breakdown.scope(results)
         );
-        document.chart(
-            name,
-            caption.trim(),
-            &plot.chart(results, &breakdown.marks()),
-        )?;
+        document.chart(name, &caption, plot.chart(results, &breakdown.marks()));
         if results.varies(by[1]) {
             document.table(Block::Folded, breakdown.table(results));
         }
@@ -59,13 +59,20 @@ pub(in crate::report) fn add(
         let breakdown = Breakdown::of(results, &[driver])?;
         let table = breakdown.table(results);
         figure(document, &table.name, [driver, Factor::Scheme])?;
-        document.digest.push(digest(&table, driver));
+        let mut short = digest(&table, driver);
+        if results.has_dropouts(driver) {
+            short.title += ", on the cases with a design at each";
+        }
+        document.digest.push(short);
         document.table(Block::Table, table);
         let doubtful = breakdown
             .groups
             .iter()
             .filter(|(group, _)| group.tally.is_doubtful());
         doubts.insert(driver, doubtful.map(|(group, _)| group.levels[0]).collect());
+        if driver == Factor::Hops {
+            document.table(Block::Table, hop_steps(results)?);
+        }
     }
     // Load grows with size at a fixed demand for each pair, so the two kinds of traffic must be
     // seen apart.
@@ -77,4 +84,33 @@ pub(in crate::report) fn add(
         )?;
     }
     model::add(results, &all.tally, &doubts, document)
+}
+
+/// The change from each hop limit to the next, on the cases that have a design at both. These can
+/// be many more than have one at every limit.
+fn hop_steps(results: &Results) -> Result<Table> {
+    let change = share_of_spans("spans_eliminated") - share_of_spans(ELIMINATED_BEFORE);
+    let groups = results.groups(results.is_method(Method::Mjcp), &[Factor::Hops], &[change])?;
+    let row = |pair: &[Group]| {
+        let [from, to] = [0, 1].map(|end| results.label(Factor::Hops, pair[end].levels[0]));
+        let changes = &pair[1].samples[0];
+        let row = (Row::default().text("from_hop_limit", "From", from))
+            .text("hop_limit", "To", to)
+            .count("networks", "Networks", changes.values.len());
+        let row = (changes
+            .estimate()
+            .columns(row, "change_points", "Change (points)"))
+        .count("pairs", "Pairs", changes.cells)
+        .flag(
+            "wide_gaps",
+            pair.iter().any(|group| group.tally.is_doubtful()),
+        );
+        (changes.cells > 0).then_some(row)
+    };
+    let title = "Change in the share of spans eliminated, from one hop limit to the next";
+    Ok(
+        Table::new("hop-limit-steps", title, groups.windows(2).filter_map(row))
+            .noting("Each step compares the cases that have a design at both of its limits.")
+            .noting(&interval_note()),
+    )
 }

@@ -5,9 +5,10 @@ use spansweep_sweep::Status;
 
 use crate::error::Result;
 use crate::figure::chart::Style;
-use crate::report::document::{Block, Document, Mark, Plot};
+use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
 use crate::report::group::{Aggregate, Group};
+use crate::report::plot::{Mark, Plot};
 use crate::report::results::Results;
 use crate::table::{Format, Table};
 
@@ -68,19 +69,19 @@ pub(in crate::report) fn add(
         "solve-time-by-nodes",
         "Solve time for each cell against network size: the median of the networks' means. A cell that the time limit \
          stopped counts at the limit, and work that cells share counts once.",
-        &chart(Style::LogLines, "Solve time (s)", |group| median(group, SECONDS)),
-    )?;
+        chart(Style::LogLines, "Solve time (s)", |group| median(group, SECONDS)),
+    );
     if share_proved(all).0 < Some(100.0) {
         document.chart(
             "gap-by-nodes",
             "Gap between a design and its proved bound against network size: the median of the networks' means.",
-            &chart(Style::Lines, "Gap (%)", |group| median(group, GAP)),
-        )?;
+            chart(Style::Lines, "Gap (%)", |group| median(group, GAP)),
+        );
         document.chart(
             "proved-by-nodes",
             "Share of cells proved optimal or infeasible against network size.",
-            &chart(Style::Lines, "Cells proved (%)", share_proved),
-        )?;
+            chart(Style::Lines, "Cells proved (%)", share_proved),
+        );
     }
 
     let row = |(group, largest): (&Group, &Aggregate)| {

@@ -8,12 +8,12 @@ use spansweep_design::Method;
 use super::topology;
 use crate::error::Result;
 use crate::figure::chart::Style;
-use crate::report::document::{
-    BOOTSTRAP_WHISKERS, Block, Document, Mark, Plot, interval_note, spread,
-};
+use crate::report::document::{Block, Document, interval_note};
 use crate::report::factor::Factor;
 use crate::report::group::{Estimate, Group};
+use crate::report::plot::{MEAN_WHISKERS, Mark, Plot, looks, spread};
 use crate::report::results::{Results, only, share_of_spans};
+use crate::report::tally::is_wide;
 use crate::table::{Format, Row, Table};
 use crate::text::{self, counted};
 
@@ -22,10 +22,15 @@ pub(super) const Y_TITLE: &str = "Spans eliminated by MJCP (%)";
 /// The samples of a [`Breakdown`] that count the cells with a proved range, and those with a tie.
 const RANGED: usize = 4;
 const TIED: usize = 5;
+/// The sample that counts the designs with wide gaps.
+const WIDE: usize = 6;
 
-/// MJCP's elimination in the groups of some factors.
+/// MJCP's elimination in the groups of some factors. Where the first is a setting, such as the hop
+/// limit, the means are of the cases that have a design at each of its levels.
 pub(super) struct Breakdown {
     by: Vec<Factor>,
+    /// The setting for whose sake designs are left out.
+    narrowed: Option<Factor>,
     pub groups: Vec<(Group, Estimate)>,
 }
 
@@ -40,16 +45,42 @@ impl Breakdown {
             or_own("spans_eliminated_max"),
             fewest.clone(),
             only(most.gt(fewest), col("spans")),
+            only(is_wide(), col("spans")),
         ];
-        let estimated = |group: Group| {
-            let estimate = group.samples[0].estimate();
+        let narrowed = by
+            .first()
+            .copied()
+            .filter(|&factor| results.has_dropouts(factor));
+        let measures = measures.map(|measure| match narrowed {
+            Some(setting) => only(setting.is_common(), measure),
+            None => measure,
+        });
+        let estimated = |mut group: Group| {
+            // The gaps that matter are those behind the mean.
+            group.tally.designs = group.samples[0].cells;
+            group.tally.wide_gaps = group.samples[WIDE].cells;
+            let estimate = group.samples[0].estimate().not_below_zero();
             (group, estimate)
         };
         let groups = results.groups(results.is_method(Method::Mjcp), by, &measures)?;
         Ok(Self {
             by: by.to_vec(),
+            narrowed,
             groups: groups.into_iter().map(estimated).collect(),
         })
+    }
+
+    /// Sentences on what the means are taken over.
+    pub(super) fn scope(&self, results: &Results) -> String {
+        let common = self.narrowed.map_or(String::new(), |setting| {
+            format!(
+                "Means are of the cases that have a design at each {0}, leaving aside any {0} with no design at all.",
+                setting.noun()
+            )
+        });
+        format!("{common} {}", results.averaged_over(&self.by))
+            .trim()
+            .to_owned()
     }
 
     pub(super) fn marks(&self) -> Vec<Mark> {
@@ -81,6 +112,13 @@ impl Breakdown {
                 )
                 .number("fewest_percent", "Fewest (%)", Format::Fixed(1), end(2))
                 .number("most_percent", "Most (%)", Format::Fixed(1), end(3))
+                .count("designs", "Designs in the mean", group.samples[0].cells);
+            let row = if self.narrowed.is_some() {
+                row
+            } else {
+                row.data_only()
+            };
+            let row = row
                 .count(
                     "ranges_proved",
                     "Ranges proved",
@@ -99,7 +137,7 @@ impl Breakdown {
         let title = format!("Spans eliminated by MJCP, by {}", text::listed(&nouns));
         Table::new(&format!("elimination-by-{}", keys.join("-and-")), &title, self.groups.iter().map(row))
             .noting("Fewest and most are the same mean with each tie among optimal designs broken one way or the other, in the cells whose range is proved.")
-            .noting(&results.averaged_over(&self.by))
+            .noting(&self.scope(results))
             .noting(&interval_note())
     }
 }
@@ -148,37 +186,29 @@ pub(in crate::report) fn add(
 /// The paper's Figure 2, and its table.
 fn by_scheme(results: &Results, all: &Group, document: &mut Document) -> Result<()> {
     let breakdown = Breakdown::of(results, &[Factor::Scheme])?;
-    let mjcp = results.method(Method::Mjcp).unwrap_or(0);
-    let mark = |(group, estimate): &(Group, Estimate)| {
-        Mark::of(
-            &Group {
-                levels: vec![group.levels[0], mjcp],
-                ..group.clone()
-            },
-            *estimate,
-        )
-    };
+    // Each bar has its scheme's colour, if there are enough for all.
+    let (mut series, mut marks) = (Factor::Scheme, breakdown.marks());
+    if looks(results, series).len() < results.levels(series).len() {
+        series = Factor::Method;
+        (marks.iter_mut()).for_each(|mark| mark.series = results.method(Method::Mjcp).unwrap_or(0));
+    }
     let plot = Plot {
         style: Style::Bars,
         across: Factor::Scheme,
-        series: Factor::Method,
+        series,
         y_title: Y_TITLE,
-        whiskers: BOOTSTRAP_WHISKERS,
+        whiskers: MEAN_WHISKERS,
         sample: (&all.tally, "MJCP cell"),
     };
     let caption = format!(
         "Share of spans eliminated under each cost scheme, after the paper's Figure 2. {}",
         results.averaged_over(&[Factor::Scheme])
     );
-    let mut chart = plot.chart(
-        results,
-        &breakdown.groups.iter().map(mark).collect::<Vec<_>>(),
+    document.chart(
+        "elimination-by-cost-scheme",
+        &caption,
+        plot.chart(results, &marks),
     );
-    chart
-        .series
-        .iter_mut()
-        .for_each(|series| series.label.clear());
-    document.chart("elimination-by-cost-scheme", caption.trim(), &chart)?;
     let table = breakdown.table(results);
     document.digest.push(digest(&table, Factor::Scheme));
     document.table(Block::Table, table);
@@ -187,19 +217,21 @@ fn by_scheme(results: &Results, all: &Group, document: &mut Document) -> Result<
         let (group, estimate) = &breakdown.groups[index];
         Some(format!(
             "{} under {}",
-            estimate.words()?,
+            estimate.words(group.tally.is_doubtful())?,
             results.label(Factor::Scheme, group.levels[0])
         ))
     };
-    let shares: Vec<String> = spread(breakdown.groups.len(), 3)
-        .into_iter()
-        .filter_map(share)
-        .collect();
+    let named = spread(breakdown.groups.len(), 3);
+    let doubtful = named
+        .iter()
+        .any(|&index| breakdown.groups[index].0.tally.is_doubtful());
+    let shares: Vec<String> = named.into_iter().filter_map(share).collect();
     if !shares.is_empty() {
-        document.findings.push(format!(
-            "The share of spans that MJCP eliminates is {}.",
-            text::listed(&shares)
-        ));
+        let shares = text::listed(&shares);
+        document.finding(
+            format!("The share of spans that MJCP eliminates is {shares}."),
+            doubtful,
+        );
     }
     if all.samples[RANGED].cells > 0 {
         let cells = counted(all.samples[RANGED].cells, "cell");
@@ -249,10 +281,11 @@ fn tempering(results: &Results, document: &mut Document) -> Result<()> {
         longer("working_stretch_max"),
     ];
     let rows = scheme_rows(results, &measures, |row, group| {
-        let row =
-            group.samples[2]
-                .estimate()
-                .columns(row, "longer_percent", "Working routes longer (%)");
+        let row = group.samples[2].estimate().not_below_zero().columns(
+            row,
+            "longer_percent",
+            "Working routes longer (%)",
+        );
         let row = row
             .number(
                 "longest_percent",
@@ -266,9 +299,11 @@ fn tempering(results: &Results, document: &mut Document) -> Result<()> {
                 Format::Fixed(1),
                 group.samples[1].mean(),
             );
-        let row = group.samples[0]
-            .estimate()
-            .columns(row, "cut_pairs", "Cut pairs, kept spans");
+        let row = group.samples[0].estimate().not_below_zero().columns(
+            row,
+            "cut_pairs",
+            "Cut pairs, kept spans",
+        );
         row.count("designs", "Designs", group.samples[0].cells)
             .flag("wide_gaps", group.tally.is_doubtful())
     })?;

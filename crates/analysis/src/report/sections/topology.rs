@@ -10,8 +10,9 @@ use spansweep_sweep::Status;
 use crate::error::{Error, Query, Result};
 use crate::figure::drawing::{Map, Panel};
 use crate::format::{NODES_FILE, SPANS_FILE};
-use crate::report::document::{Block, Document, Figure, spread};
+use crate::report::document::{Block, Document, Figure};
 use crate::report::factor::Factor;
+use crate::report::plot::spread;
 use crate::report::results::{Results, has_status, only, share_of_spans};
 use crate::report::source::{Source, numbers, texts, typed};
 use crate::text;
@@ -66,7 +67,7 @@ pub(super) fn add(
                 results.label(Factor::Method, method),
                 results.label(Factor::Scheme, scheme)
             ),
-            detail: cell.map_or("not finished".into(), Cell::detail),
+            details: cell.map_or(vec!["not finished".into()], Cell::details),
             capacities: cell
                 .and_then(|cell| designs.remove(&cell.key))
                 .unwrap_or_default(),
@@ -80,32 +81,25 @@ pub(super) fn add(
     let at: String = varied
         .map(|(factor, level)| format!(", {} {}", factor.noun(), results.label(factor, level)))
         .collect();
-    let note = format!(
-        "One network, {}: {} nodes and {} spans{at}.",
-        text::shortened(name, 60),
+    let mut caption = format!(
+        "The network {name} under each method and cost scheme, after the paper's Figure 3: {} nodes and {} \
+         spans{at}. A line's width shows its capacity.",
         map.names.len(),
         map.spans.len()
-    );
-    let mut caption = format!(
-        "The network {name} under each method and cost scheme, after the paper's Figure 3."
     );
     if asked.is_none() && results.varies(Factor::Network) {
         caption += " It is picked to show elimination clearly, not as a typical case.";
     }
-    let svg = map.draw(
-        &caption,
-        &panels,
-        if schemes.len() > 1 {
-            schemes.len()
-        } else {
-            methods
-        },
-        &note,
-    );
+    let columns = if schemes.len() > 1 {
+        schemes.len()
+    } else {
+        methods
+    };
+    let canvas = map.draw(&panels, columns, document.width);
     document.push(Block::Figure(Figure {
         name: "topology".into(),
         caption,
-        svg,
+        canvas,
     }));
     Ok(())
 }
@@ -175,19 +169,16 @@ struct Cell {
 }
 
 impl Cell {
-    fn detail(&self) -> String {
+    fn details(&self) -> Vec<String> {
         let Some(cost) = self.cost else {
-            return self.status.replace('_', " ");
+            return vec![self.status.replace('_', " ")];
         };
         let proof = match self.status == Status::Optimal.as_str() {
             true => "proved".into(),
             false => format!("gap {}%", text::fixed(100.0 * self.gap, 1)),
         };
-        format!(
-            "cost {}, {proof}, {} eliminated",
-            text::trimmed(cost, 2),
-            self.eliminated
-        )
+        let cost = format!("cost {}", text::trimmed(cost, 2));
+        vec![cost, proof, format!("{} eliminated", self.eliminated)]
     }
 }
 

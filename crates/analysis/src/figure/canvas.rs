@@ -1,0 +1,256 @@
+//! A figure as shapes and text, before it takes any format.
+
+use super::font;
+use crate::text;
+
+/// A canvas is measured in the pixels of CSS, with y downwards.
+pub(super) const PIXELS_PER_INCH: f64 = 96.0;
+pub(super) const POINTS_PER_PIXEL: f64 = 72.0 / PIXELS_PER_INCH;
+/// Just over 7 points, the least that journals take.
+pub(super) const SMALLEST_TEXT: f64 = 9.4;
+/// The width of the white line around text that has a halo.
+pub(super) const HALO: f64 = 2.5;
+
+pub(super) type Point = [f64; 2];
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Colour(pub u32);
+
+impl Colour {
+    pub(super) const WHITE: Self = Self(0xffffff);
+
+    pub(super) fn channels(self) -> [u8; 3] {
+        let [_, channels @ ..] = self.0.to_be_bytes();
+        channels
+    }
+
+    /// The same hue, mostly white.
+    pub(super) fn pale(self) -> Self {
+        let [red, green, blue] = self.channels().map(|channel| 255 - (255 - channel) / 7);
+        Self(u32::from_be_bytes([0, red, green, blue]))
+    }
+}
+
+/// Lines have round joins and, unless they are dashed, round ends.
+#[derive(Clone, Copy)]
+pub(super) struct Pen {
+    pub colour: Colour,
+    pub width: f64,
+    pub dashed: bool,
+}
+
+impl Pen {
+    /// The lengths of a dash and of the gap after it.
+    pub(super) const DASHES: [f32; 2] = [4.0, 2.5];
+
+    pub(super) fn new(colour: Colour, width: f64) -> Self {
+        Self {
+            colour,
+            width,
+            dashed: false,
+        }
+    }
+}
+
+pub(super) enum Shape {
+    /// Straight pieces through the points.
+    Line(Vec<Point>),
+    Polygon(Vec<Point>),
+    /// A quadratic curve: its start, its control point and its end.
+    Curve([Point; 3]),
+    Circle(Point, f64),
+}
+
+/// A piece of an outline.
+#[derive(Clone, Copy)]
+pub(super) enum Step {
+    Move(Point),
+    Line(Point),
+    Cubic([Point; 3]),
+    Close,
+}
+
+impl Step {
+    pub(super) fn quadratic([from, control, to]: [Point; 3]) -> Self {
+        let near = |end: Point| [0, 1].map(|axis| (end[axis] + 2.0 * control[axis]) / 3.0);
+        Self::Cubic([near(from), near(to), to])
+    }
+}
+
+impl Shape {
+    pub(super) fn rectangle([left, top]: Point, [right, bottom]: Point) -> Self {
+        Self::Polygon(vec![
+            [left, top],
+            [right, top],
+            [right, bottom],
+            [left, bottom],
+        ])
+    }
+
+    pub(super) fn outline(&self) -> Vec<Step> {
+        let through = |points: &[Point]| -> Vec<Step> {
+            let start = points.iter().take(1).copied().map(Step::Move);
+            start
+                .chain(points.iter().skip(1).copied().map(Step::Line))
+                .collect()
+        };
+        match *self {
+            Self::Line(ref points) => through(points),
+            Self::Polygon(ref points) => [through(points), vec![Step::Close]].concat(),
+            Self::Curve(points) => vec![Step::Move(points[0]), Step::quadratic(points)],
+            Self::Circle([x, y], radius) => {
+                // Four cubic curves with handles of this length are all but a circle.
+                const HANDLE: f64 = 0.5523;
+                let quarter = |[cos, sin]: Point| {
+                    Step::Cubic([[1.0, HANDLE], [HANDLE, 1.0], [0.0, 1.0]].map(|[u, v]| {
+                        [
+                            x + radius * (u * cos - v * sin),
+                            y + radius * (u * sin + v * cos),
+                        ]
+                    }))
+                };
+                let quarters = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]].map(quarter);
+                [
+                    &[Step::Move([x + radius, y])],
+                    &quarters[..],
+                    &[Step::Close],
+                ]
+                .concat()
+            }
+        }
+    }
+}
+
+/// The part of a line of text that stands at its place.
+#[derive(Clone, Copy)]
+pub(super) enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+pub(super) struct Text {
+    pub words: String,
+    /// The place of its anchor, at half the height of its digits.
+    pub at: Point,
+    pub anchor: Anchor,
+    pub size: f64,
+    pub colour: Colour,
+    /// Degrees, against the clock.
+    pub angle: f64,
+    /// Whether a white edge keeps it clear of the lines beneath.
+    pub halo: bool,
+}
+
+impl Text {
+    pub(super) fn new(words: &str, size: f64, anchor: Anchor, at: Point) -> Self {
+        Self {
+            words: text::printable(words),
+            at,
+            anchor,
+            size: size.max(SMALLEST_TEXT),
+            colour: super::ink::INK,
+            angle: 0.0,
+            halo: false,
+        }
+    }
+
+    pub(super) fn turned(self, angle: f64) -> Self {
+        Self { angle, ..self }
+    }
+
+    /// The point this far along the baseline from the anchor, and this far above it.
+    pub(super) fn point(&self, along: f64, above: f64) -> Point {
+        let (sin, cos) = self.angle.to_radians().sin_cos();
+        let above = above - 0.36 * self.size;
+        [
+            self.at[0] + along * cos - above * sin,
+            self.at[1] - along * sin - above * cos,
+        ]
+    }
+
+    /// How far along the baseline the first letter starts.
+    pub(super) fn start(&self) -> f64 {
+        let share = match self.anchor {
+            Anchor::Start => 0.0,
+            Anchor::Middle => 0.5,
+            Anchor::End => 1.0,
+        };
+        -share * font::width(&self.words, self.size)
+    }
+
+    pub(super) fn outline(&self) -> Vec<Step> {
+        let start = self.start();
+        font::outline(&self.words, &|[x, y]| {
+            self.point(start + x * self.size, y * self.size)
+        })
+    }
+}
+
+pub(super) enum Item {
+    Shape {
+        shape: Shape,
+        fill: Option<Colour>,
+        pen: Option<Pen>,
+        /// What a browser shows when the pointer rests on it.
+        tip: Option<String>,
+    },
+    Text(Text),
+}
+
+/// Items on white, each over those before.
+pub(crate) struct Canvas {
+    pub(super) width: f64,
+    pub(super) height: f64,
+    pub(super) items: Vec<Item>,
+}
+
+impl Canvas {
+    /// A canvas whose height is set once it is known.
+    pub(super) fn new(width: f64) -> Self {
+        Self {
+            width,
+            height: 0.0,
+            items: Vec::new(),
+        }
+    }
+
+    pub(super) fn line(&mut self, points: &[Point], pen: Pen) {
+        self.shape(Shape::Line(points.to_vec()), None, Some(pen), None);
+    }
+
+    pub(super) fn shape(
+        &mut self,
+        shape: Shape,
+        fill: Option<Colour>,
+        pen: Option<Pen>,
+        tip: Option<String>,
+    ) {
+        self.items.push(Item::Shape {
+            shape,
+            fill,
+            pen,
+            tip,
+        });
+    }
+
+    pub(super) fn text(&mut self, text: Text) {
+        self.items.push(Item::Text(text));
+    }
+
+    pub(super) fn texts(&self) -> impl Iterator<Item = &Text> {
+        self.items.iter().filter_map(|item| match item {
+            Item::Text(text) => Some(text),
+            Item::Shape { .. } => None,
+        })
+    }
+
+    /// Whether any of its text has a character that only SVG can show.
+    pub(crate) fn lacks_letters(&self) -> bool {
+        self.texts().any(|text| !font::covers(&text.words))
+    }
+
+    pub(crate) fn svg(&self, title: &str) -> String {
+        super::svg::write(self, title)
+    }
+}

@@ -1,0 +1,239 @@
+//! The model's terms, and their slopes on any part of a campaign.
+
+use polars::prelude::*;
+use spansweep_design::Method;
+
+use crate::error::{Query, Result};
+use crate::report::factor::Factor;
+use crate::report::results::{LOG_LOAD, Results, UNIT, share_of_spans};
+use crate::report::source::numbers;
+use crate::stats::fit::{Observation, Slope, fit};
+
+/// Each further term multiplies the work, and a study with more kinds needs a model of its own.
+const MOST_KINDS: usize = 6;
+
+#[derive(Clone)]
+pub(super) struct Term {
+    pub factor: Factor,
+    pub key: String,
+    /// What one unit of it is.
+    pub step: String,
+    value: Expr,
+}
+
+fn term(factor: Factor, key: &str, step: &str, value: Expr) -> Term {
+    Term {
+        factor,
+        key: key.into(),
+        step: step.into(),
+        value,
+    }
+}
+
+/// The term that is 1 at one level of a factor, set against the level `base`.
+fn kind(results: &Results, factor: Factor, level: usize, base: usize) -> Term {
+    let [label, base] = [level, base].map(|level| results.label(factor, level));
+    let noun = if factor == Factor::Hops {
+        "hop limit "
+    } else {
+        ""
+    };
+    term(
+        factor,
+        &format!("{} {label}", factor.key()),
+        &format!("{noun}{label} in place of {base}"),
+        factor.is(level).cast(DataType::Float64),
+    )
+}
+
+fn kinds(results: &Results, factor: Factor) -> impl Iterator<Item = Term> {
+    let others = (1..results.levels(factor).len()).take(MOST_KINDS);
+    others.map(move |level| kind(results, factor, level, 0))
+}
+
+/// The MJCP cells that have a design.
+pub(super) fn designs(results: &Results) -> Expr {
+    results
+        .is_method(Method::Mjcp)
+        .and(col("cost").is_not_null())
+}
+
+/// A slope over the limits that are numbers, and a step from the highest of them to each `none`.
+fn hop_terms(results: &Results) -> Result<Vec<Term>> {
+    // An `auto` limit or a pair of limits is no single number, so the mean of what it came to
+    // stands in.
+    let restoration = col("mean_restoration_hop_limit");
+    let mut hops =
+        (col("mean_working_hop_limit").fill_null(restoration.clone()) + restoration) / lit(2.0);
+    let levels = results.levels(Factor::Hops);
+    for (index, level) in levels.iter().enumerate() {
+        if let Some(limit) = level.position {
+            hops = when(Factor::Hops.is(index))
+                .then(lit(limit))
+                .otherwise(hops);
+        }
+    }
+    let found = results.aggregates(designs(results), &[Factor::Hops], &[hops.clone().mean()])?;
+    let (mut open, limited): (Vec<_>, Vec<_>) = (found.iter())
+        .map(|level| (level.levels[0], level.values[0].unwrap_or(0.0)))
+        .partition(|&(level, _)| levels[level].label.contains("none"));
+    let highest = limited.iter().copied().max_by(|a, b| a.1.total_cmp(&b.1));
+    let Some((base, limit)) = highest.or_else(|| (!open.is_empty()).then(|| open.remove(0))) else {
+        return Ok(Vec::new());
+    };
+    for &(level, _) in &open {
+        hops = when(Factor::Hops.is(level))
+            .then(lit(limit))
+            .otherwise(hops);
+    }
+    let slope = (limited.len() > 1).then(|| term(Factor::Hops, "hop_limit", "one more hop", hops));
+    let steps = open
+        .iter()
+        .map(|&(level, _)| kind(results, Factor::Hops, level, base));
+    Ok(slope.into_iter().chain(steps).collect())
+}
+
+/// A linear model of the share of spans that MJCP eliminates.
+pub(super) struct Model<'a> {
+    results: &'a Results,
+    pub terms: Vec<Term>,
+    /// The factors that vary, but that some design has no value for.
+    pub lacking: Vec<Factor>,
+}
+
+impl<'a> Model<'a> {
+    /// A term for each thing that the campaign varies.
+    pub(super) fn of(results: &'a Results) -> Result<Self> {
+        let discount = col("doubling_discount_percent");
+        let mut terms = vec![
+            term(Factor::Size, "nodes", "one more node", col("nodes")),
+            term(
+                Factor::Scheme,
+                "economy_of_scale",
+                "one more point of discount on doubling",
+                discount,
+            ),
+        ];
+        terms.extend(hop_terms(results)?);
+        terms.extend([
+            term(
+                Factor::Degree,
+                "degree",
+                "one more unit of mean degree",
+                col("nominal_degree"),
+            ),
+            term(
+                Factor::Load,
+                "load",
+                "twice the load on a span",
+                col(LOG_LOAD),
+            ),
+            term(
+                Factor::Restoration,
+                "restoration_level",
+                "restoring all in place of nothing",
+                col("restoration_level"),
+            ),
+        ]);
+        let all = |values: &[Expr]| -> Result<Vec<Option<f64>>> {
+            let found = results.aggregates(designs(results), &[], values)?.pop();
+            Ok(found.map_or(vec![None; values.len()], |all| all.values))
+        };
+        // These two work through the load, so they have terms only where it is not known.
+        let counts = all(&[col(LOG_LOAD).count(), len()])?;
+        let has_load = counts[0] == counts[1];
+        if !has_load {
+            terms.push(term(
+                Factor::Scale,
+                "demand_scale",
+                "one more unit of demand scale",
+                col("demand_scale"),
+            ));
+            terms.extend(kinds(results, Factor::Traffic));
+        }
+        terms.retain(|term| {
+            results.varies(term.factor) || (term.factor == Factor::Load && !has_load)
+        });
+
+        let wanted: Vec<Expr> = terms
+            .iter()
+            .map(|term| term.value.clone().count())
+            .chain([len()])
+            .collect();
+        let (whole, lacking): (Vec<_>, Vec<_>) = terms
+            .into_iter()
+            .zip(all(&wanted)?)
+            .partition(|(_, count)| *count == counts[1]);
+        Ok(Self {
+            results,
+            terms: whole.into_iter().map(|(term, _)| term).collect(),
+            lacking: lacking.into_iter().map(|(term, _)| term.factor).collect(),
+        })
+    }
+
+    pub(super) fn without(&self, factor: Factor) -> Self {
+        Self {
+            results: self.results,
+            terms: self
+                .terms
+                .iter()
+                .filter(|term| term.factor != factor)
+                .cloned()
+                .collect(),
+            lacking: self.lacking.clone(),
+        }
+    }
+
+    /// The slopes for the spans in the column `count`, on the designs that pass `filter`; `None`
+    /// for too few networks.
+    ///
+    /// The slope of a setting comes from the cases that have a design at each of its levels. With
+    /// the others, it would also measure which networks drop out.
+    pub(super) fn fit(&self, filter: Expr, count: &str) -> Result<Option<Vec<(Term, Slope)>>> {
+        let Some(mut slopes) = self.slopes(filter.clone(), count)? else {
+            return Ok(None);
+        };
+        for setting in Factor::SETTINGS {
+            let is_own = |term: &Term| term.factor == setting;
+            if self.results.has_dropouts(setting) && self.terms.iter().any(is_own) {
+                let common = self.slopes(filter.clone().and(setting.is_common()), count)?;
+                for index in (0..slopes.len()).filter(|&index| is_own(&self.terms[index])) {
+                    slopes[index] = common.as_ref().and_then(|common| common[index]);
+                }
+            }
+        }
+        let fitted = |(term, slope): (&Term, Option<Slope>)| Some((term.clone(), slope?));
+        Ok(Some(
+            self.terms.iter().zip(slopes).filter_map(fitted).collect(),
+        ))
+    }
+
+    fn slopes(&self, filter: Expr, count: &str) -> Result<Option<Vec<Option<Slope>>>> {
+        let terms = self.terms.iter().map(|term| term.value.clone());
+        let values = [col(UNIT), share_of_spans(count)].into_iter().chain(terms);
+        let named: Vec<Expr> = values
+            .zip(0_usize..)
+            .map(|(value, index)| value.alias(index.to_string()))
+            .collect();
+        let cells = self
+            .results
+            .cells()
+            .filter(designs(self.results).and(filter));
+        let cells = cells.select(named).collect().query()?;
+        let columns = (0..cells.width()).map(|index| numbers(&cells, &index.to_string()));
+        let columns: Vec<_> = columns.collect::<PolarsResult<_>>().query()?;
+        let observation = |row: usize| {
+            Some(Observation {
+                network: columns[0][row]? as usize,
+                response: columns[1][row]?,
+                terms: columns[2..]
+                    .iter()
+                    .map(|column| column[row])
+                    .collect::<Option<_>>()?,
+            })
+        };
+        Ok(fit(&(0..cells.height())
+            .filter_map(observation)
+            .collect::<Vec<_>>()))
+    }
+}
