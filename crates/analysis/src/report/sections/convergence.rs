@@ -60,6 +60,8 @@ struct Course {
     size: usize,
     unit: usize,
     spans: f64,
+    /// The time of its last point.
+    end: f64,
     /// The cost, the bound and the spans eliminated, from each step at which they changed.
     changes: BTreeMap<i32, [f64; 3]>,
 }
@@ -79,7 +81,7 @@ impl Course {
 /// The means over the networks of one size at one time.
 struct Moment {
     size: usize,
-    step: i32,
+    seconds: f64,
     networks: usize,
     means: [f64; 3],
 }
@@ -104,7 +106,6 @@ pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Docum
     sizes.retain(|(size, _)| moments.iter().any(|moment| moment.size == *size));
     let is_drawn = |size: usize| sizes.iter().any(|(drawn, _)| *drawn == size);
     let drawn = || moments.iter().filter(|moment| is_drawn(moment.size));
-    let steps = || drawn().map(|moment| moment.step);
 
     let method = results.label(Factor::Method, method);
     let notes = format!(
@@ -119,13 +120,27 @@ pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Docum
         ),
         resting_on(drawn().map(|moment| moment.networks)),
     );
-    if let (Some(first), Some(last)) = (steps().min(), steps().max()) {
-        // Whole decades, so that the axis has at least two numbers.
-        let first = first.div_euclid(STEPS_PER_DECADE) * STEPS_PER_DECADE;
-        let last = last.max(first + STEPS_PER_DECADE);
+    let mut times: Vec<f64> = drawn().map(|moment| moment.seconds).collect();
+    times.sort_by(f64::total_cmp);
+    if let (Some(&first), Some(&last)) = (times.first(), times.last()) {
+        // The axis has at least two numbers.
+        let [first, last] = [first, last].map(|time| time.log10().floor() as i32);
+        let decades: Vec<f64> = (first..=last.max(first + 1))
+            .map(|power| seconds(power * STEPS_PER_DECADE))
+            .collect();
+        times.extend(&decades);
+        times.sort_by(f64::total_cmp);
+        times.dedup();
+        let place = |time: &f64| Place {
+            label: match decades.contains(time) {
+                true => text::trimmed(*time, 3),
+                false => String::new(),
+            },
+            position: time.log10(),
+        };
         for (measure, name, y_title, caption) in FIGURES {
             let point = |moment: &Moment| Point {
-                place: (moment.step - first) as usize,
+                place: times.partition_point(|&time| time < moment.seconds),
                 value: moment.means[measure],
                 interval: None,
                 doubtful: false,
@@ -142,7 +157,7 @@ pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Docum
                 style: Style::Curves,
                 x_title: "Time (s, log scale)".into(),
                 y_title: y_title.into(),
-                places: (first..=last).map(place).collect(),
+                places: times.iter().map(place).collect(),
                 series: sizes.iter().map(series).collect(),
             };
             document.chart(name, caption, (chart, notes.clone()));
@@ -163,7 +178,7 @@ pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Docum
                 "seconds",
                 "Time (s)",
                 Format::Fixed(3),
-                Some(seconds(moment.step)),
+                Some(moment.seconds),
             )
             .count("networks", "Networks", moment.networks);
         [
@@ -184,16 +199,6 @@ pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Docum
         Table::new("convergence", &title, moments.iter().map(row)),
     );
     Ok(())
-}
-
-fn place(step: i32) -> Place {
-    Place {
-        label: match step % STEPS_PER_DECADE {
-            0 => text::trimmed(seconds(step), 3),
-            _ => String::new(),
-        },
-        position: f64::from(step),
-    }
 }
 
 /// The traces of the cells of one method, in the order of the cells.
@@ -219,6 +224,7 @@ fn courses(results: &Results, method: usize, dir: &Path) -> Result<Vec<Course>> 
         size: sizes[row] as usize,
         unit: units[row] as usize,
         spans: spans[row].max(1.0),
+        end: seconds(FIRST_STEP),
         changes: BTreeMap::new(),
     };
     let mut courses: Vec<Course> = (0..cells.height()).map(course).collect();
@@ -243,6 +249,7 @@ fn courses(results: &Results, method: usize, dir: &Path) -> Result<Vec<Course>> 
                 (rows.get(key), values)
             {
                 let step = (f64::from(STEPS_PER_DECADE) * time.log10()).ceil() as i32;
+                courses[row].end = time.max(courses[row].end);
                 courses[row]
                     .changes
                     .insert(step.max(FIRST_STEP), [cost, bound, eliminated]);
@@ -256,9 +263,10 @@ fn courses(results: &Results, method: usize, dir: &Path) -> Result<Vec<Course>> 
 /// The steps at which every cell of this size has values, up to the end of the last.
 fn moments(courses: &[Course], size: usize) -> Vec<Moment> {
     let mut networks: BTreeMap<usize, Vec<&Course>> = BTreeMap::new();
-    let mut last = i32::MIN;
+    let (mut last, mut end) = (i32::MIN, 0.0);
     for course in courses.iter().filter(|course| course.size == size) {
         networks.entry(course.unit).or_default().push(course);
+        end = course.end.max(end);
         last = course
             .changes
             .keys()
@@ -281,7 +289,8 @@ fn moments(courses: &[Course], size: usize) -> Vec<Moment> {
         };
         Some(Moment {
             size,
-            step,
+            // Past the end of the last cell, a curve would look settled.
+            seconds: seconds(step).min(end),
             networks: networks.len(),
             means: means(networks.values().map(network).collect::<Option<_>>()?)?,
         })
