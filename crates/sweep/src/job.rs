@@ -53,6 +53,12 @@ impl Job {
         self.method
     }
 
+    /// Which routes are eligible.
+    #[doc(hidden)]
+    pub fn route_rules(&self) -> &RouteRules {
+        &self.rules
+    }
+
     /// The engine, the time limit, the threads and the other settings of the solve.
     pub fn settings(&self) -> &Settings {
         &self.options.settings

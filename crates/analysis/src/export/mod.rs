@@ -3,13 +3,16 @@
 mod details;
 mod family;
 pub(crate) mod guard;
+mod restorability;
 mod results;
 mod sink;
 mod summary;
 mod tempering;
 
+use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use spansweep_network::{Routes, Scope};
 use spansweep_sweep::{JobKey, Obstacles, Plan, Record, Status, solver_version};
 
 use self::family::Families;
@@ -130,9 +133,17 @@ fn write(
         };
         let (info, network) = (&found.info, &found.network);
         let (baseline, family) = (Baseline::of(network), families.name(info, network));
+        let mut lists = HashMap::new();
         for row in &found.rows {
             let design = row.record.design.as_ref();
             let tempering = design.map(|design| baseline.measure(network, design));
+            let restorability = design.and_then(|design| {
+                let listed = lists.entry(&row.cell.hop_limit).or_insert_with(|| {
+                    let job = plan.job(row.index);
+                    Routes::list_until(network, job.route_rules(), Scope::Restoration, None)
+                });
+                restorability::of(network, listed.as_ref().ok()?, design)
+            });
             cells.push(
                 results::Cell {
                     plan,
@@ -142,6 +153,7 @@ fn write(
                     baseline: &baseline,
                     row,
                     tempering,
+                    restorability,
                 }
                 .values(&sizes),
             )?;

@@ -19,6 +19,7 @@ pub(super) struct Cell<'a> {
     pub baseline: &'a Baseline,
     pub row: &'a Row<Provenance>,
     pub tempering: Option<Tempering>,
+    pub restorability: Option<f64>,
 }
 
 type Column = (&'static str, Kind, for<'a> fn(&'a Cell<'a>) -> Value<'a>);
@@ -54,6 +55,7 @@ const COLUMNS: &[Column] = &[
     ("working_stretch_max", Float, |c| c.tempering.as_ref().and_then(|t| t.stretch_max).into()),
     ("cut_pairs", Int, |c| c.tempering.as_ref().map(|t| t.cut_pairs).into()),
     ("cut_pairs_all_spans", Int, |c| c.baseline.cut_pairs.into()),
+    ("dual_failure_restorability", Float, |c| c.restorability.into()),
 
     ("nodes", Int, |c| c.network.nodes().len().into()),
     ("spans", Int, |c| c.network.spans().len().into()),

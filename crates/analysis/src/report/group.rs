@@ -56,12 +56,19 @@ impl Sample {
 }
 
 impl Estimate {
-    /// For a measure that cannot be negative.
-    pub(super) fn not_below_zero(self) -> Self {
+    /// For a measure that cannot leave this range.
+    pub(super) fn within(self, least: f64, most: f64) -> Self {
         Self {
-            interval: self.interval.map(|[low, high]| [low.max(0.0), high]),
+            interval: self
+                .interval
+                .map(|ends| ends.map(|end| end.clamp(least, most))),
             ..self
         }
+    }
+
+    /// For a measure that cannot be negative.
+    pub(super) fn not_below_zero(self) -> Self {
+        self.within(0.0, f64::INFINITY)
     }
 
     /// Adds the mean and its interval to a table's row.

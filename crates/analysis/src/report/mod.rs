@@ -19,7 +19,8 @@ use polars::prelude::lit;
 use self::document::{Block, Document};
 use self::results::Results;
 use self::sections::{
-    convergence, cost, designs, drivers, effort, elimination, origins, outcomes, paper,
+    convergence, cost, designs, drivers, dual_failures, effort, elimination, origins, outcomes,
+    paper,
 };
 use crate::error::{Error, Result};
 use crate::figure::options::{FigureFormat, FigureWidth};
@@ -110,6 +111,7 @@ pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
         options.network.as_deref(),
         &mut document,
     )?;
+    dual_failures::add(&results, &mut document)?;
     if let Some(joint) = &joint {
         drivers::add(&results, joint, &mut document)?;
     }

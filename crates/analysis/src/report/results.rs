@@ -28,6 +28,8 @@ pub(super) const LOG_LOAD: &str = "log of load";
 /// The column of the spans that the same case eliminates at the hop limit before.
 pub(super) const ELIMINATED_BEFORE: &str = "spans eliminated at the hop limit before";
 
+pub(super) const RESTORABILITY: &str = "dual_failure_restorability";
+
 const REQUIRED: [&str; 8] = [
     "network",
     "method",
@@ -86,6 +88,7 @@ const NUMBERS: &[&str] = &[
     "working_stretch_max",
     "cut_pairs",
     "cut_pairs_all_spans",
+    RESTORABILITY,
     "solve_seconds",
 ];
 
@@ -121,15 +124,20 @@ pub(super) fn share_of_spans(count: &str) -> Expr {
     percent(col(count), col("spans"))
 }
 
+/// The cost, the gap or the restorability of the same cell under a sequential `method`.
+pub(super) fn beside(name: &str, method: Method) -> Expr {
+    col(format!("{name} of {method}"))
+}
+
 /// How much less a cell costs than the same one under `method`, in percent.
 pub(super) fn saving_against(method: Method) -> Expr {
-    let other = col(format!("cost of {method}"));
+    let other = beside("cost", method);
     percent(other.clone() - col("cost"), other)
 }
 
 /// The wider of a cell's gap and that of the same cell under `method`, if both have one.
 pub(super) fn gap_against(method: Method) -> Expr {
-    let other = col(format!("gap of {method}"));
+    let other = beside("gap", method);
     when(col("gap").gt(other.clone()).or(col("gap").is_null()))
         .then(col("gap"))
         .otherwise(other)
@@ -307,7 +315,7 @@ impl Results {
         Ok(())
     }
 
-    /// Sets the costs of the sequential methods beside each cell.
+    /// Sets the results of the sequential methods beside each cell.
     fn pair_methods(&mut self) -> PolarsResult<()> {
         let mut cells = self.cells();
         for method in [Method::Pmscp, Method::Mscp] {
@@ -315,10 +323,10 @@ impl Results {
                 .cells()
                 .filter(self.is_method(method))
                 .group_by([col("case")])
-                .agg([
-                    col("cost").first().alias(format!("cost of {method}")),
-                    col("gap").first().alias(format!("gap of {method}")),
-                ]);
+                .agg(
+                    ["cost", "gap", RESTORABILITY]
+                        .map(|name| col(name).first().alias(format!("{name} of {method}"))),
+                );
             let mut how = JoinArgs::new(JoinType::Left);
             how.maintain_order = MaintainOrderJoin::Left;
             cells = cells.join(beside, [col("case")], [col("case")], how);

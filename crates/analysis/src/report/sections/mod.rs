@@ -4,6 +4,7 @@ pub(super) mod convergence;
 pub(super) mod cost;
 pub(super) mod designs;
 pub(super) mod drivers;
+pub(super) mod dual_failures;
 pub(super) mod effort;
 pub(super) mod elimination;
 mod model;
