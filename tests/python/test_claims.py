@@ -173,3 +173,33 @@ def test_no_hop_limit_has_a_term_of_its_own(
     assert model.slope_low["nodes"] < SIZE_SLOPE < model.slope_high["nodes"]
     assert ("hop_limit" in model.index) == (len(limits) > 2)
     assert f"The hop limit none in place of {limits[-2]} changes" in printed
+
+
+def test_a_nested_family_is_one_network_and_each_kind_has_its_term(
+    tmp_path: Path,
+) -> None:
+    sweep = """
+    methods = "mjcp"
+    cost_schemes = "6x2x"
+    [[networks]]
+    [networks.generate]
+    nodes = 6
+    degree = [3, 4]
+    seeds = 4
+    load_per_span = 10
+    graph = ["planar", "small-world"]
+    nested = true
+    """
+    assert "16 cells on 8 networks" in run(tmp_path, sweep)[1]
+    cells = pd.read_parquet(tmp_path / "out/results.parquet")
+    families = cells.groupby("network_family")
+    assert cells.job_key.nunique() == 16 and set(families.total_demand.nunique()) == {1}
+    assert list(table(tmp_path / "out", "model").term) == [
+        "degree",
+        "graph small-world",
+    ]
+
+    options = ["--nodes", "6", "--degree", "4", "--load-per-span", "10", "--nested"]
+    written = spansweep("generate", *options, "--graph", "small-world")
+    assert cells.network.iloc[12] == "6n12s-seed1-small-world-nested-load10"
+    assert cells.network.iloc[12] in written

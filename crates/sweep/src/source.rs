@@ -72,9 +72,10 @@ impl Recipe {
                 }
             }
             Self::Generated(generator) => {
-                // The name spells out these three, and the same in every release.
-                let (nodes, degree, _seed, traffic) = generator.fields();
-                let unseeded = Generator::new(nodes, degree, 0).with_traffic(traffic);
+                // The name spells out these, and the same in every release.
+                let (nodes, degree, _seed, traffic, graph, nested) = generator.fields();
+                let mut unseeded = Generator::new(nodes, degree, 0).with_traffic(traffic);
+                (unseeded.graph, unseeded.nested) = (graph, nested);
                 hasher.text("generated").text(&unseeded.name());
             }
         }

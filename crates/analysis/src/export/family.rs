@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use spansweep_network::{Network, Traffic};
+use spansweep_network::Network;
 use spansweep_sweep::NetworkInfo;
 
 #[derive(PartialEq, Eq, Hash)]
@@ -18,10 +18,10 @@ pub(super) struct Families(HashMap<Origin, String>);
 
 impl Families {
     /// The name that a network shares with its variants. Generated ones differ only in their
-    /// traffic. Others are read from one file, or have the same spans.
+    /// traffic, or are nested. Others are read from one file, or have the same spans.
     pub(super) fn name(&mut self, info: &NetworkInfo, network: &Network) -> String {
         if let Some(generator) = info.generator {
-            return generator.with_traffic(Traffic::default()).name();
+            return generator.family();
         }
         let file = info.path.clone().map(Origin::File);
         let origins: Vec<Origin> = file.into_iter().chain([spans(network)]).collect();

@@ -66,6 +66,7 @@ const COLUMNS: &[Column] = &[
     ("shortest_path_load", Float, |c| c.baseline.load.into()),
     ("network_family", Text, |c| c.family.into()),
     ("degree", Float, |c| c.info.generator.map(|generator| generator.degree).into()),
+    ("graph", Text, |c| c.info.generator.map(|generator| generator.graph.as_str()).into()),
     ("seed", Int, |c| c.info.generator.map(|generator| generator.seed).into()),
     ("demand_per_pair", Float, |c| match c.traffic() { Some(Traffic::DemandPerPair(units)) => units.into(), _ => Value::Null }),
     ("load_per_span", Float, |c| match c.traffic() { Some(Traffic::LoadPerSpan(units)) => units.into(), _ => Value::Null }),

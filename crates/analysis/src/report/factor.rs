@@ -17,6 +17,8 @@ pub(super) enum Factor {
     Restoration,
     /// How a generated network got its demand.
     Traffic,
+    /// How a generated network got its spans.
+    Graph,
     Size,
     Degree,
     /// Working wavelengths on a span.
@@ -37,6 +39,7 @@ impl Factor {
             Self::Scale => "demand_scale",
             Self::Restoration => "restoration_level",
             Self::Traffic => "traffic",
+            Self::Graph => "graph",
             Self::Size => "nodes",
             Self::Degree => "degree",
             Self::Load => "load",
@@ -52,6 +55,7 @@ impl Factor {
             Self::Scale => "Demand scale",
             Self::Restoration => "Restoration level",
             Self::Traffic => "Traffic",
+            Self::Graph => "Kind of graph",
             Self::Size => "Nodes",
             Self::Degree => "Mean degree",
             Self::Load => "Load",

@@ -5,6 +5,7 @@ use std::path::Path;
 
 use polars::prelude::*;
 use spansweep_design::Method;
+use spansweep_network::GraphKind;
 use spansweep_sweep::Status;
 
 use super::factor::{Coding, Factor, Level, distinct};
@@ -41,6 +42,7 @@ const REQUIRED: [&str; 8] = [
     "cost",
 ];
 const TEXTS: &[&str] = &[
+    "graph",
     "network_family",
     "network_file",
     "network_notes",
@@ -204,6 +206,15 @@ impl Results {
                 _ => "from a file".into(),
             })
             .collect();
+        // The tables of release 0.1.0 name no kind, since it had only one.
+        let graph = |(kind, seed): (_, Option<f64>)| match (kind, seed) {
+            ("", None) => "from a file",
+            ("", Some(_)) => GraphKind::Planar.as_str(),
+            _ => kind,
+        };
+        let graphs = texts(frame, "graph")?
+            .into_iter()
+            .zip(numbers(frame, "seed")?);
         let mut hops = labels("hop_limit")?;
         hops.levels.iter_mut().for_each(|level| {
             level.position = level.label.trim().parse::<u32>().ok().map(f64::from)
@@ -243,6 +254,7 @@ impl Results {
                 Factor::Traffic,
                 Coding::of_labels(traffic.iter().map(String::as_str)),
             ),
+            (Factor::Graph, Coding::of_labels(graphs.map(graph))),
             (Factor::Size, Coding::of_numbers(&nodes, 1.0, 30)),
             (Factor::Degree, Coding::of_numbers(&degrees, 0.1, 10)),
             (Factor::Load, Coding::of_numbers(&loads, 0.01, 30)),

@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use spansweep_network::{Generator, Traffic};
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use spansweep_network::{Generator, GraphKind, Traffic};
 use spansweep_sweep::exact_number;
 
 use crate::failure::{Failure, Result};
@@ -26,6 +27,12 @@ pub struct Args {
     #[arg(long, value_name = "D", value_delimiter = ',', num_args = 1.., default_value = "3.8",
           value_parser = exact_number)]
     degree: Vec<f64>,
+    /// Spans between near neighbours, or a ring with random chords
+    #[arg(long, value_name = "KIND", default_value = "planar", value_parser = graph_kind())]
+    graph: GraphKind,
+    /// Give all degrees of a size and seed the same nodes and demands, with spans added step by step
+    #[arg(long)]
+    nested: bool,
     /// The first seed
     #[arg(long, visible_alias = "first-seed", default_value_t = 1)]
     seed: u64,
@@ -43,6 +50,15 @@ pub struct Args {
     out: Option<PathBuf>,
 }
 
+fn graph_kind() -> impl TypedValueParser<Value = GraphKind> {
+    let kinds = || GraphKind::ALL.iter().copied();
+    PossibleValuesParser::new(kinds().map(GraphKind::as_str)).map(move |name| {
+        kinds()
+            .find(|kind| kind.as_str() == name)
+            .unwrap_or_default()
+    })
+}
+
 pub fn run(args: Args) -> Result {
     let traffic = (args.load_per_span.map(Traffic::LoadPerSpan))
         .or(args.demand_per_pair.map(Traffic::DemandPerPair))
@@ -55,7 +71,10 @@ pub fn run(args: Args) -> Result {
                 .iter()
                 .map(move |&degree| Generator::new(nodes, degree, args.seed))
         })
-        .map(|shape| shape.with_traffic(traffic))
+        .map(|mut shape| {
+            (shape.graph, shape.nested) = (args.graph, args.nested);
+            shape.with_traffic(traffic)
+        })
         .collect();
     shapes
         .iter()

@@ -6,6 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::Rng;
 use spade::{DelaunayTriangulation, Point2, Triangulation};
 
+use super::GraphKind;
 use crate::graph::Graph;
 
 /// The side of the square.
@@ -49,6 +50,22 @@ impl Layout {
         }
         if layout.spans.len() < spans {
             layout.fill_to(spans);
+        }
+        layout.spans.sort_unstable();
+        layout
+    }
+
+    /// A short ring with chords, whose order does not depend on their number. So with the same
+    /// random numbers, a layout has all the spans of each smaller one.
+    pub fn grow(kind: GraphKind, nodes: usize, spans: usize, random: &mut ChaCha8Rng) -> Self {
+        let mut layout = Self {
+            points: scatter(nodes, random),
+            spans: Vec::new(),
+        };
+        layout.spans = layout.ring();
+        match kind {
+            GraphKind::Planar => layout.fill_to(spans),
+            GraphKind::SmallWorld => layout.fill_at_random(spans, random),
         }
         layout.spans.sort_unstable();
         layout
@@ -108,14 +125,34 @@ impl Layout {
             .collect()
     }
 
-    /// Adds the shortest missing spans: first those that cross no other, then any.
-    fn fill_to(&mut self, count: usize) {
+    fn missing(&self) -> Vec<Ends> {
         let nodes = self.points.len();
         let present: HashSet<Ends> = self.spans.iter().copied().collect();
-        let mut missing: Vec<Ends> = (0..nodes)
+        (0..nodes)
             .flat_map(|a| (a + 1..nodes).map(move |b| (a, b)))
             .filter(|ends| !present.contains(ends))
-            .collect();
+            .collect()
+    }
+
+    /// Adds missing spans with a chance that falls with the square of their length: those for which
+    /// that square times a random number is least.
+    fn fill_at_random(&mut self, count: usize, random: &mut ChaCha8Rng) {
+        let drawn = |(a, b): Ends| {
+            (
+                squared(self.points[a], self.points[b]) * i64::from(random.next_u32()),
+                (a, b),
+            )
+        };
+        let mut missing: Vec<_> = self.missing().into_iter().map(drawn).collect();
+        missing.sort_unstable();
+        let short = count - self.spans.len();
+        self.spans
+            .extend(missing[..short].iter().map(|&(_, ends)| ends));
+    }
+
+    /// Adds the shortest missing spans: first those that cross no other, then any.
+    fn fill_to(&mut self, count: usize) {
+        let mut missing = self.missing();
         Self::sort_by_length(&self.points, &mut missing);
         missing.retain(|&new| {
             let fits =

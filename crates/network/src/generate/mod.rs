@@ -18,6 +18,39 @@ use layout::Layout;
 /// The most that a pair's mean demand or a span's mean load may be.
 const MOST_UNITS: f64 = 1e6;
 
+/// The degree of the member of a nested family that the family's demands are made for.
+const REFERENCE_DEGREE: f64 = 3.8;
+
+/// How a generated network's spans are picked. Either way no single span or node cuts it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum GraphKind {
+    /// Spans between near neighbours, which cross only at high degrees.
+    #[default]
+    Planar,
+    /// A short ring with random chords, whose chance falls with the square of their length. Spans
+    /// cross, and paths have fewer hops.
+    SmallWorld,
+}
+
+impl GraphKind {
+    /// Every kind.
+    pub const ALL: &'static [Self] = &[Self::Planar, Self::SmallWorld];
+
+    /// The name in sweep files and results.
+    pub fn as_str(self) -> &'static str {
+        match self {
+            Self::Planar => "planar",
+            Self::SmallWorld => "small-world",
+        }
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 /// How much demand a generated network gets. Either way it is shared out by gravity.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -54,6 +87,14 @@ pub struct Generator {
     pub seed: u64,
     /// The amount of demand. It does not affect the nodes or spans.
     pub traffic: Traffic,
+    /// How the spans are picked.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub graph: GraphKind,
+    /// Whether networks that differ only in their degree are a family: they have the same nodes and
+    /// demands, and each has all the spans of those of lower degree. The demands are those of the
+    /// member of degree 3.8.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub nested: bool,
 }
 
 impl Generator {
@@ -64,6 +105,8 @@ impl Generator {
             degree,
             seed,
             traffic: Traffic::default(),
+            graph: GraphKind::default(),
+            nested: false,
         }
     }
 
@@ -80,14 +123,32 @@ impl Generator {
         (self.nodes as f64 * self.degree / 2.0 + 1e-9).round() as usize
     }
 
-    /// A name such as `9n17s-seed1`, with a suffix unless the traffic is the default.
+    /// A name such as `9n17s-seed1`, with a suffix for each parameter that is not the default.
     pub fn name(&self) -> String {
-        let stem = format!("{}n{}s-seed{}", self.nodes, self.spans(), self.seed);
+        let stem = format!("{}n{}s-{}", self.nodes, self.spans(), self.drawing());
         match self.traffic {
             traffic if traffic == Traffic::default() => stem,
             Traffic::DemandPerPair(units) => format!("{stem}-demand{units}"),
             Traffic::LoadPerSpan(units) => format!("{stem}-load{units}"),
         }
+    }
+
+    /// The name that it shares with the networks that are no independent draws: those with other
+    /// traffic and, if it is nested, other degrees.
+    #[doc(hidden)]
+    pub fn family(&self) -> String {
+        match self.nested {
+            true => format!("{}n-{}", self.nodes, self.drawing()),
+            false => self.with_traffic(Traffic::default()).name(),
+        }
+    }
+
+    fn drawing(&self) -> String {
+        let mut words = format!("seed{}", self.seed);
+        if !is_default(&self.graph) {
+            words += &format!("-{}", self.graph.as_str());
+        }
+        words + if self.nested { "-nested" } else { "" }
     }
 
     /// Says at once whether [`Self::generate`] will succeed, which does not depend on the seed.
@@ -115,14 +176,7 @@ impl Generator {
     /// Makes the network.
     pub fn generate(&self) -> Result<Network, GenerateError> {
         self.check()?;
-        let mut key = [0; 32];
-        for (bytes, word) in
-            key.chunks_mut(8)
-                .zip([self.seed, self.nodes as u64, self.spans() as u64])
-        {
-            bytes.copy_from_slice(&word.to_le_bytes());
-        }
-        let layout = Layout::draw(self.nodes, self.spans(), &mut ChaCha8Rng::from_seed(key));
+        let layout = self.layout(self.spans());
         let digits = self.nodes.to_string().len().max(2);
         let nodes = (1..)
             .zip(&layout.points)
@@ -130,14 +184,30 @@ impl Generator {
                 Node::new(format!("N{n:0digits$}")).at(point.map(|c| c as f64))
             })
             .collect();
-        let spans: Vec<_> = (layout.spans.iter())
-            .map(|&(a, b)| Span::new(a, b, (layout.distance(a, b) * 100.0).round() / 100.0))
-            .collect();
-        let demands = self.demands(&layout, &spans);
-        Network::new(self.name(), nodes, spans, demands).map_err(|e| GenerateError(e.to_string()))
+        let demands = if self.nested {
+            let reference = Self::new(self.nodes, REFERENCE_DEGREE, 0).spans();
+            self.demands(&self.layout(reference.min(self.nodes * (self.nodes - 1) / 2)))
+        } else {
+            self.demands(&layout)
+        };
+        Network::new(self.name(), nodes, spans(&layout), demands)
+            .map_err(|e| GenerateError(e.to_string()))
     }
 
-    fn demands(&self, layout: &Layout, spans: &[Span]) -> Vec<Demand> {
+    fn layout(&self, spans: usize) -> Layout {
+        let own = if self.nested { 0 } else { spans as u64 };
+        let words = [self.seed, self.nodes as u64, own, self.graph as u64];
+        let mut key = [0; 32];
+        key.copy_from_slice(words.map(u64::to_le_bytes).as_flattened());
+        let random = &mut ChaCha8Rng::from_seed(key);
+        match (self.graph, self.nested) {
+            (GraphKind::Planar, false) => Layout::draw(self.nodes, spans, random),
+            (kind, _) => Layout::grow(kind, self.nodes, spans, random),
+        }
+    }
+
+    fn demands(&self, layout: &Layout) -> Vec<Demand> {
+        let spans = &spans(layout);
         let graph = Graph::of_spans(self.nodes, spans);
         let lengths = Lengths::new(spans);
         let weights = lengths.length_first();
@@ -168,4 +238,9 @@ impl Generator {
             gravity::constant_for(&pairs, (total.round() as u64).max(1)),
         )
     }
+}
+
+fn spans(layout: &Layout) -> Vec<Span> {
+    let span = |&(a, b)| Span::new(a, b, (layout.distance(a, b) * 100.0).round() / 100.0);
+    layout.spans.iter().map(span).collect()
 }

@@ -5,7 +5,7 @@
 //! compiler leads to each key that must weigh it. None of this is part of the library's interface.
 
 use super::{Demand, ListedModule, Network, Node, Span};
-use crate::{Generator, HopLimit, RouteRules, Traffic};
+use crate::{Generator, GraphKind, HopLimit, RouteRules, Traffic};
 
 impl Network {
     #[doc(hidden)]
@@ -66,14 +66,16 @@ impl Demand {
 
 impl Generator {
     #[doc(hidden)]
-    pub fn fields(&self) -> (usize, f64, u64, Traffic) {
+    pub fn fields(&self) -> (usize, f64, u64, Traffic, GraphKind, bool) {
         let Self {
             nodes,
             degree,
             seed,
             traffic,
+            graph,
+            nested,
         } = *self;
-        (nodes, degree, seed, traffic)
+        (nodes, degree, seed, traffic, graph, nested)
     }
 }
 

@@ -1,6 +1,8 @@
 //! Generated networks: their shape, and that they never change.
 
-use spansweep_network::{Generator, Network, Node, RouteRules, Routes, Scope, Span, Traffic};
+use spansweep_network::{
+    Generator, GraphKind, Network, Node, RouteRules, Routes, Scope, Span, Traffic,
+};
 
 use crate::support::{demands, spans};
 
@@ -153,4 +155,76 @@ fn networks_never_change() {
         }
     }
     assert_eq!(digest, 6_536_205_592_370_569_262);
+}
+
+fn of_kind(graph: GraphKind, nested: bool, nodes: usize, degree: f64, seed: u64) -> Network {
+    let mut generator =
+        Generator::new(nodes, degree, seed).with_traffic(Traffic::LoadPerSpan(20.0));
+    (generator.graph, generator.nested) = (graph, nested);
+    let network = generator.generate().unwrap();
+    assert_eq!(network.spans().len(), generator.spans());
+    network
+}
+
+#[test]
+fn a_nested_family_only_gains_spans() {
+    for &graph in GraphKind::ALL {
+        for (nodes, seed) in [(3, 1), (4, 1), (6, 2), (9, 3), (14, 4), (30, 5)] {
+            let counts = nodes..=(nodes * (nodes - 1) / 2).min(4 * nodes);
+            let member =
+                |count: usize| of_kind(graph, true, nodes, 2.0 * count as f64 / nodes as f64, seed);
+            let family: Vec<Network> = counts.map(member).collect();
+            assert!((0..nodes).all(|node| is_connected_without(&family[0], node)));
+            for pair in family.windows(2) {
+                assert_eq!(
+                    (pair[0].nodes(), pair[0].demands()),
+                    (pair[1].nodes(), pair[1].demands())
+                );
+                assert!(
+                    pair[0]
+                        .spans()
+                        .iter()
+                        .all(|span| pair[1].spans().contains(span))
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_small_world_has_crossings_and_paths_of_fewer_hops() {
+    for seed in 1..4 {
+        let [planar, nested, small] = [
+            (GraphKind::Planar, false),
+            (GraphKind::Planar, true),
+            (GraphKind::SmallWorld, false),
+        ]
+        .map(|(graph, nested)| of_kind(graph, nested, 60, 3.8, seed));
+        assert!(crossings(&nested) == 0 && crossings(&small) > 20);
+        assert!((0..60).all(|node| is_connected_without(&small, node)));
+        // The same load on the spans takes more demand.
+        assert!(small.total_demand() > planar.total_demand());
+    }
+}
+
+#[test]
+fn nested_and_small_world_networks_never_change() {
+    let marks = [
+        (GraphKind::Planar, true),
+        (GraphKind::SmallWorld, false),
+        (GraphKind::SmallWorld, true),
+    ]
+    .map(|(graph, nested)| {
+        let network = of_kind(graph, nested, 30, 3.0, 1);
+        let length: f64 = network.spans().iter().map(|span| span.length).sum();
+        format!("{} {length:.2} {}", network.name(), network.total_demand())
+    });
+    assert_eq!(
+        marks,
+        [
+            "30n45s-seed1-nested-load20 8095.73 578",
+            "30n45s-seed1-small-world-load20 11455.76 360",
+            "30n45s-seed1-small-world-nested-load20 10202.12 560"
+        ]
+    );
 }

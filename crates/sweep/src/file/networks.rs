@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use serde_json::json;
-use spansweep_network::{Columns, Generator, ReadOptions, Traffic, limits};
+use spansweep_network::{Columns, Generator, GraphKind, ReadOptions, Traffic, limits};
 
 use super::prices::by_span;
 use super::schema::Section;
@@ -159,10 +159,20 @@ fn add_generated(parameters: Value, draft: &mut Draft) -> Result<()> {
         traffics.push(Traffic::default());
     }
     let seeds = seeds(&table)?;
-    for &traffic in &traffics {
+    let kinds = table.read("graph", |list| {
+        let kind = |item: Value| item.choice(GraphKind::ALL, GraphKind::as_str);
+        list.items()?.into_iter().map(kind).collect()
+    })?;
+    let kinds: Vec<_> = kinds.unwrap_or(vec![GraphKind::default()]);
+    let nested = table.read("nested", Value::flag)?.unwrap_or(false);
+    for (&graph, &traffic) in kinds
+        .iter()
+        .flat_map(|kind| std::iter::repeat(kind).zip(&traffics))
+    {
         for &nodes in &sizes {
             for &degree in &degrees {
-                let generator = Generator::new(nodes, degree, 0).with_traffic(traffic);
+                let mut generator = Generator::new(nodes, degree, 0).with_traffic(traffic);
+                (generator.graph, generator.nested) = (graph, nested);
                 for seeds in &seeds {
                     parameters.check(draft.add_generated(generator, seeds.clone()))?;
                 }

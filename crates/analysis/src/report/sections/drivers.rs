@@ -13,13 +13,14 @@ use crate::report::plot::{MEAN_WHISKERS, Plot};
 use crate::report::results::{ELIMINATED_BEFORE, Results, share_of_spans};
 use crate::table::{Row, Table};
 
-const DRIVERS: [Factor; 6] = [
+const DRIVERS: [Factor; 7] = [
     Factor::Size,
     Factor::Degree,
     Factor::Hops,
     Factor::Scale,
     Factor::Restoration,
     Factor::Traffic,
+    Factor::Graph,
 ];
 
 pub(in crate::report) fn add(

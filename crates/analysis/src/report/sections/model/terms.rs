@@ -135,6 +135,7 @@ impl<'a> Model<'a> {
                 col("restoration_level"),
             ),
         ]);
+        terms.extend(kinds(results, Factor::Graph));
         let all = |values: &[Expr]| -> Result<Vec<Option<f64>>> {
             let found = results.aggregates(designs(results), &[], values)?.pop();
             Ok(found.map_or(vec![None; values.len()], |all| all.values))
