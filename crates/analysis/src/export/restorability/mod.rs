@@ -104,8 +104,9 @@ fn share(restorer: &mut impl Restorer, design: &Design) -> Option<f64> {
 
 #[cfg(test)]
 mod tests {
+    use rand::{RngExt, SeedableRng};
     use spansweep_design::SpanDesign;
-    use spansweep_network::{Demand, HopLimit, Node, RouteRules, Span};
+    use spansweep_network::{Demand, Generator, HopLimit, Node, RouteRules, Span};
 
     use super::*;
 
@@ -119,14 +120,42 @@ mod tests {
             vec![Demand::new(0, 1, 1)],
         )
         .unwrap();
+        with_loads(&network, limit, &loads)
+    }
+
+    fn with_loads(network: &Network, limit: HopLimit, loads: &[(u64, u64)]) -> Option<f64> {
         let mut design = Design::default();
-        for (working, spare) in loads {
+        for &(working, spare) in loads {
             let mut span = SpanDesign::default();
             (span.working, span.modules) = (working, [(1, working + spare)].into());
             design.spans.push(span);
         }
-        let routes = Routes::list(&network, &RouteRules::new(limit)).unwrap();
-        of(&network, &routes, &design)
+        let routes = Routes::list(network, &RouteRules::new(limit)).unwrap();
+        of(network, &routes, &design)
+    }
+
+    #[test]
+    fn flows_and_the_simplex_agree_when_every_route_is_listed() {
+        let mut random = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(1);
+        for seed in 0..120 {
+            let network = Generator::new(8, [2.5, 3.5, 4.5][seed % 3], seed as u64)
+                .generate()
+                .unwrap();
+            let most = [3, 40, 1_000_000, 400_000_000][seed % 4];
+            let load = |_| {
+                (
+                    random.random_range(0..2 * most),
+                    random.random_range(0..most),
+                )
+            };
+            let loads: Vec<_> = network.spans().iter().map(load).collect();
+            let [listed, any] = [HopLimit::Hops(7), HopLimit::Unlimited]
+                .map(|limit| with_loads(&network, limit, &loads).unwrap());
+            assert!(
+                (listed - any).abs() < 1e-8,
+                "seed {seed}: {listed} and {any}"
+            );
+        }
     }
 
     #[test]

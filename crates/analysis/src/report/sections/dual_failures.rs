@@ -12,6 +12,10 @@ use crate::report::tally::{WIDE_GAP, is_doubtful};
 use crate::table::Table;
 use crate::text::{counted, fixed};
 
+const NOTE: &str = "Over all pairs of spans that carry working wavelengths, with fractional flows in all the capacity \
+                    that is not working. The share rises with size, as more pairs lie far apart. The change compares \
+                    cells that differ only in their method, and comes from tighter modules as well as from elimination.";
+
 pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
     // MSCP has the same aim as MJCP, and cannot move working routes off a span.
     let other = results
@@ -28,35 +32,45 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
     let has_wide_pairs =
         |group: &Group| is_doubtful(group.samples[2].cells, group.samples[1].cells);
 
-    let by = [Factor::Method, Factor::Scheme];
-    let groups = results.groups(lit(true), &by, &measures)?;
-    let row = |group: &Group| {
-        let own = group.samples[0].estimate().within(0.0, 100.0);
-        let row = results
-            .row(&by, &group.levels)
-            .count("networks", "Networks", own.networks);
-        let row = own.columns(row, "restorability_percent", "Restored (%)");
-        (group.samples[1].estimate())
-            .columns(row, "change_points", &format!("Against {against} (points)"))
-            .count("designs", "Designs", group.samples[0].cells)
-            .flag(
-                "wide_gaps",
-                group.tally.is_doubtful() || has_wide_pairs(group),
-            )
+    let table = |name: &str, by: [Factor; 2]| -> Result<Table> {
+        let groups = results.groups(lit(true), &by, &measures)?;
+        let row = |group: &Group| {
+            let own = group.samples[0].estimate().within(0.0, 100.0);
+            let row = results
+                .row(&by, &group.levels)
+                .count("networks", "Networks", own.networks);
+            let row = own.columns(row, "restorability_percent", "Restored (%)");
+            (group.samples[1].estimate())
+                .columns(row, "change_points", &format!("Against {against} (points)"))
+                .count("designs", "Designs", group.samples[0].cells)
+                .flag(
+                    "wide_gaps",
+                    group.tally.is_doubtful() || has_wide_pairs(group),
+                )
+        };
+        let rows = groups
+            .iter()
+            .filter(|group| group.samples[0].cells > 0)
+            .map(row);
+        let title = format!(
+            "Working wavelengths restored when two spans are cut, by {}",
+            by[1].noun()
+        );
+        Ok(Table::new(name, &title, rows)
+            .noting(NOTE)
+            .noting(&results.averaged_over(&by))
+            .noting(&interval_note()))
     };
-    let rows = groups
-        .iter()
-        .filter(|group| group.samples[0].cells > 0)
-        .map(row);
-    let table = Table::new("dual-failures", "Working wavelengths restored when two spans are cut", rows)
-        .noting(
-            "Over all pairs of spans that carry working wavelengths, with fractional flows in all the capacity that is \
-             not working. It describes the designs found, which are made for single failures. The change compares \
-             cells that differ only in their method.",
-        )
-        .noting(&results.averaged_over(&by))
-        .noting(&interval_note());
-    document.table(Block::Table, table);
+    document.table(
+        Block::Table,
+        table("dual-failures", [Factor::Method, Factor::Scheme])?,
+    );
+    if results.varies(Factor::Size) {
+        document.table(
+            Block::Folded,
+            table("dual-failures-by-nodes", [Factor::Method, Factor::Size])?,
+        );
+    }
 
     let Some(joint) = results.overall(results.is_method(Method::Mjcp), &measures)? else {
         return Ok(());
