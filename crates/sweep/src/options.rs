@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::{DecisiveSettings, Method, Rounding, Settings};
+use spansweep_network::{Generator, GraphKind};
 
 use crate::error::advice;
 use crate::key::{Digest, Hasher};
@@ -17,7 +18,7 @@ pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 /// The settings that jobs have gained since [`FORMAT`](crate::FORMAT) last rose. A worker declares
 /// them, since one of an earlier release would pass over them without a word.
 #[doc(hidden)]
-pub const ADDED_SETTINGS: [&str; 3] = ["seed", "trace", "hop_limits=none"];
+pub const ADDED_SETTINGS: [&str; 5] = ["seed", "trace", "hop_limits=none", "graph", "nested"];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -44,11 +45,19 @@ impl Default for Options {
 
 impl Options {
     /// Those of the [`ADDED_SETTINGS`] that do not have their defaults.
-    pub fn added_settings(&self, has_no_hop_limit: bool) -> Vec<&'static str> {
+    pub fn added_settings(
+        &self,
+        has_no_hop_limit: bool,
+        generators: &[Generator],
+    ) -> Vec<&'static str> {
         let is_set = [
             self.settings.seed != 0,
             self.settings.trace,
             has_no_hop_limit,
+            generators
+                .iter()
+                .any(|one| one.graph != GraphKind::default()),
+            generators.iter().any(|one| one.nested),
         ];
         let settings = ADDED_SETTINGS.into_iter().zip(is_set);
         Vec::from_iter(settings.filter_map(|(name, is_set)| is_set.then_some(name)))

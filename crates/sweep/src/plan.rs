@@ -121,8 +121,14 @@ impl Plan {
         let rules = self.axes.hop_limits.iter().map(|limit| &limit.rules);
         let mut limits = rules.flat_map(|rules| [rules.working, rules.restoration]);
         let none = spansweep_network::HopLimit::Unlimited;
-        self.options
-            .added_settings(limits.any(|limit| limit == none))
+        let generators = self.sources.iter().filter_map(|source| match source.first {
+            Recipe::Generated(generator) => Some(generator),
+            Recipe::Given(_) => None,
+        });
+        self.options.added_settings(
+            limits.any(|limit| limit == none),
+            &Vec::from_iter(generators),
+        )
     }
 
     /// The seed of a method's search. PMSCP has none, and one result serves it for every seed.

@@ -228,3 +228,23 @@ fn directions_change_keys_only_where_they_change_demands() {
         keys_with(", demands = 'both.csv', directions = 'sum'")
     );
 }
+
+#[test]
+fn a_kind_of_graph_and_nesting_are_content_that_a_worker_must_know() {
+    let plan = |more: &str| {
+        Folder::new().plan(&format!(
+            "networks = [{{ generate = {{ nodes = 6{more} }} }}]"
+        ))
+    };
+    let usual = plan(", graph = 'planar', nested = false");
+    assert!(keys(&usual) == keys(&plan("")) && usual.added_settings().is_empty());
+    for (more, setting) in [
+        (", graph = 'small-world'", "graph"),
+        (", nested = true", "nested"),
+    ] {
+        let plan = plan(more);
+        assert!(key_set(&plan).is_disjoint(&key_set(&usual)));
+        assert_eq!(plan.added_settings(), [setting]);
+        assert_eq!(Job::decode(&plan.job(0).encode()).unwrap(), plan.job(0));
+    }
+}
