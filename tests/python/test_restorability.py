@@ -51,7 +51,7 @@ def restorability(spans: pd.DataFrame, hops: int) -> float:
         limits = spans.capacity.to_numpy() - working
         limits[pair] = working[pair]
         columns = [
-            np.isin(range(len(ends)), [cut, *route])
+            np.bincount(np.append(route, cut), minlength=len(ends))
             for cut in pair
             for route in routes[cut]
             if not set(route) & set(pair)

@@ -191,6 +191,28 @@ fn a_nested_family_only_gains_spans() {
     }
 }
 
+/// The most hops between two nodes.
+fn diameter(network: &Network) -> usize {
+    let nodes = network.nodes().len();
+    let farthest = |start: usize| {
+        let mut hops = vec![nodes; nodes];
+        hops[start] = 0;
+        for span in network
+            .spans()
+            .iter()
+            .cycle()
+            .take(nodes * network.spans().len())
+        {
+            let next = hops[span.source].min(hops[span.target]) + 1;
+            for end in [span.source, span.target] {
+                hops[end] = hops[end].min(next);
+            }
+        }
+        hops.into_iter().max().unwrap()
+    };
+    (0..nodes).map(farthest).max().unwrap()
+}
+
 #[test]
 fn a_small_world_has_crossings_and_paths_of_fewer_hops() {
     for seed in 1..4 {
@@ -202,8 +224,7 @@ fn a_small_world_has_crossings_and_paths_of_fewer_hops() {
         .map(|(graph, nested)| of_kind(graph, nested, 60, 3.8, seed));
         assert!(crossings(&nested) == 0 && crossings(&small) > 20);
         assert!((0..60).all(|node| is_connected_without(&small, node)));
-        // The same load on the spans takes more demand.
-        assert!(small.total_demand() > planar.total_demand());
+        assert!(diameter(&small) < diameter(&planar));
     }
 }
 
