@@ -3,6 +3,7 @@
 mod support;
 
 mod campaigns;
+mod existing;
 mod init;
 mod manual;
 mod networks;

@@ -44,6 +44,7 @@ fn json_has_the_figures_the_spans_and_the_routes() {
     let span = json!({
         "id": 1, "source": "B", "target": "C", "length": 200, "protected": true,
         "working": 0, "spare": 10, "modules": { "12": 1 },
+        "installed": 0, "kept": false, "eliminated": false,
     });
     assert_eq!(design["spans"][1], span);
 }

@@ -5,8 +5,8 @@ use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use spansweep_network::{
-    Bridges, Columns, Components, Coordinates, Decimal, Directions, Format, Mass, NoLink,
-    ReadOptions, Twins,
+    Bridges, Columns, Components, Coordinates, Decimal, Directions, Format, Installed, Mass,
+    MaxModules, NoLink, ReadOptions, Twins,
 };
 use spansweep_sweep::exact_number;
 
@@ -22,6 +22,15 @@ pub struct ReadArgs {
     /// How the traffic in a pair's two directions makes its demand
     #[arg(long, value_name = "RULE", default_value_t, value_parser = one_of::<Directions>(Directions::WORDS))]
     directions: Directions,
+    /// The wavelengths in place: a list such as A-B=24,C-D=12, or file for those that it gives
+    #[arg(long, value_name = "LIST")]
+    installed: Option<Installed>,
+    /// The most new modules on a span: a number, a list such as A-B=1,C-D=0, or both
+    #[arg(long, value_name = "CAPS")]
+    max_modules: Option<MaxModules>,
+    /// The spans that must stay, as in A-B,C-D
+    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    keep_spans: Vec<String>,
     /// A table of node positions and populations
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
@@ -93,6 +102,9 @@ impl ReadArgs {
         options.demand_unit = self.demand_unit;
         options.demands = self.demands.clone();
         options.directions = self.directions;
+        options.installed = self.installed.clone();
+        options.max_modules = self.max_modules.clone();
+        options.keep_spans = self.keep_spans.clone();
         options.nodes = self.nodes.clone();
         options.populations = self.populations.clone();
         options.gravity = self.gravity;

@@ -114,6 +114,21 @@ impl Amount {
         exact.unwrap_or(self.sum + self.lost)
     }
 
+    /// `floor(amount / unit)`, and whether anything is left over.
+    pub fn whole_units(self, unit: f64) -> (u64, bool) {
+        let exact = self.exact.zip(Exact::of(unit));
+        match exact.and_then(|(amount, unit)| amount.aligned(unit)) {
+            Some(([amount, unit], _)) if unit > 0 => {
+                let whole = u64::try_from(amount / unit).unwrap_or(u64::MAX);
+                (whole, amount % unit > 0)
+            }
+            _ => {
+                let units = (self.sum + self.lost) / unit;
+                (units as u64, units.fract() > 0.0)
+            }
+        }
+    }
+
     /// `ceil(amount / unit)`, and at least 1.
     pub fn in_units(self, unit: f64) -> Units {
         let exact = self

@@ -32,7 +32,8 @@ pub use read::{SpanRow, SpanSheet, decode_text};
 pub use generate::{GenerateError, Generator, GraphKind, Traffic};
 pub use network::{Demand, ListedModule, Network, NetworkError, Node, Span};
 pub use read::{
-    Bridges, Columns, Components, Coordinates, Counts, Decimal, Directions, Format, Mass, NoLink,
-    Note, ReadError, ReadOptions, Reading, Twins, inspect, read, read_bytes,
+    Bridges, Columns, Components, Coordinates, Counts, Decimal, Directions, Format, Installed,
+    Mass, MaxModules, NoLink, Note, ReadError, ReadOptions, Reading, Twins, inspect, read,
+    read_bytes,
 };
 pub use routes::{HopLimit, Route, RouteCounts, RouteError, RouteRules, Routes, Scope};

@@ -63,6 +63,15 @@ pub struct Span {
     pub modules: Vec<ListedModule>,
     /// What an SNDlib file charges for using it at all; zero for other formats.
     pub setup_cost: f64,
+    /// The wavelengths in place already. Readers give them only on request.
+    #[serde(default)]
+    pub installed: u64,
+    /// The most new modules that it has room for.
+    #[serde(default)]
+    pub max_modules: Option<u32>,
+    /// Whether it must stay in every design.
+    #[serde(default)]
+    pub kept: bool,
 }
 
 impl Span {
@@ -75,6 +84,9 @@ impl Span {
             protected: true,
             modules: Vec::new(),
             setup_cost: 0.0,
+            installed: 0,
+            max_modules: None,
+            kept: false,
         }
     }
 }

@@ -30,6 +30,9 @@ impl Network {
             if span.setup_cost > 0.0 {
                 edge["setup_cost"] = json!(span.setup_cost);
             }
+            if span.installed > 0 {
+                edge["installed"] = json!(span.installed);
+            }
             edge.to_string()
         });
         format!(

@@ -39,7 +39,9 @@ impl<'a> Changes<'a> {
         if old_source.content != source.content {
             return Some("the network was edited, or is read differently".into());
         } else if old_source.identity != source.identity {
-            return Some("its spans' restoration levels changed".into());
+            return Some(
+                "its spans' restoration levels, installed units, caps or keep_spans changed".into(),
+            );
         }
         let Some(method) = axes.methods.iter().position(|&old| old == labels.method) else {
             return Some(format!("the method {} is new", labels.method));

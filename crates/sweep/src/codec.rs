@@ -40,31 +40,47 @@ pub(crate) fn decode<T: DeserializeOwned>(
 pub(crate) mod packed_design {
     use std::collections::BTreeMap;
 
-    use serde::{Deserialize, Deserializer, Serialize, Serializer};
+    use serde::de::Error;
+    use serde::{Deserialize, Deserializer, Serializer};
     use spansweep_design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
     use spansweep_network::Route;
 
     /// The demand or failed span, the units, and the route.
     type Flows = Vec<(usize, u64, Route)>;
-    /// The cost; each span's working units, spare units and modules; working and restoration flows.
-    type Packed = (u64, Vec<(u64, u64, BTreeMap<u32, u64>)>, Flows, Flows);
+    /// Each span's working units, spare units and modules.
+    type Spans = Vec<(u64, u64, BTreeMap<u32, u64>)>;
+    /// Each span that has installed units or must be kept, with those two.
+    type Existing = Vec<(usize, u64, bool)>;
+
+    /// The cost, the spans, and the working and restoration flows. The last part is left out when
+    /// it is empty.
+    #[derive(Deserialize)]
+    struct Packed(u64, Spans, Flows, Flows, #[serde(default)] Existing);
 
     pub fn serialize<S: Serializer>(design: &Option<Design>, to: S) -> Result<S::Ok, S::Error> {
-        let packed = design.as_ref().map(|design| {
-            let spans = design.spans.iter();
-            let (working, restoration) = (design.working.iter(), design.restoration.iter());
-            (
-                design.cost,
-                Vec::from_iter(spans.map(|span| (span.working, span.spare, &span.modules))),
-                Vec::from_iter(working.map(|flow| (flow.demand, flow.flow, &flow.spans))),
-                Vec::from_iter(restoration.map(|flow| (flow.failed, flow.flow, &flow.spans))),
-            )
-        });
-        packed.serialize(to)
+        let Some(design) = design else {
+            return to.serialize_none();
+        };
+        let spans = design.spans.iter();
+        let existing = (spans.clone().enumerate())
+            .filter(|(_, span)| span.installed > 0 || span.kept)
+            .map(|(position, span)| (position, span.installed, span.kept));
+        let existing = Existing::from_iter(existing);
+        let spans = Vec::from_iter(spans.map(|span| (span.working, span.spare, &span.modules)));
+        let (working, restoration) = (design.working.iter(), design.restoration.iter());
+        let working = Vec::from_iter(working.map(|flow| (flow.demand, flow.flow, &flow.spans)));
+        let restoration =
+            Vec::from_iter(restoration.map(|flow| (flow.failed, flow.flow, &flow.spans)));
+        match existing.is_empty() {
+            true => to.serialize_some(&(design.cost, spans, working, restoration)),
+            false => to.serialize_some(&(design.cost, spans, working, restoration, existing)),
+        }
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Design>, D::Error> {
-        let Some((cost, spans, working, restoration)) = Option::<Packed>::deserialize(from)? else {
+        let Some(Packed(cost, spans, working, restoration, existing)) =
+            Option::<Packed>::deserialize(from)?
+        else {
             return Ok(None);
         };
         let mut design = Design::default();
@@ -74,6 +90,11 @@ pub(crate) mod packed_design {
             (span.working, span.spare, span.modules) = packed;
             span
         }));
+        for (position, installed, kept) in existing {
+            let span = design.spans.get_mut(position);
+            let span = span.ok_or_else(|| D::Error::custom("a span does not exist"))?;
+            (span.installed, span.kept) = (installed, kept);
+        }
         design.working.extend(working.into_iter().map(|packed| {
             let mut flow = WorkingFlow::default();
             (flow.demand, flow.flow, flow.spans) = packed;

@@ -121,6 +121,11 @@ impl Draft {
             if let Some(&level) = span_levels.get(&network, span) {
                 identity.count(span).level(level);
             }
+            if let Some((installed, cap, kept)) = network.spans()[span].existing() {
+                identity.text("existing").count(span).number(installed);
+                identity.number(cap.map_or(u64::MAX, u64::from));
+                identity.number(kept.into());
+            }
         }
         let identity = identity.finish();
         let file = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use spansweep_design::{Method, Problem, RestorationLevel, Settings};
+use spansweep_design::{Method, Prices, Problem, RestorationLevel, Settings};
 use spansweep_network::{Network, RouteRules};
 
 use crate::key::Digest;
@@ -108,6 +108,12 @@ impl Job {
         };
         let prices = self.scheme.prices(&network, self.demand_unit, weights);
         let mut problem = Problem::new(network, self.method, prices.map_err(InputError)?);
+        if let Some(cap) = self.options.max_modules {
+            let mut spans = problem.prices.spans().to_vec();
+            (spans.iter_mut()).for_each(|span| _ = span.max_modules.get_or_insert(cap));
+            problem.prices = Prices::new(problem.prices.decimals(), spans)
+                .map_err(|error| InputError(error.to_string()))?;
+        }
         problem.routes = self.rules.clone();
         for (span, level) in problem.levels.iter_mut().enumerate() {
             *level = *self

@@ -10,7 +10,7 @@ use spansweep_network::{RouteError, Routes};
 use crate::{Cell, Plan};
 
 /// Words of the solver's message for each cause of an infeasible cell, with the remedy.
-const REMEDIES: [(&str, &str); 3] = [
+const REMEDIES: [(&str, &str); 4] = [
     (
         "no eligible restoration route",
         "Raise `hop_limits`, or use \"auto\". A span that no route can restore needs a restoration \
@@ -18,7 +18,11 @@ const REMEDIES: [(&str, &str); 3] = [
     ),
     (
         "no module on offer",
-        "Give those spans modules in the cost scheme.",
+        "Give those spans modules in the cost scheme, and room for them in `max_modules`.",
+    ),
+    (
+        "max_modules hold no design",
+        "Raise `max_modules` on those spans, offer larger modules, or raise `hop_limits`.",
     ),
     (
         "not connected",

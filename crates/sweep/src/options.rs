@@ -18,7 +18,14 @@ pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 /// The settings that jobs have gained since [`FORMAT`](crate::FORMAT) last rose. A worker declares
 /// them, since one of an earlier release would pass over them without a word.
 #[doc(hidden)]
-pub const ADDED_SETTINGS: [&str; 5] = ["seed", "trace", "hop_limits=none", "graph", "nested"];
+pub const ADDED_SETTINGS: [&str; 6] = [
+    "seed",
+    "trace",
+    "hop_limits=none",
+    "graph",
+    "nested",
+    "installed+max_modules+keep_spans",
+];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -29,6 +36,9 @@ pub(crate) struct Options {
     pub attempts: u32,
     pub rounding: Rounding,
     pub weights: Weights,
+    /// The cap on the new modules of every span that has none of its own.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_modules: Option<u32>,
 }
 
 impl Default for Options {
@@ -39,6 +49,7 @@ impl Default for Options {
             attempts: 3,
             rounding: Rounding::default(),
             weights: Weights::default(),
+            max_modules: None,
         }
     }
 }
@@ -49,6 +60,7 @@ impl Options {
         &self,
         has_no_hop_limit: bool,
         generators: &[Generator],
+        has_existing: bool,
     ) -> Vec<&'static str> {
         let is_set = [
             self.settings.seed != 0,
@@ -58,6 +70,7 @@ impl Options {
                 .iter()
                 .any(|one| one.graph != GraphKind::default()),
             generators.iter().any(|one| one.nested),
+            has_existing || self.max_modules.is_some(),
         ];
         let settings = ADDED_SETTINGS.into_iter().zip(is_set);
         Vec::from_iter(settings.filter_map(|(name, is_set)| is_set.then_some(name)))
@@ -72,6 +85,7 @@ impl Options {
             attempts: _,
             rounding,
             weights,
+            max_modules,
         } = self;
         let DecisiveSettings {
             engine,
@@ -84,6 +98,9 @@ impl Options {
         let mut hasher = Hasher::new("method");
         hasher.text(method.as_str()).text(engine.as_str());
         hasher.real(gap).number(share.into());
+        if let &Some(cap) = max_modules {
+            hasher.text("max_modules").number(cap.into());
+        }
         // PMSCP draws no random numbers.
         if seed != 0 && method != Method::Pmscp {
             hasher.text("seed").number(seed);

@@ -121,6 +121,10 @@ impl Plan {
         let rules = self.axes.hop_limits.iter().map(|limit| &limit.rules);
         let mut limits = rules.flat_map(|rules| [rules.working, rules.restoration]);
         let none = spansweep_network::HopLimit::Unlimited;
+        let has_existing = self.sources.iter().any(|source| match &source.first {
+            Recipe::Given(network) => network.spans().iter().any(|span| span.existing().is_some()),
+            Recipe::Generated(_) => false,
+        });
         let generators = self.sources.iter().filter_map(|source| match source.first {
             Recipe::Generated(generator) => Some(generator),
             Recipe::Given(_) => None,
@@ -128,6 +132,7 @@ impl Plan {
         self.options.added_settings(
             limits.any(|limit| limit == none),
             &Vec::from_iter(generators),
+            has_existing,
         )
     }
 

@@ -241,8 +241,8 @@ pub(crate) fn prices_digest(prices: &Prices) -> Digest {
     let (decimals, spans) = prices.fields();
     let mut hasher = Hasher::new("prices");
     hasher.number(decimals.into());
-    // The weights are hashed with the method that uses them.
-    for (modules, fixed, _spare_weight) in spans.iter().map(SpanPrices::fields) {
+    // The weights are hashed with the method that uses them, and what exists with the network.
+    for (modules, fixed, _spare_weight, _existing) in spans.iter().map(SpanPrices::fields) {
         hasher.number(fixed).count(modules.len());
         for (size, price, channel_price) in modules.iter().map(Module::fields) {
             hasher
@@ -310,9 +310,13 @@ fn modules_in_file(span: &Span, demand_unit: f64) -> Result<PriceBySize, String>
             *price = module.cost.min(*price);
         }
     }
-    if span.modules.is_empty() {
-        return Err("the network's file lists no modules for it; only SNDlib files do".into());
-    } else if cheapest.is_empty() {
+    if span.modules.is_empty() && span.installed == 0 {
+        return Err(
+            "the network's file lists no modules for it; only SNDlib files do, and a link \
+             that has only installed capacity needs `installed` set to file"
+                .into(),
+        );
+    } else if cheapest.is_empty() && span.installed == 0 {
         return Err(format!(
             "none of its modules carries one wavelength of {demand_unit}; lower demand_unit"
         ));

@@ -105,7 +105,8 @@ pub(crate) struct Source {
     pub span_levels: Arc<SpanTable<RestorationLevel>>,
     /// Equal for sources with the same nodes, spans and demands, whatever prices their files list.
     pub content: Digest,
-    /// Covers the span levels too, and differs between copies of one network.
+    /// Covers the span levels and what exists on the spans too, and differs between copies of one
+    /// network.
     pub identity: Digest,
     /// For each cost scheme, its prices here.
     pub prices: Vec<Digest>,

@@ -29,6 +29,8 @@ pub(super) fn span_columns(sizes: &[u32]) -> Vec<(String, Kind)> {
         ("spare", Int),
         ("capacity", Int),
         ("eliminated", Bool),
+        ("installed", Int),
+        ("kept", Bool),
     ]);
     columns.extend(module_columns(sizes));
     columns
@@ -53,7 +55,9 @@ pub(super) fn push_spans(
             built.working.into(),
             built.spare.into(),
             built.capacity().into(),
-            built.modules.is_empty().into(),
+            built.is_eliminated().into(),
+            built.installed.into(),
+            built.kept.into(),
         ];
         let modules = sizes
             .iter()

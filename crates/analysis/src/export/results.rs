@@ -44,6 +44,7 @@ const COLUMNS: &[Column] = &[
     ("spare_capacity", Int, |c| c.design().map(Design::spare_capacity).into()),
     ("required_capacity", Int, |c| c.design().map(Design::required_capacity).into()),
     ("modular_capacity", Int, |c| c.design().map(Design::modular_capacity).into()),
+    ("installed_capacity", Int, |c| c.design().map(Design::installed_capacity).into()),
 
     ("spans_eliminated", Int, |c| c.design().map(Design::spans_eliminated).into()),
     ("spans_eliminated_min", Int, |c| c.row.record.elimination_range.map(|range| range.min).into()),

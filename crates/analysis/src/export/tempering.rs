@@ -103,7 +103,7 @@ impl Baseline {
             .spans()
             .iter()
             .zip(&design.spans)
-            .filter(|(_, span)| !span.modules.is_empty());
+            .filter(|(_, span)| !span.is_eliminated());
         let kept: Vec<_> = kept.map(|(span, _)| [span.source, span.target]).collect();
         let cut_pairs = if kept.len() == network.spans().len() {
             self.cut_pairs

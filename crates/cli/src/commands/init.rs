@@ -140,9 +140,16 @@ fn keys(options: &ReadOptions) -> Result<String> {
         .collect())
 }
 
-/// A JSON number or string is one of TOML too, once its one unescaped control character is.
+/// A JSON number, string or list is one of TOML too, once its one unescaped control character is.
 fn toml(value: &Value) -> String {
-    value.to_string().replace('\u{7f}', "\\u007f")
+    let entry = |(key, value)| format!("{} = {}", toml(&json!(key)), toml(value));
+    match value {
+        Value::Object(table) => format!(
+            "{{ {} }}",
+            Vec::from_iter(table.iter().map(entry)).join(", ")
+        ),
+        _ => value.to_string().replace('\u{7f}', "\\u007f"),
+    }
 }
 
 fn is_toml(path: &Path) -> bool {

@@ -9,5 +9,6 @@ pub(crate) mod highs;
 pub(crate) mod instance;
 pub(crate) mod log;
 pub(crate) mod milp;
+pub(crate) mod room;
 pub(crate) mod search;
 pub(crate) mod task;

@@ -1,7 +1,5 @@
 //! What an engine is asked for, and what it gives back.
 
-use std::sync::Arc;
-
 use crate::deadline::Deadline;
 use crate::engine::covers::{Covers, Level};
 use crate::engine::flows::{Flows, Loads};
@@ -16,7 +14,7 @@ pub(crate) enum Goal {
     Spare,
     /// Equation 4: the cost.
     Cost,
-    /// The cost, with at least one module on every span.
+    /// The cost, with a module or installed units on every span.
     CostKeepingAll,
 }
 
@@ -24,7 +22,7 @@ pub(crate) enum Goal {
 pub(crate) struct Task<'a> {
     pub instance: &'a Instance,
     pub prices: &'a Prices,
-    pub covers: &'a [Arc<Covers>],
+    pub covers: &'a [Covers],
     pub goal: Goal,
     pub deadline: Deadline,
     /// The relative gap that is good enough.
@@ -50,6 +48,9 @@ pub(crate) struct Found {
     pub range: Option<EliminationRange>,
 }
 
+/// The value of flows that pass some span's limit. Any valid flows are better.
+const OVERLOADED: u64 = u64::MAX;
+
 /// Takes the best flows so far, and a bound.
 pub(crate) type Progress<'a> = &'a mut dyn FnMut(&Flows, u64);
 
@@ -61,11 +62,35 @@ impl Task<'_> {
     /// Tells the log of flows that `part` found.
     pub fn note(&self, part: Part, flows: &Flows) {
         let loads = flows.loads(self.instance);
-        self.log
-            .design(part, self.value_of(&loads), loads.eliminated());
+        let value = self.value_of(&loads);
+        if value != OVERLOADED {
+            self.log
+                .design(part, value, self.eliminated(loads.totals()));
+        }
+    }
+
+    /// The spans that these loads or capacities leave empty, and that need not be kept.
+    pub fn eliminated(&self, loads: impl Iterator<Item = u64>) -> usize {
+        let spans = loads.zip(self.prices.spans());
+        spans
+            .filter(|&(load, span)| load == 0 && !span.kept)
+            .count()
+    }
+
+    /// The spans that cannot carry their loads.
+    pub fn overloaded(&self, loads: &Loads) -> impl Iterator<Item = usize> {
+        let spans = loads.totals().zip(self.covers).enumerate();
+        spans.filter_map(|(span, (load, covers))| (load > covers.limit()).then_some(span))
+    }
+
+    pub fn admits(&self, flows: &Flows) -> bool {
+        self.value(flows) != OVERLOADED
     }
 
     pub fn value_of(&self, loads: &Loads) -> u64 {
+        if self.overloaded(loads).next().is_some() {
+            return OVERLOADED;
+        }
         match self.goal {
             Goal::Spare => loads
                 .spare
@@ -81,9 +106,15 @@ impl Task<'_> {
         }
     }
 
+    /// Whether the span must have a new module, even if it carries nothing.
+    pub fn needs_module(&self, span: usize) -> bool {
+        let prices = &self.prices.spans()[span];
+        (prices.kept || self.goal == Goal::CostKeepingAll) && prices.installed == 0
+    }
+
     fn cost(&self, span: usize, load: u64) -> u64 {
         let covers = &self.covers[span];
-        if load == 0 && self.goal == Goal::CostKeepingAll {
+        if load == 0 && self.needs_module(span) {
             covers.idle_cost()
         } else {
             covers.cost(load)
@@ -92,12 +123,12 @@ impl Task<'_> {
 
     /// The capacity that a span has in every design.
     fn floor(&self, span: usize) -> u64 {
-        self.instance.forced[span].max(u64::from(self.goal == Goal::CostKeepingAll))
+        self.instance.forced[span].max(u64::from(self.needs_module(span)))
     }
 
     /// The level of a kept span that carries nothing, where that saves the price of a channel.
     fn idle_level(&self, span: usize) -> Option<Level> {
-        let (covers, is_kept) = (&self.covers[span], self.goal == Goal::CostKeepingAll);
+        let (covers, is_kept) = (&self.covers[span], self.needs_module(span));
         (is_kept && self.instance.forced[span] == 0 && covers.idle_cost() < covers.cost(1)).then(
             || Level {
                 capacity: 0,
@@ -160,7 +191,12 @@ impl Task<'_> {
             .iter()
             .map(|covers| covers.unit_price())
             .collect();
-        forced.max(self.working_bound(&prices))
+        let spans = self.prices.spans().iter().zip(&prices);
+        let free: f64 = spans
+            .map(|(span, price)| span.installed as f64 * price)
+            .sum();
+        let free = (free * (1.0 + 1e-9)).ceil() as u64;
+        forced.max(self.working_bound(&prices).saturating_sub(free))
     }
 
     /// The least that working units can cost at these prices for a unit on each span.

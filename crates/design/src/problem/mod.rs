@@ -36,8 +36,11 @@ pub struct Problem {
 }
 
 impl Problem {
-    /// A problem with the default routes, full restoration and the cheapest covers.
-    pub fn new(network: Network, method: Method, prices: Prices) -> Self {
+    /// A problem with the default routes, full restoration and the cheapest covers. Where the
+    /// network gives a span installed units, a cap on modules or a duty to stay, they go into its
+    /// prices.
+    pub fn new(network: Network, method: Method, mut prices: Prices) -> Self {
+        prices.take_in(&network);
         let levels = vec![RestorationLevel::FULL; network.spans().len()];
         Self {
             network,
@@ -79,12 +82,15 @@ impl Problem {
                     (2 * total).div_ceil(module.size.into()) * u128::from(module.price)
                         + 2 * total * u128::from(module.channel_price)
                 });
-                let cover = if self.rounding == Rounding::Cheapest {
+                let cover = if self.rounding == Rounding::Cheapest && span.max_modules.is_none() {
                     covers.min()
                 } else {
                     covers.max()
                 };
-                (cover.unwrap_or(0) + u128::from(span.fixed)).max(total * u128::from(weight))
+                let lit = (2 * total).min(span.installed.into());
+                let installed = lit * u128::from(span.installed_channel_price());
+                (cover.unwrap_or(0) + installed + u128::from(span.fixed))
+                    .max(total * u128::from(weight))
             });
         require(dearest.sum::<u128>() <= MAX_COST, || {
             "costs could pass 15 digits; use a larger unit of money, fewer decimals or a larger demand_unit".into()

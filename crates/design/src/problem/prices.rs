@@ -2,12 +2,16 @@
 
 use std::str::FromStr;
 
+use spansweep_network::Network;
+
 use crate::error::{Error, require};
 
 const MAX_MODULE_TYPES: usize = 256;
 const MAX_DECIMALS: u32 = 9;
 /// Keeps the cost of any sensible design exact in the `f64` that HiGHS works in.
 const MAX_PRICE: u64 = 1_000_000_000_000;
+/// More than any span can need.
+const MAX_INSTALLED: u64 = 2_000_000_000;
 
 /// A transmission system that can be placed on a span, any number of times.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
@@ -43,17 +47,26 @@ impl Module {
     }
 }
 
-/// The prices on one span.
+/// What one span has, what it can be given, and the prices.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub struct SpanPrices {
-    /// The modules on offer, each of another size. A span with none can carry nothing.
+    /// The modules on offer, each of another size. A span with none has only its installed units.
     pub modules: Vec<Module>,
-    /// Paid once if the span has any module.
+    /// Paid once if the span carries anything or has a new module.
     pub fixed: u64,
     /// PMSCP's weight on a spare unit, on the same scale as money. `None` is a weight of one.
     pub spare_weight: Option<u64>,
+    /// The units in place already. They are free, but for their lit channels.
+    pub installed: u64,
+    /// The most new modules that the span has room for.
+    pub max_modules: Option<u32>,
+    /// Whether the span must have a module or installed units. It is never counted as eliminated.
+    pub kept: bool,
 }
+
+/// A span's installed units, its cap on modules, and whether it is kept.
+type Existing = (u64, Option<u32>, bool);
 
 impl SpanPrices {
     /// Prices with no fixed cost and a spare weight of one.
@@ -62,18 +75,52 @@ impl SpanPrices {
             modules,
             fixed: 0,
             spare_weight: None,
+            installed: 0,
+            max_modules: None,
+            kept: false,
         }
     }
 
     /// Every field, so that a new one does not compile until each key has weighed it.
     #[doc(hidden)]
-    pub fn fields(&self) -> (&[Module], u64, Option<u64>) {
+    pub fn fields(&self) -> (&[Module], u64, Option<u64>, Existing) {
         let Self {
             modules,
             fixed,
             spare_weight,
+            installed,
+            max_modules,
+            kept,
         } = self;
-        (modules, *fixed, *spare_weight)
+        (
+            modules,
+            *fixed,
+            *spare_weight,
+            (*installed, *max_modules, *kept),
+        )
+    }
+
+    /// The modules that can be placed.
+    pub(crate) fn offered(&self) -> &[Module] {
+        match self.max_modules {
+            Some(0) => &[],
+            _ => &self.modules,
+        }
+    }
+
+    /// The most that the span can carry, unless there is no end to it.
+    pub(crate) fn most_capacity(&self) -> Option<u64> {
+        let bought = match self.offered().iter().map(|module| module.size).max() {
+            Some(largest) => u64::from(largest) * u64::from(self.max_modules?),
+            None => 0,
+        };
+        Some(bought.saturating_add(self.installed))
+    }
+
+    /// The price of a lit channel in the installed units: as in the cheapest module.
+    pub(crate) fn installed_channel_price(&self) -> u64 {
+        let prices = (self.modules.iter()).map(|module| (module.price, module.channel_price));
+        prices.min().map_or(0, |(_, channel)| channel)
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -92,6 +139,11 @@ impl SpanPrices {
                 || format!("module size {} is listed twice; keep one", module.size),
             )?;
         }
+        require(self.installed <= MAX_INSTALLED, || {
+            format!(
+                "more than {MAX_INSTALLED} units are installed on a span; set a larger demand_unit"
+            )
+        })?;
         let amounts = self
             .modules
             .iter()
@@ -149,6 +201,14 @@ impl Prices {
     pub fn fields(&self) -> (u32, &[SpanPrices]) {
         let Self { decimals, spans } = self;
         (*decimals, spans)
+    }
+
+    pub(crate) fn take_in(&mut self, network: &Network) {
+        for (prices, span) in self.spans.iter_mut().zip(network.spans()) {
+            if let Some(existing) = span.existing() {
+                (prices.installed, prices.max_modules, prices.kept) = existing;
+            }
+        }
     }
 
     fn one(&self) -> u64 {

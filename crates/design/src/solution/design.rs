@@ -19,11 +19,11 @@ pub struct Design {
 }
 
 impl Design {
-    /// The number of spans with no module.
+    /// The number of spans that are [eliminated](SpanDesign::is_eliminated).
     pub fn spans_eliminated(&self) -> usize {
         self.spans
             .iter()
-            .filter(|span| span.modules.is_empty())
+            .filter(|span| span.is_eliminated())
             .count()
     }
 
@@ -43,9 +43,14 @@ impl Design {
             .saturating_add(self.spare_capacity())
     }
 
-    /// The capacity of all installed modules.
+    /// The capacity of all new modules.
     pub fn modular_capacity(&self) -> u64 {
-        self.total(SpanDesign::capacity)
+        self.total(SpanDesign::modular_capacity)
+    }
+
+    /// The units that were in place already, on all spans.
+    pub fn installed_capacity(&self) -> u64 {
+        self.total(|span| span.installed)
     }
 
     /// The number of modules of one size on all spans.
@@ -66,13 +71,26 @@ pub struct SpanDesign {
     pub working: u64,
     /// Spare units: the most that any one failure borrows.
     pub spare: u64,
-    /// The number of modules of each size. Empty for an eliminated span.
+    /// The number of new modules of each size.
     pub modules: BTreeMap<u32, u64>,
+    /// The units that were in place already.
+    pub installed: u64,
+    /// Whether the problem says that the span must stay.
+    pub kept: bool,
 }
 
 impl SpanDesign {
-    /// The capacity of the installed modules.
+    /// The capacity of the new modules and the installed units.
     pub fn capacity(&self) -> u64 {
+        self.modular_capacity().saturating_add(self.installed)
+    }
+
+    /// Whether the span has no new module, carries nothing, and need not be kept.
+    pub fn is_eliminated(&self) -> bool {
+        self.modules.is_empty() && self.working == 0 && self.spare == 0 && !self.kept
+    }
+
+    fn modular_capacity(&self) -> u64 {
         self.modules
             .iter()
             .map(|(&size, &count)| count.saturating_mul(size.into()))

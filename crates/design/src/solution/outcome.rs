@@ -63,7 +63,7 @@ pub struct EliminationRange {
     pub max: usize,
 }
 
-/// The cost of a network with a module on every span. It is proved when the two figures are equal.
+/// The cost of a network with a module or installed units on every span. It is proved when the two figures are equal.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct KeepAll {
@@ -96,7 +96,7 @@ pub struct Outcome {
     pub origin: Origin,
     /// Present if it was sought and proved.
     pub elimination_range: Option<EliminationRange>,
-    /// Present if it was sought, and every span can take a module.
+    /// Present if it was sought, and every span can carry something.
     pub keep_all: Option<KeepAll>,
     /// The improvements of design and bound in order of time, thinned to at most 200, and ending
     /// with the result. Empty unless [`Settings::trace`](crate::Settings::trace) asks for it.

@@ -1,7 +1,5 @@
 //! From flows to a verified design with tight figures.
 
-use std::sync::Arc;
-
 use spansweep_network::Routes;
 
 use crate::engine::covers::Covers;
@@ -14,7 +12,7 @@ use crate::{
 pub(crate) struct Assembler<'a> {
     pub problem: &'a Problem,
     pub routes: &'a Routes,
-    pub covers: Vec<Arc<Covers>>,
+    pub covers: Vec<Covers>,
 }
 
 impl<'a> Assembler<'a> {
@@ -62,9 +60,13 @@ impl<'a> Assembler<'a> {
         let by_the_text =
             self.problem.method == Method::Pmscp && self.problem.rounding == Rounding::LargestFirst;
         let mut cost = 0;
-        for (span, covers) in spans.iter_mut().zip(&self.covers) {
+        let offers = self.covers.iter().zip(self.problem.prices.spans());
+        for (span, (covers, prices)) in spans.iter_mut().zip(offers) {
+            (span.installed, span.kept) = (prices.installed, prices.kept);
             let load = span.working + span.spare;
-            let (modules, price) = if by_the_text {
+            let (modules, price) = if load == 0 && span.kept {
+                covers.idle()
+            } else if by_the_text {
                 covers.largest_first(load)
             } else {
                 covers.cheapest(load)

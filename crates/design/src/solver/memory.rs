@@ -9,7 +9,7 @@ use crate::engine::covers::gcd;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::search::Pool;
-use crate::{DecisiveSettings, Engine, Problem, RouteRequest, Settings};
+use crate::{DecisiveSettings, Engine, Problem, RouteRequest, Settings, SpanPrices};
 
 /// Enough for the methods and hop limits of one network in a large sweep.
 const REMEMBERED: usize = 16;
@@ -24,6 +24,7 @@ struct Listing {
 pub(crate) struct SpareKey {
     /// Without their common factor.
     weights: Vec<u64>,
+    limits: Vec<Option<u64>>,
     /// PMSCP's optima tie, and the way to them picks one.
     engine: Engine,
     gap: f64,
@@ -31,7 +32,7 @@ pub(crate) struct SpareKey {
 
 impl SpareKey {
     pub fn new(problem: &Problem, settings: &Settings) -> Self {
-        // The instance has the network, the routes, the levels and which spans have modules.
+        // The instance has the network, the routes, the levels and which spans can carry anything.
         // Modules are priced and rounded afresh for each problem.
         let Problem {
             network: _,
@@ -57,6 +58,7 @@ impl SpareKey {
             .collect();
         Self {
             weights,
+            limits: Vec::from_iter(prices.spans().iter().map(SpanPrices::most_capacity)),
             engine,
             gap,
         }

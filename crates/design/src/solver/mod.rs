@@ -13,8 +13,9 @@ use std::time::Duration;
 use spansweep_network::{RouteError, Routes};
 
 use crate::deadline::Deadline;
-use crate::engine::instance::Instance;
+use crate::engine::instance::{Instance, Obstacle};
 use crate::engine::log::Log;
+use crate::engine::room::Room;
 use crate::engine::task::{Goal, Task};
 use crate::engine::{milp, search};
 use crate::error::require;
@@ -107,14 +108,7 @@ impl Solver {
         self.routes = Some(Arc::clone(&routes));
         let known = match Instance::new(problem, problem.method, &routes) {
             Ok(instance) => self.memory.about(instance),
-            Err(obstacle) => {
-                return Ok(Outcome {
-                    status: Status::Infeasible,
-                    message: Some(obstacle.message),
-                    faulty_spans: obstacle.spans,
-                    ..Outcome::default()
-                });
-            }
+            Err(obstacle) => return Ok(infeasible(obstacle, false)),
         };
         let (instance, pool) = (Arc::clone(&known.instance), Arc::clone(&known.pool));
         let assembler = Assembler::new(problem, &routes)?;
@@ -136,7 +130,23 @@ impl Solver {
             });
         }
         let offered = run.best_start(starts);
-        let start = run.first_flows(offered.as_ref().map(|(_, flows)| flows.clone()));
+        let offered_flows = offered.as_ref().map(|(_, flows)| flows.clone());
+        let start = match run.first_flows(offered_flows.clone(), &pool)? {
+            // HiGHS is given only a design that was offered.
+            Room::Enough(_) if settings.engine == Engine::Milp => offered_flows,
+            Room::Enough(flows) => Some(flows),
+            Room::Lacking {
+                spans,
+                rests_on_highs,
+            } => {
+                return Ok(infeasible(
+                    Obstacle::no_room(problem, spans),
+                    rests_on_highs,
+                ));
+            }
+            Room::Unknown => return Ok(no_solution(task.plain_bound(), false)),
+        };
+        start.iter().for_each(|start| task.note("start", start));
         let mut reports = Reports::new(on_improved);
         if let Some(start) = start
             .as_ref()
@@ -167,14 +177,7 @@ impl Solver {
             &mut |flows, bound| reports.offer(&run, flows, bound, deadline),
         )?;
         let Some(mut flows) = found.flows.take() else {
-            let message = Some("the time limit came before any design".into());
-            return Ok(Outcome {
-                message,
-                lower_bound: Some(found.bound),
-                rests_on_highs: found.rests_on_highs,
-                timed_out: true,
-                ..Outcome::default()
-            });
+            return Ok(no_solution(found.bound, found.rests_on_highs));
         };
 
         let keep_all = if keep_all {
@@ -227,6 +230,26 @@ impl Solver {
     }
 }
 
+fn infeasible(obstacle: Obstacle, rests_on_highs: bool) -> Outcome {
+    Outcome {
+        status: Status::Infeasible,
+        message: Some(obstacle.message),
+        faulty_spans: obstacle.spans,
+        rests_on_highs,
+        ..Outcome::default()
+    }
+}
+
+fn no_solution(bound: u64, rests_on_highs: bool) -> Outcome {
+    Outcome {
+        message: Some("the time limit came before any design".into()),
+        lower_bound: Some(bound),
+        rests_on_highs,
+        timed_out: true,
+        ..Outcome::default()
+    }
+}
+
 fn task_of<'a>(
     assembler: &'a Assembler,
     instance: &'a Instance,
@@ -235,12 +258,14 @@ fn task_of<'a>(
     log: &'a Log,
 ) -> Task<'a> {
     let problem = assembler.problem;
-    // A free module could stand idle on any span, which leaves the count of eliminated spans
-    // without meaning.
-    let countable = assembler
-        .covers
-        .iter()
-        .all(|covers| !covers.usable() || covers.idle_cost() > 0);
+    // Where it costs nothing to put a span in use, optimal designs say nothing of the count of
+    // eliminated spans.
+    let mut spans = assembler.covers.iter().zip(problem.prices.spans());
+    let countable = spans.all(|(covers, span)| match span.installed {
+        _ if span.kept || !covers.usable() => true,
+        0 => covers.idle_cost() > 0,
+        _ => covers.cost(1) > 0,
+    });
     Task {
         instance,
         prices: &problem.prices,
@@ -265,7 +290,7 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome, Error> {
     Solver::new().solve(problem, settings, &[], &mut |_| {})
 }
 
-/// Why a checked problem has no design, if it has none. It is an error if a solve would refuse it.
+/// Why a checked problem has no design, if that shows without a search. It is an error if a solve would refuse it.
 pub fn obstacle(problem: &Problem, routes: &Routes) -> Result<Option<String>, Error> {
     match Instance::new(problem, problem.method, routes) {
         Ok(_) => Assembler::new(problem, routes).map(|_| None),

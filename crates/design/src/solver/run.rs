@@ -4,6 +4,7 @@ use crate::engine::auto;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::log::{Log, Part};
+use crate::engine::room::{self, Room};
 use crate::engine::search::Pool;
 use crate::engine::task::{Found, Goal, Progress, Task};
 use crate::solver::assemble::Assembler;
@@ -35,14 +36,20 @@ impl Run<'_> {
         valid.min_by_key(|(_, flows)| self.task.value(flows))
     }
 
-    /// What the engine starts from. `auto` always has a design, and `milp` only one that is offered.
-    pub fn first_flows(&self, offered: Option<Flows>) -> Option<Flows> {
-        let start = match self.engine {
-            Engine::Auto => self.task.better(Flows::greedy(self.task.instance), offered),
-            Engine::Milp => offered?,
-        };
-        self.task.note("start", &start);
-        Some(start)
+    /// Flows within the spans' limits, and no worse than those offered.
+    pub fn first_flows(&self, offered: Option<Flows>, pool: &Pool) -> Result<Room, Error> {
+        let start = self.task.better(Flows::greedy(self.task.instance), offered);
+        room::find(&self.task, start, |task, start| {
+            self.solve(task, start, pool)
+        })
+    }
+
+    /// A solve within a solve, on the chosen engine.
+    fn solve(&self, task: &Task, start: Flows, pool: &Pool) -> Result<Found, Error> {
+        match self.engine {
+            Engine::Auto => auto::solve(task, start, pool, &mut |_, _| {}),
+            Engine::Milp => auto::on_highs(task, Some(start), 0, &mut |_, _| {}),
+        }
     }
 
     pub fn main_solve(
@@ -86,19 +93,19 @@ impl Run<'_> {
             log,
             ..self.task
         };
-        let found = auto::solve(
-            &task,
-            Flows::greedy(task.instance),
-            &known.pool,
-            &mut |_, _| {},
-        )?;
-        let lists = found.flows.map(|flows| flows.to_lists(task.instance));
+        let solve = |task: &Task, start| self.solve(task, start, &known.pool);
+        let Room::Enough(start) = room::find(&task, Flows::greedy(task.instance), solve)? else {
+            return Ok(None);
+        };
+        let lists = solve(&task, start)?
+            .flows
+            .map(|flows| flows.to_lists(task.instance));
         Ok(lists.and_then(|(working, restoration)| {
             Flows::from_lists(self.task.instance, &working, &restoration)
         }))
     }
 
-    /// Solves again with a module on every span. If that finds cheaper flows than an unproved
+    /// Solves again with every span kept. If that finds cheaper flows than an unproved
     /// `best`, they replace it.
     pub fn keep_all(
         &self,
@@ -118,11 +125,7 @@ impl Run<'_> {
         };
         if result.cost > bound {
             let found = task.log.aside(KEEP_ALL, |log| {
-                let task = Task { log, ..task };
-                match self.engine {
-                    Engine::Auto => auto::solve(&task, best.clone(), pool, &mut |_, _| {}),
-                    Engine::Milp => auto::on_highs(&task, Some(best.clone()), 0, &mut |_, _| {}),
-                }
+                self.solve(&Task { log, ..task }, best.clone(), pool)
             })?;
             result.cost = found
                 .flows

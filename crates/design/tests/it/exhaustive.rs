@@ -6,8 +6,8 @@ use spansweep_design::{Engine, Method, Prices, Problem, Status, solve};
 use spansweep_network::{HopLimit, RouteRules};
 
 use crate::cases::{proved, settings};
-use crate::random::{Shape, problem, seeds};
-use crate::truth::{TINY, search};
+use crate::random::{Shape, brownfield, problem, seeds};
+use crate::truth::{TINY, costs, idle_cost, search};
 
 #[test]
 fn optima_ranges_and_the_price_of_keeping_every_span_equal_exhaustive_search() {
@@ -44,6 +44,22 @@ fn they_do_with_no_hop_limit_or_with_channel_prices_on_up_to_six_nodes() {
     assert!(infeasible < seeds(150).count() / 2);
 }
 
+#[test]
+fn they_do_with_installed_capacity_caps_and_kept_spans_on_up_to_six_nodes() {
+    let six = Shape {
+        nodes: 6..=6,
+        most_demands: 3,
+        most_units: 3,
+        ..TINY
+    };
+    let (ties, infeasible) = compare(seeds(500), |seed| {
+        let shape = if seed % 4 == 3 { &six } else { &TINY };
+        brownfield(seed, problem(seed, shape))
+    });
+    println!("{ties} cases tie, and {infeasible} are infeasible");
+    assert!(ties > 0 && infeasible < seeds(500).count() / 2);
+}
+
 /// Counts the cases whose optima eliminate different numbers of spans, and those that are infeasible.
 fn compare(seeds: Range<u64>, problem_of: impl Fn(u64) -> Problem) -> (usize, usize) {
     let (mut ties, mut infeasible) = (0, 0);
@@ -60,6 +76,13 @@ fn compare(seeds: Range<u64>, problem_of: impl Fn(u64) -> Problem) -> (usize, us
             let outcome = solve(&problem, &settings).unwrap();
             assert_eq!(outcome.status, Status::Infeasible, "seed {seed}");
             assert!(!outcome.faulty_spans.is_empty(), "seed {seed}");
+            if outcome.message.unwrap().contains("would give one") {
+                let mut spans = problem.prices.spans().to_vec();
+                (outcome.faulty_spans.iter()).for_each(|&span| spans[span].installed = 80);
+                let mut eased = problem;
+                eased.prices = Prices::new(0, spans).unwrap();
+                assert!(search(&eased).is_some(), "seed {seed}");
+            }
             infeasible += 1;
             continue;
         };
@@ -69,20 +92,19 @@ fn compare(seeds: Range<u64>, problem_of: impl Fn(u64) -> Problem) -> (usize, us
         assert!(truth.loads.iter().any(holds), "seed {seed}");
         assert_eq!(problem.objective(&design), truth.objective, "seed {seed}");
         if problem.method == Method::Mjcp {
-            let range = outcome
-                .elimination_range
-                .unwrap_or_else(|| panic!("no range for seed {seed}"));
+            let spans = problem.prices.spans();
+            let is_free = spans
+                .iter()
+                .any(|span| !span.kept && costs(span, 1)[1] == Some(0));
+            let counts = truth.eliminated.first().zip(truth.eliminated.last());
+            let range = outcome.elimination_range;
             assert_eq!(
-                (Some(&range.min), Some(&range.max)),
-                (truth.eliminated.first(), truth.eliminated.last()),
+                range.as_ref().map(|range| (&range.min, &range.max)),
+                counts.filter(|_| !is_free),
                 "seed {seed}"
             );
-            ties += usize::from(range.min < range.max);
-            let keepable = problem
-                .prices
-                .spans()
-                .iter()
-                .all(|prices| !prices.modules.is_empty());
+            ties += usize::from(range.is_some_and(|range| range.min < range.max));
+            let keepable = spans.iter().all(|span| idle_cost(span).is_some());
             let expected = keepable.then_some((truth.keeping_all, truth.keeping_all));
             assert_eq!(
                 outcome.keep_all.map(|keep| (keep.cost, keep.lower_bound)),

@@ -90,6 +90,26 @@ pub fn problem(seed: u64, shape: &Shape) -> Problem {
     problem
 }
 
+/// The problem with units installed on some spans, caps on some, and some that must be kept.
+#[allow(dead_code, reason = "the crate's unit tests share this file")]
+pub fn brownfield(seed: u64, mut problem: Problem) -> Problem {
+    let random = &mut Random::seed_from_u64(!seed);
+    let [installed, capped, kept] =
+        [0.4, 0.6, 0.3].map(|share| share * f64::from(random.random_bool(0.7)));
+    let load = problem.network.total_demand();
+    let mut spans = problem.prices.spans().to_vec();
+    for span in &mut spans {
+        if random.random_bool(installed) {
+            span.installed = random.random_range(1..=load);
+        }
+        span.max_modules = (random.random_bool(capped))
+            .then(|| [0, 1, 1, 1, 1, 2, 2, 3][random.random_range(0..8)]);
+        span.kept = random.random_bool(kept);
+    }
+    problem.prices = Prices::new(0, spans).unwrap();
+    problem
+}
+
 /// A ring with chords, and sometimes one more node on an unprotected bridge.
 fn network(random: &mut Random, shape: &Shape) -> Network {
     let ring = random.random_range(shape.nodes.clone());

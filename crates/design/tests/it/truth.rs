@@ -84,27 +84,44 @@ fn minimal(vectors: HashSet<Vec<u64>>) -> HashSet<Vec<u64>> {
     kept.into_iter().collect()
 }
 
-/// The cost of each load up to 80, lighting channels one module at a time. `None` where the span
-/// has no module.
-fn costs(prices: &SpanPrices) -> Vec<Option<u64>> {
-    let mut costs = vec![Some(0)];
-    for load in 1..=80_usize {
-        let ways = prices
-            .modules
-            .iter()
-            .flat_map(|module| (1..=load.min(module.size as usize)).map(move |lit| (module, lit)));
-        let cost = ways
-            .filter_map(|(module, lit)| {
+/// The cost of each load up to `most`, lighting channels one module at a time. `None` where the
+/// span cannot hold it.
+pub fn costs(prices: &SpanPrices, most: usize) -> Vec<Option<u64>> {
+    let cheapest =
+        (prices.modules.iter()).min_by_key(|module| (module.price, module.channel_price));
+    let lit = |load: u64| load * cheapest.map_or(0, |module| module.channel_price);
+    let mut costs =
+        Vec::from_iter((0..=most as u64).map(|load| (load <= prices.installed).then(|| lit(load))));
+    // Under a cap, each pass adds one module. With none, a rising pass adds any number.
+    for _ in 0..prices.max_modules.unwrap_or(1) {
+        let mut loads = Vec::from_iter(1..=most);
+        if prices.max_modules.is_some() {
+            loads.reverse();
+        }
+        for load in loads {
+            let ways = prices.modules.iter().flat_map(|module| {
+                (1..=load.min(module.size as usize)).map(move |lit| (module, lit))
+            });
+            let with_one_more = ways.filter_map(|(module, lit)| {
                 Some(costs[load - lit]? + module.price + lit as u64 * module.channel_price)
-            })
-            .min();
-        costs.push(cost);
+            });
+            costs[load] = with_one_more.chain(costs[load]).min();
+        }
+    }
+    (costs.iter_mut().skip(1).flatten()).for_each(|cost| *cost += prices.fixed);
+    if prices.kept {
+        costs[0] = idle_cost(prices);
     }
     costs
-        .iter()
-        .enumerate()
-        .map(|(load, cost)| Some(cost.as_ref()? + if load > 0 { prices.fixed } else { 0 }))
-        .collect()
+}
+
+/// The cost of keeping a span that carries nothing.
+pub fn idle_cost(prices: &SpanPrices) -> Option<u64> {
+    let modules = (prices.modules.iter()).filter(|_| prices.max_modules != Some(0));
+    match prices.installed {
+        0 => modules.map(|module| prices.fixed + module.price).min(),
+        _ => Some(0),
+    }
 }
 
 pub struct Truth {
@@ -119,7 +136,7 @@ pub fn search(problem: &Problem) -> Option<Truth> {
     let (network, routes) = (&problem.network, problem.list_routes().unwrap());
     let spans = network.spans().len();
     let prices = problem.prices.spans();
-    let costs: Vec<_> = prices.iter().map(costs).collect();
+    let costs: Vec<_> = prices.iter().map(|span| costs(span, 80)).collect();
     let nothing = HashSet::from([vec![0; spans]]);
     let workings =
         network
@@ -185,23 +202,16 @@ pub fn search(problem: &Problem) -> Option<Truth> {
                 (truth.objective, truth.eliminated) = (objective, BTreeSet::new());
             }
             if objective == truth.objective {
+                let is_dropped =
+                    |&span: &usize| working[span] + spare[span] == 0 && !prices[span].kept;
                 truth
                     .eliminated
-                    .insert(each.iter().filter(|&&cost| cost == 0).count());
+                    .insert((0..spans).filter(is_dropped).count());
             }
-            let idle = |prices: &SpanPrices| {
-                prices.fixed
-                    + prices
-                        .modules
-                        .iter()
-                        .map(|module| module.price)
-                        .min()
-                        .unwrap_or(0)
-            };
             truth.keeping_all = truth.keeping_all.min(
                 each.iter()
                     .zip(prices)
-                    .map(|(&cost, prices)| cost.max(idle(prices)))
+                    .map(|(&cost, prices)| cost.max(idle_cost(prices).unwrap_or(0)))
                     .sum(),
             );
         }

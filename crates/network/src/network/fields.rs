@@ -39,8 +39,17 @@ impl Span {
             protected,
             modules,
             setup_cost,
+            installed: _,
+            max_modules: _,
+            kept: _,
         } = self;
         (*source, *target, *length, *protected, modules, *setup_cost)
+    }
+
+    /// The rest of its fields, unless they all have their defaults.
+    #[doc(hidden)]
+    pub fn existing(&self) -> Option<(u64, Option<u32>, bool)> {
+        Some((self.installed, self.max_modules, self.kept)).filter(|&all| all != (0, None, false))
     }
 }
 

@@ -56,6 +56,8 @@ pub(super) struct Link {
     pub weight: Option<f64>,
     pub modules: Vec<ListedModule>,
     pub setup_cost: f64,
+    /// The capacity in place, in the file's unit of traffic.
+    pub installed: Option<f64>,
 }
 
 /// One-way traffic, in the file's own unit.

@@ -16,6 +16,7 @@ mod outcome;
 mod prepare;
 mod side_files;
 mod source;
+mod span_options;
 mod span_sheet;
 mod syntax;
 mod table;
@@ -32,6 +33,7 @@ pub use options::{
 use outcome::Notes;
 pub use outcome::{Counts, Note, Reading};
 use prepare::Purpose;
+pub use span_options::{Installed, MaxModules};
 pub use span_sheet::{SpanRow, SpanSheet};
 pub use text::decode_text;
 

@@ -7,6 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::columns::{Columns, NoLink, Part};
+use super::span_options::{Installed, MaxModules};
 
 /// Defines a choice whose words are the same in flags, sweep files and output.
 macro_rules! choice {
@@ -212,6 +213,12 @@ pub struct ReadOptions {
     pub no_link: Option<NoLink>,
     /// How a pair's two directions combine.
     pub directions: Directions,
+    /// The wavelengths in place on spans. Default: none, whatever the file says.
+    pub installed: Option<Installed>,
+    /// The most new modules on spans.
+    pub max_modules: Option<MaxModules>,
+    /// The spans that must stay, each named by its ends as `A-B`.
+    pub keep_spans: Vec<String>,
     /// The columns of the links, from 0, that a sweep reads as prices, so that no note calls them
     /// unread.
     #[doc(hidden)]
@@ -256,6 +263,10 @@ impl ReadOptions {
         self.encoding
             .as_deref()
             .map_or(Ok(()), |label| super::text::named_encoding(label).map(drop))
+    }
+
+    pub(super) fn reads_installed(&self) -> bool {
+        self.installed.as_ref().is_some_and(Installed::is_in_file)
     }
 
     pub(super) fn asks_for_gravity(&self) -> bool {

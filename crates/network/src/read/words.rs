@@ -163,6 +163,13 @@ pub(super) fn is_weight(field: &str) -> bool {
     among(field, "weight metric")
 }
 
+pub(super) fn is_installed(field: &str) -> bool {
+    among(
+        field,
+        "installed installedcapacity installedunits installedwavelengths preinstalledcapacity",
+    )
+}
+
 /// Whether a field holds traffic, as `Demand` or `traffic_gbps` do.
 pub(super) fn is_traffic(field: &str) -> bool {
     let nouns = "demand traffic offeredtraffic wavelength lambda lightpath units volume bedarf \

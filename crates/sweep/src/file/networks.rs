@@ -121,6 +121,18 @@ fn read_option(key: &str, value: Value, folder: &Path) -> Result<serde_json::Val
         let pairs = (entries.iter().zip(&columns)).map(|((part, _), column)| (*part, &**column));
         return Ok(json!(value.check(Columns::from_pairs(pairs))?));
     }
+    let count = |value: Value| value.whole(0..=u32::MAX.into());
+    match key {
+        "installed" | "max_modules" if value.is_table() => {
+            return Ok(json!(by_span(value, count)?.0));
+        }
+        "max_modules" if !value.is_text() => return Ok(json!(count(value)?)),
+        "keep_spans" => {
+            let names = value.items()?.into_iter().map(Value::word);
+            return Ok(json!(names.collect::<Result<Vec<_>>>()?));
+        }
+        _ => {}
+    }
     Ok(match schema["type"].as_str() {
         Some("number") => json!(value.number()?),
         Some("integer") => json!(value.whole(1..=limits::TOTAL_DEMAND)?),

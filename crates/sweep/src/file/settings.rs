@@ -1,4 +1,4 @@
-//! The `[solver]` and `[pmscp]` tables.
+//! The `[solver]` and `[pmscp]` tables, and the other settings that all cells share.
 
 use spansweep_design::Engine;
 
@@ -10,7 +10,10 @@ use crate::scheme::Weights;
 use crate::time::parse_time;
 
 pub(super) fn options(top: &Table) -> Result<Options> {
-    let mut options = Options::default();
+    let mut options = Options {
+        max_modules: top.read("max_modules", common_cap)?,
+        ..Options::default()
+    };
     let solver = top.read("solver", |value| value.table(Section::SOLVER))?;
     let pmscp = top.read("pmscp", |value| value.table(Section::PMSCP))?;
     for (key, value) in solver.iter().chain(&pmscp).flat_map(Table::iter) {
@@ -42,6 +45,16 @@ pub(super) fn options(top: &Table) -> Result<Options> {
         }
     }
     Ok(options)
+}
+
+fn common_cap(value: Value) -> Result<u32> {
+    if value.is_table() {
+        return Err(value.error(
+            "caps by span belong in their network's entry, as in \
+             { path = \"net.json\", max_modules = { \"A-B\" = 1 } }",
+        ));
+    }
+    Ok(value.whole(0..=u32::MAX.into())? as u32)
 }
 
 /// The spans that `[pmscp]` gives a weight.

@@ -20,6 +20,7 @@ demand_scales = [1, 1.5]
 restoration_levels = 0.9
 module_sizes = [10, 40]
 route_budget = 50
+max_modules = 9
 
 [solver]
 time_limit = "2 min"
@@ -97,6 +98,8 @@ fn every_key_reaches_the_job() {
     let levels: Vec<_> = problem.levels.iter().map(|level| level.share()).collect();
     assert_eq!(levels, [0.9, 0.9, 0.9, 0.9, 0.5]);
     assert_eq!(problem.rounding, spansweep_design::Rounding::LargestFirst);
+
+    assert_eq!(problem.prices.spans()[0].max_modules, Some(9));
 
     // In hundredths. A-B is 10 km long: 100.25 + 0.5 * 10, 1000 + 1 * 10, and 7 + 0.1 * 10.
     assert_eq!(problem.prices.decimals(), 2);

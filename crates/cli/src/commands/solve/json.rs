@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use spansweep_design::{Design, Method};
+use spansweep_design::{Design, Method, SpanDesign};
 use spansweep_network::Network;
 use spansweep_sweep::{NetworkRows, Plan, Row};
 
@@ -61,6 +61,7 @@ pub fn design<'a>(
         "spare_capacity": design.map(Design::spare_capacity),
         "required_capacity": design.map(Design::required_capacity),
         "modular_capacity": design.map(Design::modular_capacity),
+        "installed_capacity": design.map(Design::installed_capacity),
     }));
     for size in plan.module_sizes() {
         let count = design.map(|design| design.modules(size));
@@ -116,6 +117,9 @@ fn with_lists<'a>(
             "target": name(span.target),
             "length": number(span.length),
             "protected": span.protected,
+            "installed": span.installed,
+            "kept": span.kept,
+            "eliminated": built.map(SpanDesign::is_eliminated),
             "working": built.map(|built| built.working),
             "spare": built.map(|built| built.spare),
             "modules": built.map(|built| &built.modules),

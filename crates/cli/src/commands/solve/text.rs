@@ -29,10 +29,18 @@ fn spans(network: &Network, design: &Design) -> String {
             .iter()
             .rev()
             .map(|(size, count)| format!("{count} x {size}"));
-        let mut modules = modules.collect::<Vec<_>>().join(" + ");
-        if modules.is_empty() {
-            modules.push_str("eliminated");
-        } else if !network.spans()[position].protected {
+        let installed = (span.installed > 0).then(|| format!("{} installed", span.installed));
+        let mut modules = Vec::from_iter(modules.chain(installed)).join(" + ");
+        if span.is_eliminated() {
+            modules.push_str(if span.installed > 0 {
+                ", eliminated"
+            } else {
+                "eliminated"
+            });
+        } else if span.kept {
+            modules.push_str(", kept");
+        }
+        if !span.is_eliminated() && !network.spans()[position].protected {
             modules.push_str(", unprotected");
         }
         let units = [span.working, span.spare, span.capacity()].map(|units| units.to_string());
@@ -99,10 +107,13 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
     figures.push((
         "capacity",
         format!(
-            "{} working + {} spare, in {} installed",
+            "{} working + {} spare, in {}",
             design.working_capacity(),
             design.spare_capacity(),
-            design.modular_capacity()
+            match (design.modular_capacity(), design.installed_capacity()) {
+                (bought, 0) => format!("{bought} installed"),
+                (bought, installed) => format!("{bought} new + {installed} installed already"),
+            }
         ),
     ));
     let range = record

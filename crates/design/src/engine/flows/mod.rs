@@ -38,11 +38,6 @@ impl Loads {
             .zip(capacities)
             .all(|(load, &capacity)| load <= capacity)
     }
-
-    /// The number of spans that carry nothing.
-    pub fn eliminated(&self) -> usize {
-        self.totals().filter(|&load| load == 0).count()
-    }
 }
 
 impl Flows {

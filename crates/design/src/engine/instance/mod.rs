@@ -7,7 +7,7 @@ use std::ops::Range;
 
 use spansweep_network::Routes;
 
-use self::obstacle::Obstacle;
+pub(crate) use self::obstacle::Obstacle;
 pub(crate) use self::route_table::RouteTable;
 use crate::engine::graph::Graph;
 use crate::{Method, Problem, RestorationLevel};
@@ -71,7 +71,7 @@ pub(crate) struct Instance {
 impl Instance {
     /// Keeps the routes that can carry flow under `method`.
     ///
-    /// Capacity can always be bought, so a design exists exactly when every demand keeps a route.
+    /// Unless spans have limits, a design exists exactly when every demand keeps a route.
     pub fn new(problem: &Problem, method: Method, routes: &Routes) -> Result<Self, Obstacle> {
         let network = &problem.network;
         let count = network.spans().len();
@@ -83,8 +83,12 @@ impl Instance {
             .prices
             .spans()
             .iter()
-            .map(|span| !span.modules.is_empty())
+            .map(|span| span.most_capacity() != Some(0))
             .collect();
+        let bare = (0..count).filter(|&span| problem.prices.spans()[span].kept && !for_sale[span]);
+        if bare.clone().next().is_some() {
+            return Err(Obstacle::not_keepable(problem, bare.collect()));
+        }
         let ends = Vec::from_iter(
             network
                 .spans()

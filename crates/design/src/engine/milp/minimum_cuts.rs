@@ -91,7 +91,11 @@ fn model(
     } else {
         variable()
     };
-    let spare = variables.add_vector(units.min(0), task.instance.spans());
+    let limits = task.covers.iter().zip(&task.instance.forced);
+    let spare = Vec::from_iter(limits.map(|(covers, &working)| match covers.limit() {
+        u64::MAX => variables.add(units.clone().min(0)),
+        limit => variables.add(units.clone().min(0).max((limit - working) as f64)),
+    }));
     let weighted = spare.iter().zip(task.prices.spare_weights());
     let objective: Expression = weighted
         .map(|(&units, weight)| units * (weight / scale) as f64)

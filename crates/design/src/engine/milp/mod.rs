@@ -29,10 +29,8 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
     let plain = task.plain_bound();
     if instance.units.is_empty() {
         let flows = Flows::greedy(instance);
-        let range = task.ties.then_some(EliminationRange {
-            min: instance.spans(),
-            max: instance.spans(),
-        });
+        let all = task.eliminated(std::iter::repeat(0));
+        let range = task.ties.then_some(EliminationRange { min: all, max: all });
         return Ok(Found {
             bound: task.value(&flows),
             flows: Some(flows),
@@ -163,8 +161,8 @@ fn elimination_range(
             return Ok(None);
         };
         let loads = flows_of(task.instance, &values).loads(task.instance);
-        let eliminated = loads.totals().filter(|&load| load == 0).count();
-        let kept = (task.instance.spans() - eliminated) as f64;
+        let eliminated = task.eliminated(loads.totals());
+        let kept = (task.eliminated(std::iter::repeat(0)) - eliminated) as f64;
         if task.value_of(&loads) != cost || (kept - result.bound * sign).abs() > 0.5 {
             return Ok(None);
         }

@@ -8,7 +8,7 @@ use crate::engine::covers::gcd;
 use crate::engine::flows::Flows;
 use crate::engine::task::{Goal, Task};
 
-/// Which spans get a variable that says whether they have a module.
+/// Which spans get a variable that says whether they are in use.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Switches {
     WhereFixedCostsApply,
@@ -20,7 +20,7 @@ pub(super) struct Model<'a> {
     /// The goal's value, divided by `scale`.
     pub objective: Expression,
     pub scale: u64,
-    /// The number of spans with a module, counting those that have a switch.
+    /// The number of spans in use, of those that have a switch and need not be kept.
     pub kept: Expression,
     /// A value for every column, if a start was given.
     pub start: Option<Vec<f64>>,
@@ -38,6 +38,7 @@ impl<'a> Model<'a> {
         };
         if task.goal == Goal::Spare {
             model.spare_is_weighed(task);
+            model.limits_are_kept(task);
         } else {
             let loads = start.map_or_else(
                 || vec![0; instance.spans()],
@@ -59,7 +60,19 @@ impl<'a> Model<'a> {
         }
     }
 
-    /// Equations 4 and 5, with the lit channels of Section II-E and the span's fixed cost.
+    /// PMSCP chooses its modules afterwards, and they must be able to hold its loads.
+    fn limits_are_kept(&mut self, task: &Task) {
+        for (span, covers) in task.covers.iter().enumerate() {
+            if covers.limit() < task.instance.ceiling[span] {
+                let load = self.equations.load(span);
+                self.equations
+                    .require(constraint!(load <= covers.limit() as f64));
+            }
+        }
+    }
+
+    /// Equations 4 and 5, with the lit channels of Section II-E, the installed units, the cap on
+    /// modules and the span's fixed cost.
     fn modules_hold_the_load(
         &mut self,
         task: &Task,
@@ -67,34 +80,41 @@ impl<'a> Model<'a> {
         switches: Switches,
         start_load: u64,
     ) {
-        let prices = &task.prices.spans()[span];
-        let keep = task.goal == Goal::CostKeepingAll;
-        let (start_counts, _) = task.covers[span].cheapest(start_load.max(keep.into()));
+        let (prices, keep) = (&task.prices.spans()[span], task.needs_module(span));
+        let (start_counts, _) = match start_load {
+            0 if keep => task.covers[span].idle(),
+            _ => task.covers[span].cheapest(start_load),
+        };
         let by_channel = prices.modules.iter().any(|module| module.channel_price > 0);
-        let mut modules = prices.modules.clone();
-        modules.sort_by_key(|module| module.channel_price);
+        // The installed units stand as `None` among the modules, in the order of lighting.
+        let modules = prices.offered().iter();
+        let mut holders =
+            Vec::from_iter(modules.map(|module| (module.channel_price, Some(module))));
+        holders.extend((prices.installed > 0).then(|| (prices.installed_channel_price(), None)));
+        holders.sort_by_key(|&(channel_price, _)| channel_price);
 
         let (mut capacity, mut count) = (Expression::default(), Expression::default());
         let mut start_unlit = start_load;
-        for module in modules {
-            let start_count = start_counts.get(&module.size).copied().unwrap_or(0);
-            let placed = self.column(
-                format!("n_{span}_{}", module.size),
-                f64::INFINITY,
-                module.price,
-                start_count,
-            );
-            let room = placed * f64::from(module.size);
-            count += placed;
+        for (channel_price, module) in holders {
+            let (name, room, start_room) = match module {
+                Some(module) => {
+                    let name = format!("{span}_{}", module.size);
+                    let start = start_counts.get(&module.size).copied().unwrap_or(0);
+                    let placed =
+                        self.column(format!("n_{name}"), f64::INFINITY, module.price, start);
+                    count += placed;
+                    let room = placed * f64::from(module.size);
+                    (name, room, start * u64::from(module.size))
+                }
+                None => {
+                    let room = Expression::from(prices.installed as f64);
+                    (format!("{span}_installed"), room, prices.installed)
+                }
+            };
             if by_channel {
-                let start_lit = start_unlit.min(start_count * u64::from(module.size));
-                start_unlit -= start_lit;
-                let lit = self.column(
-                    format!("lit_{span}_{}", module.size),
-                    f64::INFINITY,
-                    module.channel_price,
-                    start_lit,
-                );
+                let start = start_unlit.min(start_room);
+                start_unlit -= start;
+                let lit = self.column(format!("lit_{name}"), f64::INFINITY, channel_price, start);
                 self.equations.require(constraint!(lit <= room));
                 capacity += lit;
             } else {
@@ -104,22 +124,27 @@ impl<'a> Model<'a> {
         let load = self.equations.load(span);
         self.equations
             .require(constraint!(load.clone() <= capacity));
+        if let Some(cap) = prices.max_modules.filter(|_| !prices.offered().is_empty()) {
+            self.equations
+                .require(constraint!(count.clone() <= f64::from(cap)));
+        }
 
         if keep || prices.fixed > 0 || switches == Switches::Everywhere {
-            let used = self.column(
-                format!("used_{span}"),
-                1.0,
-                prices.fixed,
-                u64::from(!start_counts.is_empty()),
-            );
-            self.equations.require(constraint!(
-                load <= used * task.instance.ceiling[span] as f64
-            ));
+            let start = u64::from(keep || start_load > 0);
+            let used = self.column(format!("used_{span}"), 1.0, prices.fixed, start);
+            let ceiling = task.instance.ceiling[span] as f64;
+            self.equations
+                .require(constraint!(load.clone() <= used * ceiling));
+            if prices.installed > 0 {
+                count += load;
+            }
             self.equations.require(constraint!(used <= count));
             if keep {
                 self.equations.require(constraint!(used >= 1));
             }
-            self.kept += used;
+            if !prices.kept {
+                self.kept += used;
+            }
         }
     }
 

@@ -51,15 +51,14 @@ pub(super) fn prices(task: &Task) -> Vec<f64> {
 /// The least that a design can cost if it meets `cut`.
 pub(super) fn cost_bound(task: &Task, cut: &Cut) -> u64 {
     // A span with no choice of level costs what it costs, and its capacity is there for nothing
-    // more.
+    // more. So are any span's installed units.
     let only_level = |span: usize| {
         Some(task.level_for(span, 0)).filter(|&level| task.level_above(span, level).is_none())
     };
     let levels = Vec::from_iter((0..task.instance.spans()).map(only_level));
+    let spans = levels.iter().zip(task.prices.spans());
     let paid = Vec::from_iter(
-        levels
-            .iter()
-            .map(|level| level.map_or(0, |level| level.capacity)),
+        spans.map(|(level, span)| level.map_or(span.installed, |level| level.capacity)),
     );
     let certain: u64 = levels.iter().flatten().map(|level| level.cost).sum();
     certain + bound(cut, &prices(task), &paid)

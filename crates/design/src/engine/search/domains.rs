@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::engine::covers::{Level, gcd};
+use crate::engine::covers::{Grid, Level, gcd};
 use crate::engine::task::Task;
 
 /// Each span's levels in rising order of capacity and cost.
@@ -58,9 +58,10 @@ impl Domains {
             let modules = prices.modules.iter();
             let channel = modules.clone().map(|module| module.channel_price).max();
             let unit = modules.fold(0, |unit, module| gcd(unit, module.size.into()));
+            let grid = Grid::new(unit.max(1), prices.installed);
             let share_modules = |a: &Level, b: &Level| Some(b.cost - a.cost) <= channel;
             for run in self.levels[self.columns(span)].chunk_by(share_modules) {
-                let room = run[run.len() - 1].capacity.next_multiple_of(unit.max(1));
+                let room = grid.holding(run[run.len() - 1].capacity);
                 self.rooms.extend(run.iter().map(|_| room));
             }
         }

@@ -43,7 +43,7 @@ impl Incumbent {
     /// the range of eliminated spans. The flows are those of `task`, which may be the whole problem.
     pub fn offer(&self, task: &Task, flows: &Flows, part: Part) -> u64 {
         let loads = flows.loads(task.instance);
-        let (cost, eliminated) = (task.value_of(&loads), loads.eliminated());
+        let (cost, eliminated) = (task.value_of(&loads), task.eliminated(loads.totals()));
         let mut best = locked(&self.best);
         let saved = self.cost().saturating_sub(cost);
         if saved > 0 {
@@ -96,7 +96,7 @@ impl Incumbent {
     /// Whether flows in these capacities, at this cost, would change what is known.
     pub fn wants(&self, task: &Task, cost: u64, capacities: &[u64]) -> bool {
         let best = locked(&self.best);
-        let eliminated = capacities.iter().filter(|&&capacity| capacity == 0).count();
+        let eliminated = task.eliminated(capacities.iter().copied());
         cost < self.cost()
             || (task.ties
                 && cost == self.cost()

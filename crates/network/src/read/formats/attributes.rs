@@ -299,6 +299,11 @@ pub(in crate::read) fn link_from(
             link.weight = link
                 .weight
                 .or(field.value().amount("weight").ok().flatten());
+        } else if words::is_installed(key) {
+            link.installed = match field.value().number("installed capacity") {
+                Err(_) if !options.reads_installed() => None,
+                number => number?,
+            };
         } else if key == "setupcost" {
             link.setup_cost = field.value().amount("setup cost")?.unwrap_or(0.0);
         } else if key == "modules"

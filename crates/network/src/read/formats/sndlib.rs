@@ -90,11 +90,8 @@ fn node(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
 
 fn link(tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
     let mut link = Link::new(ends(tokens, draft, LINK)?, tokens.line, None);
-    for what in [
-        "installed capacity",
-        "installed capacity's cost",
-        "routing cost",
-    ] {
+    link.installed = tokens.word(LINK)?.number("installed capacity")?;
+    for what in ["installed capacity's cost", "routing cost"] {
         tokens.word(LINK)?.number(what)?;
     }
     link.setup_cost = tokens.word(LINK)?.required("setup cost")?;

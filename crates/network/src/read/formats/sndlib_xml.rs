@@ -28,6 +28,19 @@ pub(super) fn read(root: &Item) -> Result<Draft> {
         link.setup_cost = item
             .get("setupcost")
             .map_or(Ok(0.0), |cost| cost.value().required("setup cost"))?;
+        let installed = item.all("preinstalledmodule");
+        let capacity = installed.filter_map(|module| module.get("capacity")).next();
+        // The capacity is not always wanted, so one that is no number is not always an error.
+        link.installed = capacity.map_or(Some(0.0), |capacity| {
+            Some(
+                capacity
+                    .value()
+                    .number("")
+                    .ok()
+                    .flatten()
+                    .unwrap_or(f64::NAN),
+            )
+        });
         let offered = item
             .all("additionalmodules")
             .flat_map(|modules| modules.all("addmodule"));

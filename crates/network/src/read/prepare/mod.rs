@@ -1,6 +1,7 @@
 //! Turns what a file says into a network that can be designed, with a note for each assumption.
 
 mod demands;
+mod existing;
 mod inline;
 mod lengths;
 mod merge;
@@ -54,6 +55,7 @@ pub(super) fn prepare(
     let mut nodes = merge::nodes(&draft, notes);
     let geographic = lengths::is_geographic(&mut nodes, draft.coordinates, options, notes)?;
     lengths::adopt_weights(&mut draft, notes);
+    let installed = existing::InFile::of(&draft.links, options)?;
     let links = merge::links(
         std::mem::take(&mut draft.links),
         &nodes,
@@ -86,6 +88,7 @@ pub(super) fn prepare(
     };
     drop(draft);
     let counts = Counts::of_parts(&parts.graph(), parts.spans.len(), &parts.demands);
+    existing::apply(&mut parts, &installed, options, notes)?;
     if options.asks_for_gravity() {
         parts.demands.clear();
     }

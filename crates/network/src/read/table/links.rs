@@ -45,6 +45,15 @@ pub(super) fn read(
         options,
     );
 
+    let installed = (pairs.headed(words::is_installed))
+        .filter(|_| options.reads_installed())
+        .map(|column| {
+            (
+                column.place,
+                block.numbers(pairs.cells(column.place), options),
+            )
+        });
+
     let mut spellings = Spellings::default();
     let mut entries = Vec::with_capacity(pairs.rows.len());
     for (place, row) in pairs.rows.iter().enumerate() {
@@ -80,6 +89,10 @@ pub(super) fn read(
             (None, Some(column)) => link.weight = numbers.value(row, column).amount("weight")?,
             (None, None) => {}
         }
+        if let Some((column, numbers)) = &installed {
+            let capacity = numbers.value(row, *column).amount("installed capacity")?;
+            link.installed = capacity.or(Some(0.0));
+        }
         draft.add_link(link)?;
     }
     spellings.note(draft, notes);
@@ -89,6 +102,7 @@ pub(super) fn read(
         .chain(unit.and_then(|unit| unit.column))
         .collect();
     taken.extend(&options.priced_columns);
+    taken.extend(installed.map(|(column, _)| column));
     if let Some(amounts) = picks.get(Part::Demand) {
         demands::add(draft, block, &pairs, amounts, options, notes)?;
         taken.extend(amounts);

@@ -16,15 +16,12 @@ pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
         (task.value_of(&loads), loads.totals().sum::<u64>())
     };
     let loads = flows.loads(instance);
-    let installed = |(span, load): (usize, u64)| {
-        task.covers[span]
-            .cheapest(load)
-            .0
-            .iter()
-            .map(|(&size, count)| u64::from(size) * count)
-            .sum()
+    let capacity = |(span, load): (usize, u64)| {
+        let (modules, _) = task.covers[span].cheapest(load);
+        let bought = modules.iter().map(|(&size, count)| u64::from(size) * count);
+        bought.sum::<u64>() + task.prices.spans()[span].installed * u64::from(load > 0)
     };
-    let capacities: Vec<u64> = loads.totals().enumerate().map(installed).collect();
+    let capacities: Vec<u64> = loads.totals().enumerate().map(capacity).collect();
     let (mut random, mut work) = (random_stream(task, 0), 0);
     let mut best = flows;
     let mut repair = Repair::new(instance, &best);

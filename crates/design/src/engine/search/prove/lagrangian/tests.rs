@@ -579,7 +579,7 @@ fn without_heuristics_the_two_trees_agree() {
     let mut proved = 0;
     for seed in seeds(40) {
         with_task(&listed(larger(seed, 6..=9)), seed, |task| {
-            let usable = |covers: &Arc<Covers>| covers.usable();
+            let usable = |covers: &Covers| covers.usable();
             let keeps_all = seed % 11 == 2 && task.covers.iter().all(usable);
             let task = Task {
                 goal: if keeps_all {
