@@ -5,7 +5,9 @@
 
 use std::collections::HashMap;
 
-use good_lp::{Constraint, IntoAffineExpression, ProblemVariables, SolverModel};
+use good_lp::{
+    Constraint, IntoAffineExpression, ProblemVariables, SolverModel, Variable, VariableDefinition,
+};
 
 use crate::Error;
 use crate::deadline::Deadline;
@@ -35,10 +37,12 @@ struct Row {
     is_equation: bool,
 }
 
-/// Looks for whole values from 0 to `most` that meet the rows.
+/// Looks for values from 0 to `most` that meet the rows, and are whole where the variables must be.
+/// Those in `first` are split before any other.
 pub(crate) fn solve(
     variables: ProblemVariables,
     constraints: Vec<Constraint>,
+    first: &[Variable],
     most: u64,
     deadline: Deadline,
 ) -> Result<Opinion, Error> {
@@ -48,6 +52,10 @@ pub(crate) fn solve(
     };
     let definitions = variables.iter_variables_with_def();
     let root = Vec::from_iter(definitions.map(|(_, own)| [0, most.min(own.get_max() as u64)]));
+    let rank = |(variable, own): (Variable, &VariableDefinition)| {
+        own.is_integer().then(|| first.contains(&variable))
+    };
+    let ranks = Vec::from_iter(variables.iter_variables_with_def().map(rank));
     let model = variables.minimise(0).using(good_lp::highs);
     // good_lp turns some inequalities round for HiGHS, and their multipliers with them.
     let as_read = constraints.into_iter().map(|row| match row.is_equality() {
@@ -83,8 +91,14 @@ pub(crate) fn solve(
         let values = highs.solution().0;
         let fraction = |column: usize| (values[column] - values[column].round()).abs();
         let merit = |&column: &usize| closings[column] + fraction(column);
-        let fractional = (0..values.len()).filter(|&column| fraction(column) > WHOLE);
-        let Some(column) = fractional.max_by(|a, b| merit(a).total_cmp(&merit(b))) else {
+        let fractional =
+            (0..values.len()).filter(|&column| ranks[column].is_some() && fraction(column) > WHOLE);
+        let order = |a: &usize, b: &usize| {
+            ranks[*a]
+                .cmp(&ranks[*b])
+                .then(merit(a).total_cmp(&merit(b)))
+        };
+        let Some(column) = fractional.max_by(order) else {
             return Ok(Opinion::Solution(values));
         };
         let ([low, high], below) = (bounds[column], values[column] as u64);
@@ -173,7 +187,15 @@ mod tests {
                 constraint!(c >= 0),
             ];
             let exists = (0..64).any(|point| meets([point % 4, point / 4 % 4, point / 16]));
-            match solve(variables, constraints, 3, Deadline::after(Duration::MAX)).unwrap() {
+            match solve(
+                variables,
+                constraints,
+                &columns[..case % 3],
+                3,
+                Deadline::after(Duration::MAX),
+            )
+            .unwrap()
+            {
                 Opinion::NoSolution => {
                     assert!(!exists, "case {case}");
                     refuted += 1;

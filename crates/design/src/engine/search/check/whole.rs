@@ -1,7 +1,9 @@
 //! The exact question of whether whole-number flows fit, for when the local search finds none.
 //! HiGHS answers it, and a no is then proved again in whole numbers.
 
-use good_lp::{Constraint, Expression, ProblemVariables, SolverModel, constraint, variable};
+use good_lp::{
+    Constraint, Expression, ProblemVariables, SolverModel, Variable, constraint, variable,
+};
 
 use crate::Error;
 use crate::deadline::Deadline;
@@ -30,8 +32,11 @@ pub(super) fn all_flows(
 ) -> Result<Answer<Flows>, Error> {
     let mut equations = Equations::new(instance, Numbers::Whole);
     for (span, &capacity) in capacities.iter().enumerate() {
-        equations.require(constraint!(equations.load(span) <= capacity as f64));
+        // What does not work may as well be spare, which is then whole with the working units.
+        equations.require(constraint!(equations.load(span) == capacity as f64));
     }
+    // Mostly it is the working units on a few spans that cannot be whole, whatever their routes.
+    let working = equations.working.clone();
     let (variables, rows) = equations.into_parts();
     let mut highs = load(&variables, &rows)?;
     highs.set("mip_max_nodes", nodes);
@@ -39,7 +44,9 @@ pub(super) fn all_flows(
     let read = |values: Vec<f64>| Some(flows_of(instance, &values));
     match (result.ending, result.values) {
         (_, Some(values)) => Ok(Answer::Fits(flows_of(instance, &values))),
-        (Ending::Infeasible, None) => confirm((variables, rows), capacities, deadline, read),
+        (Ending::Infeasible, None) => {
+            confirm((variables, rows), &working, capacities, deadline, read)
+        }
         _ => Ok(Answer::Unknown),
     }
 }
@@ -80,7 +87,7 @@ pub(super) fn one_failure(
     highs.set("mip_heuristic_run_feasibility_jump", false);
     match highs.run(deadline) {
         Ending::Optimal => Ok(read(highs.solution().0).map_or(Answer::Unknown, Answer::Fits)),
-        Ending::Infeasible => confirm((variables, rows), capacities, deadline, read),
+        Ending::Infeasible => confirm((variables, rows), &[], capacities, deadline, read),
         _ => Ok(Answer::Unknown),
     }
 }
@@ -93,19 +100,22 @@ fn load(variables: &ProblemVariables, rows: &[Constraint]) -> Result<Highs, Erro
 /// If any flows fit, so do whole ones in which no figure is above the largest capacity.
 fn confirm<T>(
     (variables, rows): (ProblemVariables, Vec<Constraint>),
+    first: &[Variable],
     capacities: &[u64],
     deadline: Deadline,
     read: impl Fn(Vec<f64>) -> Option<T>,
 ) -> Result<Answer<T>, Error> {
     let most = capacities.iter().copied().max().unwrap_or(0);
-    Ok(match exact::solve(variables, rows, most, deadline)? {
-        Opinion::NoSolution => Answer::DoesNotFit {
-            rests_on_highs: false,
+    Ok(
+        match exact::solve(variables, rows, first, most, deadline)? {
+            Opinion::NoSolution => Answer::DoesNotFit {
+                rests_on_highs: false,
+            },
+            Opinion::Solution(values) => read(values).map_or(Answer::Unknown, Answer::Fits),
+            Opinion::Unsure if deadline.passed() => Answer::Unknown,
+            Opinion::Unsure => Answer::DoesNotFit {
+                rests_on_highs: true,
+            },
         },
-        Opinion::Solution(values) => read(values).map_or(Answer::Unknown, Answer::Fits),
-        Opinion::Unsure if deadline.passed() => Answer::Unknown,
-        Opinion::Unsure => Answer::DoesNotFit {
-            rests_on_highs: true,
-        },
-    })
+    )
 }
