@@ -35,8 +35,10 @@ pub(super) fn all_flows(
         // What does not work may as well be spare, which is then whole with the working units.
         equations.require(constraint!(equations.load(span) == capacity as f64));
     }
-    // Mostly it is the working units on a few spans that cannot be whole, whatever their routes.
-    let working = equations.working.clone();
+    // Mostly it is a few of these sums that cannot be whole, whatever the routes.
+    let mut sums = equations.working.clone();
+    sums.extend(transits(instance, &mut equations));
+    let most = largest_at_a_node(instance, capacities);
     let (variables, rows) = equations.into_parts();
     let mut highs = load(&variables, &rows)?;
     highs.set("mip_max_nodes", nodes);
@@ -44,11 +46,34 @@ pub(super) fn all_flows(
     let read = |values: Vec<f64>| Some(flows_of(instance, &values));
     match (result.ending, result.values) {
         (_, Some(values)) => Ok(Answer::Fits(flows_of(instance, &values))),
-        (Ending::Infeasible, None) => {
-            confirm((variables, rows), &working, capacities, deadline, read)
-        }
+        (Ending::Infeasible, None) => confirm((variables, rows), &sums, most, deadline, read),
         _ => Ok(Answer::Unknown),
     }
+}
+
+/// A column for the working units that pass through each node. They use two of its spans, and those
+/// that end there use one.
+fn transits(instance: &Instance, equations: &mut Equations) -> Vec<Variable> {
+    let mut passing = vec![Expression::default(); instance.nodes];
+    for (ends, &working) in instance.ends.iter().zip(&equations.working) {
+        ends.iter().for_each(|&node| passing[node] += working);
+    }
+    for (ends, &units) in instance.demand_ends.iter().zip(&instance.units) {
+        ends.iter().for_each(|&node| passing[node] -= units as f64);
+    }
+    Vec::from_iter(passing.into_iter().map(|passing| {
+        let transit = equations.add(variable().integer().min(0));
+        equations.require(constraint!(passing == 2 * transit));
+        transit
+    }))
+}
+
+fn largest_at_a_node(instance: &Instance, capacities: &[u64]) -> u64 {
+    let mut totals = vec![0; instance.nodes];
+    for (ends, capacity) in instance.ends.iter().zip(capacities) {
+        ends.iter().for_each(|&node| totals[node] += capacity);
+    }
+    totals.into_iter().max().unwrap_or(0)
 }
 
 /// Whole flows on the restoration routes of one failure, where working units are fixed.
@@ -87,7 +112,7 @@ pub(super) fn one_failure(
     highs.set("mip_heuristic_run_feasibility_jump", false);
     match highs.run(deadline) {
         Ending::Optimal => Ok(read(highs.solution().0).map_or(Answer::Unknown, Answer::Fits)),
-        Ending::Infeasible => confirm((variables, rows), &[], capacities, deadline, read),
+        Ending::Infeasible => confirm((variables, rows), &[], need, deadline, read),
         _ => Ok(Answer::Unknown),
     }
 }
@@ -97,15 +122,14 @@ fn load(variables: &ProblemVariables, rows: &[Constraint]) -> Result<Highs, Erro
     Highs::from_model(model.with_all(rows.iter().cloned()))
 }
 
-/// If any flows fit, so do whole ones in which no figure is above the largest capacity.
+/// If any flows fit, so do whole ones in which no figure is above `most`.
 fn confirm<T>(
     (variables, rows): (ProblemVariables, Vec<Constraint>),
     first: &[Variable],
-    capacities: &[u64],
+    most: u64,
     deadline: Deadline,
     read: impl Fn(Vec<f64>) -> Option<T>,
 ) -> Result<Answer<T>, Error> {
-    let most = capacities.iter().copied().max().unwrap_or(0);
     Ok(
         match exact::solve(variables, rows, first, most, deadline)? {
             Opinion::NoSolution => Answer::DoesNotFit {
