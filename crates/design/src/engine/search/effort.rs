@@ -84,7 +84,7 @@ impl Effort {
         let further_cycles = (instance.spans() + 1).saturating_sub(instance.nodes + FEW_CYCLES);
         Self {
             charged: [0.0; 2],
-            share_of_designs: (instance.spans() as f64 / EVEN_SPANS).powi(3).min(1.0),
+            share_of_designs: (instance.spans() as f64 / EVEN_SPANS).powi(5).min(1.0),
             head_start: WORK_TO_SETTLE * further_cycles as u64 * u64::from(instance.joint),
             heuristics: weights.map(account).collect(),
             work: 0,

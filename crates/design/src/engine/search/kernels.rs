@@ -7,7 +7,7 @@
 use std::sync::LazyLock;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16, f64x8};
+use fearless_simd::{Level, dispatch, f32x16, f64x8, i32x16};
 
 pub(crate) const LANES: usize = 8;
 pub(crate) const WIDE: usize = 16;
@@ -40,6 +40,31 @@ impl Singles {
     }
 }
 
+/// The positions of a word's set bits. Going through them mispredicts one branch, where a test of
+/// each value would mispredict many.
+struct Bits(u64);
+
+impl Bits {
+    #[inline(always)]
+    fn of_non_zero(values: &[f64]) -> Self {
+        let bits = values.iter().enumerate();
+        Self(bits.fold(0, |word, (bit, &value)| {
+            word | u64::from(value != 0.0) << bit
+        }))
+    }
+}
+
+impl Iterator for Bits {
+    type Item = usize;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<usize> {
+        let lowest = (self.0 != 0).then_some(self.0.trailing_zeros() as usize);
+        self.0 &= self.0.wrapping_sub(1);
+        lowest
+    }
+}
+
 #[inline(always)]
 fn add_scaled_with<S: Simd>(simd: S, row: &mut [Doubles], factor: f64, other: &[Doubles]) -> f64 {
     let mut squares = f64x8::splat(simd, 0.0);
@@ -52,6 +77,32 @@ fn add_scaled_with<S: Simd>(simd: S, row: &mut [Doubles], factor: f64, other: &[
     let (low, high) = (low + high).split();
     let pair = (low + high).to_array();
     pair[0] + pair[1]
+}
+
+/// Both rows are two halves of whole vectors. Sets each entry of the second half of `next` to the
+/// least, up to `most`, of a price plus the entry of `last` that its shift lies before. The first
+/// half gets copies of the first such entry.
+pub(crate) fn least_shifted(
+    last: &[i32],
+    shifts: impl Iterator<Item = (usize, i32)> + Clone,
+    most: i32,
+    next: &mut [i32],
+) {
+    let width = next.len() / 2;
+    let (copies, entries) = next.split_at_mut(width);
+    dispatch!(*LEVEL, simd => {
+        for (line, entries) in entries.as_chunks_mut::<WIDE>().0.iter_mut().enumerate() {
+            let mut least = i32x16::splat(simd, most);
+            for (shift, price) in shifts.clone() {
+                let from = width + line * WIDE - shift.min(width);
+                least = least.min(i32x16::from_slice(simd, &last[from..][..WIDE]) + price);
+            }
+            least.store_array(entries);
+        }
+        for copies in copies.as_chunks_mut::<WIDE>().0 {
+            i32x16::splat(simd, entries[0]).store_array(copies);
+        }
+    })
 }
 
 /// `row += factor * other`, and the squared length of the result.
@@ -69,9 +120,10 @@ pub(crate) fn eliminate(
     squares: &mut [f64],
 ) {
     dispatch!(*LEVEL, simd => {
-        for ((row, &factor), square) in rows.chunks_exact_mut(stride).zip(factors).zip(squares) {
-            if factor != 0.0 {
-                *square = add_scaled_with(simd, row, factor, pivot);
+        for (first, some) in (0..).step_by(64).zip(factors.chunks(64)) {
+            for row in Bits::of_non_zero(some).map(|bit| first + bit) {
+                let entries = &mut rows[row * stride..][..stride];
+                squares[row] = add_scaled_with(simd, entries, factors[row], pivot);
             }
         }
     });
@@ -85,9 +137,10 @@ pub(crate) fn combine(
     factors: &[f64],
 ) -> f64 {
     dispatch!(*LEVEL, simd => {
-        for (row, &factor) in rows.chunks_exact(stride).zip(factors) {
-            if factor != 0.0 {
-                for (sum, row) in sum.iter_mut().zip(row) {
+        for (first, some) in (0..).step_by(64).zip(factors.chunks(64)) {
+            for row in Bits::of_non_zero(some).map(|bit| first + bit) {
+                let factor = factors[row];
+                for (sum, row) in sum.iter_mut().zip(&rows[row * stride..]) {
                     (sum.load(simd) + row.load(simd) * factor).store_array(&mut sum.0);
                 }
             }

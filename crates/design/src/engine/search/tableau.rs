@@ -134,12 +134,12 @@ impl Tableau {
         let (start, used) = (self.entries.len(), self.used());
         self.entries.resize(start + self.stride, Doubles::default());
         let (old, new) = self.entries.split_at_mut(start);
-        let factor = |variable: usize| {
-            if variable < self.structurals {
-                coefficient(variable)
-            } else {
-                0.0
+        // Slacks and structural variables come in no order, and a branch here would be mispredicted.
+        let factor = |variable: usize| match self.structurals.checked_sub(1) {
+            Some(last) => {
+                coefficient(variable.min(last)) * [0.0, 1.0][usize::from(variable <= last)]
             }
+            None => 0.0,
         };
         for (lanes, variables) in new.iter_mut().zip(self.non_basics.chunks(LANES)) {
             lanes
@@ -236,19 +236,16 @@ impl Tableau {
     }
 
     fn leaving_row(&self) -> Option<usize> {
-        let (mut best, mut best_fault, mut best_length) = (None, 0.0, 1.0);
-        for (row, (basic, square)) in self.basics.iter().zip(&self.squares).enumerate() {
-            let fault = if basic.doomed {
-                basic.value.abs()
-            } else {
-                -basic.value
-            };
-            let length = square + 0.3;
-            if fault > FEASIBLE && fault * fault * best_length > best_fault * length {
-                (best, best_fault, best_length) = (Some(row), fault * fault, length);
-            }
+        // The bits of a positive number are in its order, so one maximum picks the row with no branch.
+        let mut best = 0_u64;
+        for ((basic, square), row) in self.basics.iter().zip(&self.squares).zip(0_u32..) {
+            let sign = u64::from(basic.doomed) << 63;
+            let fault = -f64::from_bits(basic.value.to_bits() | sign);
+            let merit = ((fault * fault / (square + 0.3)) as f32).to_bits();
+            let key = u64::from(merit) << 32 | u64::from(!row);
+            best = best.max(key * u64::from(fault > FEASIBLE));
         }
-        best
+        (best > 0).then_some(!(best as u32) as usize)
     }
 
     fn pivot(&mut self, row: usize, column: usize) {

@@ -65,7 +65,7 @@ impl<'a> Diver<'a> {
     /// putting nodes aside.
     fn horizon(&self, bound: f64) -> f64 {
         let cutoff = self.bounder.cutoff();
-        let reach = if bound < 0.93 * cutoff { 0.05 } else { 0.35 };
+        let reach = if bound < 0.93 * cutoff { 0.05 } else { 0.7 };
         bound + reach * (cutoff - bound)
     }
 

@@ -19,6 +19,7 @@ const MAX_ROUNDS: usize = 200;
 pub(super) struct Scratch {
     tableau: Tableau,
     pub tables: Tables,
+    choices: Vec<Vec<Choice>>,
     turn: usize,
 }
 
@@ -33,7 +34,8 @@ pub(super) fn separate(
     let supported = direction(knapsack, shares, scratch)?;
     // A level outside the point starts at the price of the next one up in it, or high if there is
     // none.
-    let mut choices = knapsack.choices.clone();
+    let choices = &mut scratch.choices;
+    choices.clone_from(&knapsack.choices);
     for (all, supported) in choices.iter_mut().zip(&supported) {
         for choice in all {
             choice.price = supported
@@ -46,18 +48,19 @@ pub(super) fn separate(
     scratch.turn += 1;
     let turn = scratch.turn % choices.len();
     choices.rotate_left(turn);
-    knapsack.lift(&mut choices, 0, &mut scratch.tables);
-    knapsack.lift(&mut choices, -ONE, &mut scratch.tables);
+    scratch.tables.list_losses(choices);
+    knapsack.lift(choices, 0, &mut scratch.tables);
+    knapsack.lift(choices, -ONE, &mut scratch.tables);
     choices.rotate_right(turn);
 
     let least = |choices: &[Choice]| choices.iter().map(|choice| choice.price).min().unwrap_or(0);
-    let need = u128::try_from(ONE - choices.iter().map(|choices| least(choices)).sum::<i64>())
+    let need = u128::try_from(ONE - choices.iter().map(|choices| least(choices)).sum::<i32>())
         .ok()
         .filter(|&need| need > 0)?;
     let gains = knapsack
         .spans
         .iter()
-        .zip(&choices)
+        .zip(&*choices)
         .flat_map(|(&span, choices)| {
             let least = least(choices);
             domains.columns(span).map(move |column| {
@@ -106,10 +109,11 @@ fn direction(
     scratch.tableau.reset(steps.len(), 0.0, &costs);
     scratch.tables.work += 500 + 100 * supported.len() as u64;
     let mut rises = vec![0.0; steps.len()];
+    scratch.tables.list_losses(&supported);
     for round in 0..MAX_ROUNDS {
         for (&(term, position), rise) in steps.iter().zip(&rises) {
-            supported[term][position].price =
-                supported[term][position - 1].price + (rise * ONE as f64).round() as i64;
+            let rise = (f64::clamp(*rise, 0.0, 1.0) * f64::from(ONE)).round() as i32;
+            supported[term][position].price = ONE.min(supported[term][position - 1].price + rise);
         }
         if knapsack.cheapest(&supported, &mut scratch.tables) >= ONE - ONE / 5000 {
             return Some(supported);

@@ -3,6 +3,7 @@
 use crate::RestorationLevel;
 use crate::engine::covers::gcd;
 use crate::engine::search::domains::Domains;
+use crate::engine::search::kernels::{self, WIDE};
 
 /// Gains are counted in at most about this many steps. Coarser steps round them up, which only
 /// admits more choices.
@@ -10,8 +11,10 @@ const MAX_STEPS: u128 = 160;
 /// The most spans for which coarse steps still leave something to gain.
 const MOST_COARSE_SPANS: usize = 8;
 /// The whole number that stands for a row's right-hand side.
-pub(super) const ONE: i64 = 720_720;
-const NEVER: i64 = i64::MAX / 4;
+pub(super) const ONE: i32 = 720_720;
+/// Above any sum of prices that matters. Lifting keeps a price between `-ONE` and a few dozen times
+/// `ONE`, so no sum of two entries of a table overflows.
+const NEVER: i32 = i32::MAX / 4;
 
 /// `sum of weight * capacity`, less the most that the failure of one of the spans takes away, is at
 /// least `need`.
@@ -27,7 +30,7 @@ pub(super) struct Choice {
     pub first_column: usize,
     gain: usize,
     loss: u64,
-    pub price: i64,
+    pub price: i32,
 }
 
 /// A condition in whole steps, ready for dynamic programming.
@@ -108,66 +111,25 @@ impl Knapsack {
             .map_or(0, |need| need.div_ceil(self.step) as usize)
     }
 
-    /// How safely the point meets the condition, in standard deviations. `None` if every mix of its
-    /// levels does.
-    pub fn margin(&self, shares: &[Vec<(usize, f64)>]) -> Option<f64> {
-        let (mut least, mut least_loss, mut mean, mut variance, mut loss) =
-            (0, 0, 0.0, 0.0, 0.0_f64);
-        for (&span, choices) in self.spans.iter().zip(&self.choices) {
-            let (mut first, mut second, mut own_loss) = (0.0, 0.0, 0.0);
-            for (position, &(column, share)) in shares[span].iter().enumerate() {
-                let choice = &choices[choice_of(choices, column)];
-                if position == 0 {
-                    (least, least_loss) = (least + choice.gain, least_loss.max(choice.loss));
-                }
-                first += share * choice.gain as f64;
-                second += share * (choice.gain as f64).powi(2);
-                own_loss += share * choice.loss as f64;
-            }
-            (mean, variance, loss) = (
-                mean + first,
-                variance + (second - first * first).max(0.0),
-                loss.max(own_loss),
-            );
-        }
-        (least < self.steps_needed(least_loss)).then(|| {
-            (mean - (self.need as f64 + loss) / self.step as f64) / (variance.sqrt() + 0.1)
-        })
-    }
-
-    /// The losses that could be the largest in a choice of one level for each span.
-    fn losses(choices: &[Vec<Choice>], losses: &mut Vec<u64>) {
-        let unavoidable = choices
-            .iter()
-            .filter_map(|choices| choices.first())
-            .map(|choice| choice.loss)
-            .max()
-            .unwrap_or(0);
-        losses.clear();
-        losses.extend(
-            choices
-                .iter()
-                .flatten()
-                .map(|choice| choice.loss)
-                .filter(|&loss| loss >= unavoidable),
-        );
-        losses.sort_unstable();
-        losses.dedup();
+    /// In steps, what a column of one term gains, and the need if that term's span fails.
+    pub fn gain_and_need(&self, term: usize, column: usize) -> (f32, f32) {
+        let choice = self.choices[term][choice_of(&self.choices[term], column)];
+        let need = (self.need + i128::from(choice.loss)) as f64 / self.step as f64;
+        (choice.gain as f32, need as f32)
     }
 
     /// The least price of a choice that meets the condition. The choice is left in `tables.picks`.
-    pub fn cheapest(&self, choices: &[Vec<Choice>], tables: &mut Tables) -> i64 {
+    pub fn cheapest(&self, choices: &[Vec<Choice>], tables: &mut Tables) -> i32 {
         let mut best = NEVER;
-        Self::losses(choices, &mut tables.losses);
-        for position in 0..tables.losses.len() {
-            let loss = tables.losses[position];
-            let width = self.steps_needed(loss) + 1;
-            fill_tails(choices, loss, width, &mut tables.tails, &mut tables.work);
-            if tables.tails[width - 1] < best {
-                best = tables.tails[width - 1];
+        let tails = &mut tables.tails;
+        for &loss in &tables.losses {
+            let mut left = self.steps_needed(loss);
+            tails.fill(choices.iter().rev(), loss, left, &mut tables.work);
+            if tails.row(choices.len())[left] < best {
+                best = tails.row(choices.len())[left];
                 tables.picks.clear();
-                let mut left = width - 1;
-                for (own, rest) in choices.iter().zip(tables.tails.chunks_exact(width).skip(1)) {
+                for (own, later) in choices.iter().zip((0..choices.len()).rev()) {
+                    let rest = tails.row(later);
                     let allowed = own
                         .iter()
                         .enumerate()
@@ -188,38 +150,37 @@ impl Knapsack {
     /// Span by span, sets each level's price to the least, not under `floor`, that leaves every
     /// whole choice costing `ONE`. The row is valid from the first span on, whatever the prices
     /// were.
-    pub fn lift(&self, choices: &mut [Vec<Choice>], floor: i64, tables: &mut Tables) {
-        Self::losses(choices, &mut tables.losses);
-        let mut by_loss: Vec<_> = (tables.losses.iter())
-            .map(|&loss| {
-                let width = self.steps_needed(loss) + 1;
-                let mut tails = Vec::new();
-                fill_tails(choices, loss, width, &mut tails, &mut tables.work);
-                let head = tails[tails.len() - width..].to_vec();
-                (loss, width, head, tails)
-            })
-            .collect();
-        let mut next = Vec::new();
+    pub fn lift(&self, choices: &mut [Vec<Choice>], floor: i32, tables: &mut Tables) {
+        let (losses, work) = (&tables.losses, &mut tables.work);
+        if tables.by_loss.len() < losses.len() {
+            tables.by_loss.resize_with(losses.len(), Default::default);
+        }
+        for (&loss, [heads, tails]) in losses.iter().zip(&mut tables.by_loss) {
+            let steps = self.steps_needed(loss);
+            heads.fill(std::iter::empty(), loss, steps, work);
+            tails.fill(choices[1..].iter().rev(), loss, steps, work);
+        }
+        let last = choices.len() - 1;
         for (term, own) in choices.iter_mut().enumerate() {
             for choice in own.iter_mut() {
-                let others = by_loss
-                    .iter()
-                    .filter(|table| choice.loss <= table.0)
-                    .filter_map(|(_, width, head, tails)| {
-                        let left = (width - 1).saturating_sub(choice.gain);
-                        let tail = &tails[(term + 1) * width..][..=left];
-                        tables.work += 5 + left as u64;
-                        head.iter()
-                            .zip(tail.iter().rev())
-                            .map(|(head, tail)| head + tail)
-                            .min()
-                    });
-                choice.price = (ONE - others.min().unwrap_or(NEVER)).max(floor);
+                let mut others = NEVER;
+                for (&loss, [heads, tails]) in losses.iter().zip(&tables.by_loss) {
+                    if choice.loss <= loss {
+                        let left = heads.steps.saturating_sub(choice.gain);
+                        let tail = tails.row(last - term)[..=left].iter().rev();
+                        let sums = heads
+                            .row(term)
+                            .iter()
+                            .zip(tail)
+                            .map(|(head, tail)| head + tail);
+                        others = sums.fold(others, i32::min);
+                        *work += 5 + left as u64;
+                    }
+                }
+                choice.price = (ONE - others).max(floor);
             }
-            for (loss, width, head, _) in &mut by_loss {
-                next.resize(*width, 0);
-                extend(head, own, *loss, &mut next, &mut tables.work);
-                std::mem::swap(head, &mut next);
+            for (&loss, [heads, _]) in losses.iter().zip(&mut tables.by_loss) {
+                heads.add(own, loss, work);
             }
         }
     }
@@ -234,44 +195,93 @@ pub(super) fn choice_of(choices: &[Choice], column: usize) -> usize {
     own.unwrap_or(0)
 }
 
-/// For each span and each number of steps, the least price at which that span and the later ones
+/// For each number of spans added and each number of steps, the least price at which those spans
 /// gain as many.
-fn fill_tails(
-    choices: &[Vec<Choice>],
-    loss: u64,
+#[derive(Default)]
+struct Table {
+    steps: usize,
+    /// A row has this many entries, after as many copies of its first, which stand for the steps
+    /// below zero.
     width: usize,
-    tails: &mut Vec<i64>,
-    work: &mut u64,
-) {
-    tails.clear();
-    tails.resize((choices.len() + 1) * width, NEVER);
-    tails[choices.len() * width] = 0;
-    for (term, own) in choices.iter().enumerate().rev() {
-        let (with, without) = tails[term * width..].split_at_mut(width);
-        extend(&without[..width], own, loss, with, work);
-    }
+    rows: usize,
+    entries: Vec<i32>,
 }
 
-/// Adds one span, at a level that loses at most `loss`, to a table of least prices by steps gained.
-fn extend(without: &[i64], choices: &[Choice], loss: u64, with: &mut [i64], work: &mut u64) {
-    with.fill(NEVER);
-    for choice in choices.iter().take_while(|choice| choice.loss <= loss) {
-        let (met, rest) = with.split_at_mut(choice.gain.min(without.len()));
-        met.iter_mut()
-            .for_each(|least| *least = (*least).min(without[0] + choice.price));
-        rest.iter_mut()
-            .zip(without)
-            .for_each(|(least, before)| *least = (*least).min(before + choice.price));
-        *work += 6 + without.len() as u64;
+impl Table {
+    fn fill<'a>(
+        &mut self,
+        spans: impl Iterator<Item = &'a Vec<Choice>>,
+        loss: u64,
+        steps: usize,
+        work: &mut u64,
+    ) {
+        (self.steps, self.width, self.rows) = (steps, (steps + 1).next_multiple_of(WIDE), 0);
+        let (width, (_, first)) = (self.width, self.next_row());
+        first[..=width].fill(0);
+        first[width + 1..].fill(NEVER);
+        spans.for_each(|choices| self.add(choices, loss, work));
+    }
+
+    /// The last row, if there is one, and the place for the next.
+    fn next_row(&mut self) -> (&[i32], &mut [i32]) {
+        let (start, length) = (2 * self.width * self.rows, 2 * self.width);
+        self.rows += 1;
+        if self.entries.len() < start + length {
+            self.entries.resize(start + length, 0);
+        }
+        let (earlier, next) = self.entries.split_at_mut(start);
+        (
+            &earlier[start.saturating_sub(length)..],
+            &mut next[..length],
+        )
+    }
+
+    /// Adds one span, at a level that loses at most `loss`.
+    fn add(&mut self, choices: &[Choice], loss: u64, work: &mut u64) {
+        let allowed = choices.iter().take_while(|choice| choice.loss <= loss);
+        *work += 10 + (choices.len() * self.width / 8) as u64;
+        let (last, next) = self.next_row();
+        let shifts = allowed.map(|choice| (choice.gain, choice.price));
+        kernels::least_shifted(last, shifts, NEVER, next);
+    }
+
+    fn row(&self, spans: usize) -> &[i32] {
+        &self.entries[(2 * spans + 1) * self.width..][..=self.steps]
     }
 }
 
 /// Memory that one search leaves for the next.
 #[derive(Default)]
 pub(super) struct Tables {
-    tails: Vec<i64>,
+    tails: Table,
+    /// For each loss, the spans that are lifted and those that are not yet.
+    by_loss: Vec<[Table; 2]>,
     losses: Vec<u64>,
     /// The position of each span's choice in the last cheapest one.
     pub picks: Vec<usize>,
     pub work: u64,
+}
+
+impl Tables {
+    /// Notes the losses that could be the largest in a choice of one level for each span. A search
+    /// of `choices` needs them, whatever their prices.
+    pub fn list_losses(&mut self, choices: &[Vec<Choice>]) {
+        let losses = &mut self.losses;
+        let unavoidable = choices
+            .iter()
+            .filter_map(|choices| choices.first())
+            .map(|choice| choice.loss)
+            .max()
+            .unwrap_or(0);
+        losses.clear();
+        losses.extend(
+            choices
+                .iter()
+                .flatten()
+                .map(|choice| choice.loss)
+                .filter(|&loss| loss >= unavoidable),
+        );
+        losses.sort_unstable();
+        losses.dedup();
+    }
 }

@@ -6,6 +6,7 @@ mod diver;
 mod frontier;
 mod hull;
 mod knapsack;
+mod margins;
 mod relaxation;
 mod rows;
 mod separator;

@@ -30,6 +30,10 @@ pub(super) enum Column {
     InTableau,
 }
 
+/// For each kind of column, what keeps it out of a minimum over the possible columns, and of one over
+/// those in the tableau.
+const LEFT_OUT: [[f64; 2]; 3] = [[f64::INFINITY; 2], [0.0, f64::INFINITY], [0.0; 2]];
+
 /// The levels' costs as the simplex sees them: near 1, and slightly uneven so that it meets few
 /// ties.
 pub(super) struct Costs {
@@ -72,6 +76,8 @@ pub(super) struct Relaxation {
     /// The pivots since the tableau was set up. Rounding errors grow with them.
     wear: u64,
     reduced: Vec<f64>,
+    /// For each span, the least of those over its possible columns, and over those in the tableau.
+    least: Vec<[f64; 2]>,
 }
 
 /// A set of designs put aside: those whose levels are all possible here.
@@ -281,20 +287,15 @@ impl Relaxation {
         }
         *work += 4 * self.columns.len() as u64;
 
-        let least = |span: usize, counts: fn(Column) -> bool| {
-            domains
-                .columns(span)
-                .filter(|&column| counts(self.columns[column]))
-                .map(|column| self.reduced[column])
-                .fold(f64::INFINITY, f64::min)
-        };
-        let possible: Vec<f64> = (0..domains.spans())
-            .map(|span| least(span, |column| column != Column::Out))
-            .collect();
-        let solved: Vec<f64> = (0..domains.spans())
-            .map(|span| least(span, |column| column == Column::InTableau))
-            .collect();
-        let bound = total + possible.iter().sum::<f64>()
+        self.least.clear();
+        self.least.extend((0..domains.spans()).map(|span| {
+            let own = domains.columns(span);
+            let columns = self.columns[own.clone()].iter().zip(&self.reduced[own]);
+            columns.fold([f64::INFINITY; 2], |least, (&column, reduced)| {
+                [0, 1].map(|kind| least[kind].min(reduced + LEFT_OUT[column as usize][kind]))
+            })
+        }));
+        let bound = total + self.least.iter().map(|least| least[0]).sum::<f64>()
             - SAFETY * (total * (domains.spans() + 1) as f64 + cutoff.abs());
         self.bound = self.bound.max(bound);
         if self.bound > cutoff {
@@ -307,12 +308,13 @@ impl Relaxation {
             .enumerate()
             .filter(|(_, state)| **state != Column::Out)
         {
-            let (span, reduced) = (domains.span_of(column), self.reduced[column]);
-            if bound + (reduced - possible[span]) > cutoff {
+            let ([possible, solved], reduced) =
+                (self.least[domains.span_of(column)], self.reduced[column]);
+            if bound + (reduced - possible) > cutoff {
                 any_out |= std::mem::replace(state, Column::Out) == Column::InTableau;
             } else if *state == Column::Waiting
-                && reduced == possible[span]
-                && reduced < solved[span] - 1e-3 * costs.scale
+                && reduced == possible
+                && reduced < solved - 1e-3 * costs.scale
             {
                 (wanted[column], priced) = (true, Priced::Incomplete);
             }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::Tree;
 use super::hull::{self, Scratch};
 use super::knapsack::{Condition, Knapsack};
+use super::margins::Margins;
 use super::rows::{Row, Rows};
 use crate::RestorationLevel;
 use crate::engine::search::check::{Checker, Verdict};
@@ -19,10 +20,12 @@ const WIDEST_CUT: usize = 8;
 /// One round of hulls ends with this many rows, or after this many conditions in a row gave none.
 const HULLS_AT_ONCE: usize = 30;
 const HULL_MISSES: usize = 8;
+/// Rounds seldom get this far, so the conditions past it are not put in order.
+const MOST_TRIES: usize = 100;
 /// Below the root, the percentages of the proof's work that go to hulls, and to flow checks of
 /// fractional points.
-const HULL_PERCENT: i64 = 25;
-const CHECK_PERCENT: i64 = 10;
+const HULL_PERCENT: i64 = 18;
+const CHECK_PERCENT: i64 = 8;
 
 pub(super) struct Separator<'a> {
     search: &'a Search<'a>,
@@ -30,6 +33,7 @@ pub(super) struct Separator<'a> {
     thread: usize,
     pub rows: Rows,
     knapsacks: Vec<Knapsack>,
+    margins: Margins,
     cuts_seen: usize,
     scratch: Scratch,
     /// The work that may still go to hulls, and to flow checks.
@@ -52,18 +56,27 @@ impl<'a> Separator<'a> {
                 .collect(),
             need: cutset.demand.into(),
         });
-        Self {
+        let mut separator = Self {
             search,
             tree,
             thread,
             rows: Rows::new(tree.levels.domains.levels.len()),
-            knapsacks: conditions
-                .filter_map(|condition| Knapsack::new(&tree.levels.domains, &condition))
-                .collect(),
+            knapsacks: Vec::new(),
+            margins: Margins::new(&tree.levels.domains),
             cuts_seen: 0,
             scratch: Scratch::default(),
             hull_credit: 0,
             check_credit: 0,
+        };
+        conditions.for_each(|condition| separator.add_condition(&condition));
+        separator
+    }
+
+    fn add_condition(&mut self, condition: &Condition) {
+        let domains = &self.tree.levels.domains;
+        if let Some(knapsack) = Knapsack::new(domains, condition) {
+            self.margins.add(domains, &knapsack);
+            self.knapsacks.push(knapsack);
         }
     }
 
@@ -81,13 +94,10 @@ impl<'a> Separator<'a> {
                     .iter()
                     .map(|&(span, weight)| (span, weight, RestorationLevel::NONE))
                     .collect();
-                self.knapsacks.extend(Knapsack::new(
-                    domains,
-                    &Condition {
-                        terms,
-                        need: cut.need,
-                    },
-                ));
+                self.add_condition(&Condition {
+                    terms,
+                    need: cut.need,
+                });
             }
         }
         let mail = std::mem::take(&mut *locked(&self.tree.mail[self.thread]));
@@ -185,16 +195,17 @@ impl<'a> Separator<'a> {
         if shares.iter().any(Vec::is_empty) {
             return Vec::new();
         }
-        let mut ranked: Vec<_> = self
-            .knapsacks
-            .iter()
-            .filter_map(|knapsack| Some((knapsack.margin(&shares)?, knapsack)))
-            .collect();
-        ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-        self.scratch.tables.work += 150 * self.knapsacks.len() as u64;
+        let mut ranked = self.margins.measure(&shares, &mut self.scratch.tables.work);
+        let order = |a: &(f32, usize), b: &(f32, usize)| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1));
+        if ranked.len() > MOST_TRIES {
+            ranked.select_nth_unstable_by(MOST_TRIES, order);
+            ranked.truncate(MOST_TRIES);
+        }
+        ranked.sort_unstable_by(order);
 
         let (mut rows, mut misses) = (Vec::new(), 0);
-        for (_, knapsack) in ranked {
+        for (_, number) in ranked {
+            let knapsack = &self.knapsacks[number];
             let row = hull::separate(knapsack, domains, &shares, &mut self.scratch)
                 .filter(|row| row.violated_by(point));
             misses = if row.is_some() { 0 } else { misses + 1 };
