@@ -2,13 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use spansweep_design::Design;
+use spansweep_design::{Design, SpanDesign};
 use spansweep_network::Network;
 
 use super::canvas::{Anchor, Canvas, Colour, Pen, Point, SMALLEST_TEXT, Shape, Text};
 use super::course::Course;
 use super::font::{fitted, room};
-use super::ink::{ELIMINATED, FAINT_INK, INK, KEPT};
+use super::ink::{ELIMINATED, FAINT_INK, INK, INSTALLED, KEPT};
 use super::labels::Labels;
 use super::layout;
 use super::options::FigureWidth;
@@ -38,15 +38,35 @@ pub(crate) struct Panel {
     pub heading: String,
     /// Phrases that share a line if they fit.
     pub details: Vec<String>,
-    /// The installed capacity of each span; empty if there is no design.
-    pub capacities: Vec<u64>,
+    /// Empty if there is no design.
+    pub spans: Vec<Built>,
+}
+
+/// What a design has on one span. An eliminated span has nothing.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Built {
+    pub capacity: u64,
+    /// The part of it that was in place already.
+    pub installed: u64,
+}
+
+impl Built {
+    fn of(span: &SpanDesign) -> Self {
+        match span.is_eliminated() {
+            true => Self::default(),
+            false => Self {
+                capacity: span.capacity(),
+                installed: span.installed,
+            },
+        }
+    }
 }
 
 /// Draws one design as an SVG document.
 ///
-/// A span's width shows its installed capacity, and an eliminated span is dashed. Nodes stand at
-/// their coordinates, or, in a network without any, at distances that reflect the hops between
-/// them. A span bends around a node that is in its way.
+/// A span's width shows its capacity, with a pale core for units that were in place already. An
+/// eliminated span is dashed. Nodes stand at their coordinates, or, in a network without any, at
+/// distances that reflect the hops between them. A span bends around a node that is in its way.
 pub fn draw(network: &Network, design: &Design, title: &str) -> String {
     let map = Map {
         names: network
@@ -69,7 +89,7 @@ pub fn draw(network: &Network, design: &Design, title: &str) -> String {
             design.spans_eliminated(),
             text::counted(design.spans.len(), "span")
         )],
-        capacities: design.spans.iter().map(|span| span.capacity()).collect(),
+        spans: design.spans.iter().map(Built::of).collect(),
     };
     map.draw(&[panel], 1, FigureWidth::default()).svg(title)
 }
@@ -126,11 +146,9 @@ impl Panel {
 impl Map {
     /// The panels in rows of `columns`, over a legend.
     pub(crate) fn draw(&self, panels: &[Panel], columns: usize, size: FigureWidth) -> Canvas {
-        let capacities: BTreeSet<u64> = panels
-            .iter()
-            .flat_map(|panel| &panel.capacities)
-            .copied()
-            .collect();
+        let mut spans = panels.iter().flat_map(|panel| &panel.spans);
+        let capacities: BTreeSet<u64> = spans.clone().map(|span| span.capacity).collect();
+        let has_installed = spans.any(|span| span.installed > 0);
         let scale = self.scale(size, columns, capacities.last().copied().unwrap_or(1));
         let mut canvas = Canvas::new(size.pixels);
         let mut top = 0.0;
@@ -155,7 +173,7 @@ impl Map {
             }
             top = below + scale.height;
         }
-        canvas.height = legend(&mut canvas, &capacities, &scale, top).ceil();
+        canvas.height = legend(&mut canvas, &capacities, has_installed, &scale, top).ceil();
         canvas
     }
 
@@ -209,18 +227,30 @@ impl Map {
     /// One design, with the upper left `corner` of its place.
     fn panel(&self, canvas: &mut Canvas, panel: &Panel, scale: &Scale, corner: Point) {
         let spans = self.spans.iter().zip(&scale.courses);
-        for ((&[a, b], course), &capacity) in spans.zip(&panel.capacities) {
-            let meaning = match capacity {
-                0 => "eliminated".to_owned(),
-                _ => format!("capacity {capacity}"),
+        for (
+            (&[a, b], course),
+            &Built {
+                capacity,
+                installed,
+            },
+        ) in spans.zip(&panel.spans)
+        {
+            let meaning = match (capacity, installed) {
+                (0, _) => "eliminated".to_owned(),
+                (_, 0) => format!("capacity {capacity}"),
+                _ => format!("capacity {capacity}, with {installed} installed already"),
             };
             let tip = format!("{} – {}: {meaning}", self.names[a], self.names[b]);
             canvas.shape(
                 course.shape(corner),
                 None,
                 Some(scale.pen(capacity)),
-                Some(tip),
+                Some(tip.clone()),
             );
+            if installed > 0 {
+                let core = Pen::new(INSTALLED, scale.pen(installed).width);
+                canvas.shape(course.shape(corner), None, Some(core), Some(tip));
+            }
         }
         let pen = Pen::new(INK, (0.3 * scale.radius).clamp(0.5, 1.2));
         for (name, [x, y]) in self.names.iter().zip(&scale.places) {
@@ -235,7 +265,7 @@ impl Map {
             let neighbours: Vec<_> = spans.map(|[a, b]| scale.places[a + b - node]).collect();
             labels.name(name, size, scale.places[node], &neighbours);
         }
-        for (course, &capacity) in scale.courses.iter().zip(&panel.capacities) {
+        for (course, &Built { capacity, .. }) in scale.courses.iter().zip(&panel.spans) {
             if scale.roomy && capacity > 0 && self.spans.len() <= MOST_LABELS {
                 labels.capacity(capacity, 10.0, course);
             }
@@ -243,9 +273,15 @@ impl Map {
     }
 }
 
-/// Draws sample lines for up to five of the capacities, and for elimination if there is any, and
-/// gives the height at which they end.
-fn legend(canvas: &mut Canvas, capacities: &BTreeSet<u64>, scale: &Scale, top: f64) -> f64 {
+/// Draws sample lines for up to five of the capacities, and for installed units and elimination if
+/// there are any. Gives the height at which they end.
+fn legend(
+    canvas: &mut Canvas,
+    capacities: &BTreeSet<u64>,
+    has_installed: bool,
+    scale: &Scale,
+    top: f64,
+) -> f64 {
     const TITLE: &str = "Wavelengths:";
     let size = scale.size.small_text();
     let kept: Vec<u64> = capacities.range(1..).copied().collect();
@@ -254,12 +290,10 @@ fn legend(canvas: &mut Canvas, capacities: &BTreeSet<u64>, scale: &Scale, top: f
     let start = 4.0 + room(TITLE, size) + size;
     let (mut x, mut y) = (start, top + 1.1 * size);
     canvas.text(Text::new(TITLE, size, Anchor::Start, [4.0, y]));
-    for capacity in samples.chain(capacities.get(&0).copied()) {
-        let label = match capacity {
-            0 => "eliminated".to_owned(),
-            _ => capacity.to_string(),
-        };
-        let pen = scale.pen(capacity);
+    let installed = has_installed.then(|| ("installed".to_owned(), Pen::new(INSTALLED, 3.0)));
+    let eliminated = (capacities.contains(&0)).then(|| ("eliminated".to_owned(), scale.pen(0)));
+    let samples = samples.map(|capacity| (capacity.to_string(), scale.pen(capacity)));
+    for (label, pen) in samples.chain(installed).chain(eliminated) {
         let (from, to) = (pen.width / 2.0, pen.width / 2.0 + 1.6 * size);
         let words = to + pen.width / 2.0 + 3.0;
         if x + words + room(&label, size) > canvas.width - 2.0 {

@@ -80,6 +80,7 @@ const NUMBERS: &[&str] = &[
     "spare_capacity",
     "required_capacity",
     "modular_capacity",
+    "installed_capacity",
     "spans_eliminated",
     "spans_eliminated_min",
     "spans_eliminated_max",

@@ -39,6 +39,7 @@ pub(crate) fn solve(
         if !found.rests_on_highs {
             floor = floor.max(found.bound);
         }
+        progress(&start, floor);
     }
     let found = search::run(task, (start, floor), pool, progress)?;
     let done = found

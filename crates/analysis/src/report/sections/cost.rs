@@ -21,12 +21,10 @@ const PAIRS: [(Method, Method); 3] = [
     (Method::Mjcp, Method::Mscp),
 ];
 
-/// The share of installed capacity that no working or spare unit needs, in percent.
+/// The share of all capacity, new and installed, that no working or spare unit needs, in percent.
 pub(super) fn excess() -> Expr {
-    percent(
-        col("modular_capacity") - col("required_capacity"),
-        col("modular_capacity"),
-    )
+    let capacity = col("modular_capacity") + col("installed_capacity").fill_null(lit(0.0));
+    percent(capacity.clone() - col("required_capacity"), capacity)
 }
 
 pub(in crate::report) fn add(
@@ -117,7 +115,7 @@ fn savings(results: &Results, document: &mut Document) -> Result<()> {
     let table = Table::new("savings", "Cost, saving and excess capacity", groups.iter().map(row))
         .noting(
             "The saving is against PMSCP on the same network. PMSCP's spare total is unique but its cost is not, so \
-             another solver may give slightly different savings. Excess capacity is the share of installed capacity \
+             another solver may give slightly different savings. Excess capacity is the share of all capacity \
              that no working or spare wavelength needs.",
         )
         .noting(&interval_note());

@@ -130,6 +130,7 @@ fn averages() -> PolarsResult<DataFrame> {
     tables
         .hstack(&[Column::new("spans".into(), spans)])?
         .lazy()
+        .with_column(lit(0.0).alias("installed_capacity"))
         .with_columns([
             excess().alias("excess_percent"),
             share_of_spans("spans_eliminated").alias("eliminated_percent"),

@@ -8,7 +8,7 @@ use spansweep_design::Method;
 use spansweep_sweep::Status;
 
 use crate::error::{Error, Query, Result};
-use crate::figure::drawing::{Map, Panel};
+use crate::figure::drawing::{Built, Map, Panel};
 use crate::format::{NODES_FILE, SPANS_FILE};
 use crate::report::document::{Block, Document, Figure};
 use crate::report::factor::Factor;
@@ -68,7 +68,7 @@ pub(super) fn add(
                 results.label(Factor::Scheme, scheme)
             ),
             details: cell.map_or(vec!["not finished".into()], Cell::details),
-            capacities: cell
+            spans: cell
                 .and_then(|cell| designs.remove(&cell.key))
                 .unwrap_or_default(),
         });
@@ -190,7 +190,7 @@ struct Cells {
     spans: usize,
 }
 
-type Designs = HashMap<String, Vec<u64>>;
+type Designs = HashMap<String, Vec<Built>>;
 
 impl Cells {
     fn of(results: &Results, network: usize) -> PolarsResult<Self> {
@@ -265,19 +265,23 @@ impl Cells {
             .collect()
             .query()?;
         let names = texts(&nodes, "node").query()?;
-        let wanted = typed(&["job_key", "source", "target"], &["capacity"]);
+        let wanted = typed(
+            &["job_key", "source", "target"],
+            &["capacity", "installed", "eliminated"],
+        );
         let spans = Source::open(dir.join(SPANS_FILE))?.read(&wanted, Some(self.span_rows))?;
 
         let mut designs = Designs::new();
-        for (key, capacity) in texts(&spans, "job_key")
-            .query()?
-            .into_iter()
-            .zip(numbers(&spans, "capacity").query()?)
-        {
-            designs
-                .entry(key.into())
-                .or_default()
-                .push(capacity.unwrap_or(0.0) as u64);
+        let column = |name| numbers(&spans, name).query();
+        let (capacities, installed) = (column("capacity")?, column("installed")?);
+        let keys = texts(&spans, "job_key").query()?.into_iter();
+        for (row, (key, eliminated)) in keys.zip(column("eliminated")?).enumerate() {
+            let units =
+                |value: Option<f64>| value.filter(|_| eliminated != Some(1.0)).unwrap_or(0.0);
+            designs.entry(key.into()).or_default().push(Built {
+                capacity: units(capacities[row]) as u64,
+                installed: units(installed[row]) as u64,
+            });
         }
         let is_there = |cell: &Cell| {
             cell.cost.is_none()

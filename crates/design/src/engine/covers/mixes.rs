@@ -7,7 +7,7 @@ use crate::Module;
 use crate::error::{Error, require};
 
 #[derive(Debug, Clone, Copy, Default)]
-struct Entry {
+struct Mix {
     cost: u64,
     /// Fewer modules break ties, so that a free module is never placed for nothing.
     count: u32,
@@ -16,17 +16,18 @@ struct Entry {
 
 /// The cheapest mixes of one list of modules.
 ///
-/// With no cap, the table ends where every further load is best served by one more of the module
-/// with the lowest price per unit. With a cap, it ends at the most that the modules can hold.
+/// Each load has its cheapest mix and, under a cap, each dearer one that has fewer modules. The
+/// table ends where every further load is best served by one more of the bulk module, which is the
+/// one with the lowest price per unit.
 #[derive(Debug)]
 pub(super) struct Mixes {
     modules: Vec<Module>,
+    cap: Option<u32>,
     /// Cost changes only at multiples of this load.
     pub unit: u64,
-    table: Vec<Entry>,
-    /// Under a cap, for each count of modules from one up, the last module of each load's mix.
-    layers: Vec<Vec<u8>>,
-    /// The position of the module with the lowest price per unit.
+    mixes: Vec<Mix>,
+    /// Where the mixes of each load start, and where those of the last end.
+    starts: Vec<u32>,
     bulk: usize,
 }
 
@@ -37,17 +38,8 @@ fn full_price(module: &Module) -> u64 {
         .saturating_add(module.channel_price.saturating_mul(module.size.into()))
 }
 
-fn take(room: &mut usize, bytes: usize) -> Result<(), Error> {
-    require(bytes < *room, || {
-        "the modules and loads are too large to price; divide the sizes and set a larger demand_unit"
-            .into()
-    })?;
-    *room -= bytes;
-    Ok(())
-}
-
 impl Mixes {
-    /// For loads up to `most`. The tables' bytes are taken from `room`.
+    /// For loads up to `most`. The table's entries are taken from `room`.
     pub fn new(
         modules: &[Module],
         cap: Option<u32>,
@@ -62,48 +54,42 @@ impl Mixes {
         let scaled = |a: &Module, b: &Module| u128::from(full_price(a)) * u128::from(b.size);
         let bulk = (modules.iter().enumerate())
             .min_by(|(_, a), (_, b)| scaled(a, b).cmp(&scaled(b, a)).then(b.size.cmp(&a.size)));
+        let [smallest, largest] = [sizes.clone().min(), sizes.max()].map(|size| size.unwrap_or(0));
         let mut mixes = Self {
             modules: modules.to_vec(),
+            cap: cap.filter(|&cap| u64::from(cap) * smallest < most),
             unit,
-            table: vec![Entry::default()],
-            layers: Vec::new(),
+            mixes: vec![Mix::default()],
+            starts: vec![0, 1],
             bulk: bulk.map_or(0, |(position, _)| position),
         };
-        if let Some(smallest) = sizes.min() {
-            let steps = most.div_ceil(unit) as usize;
-            match cap.filter(|&cap| u64::from(cap) * smallest < most) {
-                Some(cap) => mixes.fill_under(cap, steps, room)?,
-                None => mixes.fill(steps, room)?,
-            }
-        }
+        let most = (mixes.cap).map_or(most, |cap| most.min(u64::from(cap) * largest));
+        mixes.fill(most.div_ceil(unit), (largest / unit) as usize, *room)?;
+        *room -= mixes.mixes.len().min(*room);
         Ok(mixes)
     }
 
-    fn fill(&mut self, most_steps: usize, room: &mut usize) -> Result<(), Error> {
-        let (widest, mut repeating) = (self.widest(), 0);
-        while repeating < widest && self.table.len() <= most_steps {
-            take(room, size_of::<Entry>())?;
-            let steps = self.table.len();
-            let best = self.best_for(steps);
-            let by_bulk = self.ending_with(self.bulk, steps).unwrap_or_default();
+    fn fill(&mut self, most_steps: u64, widest: usize, room: usize) -> Result<(), Error> {
+        let (mut repeating, mut best) = (0, Vec::new());
+        while repeating < widest && self.end() < most_steps {
+            require(self.mixes.len() < room, || {
+                let cap = self.cap.map_or("", |_| ", or leave out max_modules");
+                format!(
+                    "the modules and loads are too large to price; divide the sizes and set a larger demand_unit{cap}"
+                )
+            })?;
+            let steps = self.starts.len() - 1;
+            best.clear();
+            best.extend((0..self.modules.len()).flat_map(|module| self.ending_with(module, steps)));
+            best.sort_by_key(|mix| (mix.cost, mix.count));
+            best.dedup_by(|dearer, kept| self.cap.is_none() || dearer.count >= kept.count);
+            let figures = |mix: Mix| (mix.cost, mix.count);
             let repeats = steps > widest + self.steps(self.bulk)
-                && (best.cost, best.count) == (by_bulk.cost, by_bulk.count);
+                && (self.ending_with(self.bulk, steps).map(figures))
+                    .eq(best.iter().copied().map(figures));
             repeating = if repeats { repeating + 1 } else { 0 };
-            self.table.push(best);
-        }
-        Ok(())
-    }
-
-    /// Each round allows one module more than the table that it replaces.
-    fn fill_under(&mut self, cap: u32, most_steps: usize, room: &mut usize) -> Result<(), Error> {
-        for _ in 0..cap {
-            let reach = most_steps.min(self.table.len() - 1 + self.widest());
-            let grown = reach + 1 - self.table.len();
-            take(room, reach + 1 + grown * size_of::<Entry>())?;
-            let entries = (1..=reach).map(|steps| self.best_for(steps));
-            self.table = Vec::from_iter(std::iter::once(Entry::default()).chain(entries));
-            let lasts = self.table.iter().map(|entry| entry.last);
-            self.layers.push(lasts.collect());
+            self.mixes.extend(&best);
+            self.starts.push(self.mixes.len() as u32);
         }
         Ok(())
     }
@@ -112,51 +98,56 @@ impl Mixes {
         (u64::from(self.modules[module].size) / self.unit) as usize
     }
 
-    fn widest(&self) -> usize {
-        let steps = (0..self.modules.len()).map(|module| self.steps(module));
-        steps.max().unwrap_or(1)
+    /// The steps of the last load in the table.
+    fn end(&self) -> u64 {
+        self.starts.len() as u64 - 2
     }
 
-    fn best_for(&self, steps: usize) -> Entry {
-        let choices = (0..self.modules.len()).filter_map(|module| self.ending_with(module, steps));
-        (choices.min_by_key(|entry| (entry.cost, entry.count))).unwrap_or_default()
+    /// Those of a load that leave room for `more` modules, cheapest first.
+    fn mixes_of(&self, steps: usize, more: u64) -> impl Iterator<Item = Mix> {
+        let own = &self.mixes[self.starts[steps] as usize..self.starts[steps + 1] as usize];
+        let cap = self.cap.map_or(u64::MAX, u64::from);
+        (own.iter().copied()).filter(move |mix| u64::from(mix.count) + more <= cap)
     }
 
-    /// The best mix for a load of `steps` units that adds this module to one in the table. One
-    /// module at most is partly lit.
-    fn ending_with(&self, position: usize, steps: usize) -> Option<Entry> {
+    /// The mixes for a load of `steps` units that add this module to one in the table. One module
+    /// at most is partly lit.
+    fn ending_with(&self, position: usize, steps: usize) -> impl Iterator<Item = Mix> {
         let module = &self.modules[position];
-        let rest = self.table.get(steps.saturating_sub(self.steps(position)))?;
         let lit = (steps as u64 * self.unit).min(module.size.into());
         let price = module
             .price
             .saturating_add(module.channel_price.saturating_mul(lit));
-        Some(Entry {
+        let rests = self.mixes_of(steps.saturating_sub(self.steps(position)), 1);
+        rests.map(move |rest| Mix {
             cost: rest.cost.saturating_add(price),
             count: rest.count + 1,
             last: position as u8,
         })
     }
 
-    /// Splits a load into a number of bulk modules and a position in the table.
-    fn reduce(&self, load: u64) -> (u64, usize) {
-        let (steps, end) = (load.div_ceil(self.unit), self.table.len() as u64 - 1);
-        if steps <= end || self.modules.is_empty() || !self.layers.is_empty() {
-            return (0, steps.min(end) as usize);
+    /// Splits a load that the modules can hold into a number of bulk modules, and a load in the
+    /// table with its mix.
+    fn reduce(&self, load: u64) -> (u64, usize, Mix) {
+        let (mut bulk, mut steps) = (0, load.div_ceil(self.unit));
+        if steps > self.end() {
+            let period = self.steps(self.bulk) as u64;
+            bulk = (steps - self.end()).div_ceil(period);
+            steps = steps.saturating_sub(bulk * period);
         }
-        let period = self.steps(self.bulk) as u64;
-        let bulk = (steps - end).div_ceil(period);
-        (bulk, steps.saturating_sub(bulk * period) as usize)
+        let mix = self.mixes_of(steps as usize, bulk).next();
+        (bulk, steps as usize, mix.unwrap_or_default())
     }
 
     pub fn modules(&self) -> &[Module] {
         &self.modules
     }
 
-    /// The load from which costs repeat, and the period with which they do.
+    /// The table's length as a load, and the bulk module's size. Costs repeat with that period,
+    /// except within that length of zero and of the most that the cap allows.
     pub fn repetition(&self) -> (u64, u64) {
         let period = self.modules.get(self.bulk).map_or(1, |bulk| bulk.size);
-        (self.table.len() as u64 * self.unit, period.into())
+        ((self.end() + 1) * self.unit, period.into())
     }
 
     /// No unit of load costs less than this.
@@ -166,27 +157,27 @@ impl Mixes {
         })
     }
 
-    /// The cost of the cheapest mix that holds `load`, or that holds most if none does.
+    /// The cost of the cheapest mix that holds `load`.
     pub fn cost(&self, load: u64) -> u64 {
         match self.reduce(load) {
-            (0, steps) => self.table[steps].cost,
-            (bulk, steps) => self.table[steps].cost + bulk * full_price(&self.modules[self.bulk]),
+            (0, _, mix) => mix.cost,
+            (bulk, _, mix) => mix.cost + bulk * full_price(&self.modules[self.bulk]),
         }
     }
 
     /// That mix's number of modules of each size.
     pub fn counts(&self, load: u64) -> BTreeMap<u32, u64> {
         let mut counts = BTreeMap::new();
-        let (bulk, mut steps) = self.reduce(load);
+        let (bulk, mut steps, mut mix) = self.reduce(load);
         if bulk > 0 {
             counts.insert(self.modules[self.bulk].size, bulk);
         }
-        let mut layers = self.layers.iter().rev();
-        while steps > 0 {
-            let last = (layers.next()).map_or(self.table[steps].last, |layer| layer[steps]);
-            let module = usize::from(last);
+        while mix.count > 0 {
+            let module = usize::from(mix.last);
             *counts.entry(self.modules[module].size).or_default() += 1;
             steps = steps.saturating_sub(self.steps(module));
+            let rest = self.mixes_of(steps, 0).find(|rest| rest.count < mix.count);
+            mix = rest.unwrap_or_default();
         }
         counts
     }

@@ -8,8 +8,8 @@ use std::sync::Arc;
 use self::mixes::Mixes;
 use crate::{Error, Module, SpanPrices};
 
-/// The most memory for the tables of all the price lists of one problem.
-const MAX_BYTES: usize = 320_000_000;
+/// The most table entries over all the price lists of one problem.
+const MAX_ENTRIES: usize = 20_000_000;
 
 /// A capacity worth buying: any more costs more.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -71,7 +71,7 @@ impl Covers {
     /// The covers of each span for loads up to `most`. Spans with equal modules share one table.
     pub fn of_spans(prices: &[SpanPrices], most: u64) -> Result<Vec<Self>, Error> {
         let mut known: HashMap<(&[Module], Option<u32>), Arc<Mixes>> = HashMap::new();
-        let mut room = MAX_BYTES;
+        let mut room = MAX_ENTRIES;
         let mut all = Vec::with_capacity(prices.len());
         for span in prices {
             let mixes = match known.entry((span.offered(), span.max_modules)) {
@@ -135,14 +135,18 @@ impl Covers {
         if !self.is_undercut {
             return least;
         }
-        // Where costs repeat, the best part is within one period of an end.
-        let (most, (repeats_from, period)) = (
-            load.min(self.limit - self.installed),
-            self.mixes.repetition(),
-        );
-        let low = least..=most.min(least.max(repeats_from) + period);
-        let high = most.saturating_sub(period).max(least)..=most;
-        (low.chain(high))
+        // Otherwise the installed units are full or dark, or else every module is full. Of the parts
+        // over which costs repeat, the best is within one period of an end.
+        let (most_bought, (length, period)) =
+            (self.limit - self.installed, self.mixes.repetition());
+        let most = load.min(most_bought);
+        let low_end = most.min(least.max(length) + period);
+        let high_start = (most.min(most_bought.saturating_sub(length))).saturating_sub(period);
+        let step =
+            (self.mixes.modules().iter()).fold(0, |step, module| gcd(step, module.size.into()));
+        let full = |from: u64, to: u64| (from.next_multiple_of(step)..=to).step_by(step as usize);
+        let parts = full(least, low_end).chain(full(high_start.max(low_end), most));
+        (parts.chain([least, most]))
             .min_by_key(|&part| (self.split_cost(load, part), part))
             .unwrap_or(least)
     }
@@ -234,10 +238,12 @@ impl Covers {
     /// to the one that holds `high`.
     fn most_costing(&self, low: u64, high: u64, cost: u64) -> u64 {
         let [mut low, mut high] = [low, high].map(|load| self.grid.steps_for(load));
+        // The answer is mostly a few steps up, so the strides start short.
+        let mut stride = 1;
         while low < high {
-            let middle = (low + high).div_ceil(2);
+            let middle = (low + high).div_ceil(2).min(low + stride);
             if self.cost(self.grid.capacity(middle)) <= cost {
-                low = middle;
+                (low, stride) = (middle, (2 * stride).min(high));
             } else {
                 high = middle - 1;
             }
@@ -335,7 +341,7 @@ mod tests {
             modules.dedup_by_key(|module| module.size);
             let mut span = SpanPrices::new(modules);
             span.installed = rng.random_range(0..2) * rng.random_range(1..200);
-            span.max_modules = rng.random_bool(0.5).then(|| rng.random_range(0..12));
+            span.max_modules = rng.random_bool(0.5).then(|| rng.random_range(0..30));
             let covers = covers(&span, MOST as u64);
             for (load, cost) in (0..).zip(crate::truth::costs(&span, MOST)) {
                 assert_eq!(cost.is_some(), load <= covers.limit(), "{span:?} {load}");

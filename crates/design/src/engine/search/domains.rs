@@ -32,7 +32,7 @@ impl Domains {
     }
 
     /// Every level that a design of at most this cost can have, unless that makes more than `most`
-    /// columns.
+    /// columns or the time runs out.
     pub fn complete(task: &Task, cost: u64, most: usize) -> Option<Self> {
         let lowest: Vec<Level> = (0..task.instance.spans())
             .map(|span| task.level_for(span, 0))
@@ -46,7 +46,11 @@ impl Domains {
                 .take_while(|level| level.cost - lowest.cost <= to_spend)
                 .take(room)
                 .collect();
-            room -= levels.len();
+            room -= if task.deadline.passed() {
+                room
+            } else {
+                levels.len()
+            };
             levels
         }));
         domains.list_rooms(task);
