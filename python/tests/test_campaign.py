@@ -97,3 +97,17 @@ def test_the_manuals_example_runs():
     assert names["design"].status == "optimal"
     assert names["page"].is_file()
     assert names["campaign"].results.height == 18
+
+
+def test_a_network_that_exists_is_the_same_in_a_sweep_and_alone(triangle):
+    triangle.add_edges_from([("A", "D"), ("B", "D")], length=900)
+    options = {"installed": {("A", "B"): 16}, "keep_spans": [("A", "C")]}
+    design = spansweep.solve(triangle, **options)
+    assert design.cost == 240
+    built = design.to_networkx()
+    assert (built.number_of_edges(), built.edges["A", "B"]["capacity"]) == (3, 16)
+    assert built.edges["A", "C"]["kept"]
+    networks = [{"path": triangle, **options}]
+    sweep = {"networks": networks, "methods": "mjcp", "cost_schemes": "3x2x"}
+    stored = spansweep.run(sweep, "out").spans.drop("job_key")
+    assert_frame_equal(design.spans, stored, check_column_order=False)

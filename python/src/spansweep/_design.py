@@ -58,13 +58,13 @@ class Design:
             row = span | {"span": span["id"]}
             if (counts := span["modules"]) is not None:
                 row |= {name: counts.get(name.removeprefix("modules_"), 0) for name in modules}
-                row["capacity"] = sum(int(size) * count for size, count in counts.items())
-                row["eliminated"] = not counts
+                new = sum(int(size) * count for size, count in counts.items())
+                row["capacity"] = span["installed"] + new
             rows.append(row)
         types: dict[str, pl.DataType] = {"span": pl.Int64()}
         types |= {"source": pl.String(), "target": pl.String(), "length": pl.Float64()}
-        types |= {"protected": pl.Boolean(), "eliminated": pl.Boolean()}
-        types |= dict.fromkeys(["working", "spare", "capacity", *modules], pl.Int64())
+        types |= dict.fromkeys(["protected", "eliminated", "kept"], pl.Boolean())
+        types |= dict.fromkeys(["working", "spare", "installed", "capacity", *modules], pl.Int64())
         # Any further field of a span becomes a column too.
         added = {name for row in rows for name in row} - {"id", "modules", *types}
         columns = {name: [row.get(name) for row in rows] for name in [*types, *sorted(added)]}
@@ -85,9 +85,9 @@ class Design:
         return pl.DataFrame(self.fields[name], schema=schema)
 
     def to_networkx(self, *, eliminated: bool = False) -> nx.Graph[Any]:
-        """The spans that are built, as edges with the columns of `spans` as attributes.
+        """The spans that the design keeps, as edges with the columns of `spans` as attributes.
 
-        With `eliminated`, the spans that have no module are edges too. The nodes of a graph that
+        With `eliminated`, the other spans are edges too. The nodes of a graph that
         was given to `solve` keep their keys and attributes.
         """
         import networkx as nx
@@ -97,7 +97,7 @@ class Design:
             names = span.pop("source"), span.pop("target")
             ends = [self._nodes.get(name, (name, {})) for name in names]
             graph.add_nodes_from(ends)
-            if eliminated or span["capacity"]:
+            if eliminated or span["eliminated"] is False:
                 graph.add_edge(ends[0][0], ends[1][0], **span)
         return graph
 

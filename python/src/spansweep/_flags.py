@@ -48,7 +48,7 @@ def items(value: object) -> list[str]:
     if isinstance(value, bytes | os.PathLike):
         return [os.fsdecode(value)]
     if isinstance(value, Iterable) and not isinstance(value, str):
-        return [text for item in value for text in items(item)]
+        return [key(item) for item in value]
     return [str(value)]
 
 

@@ -97,6 +97,8 @@ def plain(value: object, scratch: Path, in_sweep: bool = False) -> Any:
     if isinstance(value, bytes | os.PathLike):
         return os.fsdecode(value)
     if isinstance(value, Iterable):
+        if in_sweep:
+            value = [key(item) if isinstance(item, tuple) else item for item in value]
         return [plain(item, scratch, in_sweep) for item in value]
     # A sweep takes a fraction as its text, which keeps it exact.
     if isinstance(value, Decimal) or isinstance(value, Fraction) and not in_sweep:
