@@ -1,6 +1,6 @@
 # `make run` and `make test` install what they need first, and say so.
 # They build in the release profile, so the dependencies are built once. `dist`, `wheel` and
-# `image` pack that build, unless BINARY names another.
+# `image` share a second build, the portable one, unless BINARY names a binary to pack.
 
 TOOLS := scripts/with-build-tools
 TARGET := $(or $(CARGO_TARGET_DIR),target)
@@ -8,9 +8,9 @@ FLAGS := --release --locked --workspace --target-dir "$(TARGET)"
 SPANSWEEP := $(TARGET)/release/spansweep
 OUT ?= results/paper
 IMAGE ?= spansweep
-PACKED := $(or $(BINARY),$(SPANSWEEP))
+PACKED := $(or $(BINARY),$(TARGET)/$(shell uname -m)-unknown-linux-gnu/dist/spansweep)
 
-.PHONY: build run test bench-engines install dist wheel image
+.PHONY: build run test bench-engines install portable dist wheel image
 
 ## Build the binary.
 build:
@@ -34,14 +34,18 @@ bench-engines:
 install:
 	$(TOOLS) cargo install --locked --path crates/cli --target-dir "$(TARGET)"
 
+## Build the binary that needs only glibc 2.17.
+portable:
+	$(if $(BINARY),,scripts/build-portable "$(TARGET)")
+
 ## Pack the binary, its man pages and shell completions into dist/.
-dist: $(if $(BINARY),,build)
+dist: portable
 	scripts/dist "$(PACKED)" dist
 
 ## Pack the binary and the Python package into dist/.
-wheel: $(if $(BINARY),,build)
+wheel: portable
 	scripts/wheel "$(PACKED)" dist
 
 ## Build the container image, under the name IMAGE.
-image: $(if $(BINARY),,build)
+image: portable
 	scripts/image "$(PACKED)" "$(IMAGE)"

@@ -34,3 +34,19 @@ need_packages() {
     return 1
   }
 }
+
+# need_python_tools NAME REQUIREMENT...: installs from PyPI into .tools/NAME, unless just these are there.
+need_python_tools() {
+  local folder
+  folder=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)/.tools/$1
+  shift
+  [ "$(cat "$folder/installed" 2>/dev/null)" != "$*" ] || return 0
+  say "installing $* from PyPI into $folder"
+  rm -rf "$folder"
+  PIP_ROOT_USER_ACTION=ignore python3 -m pip install --quiet --disable-pip-version-check \
+    --only-binary :all: --target "$folder" "$@" >&2 || {
+    say "could not install them; this needs python3 with pip"
+    return 1
+  }
+  echo "$*" >"$folder/installed"
+}
