@@ -73,14 +73,6 @@ const GROUPS: &[Group] = &[
         peer: Peer::Milp(1.0),
     },
     Group {
-        name: "30-50-nodes",
-        method: Method::Mjcp,
-        references: &["30n60s"],
-        fresh: &[(50, 100)],
-        seconds: 60.0,
-        peer: Peer::Milp(1.0),
-    },
-    Group {
         name: "mscp",
         method: Method::Mscp,
         references: &["20n40s", "30n60s"],

@@ -22,6 +22,9 @@ const ROUND_WORK: f64 = 30_000.0;
 /// After a round that saves less than this share of the cost, rounds get longer by `LONGER`.
 const SLIGHT_GAIN: f64 = 0.001;
 const LONGER: f64 = 1.3;
+/// After a round that saves nothing, samples take twice as many draws, up to this. Dense
+/// networks need them to leave a design; more only slowed the windows.
+const MOST_DRAWS: usize = 4;
 
 pub(super) fn run(
     whole: &Task,
@@ -39,9 +42,11 @@ pub(super) fn run(
     let mut cutsets = super::list_cutsets(whole);
     let mut workers = Vec::from_iter((0..whole.threads).map(|thread| Worker::new(whole, thread)));
     let (mut best, mut range, mut random) = (start, None, random_stream(whole, STREAM));
-    let (mut round, mut length) = (0, ROUND_WORK);
+    let (mut round, mut length, mut draws) = (0, ROUND_WORK, 1);
     loop {
-        let instance = (whole.log).timed("routes", || sample::around(whole, &best, &mut random));
+        let instance = (whole.log).timed("routes", || {
+            sample::around(whole, &best, draws, &mut random)
+        });
         let task = Task {
             instance: &instance,
             ..*whole
@@ -94,6 +99,10 @@ pub(super) fn run(
         if ((before - cost) as f64) < SLIGHT_GAIN * cost as f64 {
             length *= LONGER;
         }
+        draws = match cost < before {
+            true => draws,
+            false => (2 * draws).min(MOST_DRAWS),
+        };
         range = Some(search.incumbent.eliminated());
         (cutsets, proof) = (search.cutsets, search.proof);
         round += 1;
@@ -106,7 +115,7 @@ fn lost_route() -> Error {
 
 /// The last pass, on a sample of routes.
 pub(super) fn tighten(whole: &Task, flows: Flows) -> Flows {
-    let instance = sample::around(whole, &flows, &mut random_stream(whole, STREAM));
+    let instance = sample::around(whole, &flows, 1, &mut random_stream(whole, STREAM));
     let task = Task {
         instance: &instance,
         ..*whole

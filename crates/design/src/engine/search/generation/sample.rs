@@ -33,14 +33,26 @@ const RESTORATION_SEARCHES: usize = 40;
 /// The searches for working routes in all, which bounds a sample's memory.
 const MOST_SEARCHES: f64 = 200_000.0;
 
+/// No further draw is added to a sample of this many working routes.
+const ENOUGH_ROUTES: usize = 20_000;
+
 /// The problem with the routes of `flows`, and others drawn at random. Once the deadline has passed,
 /// it draws only those that each span needs.
-pub(super) fn around(task: &Task, flows: &Flows, random: &mut Random) -> Instance {
+///
+/// Each of the `draws` of working routes after the first also goes around the routes drawn before,
+/// and so further from the design.
+pub(super) fn around(task: &Task, flows: &Flows, draws: usize, random: &mut Random) -> Instance {
     let whole = task.instance;
     let (mut working, mut restoration) = (whole.working.to_lists(), whole.restoration.to_lists());
     flows.add_routes_to(&mut working, &mut restoration);
     let mut sampler = Sampler::new(task, flows, random);
-    if whole.unlisted.working {
+    for draw in 0..draws * usize::from(whole.unlisted.working) {
+        if draw > 0 {
+            if working.iter().map(Vec::len).sum::<usize>() >= ENOUGH_ROUTES {
+                break;
+            }
+            sampler = Sampler::new(task, flows, sampler.random);
+        }
         for (source, demands) in whole.by_source().take_while(|_| !task.deadline.passed()) {
             sampler.carry(source, &demands, &mut working);
         }
