@@ -111,8 +111,8 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
             design.working_capacity(),
             design.spare_capacity(),
             match (design.modular_capacity(), design.installed_capacity()) {
-                (bought, 0) => format!("{bought} installed"),
-                (bought, installed) => format!("{bought} new + {installed} installed already"),
+                (bought, 0) => format!("{bought} of modules"),
+                (bought, installed) => format!("{bought} of modules + {installed} installed"),
             }
         ),
     ));
