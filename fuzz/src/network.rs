@@ -26,6 +26,9 @@ pub fn feed(parser: &str, bytes: &[u8]) {
     if bytes.len() % 4 == 0 {
         (options.bridges, options.components) = (Bridges::Trim, Components::All);
     }
+    if bytes.len() % 5 == 0 {
+        options.installed = "file".parse().ok();
+    }
     options.format = match parser {
         "gml" => Some(Format::Gml),
         "sndlib" => Some(Format::Sndlib),
