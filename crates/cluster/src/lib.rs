@@ -19,6 +19,7 @@ mod size;
 mod slurm;
 mod stop;
 mod store;
+mod terms;
 mod worker;
 
 pub use access::write_credentials;

@@ -86,7 +86,7 @@ impl Draft {
         folder: &Path,
         entry: &FileEntry,
     ) -> Result<(), String> {
-        if crate::file::is_toml(path) {
+        if crate::paths::is_toml(path) {
             return Err(format!(
                 "{} is not a network; a sweep file goes to `spansweep plan` or `spansweep run`",
                 path.display()

@@ -33,6 +33,7 @@ mod key;
 mod number;
 mod obstacles;
 mod options;
+mod paths;
 mod plan;
 mod price_table;
 mod record;

@@ -107,7 +107,7 @@ impl SingleCell {
         if let Some(table) = &table {
             draft.price_tables.add(0, table)?;
         }
-        draft.add_file(&file::existing(network)?, Path::new(""), &entry)?;
+        draft.add_file(&crate::paths::existing(network)?, Path::new(""), &entry)?;
         if let Weights::BySpan(weights) = &options.weights {
             draft.span_names.check_all(weights)?;
         }

@@ -1,6 +1,7 @@
 //! A figure as shapes and text, before it takes any format.
 
 use super::font;
+pub(super) use super::outline::{Point, Step};
 use crate::text;
 
 /// A canvas is measured in the pixels of CSS, with y downwards.
@@ -11,13 +12,12 @@ pub(super) const SMALLEST_TEXT: f64 = 9.4;
 /// The width of the white line around text that has a halo.
 pub(super) const HALO: f64 = 2.5;
 
-pub(super) type Point = [f64; 2];
-
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Colour(pub u32);
 
 impl Colour {
     pub(super) const WHITE: Self = Self(0xffffff);
+    pub(super) const TEXT: Self = Self(0x222222);
 
     pub(super) fn channels(self) -> [u8; 3] {
         let [_, channels @ ..] = self.0.to_be_bytes();
@@ -59,22 +59,6 @@ pub(super) enum Shape {
     /// A quadratic curve: its start, its control point and its end.
     Curve([Point; 3]),
     Circle(Point, f64),
-}
-
-/// A piece of an outline.
-#[derive(Clone, Copy)]
-pub(super) enum Step {
-    Move(Point),
-    Line(Point),
-    Cubic([Point; 3]),
-    Close,
-}
-
-impl Step {
-    pub(super) fn quadratic([from, control, to]: [Point; 3]) -> Self {
-        let near = |end: Point| [0, 1].map(|axis| (end[axis] + 2.0 * control[axis]) / 3.0);
-        Self::Cubic([near(from), near(to), to])
-    }
 }
 
 impl Shape {
@@ -149,7 +133,7 @@ impl Text {
             at,
             anchor,
             size: size.max(SMALLEST_TEXT),
-            colour: super::ink::INK,
+            colour: Colour::TEXT,
             angle: 0.0,
             halo: false,
         }
@@ -248,9 +232,5 @@ impl Canvas {
     /// Whether any of its text has a character that only SVG can show.
     pub(crate) fn lacks_letters(&self) -> bool {
         self.texts().any(|text| !font::covers(&text.words))
-    }
-
-    pub(crate) fn svg(&self, title: &str) -> String {
-        super::svg::write(self, title)
     }
 }

@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId, OutlineBuilder};
 
-use super::canvas::{Point, Step};
+use super::outline::{Point, Step};
 use crate::text;
 
 pub(super) fn file() -> &'static [u8] {

@@ -2,7 +2,7 @@
 
 use super::canvas::{Canvas, Colour, Pen, Point, Shape};
 
-pub(super) const INK: Colour = Colour(0x222222);
+pub(super) const INK: Colour = Colour::TEXT;
 pub(super) const FAINT_INK: Colour = Colour(0x555555);
 pub(super) const GRID: Colour = Colour(0xe6e6e6);
 pub(super) const KEPT: Colour = Colour(0x3d5166);

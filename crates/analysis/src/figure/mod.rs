@@ -13,6 +13,7 @@ pub(crate) mod ink;
 mod labels;
 mod layout;
 pub(crate) mod options;
+mod outline;
 mod pdf;
 mod png;
 mod svg;

@@ -8,6 +8,12 @@ use crate::text::xml;
 /// The font that the layout was measured with, and others of nearly its widths.
 const FONTS: &str = "'DejaVu Sans Condensed', Helvetica, Arial, 'Liberation Sans', sans-serif";
 
+impl Canvas {
+    pub(crate) fn svg(&self, title: &str) -> String {
+        write(self, title)
+    }
+}
+
 pub(super) fn write(canvas: &Canvas, title: &str) -> String {
     let Canvas { width, height, .. } = *canvas;
     let items = canvas.items.iter().map(|item| match item {

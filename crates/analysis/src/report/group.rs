@@ -3,9 +3,9 @@
 use polars::prelude::*;
 
 use super::factor::Factor;
-use super::results::{OUTCOME, Results, UNIT};
+use super::results::{Results, UNIT};
 use super::source::numbers;
-use super::tally::{Outcome, Tally};
+use super::tally::{OUTCOME, Outcome, Tally};
 use crate::error::{Query, Result};
 use crate::stats::{self, interval};
 use crate::table::{Format, Row};

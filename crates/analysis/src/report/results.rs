@@ -11,14 +11,11 @@ use spansweep_sweep::Status;
 use super::factor::{Coding, Factor, Level, distinct};
 use super::relatives::{self, Along};
 use super::source::{Source, numbers, texts, typed};
-use super::tally::Outcome;
+use super::tally::{OUTCOME, Outcome};
 use crate::error::{Error, Query, Result};
 use crate::format::RESULTS_FILE;
 use crate::table::Row;
 use crate::text;
-
-/// The column of each cell's [`Outcome::code`].
-pub(super) const OUTCOME: &str = "outcome";
 
 /// The column that tells independent networks apart. The networks of a family count as one.
 pub(super) const UNIT: &str = "unit";

@@ -3,9 +3,11 @@
 use polars::prelude::{Expr, col, lit};
 use spansweep_sweep::Status;
 
-use super::results::OUTCOME;
 use crate::table::{Format, Row};
 use crate::text;
+
+/// The column of each cell's [`Outcome::code`].
+pub(super) const OUTCOME: &str = "outcome";
 
 /// A design with a wider gap than this may differ from the optimum by several spans.
 pub(super) const WIDE_GAP: f64 = 0.01;

@@ -13,9 +13,7 @@ use super::{CoordinatorOptions, Event, server};
 use crate::access::Credentials;
 use crate::error::{Error, Result, one_line};
 use crate::stop::{Stop, runtime};
-
-/// The metadata of a refusal that no later worker would escape.
-pub(crate) const CALLED_OFF: &str = "spansweep-called-off";
+use crate::terms::CALLED_OFF;
 
 /// How long calls are still answered after the first. Waiting workers call every second.
 const LAST_CALLS: Duration = Duration::from_secs(3);

@@ -6,6 +6,7 @@
 
 mod dismissal;
 mod driver;
+mod event;
 mod forecast;
 mod ledger;
 mod listener;
@@ -33,14 +34,12 @@ use crate::slurm::{Launcher, SlurmOptions};
 use crate::stop::{Stop, runtime};
 use crate::store::{Store, salvage};
 use crate::worker::{Invitation, WorkerOptions, run_worker};
-pub(crate) use dismissal::CALLED_OFF;
 pub use dismissal::dismiss_workers;
 use driver::Driver;
-pub(crate) use driver::Event;
+use event::Event;
 use ledger::Ledger;
 use listener::Listener;
 use pipeline::Pipeline;
-pub(crate) use roster::lanes;
 
 /// How a campaign is run.
 #[derive(Clone, Debug)]

@@ -12,11 +12,10 @@ use spansweep_proto::{Assign, Cell, MAX_MESSAGE, ToWorker, to_worker};
 use spansweep_sweep::{Checker, Job, Plan, Record, Status};
 use tokio::sync::mpsc;
 
-use super::driver::Event;
+use super::event::{Event, Outbox, Ticket};
 use super::ledger::{Change, Encoded, Ledger, News, Update};
-use super::server::Outbox;
 use crate::error::{Error, Result};
-use crate::scheduler::{CellId, LaneId, WorkerId};
+use crate::scheduler::{CellId, LaneId};
 
 /// The least time from one commit to the next. Solvers do not wait for commits, so it costs them
 /// nothing, and it leaves the file free for readers.
@@ -33,17 +32,6 @@ const TRIAL: &str = r#"
     cost_schemes = ["3x2x"]
     solver = { time_limit = 10 }
 "#;
-
-/// Says what an update was for, when it is on disk.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Ticket {
-    pub worker: WorkerId,
-    pub cell: CellId,
-    /// The report to acknowledge.
-    pub report: Option<u64>,
-    /// Whether the scheduler waits for a verdict.
-    pub holds: bool,
-}
 
 /// A record from a worker, not yet decoded or verified.
 pub(super) struct Claim {

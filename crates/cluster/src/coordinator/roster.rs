@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use spansweep_proto::{Hello, to_worker};
 
-use super::server::Outbox;
+use super::event::Outbox;
 use crate::error::one_line;
 use crate::progress::{WorkerState, WorkerStatus};
 use crate::scheduler::{Scheduler, WorkerId};
 use crate::slurm::Sign;
+use crate::terms::lanes;
 
 /// How many of the workers that were set aside `status` shows.
 const MAX_SET_ASIDE: usize = 100;
@@ -50,12 +51,6 @@ impl Session {
         // If the stream has closed, the driver is about to hear of it.
         let _ = self.outbox.send(Ok(message.into()));
     }
-}
-
-/// How many cells of so many threads fit in these slots. A cell that asks for more than there are
-/// gets them all.
-pub(crate) fn lanes(slots: u32, threads: usize) -> u32 {
-    (slots as usize / threads.max(1)).max(1) as u32
 }
 
 #[derive(Default)]

@@ -14,21 +14,18 @@ use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
 use tonic::transport::{Server, ServerTlsConfig};
 use tonic::{Request, Response, Status, Streaming};
 
-use super::driver::Event;
+use super::event::{Event, Outbox};
 use super::listener::Listener;
 use crate::access::Credentials;
 use crate::error::{Error, Result, chain, one_line};
 use crate::scheduler::WorkerId;
-use crate::worker::MAX_SLOTS;
+use crate::terms::MAX_SLOTS;
 
 /// How long a new connection has for each step of its introduction.
 const INTRODUCTION: Duration = Duration::from_secs(30);
 
 /// The first byte of a TLS handshake.
 const TLS_HANDSHAKE: u8 = 0x16;
-
-/// The way to one worker.
-pub(super) type Outbox = mpsc::UnboundedSender<Result<ToWorker, Status>>;
 
 type Connections = mpsc::Sender<io::Result<TcpStream>>;
 

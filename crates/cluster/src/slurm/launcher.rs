@@ -12,14 +12,23 @@ use super::fleet::{Action, Answer, Call, Fleet, Rules, Sign, Trouble};
 use super::script::{absolute, log};
 use super::{SlurmOptions, make_log_folder};
 use crate::access::Credentials;
-use crate::coordinator::Event;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
+use crate::progress::PendingJobs;
 use crate::stop::runtime;
-use crate::worker::time_needed;
+use crate::terms::time_needed;
 
 /// How many lines of a job's log go with a trouble.
 const TAIL: usize = 5;
+
+/// What the launcher tells whoever started it.
+pub(crate) enum Bulletin {
+    /// These jobs are waiting now.
+    Pending(Vec<PendingJobs>),
+    Info(String),
+    Warning(String),
+    Fatal(Error),
+}
 
 enum Word {
     /// The cells that remain, and the workers that are connected.
@@ -37,13 +46,13 @@ pub(crate) struct Launcher {
 }
 
 impl Launcher {
-    pub(crate) fn start(
+    pub(crate) fn start<E: From<Bulletin> + Send + 'static>(
         options: &SlurmOptions,
         plan: &Plan,
         folder: &Folder,
         credentials: &Credentials,
         remaining: usize,
-        events: mpsc::Sender<Event>,
+        events: mpsc::Sender<E>,
     ) -> Result<Self> {
         make_log_folder(folder)?;
         let place = folder
@@ -69,7 +78,7 @@ impl Launcher {
             Ok(runtime) => runtime.block_on(post.run(client)),
             Err(error) => post
                 .events
-                .blocking_send(Event::Fatal(error))
+                .blocking_send(Bulletin::Fatal(error).into())
                 .ok()
                 .and(None),
         };
@@ -114,12 +123,12 @@ impl Drop for Launcher {
 }
 
 /// The fleet with its clock, and its lines to the driver.
-struct Post {
+struct Post<E> {
     fleet: Fleet,
     clock: Stopwatch,
     folder: Folder,
     inbox: mpsc::UnboundedReceiver<Word>,
-    events: mpsc::Sender<Event>,
+    events: mpsc::Sender<E>,
 }
 
 /// Why the wait for an answer or for the next call ended.
@@ -129,7 +138,7 @@ enum Turn {
     Closed(Option<String>),
 }
 
-impl Post {
+impl<E: From<Bulletin>> Post<E> {
     async fn run(&mut self, mut client: Client) -> Option<String> {
         let mut turn = Turn::Idle;
         loop {
@@ -155,12 +164,12 @@ impl Post {
                     Action::Call(call) => return Turn::Call(call),
                     Action::Abort => return Turn::Idle,
                     Action::Closed(cause) => return Turn::Closed(cause),
-                    Action::Info(text) => Event::Info(text),
-                    Action::Pending(jobs) => Event::Pending(jobs),
-                    Action::Warn(trouble) => Event::Warning(self.with_log(trouble)),
-                    Action::Fail(trouble) => Event::Fatal(Error::run(self.with_log(trouble))),
+                    Action::Info(text) => Bulletin::Info(text),
+                    Action::Pending(jobs) => Bulletin::Pending(jobs),
+                    Action::Warn(trouble) => Bulletin::Warning(self.with_log(trouble)),
+                    Action::Fail(trouble) => Bulletin::Fatal(Error::run(self.with_log(trouble))),
                 };
-                let _ = self.events.send(event).await;
+                let _ = self.events.send(event.into()).await;
             }
             let pause = self.fleet.wake_at().saturating_sub(self.clock.elapsed());
             tokio::select! {

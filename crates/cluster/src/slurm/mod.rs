@@ -13,9 +13,9 @@ use spansweep_sweep::Plan;
 
 use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::worker::time_needed;
+use crate::terms::time_needed;
 pub(crate) use fleet::Sign;
-pub(crate) use launcher::Launcher;
+pub(crate) use launcher::{Bulletin, Launcher};
 pub use script::parse_slurm_time;
 use script::{Script, absolute};
 
@@ -123,7 +123,7 @@ impl SlurmOptions {
     }
 
     fn lanes(&self, plan: &Plan) -> u32 {
-        crate::coordinator::lanes(self.job.cpus, plan.settings().threads)
+        crate::terms::lanes(self.job.cpus, plan.settings().threads)
     }
 }
 

@@ -14,7 +14,7 @@ use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::ownership::Ownership;
 use crate::stop::{Stop, runtime};
-use crate::worker::time_needed;
+use crate::terms::time_needed;
 
 /// A coordinator's job is warned this long before its end, to write its tables.
 const WARNING: Duration = Duration::from_secs(120);

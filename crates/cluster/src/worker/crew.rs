@@ -12,12 +12,13 @@ use spansweep_proto::{
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep};
 
+use super::event::{Event, Outbox};
 use super::lane::Lane;
-use super::link::Outbox;
-use super::{Departure, WorkerOptions, time_needed};
+use super::{Departure, WorkerOptions};
 use crate::error::{Error, Result, one_line};
 use crate::progress::Notice;
 use crate::stop::Stop;
+use crate::terms::time_needed;
 
 /// How long a worker that must stop waits for its last reports to be acknowledged.
 const LAST_WAIT: Duration = Duration::from_secs(5);
@@ -27,21 +28,6 @@ const DRAFT_PAUSES: (Duration, Duration) = (Duration::from_secs(5), Duration::fr
 
 /// The time of what is not going to happen.
 const NEVER: Duration = Duration::from_secs(10 * 365 * 86_400);
-
-/// What the crew reacts to.
-pub(super) enum Event {
-    /// A session is open, and wants heartbeats this often.
-    Connected(Outbox, Duration),
-    Told(to_worker::Kind),
-    Disconnected,
-    /// There will be no further session.
-    Ended(Result<Departure>),
-    Warning(String),
-    /// A lane has a better design.
-    Improved(u32, Bytes),
-    /// A lane's job is over; without an outcome it was cut short.
-    Done(u32, Option<report::Outcome>),
-}
 
 /// A job that a lane is running.
 struct Task {

@@ -11,7 +11,7 @@ use tokio::time::{sleep, timeout};
 
 use super::WorkerOptions;
 use super::child::Solver;
-use super::crew::Event;
+use super::event::Event;
 use super::timer::within;
 
 /// How often a solver's time and memory are looked at.

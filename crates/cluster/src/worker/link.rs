@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use spansweep_design::Stopwatch;
 use spansweep_proto::coordinator_client::CoordinatorClient;
-use spansweep_proto::{FromWorker, Hello, MAX_MESSAGE, ToWorker, from_worker, to_worker};
+use spansweep_proto::{Hello, MAX_MESSAGE, ToWorker, from_worker, to_worker};
 use tokio::sync::mpsc;
 use tokio::time::{sleep, timeout};
 use tokio_stream::wrappers::UnboundedReceiverStream;
@@ -13,12 +13,12 @@ use tonic::transport::Endpoint;
 use tonic::{Code, Request, Status, Streaming};
 
 use super::Departure;
-use super::crew::Event;
+use super::event::{Event, Outbox};
 use crate::access::JoinFile;
-use crate::coordinator::CALLED_OFF;
 use crate::error::{Error, Result, chain, one_line};
 use crate::folder::Folder;
 use crate::progress::Progress;
+use crate::terms::CALLED_OFF;
 
 /// The first and the longest pause between calls.
 const PAUSES: (Duration, Duration) = (Duration::from_millis(50), Duration::from_secs(1));
@@ -64,9 +64,6 @@ impl Invitation {
         progress.is_some_and(|last| !last.running && last.cells > 0 && last.is_complete())
     }
 }
-
-/// The way to the coordinator.
-pub(super) type Outbox = mpsc::UnboundedSender<FromWorker>;
 
 enum Miss {
     /// Calling again would not help.

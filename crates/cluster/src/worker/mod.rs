@@ -7,6 +7,7 @@
 mod allocation;
 mod child;
 mod crew;
+mod event;
 mod lane;
 mod link;
 mod log;
@@ -25,12 +26,10 @@ use crate::error::{Error, Result};
 use crate::folder::host_name;
 use crate::progress::Notice;
 use crate::stop::{Stop, runtime};
+use crate::terms::MAX_SLOTS;
 pub(crate) use link::Invitation;
 pub use log::log_to_worker;
 pub use solver::serve_solver;
-
-/// The most slots that one worker may have.
-pub(crate) const MAX_SLOTS: u32 = 4096;
 
 /// How long a missing join file is awaited, for a worker that starts with its coordinator.
 const JOIN_FILE_WAIT: Duration = Duration::from_secs(3);
@@ -170,11 +169,4 @@ pub(crate) async fn run_worker(
 pub(crate) fn new_instance() -> u64 {
     use std::hash::BuildHasher;
     std::hash::RandomState::new().hash_one(std::process::id())
-}
-
-/// The wall time that a cell with this time limit needs, start and report included.
-pub(crate) fn time_needed(limit: Duration) -> Duration {
-    limit
-        .saturating_add(limit / 10)
-        .saturating_add(Duration::from_secs(2))
 }

@@ -3,7 +3,7 @@
 use super::Format;
 use super::draft::{Draft, DraftNode};
 use super::error::{ReadError, Result};
-use super::names::Finder;
+use super::finder::Finder;
 use super::outcome::Notes;
 use super::table::Role;
 

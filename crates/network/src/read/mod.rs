@@ -4,10 +4,12 @@
 //! become a `Draft` of what the file says (`formats`, `table`), and `prepare` applies the defaults
 //! and options. Only `prepare` knows about twins, components, bridges and gravity.
 
+mod attributes;
 mod borrow;
 mod columns;
 mod draft;
 mod error;
+mod finder;
 mod formats;
 mod names;
 mod number;

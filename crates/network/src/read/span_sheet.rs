@@ -5,8 +5,8 @@ use std::path::Path;
 
 use super::draft::Draft;
 use super::error::{ReadError, Result};
+use super::finder::Finder;
 use super::formats::{self, Content};
-use super::names::Finder;
 use super::outcome::{Note, Notes};
 use super::table::{self, Role};
 use super::{ReadOptions, prepare, source};

@@ -1,7 +1,6 @@
 //! The sweep file.
 
 mod networks;
-mod paths;
 mod price_table;
 mod prices;
 mod schema;
@@ -17,10 +16,10 @@ use spansweep_network::RouteRules;
 
 use crate::axes::{self, Axes, HopSetting};
 use crate::draft::Draft;
+use crate::paths::{self, existing, is_toml};
 use crate::price_table::TableSpec;
 use crate::scheme::{Scheme, Weights};
 use crate::{InputError, Plan};
-pub(crate) use paths::{existing, is_toml};
 use prices::Catalogue;
 pub use schema::JSON_SCHEMA;
 use schema::Section;

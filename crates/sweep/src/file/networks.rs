@@ -6,11 +6,12 @@ use std::path::Path;
 use serde_json::json;
 use spansweep_network::{Columns, Generator, GraphKind, ReadOptions, Traffic, limits};
 
+use super::MAX_VALUES;
 use super::prices::by_span;
 use super::schema::Section;
 use super::value::{Result, Table, Value};
-use super::{MAX_VALUES, paths};
 use crate::draft::{Draft, FileEntry};
+use crate::paths;
 
 const DEFAULT_DEGREE: f64 = 3.8;
 const MAX_SEED: u64 = i64::MAX as u64;

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use spansweep_network::{Columns, Decimal};
 
-use super::paths;
 use super::schema::Section;
 use super::value::{Result, Value};
+use crate::paths;
 use crate::price_table::{Part, TableSpec};
 use crate::scheme::{FROM_FILE, module_size};
 

@@ -85,7 +85,7 @@ impl<'t> Document<'t> {
             (line.as_bytes().windows(3))
                 .any(|w| w[0].is_ascii_digit() && w[1] == mark && w[2].is_ascii_digit())
         };
-        if !super::is_toml(self.path) && !self.text.contains("networks") {
+        if !crate::paths::is_toml(self.path) && !self.text.contains("networks") {
             NOT_A_SWEEP
         } else if line.starts_with("```") {
             "; remove the ``` lines that came with the example"

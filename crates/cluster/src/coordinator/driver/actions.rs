@@ -3,8 +3,9 @@
 use spansweep_proto::{Ack, Cancel, Dismiss, to_worker};
 
 use super::Driver;
+use crate::coordinator::event::Ticket;
 use crate::coordinator::ledger::{Change, News};
-use crate::coordinator::pipeline::{Order, Ticket, name_of};
+use crate::coordinator::pipeline::{Order, name_of};
 use crate::progress::Notice;
 use crate::scheduler::{Action, CellId, Verdict, WorkerId};
 use crate::slurm::Sign;

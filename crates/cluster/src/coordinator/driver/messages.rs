@@ -9,9 +9,9 @@ use spansweep_proto::{
 };
 
 use super::{Driver, Phase};
-use crate::coordinator::pipeline::{Claim, Ticket};
+use crate::coordinator::event::{Outbox, Ticket};
+use crate::coordinator::pipeline::Claim;
 use crate::coordinator::roster::Session;
-use crate::coordinator::server::Outbox;
 use crate::error::one_line;
 use crate::progress::{Notice, WorkerState};
 use crate::scheduler::{CellId, LaneId, WorkerId};

@@ -7,23 +7,22 @@ use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use spansweep_proto::{Dismiss, Hello, from_worker, to_worker};
+use spansweep_proto::{Dismiss, to_worker};
 use spansweep_sweep::Plan;
 use tokio::sync::mpsc;
 use tokio::time::MissedTickBehavior;
 
 use super::CoordinatorOptions;
+use super::event::Event;
 use super::forecast::Forecast;
-use super::ledger::Change;
 use super::pace::Pace;
-use super::pipeline::{Pipeline, Ticket};
+use super::pipeline::Pipeline;
 use super::roster::{Roster, Session};
-use super::server::Outbox;
 use crate::error::Error;
 use crate::folder::Folder;
 use crate::ownership::Tenure;
-use crate::progress::{Notice, PendingJobs, Progress};
-use crate::scheduler::{CellId, LaneId, Scheduler, WorkerId};
+use crate::progress::{Notice, Progress};
+use crate::scheduler::{CellId, Scheduler};
 use crate::slurm::{Launcher, Sign};
 use crate::stop::Stop;
 
@@ -38,26 +37,6 @@ const PARTING_WAIT: Duration = Duration::from_secs(3);
 
 /// No job goes out while this many results wait to be verified and stored.
 const MAX_UNSETTLED: usize = 8192;
-
-/// What the driver reacts to.
-pub(crate) enum Event {
-    Opened(WorkerId, Hello, Outbox),
-    Said(WorkerId, Option<from_worker::Kind>),
-    Closed(WorkerId),
-    /// Updates are on disk.
-    Stored(Vec<(Ticket, Change)>),
-    /// A record did not pass the verifier.
-    Rejected(Ticket, String),
-    /// A job could not be sent.
-    Unsent(LaneId, CellId, String),
-    /// The worker of this process has ended.
-    LocalEnded(Option<Error>),
-    /// These Slurm jobs are waiting now.
-    Pending(Vec<PendingJobs>),
-    Info(String),
-    Warning(String),
-    Fatal(Error),
-}
 
 /// What a driver starts with.
 pub(super) struct Parts<'a> {

@@ -5,7 +5,7 @@ use good_lp::{
     constraint, variable,
 };
 
-use super::arcs;
+use super::arc_columns;
 use crate::Error;
 use crate::engine::flows::Flows;
 use crate::engine::highs::Highs;
@@ -199,7 +199,7 @@ pub(crate) fn flows_of(instance: &Instance, values: &[f64]) -> Flows {
     let mut flows = Flows::empty(instance);
     flows.round_working(instance, &working);
     if instance.unlisted.working {
-        arcs::read_working(instance, || values.next().unwrap_or(0.0), &mut flows);
+        arc_columns::read_working(instance, || values.next().unwrap_or(0.0), &mut flows);
     }
     flows.round_restoration(instance, &restoration);
     if instance.unlisted.restoration {
@@ -222,7 +222,7 @@ pub(crate) fn columns_of(instance: &Instance, flows: &Flows) -> Vec<f64> {
         .chain(&loads.working)
         .chain(&loads.spare)
         .map(|&units| units as f64)
-        .chain(arcs::columns_of(instance, flows))
+        .chain(arc_columns::columns_of(instance, flows))
         .collect()
 }
 

@@ -1,5 +1,6 @@
 //! The `milp` engine: equations 1 to 7 through good_lp, on HiGHS.
 
+mod arc_columns;
 mod arcs;
 pub(crate) mod equations;
 pub(crate) mod exact;

@@ -1,6 +1,6 @@
 //! Points and lines, as GeoJSON's geometry or as well-known text.
 
-use super::attributes::point;
+use crate::read::attributes::point;
 use crate::read::error::{ReadError, Result};
 use crate::read::number::{Value, is_missing};
 use crate::read::prepare::distance;

@@ -1,7 +1,7 @@
 //! GML, as the Topology Zoo, NetworkX, igraph and yEd write it.
 
-use super::attributes::{Edge, add_edges, add_nodes, length_unit, only_graph};
 use crate::read::ReadOptions;
+use crate::read::attributes::{Edge, add_edges, add_nodes, length_unit, only_graph};
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::outcome::Notes;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::attributes::point;
+use crate::read::attributes::point;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
 use crate::read::names::clean;

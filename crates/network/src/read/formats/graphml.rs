@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use super::attributes::{Edge, add_edges, add_nodes, length_unit, only_graph};
+use crate::read::attributes::{Edge, add_edges, add_nodes, length_unit, only_graph};
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::names::fold;

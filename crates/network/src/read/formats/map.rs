@@ -3,8 +3,8 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::attributes::{Edge, add_edges, add_nodes, id_of};
 use super::geometry::Geometry;
+use crate::read::attributes::{Edge, add_edges, add_nodes, id_of};
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::names::fold;

@@ -1,6 +1,5 @@
 //! Tells a file's format from its content, and hands it to that format's reader.
 
-mod attributes;
 mod geojson;
 mod geometry;
 mod gml;
@@ -14,8 +13,6 @@ mod ofds;
 mod repetita;
 mod sndlib;
 mod sndlib_xml;
-
-pub(super) use attributes::link_from;
 
 use super::columns::Part;
 use super::draft::Draft;

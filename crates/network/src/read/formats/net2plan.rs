@@ -1,7 +1,7 @@
 //! Net2Plan's `.n2p`, from the first files, which number nodes by place, to those with layers.
 
-use super::attributes::point;
 use crate::read::ReadOptions;
+use crate::read::attributes::point;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
 use crate::read::outcome::Notes;

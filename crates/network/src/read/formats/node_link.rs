@@ -3,11 +3,11 @@
 
 use std::collections::BTreeSet;
 
-use super::attributes::{Edge, add_edges, add_nodes, fields, id_of, length_unit};
 use crate::limits;
+use crate::read::attributes::{Edge, add_edges, add_nodes, fields, id_of, length_unit};
 use crate::read::draft::{Draft, within};
 use crate::read::error::{ReadError, Result};
-use crate::read::names::Finder;
+use crate::read::finder::Finder;
 use crate::read::number::is_number;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;

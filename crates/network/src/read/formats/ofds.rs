@@ -1,8 +1,8 @@
 //! The Open Fibre Data Standard: a package of networks, or one network alone.
 
-use super::attributes::Edge;
 use super::map::{self, Feature, Map};
 use crate::read::ReadOptions;
+use crate::read::attributes::Edge;
 use crate::read::draft::Draft;
 use crate::read::error::Result;
 use crate::read::outcome::Notes;

@@ -1,8 +1,8 @@
 //! REPETITA's `.graph` and `.demands`: counted sections, whose links and demands name nodes by
 //! their row.
 
-use super::attributes::{check_length_field, link_from, point};
 use crate::read::ReadOptions;
+use crate::read::attributes::{check_length_field, link_from, point};
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::syntax::Item;

@@ -1,9 +1,8 @@
 //! SNDlib's XML.
 
-use super::attributes::point;
-use crate::ListedModule;
 use crate::amount::Amount;
 use crate::read::Coordinates;
+use crate::read::attributes::{module, point};
 use crate::read::draft::{Draft, Link};
 use crate::read::error::Result;
 use crate::read::syntax::Item;
@@ -70,14 +69,4 @@ fn ends(draft: &Draft, item: &Item) -> Result<[usize; 2]> {
             .and_then(|end| draft.node(&end.text, end.line))
     });
     Ok([source?, target?])
-}
-
-pub(super) fn module(item: &Item) -> Result<ListedModule> {
-    Ok(ListedModule {
-        capacity: item
-            .need("capacity")?
-            .value()
-            .required("module's capacity")?,
-        cost: item.need("cost")?.value().required("module's cost")?,
-    })
 }

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::Row;
 use super::block::is_total;
-use super::matrix::{Shape, is_value};
+use super::shape::{Shape, is_value};
 use crate::read::names::{clean, likeness};
 use crate::read::number::{UNSAVED, is_number};
 use crate::read::words;

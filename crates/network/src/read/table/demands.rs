@@ -1,15 +1,16 @@
 //! Demands from a list or a matrix.
 
 use super::block::Block;
-use super::matrix::{Matrix, is_value, matrix_order};
+use super::matrix::{Matrix, matrix_order};
 use super::pairs::Pairs;
 use super::picks::Picks;
+use super::shape::is_value;
 use super::{Role, Row, amounts, units};
 use crate::read::ReadOptions;
 use crate::read::columns::Part;
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
-use crate::read::names::Finder;
+use crate::read::finder::Finder;
 use crate::read::outcome::Notes;
 
 pub(super) fn read(

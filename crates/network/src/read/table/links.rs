@@ -3,20 +3,22 @@
 use super::absent::{self, Entry};
 use super::block::Block;
 use super::evidence::counts_up;
-use super::matrix::{Matrix, Shape};
+use super::matrix::Matrix;
 use super::pairs::{Column, Pairs};
 use super::picks::Picks;
 use super::readings::{Way, refusal};
+use super::shape::Shape;
 use super::spellings::Spellings;
 use super::units::LengthUnit;
 use super::{Role, demands};
 use crate::read::columns::Part;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
-use crate::read::names::{Finder, fold, whole_number};
+use crate::read::finder::Finder;
+use crate::read::names::{fold, whole_number};
 use crate::read::number::{Value, is_infinite, is_number, split_unit};
 use crate::read::outcome::Notes;
-use crate::read::{ReadOptions, formats, syntax, words};
+use crate::read::{ReadOptions, attributes, syntax, words};
 use crate::wording::{quoted, some_of};
 
 /// `demands_apart` says that the demands have a table of their own.
@@ -308,7 +310,7 @@ fn with_attributes(
     let item = syntax::json::parse(&json).map_err(at_line)?;
     Ok(Link {
         line: link.line,
-        ..formats::link_from(draft, link.ends, &item, options).map_err(at_line)?
+        ..attributes::link_from(draft, link.ends, &item, options).map_err(at_line)?
     })
 }
 

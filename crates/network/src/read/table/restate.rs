@@ -3,7 +3,7 @@
 
 use super::header::Header;
 use super::positional::filled_columns;
-use super::split::{GAPS, Rows, SPACES};
+use super::rows::{GAPS, Rows, SPACES};
 use super::{Cell, Row};
 use crate::read::error::{ReadError, Result};
 use crate::read::number::is_number;

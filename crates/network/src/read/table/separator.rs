@@ -3,7 +3,7 @@
 use super::Row;
 use super::evidence::Trial;
 use super::header::Header;
-use super::split::{GAPS, Rows, SPACES, head};
+use super::rows::{GAPS, Rows, SPACES, head};
 use crate::read::number::{bare, is_number};
 
 /// The rows, and the bytes, on which a separator is judged.

@@ -2,9 +2,11 @@
 
 use std::borrow::Cow;
 
+use crate::ListedModule;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
-use crate::read::names::{Finder, fold};
+use crate::read::finder::Finder;
+use crate::read::names::fold;
 use crate::read::number::{self, Value, is_number};
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
@@ -269,7 +271,7 @@ pub(super) fn length_unit(item: &Item) -> Result<Option<f64>> {
 }
 
 /// The link that an edge's attributes describe. An item that is a bare number is its length.
-pub(in crate::read) fn link_from(
+pub(super) fn link_from(
     draft: &mut Draft,
     ends: [usize; 2],
     item: &Item,
@@ -312,11 +314,7 @@ pub(in crate::read) fn link_from(
                 .first()
                 .is_some_and(|m| m.get("capacity").is_some() && m.get("cost").is_some())
         {
-            link.modules = field
-                .children
-                .iter()
-                .map(super::sndlib_xml::module)
-                .collect::<Result<_>>()?;
+            link.modules = field.children.iter().map(module).collect::<Result<_>>()?;
         } else if words::end(key).is_none()
             && !matches!(&**key, "id" | "key" | "index")
             && is_number(&field.text)
@@ -338,4 +336,15 @@ pub(super) fn only_graph(root: &Item) -> Result<&Item> {
         )),
         (None, _) => Err(ReadError::new("the file has no `graph`")),
     }
+}
+
+/// A module as SNDlib's XML lists it.
+pub(super) fn module(item: &Item) -> Result<ListedModule> {
+    Ok(ListedModule {
+        capacity: item
+            .need("capacity")?
+            .value()
+            .required("module's capacity")?,
+        cost: item.need("cost")?.value().required("module's cost")?,
+    })
 }

@@ -6,7 +6,7 @@ use crate::error::nearest;
 
 /// A path from the sweep file's folder. `~/` is the home folder, and a path that was written on
 /// Windows is understood.
-pub(super) fn resolve(text: &str, folder: &Path) -> PathBuf {
+pub(crate) fn resolve(text: &str, folder: &Path) -> PathBuf {
     let (base, rest) = split(text, folder);
     base.join(rest)
 }
@@ -23,7 +23,7 @@ fn split(text: &str, folder: &Path) -> (PathBuf, String) {
 }
 
 /// The files that a path or a glob names, in the order of their names.
-pub(super) fn matching(text: &str, folder: &Path) -> Result<Vec<PathBuf>, String> {
+pub(crate) fn matching(text: &str, folder: &Path) -> Result<Vec<PathBuf>, String> {
     let (base, pattern) = split(text, folder);
     let path = base.join(&pattern);
     if path.is_dir() {
@@ -62,7 +62,7 @@ pub(super) fn matching(text: &str, folder: &Path) -> Result<Vec<PathBuf>, String
 }
 
 /// A short name for each file: its stem, after any folders that not all of them are in.
-pub(super) fn labels(files: &[PathBuf]) -> Vec<String> {
+pub(crate) fn labels(files: &[PathBuf]) -> Vec<String> {
     let mut folders = files
         .iter()
         .take(1)
@@ -88,7 +88,7 @@ pub(super) fn labels(files: &[PathBuf]) -> Vec<String> {
     files.iter().map(label).collect()
 }
 
-pub(super) fn is_table(path: &Path) -> bool {
+pub(crate) fn is_table(path: &Path) -> bool {
     let is = |known| {
         path.extension()
             .is_some_and(|own| own.eq_ignore_ascii_case(known))

@@ -1,0 +1,22 @@
+//! What the coordinator, its workers and the Slurm launcher must agree on, beyond the gRPC contract.
+
+use std::time::Duration;
+
+/// The metadata of a refusal that no later worker would escape.
+pub(crate) const CALLED_OFF: &str = "spansweep-called-off";
+
+/// The most slots that one worker may have.
+pub(crate) const MAX_SLOTS: u32 = 4096;
+
+/// The wall time that a cell with this time limit needs, start and report included.
+pub(crate) fn time_needed(limit: Duration) -> Duration {
+    limit
+        .saturating_add(limit / 10)
+        .saturating_add(Duration::from_secs(2))
+}
+
+/// How many cells of so many threads fit in these slots. A cell that asks for more than there are
+/// gets them all.
+pub(crate) fn lanes(slots: u32, threads: usize) -> u32 {
+    (slots as usize / threads.max(1)).max(1) as u32
+}
