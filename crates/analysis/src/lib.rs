@@ -22,12 +22,12 @@
 //! ```
 
 mod batch;
-mod draft;
 mod error;
 mod export;
 mod figure;
 mod format;
 mod parquet;
+mod pending;
 mod report;
 mod stats;
 mod table;

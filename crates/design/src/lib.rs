@@ -4,7 +4,7 @@
 //! [`Solver`] finds a [`Design`] and a bound, and [`verify`] checks any design in whole numbers.
 //!
 //! ```
-//! use spansweep_design::{Economy, Method, Prices, Problem, Settings, Status, solve};
+//! use spansweep_design::{Economy, Method, Prices, Problem, Settings, SolveStatus, solve};
 //! use spansweep_network::{Demand, Network, Node, Span};
 //!
 //! let triangle = Network::new(
@@ -17,7 +17,7 @@
 //! let outcome = solve(&Problem::new(triangle, Method::Mjcp, prices), &Settings::default())?;
 //!
 //! // Ten units work on one side, and are restored over the other two: three 12-unit modules.
-//! assert_eq!(outcome.status, Status::Optimal);
+//! assert_eq!(outcome.status, SolveStatus::Optimal);
 //! assert_eq!(outcome.design.map(|design| design.cost), Some(360));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -48,7 +48,9 @@ pub use problem::method::{Method, Rounding};
 pub use problem::prices::{Economy, Module, Prices, SpanPrices};
 pub use problem::restoration_level::RestorationLevel;
 pub use solution::design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
-pub use solution::outcome::{EliminationRange, KeepAll, Origin, Outcome, Status};
+/// The name of [`SolveStatus`] in release 0.1.0.
+pub use solution::outcome::SolveStatus as Status;
+pub use solution::outcome::{EliminationRange, KeepAll, Origin, Outcome, SolveStatus};
 pub use solution::trace::TracePoint;
 pub use solver::settings::{Engine, Settings};
 pub use solver::{Solver, solve, write_model};

@@ -35,7 +35,7 @@ pub enum DecodeError {
 pub struct CheckError(pub(crate) String);
 
 /// The candidate that a mistyped word most likely meant.
-pub(crate) fn nearest<'a>(
+pub(crate) fn similar_word<'a>(
     word: &str,
     candidates: impl IntoIterator<Item = &'a str>,
 ) -> Option<&'a str> {
@@ -57,7 +57,7 @@ pub(crate) fn nearest<'a>(
 
 /// The nearest choice as a question, or else all of them.
 pub(crate) fn advice(word: &str, choices: &[&str]) -> String {
-    match nearest(word, choices.iter().copied()) {
+    match similar_word(word, choices.iter().copied()) {
         Some(choice) => format!("did you mean `{choice}`?"),
         None => format!("the choices are {}", listed(choices)),
     }

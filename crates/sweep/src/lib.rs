@@ -20,12 +20,12 @@
 //! ```
 
 mod axes;
+mod builder;
 mod cache;
 mod changes;
 mod checker;
 mod codec;
 mod decimal;
-mod draft;
 mod error;
 mod file;
 mod job;

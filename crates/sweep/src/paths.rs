@@ -2,7 +2,7 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use crate::error::nearest;
+use crate::error::similar_word;
 
 /// A path from the sweep file's folder. `~/` is the home folder, and a path that was written on
 /// Windows is understood.
@@ -124,8 +124,10 @@ pub(crate) fn existing(path: &Path) -> Result<PathBuf, String> {
     let names = entries.filter_map(|entry| entry.ok()?.file_name().into_string().ok());
     let names: Vec<_> = names.take(10_000).collect();
     let name = path.file_name().unwrap_or_default().to_string_lossy();
-    Err(match nearest(&name, names.iter().map(String::as_str)) {
-        Some(near) => format!("there is no file `{shown}`; did you mean `{near}`?"),
-        None => format!("there is no file `{shown}`; check its name and folder"),
-    })
+    Err(
+        match similar_word(&name, names.iter().map(String::as_str)) {
+            Some(near) => format!("there is no file `{shown}`; did you mean `{near}`?"),
+            None => format!("there is no file `{shown}`; check its name and folder"),
+        },
+    )
 }

@@ -163,9 +163,9 @@ fn record(job: &Job, problem: &Problem, outcome: Outcome) -> Record {
     Record {
         key: Some(job.key()),
         status: match outcome.status {
-            design::Status::Optimal => Status::Optimal,
-            design::Status::Feasible => Status::Feasible,
-            design::Status::Infeasible => Status::Infeasible,
+            design::SolveStatus::Optimal => Status::Optimal,
+            design::SolveStatus::Feasible => Status::Feasible,
+            design::SolveStatus::Infeasible => Status::Infeasible,
             _ => Status::NoSolution,
         },
         message: outcome.message.map(shortened),

@@ -7,7 +7,7 @@ use spansweep_design::{Method, RestorationLevel, Settings};
 use spansweep_network::{ReadOptions, RouteRules};
 
 use crate::axes::{self, Axes, HopSetting};
-use crate::draft::{Draft, FileEntry};
+use crate::builder::{FileEntry, PlanBuilder};
 use crate::options::{self, Options};
 use crate::price_table::TableSpec;
 use crate::scheme::{Scheme, Weights, pairs};
@@ -103,22 +103,22 @@ impl SingleCell {
             })?;
         }
 
-        let mut draft = Draft::new(axes, options.clone());
+        let mut builder = PlanBuilder::new(axes, options.clone());
         if let Some(table) = &table {
-            draft.price_tables.add(0, table)?;
+            builder.price_tables.add(0, table)?;
         }
-        draft.add_file(&crate::paths::existing(network)?, Path::new(""), &entry)?;
+        builder.add_file(&crate::paths::existing(network)?, Path::new(""), &entry)?;
         if let Weights::BySpan(weights) = &options.weights {
-            draft.span_names.check_all(weights)?;
+            builder.span_names.check_all(weights)?;
         }
         // A file of prices may serve several networks, so a span that this one lacks is no error.
-        if let Err(cause) = draft.span_names.check_all(&scheme.spans) {
-            draft.warn(format!("cost scheme `{}`: {cause}", scheme.name));
+        if let Err(cause) = builder.span_names.check_all(&scheme.spans) {
+            builder.warn(format!("cost scheme `{}`: {cause}", scheme.name));
         }
-        for slip in draft.close_tables() {
-            draft.warn(slip);
+        for slip in builder.close_tables() {
+            builder.warn(slip);
         }
-        Ok(draft.finish(String::new()))
+        Ok(builder.finish(String::new()))
     }
 
     fn options(&self) -> Result<Options, String> {

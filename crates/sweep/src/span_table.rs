@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use spansweep_network::Network;
 
-use crate::error::nearest;
+use crate::error::similar_word;
 
 /// Values by span name: `A-B` or `B-A` for the span between the nodes `A` and `B`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -73,10 +73,14 @@ impl SpanNames {
                 "`{name}` and `{other}` are the same span; keep one"
             )),
             Some(_) => Ok(()),
-            None => Err(match nearest(name, self.0.keys().map(String::as_str)) {
-                Some(known) => format!("there is no span `{name}`; did you mean `{known}`?"),
-                None => format!("there is no span `{name}`; name a span by its ends, as in `A-B`"),
-            }),
+            None => Err(
+                match similar_word(name, self.0.keys().map(String::as_str)) {
+                    Some(known) => format!("there is no span `{name}`; did you mean `{known}`?"),
+                    None => {
+                        format!("there is no span `{name}`; name a span by its ends, as in `A-B`")
+                    }
+                },
+            ),
         }
     }
 

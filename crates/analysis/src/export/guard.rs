@@ -11,9 +11,9 @@ use polars::prelude::{ParquetReader, SerReader};
 use spansweep_sweep::{JobKey, Plan};
 
 use super::ExportOptions;
-use crate::draft::{self, Draft};
 use crate::error::{Error, Result, Writing};
 use crate::format::{NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, TRACE_FILE, key};
+use crate::pending::{self, PendingFile};
 
 /// Lines of a file's name and its hash, the latest last.
 const LIST: &str = ".exported";
@@ -106,11 +106,11 @@ pub fn forget_exports(dir: &Path) -> Result<()> {
 }
 
 /// Lists files that are about to get their names.
-pub(super) fn note(dir: &Path, drafts: &[Draft]) -> Result<()> {
+pub(super) fn note(dir: &Path, staged_files: &[PendingFile]) -> Result<()> {
     let (path, mut lines) = (dir.join(LIST), String::new());
-    for draft in drafts {
-        let name = draft.path().file_name().unwrap_or_default().display();
-        let hash = hash(&mut draft.handle()?).writing(draft.path())?;
+    for staged in staged_files {
+        let name = staged.path().file_name().unwrap_or_default().display();
+        let hash = hash(&mut staged.handle()?).writing(staged.path())?;
         lines += &format!("{name} {hash}\n");
     }
     let before = listed(dir);
@@ -131,7 +131,7 @@ pub(super) fn note(dir: &Path, drafts: &[Draft]) -> Result<()> {
         }
     }
     let text: String = kept.iter().rev().flat_map(|line| [line, "\n"]).collect();
-    draft::replace(path, text.as_bytes()).map(drop)
+    pending::replace(path, text.as_bytes()).map(drop)
 }
 
 fn listed(dir: &Path) -> String {

@@ -19,9 +19,9 @@ use self::family::Families;
 use self::sink::{Sink, Target};
 use self::summary::Summary;
 use self::tempering::Baseline;
-use crate::draft;
 use crate::error::{Error, Result};
 use crate::format::{self, NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, TRACE_FILE, key};
+use crate::pending;
 use crate::table::Table;
 
 /// What [`export`] writes besides the usual Parquet tables.
@@ -112,7 +112,7 @@ fn write(
     };
     let check = || guard::check_replaceable(dir, plan, options, Some(&|_| true));
     check()?;
-    draft::remove_abandoned(dir);
+    pending::remove_abandoned(dir);
     let sizes = plan.module_sizes();
     let mut cells = Sink::new(&target, RESULTS_FILE, results::columns(&sizes))?;
     let mut spans = Sink::new(&target, SPANS_FILE, details::span_columns(&sizes))?;
@@ -180,21 +180,21 @@ fn write(
         }
     }
 
-    let drafts: Vec<_> = [cells, spans, nodes]
+    let staged_files: Vec<_> = [cells, spans, nodes]
         .into_iter()
         .chain(routes)
         .chain(trace)
         .map(|sink| sink.finish(&metadata))
         .collect::<Result<_>>()?;
-    let drafts: Vec<_> = drafts.into_iter().flatten().collect();
+    let staged_files: Vec<_> = staged_files.into_iter().flatten().collect();
     // A long export leaves time for a file to appear.
     check()?;
-    guard::note(dir, &drafts)?;
+    guard::note(dir, &staged_files)?;
     // The main table appears last, so whoever waits for it finds the others in place.
-    let mut files: Vec<PathBuf> = drafts
+    let mut files: Vec<PathBuf> = staged_files
         .into_iter()
         .rev()
-        .map(|draft| draft.publish())
+        .map(|staged| staged.publish())
         .collect::<Result<_>>()?;
     files.reverse();
     let possible = [

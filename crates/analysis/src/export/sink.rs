@@ -5,9 +5,9 @@ use std::path::Path;
 use polars::prelude::{CsvWriter, SerWriter};
 
 use crate::batch::{Audience, Batch, Kind, Value};
-use crate::draft::{Draft, Pen};
 use crate::error::{Result, Writing};
 use crate::parquet;
+use crate::pending::{Pen, PendingFile};
 
 /// The fields in a row group. It bounds the memory of an export, whatever the campaign's size.
 const BATCH_FIELDS: usize = 1 << 20;
@@ -21,18 +21,18 @@ pub(super) struct Target<'a> {
 
 pub(super) struct Sink {
     batch: Batch,
-    parquet: (Draft, parquet::Writer<Pen>),
-    csv: Option<Draft>,
+    parquet: (PendingFile, parquet::Writer<Pen>),
+    csv: Option<PendingFile>,
 }
 
 impl Sink {
     pub(super) fn new(target: &Target, file: &str, columns: Vec<(String, Kind)>) -> Result<Self> {
         let batch = Batch::new(columns);
-        let draft = Draft::new(target.dir.join(file))?;
-        let writer = draft.written(parquet::Writer::new(draft.pen()?, &batch))?;
+        let staged = PendingFile::new(target.dir.join(file))?;
+        let writer = staged.written(parquet::Writer::new(staged.pen()?, &batch))?;
         let csv = target
             .csv
-            .then(|| Draft::new(draft.path().with_extension("csv")))
+            .then(|| PendingFile::new(staged.path().with_extension("csv")))
             .transpose()?;
         if let Some(csv) = &csv {
             let mut empty = batch.frame(Audience::Spreadsheets).writing(csv.path())?;
@@ -40,7 +40,7 @@ impl Sink {
         }
         Ok(Self {
             batch,
-            parquet: (draft, writer),
+            parquet: (staged, writer),
             csv,
         })
     }
@@ -55,8 +55,8 @@ impl Sink {
     }
 
     fn flush(&mut self) -> Result<()> {
-        let (draft, writer) = &mut self.parquet;
-        draft.written(writer.write(&self.batch))?;
+        let (staged, writer) = &mut self.parquet;
+        staged.written(writer.write(&self.batch))?;
         if let Some(csv) = &self.csv {
             let mut frame = self
                 .batch
@@ -70,12 +70,12 @@ impl Sink {
     }
 
     /// The finished files, on disk but not yet under their names.
-    pub(super) fn finish(mut self, metadata: &[(String, String)]) -> Result<Vec<Draft>> {
+    pub(super) fn finish(mut self, metadata: &[(String, String)]) -> Result<Vec<PendingFile>> {
         self.flush()?;
-        let (draft, writer) = self.parquet;
-        draft.written(writer.finish(metadata.to_vec()))?;
-        let drafts: Vec<Draft> = [draft].into_iter().chain(self.csv).collect();
-        drafts.iter().try_for_each(Draft::sync)?;
-        Ok(drafts)
+        let (staged, writer) = self.parquet;
+        staged.written(writer.finish(metadata.to_vec()))?;
+        let staged_files: Vec<PendingFile> = [staged].into_iter().chain(self.csv).collect();
+        staged_files.iter().try_for_each(PendingFile::sync)?;
+        Ok(staged_files)
     }
 }

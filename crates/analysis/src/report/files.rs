@@ -5,9 +5,9 @@ use std::fs;
 use std::path::Path;
 
 use super::document::{Block, Document, Figure};
-use crate::draft;
 use crate::error::{Error, Query, Result, Writing};
 use crate::figure::options::FigureFormat;
+use crate::pending;
 use crate::text;
 
 /// Lists what the last report wrote, so that the next replaces those files and nobody else's.
@@ -41,13 +41,13 @@ pub(super) fn write(
     }
     let list = |names: &BTreeSet<&str>| {
         let manifest: String = names.iter().flat_map(|name| [name, "\n"]).collect();
-        draft::replace(folder.join(MANIFEST), manifest.as_bytes())
+        pending::replace(folder.join(MANIFEST), manifest.as_bytes())
     };
     // Listed first, the files of a report that is cut short are still known as its own.
     let written: BTreeSet<&str> = files.keys().map(String::as_str).collect();
     list(&(&before | &written))?;
     for (name, contents) in &files {
-        draft::replace(folder.join(name), contents)?;
+        pending::replace(folder.join(name), contents)?;
     }
     for name in FOLDERS {
         for entry in fs::read_dir(folder.join(name))
@@ -61,7 +61,7 @@ pub(super) fn write(
         }
     }
     list(&written)?;
-    draft::replace(page.0.to_owned(), page.1.as_bytes()).map(drop)
+    pending::replace(page.0.to_owned(), page.1.as_bytes()).map(drop)
 }
 
 /// Each file by its path in the report's folder.

@@ -9,7 +9,7 @@ use tokio::sync::mpsc;
 use super::Departure;
 use crate::error::Result;
 
-/// What the crew reacts to.
+/// What the supervisor reacts to.
 pub(super) enum Event {
     /// A session is open, and wants heartbeats this often.
     Connected(Outbox, Duration),

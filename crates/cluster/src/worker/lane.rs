@@ -33,21 +33,21 @@ struct Order {
     cancelled: oneshot::Receiver<()>,
 }
 
-/// A task that runs one job at a time, and starts a new solver process only when it must.
-pub(super) struct Lane {
+/// The way to a task that runs one job at a time, and starts a new solver process only when it must.
+pub(super) struct LaneHandle {
     orders: mpsc::UnboundedSender<Order>,
     wanted: Option<oneshot::Sender<()>>,
     task: JoinHandle<()>,
 }
 
-impl Lane {
+impl LaneHandle {
     pub(super) fn open(
         number: u32,
         options: &WorkerOptions,
         events: mpsc::UnboundedSender<Event>,
     ) -> Self {
         let (orders, queue) = mpsc::unbounded_channel();
-        let runner = Runner {
+        let runner = LaneTask {
             number,
             options: options.clone(),
             events,
@@ -81,7 +81,7 @@ impl Lane {
     }
 }
 
-struct Runner {
+struct LaneTask {
     number: u32,
     options: WorkerOptions,
     events: mpsc::UnboundedSender<Event>,
@@ -96,7 +96,7 @@ enum Cut {
     Limit(String),
 }
 
-impl Runner {
+impl LaneTask {
     async fn serve(self, mut orders: mpsc::UnboundedReceiver<Order>) {
         let mut kept: Option<Solver> = None;
         while let Some(order) = orders.recv().await {

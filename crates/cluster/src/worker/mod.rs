@@ -1,17 +1,20 @@
 //! The worker: it takes jobs from a coordinator and runs each in a solver process.
 //!
+//! A *lane*, as the gRPC contract calls it, is room for one job at a time: a job of four threads
+//! takes one lane and four slots.
+//!
 //! `link` keeps a session open, a `lane` holds a `child` process to its limits, `solver` is what
-//! that process runs, and `crew` keeps each report until the coordinator has it on disk. `log`
-//! brings that process's log to the worker.
+//! that process runs, and `supervisor` keeps each report until the coordinator has it on disk.
+//! `log` brings that process's log to the worker.
 
 mod allocation;
 mod child;
-mod crew;
 mod event;
 mod lane;
 mod link;
 mod log;
 mod solver;
+mod supervisor;
 mod timer;
 
 use std::ffi::OsString;
@@ -158,7 +161,7 @@ pub(crate) async fn run_worker(
         options.give_up_after,
         events.clone(),
     ));
-    let departure = crew::Crew::new(options, events, notify)
+    let departure = supervisor::Supervisor::new(options, events, notify)
         .run(inbox, stop)
         .await;
     link.abort();

@@ -9,7 +9,7 @@ use crate::{Design, TracePoint};
 /// How far a solve got.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
-pub enum Status {
+pub enum SolveStatus {
     /// The design is proved to be a best one.
     Optimal,
     /// There is a design and a bound, with a gap between them.
@@ -21,7 +21,7 @@ pub enum Status {
     NoSolution,
 }
 
-impl Status {
+impl SolveStatus {
     /// The name in results.
     pub fn as_str(self) -> &'static str {
         match self {
@@ -33,7 +33,7 @@ impl Status {
     }
 }
 
-impl fmt::Display for Status {
+impl fmt::Display for SolveStatus {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         formatter.pad(self.as_str())
     }
@@ -78,7 +78,7 @@ pub struct KeepAll {
 #[non_exhaustive]
 pub struct Outcome {
     /// How far the solve got.
-    pub status: Status,
+    pub status: SolveStatus,
     /// Why, unless the status is `optimal`.
     pub message: Option<String>,
     /// The best design. It has passed [`verify`](crate::verify).

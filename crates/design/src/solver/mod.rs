@@ -1,7 +1,7 @@
 //! The way in: from a problem to a verified outcome.
 
 pub(crate) mod assemble;
-mod memory;
+mod cache;
 mod reports;
 mod run;
 pub(crate) mod settings;
@@ -20,10 +20,10 @@ use crate::engine::task::{Goal, Task};
 use crate::engine::{milp, search};
 use crate::error::require;
 use crate::solver::assemble::Assembler;
-use crate::solver::memory::{Memory, SpareKey};
+use crate::solver::cache::{NetworkCache, SpareKey};
 use crate::solver::reports::Reports;
 use crate::solver::run::Run;
-use crate::{Design, Engine, Error, Method, Origin, Outcome, Problem, Settings, Status};
+use crate::{Design, Engine, Error, Method, Origin, Outcome, Problem, Settings, SolveStatus};
 
 /// The share of the time limit for the engines. The rest is for the last pass and the verifier.
 const ENGINE_SHARE: f64 = 0.98;
@@ -40,7 +40,7 @@ const MAX_THREADS: usize = 256;
 /// Solves problems one after another, and keeps what the next may reuse.
 #[derive(Default)]
 pub struct Solver {
-    memory: Memory,
+    cache: NetworkCache,
     routes: Option<Arc<Routes>>,
 }
 
@@ -89,10 +89,10 @@ impl Solver {
             format!("the gap {} is not between 0 and 1", settings.gap)
         })?;
         if !settings.share {
-            self.memory = Memory::default();
+            self.cache = NetworkCache::default();
         }
         let routes = match log.timed("routes", || {
-            self.memory
+            self.cache
                 .routes(problem, limit.share(ROUTES_SHARE).extended(GRACE))
         }) {
             Ok(routes) => routes,
@@ -107,7 +107,7 @@ impl Solver {
         };
         self.routes = Some(Arc::clone(&routes));
         let known = match Instance::new(problem, problem.method, &routes) {
-            Ok(instance) => self.memory.about(instance),
+            Ok(instance) => self.cache.about(instance),
             Err(obstacle) => return Ok(infeasible(obstacle, false)),
         };
         let (instance, pool) = (Arc::clone(&known.instance), Arc::clone(&known.pool));
@@ -169,13 +169,10 @@ impl Solver {
             },
             ..task
         };
-        let mut found = run.main_solve(
-            &main,
-            start,
-            &pool,
-            &mut self.memory,
-            &mut |flows, bound| reports.offer(&run, flows, bound, deadline),
-        )?;
+        let mut found =
+            run.main_solve(&main, start, &pool, &mut self.cache, &mut |flows, bound| {
+                reports.offer(&run, flows, bound, deadline)
+            })?;
         let Some(mut flows) = found.flows.take() else {
             return Ok(no_solution(found.bound, found.rests_on_highs));
         };
@@ -208,7 +205,7 @@ impl Solver {
             keep_all,
             ..run.outcome(&flows, found.bound)?
         };
-        if outcome.status == Status::Feasible && !found.timed_out {
+        if outcome.status == SolveStatus::Feasible && !found.timed_out {
             let why = if settings.gap > 0.0 {
                 "stopped at the gap that was asked for"
             } else {
@@ -216,8 +213,8 @@ impl Solver {
             };
             outcome.message = Some(why.into());
         }
-        if task.goal == Goal::Spare && outcome.status == Status::Optimal {
-            self.memory
+        if task.goal == Goal::Spare && outcome.status == SolveStatus::Optimal {
+            self.cache
                 .learn_least_spare(&instance, SpareKey::new(problem, settings), flows);
         }
         Ok(outcome)
@@ -232,7 +229,7 @@ impl Solver {
 
 fn infeasible(obstacle: Obstacle, rests_on_highs: bool) -> Outcome {
     Outcome {
-        status: Status::Infeasible,
+        status: SolveStatus::Infeasible,
         message: Some(obstacle.message),
         faulty_spans: obstacle.spans,
         rests_on_highs,

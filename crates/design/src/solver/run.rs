@@ -8,8 +8,8 @@ use crate::engine::room::{self, Room};
 use crate::engine::search::Pool;
 use crate::engine::task::{Found, Goal, Progress, Task};
 use crate::solver::assemble::Assembler;
-use crate::solver::memory::Memory;
-use crate::{Design, Engine, Error, KeepAll, Method, Outcome, Status};
+use crate::solver::cache::NetworkCache;
+use crate::{Design, Engine, Error, KeepAll, Method, Outcome, SolveStatus};
 
 /// The most of MJCP's time that goes to its MSCP start.
 const MSCP_SHARE: f64 = 0.2;
@@ -57,7 +57,7 @@ impl Run<'_> {
         task: &Task,
         start: Option<Flows>,
         pool: &Pool,
-        memory: &mut Memory,
+        cache: &mut NetworkCache,
         progress: Progress,
     ) -> Result<Found, Error> {
         let mut start = match (self.engine, start) {
@@ -67,7 +67,7 @@ impl Run<'_> {
         if task.instance.joint && !task.deadline.passed() {
             let mscp = task
                 .log
-                .aside(MSCP_START, |log| self.mscp_design(memory, log))?;
+                .aside(MSCP_START, |log| self.mscp_design(cache, log))?;
             start = task.better(start, mscp);
             task.note(MSCP_START, &start);
         }
@@ -75,13 +75,13 @@ impl Run<'_> {
     }
 
     /// A good MSCP design as MJCP flows, unless MSCP is infeasible.
-    fn mscp_design(&self, memory: &mut Memory, log: &Log) -> Result<Option<Flows>, Error> {
+    fn mscp_design(&self, cache: &mut NetworkCache, log: &Log) -> Result<Option<Flows>, Error> {
         let Ok(instance) =
             Instance::new(self.assembler.problem, Method::Mscp, self.assembler.routes)
         else {
             return Ok(None);
         };
-        let known = memory.about(instance);
+        let known = cache.about(instance);
         let deadline = self.task.deadline.share(MSCP_SHARE);
         let task = Task {
             instance: &known.instance,
@@ -152,10 +152,10 @@ impl Run<'_> {
             )));
         }
         let (status, message) = if bound == objective {
-            (Status::Optimal, None)
+            (SolveStatus::Optimal, None)
         } else {
             (
-                Status::Feasible,
+                SolveStatus::Feasible,
                 Some("the time limit came before a proof".into()),
             )
         };

@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::names::nearest;
+use super::names::similar_name;
 use crate::wording::{printable, quoted};
 
 /// What a column holds.
@@ -102,7 +102,7 @@ impl Columns {
             self.parts.insert(part, value.into()).is_some()
         } else {
             let words = || PARTS.iter().map(|(_, word)| *word).chain([FIRST_ROW]);
-            let fix = match nearest(&key, words()) {
+            let fix = match similar_name(&key, words()) {
                 Some(near) => format!("did you mean `{near}`?"),
                 None => format!("use {}", words().collect::<Vec<_>>().join(", ")),
             };

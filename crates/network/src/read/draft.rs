@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use super::Coordinates;
 use super::columns::Part;
 use super::error::{ReadError, Result};
-use super::names::{clean, nearest, whole_number};
+use super::names::{clean, similar_name, whole_number};
 use crate::wording::quoted;
 use crate::{ListedModule, limits};
 
@@ -150,7 +150,7 @@ impl Draft {
             .iter()
             .take(20_000)
             .flat_map(|node| [node.id.as_str(), node.name()]);
-        let fix = match nearest(name, known).filter(|&near| near != name) {
+        let fix = match similar_name(name, known).filter(|&near| near != name) {
             Some(near) => format!("did you mean {}?", quoted(near)),
             None => "correct the name, or add the node".into(),
         };

@@ -95,7 +95,7 @@ pub(super) fn spelling(name: &str) -> String {
 }
 
 /// The candidate that `wanted` is most likely a slip for.
-pub(super) fn nearest<'a>(
+pub(super) fn similar_name<'a>(
     wanted: &str,
     candidates: impl Iterator<Item = &'a str>,
 ) -> Option<&'a str> {

@@ -92,7 +92,7 @@ fn similar_file(path: &Path) -> String {
         .filter_map(|e| e.file_name().into_string().ok())
         .collect();
     let wanted = path.file_name().unwrap_or_default().to_string_lossy();
-    super::names::nearest(&wanted, names.iter().map(String::as_str))
+    super::names::similar_name(&wanted, names.iter().map(String::as_str))
         .map_or_else(String::new, |name| {
             format!("; did you mean {}?", quoted(name))
         })

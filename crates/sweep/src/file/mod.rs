@@ -15,7 +15,7 @@ use spansweep_design::{Method, RestorationLevel};
 use spansweep_network::RouteRules;
 
 use crate::axes::{self, Axes, HopSetting};
-use crate::draft::Draft;
+use crate::builder::PlanBuilder;
 use crate::paths::{self, existing, is_toml};
 use crate::price_table::TableSpec;
 use crate::scheme::{Scheme, Weights};
@@ -74,8 +74,10 @@ pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
             "the prices `{name}` are not used; add them to `cost_schemes`"
         ));
     }
-    let mut draft = Draft::new(axes, options);
-    warnings.into_iter().for_each(|warning| draft.warn(warning));
+    let mut builder = PlanBuilder::new(axes, options);
+    warnings
+        .into_iter()
+        .for_each(|warning| builder.warn(warning));
     let Some(networks) = top.get("networks") else {
         return Err(InputError(format!(
             "{}:1: `networks` is missing; add a line such as networks = [\"network.json\"]",
@@ -86,28 +88,28 @@ pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
     for (place, scheme) in used.iter().enumerate() {
         if let Some(table) = catalogue.table(&scheme.name) {
             table.check(
-                draft
+                builder
                     .price_tables
                     .add(place, &price_table::spec(table, folder)?),
             )?;
         }
     }
-    networks::add(networks, folder, &mut draft)?;
-    if let Some(slip) = draft.close_tables().into_iter().next() {
+    networks::add(networks, folder, &mut builder)?;
+    if let Some(slip) = builder.close_tables().into_iter().next() {
         return Err(InputError(slip));
     }
 
     for scheme in &used {
         for (name, value) in catalogue.span_entries(&scheme.name) {
-            value.check(draft.span_names.check(name, &scheme.spans))?;
+            value.check(builder.span_names.check(name, &scheme.spans))?;
         }
     }
     if let Weights::BySpan(weights) = &weights {
         for (name, value) in settings::weight_entries(&top)? {
-            value.check(draft.span_names.check(name, weights))?;
+            value.check(builder.span_names.check(name, weights))?;
         }
     }
-    Ok(draft.finish(text.into()))
+    Ok(builder.finish(text.into()))
 }
 
 /// The scheme of this name and its table, from the file of prices if there is one.

@@ -10,16 +10,16 @@ use super::MAX_VALUES;
 use super::prices::by_span;
 use super::schema::Section;
 use super::value::{Result, Table, Value};
-use crate::draft::{Draft, FileEntry};
+use crate::builder::{FileEntry, PlanBuilder};
 use crate::paths;
 
 const DEFAULT_DEGREE: f64 = 3.8;
 const MAX_SEED: u64 = i64::MAX as u64;
 
-pub(super) fn add(list: Value, folder: &Path, draft: &mut Draft) -> Result<()> {
+pub(super) fn add(list: Value, folder: &Path, builder: &mut PlanBuilder) -> Result<()> {
     for item in list.items()? {
         if item.is_text() {
-            add_files(item, &[FileEntry::default()], folder, draft)?;
+            add_files(item, &[FileEntry::default()], folder, builder)?;
             continue;
         } else if !item.is_table() {
             return Err(item.expected("paths in quotes, or tables such as { path = \"net.json\" }"));
@@ -27,7 +27,7 @@ pub(super) fn add(list: Value, folder: &Path, draft: &mut Draft) -> Result<()> {
         let table = item.table(Section::NETWORK)?;
         match (table.get("path"), table.get("generate")) {
             (Some(path), None) => {
-                add_files(path, &file_entries(item, &table, folder)?, folder, draft)?
+                add_files(path, &file_entries(item, &table, folder)?, folder, builder)?
             }
             (None, Some(parameters)) => {
                 if let Some((key, value)) = table.iter().find(|(key, _)| *key != "generate") {
@@ -35,7 +35,7 @@ pub(super) fn add(list: Value, folder: &Path, draft: &mut Draft) -> Result<()> {
                         "`{key}` is for files; a generator's keys go inside generate = {{ ... }}"
                     )));
                 }
-                add_generated(parameters, draft)?;
+                add_generated(parameters, builder)?;
             }
             _ => return Err(item.error("a network needs one of `path` and `generate`")),
         }
@@ -47,12 +47,12 @@ fn add_files(
     patterns: Value,
     entries: &[FileEntry],
     folder: &Path,
-    draft: &mut Draft,
+    builder: &mut PlanBuilder,
 ) -> Result<()> {
     for pattern in patterns.items()? {
         for path in pattern.check(paths::matching(pattern.text()?, folder))? {
             for entry in entries {
-                pattern.check(draft.add_file(&path, folder, entry))?;
+                pattern.check(builder.add_file(&path, folder, entry))?;
             }
         }
     }
@@ -146,7 +146,7 @@ fn read_option(key: &str, value: Value, folder: &Path) -> Result<serde_json::Val
     })
 }
 
-fn add_generated(parameters: Value, draft: &mut Draft) -> Result<()> {
+fn add_generated(parameters: Value, builder: &mut PlanBuilder) -> Result<()> {
     let table = parameters.table(Section::GENERATE)?;
     let numbers = |key| -> Result<Vec<f64>> {
         let items = table.read(key, Value::items)?.unwrap_or_default();
@@ -187,7 +187,7 @@ fn add_generated(parameters: Value, draft: &mut Draft) -> Result<()> {
                 let mut generator = Generator::new(nodes, degree, 0).with_traffic(traffic);
                 (generator.graph, generator.nested) = (graph, nested);
                 for seeds in &seeds {
-                    parameters.check(draft.add_generated(generator, seeds.clone()))?;
+                    parameters.check(builder.add_generated(generator, seeds.clone()))?;
                 }
             }
         }

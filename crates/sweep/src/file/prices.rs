@@ -4,7 +4,7 @@ use super::schema::Section;
 use super::value::{Result, Table, Value};
 use crate::InputError;
 use crate::decimal::Decimal;
-use crate::error::{listed, nearest};
+use crate::error::{listed, similar_word};
 use crate::scheme::{
     DEFAULT_SIZES, FROM_FILE, Listed, Parts, PriceBySize, Rate, Scheme, module_size, modules_named,
 };
@@ -87,7 +87,7 @@ impl<'d> Catalogue<'d> {
         }
         Scheme::built_in(name, &self.sizes).map_err(|cause| {
             let own: Vec<_> = self.names().collect();
-            if let Some(own) = nearest(name, own.iter().copied()) {
+            if let Some(own) = similar_word(name, own.iter().copied()) {
                 format!("there is no cost scheme `{name}`; did you mean `{own}`?")
             } else if name.trim().starts_with(|c: char| c.is_ascii_digit()) {
                 cause

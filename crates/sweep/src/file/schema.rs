@@ -4,7 +4,7 @@ use std::sync::LazyLock;
 
 use serde_json::Value;
 
-use crate::error::{advice, nearest};
+use crate::error::{advice, similar_word};
 
 /// The JSON Schema of the sweep file, with which editors complete and check it.
 pub const JSON_SCHEMA: &str = include_str!("../../sweep.schema.json");
@@ -87,7 +87,7 @@ impl Section {
             .iter()
             .copied()
             .chain(sections.iter().flat_map(|section| section.keys()));
-        let elsewhere = nearest(typed, all).filter(|key| !own.contains(key));
+        let elsewhere = similar_word(typed, all).filter(|key| !own.contains(key));
         match elsewhere.and_then(|key| Some((key, home(key)?))) {
             Some((key, home)) => format!("`{key}` belongs {}", home.place),
             None => advice(typed, &own),

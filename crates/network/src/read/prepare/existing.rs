@@ -7,7 +7,7 @@ use crate::amount::Amount;
 use crate::read::ReadOptions;
 use crate::read::draft::Link;
 use crate::read::error::{ReadError, Result};
-use crate::read::names::nearest;
+use crate::read::names::similar_name;
 use crate::read::outcome::Notes;
 use crate::wording::{counted, quoted};
 
@@ -126,7 +126,7 @@ fn find<'a>(
             None => {
                 let mut all = Vec::from_iter(known.keys().map(String::as_str));
                 all.sort_unstable();
-                match nearest(name, all.into_iter()) {
+                match similar_name(name, all.into_iter()) {
                     Some(near) => {
                         format!("but there is no such span; did you mean {}?", quoted(near))
                     }

@@ -34,7 +34,7 @@ use crate::engine::search::{Pool, Random, Search, random_stream};
 use crate::engine::task::{Goal, Task};
 use crate::random::{Shape, problem, seeds};
 use crate::truth::{TINY, Truth, search};
-use crate::{EliminationRange, Method, Prices, Problem, Settings, Status, solve};
+use crate::{EliminationRange, Method, Prices, Problem, Settings, SolveStatus, solve};
 
 thread_local! {
     /// Whether proofs that start on this thread do without branch and cut.
@@ -342,7 +342,7 @@ fn the_tree_alone_proves_optima_ranges_and_the_price_of_keeping_every_span() {
         let outcome = solve(&problem, &settings).unwrap();
         assert_eq!(
             (outcome.status, outcome.lower_bound),
-            (Status::Optimal, Some(truth.objective)),
+            (SolveStatus::Optimal, Some(truth.objective)),
             "seed {seed}"
         );
         if problem.method == Method::Mjcp {

@@ -14,14 +14,14 @@ use crate::error::{Error, Result, Writing, plainly};
 const PREFIX: &str = ".draft-";
 
 /// A file being written beside its final name. Dropping it leaves the old file as it was.
-pub(crate) struct Draft {
+pub(crate) struct PendingFile {
     file: NamedTempFile,
     path: PathBuf,
     /// What the system said when a write failed.
     failure: Arc<OnceLock<String>>,
 }
 
-/// Writes to a draft, and leaves it the system's error. Polars would call that a corrupt file.
+/// Writes to a pending file, and leaves it the system's error. Polars would call that a corrupt file.
 pub(crate) struct Pen(File, Arc<OnceLock<String>>);
 
 impl Write for Pen {
@@ -38,7 +38,7 @@ impl Write for Pen {
     }
 }
 
-impl Draft {
+impl PendingFile {
     pub(crate) fn new(path: PathBuf) -> Result<Self> {
         let mut builder = tempfile::Builder::new();
         builder.prefix(PREFIX);
@@ -91,7 +91,7 @@ impl Draft {
     }
 }
 
-/// Removes the drafts that killed processes left in `dir`. A fresh one may be another export's.
+/// Removes the pending files that killed processes left in `dir`. A fresh one may be another export's.
 pub(crate) fn remove_abandoned(dir: &Path) {
     const ABANDONED: Duration = Duration::from_secs(6 * 3600);
     for entry in dir.read_dir().into_iter().flatten().flatten() {
@@ -110,7 +110,10 @@ pub(crate) fn remove_abandoned(dir: &Path) {
 
 /// Replaces `path` with `contents` in one step.
 pub(crate) fn replace(path: PathBuf, contents: &[u8]) -> Result<PathBuf> {
-    let draft = Draft::new(path)?;
-    draft.handle()?.write_all(contents).writing(draft.path())?;
-    draft.publish()
+    let staged = PendingFile::new(path)?;
+    staged
+        .handle()?
+        .write_all(contents)
+        .writing(staged.path())?;
+    staged.publish()
 }

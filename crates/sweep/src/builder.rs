@@ -29,7 +29,7 @@ pub(crate) struct FileEntry {
     pub span_levels: SpanTable<RestorationLevel>,
 }
 
-pub(crate) struct Draft {
+pub(crate) struct PlanBuilder {
     plan: Plan,
     copies: Copies,
     /// Each file with its name, unit, content and offers, to tell one that is listed again.
@@ -42,7 +42,7 @@ pub(crate) struct Draft {
     pub price_tables: PriceTables,
 }
 
-impl Draft {
+impl PlanBuilder {
     pub fn new(axes: Axes, options: Options) -> Self {
         let mut copies = Copies::default();
         let hop_digests = axes.hop_limits.iter();

@@ -13,7 +13,7 @@ use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep};
 
 use super::event::{Event, Outbox};
-use super::lane::Lane;
+use super::lane::LaneHandle;
 use super::{Departure, WorkerOptions};
 use crate::error::{Error, Result, one_line};
 use crate::progress::Notice;
@@ -39,7 +39,7 @@ struct Task {
     draft_is_new: bool,
 }
 
-pub(super) struct Crew<'a, N> {
+pub(super) struct Supervisor<'a, N> {
     options: &'a WorkerOptions,
     notify: N,
     /// The other times are readings of this.
@@ -47,7 +47,7 @@ pub(super) struct Crew<'a, N> {
     events: mpsc::UnboundedSender<Event>,
     outbox: Option<Outbox>,
     heartbeat: Duration,
-    lanes: BTreeMap<u32, Lane>,
+    lanes: BTreeMap<u32, LaneHandle>,
     tasks: BTreeMap<u32, Task>,
     unacknowledged: BTreeMap<u64, Report>,
     /// How many reports have been made.
@@ -59,7 +59,7 @@ pub(super) struct Crew<'a, N> {
     in_haste: bool,
 }
 
-impl<'a, N: FnMut(Notice)> Crew<'a, N> {
+impl<'a, N: FnMut(Notice)> Supervisor<'a, N> {
     pub(super) fn new(
         options: &'a WorkerOptions,
         events: mpsc::UnboundedSender<Event>,
@@ -247,7 +247,7 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
                 draft_is_new: false,
             },
         );
-        let open = || Lane::open(lane, self.options, self.events.clone());
+        let open = || LaneHandle::open(lane, self.options, self.events.clone());
         self.lanes
             .entry(lane)
             .or_insert_with(open)
@@ -304,6 +304,6 @@ impl<'a, N: FnMut(Notice)> Crew<'a, N> {
     fn hasten(&mut self, departure: Departure) {
         self.leave(Ok(departure));
         (self.in_haste, self.deadline) = (true, self.clock.elapsed() + LAST_WAIT);
-        self.lanes.values_mut().for_each(Lane::cancel);
+        self.lanes.values_mut().for_each(LaneHandle::cancel);
     }
 }

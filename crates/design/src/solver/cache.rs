@@ -77,13 +77,13 @@ pub(crate) struct Knowledge {
 
 /// Everything here is about one network, and is forgotten when another comes.
 #[derive(Default)]
-pub(crate) struct Memory {
+pub(crate) struct NetworkCache {
     network: Option<Network>,
     listings: Vec<Listing>,
     instances: Vec<Knowledge>,
 }
 
-impl Memory {
+impl NetworkCache {
     pub fn routes(
         &mut self,
         problem: &Problem,
