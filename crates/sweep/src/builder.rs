@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
-use spansweep_design::{Method, RestorationLevel};
+use spansweep_design::RestorationLevel;
 use spansweep_network::{Generator, Network, ReadOptions};
 
 use crate::Plan;
@@ -274,7 +274,7 @@ impl PlanBuilder {
         let pmscp = axes
             .methods
             .iter()
-            .position(|&method| method == Method::Pmscp);
+            .position(|method| method.minimises_spare());
         let cells = plan.cells_of(before * axes.scales.len() + largest);
         for cell in cells
             .skip(pmscp.unwrap_or(0) * axes.schemes.len())
@@ -314,7 +314,8 @@ impl PlanBuilder {
         own: &BTreeMap<usize, Arc<Scheme>>,
     ) -> Option<String> {
         let Plan { axes, options, .. } = &self.plan;
-        let weighed = options.weights == Weights::Length && axes.methods.contains(&Method::Pmscp);
+        let weighed = options.weights == Weights::Length
+            && axes.methods.iter().any(|method| method.minimises_spare());
         if !weighed
             && !(axes.schemes.iter().chain(own.values())).any(|scheme| scheme.goes_by_length())
         {

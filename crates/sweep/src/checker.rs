@@ -179,7 +179,7 @@ fn could_differ(job: &Job, own: &Design, offer: &Design) -> bool {
     if spans.all(|(own, offer)| own.working == offer.working) {
         own.restoration != offer.restoration
     } else {
-        job.method() == Method::Mjcp
+        job.method().is_joint()
     }
 }
 

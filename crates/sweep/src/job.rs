@@ -100,7 +100,7 @@ impl Job {
 
     /// The problem on a network that [`network`](Self::network) made.
     pub(crate) fn problem_on(&self, network: Network) -> Result<Problem, InputError> {
-        let pmscp = self.method == Method::Pmscp;
+        let pmscp = self.method.minimises_spare();
         let weights = if pmscp {
             &self.options.weights
         } else {

@@ -117,7 +117,7 @@ impl Plan {
         let mut lists = [None, None];
         let mut look = |problem: &mut Problem, method: Method| {
             problem.method = method;
-            let kept = &mut lists[usize::from(method == Method::Mjcp)];
+            let kept = &mut lists[usize::from(method.is_joint())];
             kept.take_if(|(rules, _)| *rules != problem.routes);
             let list = || {
                 (
@@ -137,9 +137,7 @@ impl Plan {
             let verdict = match (*made).clone().and_then(|made| job.problem_on(made)) {
                 // MJCP may use the shortest paths, so its long lists are needed only if those fail.
                 Ok(mut problem) => match look(&mut problem, Method::Mscp) {
-                    Ok(Ok(Some(_))) if job.method() == Method::Mjcp => {
-                        look(&mut problem, Method::Mjcp)
-                    }
+                    Ok(Ok(Some(_))) if job.method().is_joint() => look(&mut problem, job.method()),
                     verdict => verdict,
                 },
                 Err(error) => {

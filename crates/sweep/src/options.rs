@@ -101,14 +101,13 @@ impl Options {
         if let &Some(cap) = max_modules {
             hasher.text("max_modules").number(cap.into());
         }
-        // PMSCP draws no random numbers.
-        if seed != 0 && method != Method::Pmscp {
+        if seed != 0 && method.is_seeded() {
             hasher.text("seed").number(seed);
         }
-        if method == Method::Mjcp {
+        if method.is_joint() {
             hasher.number(elimination_range.into());
             hasher.number(keep_all.into());
-        } else if method == Method::Pmscp {
+        } else if method.minimises_spare() {
             hasher.number((*rounding == Rounding::LargestFirst).into());
             match weights {
                 Weights::Unit => {}

@@ -138,7 +138,7 @@ impl Plan {
 
     /// The seed of a method's search. PMSCP has none, and one result serves it for every seed.
     pub fn solver_seed(&self, method: Method) -> Option<u64> {
-        (method != Method::Pmscp).then_some(self.settings().seed)
+        method.is_seeded().then_some(self.settings().seed)
     }
 
     /// The wall time that each cell may take.
@@ -277,10 +277,13 @@ impl Plan {
     pub fn effort(&self, cell: usize) -> f64 {
         let (place, source, _) = self.locate(cell);
         let spans = source.first.size().1 as f64;
-        let search = match self.axes.methods[place.method] {
-            Method::Pmscp => 0.0,
-            Method::Mscp => 0.02 * 1.15f64.powf(spans - 17.0),
-            _ => 0.5 * 2f64.powf(spans - 17.0) + 0.002 * spans,
+        let method = self.axes.methods[place.method];
+        let search = if method.minimises_spare() {
+            0.0
+        } else if method.is_joint() {
+            0.5 * 2f64.powf(spans - 17.0) + 0.002 * spans
+        } else {
+            0.02 * 1.15f64.powf(spans - 17.0)
         };
         (search + 0.001 * spans).min(self.time_limit().as_secs_f64())
     }

@@ -88,7 +88,7 @@ impl Plan {
                     offers.push(Offer {
                         finder: record.design_from.unwrap_or(key),
                         design: design.clone(),
-                        is_joint: self.cell(cell).method == Method::Mjcp,
+                        is_joint: self.cell(cell).method.is_joint(),
                     });
                 }
             };
@@ -174,7 +174,7 @@ fn take_best(
         is_joint,
     } in offers
     {
-        let adopted = match job.method() == Method::Mjcp && !is_joint {
+        let adopted = match job.method().is_joint() && !is_joint {
             true => checker.adopt_on_shortest_paths(problem, design),
             false => checker.adopt(job, problem, record, design),
         };

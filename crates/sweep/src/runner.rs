@@ -2,9 +2,7 @@
 
 use std::collections::VecDeque;
 
-use spansweep_design::{
-    self as design, Design, Method, Origin, Outcome, Problem, Solver, Stopwatch,
-};
+use spansweep_design::{self as design, Design, Origin, Outcome, Problem, Solver, Stopwatch};
 
 use crate::key::Digest;
 use crate::record::shortened;
@@ -91,7 +89,7 @@ impl Runner {
             .solve(&problem, job.settings(), &designs, &mut improved);
         let mut record = match (solved, draft) {
             (Ok(outcome), _) => {
-                let own_pmscp = outcome.origin == Origin::Own && problem.method == Method::Pmscp;
+                let own_pmscp = outcome.origin == Origin::Own && problem.method.minimises_spare();
                 let mut record = record_of(outcome);
                 if let Some(design) = record.design.as_ref().filter(|_| own_pmscp) {
                     keep(&mut self.pmscp, job.key(), design);
@@ -125,7 +123,7 @@ impl Runner {
         }
         // PMSCP's optima tie and cost different amounts. A start could pick among them, and the
         // cost would then depend on the order in which cells happened to run.
-        if job.method() == Method::Pmscp {
+        if job.method().minimises_spare() {
             return Default::default();
         }
         self.pool.iter().cloned().unzip()

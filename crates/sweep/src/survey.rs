@@ -2,7 +2,6 @@
 
 use std::time::{Duration, Instant};
 
-use spansweep_design::Method;
 use spansweep_network::{Network, RouteCounts, RouteError, Routes, Scope, limits};
 
 use crate::axes::HopSetting;
@@ -32,7 +31,7 @@ impl Plan {
         });
         Ok(Survey {
             routes: routes.collect::<Result<_, InputError>>()?,
-            working_routes_apply: self.axes.methods.contains(&Method::Mjcp),
+            working_routes_apply: self.axes.methods.iter().any(|method| method.is_joint()),
             network: made,
         })
     }
@@ -44,7 +43,7 @@ impl Plan {
         limit: &HopSetting,
         deadline: Option<Instant>,
     ) -> Result<Option<RouteCounts>, String> {
-        let joint = self.axes.methods.contains(&Method::Mjcp);
+        let joint = self.axes.methods.iter().any(|method| method.is_joint());
         let scope = if joint {
             Scope::All
         } else {

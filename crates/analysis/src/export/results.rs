@@ -1,7 +1,7 @@
 //! The columns of `results.parquet`. A column that has been released keeps its name, type and
 //! meaning.
 
-use spansweep_design::{Design, Method, Module, Prices};
+use spansweep_design::{Design, Module, Prices};
 use spansweep_network::{Network, RouteCounts, Traffic};
 use spansweep_sweep::{NetworkInfo, Plan, Row};
 
@@ -156,8 +156,7 @@ impl Cell<'_> {
 
     /// The route counts, if the method chooses among listed working routes.
     fn working(&self) -> Option<&RouteCounts> {
-        (self.row.record.routes.as_ref()?.of_working())
-            .filter(|_| self.row.cell.method == Method::Mjcp)
+        (self.row.record.routes.as_ref()?.of_working()).filter(|_| self.row.cell.method.is_joint())
     }
 
     fn keep_all_percent(&self) -> Option<f64> {

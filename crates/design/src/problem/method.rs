@@ -32,6 +32,35 @@ impl Method {
             Self::Mjcp => "mjcp",
         }
     }
+
+    /// Whether it chooses the working routes, and so can eliminate spans. If not, each demand takes
+    /// its shortest path.
+    #[doc(hidden)]
+    pub fn is_joint(self) -> bool {
+        match self {
+            Self::Pmscp | Self::Mscp => false,
+            Self::Mjcp => true,
+        }
+    }
+
+    /// Whether it minimises the weighted spare total, and covers that with modules afterwards. If
+    /// not, it minimises the cost.
+    #[doc(hidden)]
+    pub fn minimises_spare(self) -> bool {
+        match self {
+            Self::Pmscp => true,
+            Self::Mscp | Self::Mjcp => false,
+        }
+    }
+
+    /// Whether its search draws random numbers, so that the seed can change its result.
+    #[doc(hidden)]
+    pub fn is_seeded(self) -> bool {
+        match self {
+            Self::Pmscp => false,
+            Self::Mscp | Self::Mjcp => true,
+        }
+    }
 }
 
 impl fmt::Display for Method {

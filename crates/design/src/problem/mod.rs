@@ -105,7 +105,7 @@ impl Problem {
     /// All that the problem's route lists are made from.
     #[doc(hidden)]
     pub fn route_request(&self) -> RouteRequest {
-        let scope = if self.method == Method::Mjcp {
+        let scope = if self.method.is_joint() {
             Scope::All
         } else {
             Scope::Restoration

@@ -4,9 +4,7 @@ use spansweep_network::Routes;
 
 use crate::engine::covers::Covers;
 use crate::verify::joins;
-use crate::{
-    Design, Error, Method, Problem, RestorationFlow, Rounding, SpanDesign, WorkingFlow, verify,
-};
+use crate::{Design, Error, Problem, RestorationFlow, Rounding, SpanDesign, WorkingFlow, verify};
 
 /// Prices the flows of one problem.
 pub(crate) struct Assembler<'a> {
@@ -57,8 +55,8 @@ impl<'a> Assembler<'a> {
         }
         restoration.retain(|flow| flow.flow > 0);
 
-        let by_the_text =
-            self.problem.method == Method::Pmscp && self.problem.rounding == Rounding::LargestFirst;
+        let by_the_text = self.problem.method.minimises_spare()
+            && self.problem.rounding == Rounding::LargestFirst;
         let mut cost = 0;
         let offers = self.covers.iter().zip(self.problem.prices.spans());
         for (span, (covers, prices)) in spans.iter_mut().zip(offers) {

@@ -23,7 +23,7 @@ use crate::solver::assemble::Assembler;
 use crate::solver::cache::{NetworkCache, SpareKey};
 use crate::solver::reports::Reports;
 use crate::solver::run::Run;
-use crate::{Design, Engine, Error, Method, Origin, Outcome, Problem, Settings, SolveStatus};
+use crate::{Design, Engine, Error, Origin, Outcome, Problem, Settings, SolveStatus};
 
 /// The share of the time limit for the engines. The rest is for the last pass and the verifier.
 const ENGINE_SHARE: f64 = 0.98;
@@ -159,7 +159,7 @@ impl Solver {
         run.task.deadline = deadline.min(limit);
         let (task, deadline) = (run.task, run.task.deadline);
         let keep_all = settings.keep_all
-            && problem.method == Method::Mjcp
+            && problem.method.is_joint()
             && task.covers.iter().all(|covers| covers.usable());
         let main = Task {
             deadline: if keep_all {
@@ -267,7 +267,7 @@ fn task_of<'a>(
         instance,
         prices: &problem.prices,
         covers: &assembler.covers,
-        goal: if problem.method == Method::Pmscp {
+        goal: if problem.method.minimises_spare() {
             Goal::Spare
         } else {
             Goal::Cost
@@ -275,7 +275,7 @@ fn task_of<'a>(
         deadline,
         gap: settings.gap,
         threads: settings.threads.clamp(1, MAX_THREADS),
-        ties: settings.elimination_range && problem.method == Method::Mjcp && countable,
+        ties: settings.elimination_range && problem.method.is_joint() && countable,
         brief: false,
         seed: settings.seed,
         log,

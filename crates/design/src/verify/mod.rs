@@ -81,7 +81,10 @@ fn demands_are_carried(
         );
         let shortest = routes.working(flow.demand).first();
         ensure!(
-            problem.method == Method::Mjcp || shortest == Some(&flow.spans),
+            match problem.method {
+                Method::Pmscp | Method::Mscp => shortest == Some(&flow.spans),
+                Method::Mjcp => true,
+            },
             "the working route of {} is not its shortest path",
             pair()
         );

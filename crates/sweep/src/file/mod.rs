@@ -25,6 +25,10 @@ pub use schema::JSON_SCHEMA;
 use schema::Section;
 use value::{Document, NOT_A_SWEEP, Result, Table, Value};
 
+/// The methods of a sweep that names none. A new method stays out, or it would add cells to every
+/// such sweep.
+const DEFAULT_METHODS: [Method; 3] = [Method::Pmscp, Method::Mscp, Method::Mjcp];
+
 const MAX_BYTES: u64 = 16 << 20;
 /// Values on one axis.
 const MAX_VALUES: usize = 10_000;
@@ -206,7 +210,7 @@ fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Resul
         methods: axis(top.get("methods"), warnings, |value| {
             value.choice(Method::ALL, |method| method.as_str())
         })?
-        .unwrap_or_else(|| Method::ALL.into()),
+        .unwrap_or_else(|| DEFAULT_METHODS.into()),
         schemes: schemes.map_or_else(default_schemes, Ok)?,
     })
 }

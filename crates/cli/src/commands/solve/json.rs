@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use spansweep_design::{Design, Method, SpanDesign};
+use spansweep_design::{Design, SpanDesign};
 use spansweep_network::Network;
 use spansweep_sweep::{NetworkRows, Plan, Row};
 
@@ -31,7 +31,7 @@ pub fn design<'a>(
 ) -> impl Serialize + use<'a> {
     let (network, cell, record) = (&solved.network, &row.cell, &row.record);
     let (design, routes) = (record.design.as_ref(), record.routes.as_ref());
-    let joint_routes = routes.filter(|routes| cell.method == Method::Mjcp && !routes.any_working);
+    let joint_routes = routes.filter(|routes| cell.method.is_joint() && !routes.any_working);
     let routes = routes.and_then(|routes| routes.of_restoration());
     let money = |amount: Option<u64>| amount.and_then(|amount| row.real(amount)).map(number);
     let mut fields = Map::new();

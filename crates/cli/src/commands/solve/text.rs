@@ -1,6 +1,6 @@
 //! One design for people: a line for each span, and then the figures.
 
-use spansweep_design::{Design, Method};
+use spansweep_design::Design;
 use spansweep_network::Network;
 use spansweep_sweep::{NetworkRows, Row};
 
@@ -71,7 +71,7 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
             }
         };
         let mut text = count(routes.any_restoration, routes.restoration_routes) + " restoration";
-        if cell.method == Method::Mjcp {
+        if cell.method.is_joint() {
             text = format!(
                 "{} working, {text}",
                 count(routes.any_working, routes.working_routes)
@@ -97,7 +97,7 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
 
     figures.push(("cost", cost.to_string()));
     if let Some((bound, gap)) = row.lower_bound().zip(record.gap()) {
-        let of = if cell.method == Method::Pmscp {
+        let of = if cell.method.minimises_spare() {
             " on the spare total"
         } else {
             ""

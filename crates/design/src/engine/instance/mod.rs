@@ -98,7 +98,7 @@ impl Instance {
         let graph = Graph::new(network.nodes().len(), &ends);
         let counts = routes.counts();
         let unlisted = Unlisted {
-            working: counts.any_working && method == Method::Mjcp,
+            working: counts.any_working && method.is_joint(),
             restoration: counts.any_restoration,
         };
         let within =
@@ -124,11 +124,7 @@ impl Instance {
         let mut faulty = vec![false; count];
         let parts = graph.components(|span| workable[span]);
         for (demand, pair) in network.demands().iter().enumerate() {
-            let most = if method == Method::Mjcp {
-                usize::MAX
-            } else {
-                1
-            };
+            let most = if method.is_joint() { usize::MAX } else { 1 };
             let eligible = routes.working(demand).iter().take(most);
             let usable = eligible.clone().filter(|route| within(&workable, route));
             working.push_group(usable.filter(|_| !unlisted.working));
