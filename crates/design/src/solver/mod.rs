@@ -5,6 +5,7 @@ mod cache;
 mod reports;
 mod run;
 pub(crate) mod settings;
+mod steps;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -13,28 +14,22 @@ use std::time::Duration;
 use spansweep_network::{RouteError, Routes};
 
 use crate::deadline::Deadline;
-use crate::engine::instance::{Instance, Obstacle};
+use crate::engine::instance::Instance;
 use crate::engine::log::Log;
-use crate::engine::room::Room;
+use crate::engine::milp;
 use crate::engine::task::{Goal, Task};
-use crate::engine::{milp, search};
 use crate::error::require;
 use crate::solver::assemble::Assembler;
 use crate::solver::cache::{NetworkCache, SpareKey};
 use crate::solver::reports::Reports;
 use crate::solver::run::Run;
-use crate::{Design, Engine, Error, Origin, Outcome, Problem, Settings, SolveStatus};
+use crate::solver::steps::{Exit, GRACE};
+use crate::{Design, Error, Origin, Outcome, Problem, Settings, SolveStatus};
 
 /// The share of the time limit for the engines. The rest is for the last pass and the verifier.
 const ENGINE_SHARE: f64 = 0.98;
 /// The most of it for listing routes. Making and verifying a first design takes a third as long again.
 const ROUTES_SHARE: f64 = 0.75;
-/// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even
-/// the shortest limit gives a design, and a late proof ends with the same design as an early one.
-const GRACE: Duration = Duration::from_millis(250);
-/// The most of the time that the main solve takes when the price of keeping every span is wanted
-/// too.
-const SHARE_BEFORE_KEEP_ALL: f64 = 0.7;
 const MAX_THREADS: usize = 256;
 
 /// Solves problems one after another, and keeps what the next may reuse.
@@ -63,7 +58,11 @@ impl Solver {
         on_improved: &mut dyn FnMut(&Outcome),
     ) -> Result<Outcome, Error> {
         let log = Log::new();
-        let mut outcome = self.solve_with_log(problem, settings, starts, on_improved, &log)?;
+        let mut outcome = match self.take_steps(problem, settings, starts, on_improved, &log) {
+            Ok(outcome) => outcome,
+            Err(Exit::Early(outcome)) => *outcome,
+            Err(Exit::Failed(error)) => return Err(error),
+        };
         if let (Some(design), Some(bound)) = (&outcome.design, outcome.lower_bound) {
             let trace = log.finish(problem.objective(design), bound, design.spans_eliminated());
             if settings.trace {
@@ -73,16 +72,55 @@ impl Solver {
         Ok(outcome)
     }
 
-    fn solve_with_log(
+    fn take_steps(
         &mut self,
         problem: &Problem,
         settings: &Settings,
         starts: &[Design],
         on_improved: &mut dyn FnMut(&Outcome),
         log: &Log,
-    ) -> Result<Outcome, Error> {
+    ) -> Result<Outcome, Exit> {
         let limit = Deadline::after(settings.time_limit);
         let deadline = limit.share(ENGINE_SHARE);
+        self.begin(problem, settings)?;
+        let routes = self.list_routes(problem, limit, log)?;
+        let instance = Instance::new(problem, problem.method, &routes)
+            .map_err(|obstacle| Exit::infeasible(obstacle, false))?;
+        let known = self.cache.about(instance);
+        let (instance, pool) = (Arc::clone(&known.instance), Arc::clone(&known.pool));
+        let assembler = Assembler::new(problem, &routes)?;
+        let mut run = Run {
+            assembler: &assembler,
+            task: task_of(&assembler, &instance, settings, deadline, log),
+            engine: settings.engine,
+        };
+        if let Some(outcome) = steps::earlier_pmscp(&run, known, settings)? {
+            return Ok(outcome);
+        }
+
+        let offered = run.best_start(starts);
+        let start = steps::start(&run, offered.as_ref().map(|(_, flows)| flows), &pool)?;
+        let mut reports = Reports::new(on_improved);
+        steps::report_start(&run, start.as_ref(), &mut reports);
+        // The result is verified too, and that must end within the limit.
+        let limit = limit.shortened(2 * reports.duration());
+        run.task.deadline = deadline.min(limit);
+
+        let best = steps::search(&run, settings, start, &pool, &mut self.cache, &mut reports)?;
+        let origin = offered
+            .filter(|(_, start)| *start == best.flows)
+            .map_or(Origin::Own, |(position, _)| Origin::Start(position));
+        let best = steps::last_pass(&run, settings, best, limit);
+        let outcome = steps::conclude(&run, settings, &best, origin)?;
+        if run.task.goal == Goal::Spare && outcome.status == SolveStatus::Optimal {
+            let key = SpareKey::new(problem, settings);
+            self.cache.learn_least_spare(&instance, key, best.flows);
+        }
+        Ok(outcome)
+    }
+
+    /// Checks what is asked, and forgets what this solve must not use.
+    fn begin(&mut self, problem: &Problem, settings: &Settings) -> Result<(), Error> {
         self.routes = None;
         problem.check()?;
         require((0.0..=1.0).contains(&settings.gap), || {
@@ -91,159 +129,35 @@ impl Solver {
         if !settings.share {
             self.cache = NetworkCache::default();
         }
-        let routes = match log.timed("routes", || {
+        Ok(())
+    }
+
+    fn list_routes(
+        &mut self,
+        problem: &Problem,
+        limit: Deadline,
+        log: &Log,
+    ) -> Result<Arc<Routes>, Exit> {
+        let list = || {
             self.cache
                 .routes(problem, limit.share(ROUTES_SHARE).extended(GRACE))
-        }) {
-            Ok(routes) => routes,
-            Err(error @ RouteError::OutOfTime) => {
-                return Ok(Outcome {
-                    message: Some(error.to_string()),
-                    timed_out: true,
-                    ..Outcome::default()
-                });
-            }
-            Err(error) => return Err(Error::Input(error.to_string())),
         };
+        let routes = log.timed("routes", list).map_err(|error| match error {
+            RouteError::OutOfTime => Exit::Early(Box::new(Outcome {
+                message: Some(error.to_string()),
+                timed_out: true,
+                ..Outcome::default()
+            })),
+            _ => Exit::Failed(Error::Input(error.to_string())),
+        })?;
         self.routes = Some(Arc::clone(&routes));
-        let known = match Instance::new(problem, problem.method, &routes) {
-            Ok(instance) => self.cache.about(instance),
-            Err(obstacle) => return Ok(infeasible(obstacle, false)),
-        };
-        let (instance, pool) = (Arc::clone(&known.instance), Arc::clone(&known.pool));
-        let assembler = Assembler::new(problem, &routes)?;
-        let task = task_of(&assembler, &instance, settings, deadline, log);
-        let mut run = Run {
-            assembler: &assembler,
-            task,
-            engine: settings.engine,
-        };
-
-        if let Some(flows) = known
-            .least_spare(&SpareKey::new(problem, settings))
-            .filter(|_| task.goal == Goal::Spare)
-        {
-            return Ok(Outcome {
-                origin: Origin::EarlierPmscp,
-                rests_on_highs: task.value(flows) > task.plain_bound(),
-                ..run.outcome(flows, task.value(flows))?
-            });
-        }
-        let offered = run.best_start(starts);
-        let offered_flows = offered.as_ref().map(|(_, flows)| flows.clone());
-        let start = match run.first_flows(offered_flows.clone(), &pool)? {
-            // HiGHS is given only a design that was offered.
-            Room::Enough(_) if settings.engine == Engine::Milp => offered_flows,
-            Room::Enough(flows) => Some(flows),
-            Room::Lacking {
-                spans,
-                rests_on_highs,
-            } => {
-                return Ok(infeasible(
-                    Obstacle::no_room(problem, spans),
-                    rests_on_highs,
-                ));
-            }
-            Room::Unknown => return Ok(no_solution(task.plain_bound(), false)),
-        };
-        start.iter().for_each(|start| task.note("start", start));
-        let mut reports = Reports::new(on_improved);
-        if let Some(start) = start
-            .as_ref()
-            .filter(|_| settings.engine == Engine::Auto && !deadline.passed())
-        {
-            reports.offer(&run, start, task.plain_bound(), deadline);
-        }
-        // The result is verified too, and that must end within the limit.
-        let limit = limit.shortened(2 * reports.duration());
-        run.task.deadline = deadline.min(limit);
-        let (task, deadline) = (run.task, run.task.deadline);
-        let keep_all = settings.keep_all
-            && problem.method.is_joint()
-            && task.covers.iter().all(|covers| covers.usable());
-        let main = Task {
-            deadline: if keep_all {
-                deadline.share(SHARE_BEFORE_KEEP_ALL)
-            } else {
-                deadline
-            },
-            ..task
-        };
-        let mut found =
-            run.main_solve(&main, start, &pool, &mut self.cache, &mut |flows, bound| {
-                reports.offer(&run, flows, bound, deadline)
-            })?;
-        let Some(mut flows) = found.flows.take() else {
-            return Ok(no_solution(found.bound, found.rests_on_highs));
-        };
-
-        let keep_all = if keep_all {
-            Some(run.keep_all(&mut flows, &mut found, &pool)?)
-        } else {
-            None
-        };
-        let origin = offered
-            .filter(|(_, start)| *start == flows)
-            .map_or(Origin::Own, |(position, _)| Origin::Start(position));
-        if task.goal != Goal::Spare {
-            let grace = if task.value(&flows) == found.bound {
-                GRACE
-            } else {
-                GRACE.min(settings.time_limit / 20)
-            };
-            let last = Task {
-                deadline: limit.extended(grace),
-                ..task
-            };
-            flows = log.timed("last pass", || search::tighten(&last, flows));
-        }
-        let mut outcome = Outcome {
-            origin,
-            timed_out: found.timed_out,
-            rests_on_highs: found.rests_on_highs,
-            elimination_range: found.range,
-            keep_all,
-            ..run.outcome(&flows, found.bound)?
-        };
-        if outcome.status == SolveStatus::Feasible && !found.timed_out {
-            let why = if settings.gap > 0.0 {
-                "stopped at the gap that was asked for"
-            } else {
-                "the solver's tolerances are too coarse to close the gap"
-            };
-            outcome.message = Some(why.into());
-        }
-        if task.goal == Goal::Spare && outcome.status == SolveStatus::Optimal {
-            self.cache
-                .learn_least_spare(&instance, SpareKey::new(problem, settings), flows);
-        }
-        Ok(outcome)
+        Ok(routes)
     }
 
     /// The routes that the last solve listed. For PMSCP and MSCP they may hold only each demand's
     /// shortest path.
     pub fn routes(&self) -> Option<&Arc<Routes>> {
         self.routes.as_ref()
-    }
-}
-
-fn infeasible(obstacle: Obstacle, rests_on_highs: bool) -> Outcome {
-    Outcome {
-        status: SolveStatus::Infeasible,
-        message: Some(obstacle.message),
-        faulty_spans: obstacle.spans,
-        rests_on_highs,
-        ..Outcome::default()
-    }
-}
-
-fn no_solution(bound: u64, rests_on_highs: bool) -> Outcome {
-    Outcome {
-        message: Some("the time limit came before any design".into()),
-        lower_bound: Some(bound),
-        rests_on_highs,
-        timed_out: true,
-        ..Outcome::default()
     }
 }
 

@@ -1,4 +1,4 @@
-//! The steps that take one problem through an engine.
+//! One problem on one engine: its starts, its solves and its verified outcomes.
 
 use crate::engine::auto;
 use crate::engine::flows::Flows;

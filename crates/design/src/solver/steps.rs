@@ -1,0 +1,196 @@
+//! The steps of a solve from its first flows to its outcome, in their order.
+
+use std::time::Duration;
+
+use crate::deadline::Deadline;
+use crate::engine::flows::Flows;
+use crate::engine::instance::Obstacle;
+use crate::engine::room::Room;
+use crate::engine::search::{Pool, tighten};
+use crate::engine::task::{Found, Goal, Task};
+use crate::solver::cache::{Knowledge, NetworkCache, SpareKey};
+use crate::solver::reports::Reports;
+use crate::solver::run::Run;
+use crate::{Engine, Error, KeepAll, Origin, Outcome, Settings, SolveStatus};
+
+/// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even
+/// the shortest limit gives a design, and a late proof ends with the same design as an early one.
+pub(super) const GRACE: Duration = Duration::from_millis(250);
+/// The most of the time that the main solve takes when the price of keeping every span is wanted
+/// too.
+const SHARE_BEFORE_KEEP_ALL: f64 = 0.7;
+
+/// Why a solve ends before its last step.
+pub(super) enum Exit {
+    /// There is no design, or no time to find one.
+    Early(Box<Outcome>),
+    Failed(Error),
+}
+
+impl From<Error> for Exit {
+    fn from(error: Error) -> Self {
+        Self::Failed(error)
+    }
+}
+
+impl Exit {
+    pub fn infeasible(obstacle: Obstacle, rests_on_highs: bool) -> Self {
+        Self::Early(Box::new(Outcome {
+            status: SolveStatus::Infeasible,
+            message: Some(obstacle.message),
+            faulty_spans: obstacle.spans,
+            rests_on_highs,
+            ..Outcome::default()
+        }))
+    }
+
+    fn no_solution(bound: u64, rests_on_highs: bool) -> Self {
+        Self::Early(Box::new(Outcome {
+            message: Some("the time limit came before any design".into()),
+            lower_bound: Some(bound),
+            rests_on_highs,
+            timed_out: true,
+            ..Outcome::default()
+        }))
+    }
+}
+
+/// The best flows, and what the engine proved of them.
+pub(super) struct Best {
+    pub flows: Flows,
+    found: Found,
+    keep_all: Option<KeepAll>,
+}
+
+/// The outcome of an earlier problem's proved flows, if this one differs only in module prices.
+pub(super) fn earlier_pmscp(
+    run: &Run,
+    known: &Knowledge,
+    settings: &Settings,
+) -> Result<Option<Outcome>, Error> {
+    let task = &run.task;
+    let flows = known.least_spare(&SpareKey::new(run.assembler.problem, settings));
+    let Some(flows) = flows.filter(|_| task.goal == Goal::Spare) else {
+        return Ok(None);
+    };
+    Ok(Some(Outcome {
+        origin: Origin::EarlierPmscp,
+        rests_on_highs: task.value(flows) > task.plain_bound(),
+        ..run.outcome(flows, task.value(flows))?
+    }))
+}
+
+/// The flows that the engine starts from.
+pub(super) fn start(
+    run: &Run,
+    offered: Option<&Flows>,
+    pool: &Pool,
+) -> Result<Option<Flows>, Exit> {
+    match run.first_flows(offered.cloned(), pool)? {
+        // HiGHS is given only a design that was offered.
+        Room::Enough(_) if run.engine == Engine::Milp => Ok(offered.cloned()),
+        Room::Enough(flows) => Ok(Some(flows)),
+        Room::Lacking {
+            spans,
+            rests_on_highs,
+        } => {
+            let obstacle = Obstacle::no_room(run.assembler.problem, spans);
+            Err(Exit::infeasible(obstacle, rests_on_highs))
+        }
+        Room::Unknown => Err(Exit::no_solution(run.task.plain_bound(), false)),
+    }
+}
+
+/// Tells the log and the caller of the start.
+pub(super) fn report_start(run: &Run, start: Option<&Flows>, reports: &mut Reports) {
+    let (Some(start), task) = (start, &run.task) else {
+        return;
+    };
+    task.note("start", start);
+    if run.engine == Engine::Auto && !task.deadline.passed() {
+        reports.offer(run, start, task.plain_bound(), task.deadline);
+    }
+}
+
+/// The main solve, and then the one that keeps every span, if that is wanted.
+pub(super) fn search(
+    run: &Run,
+    settings: &Settings,
+    start: Option<Flows>,
+    pool: &Pool,
+    cache: &mut NetworkCache,
+    reports: &mut Reports,
+) -> Result<Best, Exit> {
+    let (task, deadline) = (run.task, run.task.deadline);
+    let keep_all = settings.keep_all
+        && run.assembler.problem.method.is_joint()
+        && task.covers.iter().all(|covers| covers.usable());
+    let main = Task {
+        deadline: if keep_all {
+            deadline.share(SHARE_BEFORE_KEEP_ALL)
+        } else {
+            deadline
+        },
+        ..task
+    };
+    let mut found = run.main_solve(&main, start, pool, cache, &mut |flows, bound| {
+        reports.offer(run, flows, bound, deadline)
+    })?;
+    let Some(mut flows) = found.flows.take() else {
+        return Err(Exit::no_solution(found.bound, found.rests_on_highs));
+    };
+    let keep_all = keep_all
+        .then(|| run.keep_all(&mut flows, &mut found, pool))
+        .transpose()?;
+    Ok(Best {
+        flows,
+        found,
+        keep_all,
+    })
+}
+
+/// Tightens the flows of a method that minimises the cost.
+pub(super) fn last_pass(run: &Run, settings: &Settings, best: Best, limit: Deadline) -> Best {
+    let task = run.task;
+    if task.goal == Goal::Spare {
+        return best;
+    }
+    let grace = if task.value(&best.flows) == best.found.bound {
+        GRACE
+    } else {
+        GRACE.min(settings.time_limit / 20)
+    };
+    let last = Task {
+        deadline: limit.extended(grace),
+        ..task
+    };
+    let flows = task.log.timed("last pass", || tighten(&last, best.flows));
+    Best { flows, ..best }
+}
+
+/// The verified outcome, with the reason for any gap.
+pub(super) fn conclude(
+    run: &Run,
+    settings: &Settings,
+    best: &Best,
+    origin: Origin,
+) -> Result<Outcome, Error> {
+    let found = &best.found;
+    let mut outcome = Outcome {
+        origin,
+        timed_out: found.timed_out,
+        rests_on_highs: found.rests_on_highs,
+        elimination_range: found.range,
+        keep_all: best.keep_all,
+        ..run.outcome(&best.flows, found.bound)?
+    };
+    if outcome.status == SolveStatus::Feasible && !found.timed_out {
+        let why = if settings.gap > 0.0 {
+            "stopped at the gap that was asked for"
+        } else {
+            "the solver's tolerances are too coarse to close the gap"
+        };
+        outcome.message = Some(why.into());
+    }
+    Ok(outcome)
+}
