@@ -5,6 +5,7 @@
 //! and must not be called from inside an async runtime.
 
 mod access;
+mod audit;
 mod best;
 mod campaign;
 mod coordinator;
@@ -21,6 +22,7 @@ mod stop;
 mod store;
 mod terms;
 mod worker;
+mod workload;
 
 pub use access::write_credentials;
 pub use campaign::{Campaign, CellState, FailedAttempt, Stored};
@@ -41,3 +43,6 @@ pub use worker::{Departure, SolverCommand, WorkerOptions, serve_solver, work};
 pub use coordinator::dismiss_workers;
 #[doc(hidden)]
 pub use worker::log_to_worker;
+
+#[doc(hidden)]
+pub use {audit::Audit, workload::Workload};

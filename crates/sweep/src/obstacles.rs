@@ -1,13 +1,19 @@
 //! Why cells have no design, and what to do about it.
 
 use std::collections::BTreeMap;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use spansweep_design::{Method, Problem};
 use spansweep_network::wording::counted;
 use spansweep_network::{RouteError, Routes};
 
 use crate::{Cell, Plan};
+
+/// How many networks stand for a sweep that has many.
+const SAMPLE: usize = 12;
+
+/// How long the sample's networks are searched for obstacles, and how long the others.
+const SEARCHES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_secs(1));
 
 /// Words of the solver's message for each cause of an infeasible cell, with the remedy.
 const REMEDIES: [(&str, &str); 4] = [
@@ -101,10 +107,37 @@ impl Obstacles {
 }
 
 impl Plan {
+    /// A few networks from end to end, in order. With `all`, or if there are few, it is every one.
+    #[doc(hidden)]
+    pub fn sample_networks(&self, all: bool) -> Vec<usize> {
+        let count = self.network_count();
+        if all || count <= 2 * SAMPLE {
+            return (0..count).collect();
+        }
+        Vec::from_iter((0..SAMPLE).map(|step| step * (count - 1) / (SAMPLE - 1)))
+    }
+
+    /// The cells that will be infeasible or refused, and how many there was no time to check. The
+    /// sample goes first. With `all` there is no time limit.
+    #[doc(hidden)]
+    pub fn foresee(&self, all: bool) -> (Obstacles, usize) {
+        let (mut found, sample) = (Obstacles::default(), self.sample_networks(all));
+        let others =
+            (0..self.network_count()).filter(|network| sample.binary_search(network).is_err());
+        let mut search = |networks: &mut dyn Iterator<Item = usize>, time| {
+            let deadline = (!all).then(|| Instant::now() + time);
+            let unchecked =
+                networks.map(|network| self.foresee_network(network, deadline, &mut found));
+            unchecked.sum::<usize>()
+        };
+        let unchecked =
+            search(&mut sample.iter().copied(), SEARCHES.0) + search(&mut { others }, SEARCHES.1);
+        (found, unchecked)
+    }
+
     /// Adds the cells of a network that will be infeasible or refused, without solving any. Returns
     /// how many it could not look at before the deadline.
-    #[doc(hidden)]
-    pub fn foresee(
+    fn foresee_network(
         &self,
         network: usize,
         deadline: Option<Instant>,

@@ -1,11 +1,10 @@
 //! `spansweep plan`
 
-use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::path::PathBuf;
 
 use serde_json::json;
-use spansweep_cluster::{Campaign, CellState};
-use spansweep_sweep::{Changes, Obstacles, Plan};
+use spansweep_cluster::{Campaign, Workload};
+use spansweep_sweep::Plan;
 
 use crate::failure::Result;
 use crate::output::{self, counted};
@@ -29,38 +28,20 @@ pub struct Args {
     json: bool,
 }
 
-const NETWORKS_SHOWN: usize = 12;
 const CELLS_SHOWN: usize = 3;
-
-/// How long the networks of the table are searched for obstacles, and how long the others.
-const SEARCHES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_secs(1));
-
-/// What a run would do.
-#[derive(Default)]
-struct Work {
-    done: usize,
-    failed: usize,
-    /// Results in the store that are no cell of this sweep.
-    left_behind: usize,
-    /// The cells to solve, by reason.
-    to_solve: Vec<(String, Vec<usize>)>,
-}
 
 pub fn run(args: Args) -> Result {
     let plan = Plan::load(&args.sweep)?;
     plan.warnings().iter().for_each(output::warn);
     let folder = args.out.as_deref().filter(|out| Campaign::exists(out));
     let work = match folder {
-        Some(folder) => compare(&plan, folder)?,
-        None => Work {
-            to_solve: vec![("nothing is solved yet".into(), (0..plan.len()).collect())],
-            ..Work::default()
-        },
+        Some(folder) => Workload::after(&plan, &Campaign::open(folder)?),
+        None => Workload::whole(&plan),
     };
-    let to_solve = plan.len() - work.done - work.failed;
+    let to_solve = work.cells_to_solve();
     let (seconds, threads) = (plan.time_limit().as_secs_f64(), plan.settings().threads);
-    let core_hours = to_solve as f64 * seconds * threads as f64 / 3600.0;
-    let (obstacles, unchecked) = foresee(&plan, args.all);
+    let core_hours = work.worst_case_core_hours(&plan);
+    let (obstacles, unchecked) = plan.foresee(args.all);
     let warn = || {
         obstacles
             .explain(|_| "will be")
@@ -144,68 +125,8 @@ pub fn run(args: Args) -> Result {
     Ok(())
 }
 
-/// The cells that will be infeasible or refused, and how many there was no time to check.
-fn foresee(plan: &Plan, all: bool) -> (Obstacles, usize) {
-    let (mut found, shown) = (Obstacles::default(), shown(plan, all));
-    let others = (0..plan.network_count()).filter(|network| shown.binary_search(network).is_err());
-    let mut search = |networks: &mut dyn Iterator<Item = usize>, time| {
-        let deadline = (!all).then(|| Instant::now() + time);
-        let unchecked = networks.map(|network| plan.foresee(network, deadline, &mut found));
-        unchecked.sum::<usize>()
-    };
-    let unchecked =
-        search(&mut shown.iter().copied(), SEARCHES.0) + search(&mut { others }, SEARCHES.1);
-    (found, unchecked)
-}
-
-/// The networks of the table: all of them, or a few from end to end.
-fn shown(plan: &Plan, all: bool) -> Vec<usize> {
-    let count = plan.network_count();
-    if all || count <= 2 * NETWORKS_SHOWN {
-        return (0..count).collect();
-    }
-    let steps = 0..NETWORKS_SHOWN;
-    steps
-        .map(|step| step * (count - 1) / (NETWORKS_SHOWN - 1))
-        .collect()
-}
-
 fn labels(plan: &Plan, cells: &[usize]) -> impl Iterator<Item = String> {
     cells.iter().map(|&cell| plan.cell(cell).to_string())
-}
-
-fn compare(plan: &Plan, folder: &Path) -> Result<Work> {
-    let campaign = Campaign::open(folder)?;
-    let changes = Changes::new(plan, campaign.plan());
-    let mut work = Work::default();
-    let mut reopened = 0;
-    for cell in 0..plan.len() {
-        let reason = match campaign.state(&plan.key(cell), plan.time_limit()) {
-            CellState::Done => {
-                work.done += 1;
-                continue;
-            }
-            CellState::Failed => {
-                work.failed += 1;
-                continue;
-            }
-            CellState::Reopened => {
-                reopened += 1;
-                "a lower time limit stopped the solve".into()
-            }
-            _ => changes
-                .reason(cell)
-                .unwrap_or_else(|| "the last run did not get that far".into()),
-        };
-        match work.to_solve.iter_mut().find(|(known, _)| *known == reason) {
-            Some((_, cells)) => cells.push(cell),
-            None => work.to_solve.push((reason, vec![cell])),
-        }
-    }
-    work.left_behind = campaign
-        .stored()
-        .saturating_sub(work.done + work.failed + reopened);
-    Ok(work)
 }
 
 /// The axes, as in `6 networks x 3 methods x 3 cost schemes`.
@@ -222,7 +143,7 @@ fn product(plan: &Plan) -> String {
 
 /// The table of networks and route counts.
 fn networks(plan: &Plan, all: bool) -> Result<String> {
-    let (count, networks) = (plan.network_count(), shown(plan, all));
+    let (count, networks) = (plan.network_count(), plan.sample_networks(all));
     let (shown, mut rows) = (networks.len(), Vec::new());
     for network in networks {
         let (info, survey) = (plan.network_info(network), plan.survey(network)?);

@@ -2,9 +2,8 @@
 
 use std::path::PathBuf;
 
-use indicatif::ProgressIterator;
-use spansweep_cluster::Campaign;
-use spansweep_sweep::{Checker, Status};
+use indicatif::ProgressBar;
+use spansweep_cluster::{Audit, Campaign};
 
 use crate::failure::{Failure, Result};
 use crate::output::{self, counted};
@@ -21,48 +20,18 @@ pub struct Args {
     dir: PathBuf,
 }
 
-/// How many cells on either side a bound is compared with, lest the work grow with their square.
-const NEIGHBOURS: usize = 16;
-
 pub fn run(args: Args) -> Result {
     let campaign = Campaign::open(&args.dir)?;
     let plan = campaign.plan();
-    let mut checker = Checker::new();
-    let (mut designs, mut others, mut failed) = (0, 0, 0);
-    let mut faults = Vec::new();
-    for network in (0..plan.network_count()).progress() {
-        let mut fault = |cell, cause: String| faults.push(format!("{}: {cause}", plan.cell(cell)));
-        let mut sound = Vec::new();
-        for cell in plan.cells_of(network) {
-            let job = plan.job(cell);
-            match campaign.get(&job.key()) {
-                Ok(Some(stored)) => match checker.check(&job, &stored.record) {
-                    Ok(()) => sound.push((cell, job, stored.record)),
-                    Err(error) => fault(cell, error.to_string()),
-                },
-                Ok(None) => {}
-                Err(error) => fault(cell, error.to_string()),
-            }
-        }
-        for (position, (cell, job, record)) in sound.iter().enumerate() {
-            let before = sound[..position].iter().rev().take(NEIGHBOURS);
-            let after = sound[position + 1..].iter().take(NEIGHBOURS);
-            let related = before.chain(after).map(|(_, _, record)| record);
-            match checker.cross_check(job, record, related) {
-                Err(error) => fault(*cell, error.to_string()),
-                Ok(()) if record.design.is_some() => designs += 1,
-                Ok(()) if record.status == Status::Failed => failed += 1,
-                Ok(()) => others += 1,
-            }
-        }
-    }
+    let bar = ProgressBar::new(plan.network_count() as u64);
+    let audit = Audit::of(&campaign, || bar.inc(1));
+    bar.finish_and_clear();
 
-    faults.iter().try_for_each(output::print)?;
-    let unsolved = plan.len() - designs - others - failed - faults.len();
+    audit.faults.iter().try_for_each(output::print)?;
     let rest = [
-        (others, "without a design"),
-        (failed, "failed"),
-        (unsolved, "not solved yet"),
+        (audit.without_design, "without a design"),
+        (audit.failed, "failed"),
+        (audit.unsolved, "not solved yet"),
     ];
     let rest = rest.iter().filter(|(count, _)| *count > 0);
     let rest: String = rest
@@ -71,15 +40,15 @@ pub fn run(args: Args) -> Result {
     let cells = counted(plan.len(), "cell");
     output::print(format!(
         "{cells}: {} verified{rest}",
-        counted(designs, "design")
+        counted(audit.designs, "design")
     ))?;
-    if let outside @ 1.. = campaign.stored().saturating_sub(plan.len() - unsolved) {
+    if let outside @ 1.. = audit.outside {
         let results = counted(outside, "result");
         output::note(format!(
             "Not checked, since the sweep no longer has their cells: {results}"
         ));
     }
-    match faults.len() {
+    match audit.faults.len() {
         0 => Ok(()),
         count => Err(Failure::run(format!(
             "{} did not pass",
