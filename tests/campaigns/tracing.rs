@@ -32,6 +32,29 @@ fn a_trace_leads_to_each_cells_result() {
 }
 
 #[test]
+fn the_log_follows_each_cell_by_its_key() {
+    let sandbox = sweep(SWEEP);
+    let run = sandbox.run(&format!("{RUN} -vv")).succeeds();
+    let results = sandbox.results("out");
+    assert_eq!(results.len(), 3);
+    for result in &results {
+        for step in [
+            "coordinator: assigned",
+            "worker: started",
+            "worker: solved",
+            "coordinator: stored",
+        ] {
+            let line = format!("{step} job_key={}", result["job_key"]);
+            assert!(
+                run.stderr.contains(&line),
+                "no {line:?} in:\n{}",
+                run.stderr
+            );
+        }
+    }
+}
+
+#[test]
 fn another_seed_solves_all_but_pmscp_again() {
     let sandbox = sweep(SWEEP);
     sandbox.run(RUN).succeeds();

@@ -35,7 +35,7 @@ enum Entry {
 
 #[derive(clap::Args, Clone, Copy)]
 pub struct Verbosity {
-    /// Log each better design and bound on standard error; -vv adds the solves within a solve
+    /// Log each better design and bound on standard error; -vv adds the solves within a solve, and each cell's steps in a campaign
     #[arg(short, long, action = clap::ArgAction::Count)]
     verbose: u8,
 }

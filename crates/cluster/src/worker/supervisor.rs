@@ -9,6 +9,7 @@ use spansweep_network::wording::counted;
 use spansweep_proto::{
     Assign, Cell, Draft, Drain, Heartbeat, Ready, Report, Running, from_worker, report, to_worker,
 };
+use spansweep_sweep::JobKey;
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep};
 
@@ -236,6 +237,7 @@ impl<'a, N: FnMut(Notice)> Supervisor<'a, N> {
                 ..Report::default()
             });
         }
+        log(assign.cell.as_ref(), lane, "started");
         let (cell, draft, draft_due) = (assign.cell.clone(), Bytes::new(), now + DRAFT_PAUSES.0);
         self.tasks.insert(
             lane,
@@ -256,16 +258,19 @@ impl<'a, N: FnMut(Notice)> Supervisor<'a, N> {
 
     /// Numbers a report and sends it.
     fn report(&mut self, mut report: Report) {
-        match &report.outcome {
+        let step = match &report.outcome {
             Some(report::Outcome::Record(_)) => {
                 self.solved += usize::from(report.cell.is_some());
                 report.draft.clear();
+                "solved"
             }
             Some(report::Outcome::Failure(cause)) => {
                 (self.notify)(Notice::Warning(format!("an attempt failed: {cause}")));
+                "failed"
             }
-            None => {}
-        }
+            None => "handed back",
+        };
+        log(report.cell.as_ref(), report.lane, step);
         self.reports += 1;
         report.id = self.reports;
         self.send(from_worker::Kind::Report(report.clone()));
@@ -305,5 +310,13 @@ impl<'a, N: FnMut(Notice)> Supervisor<'a, N> {
         self.leave(Ok(departure));
         (self.in_haste, self.deadline) = (true, self.clock.elapsed() + LAST_WAIT);
         self.lanes.values_mut().for_each(LaneHandle::cancel);
+    }
+}
+
+/// Logs a step in a cell's life. The trial job is no cell, and has no key.
+fn log(cell: Option<&Cell>, lane: u32, step: &str) {
+    match cell.and_then(|cell| <[u8; 32]>::try_from(&cell.key[..]).ok()) {
+        Some(key) => tracing::debug!(job_key = %JobKey::from(key), lane, "worker: {step}"),
+        None => tracing::debug!(lane, "worker: trial {step}"),
     }
 }

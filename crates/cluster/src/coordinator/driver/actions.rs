@@ -1,5 +1,7 @@
 //! Carrying out the scheduler's actions, and telling it what came of them.
 
+use std::fmt;
+
 use spansweep_proto::{Ack, Cancel, Dismiss, to_worker};
 
 use super::Driver;
@@ -17,6 +19,7 @@ impl Driver<'_> {
             Action::Assign { to, cell, warm } => {
                 if let Some(session) = sessions.get(&to.worker) {
                     let outbox = session.outbox.clone();
+                    self.log(to.worker, cell, format_args!("assigned"));
                     self.parts.forecast.began(self.moment(), to, cell);
                     self.parts.pipeline.send_job(Order {
                         to,
@@ -34,6 +37,7 @@ impl Driver<'_> {
                 }
             }
             Action::Cancel { to, cell } => {
+                self.log(to.worker, cell, format_args!("cancelled"));
                 let cancel = Cancel {
                     lane: to.lane,
                     cell: Some(name_of(&self.parts.plan, cell)),
@@ -49,6 +53,7 @@ impl Driver<'_> {
                     session.status.failures += 1;
                     Self::signal(&self.parts.launcher, session, Sign::Worked);
                 }
+                self.log(worker, cell, format_args!("attempt failed: {cause}"));
                 self.show_failure(cell, &cause);
                 self.store(worker, cell, false, News::Attempt(cause));
             }
@@ -57,6 +62,7 @@ impl Driver<'_> {
                 worker,
                 cause,
             } => {
+                self.log(worker, cell, format_args!("given up: {cause}"));
                 let took = self.failed_after.remove(&cell).unwrap_or_default();
                 self.store(worker, cell, true, News::Failed(cause, took));
             }
@@ -82,6 +88,15 @@ impl Driver<'_> {
                 }
             }
         }
+    }
+
+    /// Logs a step in a cell's life. The key is worked out only if the line is wanted.
+    fn log(&self, worker: WorkerId, cell: CellId, step: fmt::Arguments) {
+        tracing::debug!(
+            job_key = %self.parts.plan.key(cell as usize),
+            worker = &*self.roster.name(worker),
+            "coordinator: {step}"
+        );
     }
 
     /// Shows the first failure of each cause at once, and then the 10th, the 100th and so on.
@@ -130,6 +145,7 @@ impl Driver<'_> {
             }
         }
         *progress.counts.of(after) += 1;
+        self.log(ticket.worker, ticket.cell, format_args!("stored"));
         if let Some(session) = self.roster.sessions.get_mut(&ticket.worker) {
             session.status.done += usize::from(was_open && !given_up);
         }
@@ -137,6 +153,11 @@ impl Driver<'_> {
     }
 
     pub(super) fn rejected(&mut self, ticket: Ticket, cause: String) {
+        self.log(
+            ticket.worker,
+            ticket.cell,
+            format_args!("rejected: {cause}"),
+        );
         self.warn_once(format!(
             "worker {}: {cause}",
             self.roster.name(ticket.worker)
