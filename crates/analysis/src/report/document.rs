@@ -24,6 +24,16 @@ pub(super) enum Block {
     Filed(Table),
 }
 
+impl Block {
+    pub(super) fn folded_if_long(table: Table) -> Self {
+        if table.len() > 12 {
+            Self::Folded(table)
+        } else {
+            Self::Table(table)
+        }
+    }
+}
+
 pub(super) struct Section {
     pub title: &'static str,
     pub blocks: Vec<Block>,

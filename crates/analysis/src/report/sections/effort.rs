@@ -118,13 +118,6 @@ pub(in crate::report) fn add(
     };
     let table = Table::new("effort-by-nodes", "Solve time, gap and status by network size", groups.iter().zip(&largest).map(row))
         .noting("Medians and quartiles are of the networks' means. The longest and the widest are single cells.");
-    document.table(
-        if table.len() > 12 {
-            Block::Folded
-        } else {
-            Block::Table
-        },
-        table,
-    );
+    document.table(Block::folded_if_long, table);
     Ok(())
 }

@@ -79,13 +79,6 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
         "What was assumed or changed in reading the networks",
         rows,
     );
-    document.table(
-        if table.len() > 12 {
-            Block::Folded
-        } else {
-            Block::Table
-        },
-        table,
-    );
+    document.table(Block::folded_if_long, table);
     Ok(())
 }
