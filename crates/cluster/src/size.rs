@@ -1,4 +1,6 @@
 //! Amounts of memory, as people and Slurm write them.
+//!
+//! The `parse-size` crate would not do: it refuses `.5G`, and reads `1 5G` as 15 gigabytes.
 
 use crate::error::{Error, Result};
 
@@ -37,10 +39,11 @@ mod tests {
             ("1.5g", 3 << 29),
             (" 4 GiB", 4 << 30),
             ("2K", 2048),
+            (".5G", 1 << 29),
         ] {
             assert_eq!(parse_size(text).unwrap(), bytes, "{text}");
         }
-        for text in ["", "G", "-1G", "0", "4 apples", "1.2.3M", "é"] {
+        for text in ["", "G", "-1G", "0", "4 apples", "1.2.3M", "1 5G", "é"] {
             assert!(parse_size(text).is_err(), "{text}");
         }
     }
