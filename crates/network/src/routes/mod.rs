@@ -29,7 +29,7 @@ pub enum Scope {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RouteError {
-    /// The lists would pass [`limits::ROUTES`] or [`limits::ROUTE_HOPS`].
+    /// The lists would pass [`limits::ROUTES`], or the limit on their hops.
     #[error(
         "the route lists pass the limit of {} routes or {} hops in all; lower the hop limit or \
          the route budget, use fewer demand pairs, or take the hop limit `none`, which lists no routes",
