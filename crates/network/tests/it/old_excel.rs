@@ -155,6 +155,21 @@ fn what_cannot_be_read_is_named() {
 }
 
 #[test]
+fn a_record_that_claims_more_than_it_holds_is_refused() {
+    let whole = records(&[("Links", "From,To,km\nA,B,1\nB,C,2")]);
+    let (sheet, end) = whole.split_at(whole.len() - 4);
+    for (kind, data) in [
+        (0x00E5, &[][..]),
+        (0x00E5, &[2, 0, 0, 0, 1, 0, 0, 0, 0, 0]),
+        (0x00BD, &[0, 0, 5, 0, 4, 0]),
+        (0x0006, &[0; 21]),
+    ] {
+        let damaged = [sheet, &record(kind, data), end].concat();
+        refuses(office_file("Workbook", &damaged), "not as long as it says");
+    }
+}
+
+#[test]
 fn keeps_to_the_limits() {
     refuses(
         xls(&[("Links", &"*,*\n".repeat(2_500))]),

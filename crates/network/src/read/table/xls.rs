@@ -28,8 +28,10 @@ const PASSWORD: usize = 0x002F;
 const CONTINUE: usize = 0x003C;
 const SHEET: usize = 0x0085;
 const NUMBERS: usize = 0x00BD;
+const MERGED_CELLS: usize = 0x00E5;
 const SHARED_TEXTS: usize = 0x00FC;
 const SHARED_TEXT_CELL: usize = 0x00FD;
+const DIMENSIONS: usize = 0x0200;
 const ARRAY_FORMULA: usize = 0x0221;
 const SHARED_FORMULA: usize = 0x04BC;
 const BOF: usize = 0x0809;
@@ -136,12 +138,28 @@ fn record(records: &[u8], at: usize) -> Option<(usize, &[u8])> {
     Some((number(records, at, 2)?, records.get(at + 4..at + 4 + size)?))
 }
 
+/// Whether a record holds all that it claims, for the kinds whose claims the library trusts.
+fn is_whole(kind: usize, data: &[u8]) -> bool {
+    match kind {
+        FORMULA => data.len() >= 22,
+        MERGED_CELLS => number(data, 0, 2).is_some_and(|count| 2 + 8 * count <= data.len()),
+        NUMBERS => {
+            let ends = number(data, 2, 2).zip(number(data, data.len().saturating_sub(2), 2));
+            ends.is_some_and(|(first, last)| first <= last && data.len() == 12 + 6 * (last - first))
+        }
+        _ => true,
+    }
+}
+
 /// Checks the limits, and takes out all of each formula but its saved value.
 fn tame(records: &mut [u8]) -> Result<()> {
     let (mut sheets, mut starts, mut texts) = (Vec::new(), HashSet::new(), Vec::new());
     let (mut at, mut depth, mut cells, mut text_bytes) = (0, 0_usize, 0, 0);
     while let Some((kind, data)) = record(records, at) {
         let next = at + 4 + data.len();
+        if !is_whole(kind, data) {
+            return Err(damaged("a record is not as long as it says"));
+        }
         match kind {
             PASSWORD => return Err(locked()),
             BOF => {
@@ -164,13 +182,13 @@ fn tame(records: &mut [u8]) -> Result<()> {
                     .unwrap_or(&0);
             }
             NUMBERS => cells += data.len() / 6,
-            FORMULA if data.len() >= 22 => {
+            FORMULA => {
                 cells += 1;
                 // Its length and its tokens.
                 records[at + 24..next].fill(0);
             }
             // No record is of this kind, so it is passed over.
-            NAME | ARRAY_FORMULA | SHARED_FORMULA => records[at..at + 2].fill(0xFF),
+            NAME | DIMENSIONS | ARRAY_FORMULA | SHARED_FORMULA => records[at..at + 2].fill(0xFF),
             kind => cells += usize::from(OTHER_CELLS.contains(&kind)),
         }
         within(cells.saturating_sub(1), limits::VALUES, "cells", 0)?;
