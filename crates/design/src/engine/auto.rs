@@ -6,7 +6,6 @@ use crate::engine::flows::Flows;
 use crate::engine::log::Part;
 use crate::engine::milp::{self, equations::can_be_built};
 use crate::engine::search::{self, Pool, by_the_unit};
-use crate::engine::sparse_start;
 use crate::engine::task::{Found, Goal, Progress, Task};
 
 /// When channels have prices, the most of the time for a first search without them.
@@ -30,7 +29,7 @@ pub(crate) fn solve(
     if task.goal == Goal::Spare {
         return least_spare(task, start, progress);
     }
-    let (mut start, mut floor) = (sparse_start::find(task, start, pool, progress)?, plain);
+    let (mut start, mut floor) = (start, plain);
     if task.prices.has_channel_prices() {
         let found = search_modules_alone(task, start.clone(), pool)?;
         if task.brief {

@@ -52,6 +52,10 @@ impl Graph {
         (self.stars[node].iter()).map(|&(span, other)| (span as usize, other as usize))
     }
 
+    pub fn degree(&self, node: usize) -> usize {
+        self.stars[node].len()
+    }
+
     /// The spans with one end on each side.
     pub fn across(&self, side: &[bool]) -> impl Iterator<Item = usize> {
         (0..self.ends.len()).filter(|&span| side[self.ends[span][0]] != side[self.ends[span][1]])

@@ -11,5 +11,4 @@ pub(crate) mod log;
 pub(crate) mod milp;
 pub(crate) mod room;
 pub(crate) mod search;
-mod sparse_start;
 pub(crate) mod task;

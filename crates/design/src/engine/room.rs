@@ -30,7 +30,7 @@ pub(crate) fn find(
     mut start: Flows,
     solve: impl Fn(&Task, Flows) -> Result<Found, Error>,
 ) -> Result<Room, Error> {
-    if task.admits(&start) {
+    if task.fits(&start) {
         return Ok(Room::Enough(start));
     }
     let prices = prices_of_excess(task)?;

@@ -35,8 +35,6 @@ pub(crate) struct Task<'a> {
     pub brief: bool,
     /// Whether any of the search's work goes to the proof.
     pub proves: bool,
-    /// Whether a search in rounds ends once they gain little.
-    pub descends: bool,
     pub seed: u64,
     pub log: &'a Log,
 }
@@ -90,10 +88,6 @@ impl Task<'_> {
     pub fn overloaded(&self, loads: &Loads) -> impl Iterator<Item = usize> {
         let spans = loads.totals().zip(self.covers).enumerate();
         spans.filter_map(|(span, (load, covers))| (load > covers.limit()).then_some(span))
-    }
-
-    pub fn admits(&self, flows: &Flows) -> bool {
-        self.value(flows) != OVERLOADED
     }
 
     pub fn value_of(&self, loads: &Loads) -> u64 {
@@ -257,7 +251,6 @@ impl<'a> Task<'a> {
             ties: false,
             brief: false,
             proves: true,
-            descends: false,
             seed: 0,
             log,
         }

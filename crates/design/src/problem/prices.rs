@@ -248,15 +248,6 @@ impl Prices {
         prices
     }
 
-    /// The same with a further fixed cost on every span.
-    pub(crate) fn with_surcharge(&self, surcharge: u64) -> Self {
-        let mut prices = self.clone();
-        for span in &mut prices.spans {
-            span.fixed = span.fixed.saturating_add(surcharge).min(MAX_PRICE);
-        }
-        prices
-    }
-
     pub(crate) fn check(&self) -> Result<(), Error> {
         require(self.decimals <= MAX_DECIMALS, || {
             format!("prices may have at most {MAX_DECIMALS} decimals")

@@ -193,7 +193,6 @@ fn task_of<'a>(
         ties: settings.elimination_range && problem.method.is_joint() && countable && proves,
         brief: false,
         proves,
-        descends: false,
         seed: settings.seed,
         log,
     }

@@ -78,7 +78,7 @@ fn what_was_learnt_under_a_limit_does_not_bind_without_it() {
 }
 
 #[test]
-fn a_dense_network_gets_a_sparse_start_within_its_caps() {
+fn a_dense_network_loses_spans_within_its_caps() {
     let generator = Generator::new(14, 5.0, 3).with_traffic(Traffic::LoadPerSpan(20.0));
     let dense = problem(generator.generate().unwrap(), Method::Mjcp, "6x2x");
     let free = with_limit(dense, HopLimit::Unlimited);
@@ -89,9 +89,9 @@ fn a_dense_network_gets_a_sparse_start_within_its_caps() {
     }
     let mut capped = free.clone();
     capped.prices = Prices::new(0, spans).unwrap();
-    // The first real bound meets this gap, so the design is the start. MSCP's eliminates none.
+    // Annealing soon meets this gap. The start, which is MSCP's design, eliminates no span.
     let mut settings = settings(Engine::Auto);
-    settings.gap = 0.55;
+    settings.gap = 0.3;
     for problem in [free, capped] {
         let design = solve(&problem, &settings).unwrap().design.unwrap();
         verify(&problem, &problem.list_routes().unwrap(), &design).unwrap();

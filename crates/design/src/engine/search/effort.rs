@@ -10,9 +10,11 @@ use crate::engine::instance::Instance;
 /// best design by itself.
 const EVEN_SPANS: f64 = 36.0;
 /// For each of [`Instance::further_cycles`], the work in which the heuristics settle on a joint design. They get it
-/// as a head start, at a large share and whether they gain or not.
+/// as a head start, at a large share and whether they gain or not. Annealing counts towards it.
 const WORK_TO_SETTLE: u64 = 300_000_000;
 const HEAD_START_SHARE: f64 = 6.0;
+/// The share of annealing after that. Its gains come late, so they do not steer it.
+const ANNEALING_SHARE: f64 = 3.0;
 
 /// What has stopped paying keeps at least this part of its share, since gains come in bursts.
 const LEAST_PRIORITY: f64 = 0.2;
@@ -32,6 +34,7 @@ const SLIGHT: f64 = 1e-3;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Activity {
+    Anneal,
     /// The heuristic at this position.
     Improve(usize),
     Prove,
@@ -62,6 +65,8 @@ pub(super) struct Effort {
     charged: [f64; 2],
     share_of_designs: f64,
     head_start: u64,
+    /// The work done when it last annealed.
+    annealed_at: u64,
     heuristics: Vec<Account>,
     work: u64,
     patience: f64,
@@ -85,6 +90,7 @@ impl Effort {
             head_start: WORK_TO_SETTLE
                 * instance.further_cycles() as u64
                 * u64::from(instance.joint),
+            annealed_at: 0,
             heuristics: weights.map(account).collect(),
             work: 0,
             patience: PATIENCE * instance.size() as f64,
@@ -93,9 +99,12 @@ impl Effort {
         }
     }
 
-    pub fn next(&self, can_prove: bool) -> Activity {
+    pub fn next(&self, can_prove: bool, can_anneal: bool) -> Activity {
         if can_prove && self.charged[1] < self.charged[0] {
             return Activity::Prove;
+        }
+        if can_anneal {
+            return Activity::Anneal;
         }
         let charged = |&position: &usize| self.heuristics[position].charged;
         let next = (0..self.heuristics.len()).min_by(|a, b| charged(a).total_cmp(&charged(b)));
@@ -110,6 +119,15 @@ impl Effort {
         let spent = work - self.work;
         match activity {
             Activity::Prove => self.charged[1] += spent as f64 / self.priority(self.bound.1),
+            Activity::Anneal => {
+                let share = match self.head_start {
+                    0 => ANNEALING_SHARE,
+                    _ => HEAD_START_SHARE,
+                };
+                self.charged[0] += spent as f64 / share;
+                self.head_start = self.head_start.saturating_sub(spent);
+                self.annealed_at = work;
+            }
             Activity::Improve(position) => {
                 let share = if self.head_start > 0 {
                     HEAD_START_SHARE
@@ -152,7 +170,7 @@ impl Effort {
 
     /// Whether better designs seem to have stopped coming.
     pub fn designs_have_stalled(&self) -> bool {
-        self.staleness(self.cost.1) > STALLED
+        self.staleness(self.cost.1.max(self.annealed_at)) > STALLED
     }
 
     fn priority(&self, gained_at: u64) -> f64 {

@@ -14,7 +14,8 @@ pub(crate) const WIDE: usize = 16;
 /// The vectors of rows that one pass over a point's columns keeps in registers.
 pub(crate) const BLOCK: usize = 4;
 
-static LEVEL: LazyLock<Level> = LazyLock::new(Level::new);
+/// The widest vectors that this processor has.
+pub(crate) static VECTORS: LazyLock<Level> = LazyLock::new(Level::new);
 
 /// One cache line of a tableau row.
 #[derive(Debug, Clone, Copy, Default)]
@@ -90,7 +91,7 @@ pub(crate) fn least_shifted(
 ) {
     let width = next.len() / 2;
     let (copies, entries) = next.split_at_mut(width);
-    dispatch!(*LEVEL, simd => {
+    dispatch!(*VECTORS, simd => {
         for (line, entries) in entries.as_chunks_mut::<WIDE>().0.iter_mut().enumerate() {
             let mut least = i32x16::splat(simd, most);
             for (shift, price) in shifts.clone() {
@@ -107,7 +108,7 @@ pub(crate) fn least_shifted(
 
 /// `row += factor * other`, and the squared length of the result.
 pub(crate) fn add_scaled(row: &mut [Doubles], factor: f64, other: &[Doubles]) -> f64 {
-    dispatch!(*LEVEL, simd => add_scaled_with(simd, row, factor, other))
+    dispatch!(*VECTORS, simd => add_scaled_with(simd, row, factor, other))
 }
 
 /// Adds to each row its factor times `pivot`, and renews its squared length. Rows with a zero
@@ -119,7 +120,7 @@ pub(crate) fn eliminate(
     pivot: &[Doubles],
     squares: &mut [f64],
 ) {
-    dispatch!(*LEVEL, simd => {
+    dispatch!(*VECTORS, simd => {
         for (first, some) in (0..).step_by(64).zip(factors.chunks(64)) {
             for row in Bits::of_non_zero(some).map(|bit| first + bit) {
                 let entries = &mut rows[row * stride..][..stride];
@@ -136,7 +137,7 @@ pub(crate) fn combine(
     stride: usize,
     factors: &[f64],
 ) -> f64 {
-    dispatch!(*LEVEL, simd => {
+    dispatch!(*VECTORS, simd => {
         for (first, some) in (0..).step_by(64).zip(factors.chunks(64)) {
             for row in Bits::of_non_zero(some).map(|bit| first + bit) {
                 let factor = factors[row];
@@ -161,7 +162,7 @@ pub(crate) fn ratio_test(
     slack: f64,
     least: f64,
 ) -> Option<usize> {
-    dispatch!(*LEVEL, simd => {
+    dispatch!(*VECTORS, simd => {
         let never = f64x8::splat(simd, f64::INFINITY);
         let mut smallest = never;
         for (cost, entry) in costs.iter().zip(entries) {
@@ -186,7 +187,7 @@ pub(crate) fn ratio_test(
 
 /// `values -= factor * row`.
 pub(crate) fn subtract_scaled(values: &mut [f64], factor: f64, row: &[f32]) {
-    dispatch!(*LEVEL, _simd => {
+    dispatch!(*VECTORS, _simd => {
         for (value, &entry) in values.iter_mut().zip(row) {
             *value -= factor * f64::from(entry);
         }
@@ -202,7 +203,7 @@ pub(crate) fn find_violated(
     least: f32,
     found: &mut Vec<(usize, f32)>,
 ) {
-    dispatch!(*LEVEL, simd => {
+    dispatch!(*VECTORS, simd => {
         for (position, block) in blocks.chunks_exact(columns).enumerate() {
             let mut sums = [f32x16::splat(simd, 0.0); BLOCK];
             for &(column, share) in point {
@@ -224,7 +225,7 @@ pub(crate) fn find_violated(
 
 /// Lowers the shortfalls for a span whose capacity has risen by `rise`.
 pub(crate) fn relieve(shortfalls: &mut [Singles], rise: f32, weights: &[Singles]) {
-    dispatch!(*LEVEL, simd => {
+    dispatch!(*VECTORS, simd => {
         for (shortfall, weights) in shortfalls.iter_mut().zip(weights) {
             (shortfall.load(simd) - weights.load(simd) * rise).store_array(&mut shortfall.0);
         }

@@ -4,8 +4,9 @@
 //! This is Benders decomposition. The master problem chooses a level for each span, and the flow
 //! check in `check` is the subproblem. Its feasibility cuts are metric inequalities, extended to
 //! the loans of each failure. `improve` solves the master by heuristics, and `prove` by branch and
-//! cut.
+//! cut. On a large network, `anneal` first finds them a good design.
 
+mod anneal;
 pub(crate) mod by_the_unit;
 mod check;
 mod crossings;
@@ -21,7 +22,7 @@ mod kernels;
 mod pricing;
 mod prove;
 mod tableau;
-pub(crate) mod trunks;
+mod trunks;
 mod worker;
 
 use std::sync::atomic::{AtomicBool, Ordering};

@@ -3,6 +3,7 @@
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use super::anneal::Annealing;
 use super::check::Checker;
 use super::effort::{Activity, Effort, Reading};
 use super::prove::Prover;
@@ -20,11 +21,13 @@ const MOST_SPANS_FOR_HIGHS: usize = 45;
 const BRIEF_WORK: u64 = 2_000_000;
 
 /// What one thread carries from one round of a search to the next.
-pub(super) struct Worker {
+pub(super) struct Worker<'a> {
     thread: usize,
     random: Random,
     work: u64,
     effort: Option<Effort>,
+    /// While it lasts, it takes the place of the other heuristics.
+    annealing: Option<Annealing<'a>>,
     reported: (u64, Instant),
     has_ended: bool,
 }
@@ -70,13 +73,15 @@ impl Drop for Stop<'_> {
     }
 }
 
-impl Worker {
-    pub fn new(task: &Task, thread: usize) -> Self {
+impl<'a> Worker<'a> {
+    /// `task` is the whole problem.
+    pub fn new(task: &Task<'a>, thread: usize) -> Self {
         Self {
             thread,
             random: random_stream(task, thread),
             work: 0,
             effort: None,
+            annealing: Annealing::new(task, thread),
             reported: (u64::MAX, Instant::now()),
             has_ended: false,
         }
@@ -118,15 +123,19 @@ impl Worker {
         while !(search.is_stopped() || task.deadline.passed() || search.finished())
             && design_work > 0
         {
-            if checker.work > most_work || (hands_over && effort.designs_have_stalled()) {
+            let annealing = (self.annealing.as_mut()).filter(|annealing| !annealing.has_ended());
+            let has_stalled = annealing.is_none() && effort.designs_have_stalled();
+            if checker.work > most_work || (hands_over && has_stalled) {
                 self.has_ended = true;
                 break;
             }
             // While other threads hold every open node, this one looks for designs.
             let can_prove = prover.is_some() && !std::mem::take(&mut proof_is_busy);
-            let activity = effort.next(can_prove);
+            let activity = effort.next(can_prove, annealing.is_some());
             let (started, work_before) = (Stopwatch::start(), checker.work);
-            if let Activity::Improve(position) = activity {
+            if let (Activity::Anneal, Some(annealing)) = (activity, annealing) {
+                annealing.step(search, &mut checker);
+            } else if let Activity::Improve(position) = activity {
                 let (heuristic, _) = &mut heuristics[position];
                 checker.part = heuristic.name();
                 heuristic.step(&mut checker)?;

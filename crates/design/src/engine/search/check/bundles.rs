@@ -10,14 +10,13 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch, f32x16};
+use fearless_simd::{dispatch, f32x16};
 
 use super::home::Home;
 use crate::engine::instance::Instance;
-use crate::engine::search::kernels::WIDE;
+use crate::engine::search::kernels::{VECTORS, WIDE};
 
 /// Any lengths would do, but steps are saved if flows first try the spans that have room. A full
 /// span is longer by this many hops, and one with a few units free by half as many.
@@ -31,8 +30,6 @@ const LEAST_RATE: f32 = 2e-6;
 /// The columns may take 128 MB.
 const MOST_ENTRIES: usize = 32 << 20;
 const NONE: u32 = u32::MAX;
-
-static VECTORS: LazyLock<Level> = LazyLock::new(Level::new);
 
 pub(super) struct Bundle {
     /// The routes of its demand, and the slot of the first.

@@ -8,7 +8,7 @@ const MAX_PIVOTS: u64 = 5000;
 /// The most that a failure can restore equals the least spare, weighted by tolls, that makes each
 /// of its routes cost 1.
 #[derive(Default)]
-pub(super) struct FailureLp {
+pub(crate) struct FailureLp {
     tableau: Tableau,
     costs: Vec<(usize, f64)>,
     tolls: Vec<f64>,

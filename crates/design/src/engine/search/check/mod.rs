@@ -16,6 +16,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 pub(super) use self::bottlenecks::Toll;
+pub(super) use self::failure_lp::FailureLp;
 pub(super) use self::fractional::Fit;
 use self::fractional::Fractional;
 pub(super) use self::home::Home;

@@ -22,8 +22,6 @@ const ROUND_WORK: f64 = 30_000.0;
 /// After a round that saves less than this share of the cost, rounds get longer by `LONGER`.
 const SLIGHT_GAIN: f64 = 0.001;
 const LONGER: f64 = 1.3;
-/// A descent ends after this many such rounds in a row. One sample alone often lacks the routes.
-const SLIGHT_ROUNDS: usize = 2;
 /// After a round that saves nothing, samples take twice as many draws, up to this. Dense
 /// networks need them to leave a design; more only slowed the windows.
 const MOST_DRAWS: usize = 4;
@@ -44,7 +42,7 @@ pub(super) fn run(
     let mut cutsets = super::list_cutsets(whole);
     let mut workers = Vec::from_iter((0..whole.threads).map(|thread| Worker::new(whole, thread)));
     let (mut best, mut range, mut random) = (start, None, random_stream(whole, STREAM));
-    let (mut round, mut slight_rounds, mut length, mut draws) = (0, 0, ROUND_WORK, 1);
+    let (mut round, mut length, mut draws) = (0, ROUND_WORK, 1);
     loop {
         let instance = (whole.log).timed("routes", || {
             sample::around(whole, &best, draws, &mut random)
@@ -95,14 +93,12 @@ pub(super) fn run(
             restoration_routes = instance.restoration.len(),
             "a round ends"
         );
-        let gained_little = ((before - cost) as f64) < SLIGHT_GAIN * cost as f64;
-        slight_rounds = if gained_little { slight_rounds + 1 } else { 0 };
-        let has_ended = workers.iter().any(Worker::has_ended)
-            || (whole.descends && slight_rounds == SLIGHT_ROUNDS);
+        let has_ended = workers.iter().any(Worker::has_ended);
         if search.finished() || whole.deadline.passed() || has_ended {
             return Ok(search.found(best));
         }
-        if gained_little {
+        let ran_its_length = !search.incumbent.is_unlisted();
+        if ran_its_length && ((before - cost) as f64) < SLIGHT_GAIN * cost as f64 {
             length *= LONGER;
         }
         draws = match cost < before {

@@ -1,7 +1,7 @@
-//! Flows that gather on trunks, by slope scaling, where working routes are not listed.
+//! Flows that gather on trunks, by slope scaling.
 //!
 //! It is the method of `by_the_unit`, except that a unit's price follows the span's load: a busy span
-//! gets cheap, and draws more. All demands move at once, which no window of a large network can do.
+//! gets cheap, and draws more. All demands move at once, which no local move can do.
 
 use spansweep_network::Route;
 
@@ -9,12 +9,14 @@ use super::by_the_unit;
 use super::pricing::{self, Pricing};
 use crate::engine::flows::Flows;
 use crate::engine::instance::RouteTable;
+use crate::engine::log::Part;
 use crate::engine::task::Task;
 
-/// Powers to which the economy of scale is raised. A higher one leaves fewer trunks.
-const STRENGTHS: [f64; 3] = [1.35, 1.0, 1.7];
+pub(super) const PART: Part = "trunks";
+/// The power to which the economy of scale is raised. A higher one leaves fewer trunks.
+const STRENGTH: f64 = 1.35;
 /// The strength grows from nothing during the first half of the rounds.
-const ROUNDS: usize = 250;
+const ROUNDS: usize = 120;
 /// The flows are put together from the routes of so many last rounds.
 const LAST_ROUNDS: usize = 40;
 /// The least weight of a round against all before it, so that old flows fade.
@@ -23,17 +25,8 @@ const MOST_SHARPNESS: f64 = 6.0;
 /// The least price of a unit, as a share of the highest least price. With no toll, a failure would get no route.
 const LEAST_PRICE: f64 = 1e-3;
 
-/// The cheapest flows at any strength, if the time allows one and they keep to the spans' limits.
-pub(crate) fn find(task: &Task) -> Option<Flows> {
-    let found = STRENGTHS
-        .iter()
-        .map_while(|&strength| settle(task, strength));
-    found
-        .filter(|flows| task.fits(flows))
-        .min_by_key(|flows| task.value(flows))
-}
-
-fn settle(task: &Task, strength: f64) -> Option<Flows> {
+/// The flows, if the time allows and they keep to the spans' limits.
+pub(super) fn find(task: &Task, work: &mut u64) -> Option<Flows> {
     let (instance, spans) = (task.instance, task.instance.spans());
     let mut least = by_the_unit::prices(task);
     let floor = LEAST_PRICE * least.iter().copied().fold(1.0, f64::max);
@@ -48,6 +41,7 @@ fn settle(task: &Task, strength: f64) -> Option<Flows> {
         if task.deadline.passed() {
             return None;
         }
+        *work += 15 * (places + instance.size()) as u64;
         let sharpness = (round as f64).sqrt().min(MOST_SHARPNESS);
         for (span, &price) in prices.iter().enumerate() {
             by_the_unit::share_out(loans_of(span), price, &borrowed, sharpness, &mut tolls);
@@ -74,7 +68,7 @@ fn settle(task: &Task, strength: f64) -> Option<Flows> {
             }
             note(&mut restoration[failed], detour);
         }
-        let power = strength * (2.0 * round as f64 / ROUNDS as f64).min(1.0);
+        let power = STRENGTH * (2.0 * round as f64 / ROUNDS as f64).min(1.0);
         for span in 0..spans {
             carried[span] += step * (loads[span] - carried[span]);
             let spare = (loans_of(span).map(|loan| borrowed[loan])).fold(0.0, f64::max);
@@ -87,7 +81,7 @@ fn settle(task: &Task, strength: f64) -> Option<Flows> {
         RouteTable::from_lists(&restoration),
     );
     let flows = by_the_unit::approximate(&sample, &prices, task.deadline).flows;
-    flows.moved(&sample, instance)
+    (flows.moved(&sample, instance)).filter(|flows| task.fits(flows))
 }
 
 /// What a unit costs at loads near this one, which smooths out the steps between modules.

@@ -13,12 +13,10 @@ fn design(problem: &Problem) -> Option<Design> {
     let routes = problem.list_routes().unwrap();
     let instance = Instance::new(problem, Method::Mjcp, &routes).ok()?;
     let covers = Covers::of_spans(problem.prices.spans(), instance.highest_ceiling()).unwrap();
-    let flows = super::find(&Task::plain(
-        &instance,
-        &problem.prices,
-        &covers,
-        &Log::new(),
-    ))?;
+    let flows = super::find(
+        &Task::plain(&instance, &problem.prices, &covers, &Log::new()),
+        &mut 0,
+    )?;
     let (working, restoration) = flows.to_lists(&instance);
     let assembler = Assembler::new(problem, &routes).unwrap();
     Some(assembler.assemble(working, restoration).unwrap())
@@ -35,7 +33,10 @@ fn the_flows_are_valid_under_any_prices_levels_and_caps() {
     };
     let found = seeds(200).filter_map(|seed| {
         let mut problem = random::problem(seed, &shape);
-        (problem.method, problem.routes.working) = (Method::Mjcp, HopLimit::Unlimited);
+        problem.method = Method::Mjcp;
+        if seed % 3 > 0 {
+            problem.routes.working = HopLimit::Unlimited;
+        }
         if seed % 2 == 0 {
             problem = random::brownfield(seed, problem);
         }

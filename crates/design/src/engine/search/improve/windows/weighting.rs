@@ -10,8 +10,9 @@ use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
 use rand::RngExt;
 
-use super::window::{VECTORS, Window};
+use super::window::Window;
 use crate::engine::search::Random;
+use crate::engine::search::kernels::VECTORS;
 
 /// The most levels that one move goes up or down.
 const STRIDE: usize = 3;

@@ -4,14 +4,14 @@
 //! to break. The others, ten times as many, wait in *reserve*, and are looked at now and then.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
+use fearless_simd::dispatch;
 use fearless_simd::prelude::*;
-use fearless_simd::{Level, dispatch};
 
 use super::cut_store::CutStore;
 use super::shortfalls::Shortfalls;
 use crate::engine::search::domains::Domains;
+use crate::engine::search::kernels::VECTORS;
 use crate::engine::task::Task;
 
 /// How many levels above and below the design's a span may go.
@@ -20,8 +20,6 @@ const REACH: usize = 6;
 const NOISE: f64 = 0.01;
 /// The most cuts that come out of reserve at one look. Meeting these meets most of the others.
 const CALLED_AT_ONCE: usize = 4;
-
-pub(super) static VECTORS: LazyLock<Level> = LazyLock::new(Level::new);
 
 /// One level of one span.
 #[derive(Clone, Copy)]

@@ -1,0 +1,242 @@
+//! Limits on the working loads that leave room to restore each failure, with a penalty for passing them.
+//!
+//! Only the *active* rows are kept up to date. The others wait in *reserve*, and are looked at now and then.
+
+use std::cmp::Reverse;
+use std::collections::HashSet;
+use std::hash::{DefaultHasher, Hash, Hasher};
+
+use fearless_simd::prelude::*;
+use fearless_simd::{dispatch, f32x16};
+
+use crate::engine::search::kernels::{VECTORS, WIDE};
+
+/// A row that lacks less than this many units holds.
+pub(super) const NOISE: f32 = 0.01;
+/// The most rows in reserve, for each span.
+const RESERVE_PER_SPAN: usize = 30;
+
+#[derive(Debug, Clone, Copy, PartialEq, Hash)]
+pub(super) enum Failure {
+    /// The intact network's limit on one span.
+    None,
+    /// That of one of the row's spans, whose capacity then counts for nothing.
+    Of(usize),
+    /// The row is a cutset with weights of 1, and its largest span fails.
+    Largest,
+}
+
+/// `sum of weight * w <= room`, where the room is that sum over the capacities that the failure leaves.
+pub(super) struct Row {
+    pub terms: Vec<(u32, f32)>,
+    pub failure: Failure,
+    /// The least that any routing makes of the left-hand side.
+    pub need: f32,
+    /// When it last ruled a move out or was broken.
+    pub used: u64,
+}
+
+impl Row {
+    pub fn new(terms: Vec<(u32, f32)>, failure: Failure) -> Self {
+        Self {
+            terms,
+            failure,
+            need: 0.0,
+            used: 0,
+        }
+    }
+
+    pub fn spans(&self) -> impl Iterator<Item = usize> {
+        self.terms.iter().map(|&(span, _)| span as usize)
+    }
+
+    pub fn sum(&self, values: &[f32]) -> f32 {
+        let terms = self.terms.iter();
+        terms
+            .map(|&(span, weight)| weight * values[span as usize])
+            .sum()
+    }
+
+    pub fn room(&self, capacities: &[f32]) -> f32 {
+        match self.failure {
+            Failure::None => self.sum(capacities),
+            Failure::Of(failed) => {
+                let others = self.terms.iter().filter(|term| term.0 as usize != failed);
+                others
+                    .map(|&(span, weight)| weight * capacities[span as usize])
+                    .sum()
+            }
+            Failure::Largest => {
+                let (sum, largest) = self.spans().fold((0.0, 0.0), |(sum, largest), span| {
+                    let capacity = capacities[span];
+                    (
+                        sum + capacity,
+                        if capacity > largest {
+                            capacity
+                        } else {
+                            largest
+                        },
+                    )
+                });
+                // A route that crosses a cutset again must cross it twice, so an odd unit is of no use.
+                let room = sum - largest;
+                room - ((room - self.need) as i32 & 1) as f32
+            }
+        }
+    }
+
+    fn key(&self) -> u64 {
+        let mut hasher = DefaultHasher::new();
+        self.failure.hash(&mut hasher);
+        for &(span, weight) in &self.terms {
+            (span, (weight * 64.0).round() as u32).hash(&mut hasher);
+        }
+        hasher.finish()
+    }
+}
+
+/// The first rows are the intact network's, one for each span in order. They stay active.
+pub(super) struct Rows {
+    pub active: Vec<Row>,
+    pub rooms: Vec<f32>,
+    /// Each row's room less its left-hand side.
+    pub slacks: Vec<f32>,
+    /// What a unit that a row lacks adds to the penalty.
+    pub fines: Vec<f32>,
+    /// For each span, its rows with its weight in each.
+    pub on_span: Vec<Vec<(u32, f32)>>,
+    reserve: Vec<Row>,
+    known: HashSet<u64>,
+    /// The rooms and slacks at the last `commit`.
+    saved: [Vec<f32>; 2],
+}
+
+/// The capacities and the working loads.
+pub(super) type Point<'a> = [&'a [f32]; 2];
+
+impl Rows {
+    pub fn new(point: Point, fine: f32) -> Self {
+        let spans = point[0].len();
+        let mut rows = Self {
+            active: Vec::new(),
+            rooms: Vec::new(),
+            slacks: Vec::new(),
+            fines: Vec::new(),
+            on_span: vec![Vec::new(); spans],
+            reserve: Vec::new(),
+            known: HashSet::new(),
+            saved: Default::default(),
+        };
+        for span in 0..spans as u32 {
+            rows.activate(Row::new(vec![(span, 1.0)], Failure::None), point, fine);
+        }
+        rows
+    }
+
+    /// Notes a row, and says whether it is new.
+    pub fn learn(&mut self, row: &Row) -> bool {
+        self.known.insert(row.key())
+    }
+
+    pub fn activate(&mut self, row: Row, [capacities, loads]: Point, fine: f32) {
+        for &(span, weight) in &row.terms {
+            self.on_span[span as usize].push((self.active.len() as u32, weight));
+        }
+        let room = row.room(capacities);
+        self.rooms.push(room);
+        self.slacks.push(room - row.sum(loads));
+        self.fines.push(fine);
+        self.active.push(row);
+    }
+
+    /// Makes the rows in reserve active that are broken. Returns the terms looked at.
+    pub fn call_up(&mut self, point: Point, fine: f32, now: u64) -> usize {
+        let is_broken = |row: &mut Row| row.room(point[0]) - row.sum(point[1]) < -NOISE;
+        for row in Vec::from_iter(self.reserve.extract_if(.., is_broken)) {
+            self.activate(Row { used: now, ..row }, point, fine);
+        }
+        self.reserve.iter().map(|row| row.terms.len()).sum()
+    }
+
+    /// Sends the rows into reserve that hold, and have not been used since this time.
+    pub fn retire(&mut self, point: Point, since: u64) {
+        let spans = self.on_span.len();
+        let reserve = RESERVE_PER_SPAN * spans;
+        let figures = self.fines.drain(..).zip(self.slacks.drain(..));
+        let mut rows = Vec::from_iter(self.active.drain(..).zip(figures));
+        rows[spans..].sort_by_key(|(row, (_, slack))| Reverse((*slack < -NOISE, row.used)));
+        let kept =
+            rows[spans..].partition_point(|(row, (_, slack))| *slack < -NOISE || row.used >= since);
+        let retired = rows.split_off(spans + kept);
+        self.reserve.extend(retired.into_iter().map(|(row, _)| row));
+        self.reserve.sort_by_key(|row| Reverse(row.used));
+        for row in self.reserve.drain(reserve.min(self.reserve.len())..) {
+            self.known.remove(&row.key());
+        }
+        self.rooms.clear();
+        self.on_span.iter_mut().for_each(Vec::clear);
+        for (row, (fine, _)) in rows {
+            self.activate(row, point, fine);
+        }
+    }
+
+    pub fn penalty(&self) -> f32 {
+        let rows = self.slacks.iter().zip(&self.fines);
+        rows.map(|(slack, fine)| -slack.min(0.0) * fine).sum()
+    }
+
+    /// Puts more working units on a span, and returns what that adds to the penalty.
+    #[inline]
+    pub fn load(&mut self, span: usize, units: f32) -> f32 {
+        let lack = |slack: f32| if slack < 0.0 { slack } else { 0.0 };
+        let mut added = 0.0;
+        for &(row, weight) in &self.on_span[span] {
+            let slack = &mut self.slacks[row as usize];
+            let before = std::mem::replace(slack, *slack - weight * units);
+            added += self.fines[row as usize] * (lack(before) - lack(*slack));
+        }
+        added
+    }
+
+    /// Follows a change of one span's capacity, and returns what that adds to the penalty.
+    pub fn resize(&mut self, span: usize, capacities: &[f32]) -> f32 {
+        let mut added = 0.0;
+        for row in self.on_span[span].iter().map(|&(row, _)| row as usize) {
+            let (room, before) = (self.active[row].room(capacities), self.slacks[row]);
+            self.slacks[row] += room - std::mem::replace(&mut self.rooms[row], room);
+            added += self.fines[row] * (before.min(0.0) - self.slacks[row].min(0.0));
+        }
+        added
+    }
+
+    /// Lists the rows with less slack than this.
+    pub fn below(&self, limit: f32, rows: &mut Vec<usize>) {
+        rows.clear();
+        let (lines, rest) = self.slacks.as_chunks::<WIDE>();
+        dispatch!(*VECTORS, simd => {
+            for (line, slacks) in lines.iter().enumerate() {
+                let mut lanes = f32x16::load_array_ref(simd, slacks).simd_lt(limit).to_bitmask();
+                while lanes != 0 {
+                    rows.push(line * WIDE + lanes.trailing_zeros() as usize);
+                    lanes &= lanes - 1;
+                }
+            }
+        });
+        let rest = (lines.len() * WIDE..).zip(rest);
+        rows.extend(
+            rest.filter(|&(_, &slack)| slack < limit)
+                .map(|(row, _)| row),
+        );
+    }
+
+    pub fn commit(&mut self) {
+        self.saved[0].clone_from(&self.rooms);
+        self.saved[1].clone_from(&self.slacks);
+    }
+
+    /// Goes back to the last `commit`. No row may have come or gone since.
+    pub fn undo(&mut self) {
+        self.rooms.copy_from_slice(&self.saved[0]);
+        self.slacks.copy_from_slice(&self.saved[1]);
+    }
+}
