@@ -65,7 +65,7 @@ fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Re
         sample: (&all.tally, "cell"),
     };
     let caption = format!(
-        "Cost of each method relative to PMSCP, after the paper's Figure 1. {}",
+        "Cost of each method relative to PMSCP, after Figure 1 of Doucette and Grover (2000). {}",
         results.averaged_over(&[across])
     );
     document.chart("relative-cost", &caption, plot.chart(results, &marks));

@@ -201,7 +201,7 @@ fn by_scheme(results: &Results, all: &Group, document: &mut Document) -> Result<
         sample: (&all.tally, "MJCP cell"),
     };
     let caption = format!(
-        "Share of spans eliminated under each cost scheme, after the paper's Figure 2. {}",
+        "Share of spans eliminated under each cost scheme, after Figure 2 of Doucette and Grover (2000). {}",
         results.averaged_over(&[Factor::Scheme])
     );
     document.chart(

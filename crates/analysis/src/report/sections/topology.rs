@@ -82,7 +82,7 @@ pub(super) fn add(
         .map(|(factor, level)| format!(", {} {}", factor.noun(), results.label(factor, level)))
         .collect();
     let mut caption = format!(
-        "The network {name} under each method and cost scheme, after the paper's Figure 3: {} nodes and {} \
+        "The network {name} under each method and cost scheme, after Figure 3 of Doucette and Grover (2000): {} nodes and {} \
          spans{at}. A line's width shows its capacity.",
         map.names.len(),
         map.spans.len()
