@@ -10,9 +10,11 @@ import re
 import sys
 from pathlib import Path
 
+import bias
 import estimates
 import figures
 import jinja2
+import others
 import pandas as pd
 import tables
 
@@ -26,6 +28,23 @@ def slope(cells: pd.DataFrame, least: int) -> estimates.Estimate:
     return estimates.fit(cells[cells.nodes >= least], terms)["doublings"]
 
 
+def level_from(cells: pd.DataFrame) -> int | None:
+    """The least size from which, as from each larger one, the slope's interval is within one point."""
+    level = None
+    for least in sorted(cells.nodes.unique())[-3::-1]:
+        found = slope(cells, least)
+        if found.low <= -1 or found.high >= 1:
+            break
+        level = int(least)
+    return level
+
+
+def shares(cells: pd.DataFrame) -> str:
+    """The three schemes' mean shares, as a sentence gives them."""
+    means = [estimates.mean(tables.where(cells, cost_scheme=s)) for s in tables.SCHEMES]
+    return "{:.0f}, {:.0f} and {:.0f}%".format(*(mean.value for mean in means))
+
+
 def claim(holds: bool) -> str:
     """Guards a sentence that states in words what the numbers show."""
     if not holds:
@@ -36,6 +55,12 @@ def claim(holds: bool) -> str:
 def files() -> dict[Path, str]:
     sizes = tables.parts("size-*")
     series = sizes[sizes.nodes <= 100]
+    variants = tables.parts("variants-*")
+    loads = tables.where(
+        pd.concat([series, variants], ignore_index=True),
+        graph="planar",
+        demand_rounding="random",
+    )
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(HERE),
         undefined=jinja2.StrictUndefined,
@@ -43,9 +68,14 @@ def files() -> dict[Path, str]:
         keep_trailing_newline=True,
     )
     templates.filters |= {"where": tables.where, "figure": estimates.figure}
-    templates.globals |= {"tables": tables, "series": series, "claim": claim}
+    templates.globals |= {"tables": tables, "claim": claim, "shares": shares}
+    templates.globals |= {"sizes": sizes, "series": series, "loads": loads}
+    templates.globals |= {
+        "variants": others.variants(variants, series),
+        "real": others.real(tables.part("sndlib"), series),
+    }
     templates.globals |= {"mean": estimates.mean, "fit": estimates.fit}
-    templates.globals |= {"slope": slope}
+    templates.globals |= {"slope": slope, "level_from": level_from, "bias": bias}
     summary = templates.get_template("summary.md.j2").render()
     readme = re.sub(
         r"(?s)(?<=\n## What it found\n).*?(?=\n## )",
@@ -57,7 +87,7 @@ def files() -> dict[Path, str]:
         ROOT / "docs/findings.md": templates.get_template("findings.md.j2").render(),
     } | {
         ROOT / f"docs/figures/{name}.svg": svg
-        for name, svg in figures.draw(series).items()
+        for name, svg in figures.draw(series, loads).items()
     }
 
 

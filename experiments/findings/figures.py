@@ -8,7 +8,7 @@ import pandas as pd
 from estimates import mean
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from tables import HOP_LIMITS, SCHEMES, where
+from tables import DEGREE, HOP_LIMITS, SCHEMES, where
 
 WIDTH = 3.5
 # The report's colours and markers for cost schemes.
@@ -22,13 +22,18 @@ STYLE: dict[Any, Any] = {
     "svg.fonttype": "none",
     "svg.hashsalt": "spansweep",
 }
+# The label and the ticks of each column that a figure runs along.
+ALONG = {
+    "nodes": ("Nodes", [6, 10, 20, 50, 100]),
+    "load": ("Working wavelengths on a mean span", [10, 20, 40, 80]),
+}
 
 
-def by_size(axes: Axes, cells: pd.DataFrame) -> None:
+def lines(axes: Axes, cells: pd.DataFrame, along: str) -> None:
     """A line for each scheme. A marker is filled where every cell is proved."""
     for scheme, (colour, marker) in LOOKS.items():
-        groups = where(cells, cost_scheme=scheme).groupby("nodes")
-        means = {nodes: mean(group) for nodes, group in groups}
+        groups = where(cells, cost_scheme=scheme).groupby(along)
+        means = {x: mean(group) for x, group in groups}
         values = [share.value for share in means.values()]
         axes.plot(list(means), values, color=colour, linewidth=0.9)
         dot: dict[str, Any] = {
@@ -38,31 +43,31 @@ def by_size(axes: Axes, cells: pd.DataFrame) -> None:
             "markeredgewidth": 0.7,
         }
         axes.plot([], [], linewidth=0.9, label=scheme, **dot)
-        for nodes, group in groups:
-            share = means[nodes]
-            axes.vlines(nodes, share.low, share.high, color=colour, linewidth=0.7)
+        for x, group in groups:
+            share = means[x]
+            axes.vlines(x, share.low, share.high, color=colour, linewidth=0.7)
             fill = colour if group.proved.min() else "white"
-            axes.plot(nodes, share.value, markerfacecolor=fill, **dot)
+            axes.plot(x, share.value, markerfacecolor=fill, **dot)
     axes.set_xscale("log")
-    ticks = [nodes for nodes in (6, 10, 20, 50, 100) if nodes <= cells.nodes.max()]
+    _, ticks = ALONG[along]
     axes.set_xticks(ticks, list(map(str, ticks)))
     axes.minorticks_off()
     axes.grid(axis="y", color="#e6e6e6", linewidth=0.5)
     axes.set_axisbelow(True)
 
 
-def panels(groups: dict[str, pd.DataFrame]) -> str:
-    """The share against size, with a titled panel for each group of cells, as SVG."""
+def panels(groups: dict[str, pd.DataFrame], along: str = "nodes") -> str:
+    """The share against a column, with a titled panel for each group of cells, as SVG."""
     with matplotlib.rc_context(STYLE):
         figure = Figure(figsize=(WIDTH, 2.6))
         figure.subplots_adjust(0.12, 0.15, 0.98, 0.83, wspace=0.14)
-        row = figure.subplots(1, len(groups), sharey=True)
+        row = figure.subplots(1, len(groups), sharex=True, sharey=True)
         for axes, (title, cells) in zip(row, groups.items()):
-            by_size(axes, cells)
+            lines(axes, cells, along)
             axes.set_title(title)
         row[0].set_ylim(bottom=0)
         row[0].set_ylabel("Spans eliminated (%)")
-        figure.supxlabel("Nodes", x=0.55, fontsize=STYLE["font.size"])
+        figure.supxlabel(ALONG[along][0], x=0.55, fontsize=STYLE["font.size"])
         legend = row[0].get_legend_handles_labels()
         figure.legend(*legend, loc="upper center", ncols=3, frameon=False)
         text = io.StringIO()
@@ -70,7 +75,18 @@ def panels(groups: dict[str, pd.DataFrame]) -> str:
     return text.getvalue()
 
 
-def draw(series: pd.DataFrame) -> dict[str, str]:
+def by_load(cells: pd.DataFrame) -> str:
+    """A panel for each size at which the traffic varies, and a point for each kind of traffic."""
+    cells = where(cells, hop_limit="none", degree=DEGREE)
+    kinds = cells.groupby(["nodes", "load_per_span", "demand_per_pair"], dropna=False)
+    sizes = cells.assign(load=kinds.shortest_path_load.transform("mean")).groupby(
+        "nodes"
+    )
+    groups = {f"{nodes} nodes": own for nodes, own in sizes if own.load.nunique() > 1}
+    return panels(groups, "load")
+
+
+def draw(series: pd.DataFrame, loads: pd.DataFrame) -> dict[str, str]:
     """Each figure under its name."""
     unlimited = where(series, hop_limit="none").groupby("degree")
     return {
@@ -78,4 +94,5 @@ def draw(series: pd.DataFrame) -> dict[str, str]:
             {f"Hop limit {hops}": where(series, hop_limit=hops) for hops in HOP_LIMITS}
         ),
         "degree": panels({f"Degree {degree:g}": cells for degree, cells in unlimited}),
+        "load": by_load(loads),
     }

@@ -11,6 +11,8 @@ import pyarrow.parquet as pq
 EXPERIMENTS = Path(__file__).resolve().parents[1]
 SCHEMES = ["3x2x", "4x2x", "6x2x"]
 HOP_LIMITS = ["auto", "none"]
+# The degree of every part that has only one.
+DEGREE = 3.8
 # What names a cell, beside its network.
 CASE = ["cost_scheme", "hop_limit"]
 
@@ -33,7 +35,10 @@ def part(name: str) -> pd.DataFrame:
         restorability=100 * cells.dual_failure_restorability,
         # The terms of a fit.
         doublings=np.log2(cells.nodes / 100),
+        # A nested family's load is the one asked for, so that degree means more spans for the same demands.
+        load_doublings=np.log2(cells.load_per_span.fillna(cells.shortest_path_load)),
         unlimited=1.0 * (cells.hop_limit == "none"),
+        unlimited_doublings=lambda cells: cells.unlimited * cells.doublings,
     )
 
 

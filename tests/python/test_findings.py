@@ -14,7 +14,10 @@ from scipy import stats
 FINDINGS = Path(__file__).resolve().parents[2] / "experiments/findings"
 sys.path.insert(0, str(FINDINGS))
 
+import bias
+import build
 import estimates
+import others
 import tables
 
 # The size series' numbers of families.
@@ -62,9 +65,62 @@ def test_intervals_of_slopes_cover_the_truth(least: int) -> None:
     assert 0.93 < np.mean(covered) < 0.97
 
 
+def test_a_fall_and_a_rise_are_not_level() -> None:
+    def cells(shares: list[float]) -> pd.DataFrame:
+        nodes = np.repeat([8, 16, 32, 64, 128], 10)
+        return pd.DataFrame(
+            {
+                "family": range(50),
+                "nodes": nodes,
+                "doublings": np.log2(nodes),
+                "mean_degree": np.tile([3, 3, 4, 4, 4], 10),
+                "share": np.repeat(shares, 10) + np.tile([0.1, -0.1], 25),
+            }
+        )
+
+    assert build.level_from(cells([9, 6, 3, 6, 9])) is None
+    assert build.level_from(cells([20, 6, 6, 6, 6])) == 16
+
+
 def test_numbers_keep_their_signs_but_for_zero() -> None:
     assert str(estimates.Estimate(0.26, -0.04, 0.56, signed=True)) == "+0.3 [0.0, 0.6]"
     assert str(estimates.Estimate(-2, -3, -1, signed=False)) == "−2.0 [−3.0, −1.0]"
+
+
+def test_no_planted_design_beats_the_sum_of_its_blocks() -> None:
+    pairs = bias.on_planted()
+    assert (pairs.lower_bound <= pairs.cost_other).all()
+    assert (pairs.cost >= pairs.cost_other).all()
+
+
+def test_an_unproved_design_meets_its_next_sparser_relative() -> None:
+    cells = pd.DataFrame({"degree": [3, 3.8, 4.6], "cost": [125, 100, 102]}).assign(
+        status=["feasible", "optimal", "feasible"],
+        family="a",
+        cost_scheme="6x2x",
+        hop_limit="none",
+        share=0,
+    )
+    assert list(bias.on_sparser(cells).more_cost) == approx([2])
+
+
+def test_a_variant_meets_the_series_cell_of_its_own_seed() -> None:
+    pairs = others.variants(tables.parts("variants-*"), tables.parts("size-*"))
+    assert pairs.variant.notna().all()
+    assert not pairs.duplicated(["variant", "nodes", "seed", *tables.CASE]).any()
+    assert (pairs.spans == pairs.spans_other).all()
+    same_graph = pairs.family == pairs.family_other
+    assert (same_graph == (pairs.variant != "Small-world graph")).all()
+
+
+def test_a_real_network_meets_the_series_only_within_its_range() -> None:
+    case = {"cost_scheme": "6x2x", "hop_limit": "none"}
+    series = pd.DataFrame(
+        {"doublings": [-2, -2, 0, 0], "degree": [3, 5, 3, 5], "share": [0, 20, 8, 28]}
+    ).assign(**case)
+    cells = pd.DataFrame({"doublings": [-1, -1, 1], "mean_degree": [3.5, 6, 4]})
+    found = others.real(cells.assign(share=10, **case), series)
+    assert list(found.more_share) == approx([1, np.nan, np.nan], nan_ok=True)
 
 
 def test_the_tables_are_small_and_whole() -> None:
