@@ -94,9 +94,10 @@ fn among_neighbours(
     placed
 }
 
-/// Stress majorisation (Gansner, Koren and North, 2004): the best of a few fixed starts.
+/// Stress majorisation (Gansner, Koren and North, 2004): the best of several fixed starts,
+/// since one often ends folded.
 fn by_hops(nodes: usize, spans: &[[usize; 2]]) -> Vec<Position> {
-    /// Updates of a pair of nodes to spend on each start.
+    /// The most updates of a pair of nodes for one start. Where one takes far fewer, there are more.
     const EFFORT: usize = 20_000_000;
     let spiral = |node: usize, stride: usize| {
         direction(node * stride).map(|d| d * ((node + 1) as f64).sqrt())
@@ -105,6 +106,7 @@ fn by_hops(nodes: usize, spans: &[[usize; 2]]) -> Vec<Position> {
     if rounds == 0 {
         return (0..nodes).map(|node| spiral(node, 1)).collect();
     }
+    let starts = (EFFORT / (rounds * nodes * nodes).max(1)).clamp(4, 32);
     let mut graph = UnGraph::<(), ()>::default();
     let ids: Vec<_> = (0..nodes).map(|_| graph.add_node(())).collect();
     graph.extend_with_edges(spans.iter().map(|&[a, b]| (ids[a], ids[b])));
@@ -142,7 +144,7 @@ fn by_hops(nodes: usize, spans: &[[usize; 2]]) -> Vec<Position> {
         }
         (stress, placed)
     };
-    (1..=4)
+    (1..=starts)
         .map(relax)
         .min_by(|a, b| a.0.total_cmp(&b.0))
         .map(|(_, placed)| placed)
@@ -164,6 +166,22 @@ mod tests {
                 .all(|&[a, b]| (distance(a, b) / distance(0, 1) - 1.0).abs() < 0.05)
         );
         assert!(distance(0, 4) > 2.5 * distance(0, 1));
+    }
+
+    #[test]
+    fn a_wheel_has_its_hub_in_the_middle_in_any_order_of_its_nodes() {
+        let orders =
+            (0..5_usize.pow(5)).map(|code| [1, 5, 25, 125, 625].map(|place| code / place % 5));
+        for [hub, a, b, c, d] in orders.filter(|order| (0..5).all(|node| order.contains(&node))) {
+            let spokes = [a, b, c, d].map(|node| [hub, node]);
+            let spans = [spokes, [[a, b], [b, c], [c, d], [d, a]]].concat();
+            let placed = positions(&[None; 5], &spans, false);
+            for axis in [0, 1] {
+                let middle = [a, b, c, d].map(|node| placed[node][axis] / 4.0);
+                let off = middle.iter().sum::<f64>() - placed[hub][axis];
+                assert!(off.abs() < 0.01, "{spans:?} is drawn at {placed:?}");
+            }
+        }
     }
 
     #[test]
