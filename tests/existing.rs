@@ -164,3 +164,27 @@ fn one_cap_holds_for_generated_networks_too() {
             .all(|row| row["status"] == "infeasible")
     );
 }
+
+#[test]
+fn installed_units_pay_for_their_channels_on_a_span_with_no_modules() {
+    let sandbox = with_links();
+    // A-B carries its ten units, and each of the other two sides holds ten spare.
+    let network = "--installed A-B=10,B-C=10,C-A=10 --max-modules 0 --prices prices.toml";
+    for (channel, cost) in [
+        ("3", 90.0),
+        ("{ 8 = 2, 32 = 7 }", 60.0),
+        ("2\nspans.A-B.channel = 0.25", 42.5),
+    ] {
+        let modules = "modules = { 8 = 50, 32 = 90 }\nspans.A-B.modules = {}";
+        sandbox.write(
+            "prices.toml",
+            format!("[prices.own]\n{modules}\nchannel = {channel}"),
+        );
+        for flags in ["--engine milp", "--method pmscp", "--method mscp", ""] {
+            let line = format!("{SOLVE} {network} {flags}");
+            let design = sandbox.run(&line).succeeds().json();
+            assert_eq!(design["status"], "optimal", "{line}");
+            assert_eq!(design["cost"].as_f64(), Some(cost), "{channel} {line}");
+        }
+    }
+}

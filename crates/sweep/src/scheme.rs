@@ -62,9 +62,15 @@ pub(crate) enum Weights {
     BySpan(SpanTable<Decimal>),
 }
 
-/// A span's prices before they are put on one scale: size, price and channel price of each
-/// module, the fixed cost, and the spare weight.
-type Exact = (Vec<(u32, Decimal, Decimal)>, Decimal, Option<Decimal>);
+/// A span's prices before they are put on one scale.
+struct Exact {
+    /// The size, price and channel price of each.
+    modules: Vec<(u32, Decimal, Decimal)>,
+    fixed: Decimal,
+    spare_weight: Option<Decimal>,
+    /// The price of a lit channel on a span that has installed units and no modules.
+    bare_channel: Decimal,
+}
 
 impl Scheme {
     /// The scheme that needs no definition: `AxBx`, `file`, or a list such as `10=1200,40=3100.5`.
@@ -142,11 +148,17 @@ impl Scheme {
             Weights::Length => Some(length(span)?),
             Weights::BySpan(table) => table.get(network, position).copied(),
         };
-        Ok((
-            modules.collect::<Result<_, String>>()?,
-            with_length(fixed, fixed_per_km.unwrap_or_default())?,
-            weight,
-        ))
+        let bare_channel = match channel.filter(|_| listed.is_empty() && span.installed > 0) {
+            Some(Rate::AnySize(rate)) => *rate,
+            Some(Rate::BySize(rates)) => rates.values().next().copied().unwrap_or_default(),
+            None => Decimal::ZERO,
+        };
+        Ok(Exact {
+            modules: modules.collect::<Result<_, String>>()?,
+            fixed: with_length(fixed, fixed_per_km.unwrap_or_default())?,
+            spare_weight: weight,
+            bare_channel,
+        })
     }
 
     /// Whether the scheme takes some span's modules from the network's file.
@@ -242,8 +254,12 @@ pub(crate) fn prices_digest(prices: &Prices) -> Digest {
     let mut hasher = Hasher::new("prices");
     hasher.number(decimals.into());
     // The weights are hashed with the method that uses them, and what exists with the network.
-    for (modules, fixed, _spare_weight, _existing) in spans.iter().map(SpanPrices::fields) {
+    for span in spans {
+        let (modules, fixed, _spare_weight, _existing, bare_channel) = span.fields();
         hasher.number(fixed).count(modules.len());
+        if bare_channel > 0 {
+            hasher.text("channel").number(bare_channel);
+        }
         for (size, price, channel_price) in modules.iter().map(Module::fields) {
             hasher
                 .number(size.into())
@@ -356,23 +372,22 @@ fn length(span: &Span) -> Result<Decimal, String> {
 
 /// Turns all amounts into whole numbers of the smallest decimal place that any of them uses.
 fn on_one_scale(spans: &[Exact]) -> Result<Prices, String> {
-    let amounts = spans.iter().flat_map(|(modules, fixed, weight)| {
-        let modules = modules
-            .iter()
-            .flat_map(|&(_, price, channel)| [price, channel]);
-        modules.chain([*fixed]).chain(*weight)
+    let amounts = spans.iter().flat_map(|span| {
+        let modules = (span.modules.iter()).flat_map(|&(_, price, channel)| [price, channel]);
+        (modules.chain([span.fixed, span.bare_channel])).chain(span.spare_weight)
     });
     let places = amounts.map(Decimal::places).max().unwrap_or(0);
     let whole = |amount: Decimal| amount.in_places(places).ok_or_else(too_long);
-    let scaled = spans.iter().map(|(modules, fixed, weight)| {
-        let mut prices = SpanPrices::new(Vec::with_capacity(modules.len()));
-        for &(size, price, channel) in modules {
+    let scaled = spans.iter().map(|span| {
+        let mut prices = SpanPrices::new(Vec::with_capacity(span.modules.len()));
+        for &(size, price, channel) in &span.modules {
             let mut module = Module::new(size, whole(price)?);
             module.channel_price = whole(channel)?;
             prices.modules.push(module);
         }
-        prices.fixed = whole(*fixed)?;
-        prices.spare_weight = weight.map(whole).transpose()?;
+        prices.fixed = whole(span.fixed)?;
+        prices.bare_channel = whole(span.bare_channel)?;
+        prices.spare_weight = span.spare_weight.map(whole).transpose()?;
         Ok(prices)
     });
     Prices::new(places, scaled.collect::<Result<_, String>>()?).map_err(|error| error.to_string())

@@ -63,6 +63,9 @@ pub struct SpanPrices {
     pub max_modules: Option<u32>,
     /// Whether the span must have a module or installed units. It is never counted as eliminated.
     pub kept: bool,
+    /// The price of a lit channel in the installed units, where no module is listed to give one.
+    #[doc(hidden)]
+    pub bare_channel: u64,
 }
 
 /// A span's installed units, its cap on modules, and whether it is kept.
@@ -78,12 +81,13 @@ impl SpanPrices {
             installed: 0,
             max_modules: None,
             kept: false,
+            bare_channel: 0,
         }
     }
 
     /// Every field, so that a new one does not compile until each key has weighed it.
     #[doc(hidden)]
-    pub fn fields(&self) -> (&[Module], u64, Option<u64>, Existing) {
+    pub fn fields(&self) -> (&[Module], u64, Option<u64>, Existing, u64) {
         let Self {
             modules,
             fixed,
@@ -91,12 +95,14 @@ impl SpanPrices {
             installed,
             max_modules,
             kept,
+            bare_channel,
         } = self;
         (
             modules,
             *fixed,
             *spare_weight,
             (*installed, *max_modules, *kept),
+            *bare_channel,
         )
     }
 
@@ -120,7 +126,15 @@ impl SpanPrices {
     /// The price of a lit channel in the installed units: as in the cheapest module.
     pub(crate) fn installed_channel_price(&self) -> u64 {
         let prices = (self.modules.iter()).map(|module| (module.price, module.channel_price));
-        prices.min().map_or(0, |(_, channel)| channel)
+        prices
+            .min()
+            .map_or(self.bare_channel, |(_, channel)| channel)
+    }
+
+    /// Every price that a lit channel can have on the span.
+    pub(crate) fn channel_prices(&self) -> impl Iterator<Item = u64> {
+        let in_modules = self.modules.iter().map(|module| module.channel_price);
+        in_modules.chain([self.installed_channel_price()])
     }
 
     fn check(&self) -> Result<(), Error> {
@@ -149,7 +163,7 @@ impl SpanPrices {
             .iter()
             .flat_map(|module| [module.price, module.channel_price]);
         let largest = amounts
-            .chain([self.fixed])
+            .chain([self.fixed, self.bare_channel])
             .chain(self.spare_weight)
             .max()
             .unwrap_or(0);
@@ -224,27 +238,24 @@ impl Prices {
     pub(crate) fn has_channel_prices(&self) -> bool {
         self.spans
             .iter()
-            .flat_map(|span| &span.modules)
-            .any(|module| module.channel_price > 0)
+            .flat_map(SpanPrices::channel_prices)
+            .any(|price| price > 0)
     }
 
     /// The least that a lit channel costs on each span.
     pub(crate) fn cheapest_channels(&self) -> Vec<f64> {
-        let cheapest =
-            |span: &SpanPrices| span.modules.iter().map(|module| module.channel_price).min();
         self.spans
             .iter()
-            .map(|span| cheapest(span).unwrap_or(0) as f64)
+            .map(|span| span.channel_prices().min().unwrap_or(0) as f64)
             .collect()
     }
 
     pub(crate) fn without_channels(&self) -> Self {
         let mut prices = self.clone();
-        prices
-            .spans
-            .iter_mut()
-            .flat_map(|span| &mut span.modules)
-            .for_each(|module| module.channel_price = 0);
+        for span in &mut prices.spans {
+            span.bare_channel = 0;
+            (span.modules.iter_mut()).for_each(|module| module.channel_price = 0);
+        }
         prices
     }
 

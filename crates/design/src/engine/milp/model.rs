@@ -85,7 +85,7 @@ impl<'a> Model<'a> {
             0 if keep => task.covers[span].idle(),
             _ => task.covers[span].cheapest(start_load),
         };
-        let by_channel = prices.modules.iter().any(|module| module.channel_price > 0);
+        let by_channel = prices.channel_prices().any(|price| price > 0);
         // The installed units stand as `None` among the modules, in the order of lighting.
         let modules = prices.offered().iter();
         let mut holders =

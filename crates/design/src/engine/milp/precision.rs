@@ -38,7 +38,7 @@ impl Precision {
                 let modules = span.modules.iter();
                 modules
                     .flat_map(|module| [module.price, module.channel_price])
-                    .chain([span.fixed])
+                    .chain([span.fixed, span.bare_channel])
             });
             amounts.fold(0, gcd).max(1)
         };
