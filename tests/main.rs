@@ -11,5 +11,6 @@ mod plan;
 mod prices;
 mod reference;
 mod report;
+mod scales;
 mod solve;
 mod stored;

@@ -91,11 +91,14 @@ impl Amount {
     }
 
     pub fn product(a: f64, b: f64) -> Self {
-        let exact = Exact::of(a).zip(Exact::of(b));
+        Self::of(a).times(b)
+    }
+
+    pub fn times(self, factor: f64) -> Self {
         Self {
-            exact: exact.and_then(|(a, b)| a.times(b)),
-            sum: a * b,
-            lost: 0.0,
+            exact: self.exact.and_then(|exact| exact.times(Exact::of(factor)?)),
+            sum: self.sum * factor,
+            lost: self.lost * factor,
         }
     }
 

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::{Method, RestorationLevel};
-use spansweep_network::RouteRules;
+use spansweep_network::{Network, RouteRules};
 
 use crate::key::{Digest, Hasher};
 use crate::scheme::Scheme;
@@ -12,6 +12,10 @@ use crate::scheme::Scheme;
 /// The values that each network is crossed with. None of the lists is empty.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Axes {
+    /// The factors on traffic, before it is rounded to wavelengths.
+    #[serde(default = "unscaled")]
+    pub traffic_scales: Vec<f64>,
+    /// The factors on demands in wavelengths.
     pub scales: Vec<f64>,
     pub hop_limits: Vec<HopSetting>,
     pub levels: Vec<RestorationLevel>,
@@ -19,11 +23,16 @@ pub(crate) struct Axes {
     pub schemes: Vec<Arc<Scheme>>,
 }
 
+pub(crate) fn unscaled() -> Vec<f64> {
+    vec![1.0]
+}
+
 /// A cell's place on each axis.
 #[derive(Clone, Copy)]
 pub(crate) struct Place {
     /// The network, before it is scaled.
     pub base: usize,
+    pub traffic: usize,
     pub scale: usize,
     pub hop_limit: usize,
     pub level: usize,
@@ -32,6 +41,17 @@ pub(crate) struct Place {
 }
 
 impl Axes {
+    /// The number of pairs of a traffic scale and a demand scale. It saturates.
+    pub fn scalings(&self) -> usize {
+        self.traffic_scales.len().saturating_mul(self.scales.len())
+    }
+
+    /// The traffic scales other than 1, each with its place.
+    pub fn rescalings(&self) -> impl Iterator<Item = (usize, f64)> {
+        let scales = self.traffic_scales.iter().copied().enumerate();
+        scales.filter(|&(_, scale)| scale != 1.0)
+    }
+
     /// The number of cells of one network at one scale. It saturates.
     pub fn cells_per_network(&self) -> usize {
         [self.levels.len(), self.methods.len(), self.schemes.len()]
@@ -53,6 +73,7 @@ impl Axes {
             level: next(self.levels.len()),
             hop_limit: next(self.hop_limits.len()),
             scale: next(self.scales.len()),
+            traffic: next(self.traffic_scales.len()),
             base: rest,
         }
     }
@@ -107,10 +128,31 @@ pub(crate) fn rounded_up(level: RestorationLevel) -> Option<String> {
     ))
 }
 
-pub(crate) fn scale(factor: f64) -> Result<f64, String> {
+/// A warning if rounding up moves the total at some demand scale by more than the scale itself
+/// does, or undoes the scale.
+pub(crate) fn coarse_scale(network: &Network, scales: &[f64]) -> Option<String> {
+    let before = network.total_demand();
+    let mut fractions = scales.iter().filter(|scale| scale.fract() != 0.0);
+    fractions.find_map(|&scale| {
+        let after = network.scaled(scale).ok()?.total_demand();
+        let asked = before as f64 * scale;
+        let is_coarse = after as f64 - asked > (asked - before as f64).abs() + asked * 1e-12;
+        (is_coarse || after == before).then(|| {
+            format!(
+                "the demand scale {scale} makes {after} wavelengths of {before}, a factor of {:.2}, \
+                 since each demand is rounded up again; to scale the traffic before it is rounded, \
+                 use `--traffic-scale`, or `traffic_scales` in a sweep",
+                after as f64 / before as f64
+            )
+        })
+    })
+}
+
+/// `kind` is `demand` or `traffic`.
+pub(crate) fn scale(kind: &str, factor: f64) -> Result<f64, String> {
     if factor > 0.0 && factor.is_finite() {
         Ok(factor)
     } else {
-        Err(format!("a demand scale must be above 0, not {factor}"))
+        Err(format!("a {kind} scale must be above 0, not {factor}"))
     }
 }

@@ -6,10 +6,10 @@ use std::path::Path;
 use std::sync::Arc;
 
 use spansweep_design::RestorationLevel;
-use spansweep_network::{Generator, Network, ReadOptions};
+use spansweep_network::{Generator, Network, ReadOptions, Traffic};
 
 use crate::Plan;
-use crate::axes::{Axes, rounded_up, rules_digest};
+use crate::axes::{Axes, coarse_scale, rounded_up, rules_digest};
 use crate::key::{Copies, Digest, Hasher};
 use crate::options::Options;
 use crate::price_table::PriceTables;
@@ -33,8 +33,10 @@ pub(crate) struct PlanBuilder {
     plan: Plan,
     copies: Copies,
     /// Each file with its name, unit, content and offers, to tell one that is listed again.
-    listed: HashSet<(String, Digest, Digest)>,
+    listed: HashSet<(String, Vec<Digest>)>,
     warned: HashSet<String>,
+    /// Whether a generated network has had the warning on demand scales, and so stands for all.
+    warned_of_scales: bool,
     /// The seeds in use, for each set of the other generator parameters.
     seeds: HashMap<Digest, Vec<Range<u64>>>,
     /// The spans of every file's network, and of the first of each run of generated ones.
@@ -69,6 +71,7 @@ impl PlanBuilder {
             copies,
             listed: HashSet::new(),
             warned: HashSet::new(),
+            warned_of_scales: false,
             seeds: HashMap::new(),
             span_names: SpanNames::default(),
             price_tables: PriceTables::default(),
@@ -98,8 +101,10 @@ impl PlanBuilder {
             read,
             span_levels,
         } = entry;
-        let read = &self.price_tables.enter(path, read)?;
-        let reading = spansweep_network::read(path, read).map_err(|e| e.to_string())?;
+        let mut read = self.price_tables.enter(path, read)?;
+        let places: Vec<_>;
+        (places, read.traffic_scales) = self.plan.axes.rescalings().unzip();
+        let reading = spansweep_network::read(path, &read).map_err(|e| e.to_string())?;
         let shown = path.display().to_string();
         let in_file = |cause: String| format!("{shown}: {cause}");
         let mut name = name.as_deref().unwrap_or(reading.network.name()).to_owned();
@@ -115,6 +120,9 @@ impl PlanBuilder {
         let network = Arc::new(network);
         let recipe = Recipe::Given(network.clone());
         let content = recipe.digest();
+        let rescaled = (reading.rescaled.into_iter())
+            .map(|network| with_digest(Recipe::Given(Arc::new(network.with_name(&name)))));
+        let rescaled = BTreeMap::from_iter(places.into_iter().zip(rescaled));
         let mut identity = Hasher::new("identity");
         identity.digest(content);
         for span in 0..network.spans().len() {
@@ -131,10 +139,9 @@ impl PlanBuilder {
         let file = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
         let demand_unit = read.demand_unit.unwrap_or(1.0);
         let listing = format!("{}\n{}\n{demand_unit}", file.display(), network.name());
-        if !self
-            .listed
-            .insert((listing, identity, offers_digest(&network)))
-        {
+        let mut digests = vec![identity, offers_digest(&network)];
+        digests.extend(rescaled.values().map(|&(_, content)| content));
+        if !self.listed.insert((listing, digests)) {
             self.warn(in_file(
                 "it is listed more than once, and is designed once".into(),
             ));
@@ -143,6 +150,7 @@ impl PlanBuilder {
 
         let notes = reading.notes.iter().map(|note| note.to_string());
         let notes = (notes.chain(self.rounded_modules(&network, demand_unit)))
+            .chain(coarse_scale(&network, &self.plan.axes.scales))
             .chain(self.rounded_lengths(&network, &schemes))
             .chain(span_levels.0.values().copied().filter_map(rounded_up));
         for warning in Vec::from_iter(notes.map(in_file)) {
@@ -171,6 +179,7 @@ impl PlanBuilder {
             identity: self.copies.distinct(identity),
             prices: Vec::new(),
             schemes,
+            rescaled,
         };
         self.add(source, &network).map_err(in_file)
     }
@@ -192,6 +201,8 @@ impl PlanBuilder {
         }
         for seeds in fresh {
             first.seed = seeds.start;
+            let rescaled = (self.plan.axes.rescalings())
+                .map(|(place, scale)| Ok((place, with_digest(with_more_traffic(first, scale)?))));
             let source = Source {
                 first: Recipe::Generated(first),
                 count: usize::try_from(seeds.end - seeds.start).unwrap_or(usize::MAX),
@@ -201,8 +212,15 @@ impl PlanBuilder {
                 identity: content,
                 prices: Vec::new(),
                 schemes: BTreeMap::new(),
+                rescaled: rescaled.collect::<Result<_, String>>()?,
             };
             let network = source.first.network(1.0)?;
+            if !self.warned_of_scales
+                && let Some(warning) = coarse_scale(&network, &self.plan.axes.scales)
+            {
+                self.warned_of_scales = true;
+                self.warn(format!("{}: {warning}", first.name()));
+            }
             self.add(source, &network)
                 .map_err(|cause| format!("{}: {cause}", first.name()))?;
         }
@@ -240,7 +258,7 @@ impl PlanBuilder {
         let plan = &mut self.plan;
         let before = plan.ends.last().copied().unwrap_or(0);
         let end = before.saturating_add(source.count);
-        let cells = end.saturating_mul(plan.axes.scales.len());
+        let cells = end.saturating_mul(plan.axes.scalings());
         if cells.saturating_mul(plan.axes.cells_per_network()) > MAX_CELLS {
             return Err(format!(
                 "the sweep passes the limit of {MAX_CELLS} cells; split it"
@@ -265,17 +283,22 @@ impl PlanBuilder {
         plan.ends.push(end);
 
         let axes = &plan.axes;
-        let scales = axes.scales.iter().enumerate();
-        let (largest, &scale) = scales
-            .max_by(|a, b| a.1.total_cmp(b.1))
-            .unwrap_or((0, &1.0));
-        let scaled = network.scaled(scale).map_err(|error| error.to_string())?;
+        let [(traffic, factor), (largest, scale)] =
+            [&axes.traffic_scales, &axes.scales].map(|scales| {
+                let scales = scales.iter().copied().enumerate();
+                (scales.max_by(|a, b| a.1.total_cmp(&b.1))).unwrap_or((0, 1.0))
+            });
+        let cells = plan.cells_of(before * axes.scalings() + traffic * axes.scales.len() + largest);
+        // A generated network at its own traffic is at hand, and need not be made again.
+        let scaled = match factor == 1.0 {
+            true => network.scaled(scale).map_err(|error| error.to_string())?,
+            false => plan.job(cells.start).network().map_err(|error| error.0)?,
+        };
         // PMSCP's weights and rounding rule can only bring a problem nearer to the limits.
         let pmscp = axes
             .methods
             .iter()
             .position(|method| method.minimises_spare());
-        let cells = plan.cells_of(before * axes.scales.len() + largest);
         for cell in cells
             .skip(pmscp.unwrap_or(0) * axes.schemes.len())
             .take(axes.schemes.len())
@@ -361,13 +384,32 @@ impl PlanBuilder {
                 *copy += 1;
                 name = format!("{stem}-{copy}");
             }
-            if let Recipe::Given(network) = &mut source.first
-                && name != stem
-            {
-                *network = Arc::new(Network::clone(network).with_name(&name));
+            let rescaled = source.rescaled.values_mut().map(|(recipe, _)| recipe);
+            for recipe in rescaled.chain([&mut source.first]) {
+                if let Recipe::Given(network) = recipe
+                    && name != stem
+                {
+                    *network = Arc::new(Network::clone(network).with_name(&name));
+                }
             }
             used.insert(name);
         }
+    }
+}
+
+fn with_digest(recipe: Recipe) -> (Recipe, Digest) {
+    let content = recipe.digest();
+    (recipe, content)
+}
+
+/// The same nodes and spans, with `scale` times the traffic that their demands are made to reach.
+fn with_more_traffic(mut generator: Generator, scale: f64) -> Result<Recipe, String> {
+    if let Traffic::DemandPerPair(units) | Traffic::LoadPerSpan(units) = &mut generator.traffic {
+        *units *= scale;
+    }
+    match generator.check() {
+        Ok(()) => Ok(Recipe::Generated(generator)),
+        Err(error) => Err(format!("at the traffic scale {scale}, {error}")),
     }
 }
 

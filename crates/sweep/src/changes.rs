@@ -15,7 +15,7 @@ pub struct Changes<'a> {
 impl<'a> Changes<'a> {
     /// Prepares to explain the cells of `plan`.
     pub fn new(plan: &'a Plan, earlier: &'a Plan) -> Self {
-        let networks = (0..earlier.network_count()).step_by(earlier.axes.scales.len());
+        let networks = (0..earlier.network_count()).step_by(earlier.axes.scalings());
         let firsts = networks.map(|network| earlier.cells_of(network).start);
         let networks = firsts
             .map(|cell| (earlier.cell(cell).network, cell))
@@ -36,7 +36,9 @@ impl<'a> Changes<'a> {
             return Some("the network is new".into());
         };
         let old_source = earlier.locate(first).1;
-        if old_source.content != source.content {
+        let traffic = (axes.traffic_scales.iter()).position(|&old| old == labels.traffic_scale);
+        let is_edited = |old| old_source.content_at(old) != source.content_at(place.traffic);
+        if old_source.content != source.content || traffic.is_some_and(is_edited) {
             return Some("the network was edited, or is read differently".into());
         } else if old_source.identity != source.identity {
             return Some(
@@ -60,7 +62,9 @@ impl<'a> Changes<'a> {
         else {
             return Some(format!("the hop limit {} is new", labels.hop_limit));
         };
-        if !axes.scales.contains(&labels.demand_scale) {
+        if traffic.is_none() {
+            Some(format!("the traffic scale {} is new", labels.traffic_scale))
+        } else if !axes.scales.contains(&labels.demand_scale) {
             Some(format!("the demand scale {} is new", labels.demand_scale))
         } else if !axes.levels.contains(&plan.axes.levels[place.level]) {
             Some(format!(

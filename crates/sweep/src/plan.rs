@@ -19,8 +19,9 @@ use crate::{DecodeError, InputError, Job, JobKey, NetworkInfo, codec, file};
 /// A checked snapshot of a sweep and of its network files. Later edits to them do not reach it.
 ///
 /// Cells are numbered in a stable order and made on demand, so a plan's size does not grow with
-/// their number. Its networks are numbered too: a network at each demand scale counts as one, and
-/// its cells are adjacent. Methods that take such a number panic if it is out of range.
+/// their number. Its networks are numbered too: a network at each traffic scale and demand scale
+/// counts as one, and its cells are adjacent. Methods that take such a number panic if it is out of
+/// range.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Plan {
     pub(crate) text: String,
@@ -50,6 +51,8 @@ pub struct Cell {
     pub cost_scheme: String,
     /// The hop limit, or `WORKING/RESTORATION` where the two differ.
     pub hop_limit: String,
+    /// The factor on the network's traffic, before that is rounded to wavelengths.
+    pub traffic_scale: f64,
     /// The factor on the network's demands.
     pub demand_scale: f64,
     /// The restoration level of every span that has none of its own.
@@ -60,6 +63,9 @@ impl fmt::Display for Cell {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (network, scheme, hops) = (&self.network, &self.cost_scheme, &self.hop_limit);
         write!(f, "{network} {} {scheme} hops={hops}", self.method)?;
+        if self.traffic_scale != 1.0 {
+            write!(f, " traffic={}", self.traffic_scale)?;
+        }
         if self.demand_scale != 1.0 {
             write!(f, " scale={}", self.demand_scale)?;
         }
@@ -171,11 +177,11 @@ impl Plan {
         self.len() == 0
     }
 
-    /// The number of networks, counting each once for every demand scale.
+    /// The number of networks, counting each once for every traffic scale and demand scale.
     pub fn network_count(&self) -> usize {
         self.ends
             .last()
-            .map_or(0, |bases| bases * self.axes.scales.len())
+            .map_or(0, |bases| bases * self.axes.scalings())
     }
 
     /// The number of a cell's network.
@@ -198,6 +204,7 @@ impl Plan {
             name: recipe.name(),
             nodes,
             spans,
+            traffic_scale: self.axes.traffic_scales[place.traffic],
             demand_scale: self.axes.scales[place.scale],
             generator: match recipe {
                 Recipe::Generated(generator) => Some(generator),
@@ -214,6 +221,7 @@ impl Plan {
     pub fn axes(&self) -> Vec<(&'static str, usize)> {
         let axes = &self.axes;
         vec![
+            ("traffic scale", axes.traffic_scales.len()),
             ("demand scale", axes.scales.len()),
             ("hop limit", axes.hop_limits.len()),
             ("restoration level", axes.levels.len()),
@@ -230,6 +238,7 @@ impl Plan {
             method: self.axes.methods[place.method],
             cost_scheme: self.axes.schemes[place.scheme].name.clone(),
             hop_limit: self.axes.hop_limits[place.hop_limit].label.clone(),
+            traffic_scale: self.axes.traffic_scales[place.traffic],
             demand_scale: self.axes.scales[place.scale],
             restoration_level: self.axes.levels[place.level].share(),
         }
@@ -241,6 +250,7 @@ impl Plan {
         // `locate` has turned the base into a source and a member.
         let Place {
             base: _,
+            traffic,
             scale,
             hop_limit,
             level,
@@ -258,9 +268,14 @@ impl Plan {
             identity,
             prices,
             schemes: _,
+            rescaled,
         } = source;
         let mut hasher = Hasher::new("cell");
         hasher.digest(*identity).number(source.seed(member));
+        if let Some((_recipe, content)) = rescaled.get(&traffic) {
+            let factor = self.axes.traffic_scales[traffic];
+            hasher.text("traffic").real(factor).digest(*content);
+        }
         hasher.real(self.axes.scales[scale]);
         hasher.level(self.axes.levels[level]);
         hasher.digest(self.hop_digests[hop_limit]);
@@ -294,13 +309,13 @@ impl Plan {
         let demand_scale = self.axes.scales[place.scale];
         let mut content = Hasher::new("content");
         content
-            .digest(source.content)
+            .digest(source.content_at(place.traffic))
             .number(source.seed(member))
             .real(demand_scale);
         Job {
             key: self.key(cell),
             content: content.finish(),
-            recipe: source.recipe(member),
+            recipe: source.recipe_at(place.traffic, member),
             demand_unit: source.demand_unit(),
             demand_scale,
             method: self.axes.methods[place.method],
@@ -313,15 +328,17 @@ impl Plan {
         }
     }
 
-    /// The other networks with the same content, at the same demand scale.
+    /// The other networks with the same content, at the same scales.
     pub(crate) fn twins_of(&self, network: usize) -> impl Iterator<Item = usize> {
-        let scales = self.axes.scales.len();
+        let scales = self.axes.scalings();
         let own = self.source_of(network / scales);
+        let traffic = self.axes.place(self.cells_of(network).start).traffic;
+        let content = move |source: usize| self.sources[source].content_at(traffic);
         let group = self.twins.iter().find(|group| group.contains(&own));
         let others = group
             .into_iter()
             .flatten()
-            .filter(move |&&source| source != own);
+            .filter(move |&&source| source != own && content(source) == content(own));
         others.map(move |&source| (self.ends[source] - 1) * scales + network % scales)
     }
 
@@ -350,7 +367,7 @@ impl Plan {
             source.count > 0 && bases == end && source.prices.len() == axes.schemes.len()
         });
         let cells = bases
-            .saturating_mul(axes.scales.len())
+            .saturating_mul(axes.scalings())
             .saturating_mul(axes.cells_per_network());
         sources_fit
             && (1..=u32::MAX as usize).contains(&cells)

@@ -34,7 +34,9 @@ pub struct SingleCell {
     pub hop_limit: Option<String>,
     /// The most routes for one demand or span.
     pub route_budget: Option<usize>,
-    /// The factor on all demands.
+    /// The factor on all traffic, before it is rounded to wavelengths.
+    pub traffic_scale: Option<f64>,
+    /// The factor on all demands, in wavelengths.
     pub demand_scale: Option<f64>,
     /// The share of each span's working units to restore, as [`RestorationLevel::new`] takes it.
     pub restoration_level: Option<f64>,
@@ -81,7 +83,8 @@ impl SingleCell {
         let from_share = || RestorationLevel::new(self.restoration_level.unwrap_or(1.0));
         let level = self.exact_restoration_level.map_or_else(from_share, Ok);
         let axes = Axes {
-            scales: vec![axes::scale(self.demand_scale.unwrap_or(1.0))?],
+            traffic_scales: vec![axes::scale("traffic", self.traffic_scale.unwrap_or(1.0))?],
+            scales: vec![axes::scale("demand", self.demand_scale.unwrap_or(1.0))?],
             hop_limits: vec![HopSetting::parse(
                 self.hop_limit.as_deref().unwrap_or("auto"),
                 budget,

@@ -114,6 +114,9 @@ pub(crate) struct Source {
     /// In place of each scheme that has a table, that scheme with the table's prices on these spans.
     #[serde(default)]
     pub schemes: BTreeMap<usize, Arc<Scheme>>,
+    /// In place of `first` and `content` at each traffic scale other than 1, by its place.
+    #[serde(default)]
+    pub rescaled: BTreeMap<usize, (Recipe, Digest)>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -127,7 +130,22 @@ pub(crate) struct FileFacts {
 
 impl Source {
     pub fn recipe(&self, member: usize) -> Recipe {
-        let mut recipe = self.first.clone();
+        self.seeded(self.first.clone(), member)
+    }
+
+    /// A network's recipe at the traffic scale of this place.
+    pub fn recipe_at(&self, traffic: usize, member: usize) -> Recipe {
+        match self.rescaled.get(&traffic) {
+            Some((recipe, _)) => self.seeded(recipe.clone(), member),
+            None => self.recipe(member),
+        }
+    }
+
+    pub fn content_at(&self, traffic: usize) -> Digest {
+        (self.rescaled.get(&traffic)).map_or(self.content, |&(_, content)| content)
+    }
+
+    fn seeded(&self, mut recipe: Recipe, member: usize) -> Recipe {
         if let Recipe::Generated(generator) = &mut recipe {
             generator.seed = self.seed(member);
         }
@@ -161,6 +179,8 @@ pub struct NetworkInfo {
     pub nodes: usize,
     /// The number of spans.
     pub spans: usize,
+    /// The factor on its traffic, before that is rounded to wavelengths.
+    pub traffic_scale: f64,
     /// The factor on its demands.
     pub demand_scale: f64,
     /// Its parameters and seed, if it is generated.

@@ -173,7 +173,7 @@ fn write(
             }
         }
         rows += found.rows.len();
-        // A network comes once for each demand scale, with the same nodes.
+        // A network comes once for each scale, with the same nodes.
         if last_name.as_ref() != Some(&info.name) {
             details::push_nodes(&mut nodes, &info.name, network)?;
             last_name = Some(info.name.clone());

@@ -33,6 +33,7 @@ const COLUMNS: &[Column] = &[
     ("hop_limit", Text, |c| c.row.cell.hop_limit.as_str().into()),
     ("demand_scale", Float, |c| c.row.cell.demand_scale.into()),
     ("restoration_level", Float, |c| c.row.cell.restoration_level.into()),
+    ("traffic_scale", Float, |c| c.row.cell.traffic_scale.into()),
 
     ("status", Text, |c| c.row.record.status.as_str().into()),
     ("message", Text, |c| c.row.record.message.as_deref().into()),

@@ -13,6 +13,7 @@ pub(super) enum Factor {
     Method,
     Scheme,
     Hops,
+    TrafficScale,
     Scale,
     Restoration,
     /// How a generated network got its demand.
@@ -27,7 +28,12 @@ pub(super) enum Factor {
 
 impl Factor {
     /// The axes of a sweep that the paper did not vary.
-    pub(super) const SETTINGS: [Self; 3] = [Self::Hops, Self::Scale, Self::Restoration];
+    pub(super) const SETTINGS: [Self; 4] = [
+        Self::Hops,
+        Self::TrafficScale,
+        Self::Scale,
+        Self::Restoration,
+    ];
 
     /// The name of its column in the report's tables.
     pub(super) fn key(self) -> &'static str {
@@ -36,6 +42,7 @@ impl Factor {
             Self::Method => "method",
             Self::Scheme => "cost_scheme",
             Self::Hops => "hop_limit",
+            Self::TrafficScale => "traffic_scale",
             Self::Scale => "demand_scale",
             Self::Restoration => "restoration_level",
             Self::Traffic => "traffic",
@@ -52,6 +59,7 @@ impl Factor {
             Self::Method => "Method",
             Self::Scheme => "Cost scheme",
             Self::Hops => "Hop limit",
+            Self::TrafficScale => "Traffic scale",
             Self::Scale => "Demand scale",
             Self::Restoration => "Restoration level",
             Self::Traffic => "Traffic",

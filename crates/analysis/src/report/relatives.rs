@@ -40,14 +40,16 @@ pub(super) fn loads(frame: &DataFrame) -> PolarsResult<Vec<Option<f64>>> {
         numbers(frame, "spans")?,
     );
     let scales = numbers(frame, "demand_scale")?;
-    let key = |row: usize| (names[row], scales[row].map(f64::to_bits));
+    let traffic_scales = numbers(frame, "traffic_scale")?;
+    let factors = |row: usize| [scales[row], traffic_scales[row]].map(|scale| scale.unwrap_or(1.0));
+    let key = |row: usize| (names[row], factors(row).map(f64::to_bits));
     // The tables of release 0.1.0 have no load, but the sequential methods use shortest paths.
     let sequential: HashMap<_, f64> = (0..frame.height())
         .filter(|&row| measured[row].is_none() && methods[row] != Method::Mjcp.as_str())
         .filter_map(|row| Some((key(row), working[row]? / spans[row]?)))
         .collect();
     let load = |row: usize| {
-        (asked[row].map(|load| load * scales[row].unwrap_or(1.0)))
+        (asked[row].map(|load| load * factors(row).iter().product::<f64>()))
             .or(measured[row])
             .or_else(|| sequential.get(&key(row)).copied())
             .filter(|&load| load > 0.0)

@@ -56,6 +56,7 @@ const TEXTS: &[&str] = &[
     "job_key",
 ];
 const NUMBERS: &[&str] = &[
+    "traffic_scale",
     "demand_scale",
     "restoration_level",
     "nodes",
@@ -242,6 +243,10 @@ impl Results {
             (Factor::Scheme, labels("cost_scheme")?),
             (Factor::Hops, hops.sorted_by(|level| level.position)),
             (
+                Factor::TrafficScale,
+                Coding::of_numbers(&numbers(frame, "traffic_scale")?, 1e-6, usize::MAX),
+            ),
+            (
                 Factor::Scale,
                 Coding::of_numbers(&numbers(frame, "demand_scale")?, 1e-6, usize::MAX),
             ),
@@ -426,6 +431,7 @@ impl Results {
         let axes = [
             Factor::Scheme,
             Factor::Hops,
+            Factor::TrafficScale,
             Factor::Scale,
             Factor::Restoration,
             Factor::Traffic,

@@ -148,6 +148,9 @@ fn networks(plan: &Plan, all: bool) -> Result<String> {
     for network in networks {
         let (info, survey) = (plan.network_info(network), plan.survey(network)?);
         let mut name = info.name;
+        if info.traffic_scale != 1.0 {
+            name += &format!(" traffic={}", info.traffic_scale);
+        }
         if info.demand_scale != 1.0 {
             name += &format!(" scale={}", info.demand_scale);
         }
@@ -180,14 +183,12 @@ fn networks(plan: &Plan, all: bool) -> Result<String> {
     ];
     let mut table = output::table(&header, rows);
     if shown < count {
-        let is_scaled = plan
-            .axes()
-            .iter()
-            .any(|&(name, count)| name == "demand scale" && count > 1);
-        let what = if is_scaled {
-            "pairs of a network and a demand scale"
-        } else {
-            "networks"
+        let varies = |axis| (plan.axes().iter()).any(|&(name, count)| name == axis && count > 1);
+        let what = match ["traffic scale", "demand scale"].map(varies) {
+            [true, true] => "combinations of a network and its scales",
+            [true, false] => "pairs of a network and a traffic scale",
+            [false, true] => "pairs of a network and a demand scale",
+            [false, false] => "networks",
         };
         table += &format!("\nThese are {shown} of {count} {what}; --all lists them all.");
     }

@@ -56,7 +56,8 @@ impl Forecast {
                 Some(known @ (same, _, _)) if same == network => known,
                 _ => {
                     let info = plan.network_info(network);
-                    (network, info.spans, info.demand_scale.to_bits())
+                    let scale = info.traffic_scale * info.demand_scale;
+                    (network, info.spans, scale.to_bits())
                 }
             });
             let place = cell - plan.cells_of(network).start;

@@ -9,7 +9,7 @@ use super::names::{clean, similar_name, whole_number};
 use crate::wording::quoted;
 use crate::{ListedModule, limits};
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Draft {
     pub nodes: Vec<DraftNode>,
     pub links: Vec<Link>,
@@ -33,7 +33,7 @@ pub(super) struct Draft {
     by_id: HashMap<String, usize>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct DraftNode {
     pub id: String,
     pub label: Option<String>,
@@ -61,6 +61,7 @@ pub(super) struct Link {
 }
 
 /// One-way traffic, in the file's own unit.
+#[derive(Clone)]
 pub(super) struct Traffic {
     pub ends: [usize; 2],
     pub amount: f64,

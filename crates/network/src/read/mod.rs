@@ -86,12 +86,19 @@ fn read_content(
     options.check().map_err(ReadError::new)?;
     let mut notes = Notes::default();
     let (format, draft) = draft_of(bytes, options, &mut notes)?;
-    let (network, counts) = prepare::prepare(name, draft, options, purpose, &mut notes)?;
+    let at = |scale, draft, notes: &mut Notes| {
+        prepare::prepare(name, draft, scale, options, purpose, notes)
+    };
+    let rescaled = (options.traffic_scales.iter())
+        .map(|&scale| Ok(at(scale, draft.clone(), &mut Notes::default())?.0))
+        .collect::<Result<_, ReadError>>()?;
+    let (network, counts) = at(1.0, draft, &mut notes)?;
     Ok(Reading {
         network,
         format,
         counts,
         notes: notes.0,
+        rescaled,
     })
 }
 

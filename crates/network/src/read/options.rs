@@ -224,6 +224,10 @@ pub struct ReadOptions {
     #[doc(hidden)]
     #[serde(skip)]
     pub priced_columns: Vec<usize>,
+    /// The factors on the traffic at which a sweep also wants the network.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub traffic_scales: Vec<f64>,
 }
 
 impl ReadOptions {

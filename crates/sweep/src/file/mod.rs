@@ -195,10 +195,14 @@ fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Resul
         schemes.collect::<Result<_, _>>().map_err(InputError)
     };
     Ok(Axes {
-        scales: axis(top.get("demand_scales"), warnings, |value| {
-            value.check(axes::scale(value.number()?))
+        traffic_scales: axis(top.get("traffic_scales"), warnings, |value| {
+            value.check(axes::scale("traffic", value.number()?))
         })?
-        .unwrap_or_else(|| vec![1.0]),
+        .unwrap_or_else(axes::unscaled),
+        scales: axis(top.get("demand_scales"), warnings, |value| {
+            value.check(axes::scale("demand", value.number()?))
+        })?
+        .unwrap_or_else(axes::unscaled),
         hop_limits: axis_of_runs(top.get("hop_limits"), warnings, |value| {
             hop_limits(value, budget)
         })?

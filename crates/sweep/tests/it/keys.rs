@@ -47,6 +47,7 @@ fn each_change_renews_only_its_cells_and_says_why() {
     };
     for (rest, count, why) in [
         ("hop_limits = [3, 'auto']", 2, "hop limit 3 is new"),
+        ("traffic_scales = [1.01, 1]", 2, "traffic scale 1.01 is new"),
         ("demand_scales = [2, 1]", 2, "demand scale 2 is new"),
         (
             "restoration_levels = [0.5, 1]",

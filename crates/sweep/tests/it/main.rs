@@ -4,6 +4,7 @@ mod file;
 mod keys;
 mod price_tables;
 mod records;
+mod scales;
 mod sharing;
 mod typed;
 

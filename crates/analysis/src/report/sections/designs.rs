@@ -122,7 +122,7 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
     if across == Factor::Network {
         facts.insert(0, measure("nodes", "Nodes"));
     }
-    let networks = Means::of(results, with(&[Factor::Scale]), facts)?;
+    let networks = Means::of(results, with(&[Factor::TrafficScale, Factor::Scale]), facts)?;
     document.table(
         Block::Table,
         networks.table(results, "networks", "Table I. Networks"),

@@ -13,10 +13,11 @@ use crate::report::plot::{MEAN_WHISKERS, Plot};
 use crate::report::results::{ELIMINATED_BEFORE, Results, share_of_spans};
 use crate::table::{Row, Table};
 
-const DRIVERS: [Factor; 7] = [
+const DRIVERS: [Factor; 8] = [
     Factor::Size,
     Factor::Degree,
     Factor::Hops,
+    Factor::TrafficScale,
     Factor::Scale,
     Factor::Restoration,
     Factor::Traffic,

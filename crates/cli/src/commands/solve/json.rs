@@ -45,6 +45,7 @@ pub fn design<'a>(
         "method": cell.method.as_str(),
         "cost_scheme": cell.cost_scheme,
         "hop_limit": cell.hop_limit,
+        "traffic_scale": number(cell.traffic_scale),
         "demand_scale": number(cell.demand_scale),
         "restoration_level": number(cell.restoration_level),
         "status": record.status.as_str(),

@@ -85,7 +85,10 @@ struct ModelArgs {
     /// The most routes for one demand or span [default: 500]
     #[arg(long, value_name = "ROUTES", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
     route_budget: Option<usize>,
-    /// Multiply every demand by this, rounding up
+    /// Multiply all traffic by this, before it is rounded up to wavelengths
+    #[arg(long, value_name = "FACTOR", value_parser = exact_number)]
+    traffic_scale: Option<f64>,
+    /// Multiply every demand in wavelengths by this, rounding up again
     #[arg(long, value_name = "FACTOR", value_parser = exact_number)]
     demand_scale: Option<f64>,
     /// The share of a cut span's working units to restore, such as 0.8 or 1/6 [default: 1]
@@ -195,6 +198,7 @@ fn cell(args: &Args) -> SingleCell {
     cell.prices = model.prices.clone();
     cell.module_sizes = model.module_sizes.clone();
     cell.route_budget = model.route_budget;
+    cell.traffic_scale = model.traffic_scale;
     cell.demand_scale = model.demand_scale;
     cell.exact_restoration_level = model.restoration_level;
     cell.span_levels = model.span_levels.clone();

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::lengths::{distance, median};
 use super::{Parts, Purpose};
+use crate::amount::Amount;
 use crate::graph::Lengths;
 use crate::gravity::{self, Pair};
 use crate::limits;
@@ -23,6 +24,7 @@ const SAMPLED_TARGETS: usize = 16;
 pub(super) fn complete(
     parts: &mut Parts,
     file_has_some: bool,
+    scale: f64,
     options: &ReadOptions,
     purpose: Purpose,
     notes: &mut Notes,
@@ -57,7 +59,7 @@ pub(super) fn complete(
             );
         }
         _ => {
-            let method = by_gravity(parts, options)?;
+            let method = by_gravity(parts, scale, options)?;
             notes.add("gravity", format!("{reason}: {method}"));
         }
     }
@@ -74,7 +76,7 @@ pub(super) fn complete(
 }
 
 /// Makes the demands, and says how.
-fn by_gravity(parts: &mut Parts, options: &ReadOptions) -> Result<String> {
+fn by_gravity(parts: &mut Parts, scale: f64, options: &ReadOptions) -> Result<String> {
     let graph = parts.graph();
     let (masses, mass) = masses(parts, options)?;
     let positions: Option<Vec<_>> = parts.nodes.iter().map(|node| node.position).collect();
@@ -123,9 +125,11 @@ fn by_gravity(parts: &mut Parts, options: &ReadOptions) -> Result<String> {
     }
     // The last bits of a pull are rounding, which must not take 1000 × 2 / 400 under 5.
     let given = (options.gravity_constant).map(|constant| constant * (1.0 + 8.0 * f64::EPSILON));
-    let constant = given.unwrap_or_else(|| {
-        gravity::constant_for(&pairs, options.gravity_total.unwrap_or(usual_total))
-    });
+    let total = Amount::product(options.gravity_total.unwrap_or(usual_total) as f64, scale);
+    let constant = match given {
+        Some(constant) => constant * scale,
+        None => gravity::constant_for(&pairs, total.in_units(1.0).count),
+    };
     parts.demands = gravity::demands(&pairs, constant);
     if parts.demands.is_empty() {
         return Err(ReadError::new(

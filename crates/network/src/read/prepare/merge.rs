@@ -143,6 +143,7 @@ pub(super) fn links(
 /// Traffic adds up in each direction, and a pair takes the larger of the two, or their sum.
 pub(super) fn demands(
     traffic: &[Traffic],
+    scale: f64,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Vec<Demand> {
@@ -178,7 +179,7 @@ pub(super) fn demands(
     }
     let mut dusted = 0;
     let demand = |([source, target], amounts): ([usize; 2], [Amount; 2])| {
-        let [there, back] = amounts.map(|amount| amount.in_units(unit));
+        let [there, back] = amounts.map(|amount| amount.times(scale).in_units(unit));
         let count = there.count.max(back.count);
         dusted += usize::from(
             [there, back]

@@ -43,10 +43,11 @@ impl Parts {
     }
 }
 
-/// The prepared network, and the counts of the file as it stands.
+/// The prepared network, and the counts of the file as it stands. `scale` is a factor on traffic.
 pub(super) fn prepare(
     name: &str,
     mut draft: Draft,
+    scale: f64,
     options: &ReadOptions,
     purpose: Purpose,
     notes: &mut Notes,
@@ -81,7 +82,7 @@ pub(super) fn prepare(
             options,
             notes,
         ),
-        demands: merge::demands(&draft.traffic, options, notes),
+        demands: merge::demands(&draft.traffic, scale, options, notes),
         populations: draft.nodes.iter().map(|node| node.population).collect(),
         nodes,
         geographic,
@@ -94,7 +95,14 @@ pub(super) fn prepare(
     }
     shape::components(&mut parts, options.components, notes)?;
     shape::bridges(&mut parts, options.bridges, options.components, notes)?;
-    demands::complete(&mut parts, counts.demand_pairs > 0, options, purpose, notes)?;
+    demands::complete(
+        &mut parts,
+        counts.demand_pairs > 0,
+        scale,
+        options,
+        purpose,
+        notes,
+    )?;
     let network = Network::new(name, parts.nodes, parts.spans, parts.demands);
     Ok((
         network

@@ -152,8 +152,14 @@ impl<'a> Model<'a> {
                 rounding,
             ));
         }
-        // These two work through the load, so they have terms only where it is not known.
+        // These work through the load, so they have terms only where it is not known.
         if !has_load {
+            terms.push(term(
+                Factor::TrafficScale,
+                "traffic_scale",
+                "one more unit of traffic scale",
+                col("traffic_scale"),
+            ));
             terms.push(term(
                 Factor::Scale,
                 "demand_scale",

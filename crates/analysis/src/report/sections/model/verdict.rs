@@ -14,7 +14,7 @@ use crate::text::{self, fixed};
 /// From this correlation of their logarithms on, load and size are too alike to tell apart.
 const ENTANGLED: f64 = 0.8;
 
-/// The networks that have designs, each at each demand scale.
+/// The networks that have designs, each at each traffic scale and demand scale.
 pub(super) struct Sizes {
     nodes: Vec<f64>,
     /// The binary logarithms of their loads, if all are known.
@@ -28,8 +28,8 @@ fn range(values: &[f64]) -> [f64; 2] {
 impl Sizes {
     pub(super) fn of(results: &Results) -> Result<Self> {
         let values = [col("nodes").mean(), col(LOG_LOAD).mean()];
-        let networks =
-            results.aggregates(designs(results), &[Factor::Network, Factor::Scale], &values)?;
+        let by = [Factor::Network, Factor::TrafficScale, Factor::Scale];
+        let networks = results.aggregates(designs(results), &by, &values)?;
         Ok(Self {
             nodes: networks
                 .iter()
