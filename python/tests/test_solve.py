@@ -1,5 +1,7 @@
 import json
+import os
 import pickle
+import resource
 import subprocess
 import sys
 from decimal import Decimal
@@ -9,6 +11,7 @@ from xml.etree import ElementTree
 
 import networkx as nx
 import numpy as np
+import polars as pl
 import pytest
 
 import spansweep
@@ -119,3 +122,55 @@ def test_bad_networks(triangle):
         spansweep.solve(nx.cycle_graph([1, "1", 2]))
     with pytest.raises(TypeError, match="not list"):
         spansweep.solve([("A", "B")])
+
+
+def test_a_traffic_scale_applies_before_rounding(triangle):
+    design = spansweep.solve(triangle, demand_unit=4, traffic_scale=1.2)
+    assert (design.traffic_scale, design.total_demand) == (1.2, 3)
+
+
+@pytest.mark.parametrize(
+    ("traffic", "unit"),
+    [(np.float32(2.7), 0.9), (np.float16(0.3), 0.1), (np.float32(3.3e11), 1.1e11)],
+)
+def test_narrow_floats_count_as_they_are_printed(triangle, traffic, unit):
+    design = spansweep.solve(triangle, demands={("A", "C"): traffic}, demand_unit=unit)
+    assert design.total_demand == 3
+
+
+def test_demands_may_be_a_data_frame(triangle):
+    frame = pl.DataFrame({"From": ["A", "C"], "To": ["B", "B"], "Traffic": [3, 5]})
+    assert spansweep.solve(triangle, demands=frame).total_demand == 8
+
+
+def test_a_missing_value_is_no_node(triangle):
+    triangle.add_edge("A", float("nan"), length=5)
+    with pytest.raises(spansweep.InputError, match="blank end"):
+        spansweep.solve(triangle)
+
+
+def test_names_with_commas_and_quotes_can_name_a_span(triangle):
+    a, b, c = 'Fort "A", TX', "B,2", "C"
+    graph = nx.relabel_nodes(triangle, {"A": a, "B": b})
+    graph.graph["demands"] = {(a, b): 10}
+    options = {"installed": {(a, b): 10}, "span_levels": {(b, a): 0}, "keep_spans": [(c, a)]}
+    design = spansweep.solve(graph, **options)
+    assert (design.cost, design.spare_capacity, design.installed_capacity) == (120, 0, 10)
+
+
+@pytest.mark.filterwarnings("ignore::spansweep.SpansweepWarning")
+def test_keys_come_back_although_their_names_are_tidied():
+    graph = nx.cycle_graph([7.0, 0.5, " two  words", "Zu\u0308rich"])
+    assert set(spansweep.solve(graph).to_networkx()) == set(graph)
+
+
+def test_many_open_files_are_no_obstacle(triangle):
+    limits = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (max(limits[0], 1500), limits[1]))
+    held = [os.open(os.devnull, os.O_RDONLY) for _ in range(1100)]
+    try:
+        assert spansweep.solve(triangle).cost == 360
+    finally:
+        for descriptor in held:
+            os.close(descriptor)
+        resource.setrlimit(resource.RLIMIT_NOFILE, limits)

@@ -1,7 +1,7 @@
 """Runs the binary, and turns what it says into progress, warnings and exceptions."""
 
 import os
-import select
+import selectors
 import subprocess
 import sys
 import tempfile
@@ -74,8 +74,11 @@ class Messages:
 
     def follow(self, pipe: int) -> None:
         """Reads to the end. It may be called again after an interruption."""
+        # `select` fails on a descriptor past 1,024.
+        watcher = selectors.PollSelector()
+        watcher.register(pipe, selectors.EVENT_READ)
         while True:
-            if not select.select([pipe], [], [], PAUSE)[0]:
+            if not watcher.select(PAUSE):
                 self.warn()
             elif chunk := os.read(pipe, 1 << 16):
                 *lines, self.unfinished = (self.unfinished + chunk).split(b"\n")

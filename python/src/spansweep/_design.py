@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import re
+import unicodedata
 from collections.abc import Hashable
 from typing import TYPE_CHECKING, Any
 
@@ -40,7 +42,7 @@ class Design:
         self._nodes: dict[str, tuple[Hashable, dict[str, Any]]] = {}
         if graph is not None:
             for name, node in nodes_by_name(graph).items():
-                self._nodes[name] = (node, dict(graph.nodes[node]))
+                self._nodes[as_read(name)] = (node, dict(graph.nodes[node]))
 
     @property
     def spans(self) -> pl.DataFrame:
@@ -88,7 +90,7 @@ class Design:
         graph: nx.Graph[Any] = nx.Graph(name=self.network, status=self.status, cost=self.cost)
         for span in self.spans.iter_rows(named=True):
             names = span.pop("source"), span.pop("target")
-            ends = [self._nodes.get(name, (name, {})) for name in names]
+            ends = [self._nodes.get(as_read(name), (name, {})) for name in names]
             graph.add_nodes_from(ends)
             if eliminated or span["eliminated"] is False:
                 graph.add_edge(ends[0][0], ends[1][0], **span)
@@ -113,9 +115,22 @@ class Design:
 
 
 def nodes_by_name(graph: nx.Graph[Any]) -> dict[str, Hashable]:
-    """The graph's nodes, under the names that they have in results."""
+    """The graph's nodes, under the names that the command is given."""
     nodes: dict[str, Hashable] = {}
     for node in graph:
-        if (other := nodes.setdefault(str(node), node)) is not node:
+        if not isinstance(node, str) and str(node).lower() in ("nan", "<na>", "nat"):
+            raise InputError(
+                f"the node {node!r} is a missing value; fill in or drop the edges with a blank end"
+            )
+        if (other := nodes.setdefault(as_read(str(node)), node)) is not node:
             raise InputError(f"the nodes {other!r} and {node!r} have one name; relabel one")
-    return nodes
+    return {str(node): node for node in nodes.values()}
+
+
+def as_read(name: str) -> str:
+    """A name without what the command passes over: odd spaces, and how a whole number is spelt."""
+    name = re.sub("[\u200b\u00ad\u200e\u200f]", "", unicodedata.normalize("NFC", name))
+    name = " ".join(name.split())
+    if re.fullmatch(r"\d+(\.\d*)?[eE]\+\d+", name) and float(name).is_integer():
+        return str(int(float(name)))
+    return re.sub(r"^(\d+)\.0$", r"\1", name)

@@ -25,8 +25,11 @@ def flags(command: str, options: Mapping[str, object]) -> list[str]:
         elif name == "only" and isinstance(value, Mapping):
             words += [f"{flag}={column}={listed(value[column])}" for column in value]
         elif isinstance(value, Mapping):
-            entries = (f"{key(left)}={quoted(right)}" for left, right in value.items())
+            entries = (f"{quoted(key(left))}={quoted(right)}" for left, right in value.items())
             words.append(f"{flag}={','.join(entries)}")
+        elif name == "keep_spans" and isinstance(value, Iterable) and not isinstance(value, str):
+            spans = (quoted(key(span)) if isinstance(span, tuple) else span for span in value)
+            words += [f"{flag}={span}" for span in spans]
         else:
             words += [f"{flag}={item}" for item in items(value)]
     return words
@@ -57,4 +60,6 @@ def listed(value: object) -> str:
 
 
 def quoted(value: object) -> str:
-    return f'"{value}"' if "," in str(value) else str(value)
+    """A value in one of the command's lists, where a comma would end it."""
+    text = str(value)
+    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeGuard
+from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 import tomli_w
 
@@ -41,8 +41,18 @@ def write_graph(graph: nx.Graph[Any], scratch: Path) -> Path:
     return write_json({"graph": own, "nodes": nodes, "edges": edges}, scratch, stem)
 
 
-def write_demands(table: object, scratch: Path) -> Path:
-    return write_json(demands(table), scratch, "demands")
+def holds_demands(value: object) -> bool:
+    """Whether it is a dict of demands or a data frame of them, and not the name of a file."""
+    return isinstance(value, Mapping) or hasattr(value, "columns")
+
+
+def write_demands(table: Any, scratch: Path) -> Path:
+    """Writes a dict as JSON, and a frame of Polars or pandas as CSV."""
+    if isinstance(table, Mapping):
+        return write_json(demands(table), scratch, "demands")
+    path = Path(tempfile.mkdtemp(dir=scratch)) / "demands.csv"
+    (table.write_csv if hasattr(table, "write_csv") else table.to_csv)(path)
+    return path
 
 
 def demands(table: object) -> object:
@@ -77,13 +87,16 @@ def plain(value: object, scratch: Path, in_sweep: bool = False) -> Any:
     """The value in JSON's types. In a sweep, a key that is `None` is left out."""
     if in_sweep and is_graph(value):
         return str(write_graph(value, scratch))
+    if str(getattr(value, "dtype", "")) in ("float16", "float32"):
+        # Widened as it is, 1.2 would become 1.2000000476837158.
+        value = cast(Any, value).astype(str).astype(float)
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, str | int | float) or value is None and not in_sweep:
         return value
     if isinstance(value, Mapping):
         table = {key(k): v for k, v in value.items() if v is not None or not in_sweep}
-        if in_sweep and isinstance(table.get("demands"), Mapping):
+        if in_sweep and holds_demands(table.get("demands")):
             table["demands"] = write_demands(table["demands"], scratch)
         return {name: plain(item, scratch, in_sweep) for name, item in table.items()}
     if isinstance(value, bytes | os.PathLike):
