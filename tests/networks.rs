@@ -213,3 +213,26 @@ fn the_manual_s_examples_are_read() {
         .collect();
     assert_eq!(missing, [&"xlsx", &"xls"]);
 }
+
+#[test]
+fn the_total_length_is_that_of_the_spans_counted_beside_it() {
+    let sandbox = Sandbox::new();
+    sandbox.write("apart.csv", "From,To,km\nP,Q,7\nQ,R,8\nR,P,9\nS,T,0.5");
+    let read = sandbox.run("inspect apart.csv --json").succeeds().json();
+    assert_eq!(read["total_length"], 24.5);
+    assert_eq!(read["designed"]["total_length"], 24.0);
+}
+
+#[test]
+fn a_span_whose_name_holds_a_comma_is_named_in_quotes() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "net.csv",
+        "From;To;km\nP,1;Q;7\nQ;R;8\nR;P,1;9\nFrom;To;Demand\nP,1;Q;6",
+    );
+    let flags = r#"--installed '"P,1-Q"=6' --span-levels '"Q-P,1"=0' --keep-spans '"R-P,1",Q-R'"#;
+    let line = format!("solve net.csv --json {flags}");
+    let design = sandbox.run(&line).succeeds().json();
+    let figures = ["cost", "spare_capacity", "installed_capacity"].map(|name| &design[name]);
+    assert_eq!(figures, [240, 0, 6]);
+}

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::str::FromStr;
 
 use clap::builder::{PossibleValuesParser, TypedValueParser};
+use spansweep_network::wording::{entries, unquoted};
 use spansweep_network::{
     Bridges, Columns, Components, Coordinates, Decimal, Directions, Format, Installed, Mass,
     MaxModules, NoLink, ReadOptions, Twins,
@@ -29,7 +30,7 @@ pub struct ReadArgs {
     #[arg(long, value_name = "CAPS")]
     max_modules: Option<MaxModules>,
     /// The spans that must stay, as in A-B,C-D
-    #[arg(long, value_name = "LIST", value_delimiter = ',')]
+    #[arg(long, value_name = "LIST")]
     keep_spans: Vec<String>,
     /// A table of node positions and populations
     #[arg(long, value_name = "FILE")]
@@ -104,7 +105,12 @@ impl ReadArgs {
         options.directions = self.directions;
         options.installed = self.installed.clone();
         options.max_modules = self.max_modules.clone();
-        options.keep_spans = self.keep_spans.clone();
+        options.keep_spans = Vec::from_iter(
+            self.keep_spans
+                .iter()
+                .flat_map(|list| entries(list))
+                .map(unquoted),
+        );
         options.nodes = self.nodes.clone();
         options.populations = self.populations.clone();
         options.gravity = self.gravity;

@@ -2,7 +2,8 @@
 //!
 //! A number of up to 14 digits is the decimal that was written, and is computed with exactly. A
 //! longer one is some program's print of a binary fraction, such as `0.30000000000000004` or
-//! `0.666666666666667`, and is trusted to 14 digits.
+//! `0.666666666666667`, and is trusted to 14 digits. One that single precision holds exactly, such
+//! as `1.2000000476837158`, has been widened from that, and is the decimal that it was there.
 
 /// The part of a long number that may be the error of its last digits.
 const DUST: f64 = 1e-14;
@@ -24,7 +25,11 @@ impl Exact {
                 exponent: 0,
             });
         }
-        let text = format!("{value:e}");
+        let single = Some(value as f32).filter(|&single| f64::from(single) == value);
+        Self::of_text(&format!("{value:e}")).or_else(|| Self::of_text(&format!("{:e}", single?)))
+    }
+
+    fn of_text(text: &str) -> Option<Self> {
         let (digits, exponent) = text.split_once('e')?;
         let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
         Some(Self {

@@ -1,4 +1,4 @@
-//! How users' text and counts go into messages.
+//! How users' text and counts go into messages, and how names stand in their lists.
 
 /// Whether a character would steer a terminal, or reorder the line that it stands in.
 pub fn steers(c: char) -> bool {
@@ -21,6 +21,24 @@ pub fn printable(text: &str) -> String {
 /// A count with its noun, as in `1 span` and `2 spans`.
 pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// The entries of a list, which commas part unless they are within double quotes.
+pub fn entries(list: &str) -> impl Iterator<Item = &str> {
+    let (is_paired, mut in_quotes) = (list.matches('"').count().is_multiple_of(2), false);
+    list.split(move |c| {
+        in_quotes ^= c == '"' && is_paired;
+        c == ',' && !in_quotes
+    })
+}
+
+/// A name in such a list without its double quotes, within which a quote is doubled.
+pub fn unquoted(name: &str) -> String {
+    let name = name.trim();
+    let inside = name
+        .strip_prefix('"')
+        .and_then(|rest| rest.strip_suffix('"'));
+    inside.map_or(name.into(), |inside| inside.replace("\"\"", "\""))
 }
 
 /// A user's text in quotes, cut short if it is long.

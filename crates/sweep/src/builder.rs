@@ -13,7 +13,7 @@ use crate::axes::{Axes, coarse_scale, rounded_up, rules_digest};
 use crate::key::{Copies, Digest, Hasher};
 use crate::options::Options;
 use crate::price_table::PriceTables;
-use crate::scheme::{Scheme, Weights, is_finer_than_metres, prices_digest, wavelengths};
+use crate::scheme::{Scheme, UNPRICED, Weights, is_finer_than_metres, prices_digest, wavelengths};
 use crate::source::{FileFacts, Recipe, Source, offers_digest};
 use crate::span_table::{SpanNames, SpanTable};
 
@@ -181,7 +181,16 @@ impl PlanBuilder {
             schemes,
             rescaled,
         };
-        self.add(source, &network).map_err(in_file)
+        self.add(source, &network).map_err(|cause| {
+            match self
+                .price_tables
+                .slip()
+                .filter(|_| cause.ends_with(UNPRICED))
+            {
+                Some(slip) => format!("{slip}\n{}", in_file(cause)),
+                None => in_file(cause),
+            }
+        })
     }
 
     /// Adds the networks of these seeds, apart from any that the plan has already.

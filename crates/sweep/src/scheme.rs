@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::{Economy, Module, Prices, SpanPrices};
+use spansweep_network::wording::{entries, unquoted};
 use spansweep_network::{Network, Span};
 
 use crate::decimal::Decimal;
@@ -17,6 +18,8 @@ pub(crate) const DEFAULT_SIZES: [u32; 4] = [12, 24, 48, 96];
 const BASE_PRICE: u64 = 120;
 /// The word for what a network's own file lists.
 pub(crate) const FROM_FILE: &str = "file";
+/// The fault of a span for which a scheme lists no modules.
+pub(crate) const UNPRICED: &str = "it has no prices; list it, or give `modules` for all spans";
 
 /// A named way to price any network.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -131,7 +134,7 @@ impl Scheme {
                 from_file = modules_in_file(span, demand_unit)?;
                 &from_file
             }
-            None => return Err("it has no prices; list it, or give `modules` for all spans".into()),
+            None => return Err(UNPRICED.into()),
         };
         let modules = listed.iter().map(|(&size, &price)| {
             let price = with_length(price, rate_for(per_km, size, "per_km")?)?;
@@ -278,7 +281,7 @@ pub(crate) fn modules_named(name: &str, sizes: &[u32]) -> Result<Listed<PriceByS
     let mut listed = PriceBySize::new();
     if name.contains('=') {
         for (size, price) in pairs(name, "10=1200,40=3100.5")? {
-            if listed.insert(module_size(size)?, price.parse()?).is_some() {
+            if listed.insert(module_size(&size)?, price.parse()?).is_some() {
                 return Err(format!("module size {size} is listed twice; keep one"));
             }
         }
@@ -297,10 +300,10 @@ pub(crate) fn modules_named(name: &str, sizes: &[u32]) -> Result<Listed<PriceByS
 }
 
 /// Splits `a=1,b=2`.
-pub(crate) fn pairs<'t>(text: &'t str, example: &str) -> Result<Vec<(&'t str, &'t str)>, String> {
-    text.split(',')
+pub(crate) fn pairs<'t>(text: &'t str, example: &str) -> Result<Vec<(String, &'t str)>, String> {
+    entries(text)
         .map(|pair| match pair.rsplit_once('=') {
-            Some((name, value)) => Ok((name.trim(), value.trim())),
+            Some((name, value)) => Ok((unquoted(name), value.trim())),
             None => Err(format!("`{text}` is not a list such as `{example}`")),
         })
         .collect()

@@ -154,7 +154,7 @@ fn by_span<T>(
 ) -> Result<SpanTable<T>, String> {
     let mut table = SpanTable::default();
     for (span, value) in pairs(list, example)? {
-        if table.0.insert(span.into(), parse(value)?).is_some() {
+        if table.0.insert(span.clone(), parse(value)?).is_some() {
             return Err(format!("the span `{span}` is listed twice; keep one"));
         }
     }

@@ -75,7 +75,8 @@ fn document(reading: &Reading, list: bool) -> Value {
         document["designed"]["demand_pairs"] = Value::Null;
         document["designed"]["total_demand"] = Value::Null;
     }
-    document["total_length"] = json!(total_length(network));
+    document["total_length"] = json!(rounded(reading.total_length));
+    document["designed"]["total_length"] = json!(total_length(network));
     document["notes"] = json!(reading.notes);
     if list {
         let name = |node: usize| &network.nodes()[node].name;

@@ -11,7 +11,7 @@ use crate::read::number::{self, Value, is_number};
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::words::{self, End, NodeField};
-use crate::read::{Coordinates, ReadOptions};
+use crate::read::{Coordinates, NoLink, ReadOptions, table};
 use crate::wording::quoted;
 
 /// Attributes that hold further attributes.
@@ -186,12 +186,13 @@ impl<'a> Edge<'a> {
 }
 
 /// Adds edges whose ends are ids or, if they all are, labels or places in the list of nodes.
+/// Gives the positions of those that became links.
 pub(super) fn add_edges(
     draft: &mut Draft,
     edges: &[Edge],
     options: &ReadOptions,
     notes: &mut Notes,
-) -> Result<()> {
+) -> Result<Vec<usize>> {
     let ends = || edges.iter().flat_map(|edge| &edge.ends).map(|end| &**end);
     let mut found: Option<Vec<usize>> = ends().map(|end| draft.get(end)).collect();
     if found.is_none() && draft.lists_nodes {
@@ -221,6 +222,7 @@ pub(super) fn add_edges(
             );
         }
     }
+    let mut added = Vec::new();
     for (position, edge) in edges.iter().enumerate() {
         let mut end = |side: usize| match &found {
             Some(found) => Ok(found[2 * position + side]),
@@ -228,10 +230,20 @@ pub(super) fn add_edges(
             None => draft.mention(&edge.ends[side], edge.item.line),
         };
         let ends = [end(0)?, end(1)?];
+        // NetworkX makes a node of a data frame's empty cell, and names it as Python prints that.
+        let blank = ends.iter().map(|&end| &draft.nodes[end]).find(|node| {
+            matches!(&*node.id, "NaN" | "None" | "null") || matches!(node.name(), "nan" | "<NA>")
+        });
+        match (blank, options.no_link) {
+            (None, _) | (_, Some(NoLink::Never)) => {}
+            (_, Some(NoLink::Missing)) => continue,
+            (Some(node), _) => return Err(table::missing_end(node.name(), edge.item.line)),
+        }
         let link = link_from(draft, ends, edge.item, options)?;
         draft.add_link(link)?;
+        added.push(position);
     }
-    check_length_field(draft, options)
+    check_length_field(draft, options).map(|()| added)
 }
 
 pub(super) fn check_length_field(draft: &Draft, options: &ReadOptions) -> Result<()> {
@@ -298,16 +310,17 @@ pub(super) fn link_from(
                 )?;
             }
         } else if words::is_weight(key) {
-            link.weight = link
-                .weight
-                .or(field.value().amount("weight").ok().flatten());
-        } else if words::is_installed(key) {
-            link.installed = match field.value().number("installed capacity") {
+            let endless = number::is_infinite(&field.text).then_some(f64::INFINITY);
+            let weight = field.value().amount("weight").ok().flatten();
+            link.weight = link.weight.or(weight).or(endless);
+        } else if let Some(in_wavelengths) = words::installed(key) {
+            link.in_wavelengths = in_wavelengths;
+            link.installed = match field.value().stated("installed capacity") {
                 Err(_) if !options.reads_installed() => None,
                 number => number?,
             };
         } else if key == "setupcost" {
-            link.setup_cost = field.value().amount("setup cost")?.unwrap_or(0.0);
+            link.setup_cost = field.value().stated("setup cost")?.unwrap_or(0.0);
         } else if key == "modules"
             && field
                 .children

@@ -7,7 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::names::similar_name;
-use crate::wording::{printable, quoted};
+use crate::wording::{entries, printable, quoted, unquoted};
 
 /// What a column holds.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -131,25 +131,15 @@ impl FromStr for Columns {
 
     /// A heading that holds a comma goes in double quotes, within which a quote is doubled.
     fn from_str(text: &str) -> Result<Self, String> {
-        let mut in_quotes = false;
-        let entries = text.split(|c| {
-            in_quotes ^= c == '"';
-            c == ',' && !in_quotes
-        });
         let mut pairs = Vec::new();
-        for entry in entries.filter(|entry| !entry.trim().is_empty()) {
+        for entry in entries(text).filter(|entry| !entry.trim().is_empty()) {
             let (key, value) = entry.split_once('=').ok_or_else(|| {
                 printable(&format!(
                     "{} does not say what the column holds; write source=A,target=Z,length=3",
                     quoted(entry)
                 ))
             })?;
-            let value = value.trim();
-            let inside = value.strip_prefix('"').and_then(|v| v.strip_suffix('"'));
-            pairs.push((
-                key,
-                inside.map_or(value.into(), |v| v.replace("\"\"", "\"")),
-            ));
+            pairs.push((key, unquoted(value)));
         }
         Self::from_pairs(pairs.iter().map(|(key, value)| (*key, value.as_str())))
     }

@@ -14,6 +14,10 @@ pub(super) struct Draft {
     pub nodes: Vec<DraftNode>,
     pub links: Vec<Link>,
     pub traffic: Vec<Traffic>,
+    /// Whether the file lists demands, even if only of zero.
+    pub lists_demands: bool,
+    /// Whether some file had the user's `layer`.
+    pub has_layer: bool,
     /// What the file says that its positions are.
     pub coordinates: Option<Coordinates>,
     /// Whether the order of `nodes` is the file's own, and not just that of their first links.
@@ -56,8 +60,11 @@ pub(super) struct Link {
     pub weight: Option<f64>,
     pub modules: Vec<ListedModule>,
     pub setup_cost: f64,
-    /// The capacity in place, in the file's unit of traffic.
+    /// The capacity in place, in the file's unit of traffic unless it is `in_wavelengths`.
     pub installed: Option<f64>,
+    pub in_wavelengths: bool,
+    /// The kilometres along its line on a map.
+    pub drawn: Option<f64>,
 }
 
 /// One-way traffic, in the file's own unit.
@@ -168,6 +175,7 @@ impl Draft {
     }
 
     pub fn add_traffic(&mut self, ends: [usize; 2], amount: f64, line: usize) -> Result<()> {
+        self.lists_demands = true;
         if amount > 0.0 {
             within(self.traffic.len(), limits::DEMANDS, "demands", line)?;
             self.traffic.push(Traffic { ends, amount });

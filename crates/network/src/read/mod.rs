@@ -92,12 +92,13 @@ fn read_content(
     let rescaled = (options.traffic_scales.iter())
         .map(|&scale| Ok(at(scale, draft.clone(), &mut Notes::default())?.0))
         .collect::<Result<_, ReadError>>()?;
-    let (network, counts) = at(1.0, draft, &mut notes)?;
+    let (network, counts, total_length) = at(1.0, draft, &mut notes)?;
     Ok(Reading {
         network,
         format,
         counts,
         notes: notes.0,
+        total_length,
         rescaled,
     })
 }
@@ -115,5 +116,11 @@ fn draft_of(
     };
     side_files::apply(&mut draft, options, notes)?;
     table::check_used(&draft, options)?;
+    if let (Some(layer), false) = (&options.layer, draft.has_layer) {
+        let layer = crate::wording::quoted(layer);
+        return Err(ReadError::new(format!(
+            "there is no layer {layer}, as the file names no layers or networks; leave out `layer`"
+        )));
+    }
     Ok((format, draft))
 }

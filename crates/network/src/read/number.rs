@@ -39,7 +39,15 @@ pub(super) fn is_missing(text: &str) -> bool {
 }
 
 pub(super) fn is_infinite(text: &str) -> bool {
+    let text = text.trim().trim_start_matches('+');
     (["inf", "infinity", "∞"].iter()).any(|mark| text.eq_ignore_ascii_case(mark))
+}
+
+/// Whether a text starts with a spreadsheet's error, whose `#` opens no comment.
+pub(super) fn is_error(text: &str) -> bool {
+    let mut errors =
+        "#N/A #REF! #DIV/0! #VALUE! #NAME? #NUM! #NULL! #SPILL! #CALC! #ERROR!".split(' ');
+    text.starts_with('#') && errors.any(|error| text.starts_with(error))
 }
 
 /// What stands in a workbook's cell whose formula has no saved value.
@@ -153,6 +161,17 @@ impl<'a> Value<'a> {
         }
     }
 
+    /// An amount that counts as zero if it is missing, as a failed formula must not.
+    pub fn stated(self, what: &str) -> Result<Option<f64>> {
+        match is_error(self.text) {
+            true => Err(self.fault(
+                what,
+                "is a spreadsheet's error; correct it, or empty the cell",
+            )),
+            false => self.amount(what),
+        }
+    }
+
     /// An amount that must be there.
     pub fn required(self, what: &str) -> Result<f64> {
         self.amount(what)?
@@ -162,6 +181,9 @@ impl<'a> Value<'a> {
     /// A length in kilometres. A unit after the number overrides `kilometres`, that of its field.
     pub fn length(self, kilometres: f64) -> Result<Option<f64>> {
         let (text, unit) = split_unit(self.text);
+        if is_infinite(text) {
+            return Ok(Some(f64::INFINITY));
+        }
         let length = Self { text, ..self }.amount("length")?;
         // Dividing keeps 1500 m at exactly 1.5.
         Ok(length.map(|length| match unit.unwrap_or(kilometres) {

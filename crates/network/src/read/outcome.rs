@@ -22,6 +22,9 @@ pub struct Reading {
     pub counts: Counts,
     /// What was assumed or changed. Show each as a warning.
     pub notes: Vec<Note>,
+    /// The length of the spans that `counts` counts.
+    #[doc(hidden)]
+    pub total_length: f64,
     /// The network at each of the options' `traffic_scales`.
     #[doc(hidden)]
     pub rescaled: Vec<Network>,

@@ -44,12 +44,14 @@ fn apply_one(
     if role == Role::Demands {
         draft.traffic.clear();
     }
-    match formats::parse(&source::load(path)?, role, options, notes)? {
-        (_, Content::Tables(tables)) => table::side_file(draft, &tables, role, options, notes)?,
-        (format, Content::Network(other)) if role == Role::Demands => {
+    let (format, content) = formats::parse(&source::load(path)?, role, options, notes)?;
+    draft.has_layer |= matches!(&content, Content::Network(other) if other.has_layer);
+    match content {
+        Content::Tables(tables) => table::side_file(draft, &tables, role, options, notes)?,
+        Content::Network(other) if role == Role::Demands => {
             borrow::demands(draft, &other, format, notes)?
         }
-        (_, Content::Network(other)) => borrow::nodes(draft, &other, role)?,
+        Content::Network(other) => borrow::nodes(draft, &other, role)?,
     }
     if role == Role::Demands && draft.traffic.is_empty() {
         return Err(ReadError::new("the file has no demand above zero"));

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::wording::quoted;
+use crate::wording::{entries, quoted, unquoted};
 
 const IN_FILE: &str = "file";
 /// In a list of caps, the name of all the spans that it does not name.
@@ -49,13 +49,13 @@ impl Installed {
 /// A bare number goes under [`DEFAULT`].
 fn by_span(text: &str, example: &str) -> Result<BySpan, String> {
     let mut table = BySpan::new();
-    for entry in text.split(',') {
+    for entry in entries(text) {
         let (name, number) = entry.rsplit_once('=').unwrap_or((DEFAULT, entry));
         let number = number.trim().parse().map_err(|_| {
             let entry = quoted(entry.trim());
             format!("{entry} gives no whole number from 0 up; write {example}")
         })?;
-        if table.insert(name.trim().into(), number).is_some() {
+        if table.insert(unquoted(name), number).is_some() {
             return Err(format!("{} is listed twice; keep one", quoted(name.trim())));
         }
     }

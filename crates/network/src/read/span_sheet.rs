@@ -34,6 +34,8 @@ pub struct SpanRow {
     pub ends: [String; 2],
     /// The amount in each chosen column.
     pub amounts: Vec<Option<f64>>,
+    /// The texts that may name their currency, other than the headings.
+    pub labels: Vec<String>,
 }
 
 impl SpanSheet {

@@ -163,10 +163,20 @@ pub(super) fn is_weight(field: &str) -> bool {
     among(field, "weight metric")
 }
 
-pub(super) fn is_installed(field: &str) -> bool {
+/// Whether a field that holds the installed capacity counts it in wavelengths. `None` for any other.
+pub(super) fn installed(field: &str) -> Option<bool> {
+    let (before, after) = field.split_once("installed")?;
+    let unit = [before.trim_end_matches("pre"), after]
+        .concat()
+        .replace("capacity", "");
+    let in_wavelengths = is_wavelengths(unit.trim_start_matches("in"));
+    (unit.is_empty() || in_wavelengths).then_some(in_wavelengths)
+}
+
+pub(super) fn is_wavelengths(word: &str) -> bool {
     among(
-        field,
-        "installed installedcapacity installedunits installedwavelengths preinstalledcapacity",
+        word.trim_end_matches('s'),
+        "wavelength wave lambda λ channel ch unit",
     )
 }
 

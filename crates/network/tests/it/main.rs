@@ -9,6 +9,7 @@ mod generator;
 mod limits;
 mod maps;
 mod matrices;
+mod misreadings;
 mod old_excel;
 mod properties;
 mod public;

@@ -1,5 +1,6 @@
 //! Which part of a price each column of a table holds.
 
+use super::currency;
 use crate::error::listed;
 
 /// What a column holds. A size is that of a module.
@@ -34,8 +35,8 @@ impl Part {
         let is_price = ["price", "cost", "per"]
             .iter()
             .any(|word| words.contains(word));
-        let fillers = ["", "price", "cost", "per", "of", "in", "eur", "usd", "gbp"];
-        words.retain(|word| !fillers.contains(word));
+        let fillers = ["", "price", "cost", "per", "of", "in"];
+        words.retain(|word| !fillers.contains(word) && !currency::is_known(word));
         let place = words.iter().position(|word| word.parse::<u32>().is_ok());
         let size = place.and_then(|place| words.remove(place).parse().ok());
         // A year is no size.

@@ -1,6 +1,7 @@
 //! Prices by span from a table: one of their own, or the links' in each network's file.
 
 mod columns;
+mod currency;
 mod tables;
 
 use std::collections::BTreeMap;
@@ -9,6 +10,7 @@ use std::path::{Path, PathBuf};
 use spansweep_network::{Network, ReadOptions, SpanRow, SpanSheet, wording::counted};
 
 pub(crate) use columns::Part;
+use currency::Currencies;
 pub(crate) use tables::PriceTables;
 
 use crate::decimal::Decimal;
@@ -29,9 +31,12 @@ impl TableSpec {
     /// Reads the table, which is in the `network`'s file unless it has its own. `read` are that
     /// file's options.
     fn open(&self, network: &Path, read: &ReadOptions) -> Result<PriceTable, String> {
-        let mut columns = Vec::new();
+        let (mut columns, mut currencies) = (Vec::new(), Currencies::default());
         let mut choose = |headings: &[Option<&str>]| {
             columns = columns::find(headings, &self.columns)?;
+            for &(place, _) in &columns {
+                currencies.add_heading(headings[place].unwrap_or_default())?;
+            }
             Ok(columns.iter().map(|&(place, _)| place).collect())
         };
         let path = self.path.as_deref().unwrap_or(network);
@@ -40,7 +45,20 @@ impl TableSpec {
             true => SpanSheet::of_links(path, read, &mut choose),
             false => SpanSheet::read(path, &self.read, &mut choose),
         };
-        let sheet = sheet.map_err(|error| error.to_string())?;
+        let sheet = sheet.map_err(|error| match error.message().contains("`--columns") {
+            // That flag is for the network's own file.
+            true if !among_links => format!(
+                "{}: no columns From and To say which span each price is for; add them, or name \
+                 `source` and `target` in the table's `columns`. Prices for any span are a list, \
+                 as in `--cost-scheme 10=1200,40=3100`",
+                path.display()
+            ),
+            _ => error.to_string(),
+        })?;
+        for row in &sheet.rows {
+            let at_line = |fault| format!("{}:{}: {fault}", path.display(), row.line);
+            currencies.add_row(row).map_err(at_line)?;
+        }
         if !sheet
             .rows
             .iter()

@@ -73,6 +73,12 @@ impl PriceTables {
         })
     }
 
+    /// A row for no span, in a table that lacks a row for some span.
+    pub fn slip(&self) -> Option<String> {
+        let mut strays = self.open.values().filter_map(PriceTable::strays);
+        strays.find_map(|(text, is_slip)| is_slip.then_some(text))
+    }
+
     /// What is to be said of the tables, each once, and whether it looks like a slip.
     pub fn finish(mut self) -> Vec<(String, bool)> {
         self.remarks

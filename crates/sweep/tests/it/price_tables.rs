@@ -231,3 +231,66 @@ fn slips_are_refused_with_their_line() {
             .contains("`B-D`")
     );
 }
+
+#[test]
+fn prices_are_in_one_currency_wherever_it_is_named() {
+    let folder = Folder::new();
+    let load = |file: &str| {
+        folder.write("p.csv", file);
+        folder.load(sweep("'kite.json'", "table = 'p.csv'"))
+    };
+    for (file, line, [one, other]) in [
+        ("From,To,Fixed £,40 [CHF]\nA,B,5,6", 1, ["CHF", "£"]),
+        (
+            "From,To,fixed_eur,40 in dollars\nA,B,5,6",
+            1,
+            ["dollars", "eur"],
+        ),
+        ("From,To,Fixed (GBP)\nA,B,5\nA,C,$5", 3, ["$", "GBP"]),
+        (
+            "From,To,Fixed,Currency\nA,B,5,NOK\nA,C,5,ISK",
+            3,
+            ["ISK", "NOK"],
+        ),
+        ("From,To,Fixed,40\n,,USD,CAD\nA,B,5,6", 3, ["CAD", "USD"]),
+    ] {
+        let error = load(file).unwrap_err().to_string();
+        let fault = format!("is in \"{one}\" and another in \"{other}\"");
+        assert!(
+            error.contains(&format!("p.csv:{line}: ")) && error.contains(&fault),
+            "{error}"
+        );
+    }
+    let typed = "spans.A-B = { fixed = 5, modules = { 40 = 6 } }";
+    for file in [
+        "From,To,Fixed (€),40 (EUR)\nA,B,5 EUR,€6",
+        "From,To,FIXED CAD,40,Currency\nA,B,$5,6,cad",
+    ] {
+        assert_same(
+            &load(file).unwrap(),
+            &folder.plan(&sweep("'kite.json'", typed)),
+        );
+    }
+}
+
+#[test]
+fn a_refusal_points_at_the_table_of_prices() {
+    let folder = Folder::new();
+    let mut cell = SingleCell::default();
+    cell.prices = Some(folder.0.path().join("p.csv"));
+    for (file, fault) in [
+        (
+            "From,To,10\nA,B,1\nB,C,1\nC,Dd,1\nD,A,1\nA,C,1",
+            "p.csv:4: no designed network has the span `C-Dd`",
+        ),
+        (
+            "From;To;10;Channel\nA;B;1;2\nB;C;1;#N/A",
+            "p.csv:3: the price \"#N/A\" is a spreadsheet's error",
+        ),
+        ("Module,Cost\n8,70.5\n32,200", "`--cost-scheme 10="),
+    ] {
+        folder.write("p.csv", file);
+        let error = cell.plan(&folder.0.path().join("kite.json")).unwrap_err();
+        assert!(error.to_string().contains(fault), "{error}");
+    }
+}

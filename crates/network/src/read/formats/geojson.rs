@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 
 use super::map::{self, Feature, Map};
-use crate::read::ReadOptions;
 use crate::read::draft::Draft;
 use crate::read::error::Result;
 use crate::read::names::fold;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
+use crate::read::{Coordinates, ReadOptions};
 use crate::wording::{counted, some_of};
 
 pub(super) fn is(root: &Item) -> bool {
@@ -29,12 +29,12 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
             properties,
             geometry: item.get("geometry"),
         };
-        let of_network = |key| {
-            properties
-                .get("network")
-                .and_then(|network| network.text_of(key))
-        };
-        let [id, name] = ["id", "name"].map(|key| of_network(key).unwrap_or_default());
+        // OFDS, which gives each feature an `identifier`, may also name its network by a mere text.
+        let is_named = options.layer.is_some() || properties.get("identifier").is_some();
+        let named = properties.text_of("network").filter(|_| is_named);
+        let of_network = |key| properties.get("network")?.text_of(key);
+        let id = of_network("id").or(named).unwrap_or_default();
+        let name = of_network("name").unwrap_or_default();
         let place = *by_id.entry(id).or_insert(maps.len());
         if place == maps.len() {
             maps.push(Map {
@@ -69,11 +69,13 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
     }
     // Before RFC 7946, a file could name another system than longitude and latitude.
     let system = (root.get("crs")).and_then(|crs| crs.get("properties")?.text_of("name"));
-    let on_globe = system.is_none_or(|name| {
-        ["CRS84", "4326", "4258", "4269"]
-            .iter()
-            .any(|code| name.ends_with(code))
-    });
+    let code = system.and_then(|name| name.rsplit([':', '/']).next());
+    let coordinates = match code.map(|code| code.trim_start_matches("CRS").parse()) {
+        None | Some(Ok(84 | 4326 | 4258 | 4269)) => Some(Coordinates::Geographic),
+        // EPSG keeps these codes for grids. Elsewhere both kinds are mixed, and the positions tell.
+        Some(Ok(2000..3800 | 3857 | 21000..33000)) => Some(Coordinates::Planar),
+        Some(_) => None,
+    };
     super::ofds::note_page(root, notes);
-    map::read(maps, on_globe, options, notes)
+    map::read(maps, coordinates, options, notes)
 }

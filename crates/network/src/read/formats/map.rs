@@ -9,7 +9,6 @@ use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::names::fold;
 use crate::read::outcome::Notes;
-use crate::read::prepare::distance;
 use crate::read::syntax::Item;
 use crate::read::{Coordinates, ReadOptions, words};
 use crate::wording::{counted, quoted, some_of};
@@ -62,18 +61,29 @@ impl<'a> Feature<'a> {
         let status = self.properties.text_of("status").unwrap_or_default();
         statuses.iter().any(|word| words::is(status, word))
     }
+
+    /// Whether it lists its media, and fibre is not among them.
+    fn lacks_fibre(&self) -> bool {
+        let media = self.properties.get("transmissionmedium").into_iter();
+        let media = media.flat_map(|list| list.children.iter().chain([list]));
+        let media = String::from_iter(media.map(|medium| fold(&medium.text)));
+        !media.is_empty() && !media.contains("fib")
+    }
 }
 
-/// The network that `layer` names, or the only one. `on_globe` says whether positions are longitude
-/// and latitude.
+/// The network that `layer` names, or the only one. `coordinates` is what the file says that
+/// positions are.
 pub(super) fn read(
     maps: Vec<Map>,
-    on_globe: bool,
+    coordinates: Option<Coordinates>,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Draft> {
     let Map {
-        mut sites, lines, ..
+        id,
+        mut sites,
+        lines,
+        ..
     } = choose(maps, options)?;
     let lines = usable(lines, notes)?;
     let mut known: HashSet<_> = sites
@@ -98,22 +108,20 @@ pub(super) fn read(
     for (node, site) in draft.nodes.iter_mut().zip(&sites) {
         node.position = Geometry::of(site.geometry)?.first().or(node.position);
     }
-    draft.coordinates = Some(if on_globe {
-        Coordinates::Geographic
-    } else {
-        Coordinates::Planar
-    });
+    (draft.coordinates, draft.has_layer) = (coordinates, !id.is_empty());
     let edges = lines.iter().map(|(line, ends)| Edge {
         ends: ends.map(id_of),
         item: line.properties,
     });
-    add_edges(&mut draft, &Vec::from_iter(edges), options, notes)?;
-    let routes = lines.iter().map(|(line, _)| Geometry::of(line.geometry));
+    let added = add_edges(&mut draft, &Vec::from_iter(edges), options, notes)?;
+    let routes = added
+        .iter()
+        .map(|&line| Geometry::of(lines[line].0.geometry));
     let routes = routes.collect::<Result<Vec<_>>>()?;
     if sites.is_empty() {
         place_by_routes(&mut draft, &routes);
     }
-    if on_globe && options.coordinates != Some(Coordinates::Planar) {
+    if options.coordinates.or(coordinates) != Some(Coordinates::Planar) {
         measure(&mut draft, &routes, notes);
     }
     Ok(draft)
@@ -175,18 +183,17 @@ fn usable<'a>(
              table of links",
         ));
     }
-    let unbuilt = kept.iter().map(|&(line, _)| line);
-    let unbuilt =
-        unbuilt.filter(|line| line.has_status(&["proposed", "planned", "underconstruction"]));
+    let among =
+        |test: fn(&Feature) -> bool| kept.iter().map(|&(line, _)| line).filter(test).collect();
+    let unbuilt = among(|line| line.has_status(&["proposed", "planned", "underconstruction"]));
+    let inactive = among(|line| line.has_status(&["inactive"]));
+    let foreign = among(|line| line.lacks_fibre());
     for (kind, verb, lines, why) in [
         ("ignored", "left out", open, "without two named ends"),
-        (
-            "ignored",
-            "left out",
-            retired,
-            "whose status is decommissioned",
-        ),
-        ("status", "kept", unbuilt.collect(), "not yet built"),
+        ("ignored", "left out", retired, "marked decommissioned"),
+        ("status", "kept", unbuilt, "not yet built"),
+        ("status", "kept", inactive, "marked inactive"),
+        ("status", "kept", foreign, "of microwave or copper as fibre"),
     ] {
         if !lines.is_empty() {
             let (count, which) = (
@@ -216,44 +223,19 @@ fn place_by_routes(draft: &mut Draft, routes: &[Geometry]) {
     }
 }
 
-/// Gives a link with no length that of its route, and doubts lengths that dwarf the map's.
+/// Gives a link with no length that of its route.
 fn measure(draft: &mut Draft, routes: &[Geometry], notes: &mut Notes) {
-    let (mut measured, mut dwarfing) = (0, Vec::new());
+    let mut measured = 0;
     for (link, route) in draft.links.iter_mut().zip(routes) {
-        let [a, b] = link.ends.map(|end| &draft.nodes[end]);
-        let direct = a
-            .position
-            .zip(b.position)
-            .map(|(a, b)| distance(a, b, true));
-        match (link.length, route.length()) {
-            (None, Some(drawn)) => {
-                link.length = Some(drawn);
-                measured += 1;
-            }
-            (Some(given), drawn)
-                if drawn
-                    .or(direct)
-                    .is_some_and(|km| km > 0.1 && given > 500.0 * km) =>
-            {
-                dwarfing.push(format!("{}-{} ({given} km)", a.name(), b.name()));
-            }
-            _ => {}
-        }
+        link.drawn = route.length();
+        measured += usize::from(link.length.is_none() && link.drawn.is_some());
+        link.length = link.length.or(link.drawn);
     }
     if measured > 0 {
         let count = counted(measured, "link");
         notes.add(
             "lengths",
             format!("no length is given for {count}: each was measured along its route"),
-        );
-    }
-    if !dwarfing.is_empty() {
-        let which = some_of(dwarfing.into_iter());
-        notes.add(
-            "lengths",
-            format!(
-                "these lengths are over 500 times those on the map, and may be metres: {which}"
-            ),
         );
     }
 }

@@ -96,7 +96,11 @@ pub(super) fn parse(
             gml::read(&syntax::gml::parse(text)?, options, notes)?,
         ),
         Format::NodeLink | Format::Gnpy | Format::Ofds | Format::Geojson => {
-            json(&json_lines::document(text)?, role, options, notes)?
+            let root = json_lines::document(text)?;
+            if let Some(matrix) = table::of_lists(&root) {
+                return Ok((Format::Table, Content::Tables(vec![matrix])));
+            }
+            json(&root, role, options, notes)?
         }
         Format::Graphml | Format::SndlibXml | Format::Net2plan => {
             let root = syntax::xml::parse(text)?;
@@ -217,6 +221,15 @@ fn foreign_text(text: &str) -> Option<&'static str> {
         "param" | "set" | "data;" if text.contains(":=") => {
             Some("AMPL or GMPL data; copy its links into a table headed From, To, Length")
         }
+        "topology:" if first.contains("Nodes") => {
+            Some("BRITE's output; copy its edges into a table headed From, To, Length")
+        }
+        _ if first.replace(' ', "").contains("={") && text.contains("};") && text.contains('<') => {
+            Some("OPL data; copy its links into a table headed From, To, Length")
+        }
+        _ if first.contains("': np.") => Some(
+            "an edge list that holds NumPy's numbers; convert them with `float` and write it again",
+        ),
         "networks" if first.contains('=') => {
             Some("a sweep file, not a network; give it to `plan` or `run`")
         }
@@ -276,6 +289,10 @@ fn xml_format(root: &Item) -> Result<Format> {
         Ok(Format::SndlibXml)
     } else if root.is("network") && root.any(&["layer", "physicaltopology", "node"]).is_some() {
         Ok(Format::Net2plan)
+    } else if root.is("kml") {
+        Err(ReadError::new(
+            "this is KML, whose lines do not name their ends; list them in a table headed From, To, Length",
+        ))
     } else if root.is("html") {
         Err(ReadError::new(
             "this is a web page; download the raw file instead",

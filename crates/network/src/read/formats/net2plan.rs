@@ -10,7 +10,7 @@ use crate::wording::{counted, quoted, some_of};
 
 pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
     let mut draft = Draft::default();
-    draft.ids_are_places = true;
+    (draft.ids_are_places, draft.has_layer) = (true, true);
     let old_topology = root.get("physicaltopology");
     for (place, item) in old_topology.unwrap_or(root).all("node").enumerate() {
         let node = draft.declare(item.text_of("id").unwrap_or(&place.to_string()), item.line)?;

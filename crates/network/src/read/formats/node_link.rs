@@ -91,7 +91,7 @@ pub(super) fn read(
                 notes.0.append(&mut own.0);
                 demands = Some(list);
             }
-            Err(_) => draft.traffic.clear(),
+            Err(_) => (draft.traffic, draft.lists_demands) = (Vec::new(), false),
         }
     }
     if !body.is_array() && demands.is_none_or(|demands| !std::ptr::eq(demands, root)) {
@@ -255,7 +255,7 @@ fn add_demands(
             for (cell, &target) in row.children.iter().zip(&order) {
                 draft.add_traffic(
                     [source, target],
-                    cell.value().amount("demand")?.unwrap_or(0.0),
+                    cell.value().stated("demand")?.unwrap_or(0.0),
                     cell.line,
                 )?;
             }
@@ -319,7 +319,7 @@ fn add_demands(
                 ));
             }
         };
-        match amount.value().amount("demand")? {
+        match amount.value().stated("demand")? {
             Some(amount) => draft.add_traffic(ends, amount, item.line)?,
             None => blank.push(item.line),
         }

@@ -1,12 +1,12 @@
 //! The Open Fibre Data Standard: a package of networks, or one network alone.
 
 use super::map::{self, Feature, Map};
-use crate::read::ReadOptions;
 use crate::read::attributes::Edge;
 use crate::read::draft::Draft;
 use crate::read::error::Result;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
+use crate::read::{Coordinates, ReadOptions};
 
 /// Whether the document is OFDS, and not node-link JSON whose edges are called `spans`.
 pub(super) fn is(root: &Item) -> bool {
@@ -40,7 +40,12 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
             .collect(),
     });
     note_page(root, notes);
-    map::read(maps.collect(), true, options, notes)
+    map::read(
+        maps.collect(),
+        Some(Coordinates::Geographic),
+        options,
+        notes,
+    )
 }
 
 /// An API's answer links to the pages around it.

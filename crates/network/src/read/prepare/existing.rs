@@ -11,9 +11,9 @@ use crate::read::names::similar_name;
 use crate::read::outcome::Notes;
 use crate::wording::{counted, quoted};
 
-/// The capacity that a file puts between each two nodes, in its own unit and in one direction.
-/// That of twin links adds up.
-pub(super) struct InFile(HashMap<[usize; 2], Amount>);
+/// The capacity that a file puts between each two nodes in one direction, as traffic and as
+/// wavelengths. That of twin links adds up.
+pub(super) struct InFile(HashMap<[usize; 2], [Amount; 2]>);
 
 impl InFile {
     pub fn of(links: &[Link], options: &ReadOptions) -> Result<Self> {
@@ -21,7 +21,8 @@ impl InFile {
         for link in links {
             match link.installed {
                 Some(capacity) if capacity > 0.0 => {
-                    (sums.entry(link.ends).or_insert(Amount::of(0.0))).add(capacity)
+                    let sum = sums.entry(link.ends).or_insert([Amount::of(0.0); 2]);
+                    sum[usize::from(link.in_wavelengths)].add(capacity)
                 }
                 Some(capacity) if capacity != 0.0 && options.reads_installed() => {
                     let fault = "the installed capacity must be a number from zero up";
@@ -43,11 +44,15 @@ impl InFile {
     /// A span has the larger of its two directions, in whole wavelengths.
     fn give_to(&self, parts: &mut Parts, options: &ReadOptions, notes: &mut Notes) {
         let unit = options.demand_unit.unwrap_or(1.0);
+        let whole = |[traffic, wavelengths]: &[Amount; 2]| {
+            let (a, b) = (traffic.whole_units(unit), wavelengths.whole_units(1.0));
+            (a.0.saturating_add(b.0), a.1 || b.1)
+        };
         let (mut having, mut rounded) = (0, 0);
         for span in &mut parts.spans {
             let ways = [[span.source, span.target], [span.target, span.source]];
             let ways = ways.iter().filter_map(|ends| self.0.get(ends));
-            if let Some((units, has_rest)) = ways.map(|way| way.whole_units(unit)).max() {
+            if let Some((units, has_rest)) = ways.map(whole).max() {
                 having += 1;
                 rounded += usize::from(has_rest);
                 span.installed = units * u64::from(options.reads_installed());
@@ -66,7 +71,8 @@ impl InFile {
             notes.add(
                 "installed",
                 format!(
-                    "rounded the capacity installed on {spans} down to whole wavelengths of {unit}"
+                    "rounded the capacity installed on {spans} down to whole wavelengths of {unit}; \
+                     a column `Installed (wavelengths)` is not divided by `demand_unit`"
                 ),
             );
         }

@@ -62,6 +62,51 @@ pub(in crate::read) fn distance([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], geograph
     (2.0 * EARTH * chord.clamp(0.0, 1.0).sqrt().asin() * 1000.0).round() / 1000.0
 }
 
+/// An infinite length, or an infinite weight in its place, stands for no link.
+pub(super) fn drop_infinite(draft: &mut Draft, notes: &mut Notes) {
+    let is_infinite = |link: &mut Link| link.length.or(link.weight) == Some(f64::INFINITY);
+    if let count @ 1.. = draft.links.extract_if(.., is_infinite).count() {
+        let count = counted(count, "link");
+        notes.add(
+            "no-link",
+            format!("left out {count} of infinite length or weight"),
+        );
+    }
+}
+
+/// Warns of lengths that are far from the kilometres on the map.
+pub(super) fn doubt_unit(draft: &Draft, geographic: bool, notes: &mut Notes) {
+    // Points in a small plane pass for degrees, and their lengths are then rightly short.
+    let is_sure = draft.coordinates == Some(Coordinates::Geographic);
+    let shortest = if is_sure { 1.0 / 30.0 } else { 0.0 };
+    for (ratios, fault) in [
+        (
+            500.0..f64::INFINITY,
+            "over 500 times those on the map, and may be metres",
+        ),
+        (
+            1e-9..shortest,
+            "under a 30th of those on the map, and may be degrees",
+        ),
+    ] {
+        let which = some_of(draft.links.iter().filter_map(|link| {
+            let [a, b] = link.ends.map(|end| &draft.nodes[end]);
+            let ends = a.position.zip(b.position).filter(|_| geographic);
+            let on_map = link.drawn.or(ends.map(|(a, b)| distance(a, b, true)))?;
+            let given =
+                (link.length).filter(|km| on_map > 0.1 && ratios.contains(&(km / on_map)))?;
+            Some(format!("{}-{} ({given} km)", a.name(), b.name()))
+        }));
+        if !which.is_empty() {
+            let fix = "give them in km, or name their unit as in `length_m`";
+            notes.add(
+                "lengths",
+                format!("these lengths are {fault}: {which}; {fix}"),
+            );
+        }
+    }
+}
+
 /// Takes weights for lengths in a file that has none, unless all are one placeholder.
 pub(super) fn adopt_weights(draft: &mut Draft, notes: &mut Notes) {
     let mut weights = draft.links.iter().filter_map(|link| link.weight);
@@ -114,7 +159,7 @@ pub(super) fn spans(
             let line = if geographic {
                 "great circle between their ends, in km"
             } else {
-                "straight line between their ends"
+                "straight line between their ends, with the unit of the positions taken as a km"
             };
             sources.push(format!(
                 "{} got the {line} (see `coordinates`)",

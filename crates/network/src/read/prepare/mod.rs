@@ -43,7 +43,8 @@ impl Parts {
     }
 }
 
-/// The prepared network, and the counts of the file as it stands. `scale` is a factor on traffic.
+/// The prepared network, and the counts and total length of the file as it stands. `scale` is a
+/// factor on traffic.
 pub(super) fn prepare(
     name: &str,
     mut draft: Draft,
@@ -51,10 +52,12 @@ pub(super) fn prepare(
     options: &ReadOptions,
     purpose: Purpose,
     notes: &mut Notes,
-) -> Result<(Network, Counts)> {
+) -> Result<(Network, Counts, f64)> {
+    lengths::drop_infinite(&mut draft, notes);
     inline::join(&mut draft, notes);
     let mut nodes = merge::nodes(&draft, notes);
     let geographic = lengths::is_geographic(&mut nodes, draft.coordinates, options, notes)?;
+    lengths::doubt_unit(&draft, geographic, notes);
     lengths::adopt_weights(&mut draft, notes);
     let installed = existing::InFile::of(&draft.links, options)?;
     let links = merge::links(
@@ -87,8 +90,15 @@ pub(super) fn prepare(
         nodes,
         geographic,
     };
+    if draft.lists_demands && parts.demands.is_empty() && !options.asks_for_gravity() {
+        return Err(ReadError::new(
+            "every demand between two nodes is zero; give a `demands` file, or set `gravity` to \
+             have demands made",
+        ));
+    }
     drop(draft);
     let counts = Counts::of_parts(&parts.graph(), parts.spans.len(), &parts.demands);
+    let length = parts.spans.iter().map(|span| span.length).sum();
     existing::apply(&mut parts, &installed, options, notes)?;
     if options.asks_for_gravity() {
         parts.demands.clear();
@@ -109,5 +119,6 @@ pub(super) fn prepare(
             .map_err(|error| ReadError::new(error.to_string()))?
             .with_geographic(geographic),
         counts,
+        length,
     ))
 }

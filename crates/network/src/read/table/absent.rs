@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use super::pairs::Pairs;
 use super::readings::{Way, refusal};
 use crate::read::NoLink;
-use crate::read::error::Result;
+use crate::read::error::{ReadError, Result};
 use crate::read::number::is_missing;
 use crate::read::outcome::Notes;
 use crate::wording::{counted, quoted, some_of};
@@ -52,16 +52,7 @@ pub(super) fn drop_open_ends(
                 named = true;
                 kept.push(row);
             }
-            Some(mark) => {
-                return Err(refusal(
-                    row.line,
-                    &format!("{} may mark a missing end", quoted(mark)),
-                    [
-                        Way::no_link("no link in such rows", NoLink::Missing),
-                        Way::no_link("a node of that name", NoLink::Never),
-                    ],
-                ));
-            }
+            Some(mark) => return Err(missing_end(mark, row.line)),
         }
     }
     pairs.rows = kept;
@@ -80,6 +71,15 @@ pub(super) fn drop_open_ends(
         );
     }
     Ok(())
+}
+
+pub(in crate::read) fn missing_end(mark: &str, line: usize) -> ReadError {
+    let ways = [
+        Way::no_link("no link in such rows", NoLink::Missing),
+        Way::no_link("a node of that name", NoLink::Never),
+    ];
+    let doubt = format!("{} may mark a missing end", quoted(mark));
+    refusal(line, &doubt, ways)
 }
 
 /// Drops the entries whose value means "no link". Unless the user has said which that is, only a

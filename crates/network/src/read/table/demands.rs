@@ -11,6 +11,7 @@ use crate::read::columns::Part;
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::finder::Finder;
+use crate::read::number::is_error;
 use crate::read::outcome::Notes;
 
 pub(super) fn read(
@@ -85,10 +86,12 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
             value.line,
         )?;
     }
-    let unknown = matrix
-        .unknowns()
-        .filter(|&([row, column], _)| down[row] != across[column]);
-    notes.blank_demands(&Vec::from_iter(unknown.map(|(_, line)| line)));
+    let unknown = (matrix.unknowns()).filter(|&([row, column], _)| down[row] != across[column]);
+    let unknown = Vec::from_iter(unknown.map(|(_, value)| value));
+    if let Some(error) = unknown.iter().find(|value| is_error(value.text)) {
+        error.stated("demand")?;
+    }
+    notes.blank_demands(&Vec::from_iter(unknown.iter().map(|value| value.line)));
     Ok(())
 }
 
@@ -116,7 +119,7 @@ pub(super) fn add<'a>(
             .map(|end| finder.find(draft, row.text(end), row.line));
         let ends = [source?, target?];
         match column.map_or(Ok(Some(1.0)), |place| {
-            numbers.value(row, place).amount("demand")
+            numbers.value(row, place).stated("demand")
         })? {
             Some(amount) => draft.add_traffic(ends, amount, row.line)?,
             None => blank.push(row.line),

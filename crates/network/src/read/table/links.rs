@@ -47,13 +47,15 @@ pub(super) fn read(
         options,
     );
 
-    let installed = (pairs.headed(words::is_installed))
+    let installed = pairs.headed(|field| words::installed(field).is_some());
+    let installed = installed
         .filter(|_| options.reads_installed())
         .map(|column| {
-            (
-                column.place,
-                block.numbers(pairs.cells(column.place), options),
-            )
+            let mut units = pairs.skipped.iter().map(|row| fold(row.text(column.place)));
+            let in_wavelengths = words::installed(&column.field) == Some(true)
+                || units.any(|unit| words::is_wavelengths(&unit));
+            let numbers = block.numbers(pairs.cells(column.place), options);
+            (column.place, numbers, in_wavelengths)
         });
 
     let mut spellings = Spellings::default();
@@ -91,9 +93,9 @@ pub(super) fn read(
             (None, Some(column)) => link.weight = numbers.value(row, column).amount("weight")?,
             (None, None) => {}
         }
-        if let Some((column, numbers)) = &installed {
-            let capacity = numbers.value(row, *column).amount("installed capacity")?;
-            link.installed = capacity.or(Some(0.0));
+        if let Some((column, numbers, in_wavelengths)) = installed {
+            let capacity = numbers.value(row, column).stated("installed capacity")?;
+            (link.installed, link.in_wavelengths) = (capacity.or(Some(0.0)), in_wavelengths);
         }
         draft.add_link(link)?;
     }
@@ -104,7 +106,7 @@ pub(super) fn read(
         .chain(unit.and_then(|unit| unit.column))
         .collect();
     taken.extend(&options.priced_columns);
-    taken.extend(installed.map(|(column, _)| column));
+    taken.extend(installed.map(|(column, ..)| column));
     if let Some(amounts) = picks.get(Part::Demand) {
         demands::add(draft, block, &pairs, amounts, options, notes)?;
         taken.extend(amounts);

@@ -85,14 +85,14 @@ impl<'a> Matrix<'a> {
 
     /// The row and column of each cell that says its value is unknown or infinite, where a dash or
     /// an empty cell would say that there is none.
-    pub fn unknowns(&self) -> impl Iterator<Item = ([usize; 2], usize)> {
+    pub fn unknowns(&self) -> impl Iterator<Item = ([usize; 2], Value<'a>)> {
         let is_unknown =
             |text: &str| is_blank(text) && !["", "-", "–", "—", "x", "X"].contains(&text);
         let cells = self
             .shape
             .cells()
             .filter(move |(_, row, cell)| is_unknown(row.text(*cell)));
-        cells.map(|(place, row, _)| (place, row.line))
+        cells.map(|(place, row, cell)| (place, self.numbers.value(row, cell)))
     }
 
     /// What stands above the names of the rows.

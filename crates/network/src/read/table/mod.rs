@@ -36,11 +36,13 @@ mod units;
 mod xls;
 mod xlsx;
 
+pub(super) use absent::missing_end;
 use block::Block;
 pub(super) use matrix::matrix_order;
 pub(super) use money::span_rows;
 pub(super) use ofds::package as ofds_package;
 pub(super) use picks::check_used;
+pub(super) use restate::of_lists;
 pub(super) use separator::has_header;
 pub(super) use split::split;
 pub(super) use xls::{XLS_START, xls};
@@ -123,8 +125,8 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
                      head its links From, To, Length"
                 }
                 _ => {
-                    "the file lists nodes and no links; name it as a network's `nodes`, or head \
-                     its links From, To, Length"
+                    "the file lists nodes and no links; name it as a network's `nodes`, head its \
+                     links From, To, Length, or give their first line as `--columns first_row=N`"
                 }
             },
         ));

@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::pairs::Pairs;
 use super::picks::{self, Picks};
-use super::{Role, Table, blocks};
+use super::{Role, Row, Table, blocks};
 use crate::read::ReadOptions;
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
@@ -89,33 +89,40 @@ fn read<'a>(
         .or(picks.heading))
     .map_or(0, |row| row.line);
     let columns = choose(&headings).map_err(|fault| ReadError::at(line, fault))?;
-    pairs.note_unread(&columns, notes);
     let cells = columns.iter().flat_map(|&column| pairs.cells(column));
     let numbers = block.numbers(cells.map(|text| split_currency(text).0), options);
-    let (mut rows, mut currency) = (Vec::new(), None);
-    for row in &pairs.rows {
-        let mut amount = |&column: &usize| {
-            let value = numbers.value(row, column);
-            let (text, own) = split_currency(value.text);
-            if let Some((own, first)) = own
-                .map(|own| (own, *currency.get_or_insert(own)))
-                .filter(|(a, b)| a != b)
-            {
-                let (own, first) = (quoted(own), quoted(first));
-                return Err(ReadError::at(
-                    row.line,
-                    format!("this price is in {own} and another in {first}; give all in one"),
-                ));
-            }
-            exact(Value { text, ..value })
+    let named = pairs.headed(|field| matches!(field, "currency" | "ccy" | "wahrung" | "devise"));
+    pairs.note_unread(
+        &[&columns, named.map(|column| column.place).as_slice()].concat(),
+        notes,
+    );
+    let priced = |row: &&Row| {
+        let values = columns.iter().map(|&column| numbers.value(row, column));
+        let amount = |value: Value| {
+            exact(Value {
+                text: split_currency(value.text).0,
+                ..value
+            })
         };
-        rows.push(SpanRow {
+        let marks = values
+            .clone()
+            .filter_map(|value| split_currency(value.text).1);
+        let units = pairs
+            .skipped
+            .first()
+            .into_iter()
+            .flat_map(|row| columns.iter().map(|&column| row.text(column)));
+        let labels = units
+            .chain(marks)
+            .chain(named.map(|column| row.text(column.place)));
+        Ok(SpanRow {
             line: row.line,
             ends: pairs.ends.map(|end| row.text(end).into()),
-            amounts: columns.iter().map(&mut amount).collect::<Result<_>>()?,
-        });
-    }
-    Ok(rows)
+            labels: labels.map(String::from).collect(),
+            amounts: values.map(amount).collect::<Result<_>>()?,
+        })
+    };
+    pairs.rows.iter().map(priced).collect()
 }
 
 /// The number and the currency of `€1,200` or `1200 NOK`.
@@ -139,7 +146,7 @@ fn split_currency(text: &str) -> (&str, Option<&str>) {
 
 /// An amount from which the decimal that was written is found again.
 fn exact(value: Value) -> Result<Option<f64>> {
-    let amount = value.amount("price")?;
+    let amount = value.stated("price")?;
     let digits = value.text.split(['e', 'E']).next().unwrap_or_default();
     let digits = digits.trim_matches(|c: char| !matches!(c, '1'..='9'));
     match digits.bytes().filter(u8::is_ascii_digit).count() {

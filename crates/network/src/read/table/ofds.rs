@@ -14,10 +14,11 @@ use crate::wording::{quoted, some_of};
 
 const LISTS: [&str; 2] = ["nodes", "spans"];
 /// The fields that are read, by their folded paths within a node or span.
-const FIELDS: [(&str, &str); 10] = [
+const FIELDS: [(&str, &str); 11] = [
     ("id", "id"),
     ("name", "name"),
     ("status", "status"),
+    ("transmissionmedium", "transmissionMedium"),
     ("location", "location"),
     ("locationcoordinates", "location"),
     ("start", "start"),

@@ -255,6 +255,16 @@ pub(super) fn recast(blocks: &mut [Block], options: &ReadOptions) {
     let none = Columns::default();
     let all = options.columns.as_ref().unwrap_or(&none);
     let of_links = all.only(&OF_LINKS);
+    // Where all headers are those of nodes, the links are where the user says that they start.
+    let no_links = (blocks.iter()).all(|b| matches!(b.role, Some(Role::Nodes | Role::Populations)));
+    let start = |block: &Block| block.rows.first().map_or(usize::MAX, |row| row.line);
+    if let Some(block) = (blocks.iter_mut()).rfind(|b| no_links && Some(start(b)) <= all.first_row)
+    {
+        block.role = Some(Role::Links);
+        let is_headed = Some(start(block)) == all.first_row || !of_links.parts.is_empty();
+        block.header.take_if(|_| !is_headed);
+        (block.header.iter_mut()).for_each(|header| header.ends = Some([0, 1]));
+    }
     if let [only] = blocks {
         if !of_links.parts.is_empty() || all.has(Part::Demand) {
             only.role = Some(Role::Links);

@@ -1,12 +1,14 @@
-//! Tables that are not laid out as rows of cells alone: a matrix in MATLAB's brackets, and a
-//! header whose cells are parted otherwise than those of its rows.
+//! Tables that are not laid out as rows of cells alone: a matrix in MATLAB's brackets or in
+//! JSON's, and a header whose cells are parted otherwise than those of its rows.
 
 use super::header::Header;
 use super::positional::filled_columns;
 use super::rows::{GAPS, Rows, SPACES};
-use super::{Cell, Row};
+use super::shape::is_value;
+use super::{Cell, Row, Table};
 use crate::read::error::{ReadError, Result};
 use crate::read::number::is_number;
+use crate::read::syntax::Item;
 use crate::read::words;
 
 /// The rows of `name = [ 0 5; 5 0 ];`, each with its own line. `None` for any other text.
@@ -15,18 +17,24 @@ pub(super) fn bracketed(text: &str) -> Result<Option<Vec<Row>>> {
         let lines = (1..).zip(text.lines());
         let lines =
             lines.map(|(line, text)| (line, text.split('%').next().unwrap_or_default().trim()));
-        lines.filter(|(_, text)| !text.is_empty())
+        let is_frame = |text: &str| {
+            matches!(text, "" | "end" | "end;" | "endfunction") || text.starts_with("function ")
+        };
+        lines.filter(move |(_, text)| !is_frame(text))
+    };
+    let other = || match code().find(|(_, text)| is_assignment(text)) {
+        Some((line, _)) => Err(ReadError::at(
+            line,
+            "this seems to be code, such as MATLAB's; keep one matrix in a file and no other code, \
+             or save the matrix as CSV",
+        )),
+        None => Ok(None),
     };
     let Some((opened, (start, first))) = code()
         .next()
         .and_then(|(line, text)| Some((line, text.split_once('[')?)))
     else {
-        return Ok(None);
-    };
-    let is_variable = |name: &str| {
-        name.trim_end()
-            .chars()
-            .all(|c| c.is_alphanumeric() || "_.".contains(c))
+        return other();
     };
     let opens_row = first
         .trim_start()
@@ -37,7 +45,7 @@ pub(super) fn bracketed(text: &str) -> Result<Option<Vec<Row>>> {
             || start.is_empty() && opens_row && first.ends_with(']') && code().nth(1).is_none(),
         is_variable,
     ) {
-        return Ok(None);
+        return other();
     }
     let mut lines = [(opened, first)].into_iter().chain(code().skip(1));
     let mut rows: Vec<Row> = Vec::new();
@@ -91,8 +99,69 @@ pub(super) fn bracketed(text: &str) -> Result<Option<Vec<Row>>> {
     ))
 }
 
-/// Splits a header that has come out as one cell, and sets its headings over the rows' columns.
-pub(super) fn align_header(rows: &mut [Row]) {
+fn is_variable(name: &str) -> bool {
+    (name.trim_end().chars()).all(|c| c.is_alphanumeric() || "_.".contains(c))
+}
+
+/// Whether a line sets a matrix, as `d = [0 5` does, or one of its cells, as `d(1,2) = 5;` does.
+fn is_assignment(text: &str) -> bool {
+    let opens_row = |rest: &str| {
+        rest.chars()
+            .all(|c| c.is_ascii_digit() || " \t[]();,.-InfNa".contains(c))
+    };
+    text.split_once('=')
+        .is_some_and(|(left, right)| match left.split_once('(') {
+            Some((name, cell)) => is_variable(name) && cell.contains(',') && right.ends_with(';'),
+            None => {
+                is_variable(left)
+                    && right
+                        .split_once('[')
+                        .is_some_and(|(_, rest)| opens_row(rest))
+            }
+        })
+}
+
+/// The table of a square of JSON's lists, if its diagonal is empty as that of no list of links is.
+pub(in crate::read) fn of_lists(root: &Item) -> Option<Table> {
+    let row = |(place, list): (usize, &Item)| {
+        let is_row = list.is_array()
+            && list.children.len() == root.children.len()
+            && list
+                .children
+                .iter()
+                .all(|item| item.children.is_empty() && is_value(&item.text))
+            && !list.children[place]
+                .text
+                .contains(|c| matches!(c, '1'..='9'));
+        let cell = |item: &Item| Cell {
+            text: if item.text.is_empty() {
+                "0".into()
+            } else {
+                item.text.clone()
+            },
+            exact: true,
+        };
+        is_row.then(|| Row {
+            line: list.line,
+            cells: list.children.iter().map(cell).collect(),
+            comment: false,
+        })
+    };
+    let rows = root
+        .children
+        .iter()
+        .enumerate()
+        .map(row)
+        .collect::<Option<Vec<_>>>()?;
+    (root.is_array() && rows.len() > 2).then(|| Table {
+        rows,
+        ..Table::default()
+    })
+}
+
+/// Splits a header that has come out as one cell, or as too many in a comment, and sets its
+/// headings over the rows' columns.
+pub(super) fn align_header(rows: &mut [Row], file: &str) {
     let Some(first) = rows
         .iter()
         .take(50)
@@ -103,13 +172,17 @@ pub(super) fn align_header(rows: &mut [Row]) {
     let (above, below) = rows.split_at_mut(first);
     let Some(row) = above
         .last_mut()
-        .filter(|row| row.filled() == 1 && Header::of(&below[0]).is_none())
+        .filter(|row| (row.filled() == 1 || row.comment) && Header::of(&below[0]).is_none())
     else {
         return;
     };
     let sample: Vec<_> = below.iter().filter(|row| !row.comment).take(400).collect();
     let columns = filled_columns(&sample);
-    let text: String = row.texts().collect();
+    let text: String = match row.filled() {
+        1 => row.texts().collect(),
+        count if count > columns.len() => file.lines().nth(row.line - 1).unwrap_or_default().into(),
+        _ => return,
+    };
     let says_more = |split: &Row| {
         let Some(header) = Header::of(split).filter(|_| split.cells.len() == columns.len()) else {
             return false;

@@ -7,16 +7,12 @@ use super::{Cell, Row};
 use crate::limits;
 use crate::read::draft::within;
 use crate::read::error::{ReadError, Result};
+use crate::read::number::is_error;
 
 /// Any run of spaces and tabs.
 pub(super) const SPACES: char = ' ';
 /// A tab, or a run of two or more spaces, as between aligned columns whose names hold a space.
 pub(super) const GAPS: char = '\u{1}';
-
-/// A spreadsheet's errors, which start as comments do.
-const ERRORS: [&str; 7] = [
-    "#N/A", "#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!",
-];
 
 pub(super) fn head(text: &str, bytes: usize) -> &str {
     &text[..text.floor_char_boundary(bytes)]
@@ -79,7 +75,7 @@ impl<'a> Rows<'a> {
             .rest
             .strip_prefix(['#', '%'])
             .or(self.rest.strip_prefix("//"))
-            .filter(|_| !ERRORS.iter().any(|error| self.rest.starts_with(error)));
+            .filter(|_| !is_error(self.rest));
         if let Some(rest) =
             uncommented.filter(|rest| self.is_spaced() || !rest.starts_with(self.separator))
         {
@@ -93,7 +89,8 @@ impl<'a> Rows<'a> {
                 true => self.quoted()?,
                 false => self.bare().to_owned(),
             };
-            if self.is_spaced() && text.starts_with('#') && row.cells.len() > 1 {
+            if self.is_spaced() && text.starts_with('#') && !is_error(&text) && row.cells.len() > 1
+            {
                 self.rest = &self.rest[self.rest.find('\n').unwrap_or(self.rest.len())..];
             } else {
                 row.cells.push(Cell {

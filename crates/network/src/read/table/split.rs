@@ -29,6 +29,6 @@ pub(in crate::read) fn split(text: &str) -> Result<Table> {
         rows.skip_line();
     }
     let mut rows = rows.collect::<Result<Vec<_>>>()?;
-    restate::align_header(&mut rows);
+    restate::align_header(&mut rows, text);
     Ok(table(rows, separator))
 }
