@@ -310,9 +310,13 @@ pub(super) fn link_from(
                 )?;
             }
         } else if words::is_weight(key) {
-            let endless = number::is_infinite(&field.text).then_some(f64::INFINITY);
-            let weight = field.value().amount("weight").ok().flatten();
-            link.weight = link.weight.or(weight).or(endless);
+            // The largest number that a program can hold stands for infinity too.
+            let weight = match field.value().number("weight") {
+                Ok(Some(weight)) if weight > crate::limits::LENGTH => Some(f64::INFINITY),
+                Ok(weight) => weight.filter(|&weight| weight >= 0.0),
+                Err(_) => number::is_infinite(&field.text).then_some(f64::INFINITY),
+            };
+            link.weight = link.weight.or(weight);
         } else if let Some(in_wavelengths) = words::installed(key) {
             link.in_wavelengths = in_wavelengths;
             link.installed = match field.value().stated("installed capacity") {

@@ -113,6 +113,8 @@ fn an_infinite_link_is_no_span() {
             assert!(notes(&reading, "no-link").contains("left out 1 link"));
         }
     }
+    let largest = r#", {"source": "P", "target": "S", "weight": 9223372036854775807}"#;
+    assert_eq!(spans(&read(graph("weight", largest)).network), TRIANGLE);
     // A routing weight says nothing of a fibre that has a length.
     let costly = r#", {"source": "P", "target": "S", "km": 3, "weight": Infinity}"#;
     assert!(spans(&read(graph("km", costly)).network).ends_with("P-S 3"));

@@ -16,6 +16,7 @@ networks = [
 methods = ["mscp", "pmscp"]
 cost_schemes = ["4x2x", "vendor"]
 hop_limits = ["auto:3", { working = 4, restoration = "auto" }]
+traffic_scales = 1
 demand_scales = [1, 1.5]
 restoration_levels = 0.9
 module_sizes = [10, 40]

@@ -97,7 +97,7 @@ pub(super) fn parse(
         ),
         Format::NodeLink | Format::Gnpy | Format::Ofds | Format::Geojson => {
             let root = json_lines::document(text)?;
-            if let Some(matrix) = table::of_lists(&root) {
+            if let Some(matrix) = table::of_lists(&root).filter(|_| options.format.is_none()) {
                 return Ok((Format::Table, Content::Tables(vec![matrix])));
             }
             json(&root, role, options, notes)?
