@@ -1,30 +1,30 @@
 //! A clock that stands still while the process is suspended.
 //!
 //! The system's clocks run on through SIGSTOP and a frozen cgroup, and its count of CPU time grows
-//! with the number of threads. So a thread reads the system's clock at short intervals, and a long
-//! gap between two readings is time in which the process did not run.
+//! with the number of threads. So a thread reads the system's clock at short intervals. A long gap
+//! between two readings is a suspension, except for the time in which that thread waited for a core.
 
+use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::thread::sleep;
 use std::time::{Duration, Instant};
 
 /// How often the system's clock is read, in nanoseconds. A suspension costs this much.
 const TICK: u64 = 50_000_000;
 
-/// A gap between readings of more nanoseconds than this is a suspension, and not a busy machine.
+/// The most nanoseconds between readings that need no explanation.
 const GAP: u64 = 400_000_000;
+
+/// How often a thread looks whether a late reading has come.
+const POLL: Duration = Duration::from_millis(2);
 
 static READINGS: Readings = Readings::new();
 
 /// When the readings began, and whether a thread takes them.
 static START: LazyLock<(Instant, bool)> = LazyLock::new(|| {
-    let ticker = std::thread::Builder::new().name("clock".into()).spawn(|| {
-        loop {
-            std::thread::sleep(Duration::from_nanos(TICK));
-            now();
-        }
-    });
-    (Instant::now(), ticker.is_ok())
+    let start = Instant::now();
+    let ticker = std::thread::Builder::new().name("clock".into());
+    (start, ticker.spawn(move || tick(start)).is_ok())
 });
 
 /// Measures time, leaving out that in which the process was suspended.
@@ -58,12 +58,36 @@ pub(crate) fn suspended() -> Duration {
     Duration::from_nanos(READINGS.suspended.load(SeqCst))
 }
 
-/// What the readings of the system's clock have shown, in nanoseconds.
+/// Takes the readings, for as long as the process lives.
+fn tick(start: Instant) {
+    let mut waited_before = 0;
+    loop {
+        sleep(Duration::from_nanos(TICK));
+        // A wait between the two looks would be in only one of the figures.
+        let (time, waited) = loop {
+            let (waited, time) = (waited_for_core(), start.elapsed());
+            if waited_for_core() == waited {
+                break (time, waited.unwrap_or(waited_before));
+            }
+        };
+        READINGS.take(time.as_nanos() as u64, waited.saturating_sub(waited_before));
+        waited_before = waited;
+    }
+}
+
+/// The nanoseconds in which this thread has been ready to run and has had no core, if the system
+/// says. A thread that is stopped or frozen is not ready.
+fn waited_for_core() -> Option<u64> {
+    let figures = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+    figures.split(' ').nth(1)?.parse().ok()
+}
+
+/// What the readings of the system's clock have shown, in nanoseconds. One thread takes them.
 struct Readings {
     last: AtomicU64,
     suspended: AtomicU64,
-    /// Held to change the other two.
-    turn: Mutex<()>,
+    /// The running time at the last reading.
+    ran: AtomicU64,
 }
 
 impl Readings {
@@ -71,26 +95,35 @@ impl Readings {
         Self {
             last: AtomicU64::new(0),
             suspended: AtomicU64::new(0),
-            turn: Mutex::new(()),
+            ran: AtomicU64::new(0),
         }
     }
 
-    /// Any thread may be the first to wake from a suspension, so each looks for the gap itself.
+    /// Notes the system's time, and how much of that since the last went on waiting for a core.
+    fn take(&self, time: u64, waited: u64) {
+        let gap = time.saturating_sub(self.last.load(SeqCst));
+        let unexplained = gap.saturating_sub(waited);
+        if unexplained > GAP {
+            self.suspended.fetch_add(unexplained - TICK, SeqCst);
+        }
+        let ran = time.saturating_sub(self.suspended.load(SeqCst));
+        self.ran.store(ran, SeqCst);
+        self.last.store(time, SeqCst);
+    }
+
+    /// Any thread may be the first to wake from a long gap. It waits for the reading that says what
+    /// the gap was.
     fn running(&self, system: impl Fn() -> u64) -> u64 {
-        // In this order, a reading that is close to `last` has no suspension left to count.
+        // In this order, a time that is close to `last` has no suspension left to count.
         let (last, suspended) = (self.last.load(SeqCst), self.suspended.load(SeqCst));
         let time = system();
-        if time.saturating_sub(last) < TICK {
+        if time.saturating_sub(last) <= GAP {
             return time.saturating_sub(suspended);
         }
-        let _turn = self.turn.lock().unwrap_or_else(PoisonError::into_inner);
-        let time = system();
-        let gap = time.saturating_sub(self.last.load(SeqCst));
-        if gap > GAP {
-            self.suspended.fetch_add(gap - TICK, SeqCst);
+        while time.saturating_sub(self.last.load(SeqCst)) > GAP {
+            sleep(POLL);
         }
-        self.last.store(time, SeqCst);
-        time.saturating_sub(self.suspended.load(SeqCst))
+        self.ran.load(SeqCst)
     }
 }
 
@@ -98,16 +131,41 @@ impl Readings {
 mod tests {
     use super::*;
 
+    const SECOND: u64 = 1_000_000_000;
+
     #[test]
     fn only_long_gaps_are_left_out_and_each_only_once() {
         let readings = Readings::new();
         let at = |time: u64| readings.running(|| time);
-        assert_eq!([1, TICK, TICK + GAP].map(at), [1, TICK, TICK + GAP]);
-        let (woken, ran) = (1000 * GAP, 2 * TICK + GAP);
-        assert_eq!(
-            [woken, woken + 1, woken + TICK].map(at),
-            [ran, ran + 1, ran + TICK]
-        );
-        assert_eq!(at(2 * woken), ran + 2 * TICK);
+        readings.take(GAP, 0);
+        assert_eq!([GAP, 2 * GAP].map(at), [GAP, 2 * GAP]);
+        let (woken, ran) = (1000 * GAP, GAP + TICK);
+        readings.take(woken, 0);
+        assert_eq!([woken, woken + 1].map(at), [ran, ran + 1]);
+        readings.take(woken + TICK, 0);
+        assert_eq!(at(woken + TICK), ran + TICK);
+    }
+
+    #[test]
+    fn waiting_for_a_core_counts_even_beside_a_suspension() {
+        let readings = Readings::new();
+        readings.take(7 * SECOND, 7 * SECOND - TICK);
+        assert_eq!(readings.running(|| 7 * SECOND), 7 * SECOND);
+        readings.take(60 * SECOND, 2 * SECOND);
+        assert_eq!(readings.running(|| 60 * SECOND), 9 * SECOND + TICK);
+    }
+
+    #[test]
+    fn a_thread_that_wakes_first_is_not_shown_the_suspension() {
+        let readings = Readings::new();
+        let (woken, looked) = std::sync::mpsc::channel();
+        let system = || woken.send(()).map_or(0, |()| 60 * SECOND);
+        let seen = std::thread::scope(|scope| {
+            let early = scope.spawn(|| readings.running(system));
+            looked.recv().unwrap();
+            readings.take(61 * SECOND, SECOND);
+            early.join().unwrap()
+        });
+        assert_eq!(seen, SECOND + TICK);
     }
 }
