@@ -6,7 +6,8 @@
 /// The revision of the contract's rules that [`Hello`] declares. Added fields do not change it.
 pub const PROTOCOL: u32 = 1;
 
-/// The largest message that either side sends or accepts, in bytes.
+/// The largest message that either side always accepts, in bytes. A coordinator that accepts more
+/// says so in the metadata `spansweep-max-message` of its answer.
 pub const MAX_MESSAGE: usize = 64 << 20;
 
 #[allow(missing_docs, clippy::all)]

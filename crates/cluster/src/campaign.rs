@@ -17,6 +17,9 @@ use crate::store::{Entry, Index, Kind, Reader, RowId};
 /// How many cells' results are read under one lock, which is slow to take on NFS.
 const READ_AHEAD: usize = 128;
 
+/// The bytes after which no further result is read ahead.
+const BYTES_AHEAD: usize = 64 << 20;
+
 /// The plan and the results in a folder, as they were when it was opened.
 pub struct Campaign {
     folder: Folder,
@@ -260,9 +263,11 @@ impl ReadAhead {
     fn entry(&mut self, row: RowId) -> Result<Entry> {
         if self.order.get(self.next) == Some(&row) {
             let rows = &self.order[self.next..self.order.len().min(self.next + READ_AHEAD)];
-            self.next = (self.next + rows.len()) % self.order.len();
+            let entries = self.store.entries_up_to(rows, BYTES_AHEAD);
+            let passed = entries.as_ref().map_or(rows.len(), Vec::len);
+            self.next = (self.next + passed) % self.order.len();
             // A damaged row gives its error when it is asked for.
-            let entries = self.store.entries(rows).unwrap_or_default();
+            let entries = entries.unwrap_or_default();
             self.ahead = rows.iter().copied().zip(entries).collect();
         }
         match self.ahead.remove(&row) {

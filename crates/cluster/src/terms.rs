@@ -5,6 +5,12 @@ use std::time::Duration;
 /// The metadata of a refusal that no later worker would escape.
 pub(crate) const CALLED_OFF: &str = "spansweep-called-off";
 
+/// The metadata in which a coordinator says how many bytes a worker's message may have.
+pub(crate) const MAX_MESSAGE_KEY: &str = "spansweep-max-message";
+
+/// What this coordinator says there. A row of the store holds at most 10^9 bytes.
+pub(crate) const MAX_REPORT: usize = 900 << 20;
+
 /// The most slots that one worker may have.
 pub(crate) const MAX_SLOTS: u32 = 4096;
 

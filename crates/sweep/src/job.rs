@@ -69,6 +69,12 @@ impl Job {
         self.options.memory_limit
     }
 
+    /// The number of nodes in the network, which need not be made for that.
+    #[doc(hidden)]
+    pub fn nodes(&self) -> usize {
+        self.recipe.size().0
+    }
+
     /// Lowers the number of threads to what a worker has.
     pub fn limit_threads(&mut self, most: usize) {
         let threads = &mut Arc::make_mut(&mut self.options).settings.threads;

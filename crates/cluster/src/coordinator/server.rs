@@ -1,9 +1,11 @@
 //! The gRPC service: it admits workers, and passes their messages to the driver.
 
 use std::io;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::time::Duration;
 
+use http_body_util::BodyExt;
 use spansweep_proto::coordinator_server::{Coordinator, CoordinatorServer};
 use spansweep_proto::{FromWorker, Hello, MAX_MESSAGE, PROTOCOL, ToWorker, from_worker};
 use subtle::ConstantTimeEq;
@@ -11,18 +13,24 @@ use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 use tokio_stream::wrappers::{ReceiverStream, UnboundedReceiverStream};
+use tonic::body::Body;
+use tonic::codegen::http;
 use tonic::transport::{Server, ServerTlsConfig};
 use tonic::{Request, Response, Status, Streaming};
+use tower::util::MapRequestLayer;
 
 use super::event::{Event, Outbox};
 use super::listener::Listener;
 use crate::access::Credentials;
 use crate::error::{Error, Result, chain, one_line};
 use crate::scheduler::WorkerId;
-use crate::terms::MAX_SLOTS;
+use crate::terms::{MAX_MESSAGE_KEY, MAX_REPORT, MAX_SLOTS};
 
 /// How long a new connection has for each step of its introduction.
 const INTRODUCTION: Duration = Duration::from_secs(30);
+
+/// How often a message that is still arriving renews its worker's lease. The shortest lasts 1 s.
+const RENEWAL: Duration = Duration::from_millis(250);
 
 /// The first byte of a TLS handshake.
 const TLS_HANDSHAKE: u8 = 0x16;
@@ -73,15 +81,39 @@ pub(super) fn spawn(
 fn serve(server: Server, service: Service) -> Connections {
     let (connections, incoming) = mpsc::channel(64);
     let service = CoordinatorServer::new(service)
-        .max_decoding_message_size(MAX_MESSAGE)
+        .max_decoding_message_size(MAX_REPORT)
         .max_encoding_message_size(MAX_MESSAGE);
     let router = server
         .max_concurrent_streams(16)
         .http2_keepalive_interval(Some(Duration::from_secs(60)))
         .http2_keepalive_timeout(Some(Duration::from_secs(60)))
+        .layer(MapRequestLayer::new(Arrivals::watch))
         .add_service(service);
     tokio::spawn(router.serve_with_incoming(ReceiverStream::new(incoming)));
     connections
+}
+
+/// Whether bytes of a call have come since the last look. Heartbeats queue behind a large result,
+/// so its own bytes must show that the worker lives.
+#[derive(Clone, Default)]
+struct Arrivals(Arc<AtomicBool>);
+
+impl Arrivals {
+    /// Gives a call its arrivals, as an extension.
+    fn watch(mut request: http::Request<Body>) -> http::Request<Body> {
+        let arrivals = Self::default();
+        request.extensions_mut().insert(arrivals.clone());
+        request.map(|body| {
+            Body::new(body.map_frame(move |frame| {
+                arrivals.0.store(true, Ordering::Relaxed);
+                frame
+            }))
+        })
+    }
+
+    fn take(&self) -> bool {
+        self.0.swap(false, Ordering::Relaxed)
+    }
 }
 
 /// Sorts connections by their first byte. Those that send none, such as probes, are dropped.
@@ -126,6 +158,7 @@ impl Coordinator for Service {
         let peer = request
             .remote_addr()
             .map_or("?".into(), |peer| peer.ip().to_string());
+        let arrivals = request.extensions().get().cloned().unwrap_or_default();
         let (hello, inbound) = match self.admit(request).await {
             Ok(admitted) => admitted,
             Err(status) => {
@@ -136,8 +169,11 @@ impl Coordinator for Service {
         };
         let id = WorkerId(self.sessions.fetch_add(1, Ordering::Relaxed));
         let (outbox, outbound) = mpsc::unbounded_channel();
-        tokio::spawn(session(id, hello, inbound, outbox, self.events.clone()));
-        Ok(Response::new(UnboundedReceiverStream::new(outbound)))
+        let events = self.events.clone();
+        tokio::spawn(session(id, hello, inbound, arrivals, outbox, events));
+        let mut response = Response::new(UnboundedReceiverStream::new(outbound));
+        (response.metadata_mut()).insert(MAX_MESSAGE_KEY, MAX_REPORT.into());
+        Ok(response)
     }
 }
 
@@ -204,6 +240,7 @@ async fn session(
     id: WorkerId,
     hello: Hello,
     mut inbound: Streaming<FromWorker>,
+    arrivals: Arrivals,
     outbox: Outbox,
     events: mpsc::Sender<Event>,
 ) {
@@ -211,7 +248,15 @@ async fn session(
     let weak = outbox.downgrade();
     let _ = events.send(Event::Opened(id, hello, outbox)).await;
     loop {
-        match inbound.message().await {
+        let message = timeout(RENEWAL, inbound.message()).await;
+        let is_heard = arrivals.take();
+        let Ok(message) = message else {
+            if is_heard {
+                let _ = events.send(Event::Said(id, None)).await;
+            }
+            continue;
+        };
+        match message {
             Ok(Some(message)) => drop(events.send(Event::Said(id, message.kind)).await),
             Ok(None) => break,
             Err(status) => {

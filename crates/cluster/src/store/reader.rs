@@ -84,8 +84,19 @@ impl Reader {
 
     /// Rows of the log, read under one lock.
     pub(crate) fn entries(&mut self, rows: &[RowId]) -> Result<Vec<Entry>> {
+        self.entries_up_to(rows, usize::MAX)
+    }
+
+    /// As many of these rows, from the first, as it takes to reach so many bytes.
+    pub(crate) fn entries_up_to(&mut self, rows: &[RowId], bytes: usize) -> Result<Vec<Entry>> {
         self.read(Proof::Checksums, |store| {
-            rows.iter().map(|&row| store.entry(row)).collect()
+            let (mut entries, mut read) = (Vec::new(), 0);
+            while let Some(&row) = rows.get(entries.len()).filter(|_| read < bytes) {
+                let entry = store.entry(row)?;
+                read += entry.body.len();
+                entries.push(entry);
+            }
+            Ok(entries)
         })
     }
 

@@ -3,10 +3,10 @@
 use std::time::Duration;
 
 use prost::bytes::Bytes;
-use spansweep_proto::{FromWorker, report, to_worker};
-use tokio::sync::mpsc;
+use spansweep_proto::{report, to_worker};
 
 use super::Departure;
+use super::outbox::Outbox;
 use crate::error::Result;
 
 /// What the supervisor reacts to.
@@ -23,6 +23,3 @@ pub(super) enum Event {
     /// A lane's job is over; without an outcome it was cut short.
     Done(u32, Option<report::Outcome>),
 }
-
-/// The way to the coordinator.
-pub(super) type Outbox = mpsc::UnboundedSender<FromWorker>;

@@ -5,6 +5,7 @@ use std::time::Duration;
 use spansweep_design::Stopwatch;
 use spansweep_proto::report::Outcome;
 use spansweep_proto::{Assign, from_worker};
+use spansweep_sweep::Job;
 use tokio::sync::{mpsc, oneshot};
 use tokio::task::JoinHandle;
 use tokio::time::{sleep, timeout};
@@ -12,13 +13,11 @@ use tokio::time::{sleep, timeout};
 use super::WorkerOptions;
 use super::child::Solver;
 use super::event::Event;
+use super::overrun::{Activity, Overrun};
 use super::timer::within;
 
 /// How often a solver's time and memory are looked at.
 const WATCH: Duration = Duration::from_millis(50);
-
-/// A solver is taken to hang when it passes its time limit by a quarter and by this much.
-const OVERRUN: Duration = Duration::from_secs(5);
 
 /// How long a solver may take to start, from a busy file server.
 const START_TIME: Duration = Duration::from_secs(120);
@@ -174,20 +173,31 @@ impl LaneTask {
             biased;
             outcome = exchange => outcome,
             _ = cancelled => Err(Cut::Cancelled),
-            cut = watch(pid, *time_limit, memory_limit) => Err(cut),
+            cut = watch(pid, &assign.job, *time_limit, memory_limit) => Err(cut),
         }
     }
 }
 
 /// Returns when the process has passed a limit. The time in which the whole job is suspended does
 /// not count.
-async fn watch(pid: u32, time_limit: Duration, memory_limit: Option<u64>) -> Cut {
+async fn watch(pid: u32, job: &[u8], time_limit: Duration, memory_limit: Option<u64>) -> Cut {
     let began = Stopwatch::start();
-    while began.elapsed() < time_limit + time_limit / 4 + OVERRUN {
+    let (mut overrun, mut counted) = (None, time_limit);
+    loop {
         sleep(WATCH).await;
         if let Err(cut) = check_memory(pid, memory_limit) {
             return cut;
         }
+        let now = began.elapsed();
+        if now <= counted {
+            continue;
+        }
+        let nodes = || Job::decode(job).map_or(0, |job| job.nodes());
+        let overrun = overrun.get_or_insert_with(|| Overrun::new(time_limit, nodes()));
+        if !overrun.outlasts(now - counted, Activity::of(pid)) {
+            break;
+        }
+        counted = now;
     }
     let seconds = time_limit.as_secs_f64();
     Cut::Limit(format!(

@@ -13,12 +13,13 @@ use tonic::transport::Endpoint;
 use tonic::{Code, Request, Status, Streaming};
 
 use super::Departure;
-use super::event::{Event, Outbox};
+use super::event::Event;
+use super::outbox::Outbox;
 use crate::access::JoinFile;
 use crate::error::{Error, Result, chain, one_line};
 use crate::folder::Folder;
 use crate::progress::Progress;
-use crate::terms::CALLED_OFF;
+use crate::terms::{CALLED_OFF, MAX_MESSAGE_KEY};
 
 /// The first and the longest pause between calls.
 const PAUSES: (Duration, Duration) = (Duration::from_millis(50), Duration::from_secs(1));
@@ -208,8 +209,8 @@ async fn call(endpoint: Endpoint, token: &str, hello: &Hello) -> Result<Session,
             ),
             text => Miss::Unreachable(text.rsplit(": ").next().unwrap_or_default().into()),
         })?;
-    let (outbox, outbound) = mpsc::unbounded_channel();
-    let _ = outbox.send(from_worker::Kind::Hello(hello.clone()).into());
+    let (queue, outbound) = mpsc::unbounded_channel();
+    let _ = queue.send(from_worker::Kind::Hello(hello.clone()).into());
     let mut request = Request::new(UnboundedReceiverStream::new(outbound));
     request.metadata_mut().insert("authorization", bearer);
     if let Ok(settings) = spansweep_sweep::ADDED_SETTINGS.join(",").parse() {
@@ -218,10 +219,12 @@ async fn call(endpoint: Endpoint, token: &str, hello: &Hello) -> Result<Session,
             .insert("spansweep-settings", settings);
     }
     let mut client = CoordinatorClient::new(channel).max_decoding_message_size(MAX_MESSAGE);
-    let mut inbound = client.work(request).await?.into_inner();
+    let (metadata, mut inbound, _) = client.work(request).await?.into_parts();
+    let declared = || metadata.get(MAX_MESSAGE_KEY)?.to_str().ok()?.parse().ok();
+    let room = declared().unwrap_or(MAX_MESSAGE).max(MAX_MESSAGE);
     match inbound.message().await?.and_then(|message| message.kind) {
         Some(to_worker::Kind::Welcome(welcome)) => Ok((
-            outbox,
+            Outbox { queue, room },
             Duration::from_millis(welcome.heartbeat_millis.max(10).into()),
             inbound,
         )),

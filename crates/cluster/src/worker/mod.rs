@@ -5,7 +5,7 @@
 //!
 //! `link` keeps a session open, a `lane` holds a `child` process to its limits, `solver` is what
 //! that process runs, and `supervisor` keeps each report until the coordinator has it on disk.
-//! `log` brings that process's log to the worker.
+//! `overrun` says when a process hangs, and `log` brings that process's log to the worker.
 
 mod allocation;
 mod child;
@@ -13,6 +13,8 @@ mod event;
 mod lane;
 mod link;
 mod log;
+mod outbox;
+mod overrun;
 mod solver;
 mod supervisor;
 mod timer;

@@ -12,10 +12,12 @@ use spansweep_proto::{
 use spansweep_sweep::{Job, Record, Runner, Status};
 
 use super::log;
+use super::outbox::too_large;
 use crate::error::{Error, Result};
+use crate::terms::MAX_REPORT;
 
 /// The largest reply, which leaves room for what the worker adds to it.
-pub(super) const MAX_REPLY: usize = MAX_MESSAGE - (64 << 10);
+pub(super) const MAX_REPLY: usize = MAX_REPORT - (64 << 10);
 
 /// The largest record, which leaves room for the reply around it.
 const MAX_RECORD: usize = MAX_REPLY - 64;
@@ -85,15 +87,9 @@ fn solve(
     if record.status == Status::Failed {
         return Err(record.message.unwrap_or_default());
     }
-    let too_large = || {
-        format!(
-            "its result is larger than the {} MiB of a message",
-            MAX_MESSAGE >> 20
-        )
-    };
     Some(record.encode())
         .filter(|record| record.len() <= MAX_RECORD)
-        .ok_or_else(too_large)
+        .ok_or_else(|| too_large(MAX_REPORT))
 }
 
 fn next_job(input: &mut impl Read) -> io::Result<Option<Assign>> {

@@ -13,8 +13,9 @@ use spansweep_sweep::JobKey;
 use tokio::sync::mpsc;
 use tokio::time::{Instant, sleep};
 
-use super::event::{Event, Outbox};
+use super::event::Event;
 use super::lane::LaneHandle;
+use super::outbox::Outbox;
 use super::{Departure, WorkerOptions};
 use crate::error::{Error, Result, one_line};
 use crate::progress::Notice;
@@ -181,7 +182,7 @@ impl<'a, N: FnMut(Notice)> Supervisor<'a, N> {
 
     fn send(&self, message: from_worker::Kind) {
         if let Some(outbox) = &self.outbox {
-            let _ = outbox.send(message.into());
+            outbox.send(message);
         }
     }
 
@@ -281,7 +282,7 @@ impl<'a, N: FnMut(Notice)> Supervisor<'a, N> {
         let Some(outbox) = &self.outbox else {
             return;
         };
-        let _ = outbox.send(from_worker::Kind::Heartbeat(Heartbeat {}).into());
+        outbox.send(from_worker::Kind::Heartbeat(Heartbeat {}));
         for task in self
             .tasks
             .values_mut()
@@ -293,7 +294,7 @@ impl<'a, N: FnMut(Notice)> Supervisor<'a, N> {
                 cell: task.cell.clone(),
                 record: task.draft.clone(),
             };
-            let _ = outbox.send(from_worker::Kind::Draft(draft).into());
+            outbox.send(from_worker::Kind::Draft(draft));
         }
     }
 

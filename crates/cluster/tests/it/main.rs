@@ -1,10 +1,11 @@
 //! A real coordinator against workers that say, over gRPC, exactly what each test wants.
 
+mod large_results;
 mod peer;
 
 use peer::{Coordinator, solve};
 use spansweep_cluster::Campaign;
-use spansweep_proto::{Hello, MAX_MESSAGE, Ready, Report, Running, from_worker, report, to_worker};
+use spansweep_proto::{Hello, Ready, Report, Running, from_worker, report, to_worker};
 use spansweep_sweep::{Record, Status};
 use tonic::Code;
 
@@ -67,11 +68,9 @@ fn an_incompatible_worker_is_refused_with_both_versions() {
 fn a_message_past_the_bound_ends_only_its_own_session() {
     let coordinator = Coordinator::start(ONE_CELL);
     let mut bloated = coordinator.join(1);
-    let assign = bloated.assignment();
-    bloated.report(
-        &assign,
-        report::Outcome::Record(vec![0; MAX_MESSAGE].into()),
-    );
+    bloated.assignment();
+    // The head of a message of a gibibyte.
+    bloated.write([0, 0x40, 0, 0, 0][..].into());
     assert!(bloated.next().is_err());
     coordinator.join(1).solve_all();
     assert_eq!(coordinator.finish().record(0).status, Status::Optimal);

@@ -5,6 +5,10 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread::JoinHandle;
 use std::time::Duration;
 
+use http_body::Frame;
+use http_body_util::StreamBody;
+use prost::Message;
+use prost::bytes::Bytes;
 use spansweep_cluster::{Campaign, CoordinatorOptions, Notice, Stop, Stored, coordinate};
 use spansweep_proto::coordinator_client::CoordinatorClient;
 use spansweep_proto::{
@@ -14,8 +18,13 @@ use spansweep_sweep::{Job, Plan, Record, Runner};
 use tempfile::TempDir;
 use tokio::runtime::Runtime;
 use tokio::sync::mpsc;
+use tokio_stream::StreamExt;
 use tokio_stream::wrappers::UnboundedReceiverStream;
+use tonic::body::Body;
+use tonic::codegen::http;
+use tonic::transport::Endpoint;
 use tonic::{Request, Status, Streaming};
+use tower::ServiceExt;
 
 pub fn hello(slots: u32) -> Hello {
     static INSTANCES: AtomicU64 = AtomicU64::new(0);
@@ -33,6 +42,20 @@ pub fn solve(assign: &Assign) -> Record {
     Runner::new().run(&Job::decode(&assign.job).unwrap(), &[], &mut |_| {})
 }
 
+/// A message as gRPC sends it: not compressed, and with its length before it.
+pub fn framed(message: from_worker::Kind) -> Bytes {
+    let bytes = FromWorker::from(message).encode_to_vec();
+    let length = (bytes.len() as u32).to_be_bytes();
+    [&[0][..], &length, &bytes].concat().into()
+}
+
+/// Options under which no lease runs out.
+pub fn patient() -> CoordinatorOptions {
+    let mut options = CoordinatorOptions::default();
+    options.lease = Duration::from_secs(3600);
+    options
+}
+
 pub struct Coordinator {
     pub folder: Arc<TempDir>,
     stop: Stop,
@@ -41,23 +64,25 @@ pub struct Coordinator {
 
 impl Coordinator {
     pub fn start(sweep: &str) -> Self {
-        Self::start_in(tempfile::tempdir().unwrap().into(), sweep)
+        Self::start_with(sweep, patient())
+    }
+
+    pub fn start_with(sweep: &str, options: CoordinatorOptions) -> Self {
+        Self::start_in(tempfile::tempdir().unwrap().into(), sweep, options)
     }
 
     /// Stops, and starts again with another sweep.
     pub fn restart(self, sweep: &str) -> Self {
         let folder = self.folder.clone();
         drop(self);
-        Self::start_in(folder, sweep)
+        Self::start_in(folder, sweep, patient())
     }
 
-    fn start_in(folder: Arc<TempDir>, sweep: &str) -> Self {
+    fn start_in(folder: Arc<TempDir>, sweep: &str, options: CoordinatorOptions) -> Self {
         let plan = Plan::parse(sweep, "sweep.toml".as_ref()).unwrap();
         let (stop, (running, started)) = (Stop::default(), std::sync::mpsc::channel());
         let (path, asked) = (folder.path().to_owned(), stop.clone());
         let thread = std::thread::spawn(move || {
-            let mut options = CoordinatorOptions::default();
-            options.lease = Duration::from_secs(3600);
             let mut notify = |notice: Notice| {
                 if matches!(notice, Notice::Progress(_)) {
                     let _ = running.send(());
@@ -79,8 +104,13 @@ impl Coordinator {
         let file = std::fs::read_to_string(self.folder.path().join("join.toml")).unwrap();
         let file: toml::Table = file.parse().unwrap();
         let (outbox, outbound) = mpsc::unbounded_channel();
-        outbox.send(from_worker::Kind::Hello(hello).into()).unwrap();
-        let mut request = Request::new(UnboundedReceiverStream::new(outbound));
+        outbox
+            .send(framed(from_worker::Kind::Hello(hello)))
+            .unwrap();
+        let frames = UnboundedReceiverStream::new(outbound).map(Frame::data);
+        let mut body = Some(Body::new(StreamBody::new(frames.map(Ok::<_, Status>))));
+        let with_body = move |request: http::Request<Body>| request.map(|_| body.take().unwrap());
+        let mut request = Request::new(tokio_stream::empty());
         let bearer = format!("Bearer {}", file["token"].as_str().unwrap());
         request
             .metadata_mut()
@@ -92,11 +122,9 @@ impl Coordinator {
             .unwrap();
         let inbound = runtime.block_on(async {
             let address = file["addresses"][0].as_str().unwrap().to_owned();
-            CoordinatorClient::connect(address)
-                .await
-                .unwrap()
-                .work(request)
-                .await
+            let channel = Endpoint::try_from(address).unwrap().connect().await;
+            let mut client = CoordinatorClient::new(channel.unwrap().map_request(with_body));
+            client.work(request).await
         });
         let mut worker = Worker {
             outbox,
@@ -152,7 +180,7 @@ impl Results {
 }
 
 pub struct Worker {
-    outbox: mpsc::UnboundedSender<FromWorker>,
+    outbox: mpsc::UnboundedSender<Bytes>,
     inbound: Streaming<ToWorker>,
     runtime: Runtime,
     reports: u64,
@@ -161,7 +189,12 @@ pub struct Worker {
 
 impl Worker {
     pub fn say(&self, message: from_worker::Kind) {
-        self.outbox.send(message.into()).unwrap();
+        self.write(framed(message));
+    }
+
+    /// Sends bytes, which need not be a whole message.
+    pub fn write(&self, bytes: Bytes) {
+        self.outbox.send(bytes).unwrap();
     }
 
     pub fn next(&mut self) -> Result<to_worker::Kind, Status> {
