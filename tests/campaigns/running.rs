@@ -137,3 +137,21 @@ fn a_sweep_on_standard_input_has_its_paths_start_from_the_current_folder() {
     .exits(2)
     .says("give --submit a sweep file");
 }
+
+#[test]
+fn a_cell_notes_the_threads_that_it_had_and_too_few_are_warned_of() {
+    for (slots, had) in [(2, "2"), (5, "3")] {
+        let sandbox = sweep(&format!("{}solver.threads = 3", quick_text(1)));
+        let coordinator = sandbox.coordinator("");
+        let worker = format!("worker --join out/join.toml --slots {slots}");
+        sandbox.run(&worker).succeeds();
+        let said = coordinator.finish().succeeds().stderr;
+        let is_warned = said.contains("asks for 3 threads, but a worker has only 2 slots");
+        assert_eq!(is_warned, slots < 3, "{said}");
+        let rows = sandbox.results("out");
+        assert_eq!(
+            Vec::from_iter(rows.iter().map(|row| &row["threads"])),
+            [had; 9]
+        );
+    }
+}

@@ -74,6 +74,26 @@ fn a_dry_run_prints_the_scripts_and_makes_nothing() {
 }
 
 #[test]
+fn a_jobs_cores_follow_the_threads_or_the_user_is_told() {
+    let sandbox = sweep(&format!("{}solver.threads = 3", quick_text(1)));
+    let dry_run = |options: &str| {
+        sandbox
+            .run(&format!("{RUN} --dry-run {options}"))
+            .succeeds()
+    };
+    let fitted = dry_run("--slurm").prints("--cpus-per-task=3\n");
+    assert_eq!(fitted.prints("--slots 3 ").stderr, "");
+    dry_run("--submit 1h").prints("--cpus-per-task=3\n");
+    dry_run("--slurm --slurm-cpus 2")
+        .prints("--slots 2 ")
+        .says("raise --slurm-cpus to 3");
+    dry_run("--slurm --slurm-option=--cpus-per-task=6 --slurm-memory 2000M")
+        .prints("--slots 6 ")
+        .prints("--memory-limit 950M");
+    dry_run("--slurm --slurm-option=--exclusive").says("uses only 3 cores; --slurm-cpus");
+}
+
+#[test]
 fn refusals_stop_the_run_with_slurms_own_words() {
     let sandbox = quick(1);
     let sbatch = "echo 'sbatch: error: invalid partition specified: gpu' >&2; exit 1";

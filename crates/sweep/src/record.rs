@@ -102,6 +102,9 @@ pub struct Record {
     /// not known for a solve that was cut short, or that release 0.1.0 stored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rests_on_highs: Option<bool>,
+    /// The threads that the solve had, which are fewer than the sweep's on a worker with fewer slots.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub threads: Option<usize>,
 }
 
 impl Record {
@@ -126,6 +129,7 @@ impl Record {
             solve_seconds: 0.0,
             trace: Vec::new(),
             rests_on_highs: None,
+            threads: None,
         }
     }
 

@@ -183,5 +183,6 @@ fn record(job: &Job, problem: &Problem, outcome: Outcome) -> Record {
         solve_seconds: 0.0,
         trace: Vec::new(),
         rests_on_highs: Some(outcome.rests_on_highs),
+        threads: Some(job.settings().threads),
     }
 }

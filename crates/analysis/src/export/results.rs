@@ -96,6 +96,7 @@ const COLUMNS: &[Column] = &[
     ("timed_out", Bool, |c| c.row.record.timed_out.into()),
     ("worker", Text, |c| Some(c.row.extra.worker.as_str()).filter(|worker| !worker.is_empty()).into()),
     ("attempts", Int, |c| c.row.extra.attempts.into()),
+    ("threads", Int, |c| c.row.record.threads.into()),
 ];
 
 pub(super) fn columns(sizes: &[u32]) -> Vec<(String, Kind)> {

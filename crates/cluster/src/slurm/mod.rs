@@ -9,11 +9,12 @@ mod submit;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use spansweep_network::wording::counted;
 use spansweep_sweep::Plan;
 
 use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::terms::time_needed;
+use crate::terms::{MAX_SLOTS, time_needed};
 pub(crate) use fleet::Sign;
 pub(crate) use launcher::{Bulletin, Launcher};
 pub use script::parse_slurm_time;
@@ -21,6 +22,16 @@ use script::{Script, absolute};
 
 /// The end of a job's time that its worker leaves unused, to be gone before Slurm ends it.
 const MARGIN: Duration = Duration::from_secs(20);
+
+/// The options that may grant a job more cores than its one task asks for.
+const MORE_CORES: [&str; 6] = [
+    "--exclusive",
+    "--nodes",
+    "--ntasks",
+    "--ntasks-per-node",
+    "--mincpus",
+    "--cpus-per-gpu",
+];
 
 /// What to ask of Slurm for one job.
 #[derive(Clone, Debug)]
@@ -106,7 +117,7 @@ impl SlurmOptions {
             "--join".into(),
             absolute(&folder.join_file())?.into_os_string(),
             "--slots".into(),
-            job.cpus.to_string().into(),
+            self.cores().to_string().into(),
             "--wall-time".into(),
             format!("{}s", wall_time.as_secs()).into(),
         ];
@@ -122,8 +133,36 @@ impl SlurmOptions {
         Script::new(job, &folder, "worker")?.finish(None, &job.program, &args)
     }
 
+    /// Where the cores of a job and those that its cells use would differ.
+    #[doc(hidden)]
+    pub fn warnings(&self, plan: &Plan) -> Vec<String> {
+        let (cores, threads) = (self.cores() as usize, plan.settings().threads);
+        let has = counted(cores, "core");
+        let few = (cores < threads).then(|| {
+            format!(
+                "the sweep asks for {threads} threads, but each Slurm job has only {has}, so its \
+                 cells get fewer; raise --slurm-cpus to {threads}"
+            )
+        });
+        let may_add_cores = |option: &&String| MORE_CORES.contains(&script::name_of(option));
+        let idle = self.job.options.iter().find(may_add_cores).map(|option| {
+            format!(
+                "{option} may give a Slurm job more cores, but its worker uses only {has}; \
+                 --slurm-cpus sets how many it uses"
+            )
+        });
+        few.into_iter().chain(idle).collect()
+    }
+
+    /// The cores of a worker. The user's own option comes last in the script, and so prevails.
+    fn cores(&self) -> u32 {
+        let own = script::value_of(&self.job.options, &["--cpus-per-task"]);
+        let own = own.and_then(|cores| cores.parse::<u32>().ok());
+        own.map_or(self.job.cpus, |cores| cores.clamp(1, MAX_SLOTS))
+    }
+
     fn lanes(&self, plan: &Plan) -> u32 {
-        crate::terms::lanes(self.job.cpus, plan.settings().threads)
+        crate::terms::lanes(self.cores(), plan.settings().threads)
     }
 }
 

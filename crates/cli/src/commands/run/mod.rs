@@ -128,7 +128,10 @@ fn campaign(args: Args, mut options: CoordinatorOptions, dismissed: &mut bool) -
     let plan = load(&args)?;
     plan.warnings().iter().for_each(output::warn);
     args.only.iter().try_for_each(|only| only.check(&plan))?;
-    options.slurm = args.slurm.workers(args.verbosity)?;
+    options.slurm = args.slurm.workers(&plan, args.verbosity)?;
+    if let Some(slurm) = &options.slurm {
+        slurm.warnings(&plan).iter().for_each(output::warn);
+    }
     let solves = args.workers.or(options.slurm.is_some().then_some(0));
     let slots = solves.map(|solves| solves * plan.settings().threads as u32);
     export::check_tables(&args.out, &plan, args.repair)?;

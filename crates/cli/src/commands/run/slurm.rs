@@ -25,9 +25,9 @@ pub struct Args {
     /// The most worker jobs to have queued or running
     #[arg(long, value_name = "N", default_value_t = 4, requires = "slurm", value_parser = value_parser!(u32).range(1..))]
     slurm_jobs: u32,
-    /// The cores of each worker job
-    #[arg(long, value_name = "N", default_value_t = 1, requires = "slurm", value_parser = value_parser!(u32).range(1..=4096))]
-    slurm_cpus: u32,
+    /// The cores of each worker job [default: the sweep's threads]
+    #[arg(long, value_name = "N", requires = "slurm", value_parser = value_parser!(u32).range(1..=4096))]
+    slurm_cpus: Option<u32>,
     /// The wall time of each worker job, such as 4h or 1-12:00:00
     #[arg(long, value_name = "TIME", default_value = "4h", requires = "slurm", value_parser = parse_slurm_time)]
     slurm_time: Duration,
@@ -69,8 +69,9 @@ const JOB_OPTIONS: [&str; 3] = ["--slurm-partition", "--slurm-account", "--slurm
 
 impl Args {
     /// The workers to keep on Slurm, if any.
-    pub fn workers(&self, verbosity: Verbosity) -> Result<Option<SlurmOptions>> {
-        let mut job = self.job(self.slurm_time, self.slurm_cpus)?;
+    pub fn workers(&self, plan: &Plan, verbosity: Verbosity) -> Result<Option<SlurmOptions>> {
+        let cpus = self.slurm_cpus.unwrap_or(plan.settings().threads as u32);
+        let mut job = self.job(self.slurm_time, cpus)?;
         job.memory = self.slurm_memory;
         let mut workers = SlurmOptions::new(job, self.slurm_jobs as usize);
         workers.verbosity = verbosity.count();
@@ -90,13 +91,13 @@ impl Args {
         local: Option<u32>,
         verbosity: Verbosity,
     ) -> Result<bool> {
-        let workers = self.workers(verbosity)?;
+        let workers = self.workers(plan, verbosity)?;
         let worker = (workers.as_ref())
             .map(|workers| workers.worker_script(plan, folder))
             .transpose()?;
         let mut coordinator = None;
         if let Some(time) = self.submit {
-            let slots = local.unwrap_or(1);
+            let slots = local.unwrap_or(plan.settings().threads as u32);
             let mut job = match &workers {
                 Some(workers) => workers.job.for_coordinator(time, slots),
                 None => {

@@ -85,6 +85,7 @@ pub fn design<'a>(
         "engine": plan.settings().engine.as_str(),
         "rests_on_highs": record.rests_on_highs,
         "solver_seed": plan.solver_seed(cell.method),
+        "threads": record.threads,
         "solve_seconds": record.solve_seconds,
         "time_limit": number(record.time_limit.as_secs_f64()),
         "timed_out": record.timed_out,

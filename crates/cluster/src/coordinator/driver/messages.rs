@@ -29,7 +29,16 @@ impl Driver<'_> {
             self.closed(earlier, "reconnected");
         }
         let local = self.parts.local == Some(hello.instance);
-        let mut session = Session::new(hello, outbox, self.parts.plan.settings().threads, local);
+        let threads = self.parts.plan.settings().threads;
+        if (hello.slots as usize) < threads {
+            self.warn_once(format!(
+                "the sweep asks for {threads} threads, but a worker has only {}, so its cells get {}. \
+                 The column `threads` says what each cell had",
+                counted(hello.slots as usize, "slot"),
+                counted(hello.slots as usize, "thread"),
+            ));
+        }
+        let mut session = Session::new(hello, outbox, threads, local);
         let heartbeat = self.parts.options.lease / 4;
         let heartbeat_millis = heartbeat.as_millis().try_into().unwrap_or(u32::MAX);
         session.send(to_worker::Kind::Welcome(Welcome { heartbeat_millis }));
