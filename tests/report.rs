@@ -39,24 +39,58 @@ fn the_report_needs_only_the_tables() {
 }
 
 #[test]
-fn the_report_exports_first_if_the_tables_are_missing_or_old() {
+fn the_report_exports_first_if_a_table_is_missing_or_old_whatever_its_date() {
     let sandbox = campaign();
-    let table = sandbox.path("out/results.parquet");
-    let file = fs::File::options().write(true).open(&table).unwrap();
-    file.set_modified(std::time::UNIX_EPOCH).unwrap();
-    sandbox.run("report out").succeeds().says("Exporting");
-    fs::remove_file(table).unwrap();
-    sandbox.run("report out").succeeds().prints("18 cells");
+    let path = |name: &str| sandbox.path(&format!("out/{name}.parquet"));
+    let old = ["results", "spans", "nodes"].map(|name| (name, fs::read(path(name)).unwrap()));
+    sandbox.write("sweep.toml", SWEEP.replace("seeds = 2", "seeds = 3"));
+    sandbox.run("run sweep.toml --out out").succeeds();
+    let report = || sandbox.run("report out").succeeds().prints("27 cells");
+    for (name, bytes) in old {
+        fs::write(path(name), bytes).unwrap();
+        let current = &sandbox.run("status out --json").json()["current_tables"];
+        assert_eq!(current.as_array().unwrap().len(), 2);
+        assert!(!current.to_string().contains(name), "{current}");
+        report().says("Exporting");
+    }
+    let table = fs::File::options().write(true).open(path("results"));
+    table.unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
+    assert!(!report().stderr.contains("Exporting"));
+    fs::remove_file(path("results")).unwrap();
+    report().says("Exporting");
+}
+
+#[test]
+fn tables_of_as_many_results_of_the_same_sweep_are_not_taken_for_the_stores() {
+    let sandbox = Sandbox::new();
+    sandbox.write("sweep.toml", SWEEP);
+    for folder in ["one", "other"] {
+        let run = format!("run sweep.toml --out {folder} --workers 1 --only method=mscp");
+        sandbox.run(&run).succeeds();
+    }
+    let [from, to] = ["other", "one"].map(|dir| sandbox.path(dir).join("results.parquet"));
+    fs::copy(from, to).unwrap();
+    sandbox.run("report one").succeeds().says("Exporting");
+}
+
+#[test]
+fn tables_that_are_ahead_of_the_store_are_kept() {
+    let sandbox = campaign();
+    let store = fs::read(sandbox.path("out/campaign.sqlite")).unwrap();
+    sandbox.write("sweep.toml", SWEEP.replace("seeds = 2", "seeds = 3"));
+    sandbox.run("run sweep.toml --out out").succeeds();
+    sandbox.write("out/campaign.sqlite", store);
+    sandbox
+        .run("report out")
+        .succeeds()
+        .says("cells that the store lacks")
+        .prints("27 cells");
 }
 
 #[test]
 fn a_damaged_store_leaves_the_earlier_tables_to_report_on() {
     let sandbox = campaign();
     sandbox.write("out/campaign.sqlite", "damaged".repeat(1000));
-    let table = fs::File::options()
-        .write(true)
-        .open(sandbox.path("out/results.parquet"));
-    table.unwrap().set_modified(std::time::UNIX_EPOCH).unwrap();
     sandbox
         .run("report out")
         .succeeds()

@@ -55,8 +55,8 @@ def test_open_reads_the_latest_results_and_writes_nothing(triangle):
     Path("tables").mkdir()
     shutil.copy2("out/results.parquet", "tables")
     spansweep.run({"networks": triangle}, "out")
-    # As after a coordinator that was killed before its export.
-    shutil.copy2("tables/results.parquet", "out")
+    # As in a copy of a folder whose coordinator was killed before its export.
+    shutil.copy("tables/results.parquet", "out")
     before = {file: file.stat().st_mtime_ns for file in Path("out").iterdir()}
     campaign = spansweep.open("out")
     os.chdir("tables")
@@ -68,6 +68,15 @@ def test_open_reads_the_latest_results_and_writes_nothing(triangle):
         _ = campaign.trace
     with pytest.raises(spansweep.InputError, match="holds no campaign"):
         spansweep.open("nowhere")
+
+
+def test_tables_outlast_a_damaged_store_with_a_warning(triangle):
+    campaign = spansweep.run({"networks": triangle, "methods": "mscp"}, "out")
+    Path("out/campaign.sqlite").write_text("damaged" * 1000)
+    with pytest.warns(spansweep.SpansweepWarning, match="an earlier export"):
+        assert campaign.results.height == 3
+    with pytest.raises(spansweep.Error, match="damaged"):
+        _ = campaign.routes
 
 
 def test_a_wrong_key_is_refused_with_the_right_one(triangle):

@@ -17,4 +17,5 @@ pub(crate) mod key {
     pub(crate) const SOLVER: &str = "spansweep.solver";
     pub(crate) const SWEEP: &str = "spansweep.sweep";
     pub(crate) const CELLS: &str = "spansweep.cells";
+    pub(crate) const REVISION: &str = "spansweep.revision";
 }

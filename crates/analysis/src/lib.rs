@@ -43,4 +43,6 @@ pub use table::Table;
 
 // These serve spansweep's command line, and are no part of the library's interface.
 #[doc(hidden)]
+pub use export::current::{are_current, current_tables};
+#[doc(hidden)]
 pub use export::guard::{check_replaceable, check_same_campaign, forget_exports};

@@ -24,6 +24,8 @@ const BYTES_AHEAD: usize = 64 << 20;
 pub struct Campaign {
     folder: Folder,
     plan: Plan,
+    /// The hash of the plan as it is stored.
+    plan_hash: blake3::Hash,
     index: Index,
     reader: Mutex<ReadAhead>,
 }
@@ -101,7 +103,8 @@ impl Campaign {
             ))
         };
         let mut store = Reader::open(&folder.store())?.ok_or_else(none)?;
-        let plan = Plan::decode(&store.plan()?.ok_or_else(none)?);
+        let plan = store.plan()?.ok_or_else(none)?;
+        let (plan_hash, plan) = (blake3::hash(&plan), Plan::decode(&plan));
         let plan = plan.map_err(|error| Error::input(format!("{name}: {error}")))?;
         let index = store.index()?;
         let results =
@@ -116,6 +119,7 @@ impl Campaign {
         Ok(Self {
             folder,
             plan,
+            plan_hash,
             index,
             reader,
         })
@@ -124,6 +128,23 @@ impl Campaign {
     /// The plan that was run last.
     pub fn plan(&self) -> &Plan {
         &self.plan
+    }
+
+    /// A hash that changes with the plan and with any of its results, and that a copy keeps.
+    #[doc(hidden)]
+    pub fn revision(&self) -> Result<String> {
+        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
+        let mut hasher = blake3::Hasher::new();
+        hasher.update(self.plan_hash.as_bytes());
+        for row in &reader.order {
+            hasher.update(&row.get().to_le_bytes());
+        }
+        // Rows never change, but two copies that were each run on have the same numbers for theirs.
+        let last = reader.order.iter().max().copied();
+        for entry in reader.store.entries(last.as_slice())? {
+            hasher.update(entry.worker.as_bytes()).update(&entry.body);
+        }
+        Ok(hasher.finalize().to_string())
     }
 
     /// How many cells have a result, those of earlier plans included.

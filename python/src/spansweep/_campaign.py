@@ -5,15 +5,16 @@ from __future__ import annotations
 import json
 import os
 import tempfile
+import warnings
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from ._command import execute
+from ._command import depth, execute
 from ._design import Design
-from ._errors import InputError
+from ._errors import Error, InputError, SpansweepWarning
 from ._flags import flags
 from ._inputs import sweep_text
 from ._solve import designed
@@ -81,12 +82,25 @@ class Campaign:
         return execute([command, *flags(command, options), str(self.path)]).checked()
 
     def _table(self, name: str) -> pl.DataFrame:
-        file, store = self.path / f"{name}.parquet", self.path / "campaign.sqlite"
-        if store.exists() and changed(file) < changed(store):
+        file = self.path / f"{name}.parquet"
+        if self._is_behind(file):
             with tempfile.TemporaryDirectory() as folder:
                 self.export(out=folder, routes=name == "routes")
                 return self._read(Path(folder, file.name))
         return self._read(file)
+
+    def _is_behind(self, file: Path) -> bool:
+        """Whether there is a store to export, and the file does not show it as it is."""
+        if not (self.path / "campaign.sqlite").exists():
+            return False
+        try:
+            return file.name not in self.status()["current_tables"]
+        except Error as error:
+            if not file.exists():
+                raise
+            text = f"reading the table of an earlier export, since {error}"
+            warnings.warn(text, SpansweepWarning, stacklevel=depth())
+            return False
 
     def _read(self, file: Path) -> pl.DataFrame:
         if not file.exists():
@@ -96,10 +110,6 @@ class Campaign:
 
     def __repr__(self) -> str:
         return f"<Campaign in {self.path}>"
-
-
-def changed(file: Path) -> int:
-    return file.stat().st_mtime_ns if file.exists() else -1
 
 
 def run(

@@ -1,5 +1,6 @@
 //! Writes a campaign's results as Parquet tables, one network at a time.
 
+pub(crate) mod current;
 mod details;
 mod family;
 pub(crate) mod guard;
@@ -32,6 +33,9 @@ pub struct ExportOptions {
     pub csv: bool,
     /// Write `routes.parquet`, with every route that carries flow.
     pub routes: bool,
+    /// Names the state of the store that the records are from.
+    #[doc(hidden)]
+    pub revision: Option<String>,
 }
 
 /// Where a record came from.
@@ -105,7 +109,9 @@ fn write(
         (key::CELLS, plan.len().to_string()),
         (key::SWEEP, plan.text().to_owned()),
     ]
-    .map(|(key, value)| (key.to_owned(), value));
+    .into_iter()
+    .chain(options.revision.clone().map(|hash| (key::REVISION, hash)));
+    let metadata = Vec::from_iter(metadata.map(|(key, value)| (key.to_owned(), value)));
     let target = Target {
         dir,
         csv: options.csv,

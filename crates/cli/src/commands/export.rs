@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::path::{Path, PathBuf};
 
-use spansweep_analysis::{ExportOptions, Exported, Provenance, check_replaceable};
+use spansweep_analysis::{ExportOptions, Exported, Provenance, RESULTS_FILE, check_replaceable};
 use spansweep_cluster::{Campaign, CellState, Stored};
 use spansweep_sweep::{JobKey, Plan};
 
@@ -54,7 +54,9 @@ pub fn write_tables(dir: &Path, place: &Path, options: &ExportOptions) -> Result
         )
     };
     let lookup = |key: &_| campaign.get(key).map(|stored| stored.map(with_provenance));
-    let exported = spansweep_analysis::export(place, campaign.plan(), lookup, options)?;
+    let mut options = options.clone();
+    options.revision = Some(campaign.revision()?);
+    let exported = spansweep_analysis::export(place, campaign.plan(), lookup, &options)?;
     if !exported.outdated.is_empty() {
         output::warn(format!(
             "left as an earlier export wrote them: {}; `spansweep export` renews them with --csv or --routes, and a trace while the sweep has `trace = true`",
@@ -62,6 +64,28 @@ pub fn write_tables(dir: &Path, place: &Path, options: &ExportOptions) -> Result
         ));
     }
     Ok(exported)
+}
+
+/// Exports the campaign in `dir` to `place`, unless `dir` has no store or has tables that show it
+/// as it is. Returns the folder whose tables to read.
+pub fn refresh<'a>(dir: &'a Path, place: &'a Path) -> Result<&'a Path> {
+    if Campaign::changed(dir).is_none() {
+        return Ok(dir);
+    }
+    let campaign = Campaign::open(dir)?;
+    if spansweep_analysis::are_current(dir, campaign.plan(), &campaign.revision()?) {
+        return Ok(dir);
+    }
+    // The store may be the older copy, and then the tables are all that is left of some cells.
+    if spansweep_analysis::check_same_campaign(dir, &|key| holds(&campaign, key)).is_err() {
+        return Err(Failure::input(format!(
+            "they are edited, or have cells that the store lacks. To report on the store, move {} away",
+            dir.join(RESULTS_FILE).display()
+        )));
+    }
+    drop(campaign);
+    output::note("Exporting the latest results first.");
+    write_tables(dir, place, &ExportOptions::default()).map(|_| place)
 }
 
 /// Makes a folder for a campaign's tables or report, unless it is another campaign's.

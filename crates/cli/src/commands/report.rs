@@ -1,10 +1,9 @@
 //! `spansweep report`
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use console::Term;
-use spansweep_analysis::{ExportOptions, FigureFormat, FigureWidth, RESULTS_FILE, ReportOptions};
-use spansweep_cluster::Campaign;
+use spansweep_analysis::{FigureFormat, FigureWidth, RESULTS_FILE, ReportOptions};
 
 use super::export;
 use crate::failure::{Failure, Result};
@@ -51,18 +50,15 @@ pub fn run(args: Args) -> Result {
     if place.canonicalize().ok() != args.dir.canonicalize().ok() {
         export::check_elsewhere(place)?;
     }
-    let mut tables = &args.dir;
-    if tables_are_behind(&args.dir) {
-        output::note("Exporting the latest results first.");
-        match export::write_tables(&args.dir, place, &ExportOptions::default()) {
-            Err(failure) if args.dir.join(RESULTS_FILE).exists() => {
-                output::warn(format!(
-                    "reporting on the tables of an earlier export, since {failure}"
-                ));
-            }
-            outcome => tables = outcome.map(|_| place)?,
+    let tables = match export::refresh(&args.dir, place) {
+        Err(failure) if args.dir.join(RESULTS_FILE).exists() => {
+            output::warn(format!(
+                "reporting on the tables of an earlier export, since {failure}"
+            ));
+            &args.dir
         }
-    }
+        outcome => outcome?,
+    };
     let mut options = ReportOptions::default();
     options.network = args.network;
     (options.figures, options.width) = (args.figures, args.width);
@@ -80,14 +76,4 @@ pub fn run(args: Args) -> Result {
     ))?;
     report.warnings.iter().for_each(output::warn);
     Ok(())
-}
-
-/// Whether the folder has a store that changed after its tables were written.
-fn tables_are_behind(dir: &Path) -> bool {
-    let exported = dir
-        .join(RESULTS_FILE)
-        .metadata()
-        .and_then(|file| file.modified())
-        .ok();
-    Campaign::changed(dir) > exported
 }

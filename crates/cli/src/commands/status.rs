@@ -23,9 +23,15 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result {
-    let progress = Campaign::open(&args.dir)?.progress()?;
+    let campaign = Campaign::open(&args.dir)?;
+    let progress = campaign.progress()?;
     if args.json {
-        return output::print_json(&serde_json::to_value(&progress).map_err(Failure::run)?);
+        let mut fields = serde_json::to_value(&progress).map_err(Failure::run)?;
+        // Damage to one result leaves the progress worth showing.
+        let current = (campaign.revision())
+            .map(|revision| spansweep_analysis::current_tables(&args.dir, &revision));
+        fields["current_tables"] = current.unwrap_or_default().into();
+        return output::print_json(&fields);
     }
     let mut sections = vec![overview(&progress)];
     if !progress.workers.is_empty() {
