@@ -7,6 +7,7 @@ mod existing;
 mod init;
 mod manual;
 mod networks;
+mod overwriting;
 mod plan;
 mod prices;
 mod reference;

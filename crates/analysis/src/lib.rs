@@ -46,3 +46,5 @@ pub use table::Table;
 pub use export::current::{are_current, current_tables};
 #[doc(hidden)]
 pub use export::guard::{check_replaceable, check_same_campaign, forget_exports};
+#[doc(hidden)]
+pub use pending::write_whole;

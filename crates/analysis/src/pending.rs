@@ -1,6 +1,6 @@
 //! Files that appear whole or not at all.
 
-use std::fs::File;
+use std::fs::{self, File, Permissions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
@@ -38,16 +38,19 @@ impl Write for Pen {
     }
 }
 
+/// An empty file beside `path`, which is removed when it is dropped.
+fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(PREFIX);
+    // Let the umask decide who may read it, as for any other file: colleagues share these.
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+    builder.tempfile_in(path.parent().unwrap_or(Path::new(".")))
+}
+
 impl PendingFile {
     pub(crate) fn new(path: PathBuf) -> Result<Self> {
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(PREFIX);
-        // Let the umask decide who may read it, as for any other file: colleagues share these.
-        #[cfg(unix)]
-        builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
-        let file = builder
-            .tempfile_in(path.parent().unwrap_or(Path::new(".")))
-            .writing(&path)?;
+        let file = draft_of(&path).writing(&path)?;
         Ok(Self {
             file,
             path,
@@ -103,17 +106,60 @@ pub(crate) fn remove_abandoned(dir: &Path) {
             && age() > Some(ABANDONED)
         {
             // They only take up room, so one that cannot be removed is no reason to stop.
-            let _ = std::fs::remove_file(entry.path());
+            let _ = fs::remove_file(entry.path());
         }
     }
 }
 
 /// Replaces `path` with `contents` in one step.
-pub(crate) fn replace(path: PathBuf, contents: &[u8]) -> Result<PathBuf> {
-    let staged = PendingFile::new(path)?;
-    staged
-        .handle()?
-        .write_all(contents)
-        .writing(staged.path())?;
-    staged.publish()
+pub(crate) fn replace(path: PathBuf, contents: &[u8]) -> Result<()> {
+    swap(&path, contents, None).writing(&path)
+}
+
+fn swap(path: &Path, contents: &[u8], permissions: Option<Permissions>) -> io::Result<()> {
+    let mut draft = draft_of(path)?;
+    if let Some(permissions) = permissions {
+        // Some file systems have none to set.
+        let _ = draft.as_file().set_permissions(permissions);
+    }
+    draft.as_file_mut().write_all(contents)?;
+    // NFS may tell of a full disk only now. The wait is worth it where there is a file to lose.
+    if path.exists() {
+        draft.as_file().sync_all()?;
+    }
+    draft
+        .persist(path)
+        .map(drop)
+        .map_err(|failure| failure.error)
+}
+
+/// Writes a file that the user named, whole or not at all. It follows a link, keeps the file's
+/// permissions and respects them.
+///
+/// What cannot be replaced is written in place: a device, a pipe, a name such as `/dev/stdout`, a
+/// file that is mounted by itself, and one in a folder that is closed to the user.
+pub fn write_whole(path: &Path, contents: &[u8]) -> io::Result<()> {
+    use io::ErrorKind::{PermissionDenied, ReadOnlyFilesystem, ResourceBusy};
+
+    let is_descriptor = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"]
+        .iter()
+        .any(|start| path.starts_with(start));
+    let swapped = match path.metadata() {
+        Ok(old) if old.is_file() && !is_descriptor => {
+            File::options().write(true).open(path)?;
+            swap(&path.canonicalize()?, contents, Some(old.permissions()))
+        }
+        Err(_) if !path.is_symlink() && path.parent().is_some_and(is_folder) => {
+            swap(path, contents, None)
+        }
+        _ => return fs::write(path, contents),
+    };
+    match swapped.as_ref().map_err(io::Error::kind) {
+        Err(PermissionDenied | ReadOnlyFilesystem | ResourceBusy) => fs::write(path, contents),
+        _ => swapped,
+    }
+}
+
+fn is_folder(path: &Path) -> bool {
+    Path::new(".").join(path).is_dir()
 }

@@ -53,9 +53,9 @@ pub fn check_writable(path: &Path) -> Result {
     )))
 }
 
-/// Writes a file that the user asked for.
+/// Writes a file that the user asked for, whole or not at all.
 pub fn write_file(path: &Path, bytes: &[u8]) -> Result {
-    std::fs::write(path, bytes).map_err(|error| {
+    spansweep_analysis::write_whole(path, bytes).map_err(|error| {
         let message = format!("cannot write {}: {error}", path.display());
         match error.kind() {
             ErrorKind::NotFound | ErrorKind::IsADirectory | ErrorKind::NotADirectory => {

@@ -131,7 +131,7 @@ pub(super) fn note(dir: &Path, staged_files: &[PendingFile]) -> Result<()> {
         }
     }
     let text: String = kept.iter().rev().flat_map(|line| [line, "\n"]).collect();
-    pending::replace(path, text.as_bytes()).map(drop)
+    pending::replace(path, text.as_bytes())
 }
 
 fn listed(dir: &Path) -> String {

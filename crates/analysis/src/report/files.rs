@@ -61,7 +61,7 @@ pub(super) fn write(
         }
     }
     list(&written)?;
-    pending::replace(page.0.to_owned(), page.1.as_bytes()).map(drop)
+    pending::replace(page.0.to_owned(), page.1.as_bytes())
 }
 
 /// Each file by its path in the report's folder.

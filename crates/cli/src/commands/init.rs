@@ -1,7 +1,6 @@
 //! `spansweep init`
 
-use std::fs::File;
-use std::io::{ErrorKind, Write};
+use std::io::ErrorKind::{FileTooLarge, QuotaExceeded, StorageFull};
 use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
@@ -46,20 +45,18 @@ pub fn run(mut args: Args) -> Result {
         )));
     }
     let text = sweep(&file, &args.network, args.read.options())?;
-    File::options()
-        .write(true)
-        .create(true)
-        .truncate(true)
-        .create_new(!args.force)
-        .open(&file)
-        .map_err(|error| match error.kind() {
-            ErrorKind::AlreadyExists => Failure::input(format!(
-                "{name} exists already; give another name, or --force to replace it"
-            )),
-            _ => Failure::input(format!("cannot write {name}: {error}")),
-        })?
-        .write_all(text.as_bytes())
-        .map_err(|error| Failure::run(format!("cannot write {name}: {error}")))?;
+    if !args.force && file.symlink_metadata().is_ok() {
+        return Err(Failure::input(format!(
+            "{name} exists already; give another name, or --force to replace it"
+        )));
+    }
+    spansweep_analysis::write_whole(&file, text.as_bytes()).map_err(|error| {
+        let message = format!("cannot write {name}: {error}");
+        match error.kind() {
+            StorageFull | QuotaExceeded | FileTooLarge => Failure::Run(message),
+            _ => Failure::Input(message),
+        }
+    })?;
     let word = shlex::try_quote(&name).map_err(Failure::input)?;
     output::print(format!(
         "Wrote {name}. Next:\n  spansweep run {word} --out results\n  spansweep report results"

@@ -1,6 +1,7 @@
 //! `spansweep solve`
 
 pub(super) mod json;
+mod model;
 pub(super) mod text;
 mod watch;
 
@@ -126,10 +127,7 @@ pub fn run(args: Args) -> Result {
     plan.warnings().iter().for_each(output::warn);
     let job = plan.job(0);
     if let Some(file) = &args.write_model {
-        spansweep_design::write_model(&job.problem()?, file).map_err(|error| match error {
-            spansweep_design::Error::Input(_) => Failure::input(error),
-            _ => Failure::run(error),
-        })?;
+        model::write(&job.problem()?, file)?;
         output::note(format!("Wrote the model to {}", file.display()));
         if args.no_solve {
             return Ok(());
