@@ -30,6 +30,7 @@ mod error;
 mod file;
 mod job;
 mod key;
+mod memory;
 mod number;
 mod obstacles;
 mod options;
@@ -64,5 +65,7 @@ pub use spansweep_design::solver_version;
 pub use survey::Survey;
 
 // These serve spansweep's other crates, and are no part of the library's interface.
+#[doc(hidden)]
+pub use memory::parse_memory;
 #[doc(hidden)]
 pub use {number::exact_number, obstacles::Obstacles, options::ADDED_SETTINGS, time::parse_time};

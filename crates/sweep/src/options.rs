@@ -167,23 +167,3 @@ pub(crate) fn weights(word: &str) -> Result<Weights, String> {
         )),
     }
 }
-
-/// Reads an amount of memory such as `4 GB`. Like Slurm, it counts in powers of 1024.
-pub(crate) fn memory_limit(text: &str) -> Result<u64, String> {
-    let upper = text.trim().to_uppercase();
-    let number = upper.trim_end_matches(char::is_alphabetic);
-    let shift = match &upper[number.len()..] {
-        "M" | "MB" | "MIB" => Some(20),
-        "G" | "GB" | "GIB" => Some(30),
-        "T" | "TB" | "TIB" => Some(40),
-        _ => None,
-    };
-    let amount = number.trim().parse::<f64>().ok().zip(shift);
-    let bytes = amount.map(|(amount, shift)| amount * (1u64 << shift) as f64);
-    bytes
-        .filter(|bytes| (1e6..1e18).contains(bytes))
-        .map(|bytes| bytes as u64)
-        .ok_or_else(|| {
-            format!("`{text}` is not an amount of memory such as \"4 GB\" or \"500 MB\"")
-        })
-}

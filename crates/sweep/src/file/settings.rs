@@ -32,7 +32,7 @@ pub(super) fn options(top: &Table) -> Result<Options> {
             "keep_all_spans" => settings.keep_all = value.flag()?,
             "attempts" => options.attempts = value.whole(1..=100)? as u32,
             "memory_limit" => {
-                options.memory_limit = Some(value.check(options::memory_limit(&value.word()?))?);
+                options.memory_limit = Some(value.check(crate::memory::limit(&value.word()?))?);
             }
             "rounding" => options.rounding = value.check(options::rounding(value.text()?))?,
             "weights" if value.is_table() => {
