@@ -109,8 +109,9 @@ fn refusals_stop_the_run_with_slurms_own_words() {
 #[test]
 fn jobs_that_never_join_stop_the_run_with_their_log() {
     let sandbox = quick(1);
-    let sbatch = "echo 'spansweep: not found' >out/slurm/worker-$$.log; echo \"$$;cluster\"";
-    launch(&sandbox, sbatch, "")
+    let sbatch = "echo 'spansweep: not found' >out/slurm/worker-$$.log; echo $$ >>queue; echo \"$$;cluster\"";
+    let squeue = format!("{SQUEUE}; rm -f queue");
+    Process::start(on_slurm(&sandbox, [sbatch, &squeue, SCANCEL], ""))
         .finish()
         .exits(1)
         .says("3 Slurm jobs in a row")
@@ -202,14 +203,17 @@ fn jobs_on_another_cluster_are_found_and_cancelled_there() {
 #[test]
 fn our_options_go_on_the_command_line_where_no_variable_beats_them() {
     let sandbox = quick(1);
-    let sbatch = format!("echo \"$@ $SBATCH_WAIT$SBATCH_QOS\" >asked; {SBATCH}");
+    let sbatch = format!(
+        "echo \"$@ $SBATCH_WAIT$SLURM_NTASKS$SBATCH_QOS $SLURM_SACK_SOCKET\" >asked; {SBATCH}"
+    );
     let options = "--slurm-jobs 1 --slurm-time 90 --slurm-partition main";
     let mut command = on_slurm(&sandbox, [&sbatch, SQUEUE, SCANCEL], options);
     command.envs([("SBATCH_WAIT", "1"), ("SBATCH_QOS", "long")]);
+    command.envs([("SLURM_NTASKS", "9"), ("SLURM_SACK_SOCKET", "sack")]);
     Process::start(command).wait_for("submitted to Slurm");
     let asked = sandbox.read("asked");
     assert!(asked.contains(" --time=90 --partition=main "), "{asked}");
-    assert!(asked.ends_with(" long\n"), "{asked}");
+    assert!(asked.ends_with(" long sack\n"), "{asked}");
 }
 
 #[test]

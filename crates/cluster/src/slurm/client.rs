@@ -22,7 +22,9 @@ const HIDDEN: [&str; 6] = [
     "SBATCH_ARRAY_INX",
     "SBATCH_ERROR",
 ];
-const SHOWN: [&str; 3] = ["SLURM_CONF", "SLURM_JWT", "SLURM_CLUSTERS"];
+
+/// Those among them that a command needs to find its controller and to be let in.
+const SHOWN: [&str; 4] = ["SLURM_CONF", "SLURM_JWT", "SLURM_SACK_", "SLURM_CLUSTERS"];
 
 /// The states of a job that is gone for good, or on its way back into the queue.
 const ENDING: [&str; 9] = [

@@ -9,6 +9,9 @@ use super::{Rules, TRIES, Trouble};
 /// stuck on a dead node.
 const ENDING_WAIT: Duration = Duration::from_secs(300);
 
+/// How long a new job keeps its place before `squeue` has shown it. Some sites answer from a cache.
+const LISTING_WAIT: Duration = Duration::from_secs(120);
+
 /// How many times every job may end before its first result, as by preemption.
 const ROUNDS: usize = 5;
 
@@ -63,6 +66,9 @@ struct Job {
     queued: bool,
     /// It was there before this run, and may have served an earlier one.
     adopted: bool,
+    /// Until when a listing without it does not mean that it has ended. It is zero once the job has
+    /// been listed, or its worker has left.
+    awaited_until: Option<Duration>,
     merit: Merit,
 }
 
@@ -115,9 +121,11 @@ impl Jobs {
         self.queued().count()
     }
 
-    pub(super) fn submitted(&mut self, id: &str) {
+    pub(super) fn submitted(&mut self, now: Duration, id: &str) {
         self.any_taken = true;
-        self.known.entry(id.to_owned()).or_default().queued = true;
+        let job = self.known.entry(id.to_owned()).or_default();
+        job.queued = true;
+        job.awaited_until.get_or_insert(now + LISTING_WAIT);
     }
 
     pub(super) fn heard(&mut self, id: &str, sign: Sign) {
@@ -126,7 +134,12 @@ impl Jobs {
             Sign::Worked => Merit::Worked,
             Sign::Declined => Merit::TooShort,
             Sign::SetAside => Merit::SetAside,
-            Sign::Left => return,
+            Sign::Left => {
+                if let Some(job) = self.known.get_mut(id) {
+                    job.awaited_until = Some(Duration::ZERO);
+                }
+                return;
+            }
         };
         self.any_taken |= !self.has_listed;
         if sign == Sign::Joined {
@@ -154,6 +167,7 @@ impl Jobs {
             }
             let mut job = before.remove(&line.id).unwrap_or_default();
             (job.queued, self.any_taken) = (true, true);
+            job.awaited_until = Some(Duration::ZERO);
             job.adopted |= !self.has_listed;
             if line.granted.is_some_and(|time| time < self.rules.needed) {
                 job.merit = job.merit.max(Merit::TooShort);
@@ -162,6 +176,8 @@ impl Jobs {
         }
         self.has_listed = true;
 
+        let is_awaited = |_: &String, job: &mut Job| Some(now) < job.awaited_until;
+        self.known.extend(before.extract_if(.., is_awaited));
         before.retain(|_, job| job.queued && !(job.adopted && job.merit <= Merit::Joined));
         let (useful, mut troubles) = (
             before.values().any(|job| job.merit == Merit::Worked),

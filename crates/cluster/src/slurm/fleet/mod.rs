@@ -239,7 +239,7 @@ impl Fleet {
             return;
         };
         match (call, &answer) {
-            (_, Answer::Submitted(job)) => self.jobs.submitted(job),
+            (_, Answer::Submitted(job)) => self.jobs.submitted(now, job),
             (Call::Submit, _) => self.doubt = Some(now + SETTLE),
             (_, Answer::Failed(_)) => {}
             _ => self.doubt = self.doubt.filter(|&until| began < until),

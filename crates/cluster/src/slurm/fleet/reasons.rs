@@ -10,8 +10,13 @@ const SHORTEN: &str = "run again with a lower --slurm-time, or on another partit
 const RESIZE: &str = "run again with other --slurm-cpus, --slurm-memory or --slurm-option";
 const ACCOUNT: &str = "run again with another --slurm-account or --qos";
 
+const SPENT: &str =
+    "the allocation is spent, so ask for more, or run again with another --slurm-account or --qos";
+const PARTITION: &str = "run again with another --slurm-partition";
+const RESERVATION: &str = "run again with another --reservation, or with none";
+
 /// Parts of the reasons that last, in lower case, each with its remedy. The first that fits counts.
-const LASTING: [(&str, &str); 14] = [
+const LASTING: [(&str, &str); 17] = [
     ("held", RELEASE),
     ("jobholdmaxrequeue", RELEASE),
     ("partitiontimelimit", SHORTEN),
@@ -23,6 +28,9 @@ const LASTING: [(&str, &str); 14] = [
     ("partitionnodelimit", RESIZE),
     ("partitionconfig", RESIZE),
     ("badconstraints", RESIZE),
+    ("partitioninactive", PARTITION),
+    ("reservationdeleted", RESERVATION),
+    ("reservationinvalid", RESERVATION),
     ("invalid", ACCOUNT),
     ("notallowed", ACCOUNT),
     ("neversatisfied", "run again without that --dependency"),
@@ -37,6 +45,11 @@ pub(super) fn is_given(reason: &str) -> bool {
 pub(super) fn remedy(reason: &str) -> Option<&'static str> {
     // What follows a comma is a list of nodes.
     let reason = reason.split(',').next()?.to_ascii_lowercase();
+    // A group's minutes and wall time count past jobs too. Its `RunMinutes` are only the running ones'.
+    let counts_time = reason.contains("minutes") || reason.contains("wall");
+    if reason.contains("grp") && counts_time && !reason.contains("runmin") {
+        return Some(SPENT);
+    }
     let found = LASTING.iter().find(|(part, _)| reason.contains(part));
     found.map(|found| found.1)
 }

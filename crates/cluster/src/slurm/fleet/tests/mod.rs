@@ -185,3 +185,44 @@ fn each_reason_is_told_once_and_a_lasting_one_with_its_remedy() {
         assert_eq!(reasons::remedy(reason), None);
     }
 }
+
+#[test]
+fn a_spent_allocation_is_told_from_one_that_is_in_use() {
+    for (reason, remedy) in [
+        ("AssocGrpCPUMinutesLimit", "spent"),
+        ("QOSGrpBillingMinutes", "spent"),
+        ("AssocGrpWallLimit", "spent"),
+        ("PartitionInactive", "--slurm-partition"),
+        ("ReservationDeleted", "--reservation"),
+        ("ReservationInvalid", "--reservation"),
+    ] {
+        assert!(
+            reasons::remedy(reason).unwrap().contains(remedy),
+            "{reason}"
+        );
+    }
+    for reason in [
+        "AssocGrpCPURunMinutesLimit",
+        "QOSGrpCpuLimit",
+        "Reservation",
+    ] {
+        assert_eq!(reasons::remedy(reason), None);
+    }
+}
+
+#[test]
+fn jobs_that_are_listed_late_keep_their_places() {
+    let mut bench = Bench::new(5);
+    bench.run(50, |_| Answer::Listed(Vec::new()));
+    bench.run(600, |bench| bench.all(&State::Started));
+    assert_eq!((bench.failure(), bench.warnings().len()), (None, 0));
+    assert_eq!(bench.submitted, 5);
+}
+
+#[test]
+fn jobs_that_are_never_listed_stop_the_run_in_the_end() {
+    let mut bench = Bench::new(5);
+    bench.end_each_after(&[]);
+    assert!(bench.failure().unwrap().contains("without doing any work"));
+    assert!(bench.submitted == 5 && bench.now < Duration::from_mins(4));
+}
