@@ -110,7 +110,7 @@ fn wrong_usage_is_refused_before_anything_is_solved() {
         .exits(2)
         .says("not a join file");
     sandbox
-        .run("worker --join missing.toml")
+        .run("worker --join missing.toml --give-up-after 1s")
         .exits(2)
         .says("missing.toml");
 }
@@ -154,4 +154,13 @@ fn a_cell_notes_the_threads_that_it_had_and_too_few_are_warned_of() {
             [had; 9]
         );
     }
+}
+
+#[test]
+fn a_worker_waits_for_a_join_file_that_shows_late() {
+    let sandbox = quick(1);
+    let worker = sandbox.worker("early", "");
+    worker.wait_for("there is no out/join.toml yet");
+    sandbox.run(&format!("{RUN} --workers 0")).succeeds();
+    worker.finish().succeeds().says("solved 9 cells");
 }

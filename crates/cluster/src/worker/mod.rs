@@ -36,8 +36,9 @@ pub(crate) use link::Invitation;
 pub use log::log_to_worker;
 pub use solver::serve_solver;
 
-/// How long a missing join file is awaited, for a worker that starts with its coordinator.
-const JOIN_FILE_WAIT: Duration = Duration::from_secs(3);
+/// How long a missing join file is awaited in silence, and in all. A worker may start with its
+/// coordinator, and NFS remembers for up to a minute that a file was missing.
+const JOIN_FILE_WAITS: (Duration, Duration) = (Duration::from_secs(3), Duration::from_secs(90));
 
 /// How to start a process that calls [`serve_solver`].
 #[derive(Clone, Debug)]
@@ -123,8 +124,18 @@ pub fn work(
     stop: &Stop,
     notify: &mut dyn FnMut(Notice),
 ) -> Result<Departure> {
-    let began = Instant::now();
-    while !join_file.exists() && began.elapsed() < JOIN_FILE_WAIT {
+    let patience = (options.give_up_after).clamp(JOIN_FILE_WAITS.0, JOIN_FILE_WAITS.1);
+    let (began, mut told) = (Instant::now(), false);
+    while !join_file.exists() && began.elapsed() < patience {
+        if stop.0.is_cancelled() {
+            return Ok(Departure::Stopped);
+        }
+        if began.elapsed() > JOIN_FILE_WAITS.0 && !std::mem::replace(&mut told, true) {
+            let (file, patience) = (join_file.display(), humantime::format_duration(patience));
+            notify(Notice::Warning(format!(
+                "there is no {file} yet; waiting up to {patience} for it"
+            )));
+        }
         std::thread::sleep(Duration::from_millis(50));
     }
     let invitation = Invitation::File(join_file.to_owned(), JoinFile::read(join_file)?);
