@@ -182,6 +182,27 @@ fn jobs_that_are_granted_too_little_time_stop_the_run() {
 }
 
 #[test]
+fn a_worker_asks_for_the_end_of_its_job_where_no_variable_gives_it() {
+    let sandbox = quick(1);
+    let _coordinator = sandbox.coordinator("");
+    let squeue = "case \"$*\" in *%L*--jobs=77) echo 0:45;; esac";
+    let stand_ins = on_slurm(&sandbox, [SBATCH, squeue, SCANCEL], "");
+    let mut worker = sandbox.command(["worker", "--join", "out/join.toml"]);
+    worker.envs(
+        stand_ins
+            .get_envs()
+            .filter_map(|(name, value)| Some((name, value?))),
+    );
+    worker
+        .env("SLURM_JOB_ID", "77")
+        .env_remove("SLURM_JOB_END_TIME");
+    Process::start(worker)
+        .finish()
+        .exits(2)
+        .says("wall time of 45 s");
+}
+
+#[test]
 fn jobs_on_another_cluster_are_found_and_cancelled_there() {
     let sandbox = quick(1);
     let there = |body: &str| format!("case \"$*\" in *--clusters=far*) {body};; esac");

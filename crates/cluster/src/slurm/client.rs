@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::process::Stdio;
+use std::time::Duration;
 
 use rustix::process::{Pid, Signal, kill_process_group};
 use tokio::io::AsyncWriteExt;
@@ -10,6 +11,10 @@ use tokio::process::Command;
 use super::fleet::{Answer, Call, Listed, State};
 use super::script::{directives, parse_slurm_time, value_of};
 use crate::error::one_line;
+use crate::stop::runtime;
+
+/// How long an answer is awaited that the work can do without.
+const BRIEF: Duration = Duration::from_secs(10);
 
 /// Variables that are kept from the commands. Inside a job the first describe that job, and would
 /// pass into the new one. The user's defaults for listing and cancelling could hide jobs. The rest
@@ -115,6 +120,26 @@ impl Client {
     }
 }
 
+/// The time that a running job has left, if Slurm says so soon and the job has a limit.
+pub(crate) fn time_left(job: u64) -> Option<Duration> {
+    let job = [format!("--jobs={job}")];
+    let asked = run("squeue", &["--noheader", "--format=%L"], &job, "");
+    let printed = wait_for(BRIEF, asked).ok()??.ok()?;
+    parse_slurm_time(printed.lines().last()?).ok()
+}
+
+/// The output of a call, unless it takes longer than `limit`.
+pub(super) fn wait_for<T: Send>(
+    limit: Duration,
+    call: impl Future<Output = T> + Send,
+) -> crate::error::Result<Option<T>> {
+    let answer = async { tokio::time::timeout(limit, call).await.ok() };
+    // On a thread of its own, since the caller's may be inside a runtime.
+    let work = || runtime().map(|runtime| runtime.block_on(answer));
+    let ended = std::thread::scope(|scope| scope.spawn(work).join());
+    ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+}
+
 /// A job's line of a listing, which also has a heading for each cluster.
 fn listed(line: &str) -> Option<Listed> {
     let mut fields = line.splitn(4, '|').map(str::trim);
@@ -183,8 +208,6 @@ async fn run(
 
 #[cfg(test)]
 mod tests {
-    use std::time::Duration;
-
     use super::*;
 
     #[test]

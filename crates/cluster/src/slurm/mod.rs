@@ -15,6 +15,7 @@ use spansweep_sweep::Plan;
 use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::terms::{MAX_SLOTS, time_needed};
+pub(crate) use client::time_left;
 pub(crate) use fleet::Sign;
 pub(crate) use launcher::{Bulletin, Launcher};
 pub use script::parse_slurm_time;

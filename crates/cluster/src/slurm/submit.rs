@@ -6,14 +6,14 @@ use std::time::Duration;
 
 use spansweep_sweep::Plan;
 
-use super::client::Client;
+use super::client::{Client, wait_for};
 use super::fleet::{Answer, Call, State};
 use super::script::{self, Script, absolute, name_of};
 use super::{BatchJob, MARGIN, make_log_folder};
 use crate::error::{Error, Result};
 use crate::folder::Folder;
 use crate::ownership::Ownership;
-use crate::stop::{Stop, runtime};
+use crate::stop::Stop;
 use crate::terms::time_needed;
 
 /// A coordinator's job is warned this long before its end, to write its tables.
@@ -160,14 +160,10 @@ fn check_none_queued(client: &mut Client, folder: &Folder) -> Result<()> {
 
 /// Makes one call, within its time limit.
 fn ask(client: &mut Client, call: Call) -> Result<Answer> {
-    let answer = async { tokio::time::timeout(call.limit(), client.call(call)).await };
-    // On a thread of its own, since the caller's may be inside a runtime.
-    let work = || runtime().map(|runtime| runtime.block_on(answer));
-    let ended = std::thread::scope(|scope| scope.spawn(work).join());
-    match ended.unwrap_or_else(|panic| std::panic::resume_unwind(panic))? {
-        Ok(Answer::Failed(said)) => Err(Error::run(said)),
-        Ok(answer) => Ok(answer),
-        Err(_) => Err(Error::run(format!(
+    match wait_for(call.limit(), client.call(call))? {
+        Some(Answer::Failed(said)) => Err(Error::run(said)),
+        Some(answer) => Ok(answer),
+        None => Err(Error::run(format!(
             "{}; look at `squeue` before you try again",
             call.silence()
         ))),

@@ -30,6 +30,7 @@ use crate::access::JoinFile;
 use crate::error::{Error, Result};
 use crate::folder::host_name;
 use crate::progress::Notice;
+use crate::slurm;
 use crate::stop::{Stop, runtime};
 use crate::terms::MAX_SLOTS;
 pub(crate) use link::Invitation;
@@ -91,14 +92,18 @@ impl WorkerOptions {
         };
         let allowed = std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
         let slots = allocation::slots(|name| std::env::var(name).ok(), allowed);
-        let end = number("SLURM_JOB_END_TIME").map(Duration::from_secs);
         let now = std::time::UNIX_EPOCH.elapsed().unwrap_or_default();
+        let wall_time = match number("SLURM_JOB_END_TIME") {
+            Some(end) => Duration::from_secs(end).checked_sub(now),
+            // Slurm sets that variable only from 23.02 on.
+            None => number("SLURM_JOB_ID").and_then(slurm::time_left),
+        };
         Self {
             solver,
             slots: slots.min(MAX_SLOTS.into()) as u32,
             name: format!("{}:{}", host_name(), std::process::id()),
             give_up_after: Duration::from_secs(15 * 60),
-            wall_time: end.and_then(|end| end.checked_sub(now)),
+            wall_time,
             memory_limit: None,
             log: |_| {},
         }
