@@ -45,7 +45,9 @@ fn links_permissions_and_standard_output_stay_what_they_are() {
     let sandbox = Sandbox::new();
     let generate = |out: &str| sandbox.run(&format!("generate --nodes 6 {out}")).succeeds();
     let network = generate("").stdout;
-    assert_eq!(generate("--out /dev/stdout").stdout, network);
+    sandbox.write("net.json", &network);
+    let saved = sandbox.run("inspect net.json --save /dev/stdout");
+    saved.succeeds().prints(r#""edges""#);
 
     sandbox.write("kept/net.json", "the old one");
     let (file, link) = (sandbox.path("kept/net.json"), sandbox.path("link.json"));

@@ -1,6 +1,5 @@
 //! The way to the coordinator, which takes messages up to a size of its own.
 
-use prost::Message;
 use spansweep_proto::report::Outcome;
 use spansweep_proto::{FromWorker, from_worker};
 use tokio::sync::mpsc;

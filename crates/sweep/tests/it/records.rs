@@ -29,9 +29,9 @@ fn a_record_survives_encoding_and_fields_from_a_later_release() {
     let (_, record) = solved();
     let mut bytes = record.encode();
     assert_eq!(Record::decode(&bytes).unwrap(), record);
-    // One more entry in the MessagePack map, which then needs a longer header: "new" = 7.
-    assert_eq!(bytes[1], 0x8f);
-    bytes.splice(1..2, [0xde, 0, 16]);
+    // One more entry in the MessagePack map, whose header has their count: "new" = 7.
+    assert_eq!(bytes[1..4], [0xde, 0, 16]);
+    bytes[3] += 1;
     bytes.extend(b"\xa3new\x07");
     assert_eq!(Record::decode(&bytes).unwrap(), record);
 }
