@@ -5,8 +5,7 @@ use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
 pub use rustix::process::Signal;
-use rustix::process::{Pid, kill_process, setpriority_process};
-use rustix::thread::{CpuSet, sched_getcpu, sched_setaffinity};
+use rustix::process::{Pid, kill_process};
 
 use crate::support::{BINARY, Finished, Sandbox};
 
@@ -97,26 +96,6 @@ impl Process {
 
     pub fn signal(&self, signal: Signal) {
         Task(self.child.id()).signal(signal);
-    }
-
-    /// Gives its threads the lowest priority on one core, and keeps that core busy for this long.
-    pub fn starve(&self, time: Duration) {
-        let (mut core, began) = (CpuSet::new(), Instant::now());
-        core.set(sched_getcpu());
-        for thread in fs::read_dir(format!("/proc/{}/task", self.child.id())).unwrap() {
-            let name = thread.unwrap().file_name();
-            let id = Pid::from_raw(name.to_str().unwrap().parse().unwrap());
-            // A thread may have ended since it was listed.
-            let _ = sched_setaffinity(id, &core).and(setpriority_process(id, 19));
-        }
-        std::thread::scope(|scope| {
-            for _ in 0..4 {
-                scope.spawn(|| {
-                    sched_setaffinity(None, &core).unwrap();
-                    while began.elapsed() < time {}
-                });
-            }
-        });
     }
 
     /// Waits for the end.

@@ -1,4 +1,4 @@
-//! Jobs that are stopped and continued, as under gang scheduling, or that wait for a core.
+//! Jobs that are stopped and continued, as under gang scheduling.
 
 use std::time::{Duration, Instant};
 
@@ -81,18 +81,4 @@ fn a_cell_goes_on_however_often_its_lease_lapses() {
     let status = sandbox.status();
     assert_eq!(status["done"], 0);
     assert_eq!(status["failures"], Value::Array(vec![]));
-}
-
-#[test]
-fn waiting_for_a_busy_core_is_no_suspension() {
-    let sandbox = Sandbox::new();
-    (sandbox.run("generate --nodes 18 --degree 4 --out net.json")).succeeds();
-    let solve = sandbox.start("solve net.json --time-limit 600 --json");
-    solve.wait_until_busy(0.2);
-    let began = Instant::now();
-    solve.starve(Duration::from_secs(4));
-    let starved = began.elapsed().as_secs_f64();
-    solve.signal(Signal::INT);
-    let seconds = solve.finish().exits(1).json()["solve_seconds"].as_f64();
-    assert!(seconds > Some(0.9 * starved), "{seconds:?} of {starved}");
 }

@@ -4,6 +4,8 @@
 //! with the number of threads. So a thread reads the system's clock at short intervals. A long gap
 //! between two readings is a suspension, except for the time in which that thread waited for a core.
 
+use std::fs::File;
+use std::io::{Read, Seek};
 use std::sync::LazyLock;
 use std::sync::atomic::{AtomicU64, Ordering::SeqCst};
 use std::thread::sleep;
@@ -60,6 +62,8 @@ pub(crate) fn suspended() -> Duration {
 
 /// Takes the readings, for as long as the process lives.
 fn tick(start: Instant) {
+    let figures = File::open("/proc/thread-self/schedstat").ok();
+    let waited_for_core = || wait_in(figures.as_ref()?);
     let mut waited_before = 0;
     loop {
         sleep(Duration::from_nanos(TICK));
@@ -75,11 +79,16 @@ fn tick(start: Instant) {
     }
 }
 
-/// The nanoseconds in which this thread has been ready to run and has had no core, if the system
-/// says. A thread that is stopped or frozen is not ready.
-fn waited_for_core() -> Option<u64> {
-    let figures = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
-    figures.split(' ').nth(1)?.parse().ok()
+/// The nanoseconds in which a thread has been ready to run and has had no core, from Linux's file of
+/// its figures. A thread that is stopped or frozen is not ready.
+fn wait_in(mut figures: &File) -> Option<u64> {
+    let mut line = [0; 64];
+    let length = figures
+        .rewind()
+        .and_then(|()| figures.read(&mut line))
+        .ok()?;
+    let line = str::from_utf8(&line[..length]).ok()?;
+    line.split(' ').nth(1)?.parse().ok()
 }
 
 /// What the readings of the system's clock have shown, in nanoseconds. One thread takes them.
@@ -153,6 +162,19 @@ mod tests {
         assert_eq!(readings.running(|| 7 * SECOND), 7 * SECOND);
         readings.take(60 * SECOND, 2 * SECOND);
         assert_eq!(readings.running(|| 60 * SECOND), 9 * SECOND + TICK);
+    }
+
+    #[test]
+    fn the_wait_is_read_anew_each_time_from_between_the_cpu_time_and_the_turns() {
+        let path = std::env::temp_dir().join(format!("spansweep-clock-{}", std::process::id()));
+        std::fs::write(&path, "").unwrap();
+        let figures = File::open(&path).unwrap();
+        let waits = ["304005 15711192 20\n", "1187840 181577891 77\n", ""].map(|line| {
+            std::fs::write(&path, line).unwrap();
+            wait_in(&figures)
+        });
+        std::fs::remove_file(path).unwrap();
+        assert_eq!(waits, [Some(15_711_192), Some(181_577_891), None]);
     }
 
     #[test]
