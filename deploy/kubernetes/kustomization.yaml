@@ -11,7 +11,7 @@ images:
   # Where you pushed what `make image` built.
   - name: spansweep
     newName: registry.example.com/spansweep
-    newTag: 0.1.0
+    newTag: 0.2.0
 
 configMapGenerator:
   # List the sweep's network files here too. They appear beside it, and may take 1 MiB in all.

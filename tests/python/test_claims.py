@@ -74,7 +74,7 @@ def test_one_file_is_one_network_and_has_one_mean_cost(tmp_path: Path) -> None:
         line = re.search(rf"\b{row.method.lower()}\b.*", ran)
         assert line and float(line[0].split()[4]) == approx(row.mean_cost, abs=0.051)
 
-    # Release 0.1.0 wrote neither the family nor the load.
+    # The first release wrote neither the family nor the load.
     old = cells[cells.network != "u6"].drop(
         columns=["network_family", "shortest_path_load"]
     )

@@ -48,7 +48,7 @@ pub use problem::method::{Method, Rounding};
 pub use problem::prices::{Economy, Module, Prices, SpanPrices};
 pub use problem::restoration_level::RestorationLevel;
 pub use solution::design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
-/// The name of [`SolveStatus`] in release 0.1.0.
+/// The name of [`SolveStatus`] in the first release.
 pub use solution::outcome::SolveStatus as Status;
 pub use solution::outcome::{EliminationRange, KeepAll, Origin, Outcome, SolveStatus};
 pub use solution::trace::TracePoint;

@@ -29,7 +29,7 @@ pub struct Job {
     pub(crate) level: RestorationLevel,
     pub(crate) span_levels: Arc<SpanTable<RestorationLevel>>,
     pub(crate) options: Arc<Options>,
-    /// The cell's labels. Release 0.1.0 sends none.
+    /// The cell's labels. The first release sends none.
     #[serde(default)]
     pub(crate) name: String,
 }

@@ -71,7 +71,7 @@ impl Hasher {
         self.number((value + 0.0).to_bits())
     }
 
-    /// Whole millionths, which are all that release 0.1.0 held, go in as it hashed them. Finer
+    /// Whole millionths, which are all that the first release held, go in as it hashed them. Finer
     /// levels can share one `f64`, so they go in as fractions.
     pub fn level(&mut self, level: RestorationLevel) -> &mut Self {
         let (numerator, denominator) = level.fraction();

@@ -99,7 +99,7 @@ pub struct Record {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub trace: Vec<TracePoint>,
     /// Whether a bound is taken from HiGHS, and has not been worked out again in whole numbers. It is
-    /// not known for a solve that was cut short, or that release 0.1.0 stored.
+    /// not known for a solve that was cut short, or that the first release stored.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub rests_on_highs: Option<bool>,
     /// The threads that the solve had, which are fewer than the sweep's on a worker with fewer slots.

@@ -187,7 +187,7 @@ pub struct NetworkInfo {
     pub generator: Option<Generator>,
     /// Its file, if it has one.
     pub path: Option<String>,
-    /// The file of its demands, if they have their own. Release 0.1.0 did not store it.
+    /// The file of its demands, if they have their own. The first release did not store it.
     pub demands_path: Option<String>,
     /// The traffic of one wavelength in its file, if it has one.
     pub demand_unit: Option<f64>,

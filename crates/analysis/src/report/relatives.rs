@@ -16,7 +16,7 @@ pub(super) fn units(frame: &DataFrame) -> PolarsResult<(usize, Vec<i64>)> {
     let (families, files, names) = (families?, files?, names?);
     let [seeds, nodes, spans] = ["seed", "nodes", "spans"].map(|name| numbers(frame, name));
     let (seeds, nodes, spans) = (seeds?, nodes?, spans?);
-    // The tables of release 0.1.0 name no family.
+    // The tables of the first release name no family.
     let unit = |row: usize| match (families[row], seeds[row], files[row]) {
         ("", None, "") => Ok(names[row]),
         ("", None, file) => Ok(file),
@@ -43,7 +43,7 @@ pub(super) fn loads(frame: &DataFrame) -> PolarsResult<Vec<Option<f64>>> {
     let traffic_scales = numbers(frame, "traffic_scale")?;
     let factors = |row: usize| [scales[row], traffic_scales[row]].map(|scale| scale.unwrap_or(1.0));
     let key = |row: usize| (names[row], factors(row).map(f64::to_bits));
-    // The tables of release 0.1.0 have no load, but the sequential methods use shortest paths.
+    // The tables of the first release have no load, but the sequential methods use shortest paths.
     let sequential: HashMap<_, f64> = (0..frame.height())
         .filter(|&row| measured[row].is_none() && methods[row] != Method::Mjcp.as_str())
         .filter_map(|row| Some((key(row), working[row]? / spans[row]?)))

@@ -212,7 +212,7 @@ impl Results {
                 _ => "from a file".into(),
             })
             .collect();
-        // The tables of release 0.1.0 name no kind, since it had only one.
+        // The tables of the first release name no kind, since it had only one.
         let graph = |(kind, seed): (_, Option<f64>)| match (kind, seed) {
             ("", None) => "from a file",
             ("", Some(_)) => GraphKind::Planar.as_str(),

@@ -207,7 +207,7 @@ impl PartialOrd for RestorationLevel {
     }
 }
 
-/// Whole millionths are all that release 0.1.0 writes or reads. It refuses a text, and so never
+/// Whole millionths are all that the first release writes or reads. It refuses a text, and so never
 /// solves for a rounded level.
 #[derive(Serialize, Deserialize)]
 #[serde(untagged)]
