@@ -75,6 +75,7 @@ def files() -> dict[Path, str]:
         "real": others.real(tables.part("sndlib"), series),
     }
     templates.globals |= {"mean": estimates.mean, "fit": estimates.fit}
+    templates.globals |= {"sizes_differ": estimates.sizes_differ}
     templates.globals |= {"slope": slope, "level_from": level_from, "bias": bias}
     summary = templates.get_template("summary.md.j2").render()
     readme = re.sub(

@@ -39,6 +39,12 @@ def mean(cells: pd.DataFrame, column: str = "share", signed: bool = False) -> Es
     return Estimate(value, low, value + half, signed)
 
 
+def sizes_differ(cells: pd.DataFrame) -> float:
+    """The p-value of an analysis of variance of the families' mean shares, by number of nodes."""
+    means = cells.groupby(["nodes", "family"]).share.mean()
+    return float(stats.f_oneway(*(own for _, own in means.groupby("nodes"))).pvalue)
+
+
 def fit(cells: pd.DataFrame, terms: list[str]) -> dict[str, Estimate]:
     """The slopes of the share, by least squares with the same weight for each family.
 

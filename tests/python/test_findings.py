@@ -49,6 +49,18 @@ def test_a_mean_weighs_families_alike() -> None:
         estimates.mean(cells.assign(share=cells.share.where(cells.share > 1)))
 
 
+def test_sizes_are_compared_by_their_families_means() -> None:
+    cells = pd.DataFrame(
+        {
+            "nodes": [8, 8, 8, 8, 10, 10, 10],
+            "family": list("aabcdef"),
+            "share": [1, 3, 4, 7, 6, 9, 11],
+        }
+    )
+    expected = stats.ttest_ind([2, 4, 7], [6, 9, 11]).pvalue
+    assert estimates.sizes_differ(cells) == approx(expected)
+
+
 def test_a_slope_is_that_of_weighted_least_squares() -> None:
     cells = simulate(6, np.random.default_rng(1)).sample(frac=0.7, random_state=1)
     weights = 1 / cells.groupby("family").share.transform("size")
