@@ -3,6 +3,7 @@
 mod access;
 mod coordinator_faults;
 mod foreign_files;
+mod interruptions;
 mod kills;
 mod merging;
 mod no_hop_limit;

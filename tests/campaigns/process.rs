@@ -72,6 +72,15 @@ impl Process {
         fs::read_to_string(self.logs.path().join(name)).unwrap_or_default()
     }
 
+    /// Its standard error so far.
+    pub fn said(&self) -> String {
+        self.log("err")
+    }
+
+    pub fn task(&self) -> Task {
+        Task(self.child.id())
+    }
+
     /// Waits until standard error holds the text.
     #[track_caller]
     pub fn wait_for(&self, text: &str) {
@@ -171,6 +180,14 @@ impl Task {
     fn has_worked(self, seconds: f64) -> bool {
         let ticks = (seconds * rustix::param::clock_ticks_per_second() as f64) as u64;
         self.field(11).is_some_and(|used| used >= ticks)
+    }
+
+    /// Waits until it has worked for this much longer.
+    #[track_caller]
+    pub fn wait_for_work(self, seconds: f64) {
+        let ticks = self.field(11).expect("a living process");
+        let until = ticks as f64 / rustix::param::clock_ticks_per_second() as f64 + seconds;
+        wait_until("more work", || self.has_worked(until).then_some(()));
     }
 
     pub fn is_alive(self) -> bool {

@@ -33,8 +33,8 @@ impl Runner {
     /// Solves one job. An error becomes a record with the status `failed`.
     ///
     /// `starts` are records of related cells, or an earlier one of this cell; any that do not fit
-    /// are passed over. `on_improved` is given the best record so far, a few times a second at
-    /// most.
+    /// are passed over. `on_improved` is given the best record so far when its design or its bound
+    /// gets better, a few times a second at most.
     pub fn run(
         &mut self,
         job: &Job,

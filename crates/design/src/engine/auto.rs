@@ -4,7 +4,7 @@ use crate::Error;
 use crate::engine::covers::Covers;
 use crate::engine::flows::Flows;
 use crate::engine::log::Part;
-use crate::engine::milp::{self, equations::can_be_built};
+use crate::engine::milp::{self, equations::can_be_built, precision, trust};
 use crate::engine::search::{self, Pool, by_the_unit};
 use crate::engine::task::{Found, Goal, Progress, Task};
 
@@ -22,7 +22,7 @@ pub(crate) fn solve(
 ) -> Result<Found, Error> {
     let plain = task.plain_bound();
     task.log.bound("start", plain);
-    progress(&start, plain);
+    progress(Some(&start), plain);
     if task.instance.units.is_empty() {
         return on_highs(task, Some(start), 0, progress);
     }
@@ -31,7 +31,7 @@ pub(crate) fn solve(
     }
     let (mut start, mut floor) = (start, plain);
     if task.prices.has_channel_prices() {
-        let found = search_modules_alone(task, start.clone(), pool)?;
+        let found = search_modules_alone(task, start.clone(), pool, progress)?;
         if task.brief {
             return Ok(found);
         }
@@ -39,7 +39,7 @@ pub(crate) fn solve(
         if !found.rests_on_highs {
             floor = floor.max(found.bound);
         }
-        progress(&start, floor);
+        progress(Some(&start), floor);
     }
     let found = search::run(task, (start, floor), pool, progress)?;
     let done = found
@@ -51,7 +51,8 @@ pub(crate) fn solve(
         && found
             .flows
             .as_ref()
-            .is_some_and(|flows| task.value(flows) == found.bound);
+            .is_some_and(|flows| task.value(flows) == found.bound)
+        && trust::holds_for_ties(task);
     if found.timed_out || task.brief || (done && !lacks_range) {
         return Ok(found);
     }
@@ -69,15 +70,14 @@ pub(crate) fn solve(
 /// in time.
 fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, Error> {
     if task.instance.unlisted.restoration {
-        let mut note = |flows: &Flows, bound| {
-            task.note(HIGHS, flows);
-            task.log.bound(HIGHS, bound);
+        let mut note = |flows: Option<&Flows>, bound| {
+            note_of_highs(task, flows, bound);
             progress(flows, bound)
         };
         return (task.log).timed(HIGHS, || milp::minimum_cuts::solve(task, start, &mut note));
     }
     if task.instance.size() <= search::QUICK_LP {
-        return on_highs(task, Some(start), 0, progress);
+        return on_highs_alone(task, Some(start), progress);
     }
     let weights: Vec<f64> = task
         .prices
@@ -88,6 +88,7 @@ fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, E
         by_the_unit::approximate(task.instance, &weights, task.deadline.share(0.3))
     });
     let bound = by_the_unit::bound(&relaxed.cut, &weights, &task.instance.forced);
+    let bound = bound.max(bound_in_place_of_highs(task, &start)?);
     task.note(by_the_unit::PART, &relaxed.flows);
     task.log.bound(by_the_unit::PART, bound);
     on_highs(
@@ -98,24 +99,57 @@ fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, E
     )
 }
 
+/// Solves the paper's equations on HiGHS, with no search before. Where HiGHS is not trusted, there
+/// must be a start.
+pub(crate) fn on_highs_alone(
+    task: &Task,
+    start: Option<Flows>,
+    progress: Progress,
+) -> Result<Found, Error> {
+    let known = match &start {
+        Some(start) => bound_in_place_of_highs(task, start)?,
+        None => 0,
+    };
+    on_highs(task, start, known, progress)
+}
+
+/// Where HiGHS's bounds are not taken, that of buying capacity by the unit. Elsewhere zero.
+fn bound_in_place_of_highs(task: &Task, start: &Flows) -> Result<u64, Error> {
+    if trust::holds(task) {
+        return Ok(0);
+    }
+    let bound = task.log.timed(by_the_unit::PART, || {
+        if task.goal == Goal::Spare && task.instance.unlisted.restoration {
+            let first = Task {
+                deadline: task.deadline.share(0.3),
+                ..*task
+            };
+            milp::minimum_cuts::solve(&first, start.clone(), &mut |_, _| {})
+                .map(|found| found.bound)
+        } else {
+            by_the_unit::lower_bound(task)
+        }
+    })?;
+    let bound = bound.next_multiple_of(precision::step(task));
+    task.log.bound(by_the_unit::PART, bound);
+    Ok(bound)
+}
+
 /// Solves the paper's equations on HiGHS. `known` is a bound from elsewhere.
-pub(crate) fn on_highs(
+fn on_highs(
     task: &Task,
     start: Option<Flows>,
     known: u64,
     progress: Progress,
 ) -> Result<Found, Error> {
+    progress(start.as_ref(), known);
     let found = task.log.timed(HIGHS, || {
         milp::solve(task, start, &mut |flows, bound| {
-            task.note(HIGHS, flows);
-            task.log.bound(HIGHS, bound);
+            note_of_highs(task, flows, bound);
             progress(flows, bound.max(known))
         })
     })?;
-    if let Some(flows) = &found.flows {
-        task.note(HIGHS, flows);
-    }
-    task.log.bound(HIGHS, found.bound);
+    note_of_highs(task, found.flows.as_ref(), found.bound);
     Ok(Found {
         bound: found.bound.max(known),
         rests_on_highs: found.rests_on_highs && (found.bound > known || found.range.is_some()),
@@ -123,9 +157,21 @@ pub(crate) fn on_highs(
     })
 }
 
+fn note_of_highs(task: &Task, flows: Option<&Flows>, bound: u64) {
+    if let Some(flows) = flows {
+        task.note(HIGHS, flows);
+    }
+    task.log.bound(HIGHS, bound);
+}
+
 /// With prices on channels every load is a level of its own, and the heuristics' steps are too short
 /// to change modules. A search without those prices gives them a start, and the proof a first bound.
-fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found, Error> {
+fn search_modules_alone(
+    task: &Task,
+    start: Flows,
+    pool: &Pool,
+    progress: Progress,
+) -> Result<Found, Error> {
     let prices = task.prices.without_channels();
     let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
     let deadline = if task.brief {
@@ -140,16 +186,16 @@ fn search_modules_alone(task: &Task, start: Flows, pool: &Pool) -> Result<Found,
         deadline,
         ..*task
     };
+    let channels = task.working_bound(&task.prices.cheapest_channels());
     let found = task.log.aside(MODULES_ALONE, |log| {
         search::run(
             &Task { log, ..alone },
             (start.clone(), alone.plain_bound()),
             pool,
-            &mut |_, _| {},
+            &mut |flows, bound| progress(flows, bound + channels),
         )
     })?;
     let flows = found.flows.map(|flows| search::tighten(task, flows));
-    let channels = task.working_bound(&task.prices.cheapest_channels());
     let flows = task.better(start, flows);
     task.note(MODULES_ALONE, &flows);
     task.log.bound(MODULES_ALONE, found.bound + channels);

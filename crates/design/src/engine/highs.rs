@@ -17,6 +17,8 @@ use crate::deadline::Deadline;
 
 /// How long HiGHS may run past its time limit before its thread is left behind.
 const OVERRUN: Duration = Duration::from_millis(400);
+/// The longest that a MILP's caller hears nothing.
+const LONGEST_SILENCE: Duration = Duration::from_millis(300);
 
 /// The name and version of the MILP solver, such as `HiGHS 1.16.0`.
 pub fn solver_version() -> String {
@@ -55,6 +57,9 @@ enum Event {
     Bound(f64),
     Ended(MilpResult),
 }
+
+/// Takes any better solution, and the bound at that time.
+pub(crate) type OnProgress<'a> = &'a mut dyn FnMut(Option<&[f64]>, f64);
 
 /// A loaded model.
 pub(crate) struct Highs(highs::Model);
@@ -187,15 +192,14 @@ impl Highs {
         value
     }
 
-    /// Solves a MILP on a thread of its own, passing on each better solution with the bound at that
-    /// time.
+    /// Solves a MILP on a thread of its own, passing on each better solution and bound.
     ///
     /// HiGHS looks at its clock only now and then. If it overruns, the last solution and bound that
     /// it reported stand.
     pub fn solve_milp(
         mut self,
         deadline: Deadline,
-        on_improved: &mut dyn FnMut(&[f64], f64),
+        on_progress: OnProgress,
     ) -> Result<MilpResult, Error> {
         let (sender, events) = channel();
         let thread = std::thread::Builder::new()
@@ -232,12 +236,15 @@ impl Highs {
         };
         let last = deadline.extended(OVERRUN);
         loop {
-            match events.recv_timeout(last.left()) {
+            match events.recv_timeout(last.left().min(LONGEST_SILENCE)) {
                 Ok(Event::Improved(values, bound)) => {
-                    on_improved(&values, bound);
+                    on_progress(Some(&values), bound);
                     latest.values = Some(values);
                 }
-                Ok(Event::Bound(bound)) => latest.bound = latest.bound.max(bound),
+                Ok(Event::Bound(bound)) => {
+                    latest.bound = latest.bound.max(bound);
+                    on_progress(None, latest.bound);
+                }
                 Ok(Event::Ended(mut result)) => {
                     // HiGHS rounds its last bound up, with too little allowance for its own error.
                     // The bounds that it reports on the way are as it computed them.
@@ -247,7 +254,7 @@ impl Highs {
                     return Ok(result);
                 }
                 Err(RecvTimeoutError::Timeout) if last.passed() => return Ok(latest),
-                Err(RecvTimeoutError::Timeout) => {}
+                Err(RecvTimeoutError::Timeout) => on_progress(None, latest.bound),
                 Err(RecvTimeoutError::Disconnected) => {
                     return Err(Error::Solver("HiGHS ended without an answer".into()));
                 }

@@ -12,3 +12,4 @@ pub(crate) mod milp;
 pub(crate) mod room;
 pub(crate) mod search;
 pub(crate) mod task;
+pub(crate) mod ties;

@@ -1,11 +1,12 @@
 //! What an engine is asked for, and what it gives back.
 
+use crate::Prices;
 use crate::deadline::Deadline;
 use crate::engine::covers::{Covers, Level};
 use crate::engine::flows::{Flows, Loads};
 use crate::engine::instance::Instance;
 use crate::engine::log::{Log, Part};
-use crate::{EliminationRange, Prices};
+use crate::engine::ties::Ties;
 
 /// What is minimised.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -47,14 +48,16 @@ pub(crate) struct Found {
     /// Whether the bound has not been worked out again in whole numbers.
     pub rests_on_highs: bool,
     pub timed_out: bool,
-    pub range: Option<EliminationRange>,
+    /// Present if every design that ties with the flows has been looked at.
+    pub range: Option<Ties>,
 }
 
 /// The value of flows that pass some span's limit. Any valid flows are better.
 const OVERLOADED: u64 = u64::MAX;
 
-/// Takes the best flows so far, and a bound.
-pub(crate) type Progress<'a> = &'a mut dyn FnMut(&Flows, u64);
+/// Takes any better flows, and a bound. An engine calls it a few times a second even with no news,
+/// so that a report which had to wait goes out.
+pub(crate) type Progress<'a> = &'a mut dyn FnMut(Option<&Flows>, u64);
 
 impl Task<'_> {
     pub fn value(&self, flows: &Flows) -> u64 {

@@ -5,6 +5,7 @@ mod cache;
 mod reports;
 mod run;
 pub(crate) mod settings;
+mod side_figures;
 mod steps;
 
 use std::path::Path;
@@ -48,8 +49,9 @@ impl Solver {
     /// Solves `problem` within the limits of `settings`.
     ///
     /// `starts` are designs of related problems on the same network; those that are not valid here
-    /// are passed over. `on_improved` is given the best verified outcome so far, on this thread and
-    /// at most a few times a second.
+    /// are passed over. `on_improved` is given the best verified outcome so far when its design or
+    /// its bound gets better, on this thread and at most a few times a second. It always has a
+    /// design.
     pub fn solve(
         &mut self,
         problem: &Problem,

@@ -1,23 +1,34 @@
-//! Telling the caller of better designs, without letting that eat the time limit.
+//! Telling the caller of better designs and bounds, without letting that eat the time limit.
 
 use std::time::{Duration, Instant};
 
-use crate::Outcome;
 use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
 use crate::solver::run::Run;
+use crate::{Design, Outcome};
 
-/// A report lists and verifies every flow. That is too quick to matter below this time, and takes
-/// up to a second at the largest sizes.
+/// A new design has every flow listed and verified. That is too quick to matter below this time,
+/// and takes up to a second at the largest sizes.
 const SLOW: Duration = Duration::from_millis(20);
 /// Slow reports are kept this many times their duration apart.
 const PAUSE: u32 = 8;
+/// A bound rises in countless small steps, so reports of it alone are at least this far apart.
+const BOUND_PAUSE: Duration = Duration::from_millis(250);
 
 pub(crate) struct Reports<'a> {
     on_improved: &'a mut dyn FnMut(&Outcome),
+    /// The best value and bound that have been offered.
     least_value: u64,
-    /// When the last report ended, and how long it took to make.
-    last: (Instant, Duration),
+    bound: u64,
+    /// The best flows, until they are reported.
+    waiting: Option<Flows>,
+    /// What the caller was last told, and when.
+    design: Option<Design>,
+    told_bound: u64,
+    told_at: Instant,
+    /// How long the last design took to verify, and the last report to hand over.
+    verifying: Duration,
+    telling: Duration,
 }
 
 impl<'a> Reports<'a> {
@@ -25,33 +36,63 @@ impl<'a> Reports<'a> {
         Self {
             on_improved,
             least_value: u64::MAX,
-            last: (Instant::now(), Duration::ZERO),
+            bound: 0,
+            waiting: None,
+            design: None,
+            told_bound: 0,
+            told_at: Instant::now(),
+            verifying: Duration::ZERO,
+            telling: Duration::ZERO,
         }
     }
 
     /// How long a verified outcome takes to make, if one has been.
     pub fn duration(&self) -> Duration {
-        self.last.1
+        self.verifying
     }
 
-    /// Reports flows that are better than the last, if there is time before `deadline`.
-    pub fn offer(&mut self, run: &Run, flows: &Flows, bound: u64, deadline: Deadline) {
-        let (ended, duration) = self.last;
-        if duration > SLOW && (ended.elapsed() < PAUSE * duration || deadline.left() < duration) {
-            return;
+    /// Takes in an engine's progress. What is too soon to report waits for a later call.
+    pub fn offer(&mut self, run: &Run, flows: Option<&Flows>, bound: u64, deadline: Deadline) {
+        self.bound = self.bound.max(bound);
+        if let Some(flows) = flows {
+            let value = run.task.value(flows);
+            if value < self.least_value {
+                (self.least_value, self.waiting) = (value, Some(flows.clone()));
+            }
         }
-        let (started, value) = (Instant::now(), run.task.value(flows));
-        if value < self.least_value
-            && let Ok(outcome) = run.outcome(flows, bound)
-        {
-            let duration = started.elapsed();
+        if self.is_due(deadline) {
+            self.report(run);
+        }
+    }
+
+    fn is_due(&self, deadline: Deadline) -> bool {
+        // A proof comes only once, so it need not wait.
+        let may_follow = |pause| self.bound == self.least_value || self.told_at.elapsed() >= pause;
+        if self.waiting.is_some() {
+            self.verifying <= SLOW
+                || (may_follow(PAUSE * self.verifying) && deadline.left() >= self.verifying)
+        } else {
+            self.bound > self.told_bound && may_follow(BOUND_PAUSE.max(PAUSE * self.telling))
+        }
+    }
+
+    fn report(&mut self, run: &Run) {
+        if let Some(flows) = self.waiting.take() {
+            let started = Instant::now();
+            if let Ok(design) = run.design(&flows) {
+                (self.design, self.verifying) = (Some(design), started.elapsed());
+            }
+        }
+        let (started, design) = (Instant::now(), self.design.clone());
+        if let Some(Ok(outcome)) = design.map(|design| run.judge(design, self.bound)) {
             (self.on_improved)(&Outcome {
                 timed_out: true,
                 // An engine says so only at its end.
                 rests_on_highs: true,
                 ..outcome
             });
-            (self.least_value, self.last) = (value, (Instant::now(), duration));
         }
+        (self.told_bound, self.told_at) = (self.bound, Instant::now());
+        self.telling = started.elapsed();
     }
 }

@@ -4,11 +4,13 @@ use crate::engine::auto;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::log::{Log, Part};
+use crate::engine::milp::trust;
 use crate::engine::room::{self, Room};
 use crate::engine::search::Pool;
 use crate::engine::task::{Found, Goal, Progress, Task};
 use crate::solver::assemble::Assembler;
 use crate::solver::cache::NetworkCache;
+use crate::solver::side_figures;
 use crate::{Design, Engine, Error, KeepAll, Method, Outcome, SolveStatus};
 
 /// The most of MJCP's time that goes to its MSCP start.
@@ -39,16 +41,24 @@ impl Run<'_> {
     /// Flows within the spans' limits, and no worse than those offered.
     pub fn first_flows(&self, offered: Option<Flows>, pool: &Pool) -> Result<Room, Error> {
         let start = self.task.better(Flows::greedy(self.task.instance), offered);
-        room::find(&self.task, start, |task, start| {
-            self.solve(task, start, pool)
+        room::find(&self.task, start, |task, start| match trust::holds(task) {
+            true => self.solve(task, start, pool, &mut |_, _| {}),
+            // HiGHS could neither prove that there is no room, nor be relied on to find any.
+            false => auto::solve(task, start, pool, &mut |_, _| {}),
         })
     }
 
     /// A solve within a solve, on the chosen engine.
-    fn solve(&self, task: &Task, start: Flows, pool: &Pool) -> Result<Found, Error> {
+    fn solve(
+        &self,
+        task: &Task,
+        start: Flows,
+        pool: &Pool,
+        progress: Progress,
+    ) -> Result<Found, Error> {
         match self.engine {
-            Engine::Auto | Engine::Heuristic => auto::solve(task, start, pool, &mut |_, _| {}),
-            Engine::Milp => auto::on_highs(task, Some(start), 0, &mut |_, _| {}),
+            Engine::Auto | Engine::Heuristic => auto::solve(task, start, pool, progress),
+            Engine::Milp => auto::on_highs_alone(task, Some(start), progress),
         }
     }
 
@@ -62,7 +72,7 @@ impl Run<'_> {
     ) -> Result<Found, Error> {
         let mut start = match (self.engine, start) {
             (Engine::Auto | Engine::Heuristic, Some(start)) => start,
-            (_, start) => return auto::on_highs(task, start, 0, progress),
+            (_, start) => return auto::on_highs_alone(task, start, progress),
         };
         if task.instance.joint && !task.deadline.passed() {
             let mscp = task
@@ -94,7 +104,7 @@ impl Run<'_> {
             log,
             ..self.task
         };
-        let solve = |task: &Task, start| self.solve(task, start, &known.pool);
+        let solve = |task: &Task, start| self.solve(task, start, &known.pool, &mut |_, _| {});
         let Room::Enough(start) = room::find(&task, Flows::greedy(task.instance), solve)? else {
             return Ok(None);
         };
@@ -113,39 +123,43 @@ impl Run<'_> {
         best: &mut Flows,
         main: &mut Found,
         pool: &Pool,
+        progress: Progress,
     ) -> Result<KeepAll, Error> {
-        let bound = main.bound;
         let task = Task {
             goal: Goal::CostKeepingAll,
             ties: false,
             ..self.task
         };
-        let mut result = KeepAll {
-            cost: task.value(best),
-            lower_bound: bound,
-        };
-        if result.cost > bound {
+        let (mut flows, mut bound) = (best.clone(), main.bound);
+        if task.value(&flows) > bound {
+            // This solve's figures are not the problem's, so the caller hears of the main one's.
+            progress(Some(best), bound);
             let found = task.log.aside(KEEP_ALL, |log| {
-                self.solve(&Task { log, ..task }, best.clone(), pool)
+                let mut remind = |_: Option<&Flows>, _| progress(None, main.bound);
+                self.solve(&Task { log, ..task }, flows.clone(), pool, &mut remind)
             })?;
-            result.cost = found
-                .flows
-                .as_ref()
-                .map_or(result.cost, |flows| task.value(flows));
-            result.lower_bound = found.bound.max(bound).min(result.cost);
+            (flows, bound) = (found.flows.unwrap_or(flows), found.bound.max(bound));
             main.timed_out |= found.timed_out;
             main.rests_on_highs |= found.rests_on_highs;
-            *best = self.task.better(best.clone(), found.flows);
+            *best = self.task.better(best.clone(), Some(flows.clone()));
             self.task.note(KEEP_ALL, best);
         }
-        Ok(result)
+        side_figures::keep_all(self.assembler, flows.to_lists(task.instance), bound)
     }
 
-    /// The verified outcome of these flows. Only a bound that meets the verified objective makes it
-    /// optimal.
+    /// The verified outcome of these flows.
     pub fn outcome(&self, flows: &Flows, bound: u64) -> Result<Outcome, Error> {
+        self.judge(self.design(flows)?, bound)
+    }
+
+    /// The verified design of these flows.
+    pub fn design(&self, flows: &Flows) -> Result<Design, Error> {
         let (working, restoration) = flows.to_lists(self.task.instance);
-        let design = self.assembler.assemble(working, restoration)?;
+        self.assembler.assemble(working, restoration)
+    }
+
+    /// The outcome of a verified design. Only a bound that meets its objective makes it optimal.
+    pub fn judge(&self, design: Design, bound: u64) -> Result<Outcome, Error> {
         let objective = self.assembler.problem.objective(&design);
         if bound > objective {
             return Err(Error::Solver(format!(

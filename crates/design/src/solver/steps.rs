@@ -5,13 +5,15 @@ use std::time::Duration;
 use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Obstacle;
+use crate::engine::milp::trust;
 use crate::engine::room::Room;
 use crate::engine::search::{Pool, tighten};
 use crate::engine::task::{Found, Goal, Task};
 use crate::solver::cache::{Knowledge, NetworkCache, SpareKey};
 use crate::solver::reports::Reports;
 use crate::solver::run::Run;
-use crate::{Engine, Error, KeepAll, Origin, Outcome, Settings, SolveStatus};
+use crate::solver::side_figures;
+use crate::{EliminationRange, Engine, Error, KeepAll, Origin, Outcome, Settings, SolveStatus};
 
 /// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even
 /// the shortest limit gives a design, and a late proof ends with the same design as an early one.
@@ -59,6 +61,7 @@ impl Exit {
 pub(super) struct Best {
     pub flows: Flows,
     found: Found,
+    range: Option<EliminationRange>,
     keep_all: Option<KeepAll>,
 }
 
@@ -75,7 +78,7 @@ pub(super) fn earlier_pmscp(
     };
     Ok(Some(Outcome {
         origin: Origin::EarlierPmscp,
-        rests_on_highs: task.value(flows) > task.plain_bound(),
+        rests_on_highs: trust::holds(task) && task.value(flows) > task.plain_bound(),
         ..run.outcome(flows, task.value(flows))?
     }))
 }
@@ -87,8 +90,8 @@ pub(super) fn start(
     pool: &Pool,
 ) -> Result<Option<Flows>, Exit> {
     match run.first_flows(offered.cloned(), pool)? {
-        // HiGHS is given only a design that was offered.
-        Room::Enough(_) if run.engine == Engine::Milp => Ok(offered.cloned()),
+        // Where HiGHS can be relied on to find a design, it is given only one that was offered.
+        Room::Enough(_) if run.engine == Engine::Milp && trust::holds(&run.task) => Ok(offered.cloned()),
         Room::Enough(flows) => Ok(Some(flows)),
         Room::Lacking {
             spans,
@@ -97,7 +100,16 @@ pub(super) fn start(
             let obstacle = Obstacle::no_room(run.assembler.problem, spans);
             Err(Exit::infeasible(obstacle, rests_on_highs))
         }
-        Room::Unknown => Err(Exit::no_solution(run.task.plain_bound(), false)),
+        Room::Unknown if run.task.deadline.passed() => {
+            Err(Exit::no_solution(run.task.plain_bound(), false))
+        }
+        Room::Unknown => Err(Exit::Early(Box::new(Outcome {
+            message: Some(
+                "the solver could neither find a design within the spans' limits, nor prove that there is none".into(),
+            ),
+            lower_bound: Some(run.task.plain_bound()),
+            ..Outcome::default()
+        }))),
     }
 }
 
@@ -108,7 +120,7 @@ pub(super) fn report_start(run: &Run, start: Option<&Flows>, reports: &mut Repor
     };
     task.note("start", start);
     if run.engine != Engine::Milp && !task.deadline.passed() {
-        reports.offer(run, start, task.plain_bound(), task.deadline);
+        reports.offer(run, Some(start), task.plain_bound(), task.deadline);
     }
 }
 
@@ -133,18 +145,23 @@ pub(super) fn search(
         },
         ..task
     };
-    let mut found = run.main_solve(&main, start, pool, cache, &mut |flows, bound| {
-        reports.offer(run, flows, bound, deadline)
-    })?;
+    let mut progress = |flows: Option<&Flows>, bound| reports.offer(run, flows, bound, deadline);
+    let mut found = run.main_solve(&main, start, pool, cache, &mut progress)?;
     let Some(mut flows) = found.flows.take() else {
         return Err(Exit::no_solution(found.bound, found.rests_on_highs));
     };
+    let range = found.range.take().map(|ties| {
+        let first = flows.to_lists(task.instance);
+        side_figures::elimination_range(run.assembler, &first, &ties, found.bound)
+    });
+    let range = range.transpose()?;
     let keep_all = keep_all
-        .then(|| run.keep_all(&mut flows, &mut found, pool))
+        .then(|| run.keep_all(&mut flows, &mut found, pool, &mut progress))
         .transpose()?;
     Ok(Best {
         flows,
         found,
+        range,
         keep_all,
     })
 }
@@ -180,12 +197,15 @@ pub(super) fn conclude(
         origin,
         timed_out: found.timed_out,
         rests_on_highs: found.rests_on_highs,
-        elimination_range: found.range,
+        elimination_range: best.range,
         keep_all: best.keep_all,
         ..run.outcome(&best.flows, found.bound)?
     };
     if outcome.status == SolveStatus::Feasible && !found.timed_out {
-        let why = if settings.gap > 0.0 {
+        let is_settled = run.task.settled(run.task.value(&best.flows), found.bound);
+        let why = if !is_settled && !trust::holds(&run.task) {
+            "the loads or modules are too large, or a restoration level too fine, for a proof by HiGHS; a larger demand_unit may give one"
+        } else if settings.gap > 0.0 {
             "stopped at the gap that was asked for"
         } else {
             "the solver's tolerances are too coarse to close the gap"

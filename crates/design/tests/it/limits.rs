@@ -2,7 +2,9 @@
 
 use std::time::Duration;
 
-use spansweep_design::{Engine, Error, Method, Solver, Status, solve, verify, write_model};
+use spansweep_design::{
+    Engine, Error, Method, Outcome, Solver, Status, solve, verify, write_model,
+};
 use spansweep_network::{HopLimit, RouteRules};
 
 use crate::cases::{KITE, TRIANGLE, generated, network, optimum, problem, proved, settings};
@@ -72,18 +74,31 @@ fn stopping_at_a_gap_is_not_a_proof() {
 }
 
 #[test]
-fn reported_designs_are_verified_and_ever_cheaper() {
+fn each_report_is_verified_and_better_than_the_last() {
     let problem = generated(8, 3, Method::Mjcp, "4x2x");
-    let mut costs = Vec::new();
+    let mut figures = Vec::new();
     let outcome = Solver::new().solve(&problem, &settings(Engine::Auto), &[], &mut |outcome| {
         let design = outcome.design.as_ref().unwrap();
         verify(&problem, &problem.list_routes().unwrap(), design).unwrap();
-        costs.push(design.cost);
+        figures.push((design.cost, outcome.lower_bound.unwrap()));
     });
-    assert!(
-        costs.is_sorted_by(|a, b| a > b)
-            && costs.last() >= Some(&outcome.unwrap().design.unwrap().cost)
-    );
+    assert!(figures.is_sorted_by(|a, b| a != b && a.0 >= b.0 && a.1 <= b.1));
+    let (cost, bound) = figures[figures.len() - 1];
+    assert!((bound..=cost).contains(&outcome.unwrap().design.unwrap().cost));
+}
+
+#[test]
+fn a_proof_is_reported_before_the_solves_that_follow_it() {
+    let problem = problem(network(KITE, &[(0, 2, 5), (0, 1, 4)]), Method::Mjcp, "6x2x");
+    for (engine, keep_all) in [(Engine::Auto, true), (Engine::Milp, false)] {
+        let mut settings = settings(engine);
+        (settings.keep_all, settings.elimination_range) = (keep_all, !keep_all);
+        let mut last = None;
+        let mut keep = |outcome: &Outcome| last = Some((outcome.status, outcome.lower_bound));
+        (Solver::new().solve(&problem, &settings, &[], &mut keep)).unwrap();
+        // The triangle A-B-C, with the smallest module on each span.
+        assert_eq!(last, Some((Status::Optimal, Some(360))));
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 mod agreement;
 mod cases;
 mod exhaustive;
+mod heavy_loads;
 mod limits;
 mod near_ties;
 mod no_hop_limit;

@@ -7,9 +7,8 @@ use std::collections::BTreeSet;
 
 use good_lp::{Expression, ProblemVariables, SolverModel, constraint, variable};
 
-use super::precision::Precision;
+use super::precision::{self, Precision};
 use crate::Error;
-use crate::engine::covers::gcd;
 use crate::engine::flows::Flows;
 use crate::engine::highs::{Ending, Highs};
 use crate::engine::instance::Instance;
@@ -17,13 +16,15 @@ use crate::engine::task::{Found, Progress, Task};
 
 /// A cut that lacks fewer units than this is met.
 const TOLERANCE: f64 = 1e-3;
+/// More than the relative rounding error of a sum over the cuts.
+const MARGIN: f64 = 1e-11;
 
 /// Sets of spans, each with the spare that it needs.
 type Cuts = BTreeSet<(Vec<usize>, u64)>;
 
 /// Returns flows that are no worse than `start`.
 pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Found, Error> {
-    let scale = task.prices.spare_weights().fold(0, gcd).max(1);
+    let scale = precision::step(task);
     let precision = Precision::new(task, scale);
     let (mut best, mut bound) = (start, 0);
     let (mut cuts, mut is_whole) = (Cuts::new(), false);
@@ -31,26 +32,18 @@ pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Fou
     while !task.deadline.passed() {
         let mut highs = model(task, &cuts, is_whole, scale, precision)?;
         let (ending, spare, reached) = if is_whole {
-            let result = highs.solve_milp(task.deadline, &mut |_, _| {})?;
-            (result.ending, result.values, result.bound)
+            let mut pass_on = |_: Option<&[f64]>, reached| progress(None, precision.bound(reached));
+            let result = highs.solve_milp(task.deadline, &mut pass_on)?;
+            bound = bound.max(precision.bound(result.bound));
+            (result.ending, result.values, Some(result.bound))
         } else {
-            let ending = highs.run(task.deadline);
-            let spare = (ending == Ending::Optimal).then(|| highs.solution().0);
+            let (ending, (spare, duals)) = (highs.run(task.deadline), highs.solution());
             let factor = precision.disguise().map_or(1.0, |(factor, _)| factor);
-            let weights = task
-                .prices
-                .spare_weights()
-                .map(|weight| (weight / scale) as f64);
-            let terms = spare.iter().flatten().zip(weights);
-            let reached = factor * terms.map(|(units, weight)| units * weight).sum::<f64>();
-            (ending, spare, reached)
+            let duals = duals.iter().map(|dual| dual.abs() / factor);
+            bound = bound.max(dual_bound(task, &cuts, duals, scale));
+            (ending, (ending == Ending::Optimal).then_some(spare), None)
         };
-        if matches!(ending, Ending::Infeasible | Ending::Failed(_)) {
-            return Err(Error::Solver(format!(
-                "HiGHS ended a feasible model with {ending:?}"
-            )));
-        }
-        bound = bound.max(precision.bound(reached));
+        precision.check(ending)?;
         let Some(spare) = spare else {
             break;
         };
@@ -60,10 +53,12 @@ pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Fou
         // Of equal designs the later is taken, so that the result does not depend on the start.
         best = task.better(flows, Some(best));
         let value = task.value(&best);
-        if is_whole && ending == Ending::Optimal && precision.proves(reached, value) {
+        if ending == Ending::Optimal
+            && reached.is_some_and(|reached| precision.proves(reached, value))
+        {
             bound = value;
         }
-        progress(&best, bound);
+        progress(Some(&best), bound);
         let are_met = !add_broken(task.instance, &spare, &mut cuts);
         if task.settled(value, bound) || (are_met && std::mem::replace(&mut is_whole, true)) {
             break;
@@ -73,9 +68,31 @@ pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Fou
         timed_out: task.deadline.passed() && !task.settled(task.value(&best), bound),
         flows: Some(best),
         bound,
-        rests_on_highs: bound > 0,
+        rests_on_highs: bound > 0 && precision.is_trusted,
         range: None,
     })
+}
+
+/// The bound that multipliers on the cuts give, in the weights divided by `scale`. It holds for any
+/// that are not negative, so HiGHS only suggests them.
+fn dual_bound(task: &Task, cuts: &Cuts, multipliers: impl Iterator<Item = f64>, scale: u64) -> u64 {
+    let (mut total, mut tolls) = (0.0, vec![0.0; task.instance.spans()]);
+    for ((spans, need), multiplier) in cuts.iter().zip(multipliers) {
+        total += multiplier * *need as f64;
+        spans.iter().for_each(|&span| tolls[span] += multiplier);
+    }
+    total *= 1.0 - MARGIN;
+    // Spare beyond the largest need meets no further cut.
+    let largest = cuts.iter().map(|&(_, need)| need).max().unwrap_or(0);
+    for (span, weight) in task.prices.spare_weights().enumerate() {
+        let room = (task.covers[span].limit()).saturating_sub(task.instance.forced[span]);
+        let excess = tolls[span] * (1.0 + MARGIN) - (weight / scale) as f64;
+        total -= excess.max(0.0) * room.min(largest) as f64 * (1.0 + MARGIN);
+    }
+    match total.is_finite() {
+        true => (total.ceil() as u64).saturating_mul(scale),
+        false => 0,
+    }
 }
 
 fn model(

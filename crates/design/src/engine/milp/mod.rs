@@ -6,7 +6,8 @@ pub(crate) mod equations;
 pub(crate) mod exact;
 pub(crate) mod minimum_cuts;
 mod model;
-mod precision;
+pub(crate) mod precision;
+pub(crate) mod trust;
 
 use std::path::Path;
 
@@ -15,11 +16,12 @@ use good_lp::constraint;
 use self::equations::{can_be_built, flows_of};
 use self::model::{Model, Switches};
 use self::precision::Precision;
+use crate::Error;
 use crate::engine::flows::Flows;
-use crate::engine::highs::{Ending, MilpResult};
+use crate::engine::highs::{Ending, MilpResult, OnProgress};
 use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::engine::ties::Ties;
 use crate::error::require;
-use crate::{EliminationRange, Error};
 
 /// The nodes that HiGHS gets for a brief task.
 const BRIEF_NODES: i32 = 200;
@@ -31,7 +33,7 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
     if instance.units.is_empty() {
         let flows = Flows::greedy(instance);
         let all = task.eliminated(std::iter::repeat(0));
-        let range = task.ties.then_some(EliminationRange { min: all, max: all });
+        let range = task.ties.then(|| Ties::new(all));
         return Ok(Found {
             bound: task.value(&flows),
             flows: Some(flows),
@@ -57,11 +59,10 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
     );
     let precision = Precision::new(task, model.scale);
     let result = run(task, model, precision.disguise(), &mut |values, bound| {
-        progress(
-            &flows_of(instance, values),
-            plain.max(precision.bound(bound)),
-        )
+        let flows = values.map(|values| flows_of(instance, values));
+        progress(flows.as_ref(), plain.max(precision.bound(bound)))
     })?;
+    precision.check(result.ending)?;
     let solved = result
         .values
         .as_deref()
@@ -84,8 +85,9 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
     if let Some(flows) = found
         .flows
         .as_ref()
-        .filter(|flows| task.ties && task.value(flows) == bound)
+        .filter(|flows| task.ties && task.value(flows) == bound && trust::holds_for_ties(task))
     {
+        progress(Some(flows), bound);
         found.range = elimination_range(task, flows, bound)?;
         found.rests_on_highs |= found.range.is_some();
         found.timed_out |= found.range.is_none() && task.deadline.passed();
@@ -116,7 +118,7 @@ fn run(
     task: &Task,
     model: Model,
     disguise: Option<(f64, f64)>,
-    on_improved: &mut dyn FnMut(&[f64], f64),
+    on_progress: OnProgress,
 ) -> Result<MilpResult, Error> {
     let factor = disguise.map_or(1.0, |(factor, _)| factor);
     let mut highs = model.equations.minimise(model.objective * factor)?;
@@ -131,46 +133,34 @@ fn run(
     if let Some(values) = &model.start {
         highs.start_from(values);
     }
-    let result = highs.solve_milp(task.deadline, on_improved)?;
-    match result.ending {
-        Ending::Infeasible => Err(Error::Solver(
-            "HiGHS called a feasible model infeasible".into(),
-        )),
-        Ending::Failed(status) => Err(Error::Solver(format!(
-            "HiGHS ended with model status {status}"
-        ))),
-        Ending::Optimal | Ending::OutOfTime | Ending::OutOfWork => Ok(result),
-    }
+    highs.solve_milp(task.deadline, on_progress)
 }
 
 /// Two more solves, for the most and the fewest spans kept at the optimal cost.
-fn elimination_range(
-    task: &Task,
-    optimal: &Flows,
-    cost: u64,
-) -> Result<Option<EliminationRange>, Error> {
+fn elimination_range(task: &Task, optimal: &Flows, cost: u64) -> Result<Option<Ties>, Error> {
     let exact = Task { gap: 0.0, ..*task };
-    let mut ends = Vec::new();
+    // No rounding may put an optimal design past this. A dearer one that gets in gives no range.
+    let budget = cost as f64 * (1.0 + precision::TOLERANCE) + 0.5;
+    let mut ties = Ties::new(task.eliminated(optimal.loads(task.instance).totals()));
     for sign in [-1.0, 1.0] {
         let mut model = Model::new(task, Switches::Everywhere, Some(optimal));
         let spent = std::mem::replace(&mut model.objective, model.kept.clone() * sign);
-        model
-            .equations
-            .require(constraint!(spent <= cost as f64 + 0.5));
+        model.equations.require(constraint!(spent <= budget));
         let result = run(&exact, model, None, &mut |_, _| {})?;
         let Some(values) = result.values.filter(|_| result.ending == Ending::Optimal) else {
             return Ok(None);
         };
-        let loads = flows_of(task.instance, &values).loads(task.instance);
+        let flows = flows_of(task.instance, &values);
+        let loads = flows.loads(task.instance);
         let eliminated = task.eliminated(loads.totals());
         let kept = (task.eliminated(std::iter::repeat(0)) - eliminated) as f64;
-        if task.value_of(&loads) != cost || (kept - result.bound * sign).abs() > 0.5 {
+        ties.add(task.instance, &flows, eliminated);
+        // HiGHS's end must be the furthest that is known on its side.
+        let range = ties.range();
+        let is_end = eliminated == if sign < 0.0 { range.min } else { range.max };
+        if !is_end || task.value_of(&loads) != cost || (kept - result.bound * sign).abs() > 0.5 {
             return Ok(None);
         }
-        ends.push(eliminated);
     }
-    Ok(Some(EliminationRange {
-        min: ends[0],
-        max: ends[1],
-    }))
+    Ok(Some(ties))
 }

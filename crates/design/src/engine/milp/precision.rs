@@ -7,8 +7,11 @@
 
 use std::f64::consts::FRAC_1_SQRT_2;
 
+use super::trust;
+use crate::Error;
 use crate::engine::covers::gcd;
 use crate::engine::flows::Flows;
+use crate::engine::highs::Ending;
 use crate::engine::task::{Goal, Task};
 
 /// Past this objective, HiGHS must not round.
@@ -16,7 +19,24 @@ const LARGE: u64 = 1_000_000;
 /// The most steps in a value that HiGHS is trusted to tell from the next.
 const MAX_STEPS: u64 = 100_000_000_000;
 /// The relative error that is allowed for in any bound short of a proof: HiGHS's own tolerance.
-const TOLERANCE: f64 = 1e-6;
+pub(super) const TOLERANCE: f64 = 1e-6;
+
+/// Every value of the task's goal is a multiple of this.
+pub(crate) fn step(task: &Task) -> u64 {
+    let common = match task.goal {
+        Goal::Spare => task.prices.spare_weights().fold(0, gcd),
+        Goal::Cost | Goal::CostKeepingAll => {
+            let amounts = task.prices.spans().iter().flat_map(|span| {
+                let modules = span.modules.iter();
+                modules
+                    .flat_map(|module| [module.price, module.channel_price])
+                    .chain([span.fixed, span.bare_channel])
+            });
+            amounts.fold(0, gcd)
+        }
+    };
+    common.max(1)
+}
 
 /// How one model's objective stands to the goal's whole values.
 #[derive(Clone, Copy)]
@@ -26,25 +46,35 @@ pub(super) struct Precision {
     /// The objective, as HiGHS sees it, is the goal's value divided by this.
     unit: f64,
     large: bool,
+    /// If not, HiGHS's bounds vouch for nothing.
+    pub is_trusted: bool,
 }
 
 impl Precision {
     /// For a model whose objective is the goal's value divided by `scale`.
     pub fn new(task: &Task, scale: u64) -> Self {
-        let step = if task.goal == Goal::Spare {
-            scale
-        } else {
-            let amounts = task.prices.spans().iter().flat_map(|span| {
-                let modules = span.modules.iter();
-                modules
-                    .flat_map(|module| [module.price, module.channel_price])
-                    .chain([span.fixed, span.bare_channel])
-            });
-            amounts.fold(0, gcd).max(1)
-        };
         let large = task.value(&Flows::greedy(task.instance)) / scale > LARGE;
         let unit = scale as f64 / if large { FRAC_1_SQRT_2 } else { 1.0 };
-        Self { step, unit, large }
+        Self {
+            step: step(task),
+            unit,
+            large,
+            is_trusted: trust::holds(task),
+        }
+    }
+
+    /// Checks how HiGHS ended a model that has a solution. Where it is not trusted, it is expected to
+    /// go wrong at times, and the start then stands.
+    pub fn check(self, ending: Ending) -> Result<(), Error> {
+        match ending {
+            Ending::Infeasible if self.is_trusted => Err(Error::Solver(
+                "HiGHS called a feasible model infeasible".into(),
+            )),
+            Ending::Failed(status) if self.is_trusted => Err(Error::Solver(format!(
+                "HiGHS ended with model status {status}"
+            ))),
+            _ => Ok(()),
+        }
     }
 
     /// For a large objective, the factor on it and the absolute gap at which a proof ends.
@@ -55,7 +85,7 @@ impl Precision {
 
     /// The whole value that a bound vouches for. A missing bound gives zero.
     pub fn bound(self, bound: f64) -> u64 {
-        if !bound.is_finite() {
+        if !(self.is_trusted && bound.is_finite()) {
             return 0;
         }
         let steps = bound * self.unit / self.step as f64;
@@ -64,7 +94,8 @@ impl Precision {
 
     /// Whether the bound of a search that ran to its end proves `value`.
     pub fn proves(self, bound: f64, value: u64) -> bool {
-        value / self.step <= MAX_STEPS
+        self.is_trusted
+            && value / self.step <= MAX_STEPS
             && (bound * self.unit - value as f64).abs() < 0.5 * self.step as f64
     }
 }
@@ -78,6 +109,7 @@ mod tests {
             step,
             unit: 1.0,
             large: false,
+            is_trusted: true,
         }
     }
 

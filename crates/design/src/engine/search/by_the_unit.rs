@@ -12,7 +12,7 @@ use crate::engine::highs::Ending;
 use crate::engine::instance::Instance;
 use crate::engine::log::Part;
 use crate::engine::milp::equations::{Equations, Numbers, flows_of};
-use crate::engine::task::Task;
+use crate::engine::task::{Goal, Task};
 
 pub(crate) const PART: Part = "by the unit";
 /// The rounds of `approximate`, which leave it within a few percent.
@@ -38,6 +38,27 @@ pub(crate) fn bound(cut: &Cut, prices: &[f64], paid: &[u64]) -> u64 {
     } else {
         0
     }
+}
+
+/// The relaxation's bound on the task's goal. For the spare alone, routes must be listed.
+pub(crate) fn lower_bound(task: &Task) -> Result<u64, Error> {
+    let (instance, deadline) = (task.instance, task.deadline.share(0.3));
+    if instance.unlisted.any() {
+        return Ok(unlisted_bound(task, &Pool::default()));
+    }
+    let prices = match task.goal {
+        Goal::Spare => Vec::from_iter(task.prices.spare_weights().map(|weight| weight as f64)),
+        Goal::Cost | Goal::CostKeepingAll => prices(task),
+    };
+    let solved = match instance.size() <= super::LARGEST_LP {
+        true => exact(instance, &prices, &[], deadline)?,
+        false => None,
+    };
+    let relaxed = solved.unwrap_or_else(|| approximate(instance, &prices, deadline));
+    Ok(match task.goal {
+        Goal::Spare => bound(&relaxed.cut, &prices, &instance.forced),
+        Goal::Cost | Goal::CostKeepingAll => cost_bound(task, &relaxed.cut),
+    })
 }
 
 /// The least price of a unit on each span.

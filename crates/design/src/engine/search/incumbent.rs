@@ -4,10 +4,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::locked;
-use crate::EliminationRange;
 use crate::engine::flows::Flows;
 use crate::engine::log::Part;
 use crate::engine::task::Task;
+use crate::engine::ties::Ties;
 
 pub(crate) struct Incumbent {
     cost: AtomicU64,
@@ -20,7 +20,7 @@ struct Best {
     /// Cheaper flows on routes that the search's sample may lack. The cost is then theirs.
     unlisted: Option<Flows>,
     /// Over all the flows seen at this cost.
-    eliminated: EliminationRange,
+    eliminated: Ties,
 }
 
 impl Incumbent {
@@ -28,7 +28,7 @@ impl Incumbent {
         let best = Best {
             flows: Arc::new(flows.clone()),
             unlisted: None,
-            eliminated: EliminationRange::default(),
+            eliminated: Ties::default(),
         };
         let incumbent = Self {
             cost: AtomicU64::new(u64::MAX),
@@ -53,21 +53,19 @@ impl Incumbent {
             } else {
                 (best.flows, best.unlisted) = (Arc::new(flows.clone()), None);
             }
-            (best.eliminated.min, best.eliminated.max) = (eliminated, eliminated);
+            best.eliminated = Ties::new(eliminated);
             self.cost.store(cost, Ordering::Release);
             task.log.design(part, cost, eliminated);
         } else if cost == self.cost() {
-            best.eliminated.min = best.eliminated.min.min(eliminated);
-            best.eliminated.max = best.eliminated.max.max(eliminated);
+            best.eliminated.add(task.instance, flows, eliminated);
         }
         saved
     }
 
-    /// Takes in the range that has been seen at the present cost.
-    pub fn widen(&self, range: Option<EliminationRange>) {
-        let own = &mut locked(&self.best).eliminated;
-        if let Some(range) = range {
-            (own.min, own.max) = (own.min.min(range.min), own.max.max(range.max));
+    /// Takes over the ties that an earlier round has seen with the first flows.
+    pub fn widen(&self, ties: Option<Ties>) {
+        if let Some(ties) = ties {
+            locked(&self.best).eliminated = ties;
         }
     }
 
@@ -89,17 +87,16 @@ impl Incumbent {
         Arc::clone(&locked(&self.best).flows)
     }
 
-    pub fn eliminated(&self) -> EliminationRange {
-        locked(&self.best).eliminated
+    pub fn eliminated(&self) -> Ties {
+        locked(&self.best).eliminated.clone()
     }
 
     /// Whether flows in these capacities, at this cost, would change what is known.
     pub fn wants(&self, task: &Task, cost: u64, capacities: &[u64]) -> bool {
         let best = locked(&self.best);
+        let range = best.eliminated.range();
         let eliminated = task.eliminated(capacities.iter().copied());
         cost < self.cost()
-            || (task.ties
-                && cost == self.cost()
-                && !(best.eliminated.min..=best.eliminated.max).contains(&eliminated))
+            || (task.ties && cost == self.cost() && !(range.min..=range.max).contains(&eliminated))
     }
 }

@@ -136,7 +136,7 @@ pub(crate) fn run(
             .timed(by_the_unit::PART, || relax(task, &incumbent, pool))?;
         floor = floor.max(relaxed);
         task.log.bound(by_the_unit::PART, floor);
-        progress(&incumbent.flows(), floor);
+        progress(Some(&incumbent.flows()), floor);
     }
     let cutsets = list_cutsets(task);
     tracing::debug!(

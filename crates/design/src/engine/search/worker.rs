@@ -13,7 +13,7 @@ use crate::clock::Stopwatch;
 use crate::engine::milp::equations::can_be_built;
 use crate::engine::task::{Progress, Task};
 
-/// Each report has the verifier check a design, so they are kept this far apart.
+/// A report may have the verifier check a design, so they are kept this far apart.
 const REPORT_EVERY: Duration = Duration::from_millis(300);
 /// With more spans, HiGHS gains nothing on a joint design in any likely time.
 const MOST_SPANS_FOR_HIGHS: usize = 45;
@@ -154,11 +154,9 @@ impl<'a> Worker<'a> {
                 bound: search.bound(),
             };
             effort.record(activity, reading);
-            if cost < self.reported.0
-                && self.reported.1.elapsed() > REPORT_EVERY
-                && !search.is_stopped()
-            {
-                progress(&search.incumbent.flows(), search.bound());
+            if self.reported.1.elapsed() > REPORT_EVERY && !search.is_stopped() {
+                let flows = (cost < self.reported.0).then(|| search.incumbent.flows());
+                progress(flows.as_deref(), search.bound());
                 self.reported = (cost, Instant::now());
             }
         }

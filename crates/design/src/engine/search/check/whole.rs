@@ -12,6 +12,7 @@ use crate::engine::highs::{Ending, Highs};
 use crate::engine::instance::Instance;
 use crate::engine::milp::equations::{Equations, Numbers, flows_of};
 use crate::engine::milp::exact::{self, Opinion};
+use crate::engine::milp::trust;
 
 pub(super) enum Answer<T> {
     Fits(T),
@@ -46,7 +47,9 @@ pub(super) fn all_flows(
     let read = |values: Vec<f64>| Some(flows_of(instance, &values));
     match (result.ending, result.values) {
         (_, Some(values)) => Ok(Answer::Fits(flows_of(instance, &values))),
-        (Ending::Infeasible, None) => confirm((variables, rows), &sums, most, deadline, read),
+        (Ending::Infeasible, None) => {
+            confirm(instance, (variables, rows), &sums, most, deadline, read)
+        }
         _ => Ok(Answer::Unknown),
     }
 }
@@ -112,7 +115,7 @@ pub(super) fn one_failure(
     highs.set("mip_heuristic_run_feasibility_jump", false);
     match highs.run(deadline) {
         Ending::Optimal => Ok(read(highs.solution().0).map_or(Answer::Unknown, Answer::Fits)),
-        Ending::Infeasible => confirm((variables, rows), &[], need, deadline, read),
+        Ending::Infeasible => confirm(instance, (variables, rows), &[], need, deadline, read),
         _ => Ok(Answer::Unknown),
     }
 }
@@ -124,6 +127,7 @@ fn load(variables: &ProblemVariables, rows: &[Constraint]) -> Result<Highs, Erro
 
 /// If any flows fit, so do whole ones in which no figure is above `most`.
 fn confirm<T>(
+    instance: &Instance,
     (variables, rows): (ProblemVariables, Vec<Constraint>),
     first: &[Variable],
     most: u64,
@@ -136,7 +140,9 @@ fn confirm<T>(
                 rests_on_highs: false,
             },
             Opinion::Solution(values) => read(values).map_or(Answer::Unknown, Answer::Fits),
-            Opinion::Unsure if deadline.passed() => Answer::Unknown,
+            Opinion::Unsure if deadline.passed() || !trust::holds_for_flows(instance) => {
+                Answer::Unknown
+            }
             Opinion::Unsure => Answer::DoesNotFit {
                 rests_on_highs: true,
             },

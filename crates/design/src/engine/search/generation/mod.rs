@@ -76,9 +76,8 @@ pub(super) fn run(
         };
         let design_work = (length * instance.size() as f64) as u64;
         worker::run_all(&search, &mut workers, design_work, &mut |flows, bound| {
-            if let Some(flows) = flows.moved(&instance, whole.instance) {
-                progress(&flows, bound);
-            }
+            let flows = flows.and_then(|flows| flows.moved(&instance, whole.instance));
+            progress(flows.as_ref(), bound);
         })?;
         best = match search.incumbent.take_unlisted() {
             Some(flows) => flows,

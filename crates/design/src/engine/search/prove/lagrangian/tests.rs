@@ -563,7 +563,8 @@ fn run_alone(task: &Task, runner: Runner) -> Option<Reached> {
     Some(Reached {
         cost: search.incumbent.cost(),
         bound,
-        range: (task.ties && search.ties_are_known()).then(|| search.incumbent.eliminated()),
+        range: (task.ties && search.ties_are_known())
+            .then(|| search.incumbent.eliminated().range()),
     })
 }
 
