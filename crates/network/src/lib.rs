@@ -14,7 +14,6 @@
 
 mod amount;
 mod generate;
-mod graph;
 mod gravity;
 mod network;
 mod read;
@@ -23,11 +22,15 @@ mod write;
 
 // These serve spansweep's other crates, and are no part of the library's interface.
 #[doc(hidden)]
+pub mod graph;
+#[doc(hidden)]
 pub mod limits;
 #[doc(hidden)]
 pub mod wording;
 #[doc(hidden)]
 pub use read::{SpanRow, SpanSheet, decode_text};
+#[doc(hidden)]
+pub use routes::{Extent, Reach, RouteSet, Ruler};
 
 pub use generate::{DemandRounding, GenerateError, Generator, GraphKind, Traffic};
 pub use network::{Demand, ListedModule, Network, NetworkError, Node, Span};
@@ -36,4 +39,6 @@ pub use read::{
     Mass, MaxModules, NoLink, Note, ReadError, ReadOptions, Reading, Twins, inspect, read,
     read_bytes,
 };
-pub use routes::{HopLimit, Route, RouteCounts, RouteError, RouteRules, Routes, Scope};
+pub use routes::{
+    HopLimit, LengthLimit, Route, RouteCounts, RouteError, RouteRules, Routes, Scope,
+};

@@ -24,11 +24,15 @@ pub const GRAVITY_NODES: usize = 2_000;
 pub const TOTAL_DEMAND: u64 = 1_000_000_000_000_000;
 /// The length of a span, and the size of a coordinate.
 pub(crate) const LENGTH: f64 = 1e15;
-/// Working and restoration routes of a network together.
+/// Working and restoration routes that are kept in lists. More are only described.
 pub const ROUTES: usize = 2_000_000;
-/// Spans in a network whose routes have no hop limit.
-pub(crate) const SPANS_WITH_ANY_ROUTE: usize = 2_000;
 /// Hops in all those routes together.
 pub(crate) const ROUTE_HOPS: usize = 40_000_000;
+/// Routes of one kind that are listed where no budget cuts the lists.
+pub(crate) const ROUTES_WITHOUT_BUDGET: usize = 250_000;
+/// Routes that are looked at to see where the budget cuts each list.
+pub(crate) const ROUTES_COUNTED: usize = 30_000_000;
+/// Spans in a network whose routes are not listed.
+pub(crate) const SPANS_WITHOUT_LISTS: usize = 5_000;
 /// Nodes up to which [`inspect`](crate::inspect) makes gravity demands. It refuses nothing past it.
 pub(crate) const INSPECTED_GRAVITY_NODES: usize = 300;

@@ -7,6 +7,7 @@ use crate::engine::log::Part;
 use crate::engine::milp::{self, equations::can_be_built, precision, trust};
 use crate::engine::search::{self, Pool, by_the_unit};
 use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::engine::tuning::BY_THE_UNIT;
 
 /// When channels have prices, the most of the time for a first search without them.
 const SHARE_BEFORE_CHANNELS: f64 = 0.4;
@@ -53,7 +54,7 @@ pub(crate) fn solve(
             .as_ref()
             .is_some_and(|flows| task.value(flows) == found.bound)
         && trust::holds_for_ties(task);
-    if found.timed_out || task.brief || (done && !lacks_range) {
+    if found.timed_out || task.brief || !task.proves || (done && !lacks_range) {
         return Ok(found);
     }
     if !can_be_built(task.instance) {
@@ -76,27 +77,18 @@ fn least_spare(task: &Task, start: Flows, progress: Progress) -> Result<Found, E
         };
         return (task.log).timed(HIGHS, || milp::minimum_cuts::solve(task, start, &mut note));
     }
-    if task.instance.size() <= search::QUICK_LP {
+    let is_large = task.instance.size() > by_the_unit::QUICK_LP && task.tuning.runs(BY_THE_UNIT);
+    let relax = || by_the_unit::least_spare(task, task.deadline.share(0.3));
+    let Some((flows, bound)) = is_large
+        .then(|| task.log.timed(BY_THE_UNIT, relax))
+        .flatten()
+    else {
         return on_highs_alone(task, Some(start), progress);
-    }
-    let weights: Vec<f64> = task
-        .prices
-        .spare_weights()
-        .map(|weight| weight as f64)
-        .collect();
-    let relaxed = task.log.timed(by_the_unit::PART, || {
-        by_the_unit::approximate(task.instance, &weights, task.deadline.share(0.3))
-    });
-    let bound = by_the_unit::bound(&relaxed.cut, &weights, &task.instance.forced);
+    };
     let bound = bound.max(bound_in_place_of_highs(task, &start)?);
-    task.note(by_the_unit::PART, &relaxed.flows);
-    task.log.bound(by_the_unit::PART, bound);
-    on_highs(
-        task,
-        Some(task.better(start, Some(relaxed.flows))),
-        bound,
-        progress,
-    )
+    task.note(BY_THE_UNIT, &flows);
+    task.log.bound(BY_THE_UNIT, bound);
+    on_highs(task, Some(task.better(start, Some(flows))), bound, progress)
 }
 
 /// Solves the paper's equations on HiGHS, with no search before. Where HiGHS is not trusted, there
@@ -118,7 +110,7 @@ fn bound_in_place_of_highs(task: &Task, start: &Flows) -> Result<u64, Error> {
     if trust::holds(task) {
         return Ok(0);
     }
-    let bound = task.log.timed(by_the_unit::PART, || {
+    let bound = task.log.timed(BY_THE_UNIT, || {
         if task.goal == Goal::Spare && task.instance.unlisted.restoration {
             let first = Task {
                 deadline: task.deadline.share(0.3),
@@ -131,7 +123,7 @@ fn bound_in_place_of_highs(task: &Task, start: &Flows) -> Result<u64, Error> {
         }
     })?;
     let bound = bound.next_multiple_of(precision::step(task));
-    task.log.bound(by_the_unit::PART, bound);
+    task.log.bound(BY_THE_UNIT, bound);
     Ok(bound)
 }
 

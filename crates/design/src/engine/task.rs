@@ -7,6 +7,7 @@ use crate::engine::flows::{Flows, Loads};
 use crate::engine::instance::Instance;
 use crate::engine::log::{Log, Part};
 use crate::engine::ties::Ties;
+use crate::engine::tuning::Tuning;
 
 /// What is minimised.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -37,6 +38,7 @@ pub(crate) struct Task<'a> {
     /// Whether any of the search's work goes to the proof.
     pub proves: bool,
     pub seed: u64,
+    pub tuning: Tuning,
     pub log: &'a Log,
 }
 
@@ -200,29 +202,14 @@ impl Task<'_> {
 
     /// The least that working units can cost at these prices for a unit on each span.
     pub fn working_bound(&self, prices: &[f64]) -> u64 {
-        let (instance, working) = (self.instance, &self.instance.working);
-        let price = |route: &[u32]| route.iter().map(|&span| prices[span as usize]).sum::<f64>();
+        // Lengths are whole parts of the dearest price, rounded down.
+        let part = prices.iter().copied().fold(1e-200, f64::max) / 1e15;
+        let lengths = Vec::from_iter(prices.iter().map(|price| (price / part) as u128));
         let mut total = 0.0;
-        if instance.unlisted.working {
-            // Lengths are whole parts of the dearest price, rounded down.
-            let part = prices.iter().copied().fold(1e-200, f64::max) / 1e12;
-            let length =
-                |span: usize| instance.workable[span].then(|| (prices[span] / part) as u64);
-            for (source, demands) in instance.by_source() {
-                let distances = instance.graph.tree(source, None, length).distances;
-                for demand in demands {
-                    let parts = distances[instance.demand_ends[demand][1]].unwrap_or(0);
-                    total += instance.units[demand] as f64 * parts as f64 * part;
-                }
-            }
-        } else {
-            for (demand, &units) in instance.units.iter().enumerate() {
-                let routes = working
-                    .group(demand)
-                    .map(|route| price(working.spans(route)));
-                total += units as f64 * routes.fold(f64::INFINITY, f64::min);
-            }
-        }
+        let add = |demand: usize, parts: u128, _: &[u32]| {
+            total += self.instance.units[demand] as f64 * parts as f64 * part;
+        };
+        self.instance.cheapest_working(|span| lengths[span], add);
         (total * (1.0 - 1e-9)).ceil() as u64
     }
 
@@ -255,6 +242,7 @@ impl<'a> Task<'a> {
             brief: false,
             proves: true,
             seed: 0,
+            tuning: Tuning::default(),
             log,
         }
     }

@@ -19,6 +19,7 @@ use crate::engine::instance::Instance;
 use crate::engine::log::Log;
 use crate::engine::milp;
 use crate::engine::task::{Goal, Task};
+use crate::engine::tuning::Tuning;
 use crate::error::require;
 use crate::solver::assemble::Assembler;
 use crate::solver::cache::{NetworkCache, SpareKey};
@@ -196,6 +197,7 @@ fn task_of<'a>(
         brief: false,
         proves,
         seed: settings.seed,
+        tuning: Tuning::from_environment(),
         log,
     }
 }

@@ -8,6 +8,7 @@ use crate::engine::milp::trust;
 use crate::engine::room::{self, Room};
 use crate::engine::search::Pool;
 use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::engine::tuning::MSCP_START;
 use crate::solver::assemble::Assembler;
 use crate::solver::cache::NetworkCache;
 use crate::solver::side_figures;
@@ -15,7 +16,6 @@ use crate::{Design, Engine, Error, KeepAll, Method, Outcome, SolveStatus};
 
 /// The most of MJCP's time that goes to its MSCP start.
 const MSCP_SHARE: f64 = 0.2;
-const MSCP_START: Part = "MSCP start";
 const KEEP_ALL: Part = "keep all";
 
 /// One problem on its way through an engine.
@@ -74,7 +74,7 @@ impl Run<'_> {
             (Engine::Auto | Engine::Heuristic, Some(start)) => start,
             (_, start) => return auto::on_highs_alone(task, start, progress),
         };
-        if task.instance.joint && !task.deadline.passed() {
+        if task.instance.joint && task.tuning.runs(MSCP_START) && !task.deadline.passed() {
             let mscp = task
                 .log
                 .aside(MSCP_START, |log| self.mscp_design(cache, log))?;

@@ -5,7 +5,7 @@
 //! compiler leads to each key that must weigh it. None of this is part of the library's interface.
 
 use super::{Demand, ListedModule, Network, Node, Span};
-use crate::{DemandRounding, Generator, GraphKind, HopLimit, RouteRules, Traffic};
+use crate::{DemandRounding, Generator, GraphKind, HopLimit, LengthLimit, RouteRules, Traffic};
 
 impl Network {
     #[doc(hidden)]
@@ -96,7 +96,21 @@ impl RouteRules {
             working,
             restoration,
             budget,
+            ignores_budget: _,
+            working_length: _,
+            restoration_length: _,
         } = *self;
         (working, restoration, budget)
+    }
+
+    /// The rest of its fields, unless they all have their defaults.
+    #[doc(hidden)]
+    pub fn further(&self) -> Option<(bool, LengthLimit, LengthLimit)> {
+        let all = (
+            self.ignores_budget,
+            self.working_length,
+            self.restoration_length,
+        );
+        (all != Default::default()).then_some(all)
     }
 }

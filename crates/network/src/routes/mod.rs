@@ -1,16 +1,23 @@
 //! The eligible working and restoration routes of a network.
 
+mod length_limit;
+mod lister;
+mod reach;
 mod rules;
 mod search;
+mod set;
 
+use std::sync::Arc;
 use std::time::Instant;
 
 use serde::{Deserialize, Serialize};
 
-use crate::graph::{Graph, Lengths};
 use crate::{Network, limits};
+pub use length_limit::LengthLimit;
+use lister::{Kind, Limits, Lister};
+pub use reach::{Extent, Reach, Ruler};
 pub use rules::{HopLimit, RouteRules};
-use search::{List, Search};
+pub use set::RouteSet;
 
 /// A simple path: span positions, in order from the source of its demand or span.
 pub type Route = Vec<u32>;
@@ -29,12 +36,14 @@ pub enum Scope {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum RouteError {
-    /// The lists would pass [`limits::ROUTES`], or the limit on their hops.
+    /// The routes are too many to list, and too many to see where the budget cuts them.
     #[error(
         "the route lists pass the limit of {} routes or {} hops in all; lower the hop limit or \
-         the route budget, use fewer demand pairs, or take the hop limit `none`, which lists no routes",
+         the route budget, use fewer demand pairs, or set the route budget to `none`, which needs \
+         no lists on networks of up to {} spans",
         limits::ROUTES,
-        limits::ROUTE_HOPS
+        limits::ROUTE_HOPS,
+        limits::SPANS_WITHOUT_LISTS
     )]
     TooMany,
     /// The deadline came first.
@@ -43,7 +52,7 @@ pub enum RouteError {
     /// The network is too large to be designed with no hop limit.
     #[error(
         "the hop limit `none` takes networks of up to {} spans; give a number or `auto`",
-        limits::SPANS_WITH_ANY_ROUTE
+        limits::SPANS_WITHOUT_LISTS
     )]
     TooLarge,
 }
@@ -70,6 +79,12 @@ pub struct RouteCounts {
     /// The same for restoration routes.
     #[serde(default)]
     pub any_restoration: bool,
+    /// Whether the working routes have limits, but no budget, and were too many to count.
+    #[serde(default)]
+    pub uncounted_working: bool,
+    /// The same for restoration routes.
+    #[serde(default)]
+    pub uncounted_restoration: bool,
 }
 
 impl RouteCounts {
@@ -87,217 +102,122 @@ impl RouteCounts {
 /// The routes that a design may use.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Routes {
-    working: Vec<Vec<Route>>,
-    restoration: Vec<Vec<Route>>,
+    working: Arc<RouteSet>,
+    restoration: Arc<RouteSet>,
     counts: RouteCounts,
 }
 
 impl Routes {
-    /// Lists every eligible route that has a hop limit.
+    /// Finds the eligible routes. They are listed unless they are too many.
     pub fn list(network: &Network, rules: &RouteRules) -> Result<Self, RouteError> {
         Self::list_until(network, rules, Scope::All, None)
     }
 
-    /// Lists the routes in `scope`, and gives up at `deadline`.
+    /// Finds the routes in `scope`, and gives up at `deadline`.
     pub fn list_until(
         network: &Network,
         rules: &RouteRules,
         scope: Scope,
         deadline: Option<Instant>,
     ) -> Result<Self, RouteError> {
-        let lengths = Lengths::new(network.spans());
-        let mut lister = Lister {
-            network,
-            graph: network.graph(),
-            by_hops: lengths.hops_first(),
-            by_length: lengths.length_first(),
-            budget: rules.budget.clamp(1, limits::ROUTES + 1),
-            spent: Spent {
-                routes: 0,
-                hops: 0,
-                deadline,
-            },
+        let budget = (!rules.ignores_budget).then_some(rules.budget.clamp(1, limits::ROUTES + 1));
+        let limits = |hops, length| {
+            Some(Limits {
+                hops,
+                length,
+                budget,
+            })
         };
-        let (restoration, any_restoration) =
-            lister.within(rules.restoration, Lister::restoration)?;
-        let (working, any_working) = match scope {
-            Scope::All => lister.within(rules.working, Lister::working)?,
-            Scope::Restoration => (lister.working(None)?, false),
-        };
-        let (working_routes, mean_working_hop_limit, working_lists_cut) = tally(&working);
-        let (restoration_routes, mean_restoration_hop_limit, restoration_lists_cut) =
-            tally(&restoration);
+        let mut lister = Lister::new(network, deadline);
+        let around = limits(rules.restoration, rules.restoration_length);
+        let (restoration, of_spans) = lister.list(Kind::Restoration, around)?;
+        let between = limits(rules.working, rules.working_length).filter(|_| scope == Scope::All);
+        let (working, of_demands) = lister.list(Kind::Working, between)?;
         Ok(Self {
-            working: working.into_iter().map(|list| list.routes).collect(),
-            restoration: restoration.into_iter().map(|list| list.routes).collect(),
+            working: Arc::new(working),
+            restoration: Arc::new(restoration),
             counts: RouteCounts {
-                working_routes,
-                restoration_routes,
-                mean_working_hop_limit,
-                mean_restoration_hop_limit,
-                working_lists_cut,
-                restoration_lists_cut,
-                any_working,
-                any_restoration,
+                working_routes: of_demands.routes.unwrap_or(0),
+                restoration_routes: of_spans.routes.unwrap_or(0),
+                mean_working_hop_limit: of_demands.mean_hop_limit,
+                mean_restoration_hop_limit: of_spans.mean_hop_limit,
+                working_lists_cut: of_demands.lists_cut,
+                restoration_lists_cut: of_spans.lists_cut,
+                any_working: of_demands.bars_none,
+                any_restoration: of_spans.bars_none,
+                uncounted_working: of_demands.routes.is_none() && !of_demands.bars_none,
+                uncounted_restoration: of_spans.routes.is_none() && !of_spans.bars_none,
             },
         })
     }
 
     /// The routes of the demand at this position: its shortest path, then the others by hops and
-    /// length. Empty if its ends are not connected. With no hop limit, only the first is listed.
+    /// length. Empty if its ends are not connected. Unless [`lists_working`](Self::lists_working),
+    /// only the first is sure to be there.
     pub fn working(&self, demand: usize) -> &[Route] {
-        &self.working[demand]
+        self.working.named(demand)
     }
 
-    /// The routes around the span at this position, by hops and length. Empty for a bridge, and
-    /// with no hop limit.
+    /// The routes around the span at this position, by hops and length. Empty for a bridge. Unless
+    /// [`lists_restoration`](Self::lists_restoration), it has few of them or none.
     pub fn restoration(&self, span: usize) -> &[Route] {
-        &self.restoration[span]
+        self.restoration.named(span)
+    }
+
+    /// Whether every eligible working route is listed. They are not if they are too many, or if
+    /// nothing limits them.
+    pub fn lists_working(&self) -> bool {
+        self.working.is_listed()
+    }
+
+    /// The same for restoration routes.
+    pub fn lists_restoration(&self) -> bool {
+        self.restoration.is_listed()
     }
 
     /// Whether a simple path between the ends of this demand may carry it.
     pub fn allows_working(&self, demand: usize, route: &Route) -> bool {
-        self.counts.any_working || self.working[demand].contains(route)
+        Self::allows(&self.working, demand, route)
     }
 
     /// Whether a simple path around this span may restore it.
     pub fn allows_restoration(&self, span: usize, route: &Route) -> bool {
-        self.counts.any_restoration || self.restoration[span].contains(route)
+        Self::allows(&self.restoration, span, route)
+    }
+
+    /// `route` may come from anywhere, and name spans that do not exist.
+    fn allows(set: &RouteSet, group: usize, route: &Route) -> bool {
+        let exists = |&span: &u32| (span as usize) < set.ruler.ranks.len();
+        match set.is_listed() {
+            true => set.named(group).contains(route),
+            false => route.iter().all(exists) && set.allows(group, route),
+        }
     }
 
     /// The sizes of the lists.
     pub fn counts(&self) -> RouteCounts {
         self.counts.clone()
     }
-}
 
-struct Lister<'a> {
-    network: &'a Network,
-    graph: Graph,
-    by_hops: Vec<u128>,
-    by_length: Vec<u128>,
-    budget: usize,
-    spent: Spent,
-}
-
-impl Lister<'_> {
-    /// The lists that `list` makes under a limit, and whether every route is eligible instead. So it
-    /// is under a limit that no simple path can pass, if its lists would be refused.
-    fn within(
-        &mut self,
-        limit: HopLimit,
-        list: fn(&mut Self, Option<HopLimit>) -> Result<Vec<List>, RouteError>,
-    ) -> Result<(Vec<List>, bool), RouteError> {
-        let (network, spent) = (self.network, self.spent);
-        let is_small = network.spans().len() <= limits::SPANS_WITH_ANY_ROUTE;
-        if limit != HopLimit::Unlimited {
-            let bars_none =
-                matches!(limit, HopLimit::Hops(hops) if hops as usize + 1 >= network.nodes().len());
-            match list(self, Some(limit)) {
-                Err(RouteError::TooMany) if bars_none && is_small => self.spent = spent,
-                lists => return Ok((lists?, false)),
-            }
-        }
-        if !is_small {
-            return Err(RouteError::TooLarge);
-        }
-        Ok((list(self, None)?, true))
+    /// The working routes and the restoration routes, for searching among them.
+    #[doc(hidden)]
+    pub fn sets(&self) -> [&Arc<RouteSet>; 2] {
+        [&self.working, &self.restoration]
     }
 
-    /// Without a limit, each list is empty.
-    fn restoration(&mut self, limit: Option<HopLimit>) -> Result<Vec<List>, RouteError> {
-        let spans = self.network.spans();
-        let mut lists: Vec<_> = spans.iter().map(|_| List::default()).collect();
-        let Some(limit) = limit else {
-            return Ok(lists);
+    /// The same routes, as they would be kept if they were too many to list.
+    #[doc(hidden)]
+    pub fn without_lists(&self) -> Self {
+        let described = |set: &RouteSet| {
+            Arc::new(RouteSet {
+                is_listed: false,
+                ..set.clone()
+            })
         };
-        let bridges = self.graph.weak_points().bridges;
-        let restorable = (0..spans.len()).filter(|span| bridges.binary_search(span).is_err());
-        for (target, group) in by_target(restorable.map(|span| (spans[span].target, span))) {
-            let mut search = Search::new(&self.graph, &self.by_hops, target);
-            for span in group {
-                lists[span] =
-                    search.list(spans[span].source, Some(span as u32), limit, self.budget);
-                self.spent.add(&lists[span])?;
-            }
-        }
-        Ok(lists)
-    }
-
-    /// Without a limit, each list is the shortest path alone.
-    fn working(&mut self, limit: Option<HopLimit>) -> Result<Vec<List>, RouteError> {
-        let demands = self.network.demands();
-        let mut lists: Vec<_> = demands.iter().map(|_| List::default()).collect();
-        for (target, group) in by_target(demands.iter().map(|d| d.target).zip(0..)) {
-            let tree = self.graph.tree(&self.by_length, target);
-            let mut search = limit.map(|l| (Search::new(&self.graph, &self.by_hops, target), l));
-            for demand in group {
-                let (source, list) = (demands[demand].source, &mut lists[demand]);
-                let shortest: Route = tree.path(source).map(|hop| hop.span).collect();
-                if shortest.is_empty() {
-                    continue;
-                }
-                list.limit = shortest.len() as u32;
-                if let Some((search, limit)) = &mut search {
-                    *list = search.list(source, None, *limit, self.budget);
-                }
-                list.routes.retain(|route| *route != shortest);
-                list.cut |= list.routes.len() == self.budget;
-                list.routes.truncate(self.budget - 1);
-                list.routes.reserve_exact(1);
-                list.routes.insert(0, shortest);
-                self.spent.add(list)?;
-            }
-        }
-        Ok(lists)
-    }
-}
-
-/// What the lists have used of the limits.
-#[derive(Clone, Copy)]
-struct Spent {
-    routes: usize,
-    hops: usize,
-    deadline: Option<Instant>,
-}
-
-impl Spent {
-    fn add(&mut self, list: &List) -> Result<(), RouteError> {
-        self.routes += list.routes.len();
-        self.hops += list.routes.iter().map(Vec::len).sum::<usize>();
-        if self.routes > limits::ROUTES || self.hops > limits::ROUTE_HOPS {
-            Err(RouteError::TooMany)
-        } else if self
-            .deadline
-            .is_some_and(|deadline| Instant::now() > deadline)
-        {
-            Err(RouteError::OutOfTime)
-        } else {
-            Ok(())
+        Self {
+            working: described(&self.working),
+            restoration: described(&self.restoration),
+            counts: self.counts(),
         }
     }
-}
-
-/// Groups positions by their target, so that each target's tree is built once.
-fn by_target(
-    pairs: impl Iterator<Item = (usize, usize)>,
-) -> std::collections::BTreeMap<usize, Vec<usize>> {
-    let mut groups = std::collections::BTreeMap::<_, Vec<_>>::new();
-    for (target, position) in pairs {
-        groups.entry(target).or_default().push(position);
-    }
-    groups
-}
-
-/// The routes in all, the mean hop limit, and the lists cut.
-fn tally(lists: &[List]) -> (u64, f64, u64) {
-    let filled = || lists.iter().filter(|list| !list.routes.is_empty());
-    let limits: f64 = filled()
-        .map(|list| f64::from(list.limit))
-        .fold(0.0, |sum, l| sum + l);
-    (
-        filled().map(|list| list.routes.len() as u64).sum(),
-        limits / filled().count().max(1) as f64,
-        filled().filter(|list| list.cut).count() as u64,
-    )
 }

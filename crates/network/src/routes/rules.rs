@@ -5,6 +5,8 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Deserializer, Serialize, Serializer, de};
 
+use super::LengthLimit;
+
 const AUTO_ROUTES: u32 = 5;
 
 /// How many hops a route may have. Written `4`, `auto`, `auto:10` or `none`.
@@ -15,7 +17,7 @@ pub enum HopLimit {
     Hops(u32),
     /// For each pair, the smallest limit that gives at least this many routes, or all there are.
     Auto(u32),
-    /// Every simple path is eligible, whatever the budget. They are not listed.
+    /// A route may have any number, and the budget does not apply.
     Unlimited,
 }
 
@@ -106,15 +108,27 @@ pub struct RouteRules {
     pub restoration: HopLimit,
     /// The most routes in one list (at least one): those of fewest hops, then the shortest.
     pub budget: usize,
+    /// Whether every route within the limits is eligible, whatever the budget.
+    #[serde(default)]
+    pub ignores_budget: bool,
+    /// The limit on a working route's length. A demand's shortest path stays eligible.
+    #[serde(default)]
+    pub working_length: LengthLimit,
+    /// The limit on a restoration route's length, between the ends of the failed span.
+    #[serde(default)]
+    pub restoration_length: LengthLimit,
 }
 
 impl RouteRules {
-    /// One limit for both kinds of route, and a budget of 500.
+    /// One hop limit for both kinds of route, a budget of 500, and no length limit.
     pub fn new(limit: HopLimit) -> Self {
         Self {
             working: limit,
             restoration: limit,
             budget: 500,
+            ignores_budget: false,
+            working_length: LengthLimit::NONE,
+            restoration_length: LengthLimit::NONE,
         }
     }
 }

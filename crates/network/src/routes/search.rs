@@ -4,12 +4,14 @@
 //! hop. The tree of cheapest ways to the target bounds each class from below, and nearly always
 //! gives its best path too. Only where the tree runs back into the prefix is the graph searched.
 //! So a path costs a few heap operations, and at worst one search for each hop that leaves it:
-//! the work never depends on how many paths or dead ends the graph holds.
+//! the work never depends on how many paths or dead ends the graph holds. A class whose best path
+//! passes the length limit is searched once more, for its best path within the limit.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::{HopLimit, Route};
+use super::reach::{Extent, Reach, Ruler};
+use super::{HopLimit, LengthLimit, Route};
 use crate::graph::{Graph, Hop, Tree, UNREACHED};
 
 const NONE: u32 = u32::MAX;
@@ -24,12 +26,29 @@ pub(super) struct List {
     pub cut: bool,
 }
 
+impl List {
+    /// Makes a demand's shortest path its first route, in place of the last if the budget has no room.
+    pub fn put_first(&mut self, shortest: Route, budget: Option<usize>) {
+        self.routes.retain(|route| *route != shortest);
+        if let Some(budget) = budget {
+            self.cut |= self.routes.len() == budget;
+            self.routes.truncate(budget - 1);
+        }
+        if self.limit == 0 {
+            self.limit = shortest.len() as u32;
+        }
+        self.routes.reserve_exact(1);
+        self.routes.insert(0, shortest);
+    }
+}
+
 /// A prefix of a listed path, as a node of a trie.
 #[derive(Clone, Copy)]
 struct Prefix {
     parent: u32,
     last: Hop,
     cost: u128,
+    metres: u64,
     /// The span by which the listed path goes on, which no class of this prefix may take.
     taken: u32,
 }
@@ -44,9 +63,13 @@ enum Onward {
 }
 
 pub(super) struct Search<'a> {
+    ruler: &'a Ruler,
     graph: &'a Graph,
+    /// One hop in their upper half, and the length in their lower.
     weights: &'a [u128],
     tree: Tree,
+    /// The target's, if there is a length limit.
+    floors: Vec<Extent>,
     /// Each node's hops by the cost of reaching the target through them; sorted when first needed.
     ranked: Vec<Vec<Hop>>,
     prefixes: Vec<Prefix>,
@@ -58,6 +81,7 @@ pub(super) struct Search<'a> {
     visit: u64,
     came_by: Vec<Hop>,
     most_hops: u32,
+    most_length: LengthLimit,
 }
 
 fn hops_of(cost: u128) -> u32 {
@@ -65,9 +89,13 @@ fn hops_of(cost: u128) -> u32 {
 }
 
 impl<'a> Search<'a> {
-    /// `weights` hold one hop in their upper half, and the length in their lower.
-    pub fn new(graph: &'a Graph, weights: &'a [u128], target: usize) -> Self {
+    /// Its lists may have this length limit, or none.
+    pub fn new(ruler: &'a Ruler, target: usize, length: LengthLimit) -> Self {
+        let (graph, weights) = (&ruler.graph, &ruler.ranks);
         Self {
+            ruler,
+            floors: (length.metres()).map_or(Vec::new(), |_| ruler.find_floors(target)),
+            most_length: length,
             graph,
             weights,
             tree: graph.tree(weights, target),
@@ -87,17 +115,18 @@ impl<'a> Search<'a> {
         &mut self,
         source: usize,
         failed: Option<u32>,
-        limit: HopLimit,
+        (limit, length): (HopLimit, LengthLimit),
         budget: usize,
     ) -> List {
         let mut list = List::default();
         if self.tree.cost[source] == UNREACHED {
             return list;
         }
+        self.most_length = length;
         let enough;
         (self.most_hops, enough) = match limit {
             HopLimit::Hops(hops) => (hops.max(hops_of(self.tree.cost[source])), None),
-            HopLimit::Unlimited => return list,
+            HopLimit::Unlimited => (u32::MAX, None),
             HopLimit::Auto(routes) => (u32::MAX, Some((routes as usize).max(1))),
         };
         self.classes.clear();
@@ -111,6 +140,7 @@ impl<'a> Search<'a> {
             parent: NONE,
             last,
             cost: 0,
+            metres: 0,
             taken: failed.unwrap_or(NONE),
         });
         self.mark(0);
@@ -158,8 +188,43 @@ impl<'a> Search<'a> {
                         .collect()
                 }
             };
-            return Some(self.take(prefix, &rest, hops_of(cost)));
+            if self.is_short_enough(prefix, &rest) {
+                return Some(self.take(prefix, &rest, hops_of(cost)));
+            }
+            self.find_shorter(prefix, rest[0]);
         }
+    }
+
+    fn is_short_enough(&self, prefix: u32, rest: &[Hop]) -> bool {
+        self.most_length.metres().is_none_or(|most| {
+            let spans = rest.iter().map(|hop| self.ruler.span(hop.span).metres);
+            self.prefixes[prefix as usize].metres + spans.sum::<u64>() <= most
+        })
+    }
+
+    /// Queues the best path within the limits that follows the marked prefix and `first`, if there is one.
+    fn find_shorter(&mut self, prefix: u32, first: Hop) {
+        let Prefix { cost, metres, .. } = self.prefixes[prefix as usize];
+        let spent = Extent { rank: cost, metres } + self.ruler.span(first.span);
+        let most_hops = Some(self.most_hops).filter(|&hops| hops < u32::MAX);
+        let reach = Reach::new(most_hops, self.most_length).after(spent);
+        let weight = |hop: Hop| match self.is_marked(hop.to) {
+            true => UNREACHED,
+            false => self.weights[hop.span as usize],
+        };
+        let guide = (&self.tree, &self.floors[..]);
+        if let Some((rest, mut hops)) =
+            (self.ruler).cheapest_within(first.to as usize, reach, guide, weight)
+        {
+            hops.insert(0, first);
+            self.queue_detour(prefix, spent.rank + rest, hops);
+        }
+    }
+
+    fn queue_detour(&mut self, prefix: u32, cost: u128, detour: Vec<Hop>) {
+        let onward = Onward::Detour(self.detours.len() as u32);
+        self.detours.push(detour);
+        self.classes.push(Reverse((cost, Reverse(prefix), onward)));
     }
 
     /// Lists a path, and splits what is left of its class by where each path parts from it.
@@ -174,11 +239,12 @@ impl<'a> Search<'a> {
         route.extend(rest.iter().map(|hop| hop.span));
         for pair in rest.windows(2) {
             let (last, taken) = (pair[0], pair[1].span);
-            let cost = self.prefixes[prefix as usize].cost + self.weights[last.span as usize];
+            let (before, own) = (self.prefixes[prefix as usize], self.ruler.span(last.span));
             self.prefixes.push(Prefix {
                 parent: prefix,
                 last,
-                cost,
+                cost: before.cost + own.rank,
+                metres: before.metres + own.metres,
                 taken,
             });
             prefix = self.prefixes.len() as u32 - 1;
@@ -241,11 +307,7 @@ impl<'a> Search<'a> {
                     node = back.to;
                 }
                 detour.reverse();
-                let number = self.detours.len() as u32;
-                self.detours.push(detour);
-                self.classes
-                    .push(Reverse((total, Reverse(prefix), Onward::Detour(number))));
-                return;
+                return self.queue_detour(prefix, total, detour);
             }
             for &hop in self.graph.hops(node as usize) {
                 let through = estimate(total - left, hop);

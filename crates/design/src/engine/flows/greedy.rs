@@ -1,24 +1,28 @@
-//! A first design: each demand on its first route, and each failure restored where it needs least
-//! new spare.
-
-use spansweep_network::Route;
+//! Flows without a search: each demand on a short route, and each failure restored where it needs
+//! least new spare.
 
 use super::{Flows, add_along};
-use crate::RestorationFlow;
+use crate::WorkingFlow;
+use crate::engine::failure_lp::FailureLp;
 use crate::engine::instance::Instance;
 
-/// A failure's units are placed in about this many portions. Searching for a route costs more than
-/// picking one from a list.
-const PORTIONS: u64 = 12;
-const UNLISTED_PORTIONS: u64 = 4;
+/// A failure's units are placed in about this many portions.
+const PORTIONS: u64 = 8;
+/// A unit of new spare counts as this many hops, so that free spare is not sought all over the network.
+const NEW_SPARE: u64 = 16;
 
 impl Flows {
     pub fn greedy(instance: &Instance) -> Self {
         let mut flows = Self::empty(instance);
         if instance.unlisted.working {
-            for (source, demands) in instance.by_source() {
-                flows.carry(instance, source, &demands, &mut vec![0.0; instance.spans()]);
-            }
+            let carry = |demand: usize, _, spans: &[u32]| {
+                flows.unlisted_working.push(WorkingFlow {
+                    demand,
+                    spans: spans.to_vec(),
+                    flow: instance.units[demand],
+                })
+            };
+            instance.cheapest_working(|_| 1_u64, carry);
         } else {
             for (demand, &units) in instance.units.iter().enumerate() {
                 flows.working[instance.working.group(demand).start] = units;
@@ -42,8 +46,41 @@ impl Flows {
         flows
     }
 
+    /// Restores every failure afresh within `spare`. Where that falls short, more spare is taken.
+    pub fn restore_within(&mut self, instance: &Instance, spare: Vec<u64>, work: &mut u64) {
+        let mut program = FailureLp::new(instance);
+        self.restore_by(instance, spare, |failed, need, spare| {
+            program.whole_flows(failed, need, spare, work)
+        });
+    }
+
+    /// The same, where `find` gives whole flows within the spare for up to a failure's need.
+    pub fn restore_by(
+        &mut self,
+        instance: &Instance,
+        mut spare: Vec<u64>,
+        mut find: impl FnMut(usize, u64, &[f64]) -> Vec<(Vec<u32>, u64)>,
+    ) {
+        let fractions = |spare: &[u64]| Vec::from_iter(spare.iter().map(|&units| units as f64));
+        let mut room = fractions(&spare);
+        self.restoration.fill(0);
+        self.unlisted_restoration.clear();
+        for (failed, working) in self.working_loads(instance).into_iter().enumerate() {
+            let need = instance.levels[failed].of(working);
+            let found = find(failed, need, &room);
+            (found.iter()).for_each(|(spans, units)| self.restore(instance, failed, spans, *units));
+            let left = need - found.iter().map(|flow| flow.1).sum::<u64>();
+            if left > 0 {
+                let mut borrowed = vec![0; spare.len()];
+                (found.iter()).for_each(|(spans, units)| add_along(&mut borrowed, spans, *units));
+                self.restore_greedily(instance, failed, left, &mut borrowed, &mut spare);
+                room = fractions(&spare);
+            }
+        }
+    }
+
     /// Restores `left` more units of a failure that has `borrowed` so far, and raises `spare` to suit.
-    pub(super) fn restore_greedily(
+    fn restore_greedily(
         &mut self,
         instance: &Instance,
         failed: usize,
@@ -51,73 +88,21 @@ impl Flows {
         borrowed: &mut [u64],
         spare: &mut [u64],
     ) {
-        let unlisted = instance.unlisted.restoration;
-        let portion = left.div_ceil(if unlisted {
-            UNLISTED_PORTIONS
-        } else {
-            PORTIONS
-        });
+        let portion = left.div_ceil(PORTIONS);
         while left > 0 {
             let units = portion.min(left);
-            let new_spare = |span: usize| (borrowed[span] + units).saturating_sub(spare[span]);
-            let route = match unlisted {
-                true => self.restore_anywhere(instance, failed, units, new_spare),
-                false => self.restore_as_listed(instance, failed, units, new_spare),
+            let length = |span: usize| {
+                NEW_SPARE * (borrowed[span] + units).saturating_sub(spare[span]) + units
             };
-            let Some(route) = route else {
+            let Some(route) = instance.restoration_oracle().cheapest(failed, length) else {
                 break;
             };
-            add_along(borrowed, &route, units);
-            for span in route.into_iter().map(|span| span as usize) {
+            self.restore(instance, failed, &route.spans, units);
+            add_along(borrowed, &route.spans, units);
+            for span in route.spans.iter().map(|&span| span as usize) {
                 spare[span] = spare[span].max(borrowed[span]);
             }
             left -= units;
         }
-    }
-
-    fn restore_as_listed(
-        &mut self,
-        instance: &Instance,
-        failed: usize,
-        units: u64,
-        price: impl Fn(usize) -> u64,
-    ) -> Option<Route> {
-        let table = &instance.restoration;
-        let total = |&route: &usize| -> u64 {
-            let spans = table.spans(route).iter();
-            spans.map(|&span| price(span as usize)).sum()
-        };
-        let route = table.group(failed).min_by_key(total)?;
-        self.restoration[route] += units;
-        Some(table.spans(route).to_vec())
-    }
-
-    fn restore_anywhere(
-        &mut self,
-        instance: &Instance,
-        failed: usize,
-        units: u64,
-        price: impl Fn(usize) -> u64,
-    ) -> Option<Route> {
-        let [source, target] = instance.ends[failed];
-        // Hops count for a little, so that free spare is not sought all over the network.
-        let length = |span: usize| {
-            (span != failed && instance.for_sale[span]).then(|| 8 * price(span) + units)
-        };
-        let tree = instance.graph.tree(source, Some(target), length);
-        let route = instance.graph.route(&tree, target)?;
-        let own = self.unlisted_restoration.iter_mut().rev();
-        match own
-            .take_while(|flow| flow.failed == failed)
-            .find(|flow| flow.spans == route)
-        {
-            Some(flow) => flow.flow += units,
-            None => self.unlisted_restoration.push(RestorationFlow {
-                failed,
-                spans: route.clone(),
-                flow: units,
-            }),
-        }
-        Some(route)
     }
 }

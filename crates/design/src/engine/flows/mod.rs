@@ -19,6 +19,9 @@ pub(crate) struct Flows {
     pub unlisted_restoration: Vec<RestorationFlow>,
 }
 
+/// Routes of one demand or failure, each with a fraction of units.
+pub(crate) type Mix = Vec<(Route, f64)>;
+
 /// The units on each span.
 pub(crate) struct Loads {
     pub working: Vec<u64>,
@@ -50,6 +53,54 @@ impl Flows {
         flows
     }
 
+    /// The same from a mix of eligible routes for each demand and each failure.
+    pub fn of_mixes(instance: &Instance, working: &[Mix], restoration: &[Mix]) -> Option<Self> {
+        let divide = |total: u64, mix: &Mix| {
+            let (shares, mut parts) = (
+                Vec::from_iter(mix.iter().map(|own| own.1)),
+                vec![0; mix.len()],
+            );
+            apportion(total, &shares, &mut parts);
+            let flows = mix.iter().zip(parts).filter(|flow| flow.1 > 0);
+            Vec::from_iter(flows.map(|((spans, _), units)| (spans.clone(), units)))
+        };
+        let mut carried = Vec::new();
+        for (demand, (&units, mix)) in instance.units.iter().zip(working).enumerate() {
+            let flows = divide(units, mix).into_iter();
+            carried.extend(flows.map(|(spans, flow)| WorkingFlow {
+                demand,
+                spans,
+                flow,
+            }));
+        }
+        let mut flows = Self::from_lists(instance, &carried, &[])?;
+        for (failed, load) in flows.working_loads(instance).into_iter().enumerate() {
+            for (spans, units) in divide(instance.levels[failed].of(load), &restoration[failed]) {
+                flows.restore(instance, failed, &spans, units);
+            }
+        }
+        Some(flows)
+    }
+
+    /// Adds units on an eligible route of a failure. Each failure's must be added together.
+    fn restore(&mut self, instance: &Instance, failed: usize, spans: &[u32], flow: u64) {
+        if let Some(route) = instance.restoration.find(failed, spans) {
+            return self.restoration[route] += flow;
+        }
+        let latest = self.unlisted_restoration.iter_mut().rev();
+        match latest
+            .take_while(|own| own.failed == failed)
+            .find(|own| own.spans == spans)
+        {
+            Some(own) => own.flow += flow,
+            None => self.unlisted_restoration.push(RestorationFlow {
+                failed,
+                spans: spans.to_vec(),
+                flow,
+            }),
+        }
+    }
+
     pub fn round_working(&mut self, instance: &Instance, shares: &[f64]) {
         for (demand, &units) in instance.units.iter().enumerate() {
             let routes = instance.working.group(demand);
@@ -74,17 +125,12 @@ impl Flows {
         working: &[WorkingFlow],
         restoration: &[RestorationFlow],
     ) -> Option<Self> {
-        let find = |table: &RouteTable, group: usize, spans: &[u32]| {
-            table
-                .group(group)
-                .find(|&route| table.spans(route) == spans)
-        };
         let mut flows = Self::empty(instance);
         if instance.unlisted.working {
             flows.unlisted_working = working.to_vec();
         } else {
             for flow in working {
-                flows.working[find(&instance.working, flow.demand, &flow.spans)?] += flow.flow;
+                flows.working[instance.working.find(flow.demand, &flow.spans)?] += flow.flow;
             }
         }
         if instance.unlisted.restoration {
@@ -92,7 +138,7 @@ impl Flows {
             flows.unlisted_restoration.sort_by_key(|flow| flow.failed);
         } else {
             for flow in restoration {
-                let route = find(&instance.restoration, flow.failed, &flow.spans)?;
+                let route = instance.restoration.find(flow.failed, &flow.spans)?;
                 flows.restoration[route] += flow.flow;
             }
         }
@@ -105,16 +151,20 @@ impl Flows {
         Self::from_lists(to, &working, &restoration)
     }
 
-    /// Adds the unlisted routes in use to each demand's and each failure's list.
-    pub fn add_routes_to(&self, working: &mut [Vec<Route>], restoration: &mut [Vec<Route>]) {
-        let add = |list: &mut Vec<Route>, route: &Route| {
-            if !list.contains(route) {
-                list.push(route.clone());
+    /// Adds the routes in use to each demand's and each failure's list.
+    pub fn add_routes_to(
+        &self,
+        instance: &Instance,
+        [working, restoration]: &mut [Vec<Vec<Route>>; 2],
+    ) {
+        let add = |list: &mut Vec<Route>, route: Route| {
+            if !list.contains(&route) {
+                list.push(route);
             }
         };
-        (self.unlisted_working.iter()).for_each(|flow| add(&mut working[flow.demand], &flow.spans));
-        (self.unlisted_restoration.iter())
-            .for_each(|flow| add(&mut restoration[flow.failed], &flow.spans));
+        let (carried, restored) = self.to_lists(instance);
+        (carried.into_iter()).for_each(|flow| add(&mut working[flow.demand], flow.spans));
+        (restored.into_iter()).for_each(|flow| add(&mut restoration[flow.failed], flow.spans));
     }
 
     pub fn to_lists(&self, instance: &Instance) -> (Vec<WorkingFlow>, Vec<RestorationFlow>) {
@@ -189,15 +239,21 @@ impl Flows {
         for (loan, &units) in instance.loans.iter().zip(borrowed) {
             spare[loan.span as usize] = units.max(spare[loan.span as usize]);
         }
+        let mut lent = vec![0; spare.len()];
         for flows in self
             .unlisted_restoration
             .chunk_by(|a, b| a.failed == b.failed)
         {
-            let mut lent = vec![0; spare.len()];
             flows
                 .iter()
                 .for_each(|flow| add_along(&mut lent, &flow.spans, flow.flow));
-            (spare.iter_mut().zip(lent)).for_each(|(spare, lent)| *spare = lent.max(*spare));
+            for span in flows
+                .iter()
+                .flat_map(|flow| &flow.spans)
+                .map(|&span| span as usize)
+            {
+                spare[span] = spare[span].max(std::mem::take(&mut lent[span]));
+            }
         }
         Loads {
             working: self.working_loads(instance),

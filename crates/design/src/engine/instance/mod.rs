@@ -1,27 +1,33 @@
 //! A problem's usable routes, laid out flat for the engines. It knows nothing of prices.
 
 mod obstacle;
+mod oracle;
 mod route_table;
 
-use std::iter::Sum;
 use std::ops::Range;
+use std::sync::Arc;
 
-use spansweep_network::Routes;
+use spansweep_network::graph::{Flow, Graph, Length};
+use spansweep_network::{Route, Routes};
 
 pub(crate) use self::obstacle::Obstacle;
+pub(crate) use self::oracle::Cheapest;
+use self::oracle::Rule;
 pub(crate) use self::route_table::RouteTable;
-use crate::engine::graph::Graph;
 use crate::{Method, Problem, RestorationLevel};
 
-/// Which kinds of route have no hop limit. Every simple path of such a kind is eligible, and its
-/// table is empty.
+/// Past so many routes for each demand, or for each failure, a search pays for passing over them all.
+const PLENTY_WORKING: usize = 24;
+const PLENTY_RESTORATION: usize = 48;
+
+/// Whether something holds of each kind of route.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub(crate) struct Unlisted {
+pub(crate) struct Kinds {
     pub working: bool,
     pub restoration: bool,
 }
 
-impl Unlisted {
+impl Kinds {
     pub fn any(self) -> bool {
         self.working || self.restoration
     }
@@ -44,7 +50,13 @@ pub(crate) struct Instance {
     /// The spans that can carry anything, and those that can carry working units.
     pub for_sale: Vec<bool>,
     pub workable: Vec<bool>,
-    pub unlisted: Unlisted,
+    /// The kinds whose tables are empty. Only the oracle knows their routes.
+    pub unlisted: Kinds,
+    /// Those of them of which every simple path is eligible.
+    pub unlimited: Kinds,
+    /// The kinds that are unlisted, or have long lists.
+    pub plentiful: Kinds,
+    rules: [Rule; 2],
     pub demand_ends: Vec<[usize; 2]>,
     pub units: Vec<u64>,
     /// Every demand has at least one route, if they are listed.
@@ -96,12 +108,18 @@ impl Instance {
                 .iter()
                 .map(|span| [span.source, span.target]),
         );
-        let graph = Graph::new(network.nodes().len(), &ends);
+        let graph = Graph::of_spans(network.nodes().len(), network.spans());
         let counts = routes.counts();
-        let unlisted = Unlisted {
+        let unlisted = Kinds {
+            working: !routes.lists_working() && method.is_joint(),
+            restoration: !routes.lists_restoration(),
+        };
+        let unlimited = Kinds {
             working: counts.any_working && method.is_joint(),
             restoration: counts.any_restoration,
         };
+        let [of_demands, of_spans] = routes.sets();
+        let hop = |is_usable: bool| if is_usable { 1 } else { u64::BARRED };
         let within =
             |allowed: &[bool], route: &[u32]| route.iter().all(|&span| allowed[span as usize]);
         let restoring = |span: usize| {
@@ -111,7 +129,9 @@ impl Instance {
                 .filter(|route| within(&for_sale, route))
         };
         let restorable = |span: usize| match unlisted.restoration {
-            true => graph.has_detour(span, |other| for_sale[other]),
+            true => of_spans
+                .cheapest(span, |other| hop(for_sale[other]))
+                .is_some(),
             false => restoring(span).next().is_some(),
         };
         let workable: Vec<bool> = (0..count)
@@ -123,16 +143,19 @@ impl Instance {
         let mut working = RouteTable::default();
         let mut stranded = Vec::new();
         let mut faulty = vec![false; count];
-        let parts = graph.components(|span| workable[span]);
+        let parts = graph.components_among(|span| workable[span]);
         for (demand, pair) in network.demands().iter().enumerate() {
             let most = if method.is_joint() { usize::MAX } else { 1 };
             let eligible = routes.working(demand).iter().take(most);
             let usable = eligible.clone().filter(|route| within(&workable, route));
-            working.push_group(usable.filter(|_| !unlisted.working));
-            let is_carried = match unlisted.working {
-                true => parts[pair.source] == parts[pair.target],
-                false => !working.group(demand).is_empty(),
-            };
+            working.push_group(usable.clone().filter(|_| !unlisted.working));
+            let is_carried = usable.clone().next().is_some()
+                || unlisted.working
+                    && parts[pair.source] == parts[pair.target]
+                    && (unlimited.working
+                        || of_demands
+                            .cheapest(demand, |span| hop(workable[span]))
+                            .is_some());
             if !is_carried {
                 stranded.push(demand);
                 eligible
@@ -151,6 +174,9 @@ impl Instance {
             graph,
             levels,
             unlisted,
+            unlimited,
+            rules: [method.is_joint().then_some(of_demands), Some(of_spans)]
+                .map(|set| Rule(set.map(Arc::clone))),
             demand_ends: demands
                 .clone()
                 .map(|demand| [demand.source, demand.target])
@@ -163,14 +189,20 @@ impl Instance {
         instance.set_working(working);
         let mut restoration = RouteTable::default();
         for span in 0..count {
-            restoration.push_group(restoring(span).filter(|_| instance.most_restored(span) > 0));
+            let is_needed = !unlisted.restoration && instance.most_restored(span) > 0;
+            restoration.push_group(restoring(span).filter(|_| is_needed));
         }
+        instance.plentiful = Kinds {
+            working: unlisted.working
+                || instance.working.len() > PLENTY_WORKING * instance.units.len(),
+            restoration: unlisted.restoration || restoration.len() > PLENTY_RESTORATION * count,
+        };
         instance.set_restoration(restoration);
         Ok(instance)
     }
 
     /// The problem with only these routes. Its designs are valid here, but its bounds are not.
-    pub fn restricted(&self, working: RouteTable, restoration: RouteTable) -> Self {
+    pub fn restricted(&self, [working, restoration]: &[Vec<Vec<Route>>; 2]) -> Self {
         let mut instance = Self {
             nodes: self.nodes,
             ends: self.ends.clone(),
@@ -182,10 +214,40 @@ impl Instance {
             workable: self.workable.clone(),
             ..Self::default()
         };
-        instance.set_working(working);
-        instance.set_restoration(restoration);
+        instance.set_working(RouteTable::from_lists(working));
+        instance.set_restoration(RouteTable::from_lists(restoration));
         instance.joint = self.joint;
         instance
+    }
+
+    /// The working and the restoration routes of the kinds that are not plentiful.
+    pub fn short_lists(&self) -> [Vec<Vec<Route>>; 2] {
+        let lists = |table: &RouteTable, groups: usize, is_plentiful: bool| match is_plentiful {
+            true => vec![Vec::new(); groups],
+            false => table.to_lists(),
+        };
+        [
+            lists(&self.working, self.units.len(), self.plentiful.working),
+            lists(&self.restoration, self.spans(), self.plentiful.restoration),
+        ]
+    }
+
+    /// Whether a span can hold spare for a failure.
+    pub fn lends(&self, failed: usize, span: usize) -> bool {
+        span != failed && self.for_sale[span]
+    }
+
+    /// A maximum flow of up to `need` around a failed span, whatever the limits on routes.
+    pub fn detour_flow(&self, failed: usize, need: f64, spare: &[f64], work: &mut u64) -> Flow {
+        let room = |span: usize| {
+            if self.lends(failed, span) {
+                spare[span]
+            } else {
+                0.0
+            }
+        };
+        *work += 1500 + 12 * self.spans().min(400) as u64;
+        self.graph.flow(self.ends[failed], need, room)
     }
 
     fn set_working(&mut self, working: RouteTable) {
@@ -287,12 +349,6 @@ impl Instance {
         &self.loan_of_hop[self.restoration.hop_range(route)]
     }
 
-    /// What a restoration route pays of `tolls`, which are those of the loans from `first` on.
-    pub fn toll<T: Copy + Sum>(&self, route: usize, tolls: &[T], first: usize) -> T {
-        let loans = self.loans_on(route).iter();
-        loans.map(|&loan| tolls[loan as usize - first]).sum()
-    }
-
     pub fn loans_of_failure(&self, failed: usize) -> Range<usize> {
         self.first_loan[failed]..self.first_loan[failed + 1]
     }
@@ -309,7 +365,7 @@ impl Instance {
         } else {
             0
         };
-        let Unlisted {
+        let Kinds {
             working: by_source,
             restoration: by_failure,
         } = self.unlisted;
@@ -317,6 +373,14 @@ impl Instance {
             usize::from(by_source) * self.nodes + usize::from(by_failure) * self.spans();
         let arcs = commodities * (self.nodes + 2 * self.spans());
         working + arcs + self.restoration.len() + self.loans.len() + 4 * self.spans()
+    }
+
+    /// About the size of the instance that the windows and the walk work on.
+    pub fn sample_size(&self) -> usize {
+        match self.plentiful.any() {
+            true => 8 * self.units.len() * usize::from(self.joint) + 80 * self.spans(),
+            false => self.size(),
+        }
     }
 }
 

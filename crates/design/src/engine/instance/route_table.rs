@@ -61,6 +61,17 @@ impl RouteTable {
         self.first_route[group]..self.first_route[group + 1]
     }
 
+    /// The number of hops in a group's routes.
+    pub fn hops_in(&self, group: usize) -> usize {
+        let routes = self.group(group);
+        self.first_hop[routes.end] - self.first_hop[routes.start]
+    }
+
+    /// The number of a group's route, if it has that one.
+    pub fn find(&self, group: usize, spans: &[u32]) -> Option<usize> {
+        self.group(group).find(|&route| self.spans(route) == spans)
+    }
+
     /// The group that a route belongs to.
     pub fn owner(&self, route: usize) -> usize {
         self.owners[route] as usize

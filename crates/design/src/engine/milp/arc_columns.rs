@@ -10,9 +10,9 @@ pub(super) fn failures(instance: &Instance) -> impl Iterator<Item = usize> {
 
 /// Reads the working flows from their columns.
 pub(super) fn read_working(instance: &Instance, mut next: impl FnMut() -> f64, flows: &mut Flows) {
-    for (source, demands) in instance.by_source() {
+    for (_, demands) in instance.by_source() {
         let net = (0..instance.spans()).map(|_| next().round() - next().round());
-        flows.carry(instance, source, &demands, &mut Vec::from_iter(net));
+        flows.carry(instance, &demands, &mut Vec::from_iter(net));
     }
 }
 

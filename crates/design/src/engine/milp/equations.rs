@@ -203,7 +203,7 @@ pub(crate) fn flows_of(instance: &Instance, values: &[f64]) -> Flows {
     }
     flows.round_restoration(instance, &restoration);
     if instance.unlisted.restoration {
-        flows.restore_within(instance, spare);
+        flows.restore_within(instance, spare, &mut 0);
     }
     flows
 }
@@ -226,7 +226,9 @@ pub(crate) fn columns_of(instance: &Instance, flows: &Flows) -> Vec<f64> {
         .collect()
 }
 
-/// Whether the equations are small enough to be built. Lists of routes have limits of their own.
+/// Whether the equations can be built. Flows on arcs know of no limit on a route, and must not be too
+/// many. Lists of routes have limits of their own.
 pub(crate) fn can_be_built(instance: &Instance) -> bool {
-    !instance.unlisted.any() || instance.size() <= LARGEST_ON_ARCS
+    instance.unlisted == instance.unlimited
+        && (!instance.unlisted.any() || instance.size() <= LARGEST_ON_ARCS)
 }

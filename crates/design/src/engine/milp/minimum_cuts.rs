@@ -1,7 +1,8 @@
-//! PMSCP with no limit on restoration routes, without any flows.
+//! PMSCP where restoration routes are not listed, without any flows.
 //!
-//! A failure can be restored exactly when every cut between its ends has enough spare. So HiGHS
-//! solves for the spare alone, under the minimum cuts that its earlier solutions have broken.
+//! HiGHS solves for the spare alone, under the bottlenecks that its earlier solutions have broken. With no
+//! limit on routes those are minimum cuts, and spare that meets them all restores every failure. Under a
+//! limit it may hold only fractional flows, and a gap can then be left.
 
 use std::collections::BTreeSet;
 
@@ -9,6 +10,8 @@ use good_lp::{Expression, ProblemVariables, SolverModel, constraint, variable};
 
 use super::precision::{self, Precision};
 use crate::Error;
+use crate::engine::covers::gcd;
+use crate::engine::failure_lp::FailureLp;
 use crate::engine::flows::Flows;
 use crate::engine::highs::{Ending, Highs};
 use crate::engine::instance::Instance;
@@ -19,8 +22,12 @@ const TOLERANCE: f64 = 1e-3;
 /// More than the relative rounding error of a sum over the cuts.
 const MARGIN: f64 = 1e-11;
 
-/// Sets of spans, each with the spare that it needs.
-type Cuts = BTreeSet<(Vec<usize>, u64)>;
+/// Tolls are rounded to these parts. HiGHS is not trusted with large coefficients.
+const PARTS: f64 = 12.0;
+
+/// Spans with their weights, and what the weighted spare must come to.
+type Cut = (Vec<(usize, u64)>, u64);
+type Cuts = BTreeSet<Cut>;
 
 /// Returns flows that are no worse than `start`.
 pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Found, Error> {
@@ -49,7 +56,7 @@ pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Fou
         };
         let mut flows = best.clone();
         let units = spare.iter().map(|units| (units - TOLERANCE).ceil() as u64);
-        flows.restore_within(task.instance, units.collect());
+        flows.restore_within(task.instance, units.collect(), &mut 0);
         // Of equal designs the later is taken, so that the result does not depend on the start.
         best = task.better(flows, Some(best));
         let value = task.value(&best);
@@ -79,7 +86,7 @@ fn dual_bound(task: &Task, cuts: &Cuts, multipliers: impl Iterator<Item = f64>, 
     let (mut total, mut tolls) = (0.0, vec![0.0; task.instance.spans()]);
     for ((spans, need), multiplier) in cuts.iter().zip(multipliers) {
         total += multiplier * *need as f64;
-        spans.iter().for_each(|&span| tolls[span] += multiplier);
+        (spans.iter()).for_each(|&(span, weight)| tolls[span] += multiplier * weight as f64);
     }
     total *= 1.0 - MARGIN;
     // Spare beyond the largest need meets no further cut.
@@ -118,7 +125,13 @@ fn model(
         .map(|(&units, weight)| units * (weight / scale) as f64)
         .sum();
     let rows = cuts.iter().map(|(spans, need)| {
-        constraint!(spans.iter().map(|&span| spare[span]).sum::<Expression>() >= *need as f64)
+        constraint!(
+            spans
+                .iter()
+                .map(|&(span, weight)| spare[span] * weight as f64)
+                .sum::<Expression>()
+                >= *need as f64
+        )
     });
     let factor = precision.disguise().map_or(1.0, |(factor, _)| factor);
     let model = variables.minimise(objective * factor).using(good_lp::highs);
@@ -134,31 +147,45 @@ fn model(
     Ok(highs)
 }
 
-/// Adds the minimum cuts nearest to each end of each failure that `spare` cannot restore. Says
-/// whether any is new.
+/// Adds bottlenecks of each failure that `spare` cannot restore: the minimum cuts nearest to each of
+/// its ends, or else that of its linear program. Says whether any is new.
 fn add_broken(instance: &Instance, spare: &[f64], cuts: &mut Cuts) -> bool {
-    let before = cuts.len();
+    let (before, mut program) = (cuts.len(), FailureLp::new(instance));
     for (failed, &[a, b]) in instance.ends.iter().enumerate() {
         let need = instance.most_restored(failed);
-        let lends = |span: usize| span != failed && instance.for_sale[span];
-        let room = |span: usize| if lends(span) { spare[span] } else { 0.0 };
-        for ends in [[a, b], [b, a]] {
-            let Some(side) = instance
-                .graph
-                .flow(ends, need as f64 - TOLERANCE, room)
-                .side
-            else {
-                break;
-            };
-            cuts.insert((
-                instance
-                    .graph
-                    .across(&side)
-                    .filter(|&span| lends(span))
-                    .collect(),
-                need,
-            ));
+        let lends = |&span: &usize| instance.lends(failed, span);
+        let room = |span: usize| if lends(&span) { spare[span] } else { 0.0 };
+        let side = |ends| (instance.graph.flow(ends, need as f64 - TOLERANCE, room)).side;
+        if let Some(near) = side([a, b]) {
+            for side in [near].into_iter().chain(side([b, a])) {
+                let spans = instance.graph.across(&side).filter(lends);
+                cuts.insert((spans.map(|span| (span, 1)).collect(), need));
+            }
+        } else if !instance.unlimited.restoration {
+            let tolls = program.bottleneck(failed, need as f64 - TOLERANCE, spare, &mut 0);
+            cuts.extend(tolls.map(|tolls| cut_of(instance, failed, tolls)));
         }
     }
     cuts.len() > before
+}
+
+/// Each unit restored pays at least what the failure's cheapest route does, whatever the tolls are.
+fn cut_of(instance: &Instance, failed: usize, tolls: &[(u32, f64)]) -> Cut {
+    let mut weights = vec![0; instance.spans()];
+    (tolls.iter())
+        .for_each(|&(span, toll)| weights[span as usize] = (toll * PARTS - 0.01).ceil() as u64);
+    let common = weights.iter().copied().fold(0, gcd).max(1);
+    weights.iter_mut().for_each(|weight| *weight /= common);
+    let cheapest = instance
+        .restoration_oracle()
+        .cheapest(failed, |span| weights[span]);
+    let need = cheapest.map_or(0, |route| route.length) * instance.most_restored(failed);
+    (
+        weights
+            .into_iter()
+            .enumerate()
+            .filter(|term| term.1 > 0)
+            .collect(),
+        need,
+    )
 }

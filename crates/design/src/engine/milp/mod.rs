@@ -96,8 +96,12 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
 }
 
 fn check_size(task: &Task) -> Result<(), Error> {
-    require(can_be_built(task.instance), || {
-        "with no hop limit, this network's equations are too large to build; use the engine `auto`, or set a hop limit".into()
+    let instance = task.instance;
+    require(can_be_built(instance), || {
+        match instance.unlisted == instance.unlimited {
+        true => "with no hop limit, this network's equations are too large to build; use the engine `auto`, or set a hop limit".into(),
+        false => "the equations need a list of the routes, and these limits leave too many to list; use the engine `auto`, or set a hop limit and a lower route budget".into(),
+    }
     })
 }
 

@@ -3,30 +3,43 @@
 
 use good_lp::{Expression, constraint};
 
-use super::cut::{Cut, Pool};
-use super::pricing::{self, Pricing};
+use super::cut::Cut;
+use super::frank_wolfe::FrankWolfe;
+use super::pricing::{Pricing, Toll};
+use super::problems::Whole;
 use crate::Error;
 use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
 use crate::engine::highs::Ending;
-use crate::engine::instance::Instance;
-use crate::engine::log::Part;
+use crate::engine::instance::{Instance, Loan};
 use crate::engine::milp::equations::{Equations, Numbers, flows_of};
 use crate::engine::task::{Goal, Task};
 
-pub(crate) const PART: Part = "by the unit";
+/// Up to this size HiGHS solves a linear program over all flows at once, and up to the next within
+/// seconds.
+pub(crate) const QUICK_LP: usize = 3000;
+const LARGEST_LP: usize = 25_000;
 /// The rounds of `approximate`, which leave it within a few percent.
-const ROUNDS: usize = 400;
+const ROUNDS: u32 = 400;
+/// The most of the time left that they take.
+const SHARE_OF_TIME: f64 = 0.3;
 
-pub(crate) struct Relaxed {
+pub(super) struct Relaxed {
     /// The whole flows nearest to the fractional ones. They may pass any capacities a little.
     pub flows: Flows,
-    /// What the tolls prove. Without capacities, its weights are in proportion to the prices.
-    pub cut: Cut,
+    /// Without capacities, those of a span add up to its price, times a factor.
+    pub tolls: Vec<Toll>,
+}
+
+impl Relaxed {
+    /// What the tolls prove.
+    pub fn cut(&self, whole: Whole) -> Cut {
+        Pricing::new(whole, &self.tolls, &mut 0).cut(&mut 0)
+    }
 }
 
 /// The least that the loads beyond `paid` can cost at these prices for a unit, if they meet `cut`.
-pub(crate) fn bound(cut: &Cut, prices: &[f64], paid: &[u64]) -> u64 {
+fn bound(cut: &Cut, prices: &[f64], paid: &[u64]) -> u64 {
     let rate = (cut.terms.iter())
         .map(|&(span, weight)| prices[span] / weight as f64)
         .fold(f64::INFINITY, f64::min);
@@ -40,37 +53,44 @@ pub(crate) fn bound(cut: &Cut, prices: &[f64], paid: &[u64]) -> u64 {
     }
 }
 
-/// The relaxation's bound on the task's goal. For the spare alone, routes must be listed.
+/// The relaxation's bound on the task's goal.
 pub(crate) fn lower_bound(task: &Task) -> Result<u64, Error> {
-    let (instance, deadline) = (task.instance, task.deadline.share(0.3));
-    if instance.unlisted.any() {
-        return Ok(unlisted_bound(task, &Pool::default()));
-    }
-    let prices = match task.goal {
-        Goal::Spare => Vec::from_iter(task.prices.spare_weights().map(|weight| weight as f64)),
-        Goal::Cost | Goal::CostKeepingAll => prices(task),
-    };
-    let solved = match instance.size() <= super::LARGEST_LP {
-        true => exact(instance, &prices, &[], deadline)?,
-        false => None,
-    };
-    let relaxed = solved.unwrap_or_else(|| approximate(instance, &prices, deadline));
-    Ok(match task.goal {
-        Goal::Spare => bound(&relaxed.cut, &prices, &instance.forced),
-        Goal::Cost | Goal::CostKeepingAll => cost_bound(task, &relaxed.cut),
-    })
+    let deadline = task.deadline.share(SHARE_OF_TIME);
+    let relaxed = relax(&Task { deadline, ..*task })?;
+    let whole = Whole::new(task);
+    Ok((relaxed
+        .iter()
+        .map(|relaxed| bound_of(whole, &relaxed.cut(whole)))
+        .max())
+    .unwrap_or(0))
 }
 
-/// The least price of a unit on each span.
+/// The least that the goal can come to in a design that meets `cut`.
+pub(super) fn bound_of(whole: Whole, cut: &Cut) -> u64 {
+    match whole.goal {
+        Goal::Spare => bound(cut, &prices(&whole), &whole.instance.forced),
+        Goal::Cost | Goal::CostKeepingAll => cost_bound(&whole, cut),
+    }
+}
+
+/// The least that a unit on each span adds to the goal.
 pub(super) fn prices(task: &Task) -> Vec<f64> {
-    task.covers
-        .iter()
-        .map(|covers| covers.unit_price())
-        .collect()
+    match task.goal {
+        Goal::Spare => task
+            .prices
+            .spare_weights()
+            .map(|weight| weight as f64)
+            .collect(),
+        Goal::Cost | Goal::CostKeepingAll => task
+            .covers
+            .iter()
+            .map(|covers| covers.unit_price())
+            .collect(),
+    }
 }
 
 /// The least that a design can cost if it meets `cut`.
-pub(super) fn cost_bound(task: &Task, cut: &Cut) -> u64 {
+fn cost_bound(task: &Task, cut: &Cut) -> u64 {
     // A span with no choice of level costs what it costs, and its capacity is there for nothing
     // more. So are any span's installed units.
     let only_level = |span: usize| {
@@ -115,142 +135,66 @@ pub(super) fn exact(
         tolls[loan.span as usize] += dual;
         tolls.push(-dual);
     }
+    let toll = |(&Loan { failed, span }, amount)| Toll {
+        failed,
+        span,
+        amount,
+    };
     Ok(Some(Relaxed {
         flows: flows_of(instance, &values),
-        cut: Cut::from_tolls(instance, &tolls),
+        tolls: instance.loans.iter().zip(tolls).map(toll).collect(),
     }))
 }
 
-/// The same without capacities, by the method of Frank and Wolfe. A round is one pass over the
-/// routes, so it serves any size, and it has an answer whenever it is stopped.
-///
-/// Each span shares its price out as tolls among the failures that borrow most from it. All flow
-/// then takes a step towards the routes that are cheapest under those tolls.
-pub(crate) fn approximate(instance: &Instance, prices: &[f64], deadline: Deadline) -> Relaxed {
-    let (working, restoration) = (&instance.working, &instance.restoration);
-    let movable: Vec<usize> = (0..instance.units.len())
-        .filter(|&demand| working.group(demand).len() > 1)
-        .collect();
-    let (mut carried, mut restored) = (vec![0.0; working.len()], vec![0.0; restoration.len()]);
-    let (mut tolls, mut mean_tolls) = (
-        vec![0.0; instance.loans.len()],
-        vec![0.0; instance.loans.len()],
+/// The same without capacities, to within a few percent.
+pub(super) fn approximate(
+    instance: &Instance,
+    prices: &[f64],
+    deadline: Deadline,
+) -> Option<Relaxed> {
+    let method = converged(instance, prices, deadline, &mut 0);
+    Some(Relaxed {
+        flows: method.flows()?,
+        tolls: method.tolls(),
+    })
+}
+
+/// The method of Frank and Wolfe after its rounds, of which it has at least one.
+pub(super) fn converged<'a>(
+    instance: &'a Instance,
+    prices: &[f64],
+    deadline: Deadline,
+    work: &mut u64,
+) -> FrankWolfe<'a> {
+    let mut method = FrankWolfe::new(instance);
+    for round in (1..=ROUNDS).map(f64::from) {
+        method.round(prices, round.sqrt(), 2.0 / (round + 1.0), work);
+        if deadline.passed() {
+            break;
+        }
+    }
+    method
+}
+
+/// Flows that need little spare, and a bound on its weighted total.
+pub(crate) fn least_spare(task: &Task, deadline: Deadline) -> Option<(Flows, u64)> {
+    let (whole, relaxed) = (
+        Whole::new(task),
+        approximate(task.instance, &prices(task), deadline)?,
     );
-    // Flows are sums over the rounds, each weighted by its number.
-    let (mut borrowed, mut total_weight) = (vec![0.0; instance.loans.len()], 0.0);
-    for round in 1..=ROUNDS {
-        let weight = round as f64;
-        for (loans, &price) in instance.loans_of_span.iter().zip(prices) {
-            let loans = loans.iter().map(|&loan| loan as usize);
-            share_out(loans, price, &borrowed, weight.sqrt(), &mut tolls);
-        }
-        mean_tolls
-            .iter_mut()
-            .zip(&tolls)
-            .for_each(|(mean, toll)| *mean += weight * toll);
-        let toll = |route| (instance.toll(route, &tolls, 0), route);
-        let detours: Vec<_> = (0..instance.spans())
-            .map(|failed| {
-                restoration
-                    .group(failed)
-                    .map(toll)
-                    .min_by(|a, b| a.0.total_cmp(&b.0))
-            })
-            .collect();
-        let lengths: Vec<f64> = (0..instance.spans())
-            .map(|span| {
-                prices[span]
-                    + detours[span].map_or(0.0, |(toll, _)| toll * instance.levels[span].share())
-            })
-            .collect();
-
-        let mut loads: Vec<f64> = instance.forced.iter().map(|&units| units as f64).collect();
-        let length = |route| (working.length(route, &lengths), route);
-        for (_, route) in movable.iter().filter_map(|&demand| {
-            working
-                .group(demand)
-                .map(length)
-                .min_by(|a, b| a.0.total_cmp(&b.0))
-        }) {
-            let units = instance.units[working.owner(route)] as f64;
-            carried[route] += weight * units;
-            working
-                .spans(route)
-                .iter()
-                .for_each(|&span| loads[span as usize] += units);
-        }
-        for &(_, route) in detours.iter().flatten() {
-            let failed = restoration.owner(route);
-            let units = weight * loads[failed] * instance.levels[failed].share();
-            restored[route] += units;
-            instance
-                .loans_on(route)
-                .iter()
-                .for_each(|&loan| borrowed[loan as usize] += units);
-        }
-        total_weight += weight;
-        if deadline.passed() {
-            break;
-        }
-    }
-    carried
-        .iter_mut()
-        .chain(&mut restored)
-        .for_each(|flow| *flow /= total_weight);
-    Relaxed {
-        flows: Flows::rounded(instance, &carried, &restored),
-        cut: Cut::from_tolls(instance, &mean_tolls),
-    }
+    let bound = bound_of(whole, &relaxed.cut(whole));
+    Some((relaxed.flows, bound))
 }
 
-/// The same method where routes are not listed, for its bound alone. The cut goes to `pool`.
-pub(super) fn unlisted_bound(task: &Task, pool: &Pool) -> u64 {
-    let (instance, prices, deadline) = (task.instance, prices(task), task.deadline.share(0.3));
-    let spans = instance.spans();
-    let [mut tolls, mut mean_tolls, mut borrowed] = [0; 3].map(|_| pricing::no_tolls(instance));
-    for round in 1..=ROUNDS {
-        let weight = round as f64;
-        for (span, &price) in prices.iter().enumerate() {
-            let places = (span..tolls.len()).step_by(spans);
-            share_out(places, price, &borrowed, weight.sqrt(), &mut tolls);
-        }
-        (mean_tolls.iter_mut().zip(&tolls)).for_each(|(mean, toll)| *mean += weight * toll);
-        if deadline.passed() {
-            break;
-        }
-        let (pricing, mut loads) = (Pricing::new(instance, &tolls), vec![0.0; spans]);
-        pricing.visit(&vec![Some(1); spans], |demand, _, route| {
-            route
-                .iter()
-                .for_each(|&span| loads[span as usize] += instance.units[demand] as f64);
-        });
-        for (failed, detour) in pricing.detours.iter().enumerate() {
-            for &span in detour.iter().flatten() {
-                borrowed[pricing::place(instance, Some(failed), span as usize)] +=
-                    weight * loads[failed] * instance.levels[failed].share();
-            }
-        }
-    }
-    cost_bound(task, &pool.add(Pricing::new(instance, &mean_tolls).cut()))
-}
-
-/// Divides a span's price among its loans. The greater `sharpness`, the more goes to those that
-/// borrow most.
-pub(super) fn share_out(
-    loans: impl Iterator<Item = usize> + Clone,
-    price: f64,
-    borrowed: &[f64],
-    sharpness: f64,
-    tolls: &mut [f64],
-) {
-    let most = (loans.clone().map(|loan| borrowed[loan])).fold(f64::MIN_POSITIVE, f64::max);
-    let (idle, mut total) = ((-sharpness).exp(), 0.0);
-    for loan in loans.clone() {
-        tolls[loan] = match borrowed[loan] {
-            0.0 => idle,
-            units => (sharpness * (units / most - 1.0)).exp(),
-        };
-        total += tolls[loan];
-    }
-    loans.for_each(|loan| tolls[loan] *= price / total);
+/// What HiGHS and the approximation give, each where it is worth its time.
+pub(super) fn relax(task: &Task) -> Result<Vec<Relaxed>, Error> {
+    let (instance, prices) = (task.instance, prices(task));
+    let is_small = |most: usize| !instance.unlisted.any() && instance.size() <= most;
+    let approximate = (!is_small(QUICK_LP))
+        .then(|| approximate(instance, &prices, task.deadline.share(SHARE_OF_TIME)));
+    let exact = match is_small(LARGEST_LP) {
+        true => exact(instance, &prices, &[], task.deadline.share(0.5))?,
+        false => None,
+    };
+    Ok(approximate.flatten().into_iter().chain(exact).collect())
 }

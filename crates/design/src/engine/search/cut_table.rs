@@ -4,8 +4,8 @@
 use std::sync::Arc;
 
 use super::cut::Cut;
-use super::kernels::{self, Singles, WIDE};
 use crate::engine::covers::gcd;
+use crate::engine::kernels::{self, Singles, WIDE};
 use crate::engine::task::Task;
 
 /// Shortfalls below this many units are rounding noise.

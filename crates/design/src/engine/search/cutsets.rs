@@ -5,6 +5,7 @@ use std::collections::{BinaryHeap, HashSet};
 
 use super::crossings::{Counter, Crossings};
 use super::cut::Cut;
+use super::problems::Whole;
 use crate::engine::instance::Instance;
 
 /// Enough for every cutset of 13 nodes.
@@ -24,7 +25,8 @@ pub(crate) struct Cutset {
 impl Cutset {
     /// The narrowest cutsets with both sides connected; the others follow from those. Sides grow
     /// node by node.
-    pub fn list(instance: &Instance) -> Vec<Self> {
+    pub(super) fn list(whole: &Whole) -> Vec<Self> {
+        let instance = whole.instance;
         let mut neighbours = vec![Vec::new(); instance.nodes];
         for &[a, b] in &instance.ends {
             neighbours[a].push(b);

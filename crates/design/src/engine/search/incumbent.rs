@@ -1,38 +1,34 @@
 //! The best flows so far, shared by every thread.
 
-use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Arc, Mutex};
 
 use super::locked;
+use super::problems::Whole;
 use crate::engine::flows::Flows;
 use crate::engine::log::Part;
 use crate::engine::task::Task;
 use crate::engine::ties::Ties;
 
-pub(crate) struct Incumbent {
+pub(super) struct Incumbent {
     cost: AtomicU64,
-    is_unlisted: AtomicBool,
     best: Mutex<Best>,
 }
 
 struct Best {
     flows: Arc<Flows>,
-    /// Cheaper flows on routes that the search's sample may lack. The cost is then theirs.
-    unlisted: Option<Flows>,
     /// Over all the flows seen at this cost.
     eliminated: Ties,
 }
 
 impl Incumbent {
-    pub fn new(task: &Task, flows: Flows) -> Self {
+    pub fn new(task: &Whole, flows: Flows) -> Self {
         let best = Best {
             flows: Arc::new(flows.clone()),
-            unlisted: None,
             eliminated: Ties::default(),
         };
         let incumbent = Self {
             cost: AtomicU64::new(u64::MAX),
-            is_unlisted: AtomicBool::new(false),
             best: Mutex::new(best),
         };
         incumbent.offer(task, &flows, "start");
@@ -40,19 +36,14 @@ impl Incumbent {
     }
 
     /// Keeps valid flows if they are the cheapest yet, and returns what that saves. A tie only widens
-    /// the range of eliminated spans. The flows are those of `task`, which may be the whole problem.
-    pub fn offer(&self, task: &Task, flows: &Flows, part: Part) -> u64 {
+    /// the range of eliminated spans.
+    pub fn offer(&self, task: &Whole, flows: &Flows, part: Part) -> u64 {
         let loads = flows.loads(task.instance);
         let (cost, eliminated) = (task.value_of(&loads), task.eliminated(loads.totals()));
         let mut best = locked(&self.best);
         let saved = self.cost().saturating_sub(cost);
         if saved > 0 {
-            if task.instance.unlisted.any() {
-                best.unlisted = Some(flows.clone());
-                self.is_unlisted.store(true, Ordering::Relaxed);
-            } else {
-                (best.flows, best.unlisted) = (Arc::new(flows.clone()), None);
-            }
+            best.flows = Arc::new(flows.clone());
             best.eliminated = Ties::new(eliminated);
             self.cost.store(cost, Ordering::Release);
             task.log.design(part, cost, eliminated);
@@ -60,23 +51,6 @@ impl Incumbent {
             best.eliminated.add(task.instance, flows, eliminated);
         }
         saved
-    }
-
-    /// Takes over the ties that an earlier round has seen with the first flows.
-    pub fn widen(&self, ties: Option<Ties>) {
-        if let Some(ties) = ties {
-            locked(&self.best).eliminated = ties;
-        }
-    }
-
-    /// Whether flows of the whole problem have been the cheapest.
-    pub fn is_unlisted(&self) -> bool {
-        self.is_unlisted.load(Ordering::Relaxed)
-    }
-
-    /// Those flows, if they still are.
-    pub fn take_unlisted(&self) -> Option<Flows> {
-        locked(&self.best).unlisted.take()
     }
 
     pub fn cost(&self) -> u64 {

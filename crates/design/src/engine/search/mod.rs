@@ -14,36 +14,34 @@ mod cut;
 mod cut_table;
 mod cutsets;
 mod domains;
-mod effort;
-mod generation;
+mod frank_wolfe;
 mod improve;
 mod incumbent;
-mod kernels;
 mod pricing;
+mod problems;
 mod prove;
-mod tableau;
+mod rounds;
+mod schedule;
 mod trunks;
 mod worker;
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use rand::SeedableRng;
 
+use self::anneal::Annealing;
 pub(crate) use self::cut::Pool;
 use self::cutsets::Cutset;
-use self::improve::Population;
 use self::incumbent::Incumbent;
+use self::problems::Whole;
 use self::prove::Proof;
+use self::rounds::Rounds;
 use self::worker::Worker;
 use crate::Error;
 use crate::engine::flows::Flows;
 use crate::engine::task::{Found, Progress, Task};
-
-/// Up to this size HiGHS solves a linear program over all flows at once, and up to the next within
-/// seconds.
-pub(crate) const QUICK_LP: usize = 3000;
-const LARGEST_LP: usize = 25_000;
+use crate::engine::tuning::BY_THE_UNIT;
 
 type Random = rand::rngs::Xoshiro256PlusPlus;
 
@@ -59,22 +57,33 @@ fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 
 /// What the threads of one search share.
 struct Search<'a> {
-    /// What the heuristics work on. Where routes are not listed, it has a sample of them.
-    task: Task<'a>,
-    /// The problem itself, which all bounds, cuts and cutsets are about.
-    whole: Task<'a>,
+    whole: Whole<'a>,
     pool: &'a Pool,
     cutsets: Vec<Cutset>,
     incumbent: Incumbent,
-    population: Population,
+    annealing: Option<Annealing>,
     /// `None` if the levels are too many.
     proof: Option<Proof>,
     /// A bound from outside the proof.
     floor: u64,
-    stopped: AtomicBool,
 }
 
-impl Search<'_> {
+impl<'a> Search<'a> {
+    /// A search that has a design and its levels, but no cutsets and no annealing.
+    fn new(task: &Task<'a>, start: Flows, pool: &'a Pool) -> Self {
+        let whole = Whole::new(task);
+        let incumbent = Incumbent::new(&whole, start);
+        Self {
+            proof: Proof::new(&whole, incumbent.cost()),
+            whole,
+            pool,
+            cutsets: Vec::new(),
+            incumbent,
+            annealing: None,
+            floor: 0,
+        }
+    }
+
     /// The bound of what the proof has not looked at.
     fn unexplored(&self) -> u64 {
         self.proof.as_ref().map_or(0, Proof::bound)
@@ -92,27 +101,41 @@ impl Search<'_> {
     fn finished(&self) -> bool {
         let (bound, cost) = (self.bound(), self.incumbent.cost());
 
-        if self.task.ties && bound >= cost && self.proof.is_some() {
+        if self.whole.ties && bound >= cost && self.proof.is_some() {
             self.ties_are_known()
         } else {
-            self.task.settled(cost, bound)
+            self.whole.settled(cost, bound)
         }
     }
 
-    /// A design on routes that the heuristics lack ends a round too.
-    fn is_stopped(&self) -> bool {
-        self.stopped.load(Ordering::Relaxed) || self.incumbent.is_unlisted()
+    fn is_over(&self) -> bool {
+        self.finished() || self.whole.deadline.passed()
     }
 
-    /// The result, given the incumbent's flows in the whole problem.
-    fn found(&self, flows: Flows) -> Found {
+    fn is_annealing(&self) -> bool {
+        self.annealing.as_ref().is_some_and(Annealing::goes_on)
+    }
+
+    /// Buys capacity by the unit, which gives designs, cuts and a bound.
+    fn relax(&mut self) -> Result<(), Error> {
+        let whole = &self.whole;
+        for relaxed in by_the_unit::relax(whole)? {
+            self.incumbent.offer(whole, &relaxed.flows, BY_THE_UNIT);
+            let cut = self.pool.add(relaxed.cut(*whole));
+            self.floor = self.floor.max(by_the_unit::bound_of(*whole, &cut));
+        }
+        whole.log.bound(BY_THE_UNIT, self.floor);
+        Ok(())
+    }
+
+    fn found(&self) -> Found {
         Found {
-            flows: Some(flows),
+            flows: Some(Flows::clone(&self.incumbent.flows())),
             bound: self.bound(),
             rests_on_highs: (self.proof.as_ref())
                 .is_some_and(|proof| proof.rests_on_highs.load(Ordering::Relaxed)),
-            timed_out: !self.finished() && self.task.deadline.passed(),
-            range: (self.task.ties && self.ties_are_known()).then(|| self.incumbent.eliminated()),
+            timed_out: !self.finished() && self.whole.deadline.passed(),
+            range: (self.whole.ties && self.ties_are_known()).then(|| self.incumbent.eliminated()),
         }
     }
 }
@@ -121,82 +144,47 @@ impl Search<'_> {
 /// brief task, or when the levels are too many for a proof and better designs have stopped coming.
 pub(crate) fn run(
     task: &Task,
-    (start, mut floor): (Flows, u64),
+    (start, floor): (Flows, u64),
     pool: &Pool,
     progress: Progress,
 ) -> Result<Found, Error> {
-    if task.instance.unlisted.any() {
-        return generation::run(task, (start, floor), pool, progress);
+    let mut search = Search {
+        floor,
+        ..Search::new(task, start, pool)
+    };
+    if search.proof.as_ref().is_none_or(Proof::is_heavily_loaded) && task.tuning.runs(BY_THE_UNIT) {
+        task.log.timed(BY_THE_UNIT, || search.relax())?;
+        progress(Some(&search.incumbent.flows()), search.floor);
     }
-    let incumbent = Incumbent::new(task, start);
-    let proof = Proof::new(task, incumbent.cost());
-    if proof.as_ref().is_none_or(Proof::is_heavily_loaded) {
-        let relaxed = task
-            .log
-            .timed(by_the_unit::PART, || relax(task, &incumbent, pool))?;
-        floor = floor.max(relaxed);
-        task.log.bound(by_the_unit::PART, floor);
-        progress(Some(&incumbent.flows()), floor);
+    if !task.deadline.passed() {
+        search.cutsets = task.log.timed("cutsets", || Cutset::list(&search.whole));
     }
-    let cutsets = list_cutsets(task);
+    search.annealing = Annealing::new(task);
     tracing::debug!(
         spans = task.instance.spans(),
         working_routes = task.instance.working.len(),
         restoration_routes = task.instance.restoration.len(),
-        cutsets = cutsets.len(),
-        proof = proof.is_some(),
+        cutsets = search.cutsets.len(),
+        proof = search.proof.is_some(),
         "the search starts"
     );
-    let search = Search {
-        task: *task,
-        whole: *task,
-        pool,
-        cutsets,
-        incumbent,
-        population: Population::new(task.threads),
-        proof,
-        floor,
-        stopped: AtomicBool::new(false),
-    };
-    let mut workers = Vec::from_iter((0..task.threads).map(|thread| Worker::new(task, thread)));
-    worker::run_all(&search, &mut workers, u64::MAX, progress)?;
-    Ok(search.found(Flows::clone(&search.incumbent.flows())))
-}
-
-fn list_cutsets(task: &Task) -> Vec<Cutset> {
-    if task.deadline.passed() {
-        return Vec::new();
+    let mut workers = Vec::from_iter((0..task.threads).map(|thread| Worker::new(&search, thread)));
+    let mut rounds = Rounds::new(search.whole);
+    while !(search.is_over() || workers.iter().any(Worker::has_ended)) {
+        rounds.next(&search, !search.is_annealing(), |round| {
+            worker::run_all(round, &mut workers, progress)
+        })?;
     }
-    task.log.timed("cutsets", || Cutset::list(task.instance))
+    Ok(search.found())
 }
 
 /// The last pass: flows that cost no more than `flows`, and need no more capacity in all.
 pub(crate) fn tighten(task: &Task, flows: Flows) -> Flows {
     if task.deadline.passed() || task.instance.units.is_empty() {
         flows
-    } else if task.instance.unlisted.any() {
-        generation::tighten(task, flows)
+    } else if task.instance.plentiful.any() {
+        rounds::tighten(task, flows)
     } else {
         improve::tighten::tighten(task, flows)
     }
-}
-
-/// Buys capacity by the unit, which gives a design, a cut and the bound that is returned.
-fn relax(task: &Task, incumbent: &Incumbent, pool: &Pool) -> Result<u64, Error> {
-    let instance = task.instance;
-    let prices = by_the_unit::prices(task);
-    let approximate = (instance.size() > QUICK_LP)
-        .then(|| by_the_unit::approximate(instance, &prices, task.deadline.share(0.5)));
-    let exact = if instance.size() <= LARGEST_LP {
-        by_the_unit::exact(instance, &prices, &[], task.deadline.share(0.5))?
-    } else {
-        None
-    };
-    let mut bound = 0;
-    for relaxed in approximate.into_iter().chain(exact) {
-        incumbent.offer(task, &relaxed.flows, by_the_unit::PART);
-        bound = bound.max(by_the_unit::cost_bound(task, &relaxed.cut));
-        pool.add(relaxed.cut);
-    }
-    Ok(bound)
 }

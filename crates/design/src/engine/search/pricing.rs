@@ -1,70 +1,98 @@
-//! What tolls prove where routes are not listed. It is the derivation of `Cut::from_tolls`, with each
-//! cheapest route found as a shortest path, and in whole numbers too.
+//! From duals to an inequality, in whole numbers. It is valid whatever the duals are, so the rounding
+//! errors of the solver that suggested them can make it weak, but never wrong.
+//!
+//! The duals are *tolls*, each on one span under one failure or none. A span's weight is the sum of its
+//! tolls, so its weighted capacity covers the tolls of all that it lends and of its working units. Each
+//! unit restored pays at least its failure's cheapest route. So each working unit pays for its own spans
+//! and for their restoration, and at least what its demand's cheapest route does.
 
-use spansweep_network::Route;
+use spansweep_network::graph::Length;
 
-use super::cut::{Cut, PARTS, SCALE};
-use crate::engine::graph::Tree;
-use crate::engine::instance::{Instance, RouteTable};
+use super::cut::Cut;
+use super::problems::Whole;
+use crate::engine::instance::Instance;
 
+/// Divisible by 1 to 16, so that duals with small denominators become whole without loss.
+const SCALE: f64 = 720_720.0;
+/// A toll times a restoration level is rounded down to these parts, which can only weaken a cut.
+pub(super) const PARTS: u128 = 1_000_000_000_000;
 /// The low bits of a path's length only break ties.
 const TIE_BITS: u32 = 24;
 /// The most that one span adds to them. No path is long enough to carry into the length.
 pub(super) const MOST_TIE: u32 = 1 << 10;
 
-/// The place of a toll among all: the intact network's come first, then each failure's in turn.
-pub(super) fn place(instance: &Instance, failed: Option<usize>, span: usize) -> usize {
-    failed.map_or(0, |failed| failed + 1) * instance.spans() + span
+/// The dual of one row of equation 3, or of a span's limit in the intact network.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Toll {
+    pub failed: Option<u32>,
+    pub span: u32,
+    pub amount: f64,
 }
 
-pub(super) fn no_tolls(instance: &Instance) -> Vec<f64> {
-    vec![0.0; place(instance, Some(instance.spans()), 0)]
+impl Toll {
+    /// One toll for each failure and span, in that order.
+    pub fn merged(tolls: &[Self]) -> Vec<Self> {
+        let mut tolls = Vec::from_iter(tolls.iter().copied().filter(|toll| toll.amount > 0.0));
+        tolls.sort_by_key(|toll| (toll.failed, toll.span));
+        tolls.dedup_by(|next, own| {
+            let is_same = (next.failed, next.span) == (own.failed, own.span);
+            own.amount += if is_same { next.amount } else { 0.0 };
+            is_same
+        });
+        tolls
+    }
 }
 
+#[derive(Clone)]
 pub(super) struct Pricing<'a> {
     instance: &'a Instance,
     /// The sum of each span's tolls.
     pub weights: Vec<u64>,
+    /// What the cheapest route of each failure pays.
+    restoring: Vec<u64>,
     /// What a working unit pays on each span and for its restoration, in `PARTS` of a toll.
     lengths: Vec<u128>,
-    /// For each failure that has tolls, its cheapest route.
-    pub detours: Vec<Option<Route>>,
 }
 
 impl<'a> Pricing<'a> {
-    /// `tolls` are in their [`place`]s, and may be anything.
-    pub fn new(instance: &'a Instance, tolls: &[f64]) -> Self {
-        let spans = instance.spans();
+    pub fn new(whole: Whole<'a>, tolls: &[Toll], work: &mut u64) -> Self {
+        let (instance, tolls) = (whole.instance, Toll::merged(tolls));
+        let (spans, oracle) = (instance.spans(), instance.restoration_oracle());
         let mut sums = vec![0.0; spans];
-        for row in tolls.chunks_exact(spans) {
-            (sums.iter_mut().zip(row)).for_each(|(sum, toll)| *sum += toll.max(0.0));
-        }
+        (tolls.iter()).for_each(|toll| sums[toll.span as usize] += toll.amount);
         let scale = SCALE / sums.into_iter().fold(f64::MIN_POSITIVE, f64::max);
-        let whole = |toll: f64| ((toll * scale + 0.5) as u64).min(SCALE as u64);
-        let (mut weights, mut restoring) = (vec![0; spans], vec![0; spans]);
-        let mut detours = vec![None; spans];
-        for (row, tolls) in tolls.chunks_exact(spans).enumerate() {
-            if tolls.iter().all(|&toll| toll <= 0.0) {
-                continue;
+        let (mut weights, mut restoring, mut own) =
+            (vec![0; spans], vec![0; spans], vec![0; spans]);
+        for tolls in tolls.chunk_by(|a, b| a.failed == b.failed) {
+            for toll in tolls {
+                let amount = ((toll.amount * scale + 0.5) as u64).min(SCALE as u64);
+                weights[toll.span as usize] += amount;
+                own[toll.span as usize] = amount;
             }
-            let tolls = Vec::from_iter(tolls.iter().map(|&toll| u128::from(whole(toll))));
-            (weights.iter_mut().zip(&tolls)).for_each(|(weight, &toll)| *weight += toll as u64);
-            if let Some(failed) = row.checked_sub(1)
-                && let Some((toll, route)) = cheapest_detour(instance, failed, &tolls)
-            {
-                (restoring[failed], detours[failed]) = (toll, Some(route));
+            if let Some(failed) = tolls[0].failed.map(|failed| failed as usize) {
+                let cheapest = oracle.cheapest(failed, |span| own[span] << TIE_BITS | 1);
+                restoring[failed] = cheapest.map_or(0, |route| route.length >> TIE_BITS);
+                *work += oracle.work(failed);
             }
+            tolls.iter().for_each(|toll| own[toll.span as usize] = 0);
         }
+        *work += (30 * tolls.len() + 40 * spans) as u64;
         let length = |span: usize| {
             let (numerator, denominator) = instance.levels[span].fraction();
+            let restored = u128::from(restoring[span]) * PARTS;
+            let (units, rest) = (
+                restored / u128::from(denominator),
+                restored % u128::from(denominator),
+            );
             u128::from(weights[span]) * PARTS
-                + restoring[span] * PARTS * u128::from(numerator) / u128::from(denominator)
+                + units * u128::from(numerator)
+                + rest * u128::from(numerator) / u128::from(denominator)
         };
         Self {
             lengths: (0..spans).map(length).collect(),
             instance,
             weights,
-            detours,
+            restoring,
         }
     }
 
@@ -72,93 +100,89 @@ impl<'a> Pricing<'a> {
         route.iter().map(|&span| self.lengths[span as usize]).sum()
     }
 
-    fn tree(&self, source: usize, ties: &[Option<u32>]) -> Tree<u128> {
-        self.instance.graph.tree(source, None, |span| {
-            let tie = ties[span].filter(|_| self.instance.workable[span])?;
-            Some(self.lengths[span] << TIE_BITS | u128::from(tie.min(MOST_TIE)))
-        })
+    fn with_ties(&self, ties: &[Option<u32>]) -> Vec<u128> {
+        let length = |(length, tie): (&u128, &Option<u32>)| {
+            tie.map_or(u128::BARRED, |tie| {
+                length << TIE_BITS | u128::from(tie.min(MOST_TIE))
+            })
+        };
+        self.lengths.iter().zip(ties).map(length).collect()
     }
 
-    /// Visits each demand with its cheapest route and that route's length. Unlisted routes keep to
-    /// the spans that have one of `ties`, and a demand that has none then is passed over.
-    pub fn visit(&self, ties: &[Option<u32>], mut visitor: impl FnMut(usize, u128, Route)) {
-        let instance = self.instance;
-        for (source, demands) in instance.by_source() {
-            let tree = instance.unlisted.working.then(|| self.tree(source, ties));
-            for demand in demands {
-                let cheapest = match &tree {
-                    Some(tree) => (instance.graph.route(tree, instance.demand_ends[demand][1]))
-                        .map(|route| (self.length(&route), route)),
-                    None => cheapest_listed(&instance.working, demand, &self.lengths),
-                };
-                if let Some((length, route)) = cheapest {
-                    visitor(demand, length, route);
-                }
-            }
-        }
+    /// Visits each demand with its cheapest route and that route's length. Routes keep to the spans
+    /// that have one of `ties`, and a demand that has none then is passed over.
+    pub fn visit(
+        &self,
+        ties: &[Option<u32>],
+        work: &mut u64,
+        mut visitor: impl FnMut(usize, u128, &[u32]),
+    ) {
+        let lengths = self.with_ties(ties);
+        let visit =
+            |demand, length: u128, route: &[u32]| visitor(demand, length >> TIE_BITS, route);
+        self.instance.cheapest_working(|span| lengths[span], visit);
+        *work += self.instance.routing_work();
     }
 
     /// Raises the intact network's toll on each span that has none of `ties`, until it is a short
-    /// cut for no demand.
-    pub fn bar(&mut self, ties: &[Option<u32>]) {
+    /// cut for no demand that can take any route.
+    pub fn bar(&mut self, ties: &[Option<u32>], work: &mut u64) {
         let instance = self.instance;
-        let barred = Vec::from_iter((0..ties.len()).filter(|&span| ties[span].is_none()));
-        let mut least = self.lengths.clone();
+        let is_barred = |&span: &usize| ties[span].is_none() && instance.workable[span];
+        let barred = Vec::from_iter((0..ties.len()).filter(is_barred));
+        let (mut least, lengths) = (self.lengths.clone(), self.with_ties(ties));
+        let length = |span: usize| {
+            if instance.workable[span] {
+                lengths[span]
+            } else {
+                u128::BARRED
+            }
+        };
         for (source, demands) in instance.by_source().filter(|_| !barred.is_empty()) {
-            let distances = self.tree(source, ties).distances;
-            let targets = demands
+            let distances = (instance.graph)
+                .tree_until(source, None, |hop| length(hop.span as usize))
+                .cost;
+            let reached = demands
                 .iter()
-                .map(|&demand| instance.demand_ends[demand][1]);
-            let furthest = targets
-                .filter_map(|node| distances[node])
+                .map(|&demand| distances[instance.demand_ends[demand][1]]);
+            let furthest = reached
+                .filter(|&own| own != u128::BARRED)
                 .max()
                 .unwrap_or(0);
             for &span in &barred {
-                let [a, b] = instance.ends[span].map(|node| {
-                    distances[node].map_or(furthest, |own| own.min(furthest)) >> TIE_BITS
-                });
+                let [a, b] =
+                    instance.ends[span].map(|node| distances[node].min(furthest) >> TIE_BITS);
                 least[span] = least[span].max(a.abs_diff(b));
             }
         }
-        for span in barred.into_iter().filter(|&span| instance.workable[span]) {
+        for span in barred {
             let toll = (least[span] - self.lengths[span]).div_ceil(PARTS);
             self.weights[span] += toll as u64;
             self.lengths[span] += toll * PARTS;
         }
+        *work += instance.routing_work();
     }
 
     /// The cut that holds whatever routes are taken.
-    pub fn cut(&self) -> Cut {
-        let mut need = 0;
-        self.visit(&vec![Some(0); self.lengths.len()], |demand, length, _| {
-            need += u128::from(self.instance.units[demand]) * length;
-        });
-        Cut::new(
-            self.weights.iter().copied().enumerate(),
-            need.div_ceil(PARTS),
-        )
+    pub fn cut(&self, work: &mut u64) -> Cut {
+        let (instance, mut need) = (self.instance, 0);
+        if instance.joint {
+            self.visit(
+                &vec![Some(1); instance.spans()],
+                work,
+                |demand, length, _| {
+                    need += u128::from(instance.units[demand]) * length;
+                },
+            );
+            need = need.div_ceil(PARTS);
+        } else {
+            // The working units are fixed, and so is the whole number that each failure restores.
+            for (span, &working) in instance.forced.iter().enumerate() {
+                need += u128::from(self.weights[span]) * u128::from(working)
+                    + u128::from(self.restoring[span])
+                        * u128::from(instance.levels[span].of(working));
+            }
+        }
+        Cut::new(self.weights.iter().copied().enumerate(), need)
     }
-}
-
-fn cheapest_listed(table: &RouteTable, group: usize, lengths: &[u128]) -> Option<(u128, Route)> {
-    let length = |route| table.length(route, lengths);
-    let (length, route) = table
-        .group(group)
-        .map(|route| (length(route), route))
-        .min()?;
-    Some((length, table.spans(route).to_vec()))
-}
-
-fn cheapest_detour(instance: &Instance, failed: usize, tolls: &[u128]) -> Option<(u128, Route)> {
-    if !instance.unlisted.restoration {
-        return cheapest_listed(&instance.restoration, failed, tolls);
-    }
-    let [source, target] = instance.ends[failed];
-    let tree = instance.graph.tree(source, Some(target), |span| {
-        (span != failed && instance.for_sale[span]).then(|| tolls[span] << TIE_BITS | 1)
-    });
-    Some((
-        tree.distances[target]? >> TIE_BITS,
-        instance.graph.route(&tree, target)?,
-    ))
 }

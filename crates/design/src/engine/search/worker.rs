@@ -1,17 +1,19 @@
 //! The threads of the search.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::anneal::Annealing;
+use super::anneal::Annealer;
 use super::check::Checker;
-use super::effort::{Activity, Effort, Reading};
-use super::prove::Prover;
-use super::{Random, Search, improve, random_stream};
+use super::improve::{Walk, Windows};
+use super::prove::{Prover, Runner};
+use super::rounds::Round;
+use super::schedule::{Activity, Reading, Scheduler, Step};
+use super::{Random, Search, random_stream};
 use crate::Error;
 use crate::clock::Stopwatch;
 use crate::engine::milp::equations::can_be_built;
-use crate::engine::task::{Progress, Task};
+use crate::engine::task::Progress;
 
 /// A report may have the verifier check a design, so they are kept this far apart.
 const REPORT_EVERY: Duration = Duration::from_millis(300);
@@ -19,29 +21,30 @@ const REPORT_EVERY: Duration = Duration::from_millis(300);
 const MOST_SPANS_FOR_HIGHS: usize = 45;
 /// The work for a brief task, for each span. Windows have made most of their gains on MSCP by then.
 const BRIEF_WORK: u64 = 2_000_000;
+/// How long a thread waits when the others hold all the work that it could do.
+const PAUSE: Duration = Duration::from_millis(1);
 
 /// What one thread carries from one round of a search to the next.
 pub(super) struct Worker<'a> {
     thread: usize,
     random: Random,
     work: u64,
-    effort: Option<Effort>,
-    /// While it lasts, it takes the place of the other heuristics.
-    annealing: Option<Annealing<'a>>,
+    scheduler: Scheduler,
+    annealer: Annealer<'a>,
+    provers: [Prover<'a>; 2],
     reported: (u64, Instant),
     has_ended: bool,
 }
 
-/// Runs the workers until the search ends, or until one has given `design_work` to designs.
+/// Runs the workers until the round or the search ends.
 pub(super) fn run_all(
-    search: &Search,
+    round: &Round,
     workers: &mut [Worker],
-    design_work: u64,
     progress: Progress,
 ) -> Result<(), Error> {
     let work = |worker: &mut Worker, progress: Progress| {
-        let _stop_others = Stop(&search.stopped);
-        worker.run(search, design_work, progress)
+        let _stop_others = Stop(round);
+        worker.run(round, progress)
     };
     let Some((first, others)) = workers.split_first_mut() else {
         return Ok(());
@@ -65,23 +68,23 @@ pub(super) fn run_all(
 }
 
 /// Stops every thread when one ends, however it ends.
-struct Stop<'a>(&'a AtomicBool);
+struct Stop<'a>(&'a Round<'a>);
 
 impl Drop for Stop<'_> {
     fn drop(&mut self) {
-        self.0.store(true, Ordering::Relaxed);
+        self.0.end();
     }
 }
 
 impl<'a> Worker<'a> {
-    /// `task` is the whole problem.
-    pub fn new(task: &Task<'a>, thread: usize) -> Self {
+    pub fn new(search: &'a Search<'a>, thread: usize) -> Self {
         Self {
             thread,
-            random: random_stream(task, thread),
+            random: random_stream(&search.whole, thread),
             work: 0,
-            effort: None,
-            annealing: Annealing::new(task, thread),
+            scheduler: Scheduler::new(search.whole.instance),
+            annealer: Annealer::new(search, thread),
+            provers: Runner::BOTH.map(|runner| Prover::new(search, runner, thread)),
             reported: (u64::MAX, Instant::now()),
             has_ended: false,
         }
@@ -92,69 +95,86 @@ impl<'a> Worker<'a> {
         self.has_ended
     }
 
-    fn run(
-        &mut self,
-        search: &Search,
-        mut design_work: u64,
-        progress: Progress,
-    ) -> Result<(), Error> {
-        let (task, instance, thread) = (&search.task, search.task.instance, self.thread);
-        if search.finished() || task.deadline.passed() {
+    fn run(&mut self, round: &Round, progress: Progress) -> Result<(), Error> {
+        let (search, task) = (round.search, &round.search.whole);
+        if search.is_over() {
             return Ok(());
         }
-        let mut checker = Checker::new(search, self.random.clone());
+        let mut checker = Checker::new(round, self.random.clone());
         checker.work = self.work;
-        let mut heuristics = improve::heuristics(search, thread);
-        let proof = search.proof.as_ref().filter(|_| task.proves);
-        let mut prover = proof.map(|proof| Prover::new(search, proof, thread));
+        let (mut walk, mut windows) = (Walk::new(round), Windows::new(round, self.thread));
         let hands_over = task.proves
-            && prover.is_none()
-            && (!instance.joint || instance.spans() <= MOST_SPANS_FOR_HIGHS)
-            && can_be_built(search.whole.instance);
-        let most_work = if task.brief {
-            BRIEF_WORK * instance.spans() as u64
-        } else {
-            u64::MAX
+            && search.proof.is_none()
+            && (!task.instance.joint || task.instance.spans() <= MOST_SPANS_FOR_HIGHS)
+            && can_be_built(task.instance);
+        let most_work = match task.brief {
+            true => BRIEF_WORK * task.instance.spans() as u64,
+            false => u64::MAX,
         };
-        let weights = heuristics.iter().map(|&(_, weight)| weight);
-        let effort = (self.effort).get_or_insert_with(|| Effort::new(instance, weights));
-        let mut proof_is_busy = false;
+        let (mut length, mut waits_for) = (round.length, None);
 
-        while !(search.is_stopped() || task.deadline.passed() || search.finished())
-            && design_work > 0
-        {
-            let annealing = (self.annealing.as_mut()).filter(|annealing| !annealing.has_ended());
-            let has_stalled = annealing.is_none() && effort.designs_have_stalled();
-            if checker.work > most_work || (hands_over && has_stalled) {
+        while !(round.is_over.load(Ordering::Relaxed) || search.is_over()) {
+            let anneals = search.is_annealing();
+            let is_open = |activity: Activity| {
+                let can_run = match activity {
+                    Activity::Anneal => anneals,
+                    Activity::Walk | Activity::Windows => !anneals,
+                    Activity::Prove(runner) => {
+                        task.proves && search.proof.as_ref().is_some_and(|proof| proof.has(runner))
+                    }
+                };
+                can_run && task.tuning.runs(activity.part())
+            };
+            let has_stalled = !anneals && self.scheduler.designs_have_stalled();
+            if checker.work > most_work
+                || (hands_over && has_stalled)
+                || !Activity::ALL.into_iter().any(is_open)
+            {
                 self.has_ended = true;
                 break;
             }
-            // While other threads hold every open node, this one looks for designs.
-            let can_prove = prover.is_some() && !std::mem::take(&mut proof_is_busy);
-            let activity = effort.next(can_prove, annealing.is_some());
-            let (started, work_before) = (Stopwatch::start(), checker.work);
-            if let (Activity::Anneal, Some(annealing)) = (activity, annealing) {
-                annealing.step(search, &mut checker);
-            } else if let Activity::Improve(position) = activity {
-                let (heuristic, _) = &mut heuristics[position];
-                checker.part = heuristic.name();
-                heuristic.step(&mut checker)?;
-                design_work = design_work.saturating_sub(checker.work - work_before);
-            } else if let Some(prover) = &mut prover {
-                proof_is_busy = !prover.step(&mut checker)?;
+            // While other threads hold all the work of one kind, this one does the other.
+            let busy = waits_for.take();
+            let is_free = |activity: Activity| is_open(activity) && busy != Some(activity.proves());
+            let Some(activity) = self.scheduler.next(is_free) else {
+                std::thread::sleep(PAUSE);
+                continue;
+            };
+            let improves = matches!(activity, Activity::Walk | Activity::Windows);
+            if improves && (length == 0 || round.is_stale()) {
+                break;
+            }
+            let step: &mut dyn Step = match activity {
+                Activity::Anneal => &mut self.annealer,
+                Activity::Walk => &mut walk,
+                Activity::Windows => &mut windows,
+                Activity::Prove(runner) => &mut self.provers[runner as usize],
+            };
+            let (started, before) = (Stopwatch::start(), checker.work);
+            checker.part = activity.part();
+            if !step.step(&mut checker)? {
+                waits_for = Some(activity.proves());
+            }
+            let spent = checker.work - before;
+            length = length.saturating_sub(spent * u64::from(improves));
+            if activity.proves() {
                 task.log.bound(checker.part, search.bound());
             }
-            task.log
-                .spent(checker.part, started.elapsed(), checker.work - work_before);
+            task.log.spent(checker.part, started.elapsed(), spent);
             let cost = search.incumbent.cost();
             let reading = Reading {
                 work: checker.work,
                 saved: std::mem::take(&mut checker.saved),
                 cost,
                 bound: search.bound(),
+                trees: search
+                    .proof
+                    .as_ref()
+                    .map(|proof| proof.standing())
+                    .unwrap_or_default(),
             };
-            effort.record(activity, reading);
-            if self.reported.1.elapsed() > REPORT_EVERY && !search.is_stopped() {
+            self.scheduler.record(activity, reading);
+            if self.reported.1.elapsed() > REPORT_EVERY && !search.is_over() {
                 let flows = (cost < self.reported.0).then(|| search.incumbent.flows());
                 progress(flows.as_deref(), search.bound());
                 self.reported = (cost, Instant::now());

@@ -1,35 +1,34 @@
 //! The Markov chain: a move is proposed, rerouted, and kept if the energy rises by little enough.
 
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 
 use super::failures::Failures;
-use super::ladders::Ladders;
+use super::layout::{Layout, Patch};
 use super::moves::Moves;
-use super::parcels::Parcels;
+use super::region::Region;
+use super::row_pool::Learnt;
 use super::rows::NOISE;
 use super::state::State;
-use crate::WorkingFlow;
-use crate::deadline::Deadline;
-use crate::engine::flows::Flows;
 use crate::engine::search::Random;
 use crate::engine::task::Task;
+use crate::engine::tuning::knob;
 
 /// The temperature when hot and when cold, in the mean cost of a step between levels.
 const TEMPERATURES: [f64; 2] = [0.4, 0.09];
 /// The usual fine then, in such a step's cost for each unit.
-const FINES: [f64; 2] = [2.7, 7.0];
+const FINES: [f64; 2] = [1.8, 4.5];
 /// A fine grows by this factor while its row stays broken, and otherwise fades to the usual one.
 const GROWTH: f32 = 1.2;
 const FADING: f32 = 0.97;
 const HIGHEST_FINE: f32 = 100.0;
 /// From here on, fines grow three times as fast and do not fade, so that the chain ends on a design.
-const ENDING: f64 = 0.9;
+pub(super) const ENDING: f64 = 0.9;
 
 /// How often a move that falls short gets a further change, unless it does by this many steps' cost.
-const EXTENSIONS: usize = 3;
+const EXTENSIONS: usize = 1;
 const HOPELESS: f64 = 10.0;
 /// After so many accepted moves, some parcels take shorter routes, and the rows in reserve are looked at.
-const RELAX_EVERY: u64 = 4;
+const RELAX_EVERY: u64 = 1;
 const CALL_UP_EVERY: u64 = 10;
 /// The work between two searches for new rows, as a multiple of one that finds none.
 const PAUSE: u64 = 9;
@@ -37,56 +36,111 @@ const PAUSE: u64 = 9;
 const RETIRE_EVERY: u64 = 3;
 const LIFE: u64 = 25;
 
-/// Loads are exact in single precision up to here.
-const MOST_UNITS: u64 = 1 << f32::MANTISSA_DIGITS;
-/// A step between levels holds about this many parcels, unless that makes too many for each span.
-const PARCELS_IN_STEP: f64 = 30.0;
-const PARCELS_PER_SPAN: u64 = 30;
+/// A figure that goes from hot to cold, at this share of the way.
+fn between([hot, cold]: [f64; 2], cooled: f64) -> f64 {
+    hot * (cold / hot).powf(cooled)
+}
+
+fn usual_fine(step: [f64; 2], cooled: f64) -> f32 {
+    (between([knob("F0", FINES[0]), knob("F1", FINES[1])], cooled) * step[0] / step[1]) as f32
+}
 
 pub(super) struct Chain<'a> {
     state: State<'a>,
     moves: Moves,
     failures: Failures<'a>,
-    deadline: Deadline,
-    /// The mean cost and capacity of a step between levels, at the start.
+    /// The failures that a change in the region can upset.
+    exposed: Vec<usize>,
+    /// The mean cost and capacity of a step between levels.
     step: [f64; 2],
     accepted: u64,
     next_separation: u64,
-    /// The least cost at which every failure could be restored.
+    /// The cost to beat, and the state of least cost at which every failure could be restored.
     best: u64,
-    /// The working flows and capacities of that state, until they are harvested.
-    pending: Option<(Vec<WorkingFlow>, Vec<u64>)>,
+    patch: Option<Patch>,
+    /// The work that has been taken.
+    counted: u64,
+    debug: [u64; 5],
+    knobs: [f64; 4],
 }
 
 impl<'a> Chain<'a> {
-    /// Starts from valid flows, unless their loads are too high to anneal.
-    pub fn new(task: &Task<'a>, start: &Flows, mut random: Random) -> Option<Self> {
-        let (instance, spans) = (task.instance, task.instance.spans());
-        let units =
-            Some(instance.units.iter().sum::<u64>()).filter(|&units| units <= MOST_UNITS)?;
-        let ladders = Ladders::new(task, &Vec::from_iter(start.loads(instance).totals()))?;
-        let step = ladders.mean_step().filter(|_| units > 0)?;
-        let size = (step[1] / PARCELS_IN_STEP) as u64;
-        let size = size.clamp(units.div_ceil(PARCELS_PER_SPAN * spans as u64), units);
-        let parcels = Parcels::new(&start.to_lists(instance).0, spans, size, &mut random);
-        let fine = FINES[0] * step[0] / step[1];
-        let state = State::new(
-            instance,
-            (ladders, parcels),
-            [size as f32, fine as f32],
-            random,
+    /// Starts on a region of a layout, in search of a valid one that costs less than `best`.
+    pub fn new(
+        task: &Task<'a>,
+        (layout, best, cooled): (&Layout, u64, f64),
+        region: &Region,
+        (rows, mut failures): (Vec<Learnt>, Failures<'a>),
+        random: &mut Random,
+    ) -> Self {
+        let (instance, step) = (task.instance, layout.scales.step);
+        let is_inner = |span: u32| region.has_span(instance, span);
+        let rule = instance.working_rule().expect("a joint problem has one");
+        let mut state = State::new(
+            (instance, rule),
+            (layout, region),
+            rows,
+            usual_fine(step, cooled),
+            Random::from_rng(random),
         );
-        Some(Self {
+        state.call_up();
+        let mut exposed = Vec::from_iter(0..instance.spans());
+        let (_, unrestored) = state.separate(&mut failures, &exposed, best > 0);
+        exposed.retain(|&failed| {
+            is_inner(failed as u32)
+                || failures.borrows(failed, is_inner)
+                || unrestored.contains(&failed)
+        });
+        let cost = state.ladders.cost();
+        let patch = (cost < best && unrestored.is_empty() && state.broken.is_empty())
+            .then(|| state.patch());
+        Self {
             moves: Moves::new(&state, step[0]),
-            best: state.ladders.cost(),
             state,
-            failures: Failures::new(instance),
-            deadline: task.deadline,
+            failures,
+            exposed,
             step,
             accepted: 0,
             next_separation: 0,
-            pending: None,
-        })
+            best: if patch.is_some() { cost } else { best },
+            patch,
+            counted: 0,
+            debug: [0; 5],
+            knobs: [
+                knob("EXT", EXTENSIONS as f64),
+                knob("HOPELESS", HOPELESS),
+                knob("RELAX", RELAX_EVERY as f64),
+                knob("LIFE", LIFE as f64),
+            ],
+        }
+    }
+
+    pub fn stats(&self) -> String {
+        format!(
+            "plain {} tried {} accepted {} seps {} sepwork {:.2} found {} doubt {} active {} legs {} last {} pen {:.0}",
+            self.debug[4],
+            self.state.tried - (1 << 32),
+            self.accepted,
+            self.debug[0],
+            self.debug[1] as f64 / self.state.work as f64,
+            self.debug[2],
+            self.debug[3],
+            self.state.rows.active.len(),
+            self.state.parcels.len(),
+            self.state.ladders.cost(),
+            self.state.penalty
+        )
+    }
+
+    /// Whether it has no valid state yet that it could end on, and is cheap enough to give one.
+    pub fn has_promise(&self) -> bool {
+        self.patch.is_none() && self.state.ladders.cost() < self.best
+    }
+
+    /// Its cheapest valid state if it has kept one, and otherwise its last.
+    pub fn end(mut self) -> (Patch, Vec<Learnt>, Failures<'a>) {
+        let patch = self.patch.unwrap_or_else(|| self.state.patch());
+        (patch, self.state.into_learnt(), self.failures)
     }
 
     /// About the nanoseconds spent.
@@ -94,12 +148,22 @@ impl<'a> Chain<'a> {
         self.state.work
     }
 
+    /// Those since the last call.
+    pub fn take_work(&mut self) -> u64 {
+        self.state.work - std::mem::replace(&mut self.counted, self.state.work)
+    }
+
     /// Goes on for about this much work, at this share of the way from hot to cold.
     pub fn run(&mut self, cooled: f64, work: u64) {
-        let now = |[hot, cold]: [f64; 2]| hot * (cold / hot).powf(cooled);
-        let temperature = now(TEMPERATURES) * self.step[0];
-        self.state.usual_fine = (now(FINES) * self.step[0] / self.step[1]) as f32;
+        let temperature = between(
+            [knob("HOT", TEMPERATURES[0]), knob("COLD", TEMPERATURES[1])],
+            cooled,
+        ) * self.step[0];
+        self.state.usual_fine = usual_fine(self.step, cooled);
         let end = self.state.work + work;
+        if self.state.region.is_empty() {
+            return self.state.work = end;
+        }
         while self.state.work < end {
             // With the Metropolis threshold drawn first, a move can be given up early.
             let leeway = -temperature * (1.0 - self.state.random.random::<f64>()).ln();
@@ -109,26 +173,32 @@ impl<'a> Chain<'a> {
                 continue;
             }
             self.state.tried += 1;
+            let cost0 = self.state.ladders.cost();
             if self.reaches(goal) {
+                self.debug[4] += u64::from(cost0 == self.state.ladders.cost());
                 self.accept();
             } else {
                 self.state.undo();
             }
-            self.keep_house(cooled > ENDING);
+            self.keep_house(cooled >= ENDING);
+            // Moves may have stopped being accepted before the state has been found valid.
+            if cooled >= ENDING && self.state.work >= self.next_separation {
+                self.separate();
+            }
         }
     }
 
     /// Whether rerouting, and a few more changes of level, bring the energy down to `goal`.
     fn reaches(&mut self, goal: f64) -> bool {
         let (state, mut first) = (&mut self.state, 0);
-        for left in (0..=EXTENSIONS).rev() {
+        for left in (0..=self.knobs[0] as usize).rev() {
             if !state.follow(first) {
                 break;
             }
             if state.relieve(goal) {
                 return true;
             }
-            let has_hope = left > 0 && state.energy() < goal + HOPELESS * self.step[0];
+            let has_hope = left > 0 && state.energy() < goal + self.knobs[1] * self.step[0];
             let Some(change) = has_hope.then(|| self.moves.extend(state)).flatten() else {
                 break;
             };
@@ -144,7 +214,7 @@ impl<'a> Chain<'a> {
         if state.penalty > NOISE * state.usual_fine {
             state.relieve_once(0.0);
         }
-        if self.accepted.is_multiple_of(RELAX_EVERY) {
+        if self.accepted.is_multiple_of(self.knobs[2] as u64) {
             state.relax();
         }
         if self.accepted.is_multiple_of(CALL_UP_EVERY) {
@@ -152,29 +222,38 @@ impl<'a> Chain<'a> {
         } else {
             state.commit();
         }
-        let seems_best = state.broken.is_empty() && state.ladders.cost() < self.best;
-        if seems_best || state.work >= self.next_separation {
-            let before = state.work;
-            let (found, fits) = state.separate(&mut self.failures, self.deadline);
-            self.next_separation = state.work + PAUSE * (state.work - before) / (1 + found as u64);
-            if fits && seems_best {
-                self.best = state.ladders.cost();
-                self.pending = Some(self.snapshot());
-            }
+        if (state.ladders.cost() < self.best && state.broken.is_empty())
+            || state.work >= self.next_separation
+        {
+            self.separate();
         }
     }
 
-    fn snapshot(&mut self) -> (Vec<WorkingFlow>, Vec<u64>) {
+    /// Looks for new rows, and keeps the state if it is valid and the best.
+    fn separate(&mut self) {
         let state = &mut self.state;
-        state.work += 200 * state.parcels.len() as u64;
-        let capacities = (0..state.instance.spans()).map(|span| state.ladders.level(span).capacity);
-        (state.parcels.flows(), capacities.collect())
+        let is_cheaper = state.ladders.cost() < self.best;
+        {
+            let before = state.work;
+            state.call_up();
+            let seems_best = is_cheaper && state.broken.is_empty();
+            let (found, unrestored) = state.separate(&mut self.failures, &self.exposed, seems_best);
+            self.next_separation = state.work
+                + knob("PAUSE", PAUSE as f64) as u64 * (state.work - before) / (1 + found as u64);
+            self.debug[0] += 1;
+            self.debug[1] += state.work - before;
+            self.debug[2] += found as u64;
+            self.debug[3] += u64::from(seems_best && found == 0 && !unrestored.is_empty());
+            if seems_best && unrestored.is_empty() {
+                (self.best, self.patch) = (state.ladders.cost(), Some(state.patch()));
+            }
+        }
     }
 
     /// Revises the fines once for each span's worth of moves, and now and then retires rows.
     fn keep_house(&mut self, is_ending: bool) {
         let state = &mut self.state;
-        let (usual, spans) = (state.usual_fine, state.instance.spans() as u64);
+        let (usual, spans) = (state.usual_fine, state.region.len() as u64);
         if !state.tried.is_multiple_of(spans) {
             return;
         }
@@ -188,22 +267,9 @@ impl<'a> Chain<'a> {
             *fine = revised.min(HIGHEST_FINE * usual);
         }
         if state.tried.is_multiple_of(RETIRE_EVERY * spans) {
-            state.retire(state.tried.saturating_sub(LIFE * spans));
+            state.retire(state.tried.saturating_sub(self.knobs[3] as u64 * spans));
         } else {
             state.commit();
         }
-    }
-
-    /// Valid flows: those of the best state if it is new, and those of the present one, with
-    /// whatever capacity that lacks.
-    pub fn harvest(&mut self) -> Vec<Flows> {
-        let states = [self.pending.take(), Some(self.snapshot())]
-            .into_iter()
-            .flatten();
-        let restored = states.filter_map(|(working, capacities)| {
-            let means = (&mut self.state.random, &mut self.state.work);
-            self.failures.restore(&working, &capacities, means)
-        });
-        restored.collect()
     }
 }

@@ -12,7 +12,7 @@ const GOES_ON: f64 = 0.55;
 /// One of the spans at a node, with its other end.
 fn span_at(state: &mut State, node: usize) -> (usize, usize) {
     let graph = &state.instance.graph;
-    let place = state.random.random_range(0..graph.degree(node));
+    let place = state.random.random_range(0..graph.hops(node).len());
     graph.star(node).nth(place).unwrap_or_default()
 }
 
@@ -60,7 +60,7 @@ pub(super) fn change_with_chain(state: &mut State, (span, position): Change) {
 
 /// Lowers one span, or opens one like a neighbour, which it mostly replaces.
 pub(super) fn start_small(state: &mut State) {
-    let span = state.random.random_range(0..state.instance.spans());
+    let span = state.any_span();
     if state.ladders.position(span) > 0 {
         let position = lower_position(state, span);
         return change_with_chain(state, (span, position));
@@ -79,7 +79,7 @@ pub(super) fn start_small(state: &mut State) {
 
 /// Lowers and raises spans along a trail, mostly in turn.
 pub(super) fn start_with_trail(state: &mut State, goal: f64) {
-    let mut span = state.random.random_range(0..state.instance.spans());
+    let mut span = state.any_span();
     if !state.broken.is_empty() && state.random.random_bool(0.1) {
         let row = state.broken[state.random.random_range(0..state.broken.len())];
         let terms = &state.rows.active[row].terms;

@@ -1,131 +1,221 @@
 //! Restoring each failure within given capacities: the rows that show where that falls short, and
 //! the flows where it does not.
 
+use spansweep_network::Route;
+
+use super::layout::Layout;
 use super::rows::{Failure, NOISE, Point, Row};
+use crate::RestorationLevel;
+use crate::engine::failure_lp::FailureLp;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
-use crate::engine::search::Random;
-use crate::engine::search::check::FailureLp;
-use crate::engine::search::check::repair::Repair;
-use crate::{RestorationLevel, WorkingFlow};
+use crate::engine::tuning::knob;
 
-/// The steps for each span in which rounded restoration flows are fitted to the capacities.
-const REPAIR_STEPS: u64 = 10;
+/// The routes that a failure keeps beyond those of its last restoration.
+const SPARE_ROUTES: usize = 6;
+
+/// How one failure fares.
+enum Fate {
+    Restored,
+    Breaks(Row),
+    /// Fractional flows restore it, but no whole ones were found.
+    Doubtful,
+}
 
 pub(super) struct Failures<'a> {
     instance: &'a Instance,
-    program: FailureLp,
-    /// Fractional flows on the listed routes.
-    restoration: Vec<f64>,
+    program: FailureLp<'a>,
+    /// Each failure's latest routes and their units. Mostly these restore it again.
+    known: Vec<Vec<(Route, u64)>>,
+    /// The units that one failure has taken on each span. They are zero between uses.
+    taken: Vec<f64>,
 }
 
 impl<'a> Failures<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         Self {
             instance,
-            program: FailureLp::default(),
-            restoration: vec![0.0; instance.restoration.len()],
+            program: FailureLp::new(instance),
+            known: vec![Vec::new(); instance.spans()],
+            taken: vec![0.0; instance.spans()],
         }
     }
 
-    /// A broken row for each failure that the spare cannot restore.
-    pub fn separate(&mut self, [capacities, loads]: Point, work: &mut u64) -> Vec<Row> {
-        let instance = self.instance;
+    /// Those of these failures that were not restored, each with a broken row if fractional flows fall
+    /// short too. Unless it must be `sure`, it does not look hard for whole flows.
+    pub fn separate(
+        &mut self,
+        failures: &[usize],
+        [capacities, loads]: Point,
+        sure: bool,
+        work: &mut u64,
+    ) -> Vec<(usize, Option<Row>)> {
         let spare = capacities.iter().zip(loads);
         let spare =
             Vec::from_iter(spare.map(|(capacity, load)| f64::from(capacity - load).max(0.0)));
-        let row = |failed: usize| {
-            let need = f64::from(loads[failed]) * instance.levels[failed].share();
-            match instance.unlisted.restoration {
-                true => minimum_cut(instance, failed, need, &spare, work),
-                false => self.bottleneck(failed, need, &spare, work),
+        let mut unrestored = Vec::new();
+        for &failed in failures {
+            let need = self.instance.levels[failed].of(loads[failed] as u64);
+            match self.judge(failed, need, &spare, sure && unrestored.is_empty(), work) {
+                Fate::Restored => {}
+                Fate::Breaks(row) => unrestored.push((failed, Some(row))),
+                Fate::Doubtful => unrestored.push((failed, None)),
             }
-        };
-        (0..instance.spans()).filter_map(row).collect()
+        }
+        unrestored
     }
 
-    fn bottleneck(
+    /// Whether a failure's latest restoration borrows from any of these spans.
+    pub fn borrows(&self, failed: usize, is_among: impl Fn(u32) -> bool) -> bool {
+        let used = self.known[failed].iter().filter(|flow| flow.1 > 0);
+        used.flat_map(|flow| &flow.0).any(|&span| is_among(span))
+    }
+
+    fn judge(
         &mut self,
         failed: usize,
-        need: f64,
+        need: u64,
         spare: &[f64],
+        sure: bool,
         work: &mut u64,
-    ) -> Option<Row> {
-        let (instance, flows) = (self.instance, &mut self.restoration);
-        let need = need - f64::from(NOISE);
-        let tolls = (self.program).bottleneck(instance, failed, need, spare, flows, work)?;
-        let loans = instance.loans[instance.loans_of_failure(failed)].iter();
-        let tolled = loans.zip(tolls).filter(|&(_, &toll)| toll > 1e-6);
-        let terms = tolled.map(|(loan, &toll)| (loan.span, toll as f32));
-        Some(row_of(instance, failed, terms))
+    ) -> Fate {
+        let instance = self.instance;
+        if self.restores_again(failed, need, spare, work) {
+            return Fate::Restored;
+        }
+        // A cutset's row stands for all the failures in it, whatever the limits on routes.
+        if instance.unlimited.restoration || knob("CUTS", 1.0) > 0.0 {
+            let mut flow = instance.detour_flow(failed, need as f64, spare, work);
+            if let Some(near) = flow.side {
+                *work += 15 * instance.spans() as u64;
+                return Fate::Breaks(cutset_row(instance, failed, &near));
+            }
+            let mut flows = (instance.graph).peel(&mut flow.net, instance.ends[failed], need);
+            *work += 400 * flows.len() as u64;
+            flows.retain(|flow| {
+                instance
+                    .restoration_rule()
+                    .is_some_and(|rule| rule.allows(failed, &flow.0))
+            });
+            self.learn(failed, flows);
+            if self.restores_again(failed, need, spare, work) {
+                return Fate::Restored;
+            }
+        }
+        if let Some(tolls) =
+            (self.program).bottleneck(failed, need as f64 - f64::from(NOISE), spare, work)
+        {
+            return Fate::Breaks(row_of(
+                instance,
+                failed,
+                tolls.iter().map(|&(span, toll)| (span, toll as f32)),
+            ));
+        }
+        let flows = self
+            .program
+            .flows()
+            .map(|(route, units)| (route.spans.to_vec(), (units + 0.1) as u64));
+        self.learn(failed, flows.collect());
+        if sure && !self.restores_again(failed, need, spare, work) {
+            let flows = self.program.whole_flows(failed, need, spare, work);
+            self.learn(failed, flows);
+        }
+        match self.restores_again(failed, need, spare, work) {
+            true => Fate::Restored,
+            false => Fate::Doubtful,
+        }
     }
 
-    /// Valid flows with these working routes. They take more than the capacities only where no
-    /// restoration is found within them.
-    pub fn restore(
+    /// Makes these flows a failure's latest.
+    fn learn(&mut self, failed: usize, mut flows: Vec<(Route, u64)>) {
+        let earlier = std::mem::take(&mut self.known[failed]).into_iter();
+        let earlier = earlier.filter(|old| flows.iter().all(|new| new.0 != old.0));
+        let earlier = Vec::from_iter(earlier.take(SPARE_ROUTES).map(|(route, _)| (route, 0)));
+        flows.extend(earlier);
+        self.known[failed] = flows;
+    }
+
+    /// Fits a failure's known flows into the spare, fills them up, and says whether they restore `need`.
+    fn restores_again(
         &mut self,
-        working: &[WorkingFlow],
-        capacities: &[u64],
-        (random, work): (&mut Random, &mut u64),
-    ) -> Option<Flows> {
+        failed: usize,
+        mut need: u64,
+        spare: &[f64],
+        work: &mut u64,
+    ) -> bool {
+        let (known, taken) = (&mut self.known[failed], &mut self.taken);
+        for fills in [false, true] {
+            for (route, units) in known.iter_mut() {
+                let wanted = if fills {
+                    need
+                } else {
+                    std::mem::take(units).min(need)
+                };
+                if wanted > 0 {
+                    let rooms = route
+                        .iter()
+                        .map(|&span| (spare[span as usize] - taken[span as usize]) as u64);
+                    let more = rooms.fold(wanted, u64::min);
+                    route
+                        .iter()
+                        .for_each(|&span| taken[span as usize] += more as f64);
+                    (*units, need) = (*units + more, need - more);
+                    *work += 10 + 5 * route.len() as u64;
+                }
+            }
+        }
+        let used = known.iter().filter(|flow| flow.1 > 0);
+        (used.flat_map(|flow| &flow.0)).for_each(|&span| taken[span as usize] = 0.0);
+        *work += 20;
+        need == 0
+    }
+
+    /// Valid flows with the layout's working routes. They take more than its levels only where no
+    /// restoration is found within them.
+    pub fn restore(&mut self, layout: &Layout, work: &mut u64) -> Option<Flows> {
         let instance = self.instance;
-        let mut flows = Flows::from_lists(instance, working, &[])?;
-        let loads = flows.working_loads(instance);
-        let spare = capacities.iter().zip(&loads);
-        let spare = Vec::from_iter(spare.map(|(capacity, &load)| capacity.saturating_sub(load)));
-        *work += (100 * instance.spans().pow(2) + 10 * instance.working.len()) as u64;
-        if instance.unlisted.restoration {
-            flows.restore_within(instance, spare);
-            return Some(flows);
-        }
-        let spare = Vec::from_iter(spare.into_iter().map(|units| units as f64));
-        for (failed, &load) in loads.iter().enumerate() {
-            self.bottleneck(
-                failed,
-                instance.levels[failed].of(load) as f64,
-                &spare,
-                work,
-            );
-        }
-        flows.round_restoration(instance, &self.restoration);
-        let mut repair = Repair::new(instance, &flows);
-        for (span, &capacity) in capacities.iter().enumerate() {
-            repair.set_capacity(span, capacity);
-        }
-        repair.run(REPAIR_STEPS * instance.spans() as u64, random, work);
-        Some(repair.flows().clone())
+        let mut flows = Flows::from_lists(instance, &layout.working(), &[])?;
+        let loads = flows.working_loads(instance).into_iter().enumerate();
+        let spare = loads.map(|(span, load)| layout.level(span).capacity.saturating_sub(load));
+        flows.restore_by(instance, spare.collect(), |failed, need, spare| {
+            if !self.restores_again(failed, need, spare, work) {
+                let flows = self.program.whole_flows(failed, need, spare, work);
+                self.learn(failed, flows);
+                self.restores_again(failed, need, spare, work);
+            }
+            self.known[failed]
+                .iter()
+                .filter(|flow| flow.1 > 0)
+                .cloned()
+                .collect()
+        });
+        Some(flows)
     }
 }
 
-fn minimum_cut(
-    instance: &Instance,
-    failed: usize,
-    need: f64,
-    spare: &[f64],
-    work: &mut u64,
-) -> Option<Row> {
+/// The row of a minimum cut, given the nodes on the side of the failed span's first end.
+fn cutset_row(instance: &Instance, failed: usize, near: &[bool]) -> Row {
     let (graph, ends) = (&instance.graph, instance.ends[failed]);
-    let room = |span: usize| if span == failed { 0.0 } else { spare[span] };
-    *work += u64::from(need > 0.0) * (2000 + 25 * instance.spans() as u64);
-    let near = graph.flow(ends, need - f64::from(NOISE), room).side?;
     // Parts of the far side that the other end does not reach only weaken the row.
-    let parts = graph.components(|span| instance.ends[span].iter().all(|&node| !near[node]));
+    let parts = graph.components_among(|span| instance.ends[span].iter().all(|&node| !near[node]));
     let far = Vec::from_iter(parts.iter().map(|&part| part == parts[ends[1]]));
     let spans = Vec::from_iter(graph.across(&far).filter(|&span| instance.for_sale[span]));
     let terms = spans.iter().map(|&span| (span as u32, 1.0));
     let are_protected = (spans.iter()).all(|&span| instance.levels[span] == RestorationLevel::FULL);
-    Some(match are_protected {
+    match are_protected {
         true => Row::new(terms.collect(), Failure::Largest),
         false => row_of(
             instance,
             failed,
             terms.filter(|term| term.0 as usize != failed),
         ),
-    })
+    }
 }
 
 /// The row of a failure whose every route pays at least 1 of these tolls.
 fn row_of(instance: &Instance, failed: usize, tolls: impl Iterator<Item = (u32, f32)>) -> Row {
     let own = (failed as u32, instance.levels[failed].share() as f32);
-    Row::new(tolls.chain([own]).collect(), Failure::Of(failed))
+    let mut terms = Vec::from_iter(tolls.chain([own]));
+    terms.sort_by_key(|term| term.0);
+    Row::new(terms, Failure::Of(failed))
 }

@@ -1,14 +1,8 @@
 //! Each span's levels, and the one that it stands on.
 
+use super::layout::Layout;
+use super::region::Region;
 use crate::engine::covers::Level;
-use crate::engine::task::Task;
-
-/// A span may rise to this many times the start's largest load.
-const HEADROOM: u64 = 3;
-const MOST_LEVELS: usize = 128;
-/// Where spans stand higher than this on average, a level is too small a part of the cost to be
-/// worth annealing.
-const HIGHEST_MEAN_LEVEL: usize = 30;
 
 /// A span, and a position among its levels.
 pub(super) type Change = (usize, usize);
@@ -17,35 +11,28 @@ pub(super) struct Ladders {
     ladders: Vec<Vec<Level>>,
     positions: Vec<usize>,
     capacities: Vec<f32>,
+    are_free: Vec<bool>,
     cost: u64,
 }
 
 impl Ladders {
-    /// Stands on the lowest levels that hold these loads, unless those are too high up.
-    pub fn new(task: &Task, loads: &[u64]) -> Option<Self> {
-        let most = HEADROOM * loads.iter().max()?;
-        let ladder = |span: usize| {
-            let above =
-                |&level: &Level| (task.level_above(span, level)).filter(|_| level.capacity < most);
-            let levels = std::iter::successors(Some(task.level_for(span, 0)), above);
-            Vec::from_iter(levels.take(MOST_LEVELS))
+    /// A span outside the region has only the level that it stands on.
+    pub fn new(layout: &Layout, region: &Region) -> Self {
+        let spans = 0..layout.positions.len();
+        let mut ladders = Self {
+            ladders: spans.clone().map(|span| vec![layout.level(span)]).collect(),
+            positions: vec![0; spans.len()],
+            are_free: vec![false; spans.len()],
+            capacities: spans
+                .map(|span| layout.level(span).capacity as f32)
+                .collect(),
+            cost: layout.cost,
         };
-        let ladders = Vec::from_iter((0..loads.len()).map(ladder));
-        let holding = |(ladder, &load): (&Vec<Level>, &u64)| {
-            ladder.iter().position(|level| level.capacity >= load)
-        };
-        let positions: Vec<usize> =
-            (ladders.iter().zip(loads).map(holding)).collect::<Option<_>>()?;
-        let own = (ladders.iter().zip(&positions)).map(|(ladder, &position)| ladder[position]);
-        let (capacities, costs): (_, Vec<u64>) =
-            own.map(|level| (level.capacity as f32, level.cost)).unzip();
-        let is_low = positions.iter().sum::<usize>() <= HIGHEST_MEAN_LEVEL * loads.len();
-        is_low.then(|| Self {
-            ladders,
-            positions,
-            capacities,
-            cost: costs.iter().sum(),
-        })
+        for &span in &region.spans {
+            ladders.ladders[span].clone_from(&layout.scales.levels[span]);
+            (ladders.positions[span], ladders.are_free[span]) = (layout.positions[span], true);
+        }
+        ladders
     }
 
     pub fn capacities(&self) -> &[f32] {
@@ -66,6 +53,11 @@ impl Ladders {
 
     pub fn level(&self, span: usize) -> Level {
         self.ladders[span][self.positions[span]]
+    }
+
+    /// Whether the span is in the region.
+    pub fn is_free(&self, span: usize) -> bool {
+        self.are_free[span]
     }
 
     pub fn is_open(&self, span: usize) -> bool {
@@ -92,17 +84,5 @@ impl Ladders {
         self.cost = self.cost + level.cost - self.level(span).cost;
         self.capacities[span] = level.capacity as f32;
         (span, std::mem::replace(&mut self.positions[span], position))
-    }
-
-    /// The mean cost and capacity of a step down, unless no span can take one.
-    pub fn mean_step(&self) -> Option<[f64; 2]> {
-        let (mut count, mut sums) = (0.0, [0.0; 2]);
-        for span in (0..self.positions.len()).filter(|&span| self.positions[span] > 0) {
-            let (own, below) = (self.level(span), self.of(span)[self.positions[span] - 1]);
-            sums[0] += (own.cost - below.cost) as f64;
-            sums[1] += (own.capacity - below.capacity) as f64;
-            count += 1.0;
-        }
-        (sums[0] > 0.0).then(|| sums.map(|sum| sum / count))
     }
 }

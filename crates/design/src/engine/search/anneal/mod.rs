@@ -2,140 +2,237 @@
 //!
 //! Restoration flows are left out. With `s = c - w`, each bottleneck of a failure is a *row* that
 //! limits the working loads, and rows are found as they are first broken. A state may break rows, at
-//! a fine. A move changes a few levels, and then reroutes working units off the rows that this breaks.
-//! It works on the whole problem, so it needs no sample of routes.
+//! a penalty. A move changes a few levels, and then reroutes working units off the rows that this breaks.
+//!
+//! A large network is cooled region by region. In each *epoch* it is divided afresh, and each region gets
+//! a short *visit* at the present temperature. So a move's work does not grow with the network, and the
+//! threads of a *team* visit different regions side by side.
 
 mod chain;
+mod cooling;
 mod draws;
 mod failures;
 mod ladders;
+mod layout;
+mod matrix;
 mod moves;
 mod parcels;
+mod region;
 mod relief;
 mod router;
+mod row_pool;
 mod rows;
 mod state;
+mod team;
 #[cfg(test)]
 mod tests;
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, OnceLock};
 use std::time::Duration;
 
 use self::chain::Chain;
+use self::failures::Failures;
+use self::layout::Layout;
+use self::team::{Team, Ticket};
 use super::check::Checker;
-use super::{Search, random_stream, trunks};
+use super::schedule::Step;
+use super::{Random, Search, locked, random_stream, trunks};
+use crate::Error;
 use crate::deadline::Deadline;
-use crate::engine::log::Part;
 use crate::engine::task::Task;
+use crate::engine::tuning::{ANNEALING, TRUNKS, knob};
 
-pub(super) const PART: Part = "annealing";
-/// The random numbers of a thread's chain start at this stream.
+/// The random numbers of a thread's visits start at this stream.
 const STREAM: usize = 1 << 14;
-/// The work in all, for each span and each of `Instance::further_cycles`. It is twice that at
-/// `DOUBLING_SPANS`, since a move takes longer in a large network.
-const WORK: f64 = 5e6;
-const DOUBLING_SPANS: f64 = 100.0;
+/// The work in all, for each span and each of `Instance::further_cycles`.
+const WORK: f64 = 1e7;
 const WORK_AT_ONCE: u64 = 2_000_000;
-/// The most of the time left that finding the trunks may take, and then that annealing may.
-const SHARE_FOR_TRUNKS: f64 = 0.25;
-const SHARE_OF_TIME: f64 = 0.75;
-/// The clock paces the cooling too, unless the time is this many times what the work should take.
-const AMPLE: f64 = 3.0;
-/// The share of the first, quick coolings, which give a good design early, and the most work of one for each span.
-const FIRST_COOLING: f64 = 0.05;
-const FIRST_WORK: u64 = 10_000_000;
-/// The coolings that share the rest. Four ended no dearer than one that was four times as slow.
-const COOLINGS: f64 = 4.0;
-/// How often the chain's designs are offered, at even steps. They also are whenever its work has doubled.
-const HARVESTS: f64 = 20.0;
+/// The most of the time left that finding the trunks may take, and that all of annealing may.
+const SHARE_FOR_TRUNKS: f64 = 0.15;
+const SHARE_OF_TIME: f64 = 0.88;
+/// A team has at most one thread for so many spans. In smaller regions, routes have little freedom.
+const SPANS_PER_THREAD: usize = 70;
+/// How long a thread waits for the rest of its team to end an epoch.
+const PAUSE: Duration = Duration::from_micros(200);
 
-/// One thread's annealing, from its start to its end.
-pub(super) struct Annealing<'a> {
-    task: Task<'a>,
-    thread: usize,
-    work: f64,
-    /// The chain, once it has been started.
-    chain: Option<Chain<'a>>,
-    /// When it must have ended and the time that it had, if time is short.
-    pace: Option<(Deadline, Duration)>,
-    progress: f64,
+/// What the threads share.
+pub(super) struct Annealing {
+    planned: f64,
+    end: Deadline,
+    has_begun: AtomicBool,
+    has_ended: AtomicBool,
+    /// Each cools a design of its own. They are there once the trunks are.
+    teams: OnceLock<Vec<Mutex<Team>>>,
 }
 
-impl<'a> Annealing<'a> {
+impl Annealing {
     /// `None` for a task that a proof soon settles, or that has no working routes to choose.
-    pub fn new(task: &Task<'a>, thread: usize) -> Option<Self> {
-        let cycles = task.instance.further_cycles() as f64;
-        let spans = task.instance.spans() as f64;
-        let work = match task.proves {
-            true => WORK * cycles * spans * (1.0 + spans / DOUBLING_SPANS),
-            false => f64::INFINITY,
+    pub fn new(task: &Task) -> Option<Self> {
+        let planned = match task.proves {
+            true => WORK * (task.instance.further_cycles() * task.instance.spans()) as f64,
+            false => knob("WORK", f64::INFINITY) * task.instance.spans() as f64,
         };
         let applies = task.instance.joint && !task.brief && !task.prices.has_channel_prices();
-        (applies && work > 0.0).then_some(Self {
-            task: *task,
-            thread,
-            work,
-            chain: None,
-            pace: None,
-            progress: 0.0,
+        (applies && planned > 0.0 && task.tuning.runs(ANNEALING)).then(|| Self {
+            planned,
+            end: task.deadline.share(knob("TIME", SHARE_OF_TIME)),
+            has_begun: AtomicBool::new(false),
+            has_ended: AtomicBool::new(false),
+            teams: OnceLock::new(),
         })
     }
 
-    pub fn has_ended(&self) -> bool {
-        self.progress >= 1.0
+    pub fn goes_on(&self) -> bool {
+        !(self.has_ended.load(Ordering::Relaxed) || self.end.passed())
+    }
+}
+
+/// One thread's part.
+pub(super) struct Annealer<'a> {
+    search: &'a Search<'a>,
+    thread: usize,
+    random: Random,
+    failures: Option<Failures<'a>>,
+    visit: Option<(Ticket, Chain<'a>)>,
+}
+
+impl Step for Annealer<'_> {
+    fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
+        let Some(annealing) = &self.search.annealing else {
+            return Ok(false);
+        };
+        if !annealing.has_begun.swap(true, Ordering::Relaxed) {
+            let teams = self.form_teams(annealing, checker);
+            (annealing.has_ended).store(teams.is_none(), Ordering::Relaxed);
+            annealing.teams.get_or_init(|| teams.unwrap_or_default());
+            return Ok(true);
+        }
+        let teams = annealing.teams.get().map_or(&[][..], Vec::as_slice);
+        let Some(team) = teams.get(self.thread % teams.len().max(1)) else {
+            return Ok(false);
+        };
+        if locked(team).is_done() {
+            let are_done = teams.iter().all(|team| locked(team).is_done());
+            annealing.has_ended.fetch_or(are_done, Ordering::Relaxed);
+            return Ok(false);
+        }
+        self.go_on(team, checker);
+        Ok(true)
+    }
+}
+
+impl<'a> Annealer<'a> {
+    pub fn new(search: &'a Search<'a>, thread: usize) -> Self {
+        Self {
+            search,
+            thread,
+            random: random_stream(&search.whole, STREAM + thread),
+            failures: None,
+            visit: None,
+        }
     }
 
-    /// Does a little work, counts it in `checker`, and offers what it finds to the incumbent.
-    pub fn step(&mut self, search: &Search, checker: &mut Checker) {
-        let Some(chain) = &mut self.chain else {
-            return self.start(search, checker);
-        };
-        checker.part = PART;
-        let (before, harvests) = (chain.work(), (self.progress * HARVESTS).floor());
-        let first_work = FIRST_WORK * self.task.instance.spans() as u64;
-        let cooled = match self.progress {
-            ..FIRST_COOLING => {
-                let by_work = before as f64 / first_work as f64;
-                by_work.max(self.progress / FIRST_COOLING).fract()
-            }
-            _ => ((self.progress - FIRST_COOLING) / (1.0 - FIRST_COOLING) * COOLINGS).fract(),
-        };
-        chain.run(cooled, WORK_AT_ONCE);
-        let by_clock = (self.pace).map_or(0.0, |(end, time)| {
-            1.0 - end.left().as_secs_f64() / time.as_secs_f64().max(1e-9)
-        });
-        self.progress = by_clock.max(chain.work() as f64 / self.work);
-        let doublings = |work: u64| (work / first_work).checked_ilog2();
-        if self.progress * HARVESTS >= harvests + 1.0 || doublings(chain.work()) > doublings(before)
-        {
-            for flows in chain.harvest() {
-                checker.saved += search.incumbent.offer(&self.task, &flows, PART);
-            }
-        }
-        checker.work += chain.work() - before;
-        if self.has_ended() {
-            self.chain = None;
-        }
-    }
-
-    /// The chain starts from trunks, since its moves are too local to lay those out.
-    fn start(&mut self, search: &Search, checker: &mut Checker) {
-        let task = &self.task;
-        checker.part = trunks::PART;
+    /// Annealing starts from trunks, since its moves are too local to lay those out.
+    fn form_teams(
+        &mut self,
+        annealing: &Annealing,
+        checker: &mut Checker,
+    ) -> Option<Vec<Mutex<Team>>> {
+        let (task, incumbent) = (&self.search.whole, &self.search.incumbent);
+        checker.part = TRUNKS;
         let gathering = Task {
             deadline: task.deadline.share(SHARE_FOR_TRUNKS),
-            ..*task
+            ..**task
         };
-        let trunks = trunks::find(&gathering, &mut checker.work);
-        if let Some(flows) = &trunks {
-            checker.saved += search.incumbent.offer(task, flows, trunks::PART);
+        let trunks =
+            (task.tuning.runs(TRUNKS)).then(|| trunks::find(&gathering, &mut checker.work));
+        let flows = trunks
+            .flatten()
+            .unwrap_or_else(|| incumbent.flows().as_ref().clone());
+        checker.saved += incumbent.offer(task, &flows, TRUNKS);
+        let layout = Layout::new(task, &flows, &mut self.random)?;
+        let count = (task.threads).div_ceil(
+            (task.instance.spans() / knob("PER", SPANS_PER_THREAD as f64) as usize).max(1),
+        );
+        let team = |number: usize| {
+            let threads = (task.threads - number).div_ceil(count);
+            Mutex::new(Team::new(
+                layout.clone(),
+                threads,
+                (annealing.planned / count as f64, annealing.end),
+            ))
+        };
+        Some((0..count).map(team).collect())
+    }
+
+    /// Goes on with a visit, or makes a whole one if others may be waiting for its region.
+    fn go_on(&mut self, team: &Mutex<Team>, checker: &mut Checker) {
+        let (task, incumbent) = (&self.search.whole, &self.search.incumbent);
+        let Some((ticket, mut chain)) = self.visit.take().or_else(|| self.begin(team)) else {
+            return std::thread::sleep(PAUSE);
+        };
+        let mut has_run = false;
+        loop {
+            let work = chain.take_work();
+            checker.work += work;
+            let Some(cooled) =
+                locked(team).report(&ticket, (work, chain.work()), chain.has_promise())
+            else {
+                break;
+            };
+            if ticket.is_whole && std::mem::replace(&mut has_run, true) {
+                return self.visit = Some((ticket, chain));
+            }
+            chain.run(cooled, WORK_AT_ONCE.min(ticket.stride));
         }
-        let start = trunks
-            .or_else(|| (search.incumbent.flows()).moved(search.task.instance, task.instance));
-        let random = random_stream(task, STREAM + self.thread);
-        self.chain = start.and_then(|start| Chain::new(task, &start, random));
-        let end = task.deadline.share(SHARE_OF_TIME);
-        let is_short = (end.left().as_nanos() as f64) < AMPLE * self.work;
-        self.pace = is_short.then(|| (end, end.left()));
-        self.progress = f64::from(u8::from(self.chain.is_none()));
+        let stats = chain.stats();
+        let (patch, rows, mut failures) = chain.end();
+        let layout = locked(team).take_back(task.instance, &ticket, &patch, rows);
+        if knob("LOG", 0.0) > 0.0 {
+            eprintln!(
+                "VISIT spans {} {} {stats}",
+                ticket.region.spans.len(),
+                layout.is_some()
+            );
+        }
+        if let Some(flows) = layout.and_then(|layout| failures.restore(&layout, &mut checker.work))
+        {
+            checker.saved += incumbent.offer(task, &flows, ANNEALING);
+            checker.work += task.instance.listing_work();
+        }
+        self.failures = Some(failures);
+    }
+
+    /// A new visit, unless the team has no region free.
+    fn begin(&mut self, team: &Mutex<Team>) -> Option<(Ticket, Chain<'a>)> {
+        let (task, incumbent) = (&self.search.whole, &self.search.incumbent);
+        let mut team = locked(team);
+        if team.has_cooled() {
+            if team.is_done() {
+                return None;
+            }
+            // Each later cooling starts from the best design, which may be a stored one.
+            team.reheat(Layout::new(task, &incumbent.flows(), &mut self.random));
+        }
+        let (ticket, layout, rows) = team.hand_out(task.instance, &mut self.random)?;
+        drop(team);
+        let best = match (ticket.is_whole, ticket.is_ending) {
+            (true, _) => incumbent.cost(),
+            (false, true) => u64::MAX,
+            (false, false) => 0,
+        };
+        let failures = self
+            .failures
+            .take()
+            .unwrap_or_else(|| Failures::new(task.instance));
+        let chain = Chain::new(
+            task,
+            (&layout, best, ticket.cooled),
+            &ticket.region,
+            (rows, failures),
+            &mut self.random,
+        );
+        Some((ticket, chain))
     }
 }

@@ -53,7 +53,7 @@ impl Moves {
     /// Changes some levels, and says whether rerouting might then bring the energy down to `goal`.
     pub fn propose(&mut self, state: &mut State, goal: f64) -> bool {
         state.work += 150;
-        let mut mendings = if state.random.random_bool(SHARE_SMALL) {
+        let mut mendings = if state.random.random_bool(state.knobs[9].into()) {
             start_small(state);
             MENDINGS
         } else {
@@ -91,7 +91,7 @@ impl Moves {
             {
                 let row = row as usize;
                 if state.rows.slacks[row] < -NOISE && self.is_new(row) {
-                    left -= likely_penalty(state, row, STUCK).0;
+                    left -= likely_penalty(state, row, state.knobs[8]).0;
                 }
             }
             state.work += 10 + state.rows.on_span[span].len() as u64;
@@ -111,7 +111,7 @@ impl Moves {
                     continue;
                 }
                 state.work += 20;
-                let (penalty, lack) = likely_penalty(state, row, STUCK);
+                let (penalty, lack) = likely_penalty(state, row, state.knobs[8]);
                 if penalty > worst.0 {
                     worst = (penalty, row, lack);
                 }
@@ -192,9 +192,10 @@ impl Moves {
             return best.1;
         }
         self.mark_move(state);
-        for (span, ends) in state.instance.ends.iter().enumerate() {
+        for place in 0..state.region.len() {
+            let span = state.region[place];
             let position = state.ladders.position(span);
-            let is_near = self.meets_move(*ends);
+            let is_near = self.meets_move(state.instance.ends[span]);
             let is_relieved = state.parcels.loads[span] < 0.85 * state.saved_loads[span];
             if position > 0 && (is_near || is_relieved) && !state.has_changed(span) {
                 for lower in [position - 1, 0].into_iter().take(position) {
@@ -202,7 +203,7 @@ impl Moves {
                 }
             }
         }
-        state.work += 3 * state.instance.spans() as u64;
+        state.work += 3 * state.region.len() as u64;
         best.1
     }
 
@@ -242,7 +243,7 @@ fn likely_penalty(state: &State, row: usize, stuck: f32) -> (f32, f32) {
     if more <= 0.0 {
         return (more * fine, 0.0);
     }
-    let certain = (rows.active[row].need - room).clamp(0.0, more);
+    let certain = (rows.active[row].need.unwrap_or(0.0) - room).clamp(0.0, more);
     (
         (certain + stuck * (more - certain)) * fine,
         (certain + more) / 2.0,

@@ -1,19 +1,17 @@
 //! The working units, in parcels that each keep to one route.
 
-use std::collections::BTreeMap;
-
 use rand::RngExt;
-use rand::seq::SliceRandom;
 use spansweep_network::Route;
 
-use crate::WorkingFlow;
 use crate::engine::search::Random;
 
 const BITS: usize = u64::BITS as usize;
 
+#[derive(Clone)]
 pub(super) struct Parcel {
     pub demand: usize,
     pub units: u32,
+    /// In a visit, only its leg.
     pub route: Route,
 }
 
@@ -34,21 +32,12 @@ pub(super) struct Parcels {
 }
 
 impl Parcels {
-    /// Divides the flows into parcels of at most `size` units.
-    pub fn new(flows: &[WorkingFlow], spans: usize, size: u64, random: &mut Random) -> Self {
-        let divided = flows.iter().flat_map(|flow| {
-            (0..flow.flow).step_by(size as usize).map(|before| Parcel {
-                demand: flow.demand,
-                units: size.min(flow.flow - before) as u32,
-                route: flow.spans.clone(),
-            })
-        });
-        let mut all = Vec::from_iter(divided);
-        // `draw` takes neighbours in this order.
-        all.shuffle(random);
-        let words = all.len().div_ceil(BITS);
+    /// `loads` are those of all other working units.
+    pub fn new(all: Vec<Parcel>, loads: Vec<f32>) -> Self {
+        let spans = loads.len();
+        let words = all.len().div_ceil(BITS).max(1);
         let mut parcels = Self {
-            loads: vec![0.0; spans],
+            loads,
             crossing: vec![0; spans * words],
             words,
             moved: Vec::new(),
@@ -83,10 +72,6 @@ impl Parcels {
         self.lay(parcel, -1.0);
         route.clone_into(&mut self.all[parcel].route);
         self.lay(parcel, 1.0);
-    }
-
-    pub fn crosses(&self, parcel: usize, span: usize) -> bool {
-        self.crossing[span * self.words + parcel / BITS] >> (parcel % BITS) & 1 == 1
     }
 
     pub fn reroute(&mut self, parcel: usize, route: &[u32]) {
@@ -149,21 +134,5 @@ impl Parcels {
                 bits &= bits - 1;
             }
         }
-    }
-
-    /// One flow for each route in use.
-    pub fn flows(&self) -> Vec<WorkingFlow> {
-        let mut units: BTreeMap<(usize, &Route), u64> = BTreeMap::new();
-        for parcel in &self.all {
-            *units.entry((parcel.demand, &parcel.route)).or_default() += u64::from(parcel.units);
-        }
-        let flows = units
-            .into_iter()
-            .map(|((demand, spans), flow)| WorkingFlow {
-                demand,
-                spans: spans.clone(),
-                flow,
-            });
-        flows.collect()
     }
 }

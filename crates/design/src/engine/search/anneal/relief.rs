@@ -50,7 +50,11 @@ impl State<'_> {
             if (0..self.batch.len()).any(|lane| self.router.least(lane).is_none()) {
                 return false;
             }
-            (0..self.batch.len()).for_each(|lane| _ = self.reroute(lane, f32::INFINITY));
+            if self.batch.is_empty()
+                || !(0..self.batch.len()).all(|lane| self.reroute(lane, f32::INFINITY))
+            {
+                return false;
+            }
         }
     }
 
@@ -61,10 +65,10 @@ impl State<'_> {
             let before = self.penalty;
             self.relieve_once(goal);
             let gain = f64::from(before - self.penalty);
-            let reach = HOPED_BATCHES * gain
-                + HOPED_PARCELS * f64::from(self.usual_fine * self.parcel_size);
+            let reach = f64::from(self.knobs[4]) * gain
+                + f64::from(self.knobs[5]) * f64::from(self.usual_fine * self.parcel_size);
             idle += usize::from(gain < f64::from(NOISE * self.usual_fine));
-            if self.energy() - goal > reach || idle == MOST_IDLE {
+            if self.energy() - goal > reach || idle == self.knobs[6] as usize {
                 return false;
             }
         }
@@ -127,13 +131,13 @@ impl State<'_> {
 
     /// Moves some parcels to shorter or less crowded routes, which leaves room for later moves.
     pub fn relax(&mut self) {
-        let first = self.random.random_range(0..self.parcels.len());
+        let first = self.random.random_range(0..self.parcels.len().max(1));
         self.batch.clear();
         (self.batch).extend((first..self.parcels.len()).chain(0..first).take(BATCH));
         self.price();
         self.route_batch();
         for lane in 0..self.batch.len() {
-            if self.saving(lane) > HOP as i32 {
+            if self.saving(lane) > self.knobs[7] as i32 {
                 self.reroute(lane, 0.0);
             }
         }
@@ -141,18 +145,17 @@ impl State<'_> {
 
     /// Makes the spans of broken and tight rows long, and lists the broken rows.
     fn price(&mut self) {
-        let (rows, margin) = (&self.rows, MARGIN * self.parcel_size);
+        let (rows, margin) = (&self.rows, self.knobs[2] * self.parcel_size);
         rows.below(margin, &mut self.tight);
         self.broken.clear();
-        self.prices.clear();
-        self.prices.resize(self.instance.spans(), 0.0);
+        self.region.iter().for_each(|&span| self.prices[span] = 0.0);
         for &row in &self.tight {
             let slack = rows.slacks[row];
             let share = if slack < -NOISE {
                 self.broken.push(row);
                 1.0
             } else {
-                TIGHT * (1.0 - slack / margin)
+                self.knobs[3] * (1.0 - slack / margin)
             };
             let price = share * FINED * rows.fines[row] / self.usual_fine;
             for &(span, weight) in &rows.active[row].terms {
@@ -160,25 +163,22 @@ impl State<'_> {
             }
         }
         let salt: u32 = self.random.random();
-        let spans =
-            (self.prices.iter().zip(self.ladders.capacities())).zip(&self.instance.workable);
-        for ((span, length), ((&price, &capacity), &workable)) in
-            (1..).zip(&mut self.router.lengths).zip(spans)
-        {
-            let noise = (salt.wrapping_mul(span) >> 30) as i16;
-            let usable = (HOP + price.min(LONGEST)) as i16 + noise;
-            *length = if workable & (capacity > 0.0) {
-                usable
-            } else {
-                BARRED
-            };
+        let capacities = self.ladders.capacities();
+        for &span in &self.region {
+            let noise = (salt.wrapping_mul(span as u32 + 1) >> 30) as i16;
+            self.history[span] +=
+                self.knobs[0] * (self.prices[span].min(FINED) - self.history[span]);
+            let usable = (HOP + self.knobs[1] * self.history[span] + self.prices[span].min(LONGEST))
+                as i16
+                + noise;
+            let is_usable = self.instance.workable[span] & (capacities[span] > 0.0);
+            self.router.lengths[span] = if is_usable { usable } else { BARRED };
         }
-        self.work += (rows.active.len() / 2 + 12 * self.tight.len() + self.prices.len()) as u64;
+        self.work += (rows.active.len() / 2 + 12 * self.tight.len() + 2 * self.region.len()) as u64;
     }
 
     fn route_batch(&mut self) {
-        let demands = (self.batch.iter()).map(|&parcel| self.parcels.get(parcel).demand);
-        self.router.solve(demands, &mut self.work);
+        self.router.solve(&self.batch, &mut self.work);
     }
 
     /// How much shorter than its own a lane's best route is.
@@ -193,41 +193,54 @@ impl State<'_> {
     fn reroute(&mut self, lane: usize, most: f32) -> bool {
         let number = self.batch[lane];
         let parcel = self.parcels.get(number);
-        self.router.route(lane, &mut self.route);
-        let leaving = (parcel.route.iter()).filter(|span| !self.route.contains(span));
-        let joining =
-            (self.route.iter()).filter(|&&span| !self.parcels.crosses(number, span as usize));
-        self.shifts.clear();
-        let units = parcel.units as f32;
-        self.shifts
-            .extend(leaving.map(|&span| (span as usize, -units)));
-        self.shifts
-            .extend(joining.map(|&span| (span as usize, units)));
-        let mut added = 0.0;
-        for &(span, units) in &self.shifts {
-            added += self.rows.load(span, units);
-            self.work += 20 + 3 * self.rows.on_span[span].len() as u64 / 2;
+        if !self.router.route(lane, &mut self.route, &mut self.work) {
+            return false;
         }
+        // The spans that both routes have cancel out.
+        let same = |(old, new): &(&u32, &u32)| old == new;
+        let start = parcel
+            .route
+            .iter()
+            .zip(&self.route)
+            .take_while(same)
+            .count();
+        let (old, new) = (&parcel.route[start..], &self.route[start..]);
+        let end = old
+            .iter()
+            .rev()
+            .zip(new.iter().rev())
+            .take_while(same)
+            .count();
+        let [leaving, joining] = [old, new].map(|spans| spans[..spans.len() - end].iter().copied());
+        let most = most + NOISE * self.usual_fine;
         self.work += 150;
-        let is_taken = added <= most + NOISE * self.usual_fine;
-        if is_taken {
-            self.penalty += added;
-            self.parcels.reroute(number, &self.route);
-        } else {
-            (self.shifts.iter()).for_each(|&(span, units)| _ = self.rows.load(span, -units));
-        }
-        is_taken
+        let Some(added) = self.rows.shift(
+            (leaving, joining, parcel.units as f32),
+            most,
+            &mut self.work,
+        ) else {
+            return false;
+        };
+        self.penalty += added;
+        self.parcels.reroute(number, &self.route);
+        self.work += 100;
+        true
     }
 
     /// Only the parcels that cross the row now can have no way around it.
     pub fn need_of(&mut self, row: &Row) -> f32 {
-        let spans = self.router.lengths.iter_mut().zip(&self.instance.workable);
-        spans.for_each(|(length, &workable)| *length = if workable { 0 } else { BARRED });
+        for &span in &self.region {
+            self.router.lengths[span] = if self.instance.workable[span] {
+                0
+            } else {
+                BARRED
+            };
+        }
         for &(span, weight) in &row.terms {
             let length = &mut self.router.lengths[span as usize];
             *length = (*length).max((weight.min(1.0) * WHOLE + NOISE) as i16);
         }
-        let (mut crossing, mut need) = (Vec::new(), 0.0);
+        let (mut crossing, mut need) = (Vec::new(), row.sum(&self.fixed));
         (self.parcels).draw(
             row.spans(),
             false,
@@ -235,13 +248,18 @@ impl State<'_> {
             &mut self.random,
         );
         for batch in crossing.chunks(BATCH) {
-            batch.clone_into(&mut self.batch);
-            self.route_batch();
-            for (lane, &parcel) in batch.iter().enumerate() {
-                let crossings = self.router.least(lane).unwrap_or(0) as f32 / WHOLE;
-                need += crossings * self.parcels.get(parcel).units as f32;
+            self.router.solve(batch, &mut self.work);
+            for (lane, parcel) in batch
+                .iter()
+                .map(|&parcel| self.parcels.get(parcel))
+                .enumerate()
+            {
+                let own = self.router.length(&parcel.route);
+                let crossings = self.router.least(lane).map_or(own, |least| least.min(own));
+                need += crossings as f32 / WHOLE * parcel.units as f32;
             }
         }
+        row.spans().for_each(|span| self.router.lengths[span] = 0);
         need
     }
 }

@@ -9,12 +9,13 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
-use crate::engine::search::kernels::{VECTORS, WIDE};
+use super::matrix::{Matrix, ROWS_IN_BLOCK};
+use crate::engine::kernels::{VECTORS, WIDE};
 
 /// A row that lacks less than this many units holds.
 pub(super) const NOISE: f32 = 0.01;
 /// The most rows in reserve, for each span.
-const RESERVE_PER_SPAN: usize = 30;
+pub(super) const RESERVE_PER_SPAN: usize = 30;
 
 #[derive(Debug, Clone, Copy, PartialEq, Hash)]
 pub(super) enum Failure {
@@ -27,11 +28,12 @@ pub(super) enum Failure {
 }
 
 /// `sum of weight * w <= room`, where the room is that sum over the capacities that the failure leaves.
+#[derive(Clone)]
 pub(super) struct Row {
     pub terms: Vec<(u32, f32)>,
     pub failure: Failure,
-    /// The least that any routing makes of the left-hand side.
-    pub need: f32,
+    /// The least that any routing within the region makes of the left-hand side, once that is known.
+    pub need: Option<f32>,
     /// When it last ruled a move out or was broken.
     pub used: u64,
 }
@@ -41,7 +43,7 @@ impl Row {
         Self {
             terms,
             failure,
-            need: 0.0,
+            need: None,
             used: 0,
         }
     }
@@ -80,12 +82,12 @@ impl Row {
                 });
                 // A route that crosses a cutset again must cross it twice, so an odd unit is of no use.
                 let room = sum - largest;
-                room - ((room - self.need) as i32 & 1) as f32
+                room - (self.need.map_or(0, |need| (room - need) as i32) & 1) as f32
             }
         }
     }
 
-    fn key(&self) -> u64 {
+    pub fn key(&self) -> u64 {
         let mut hasher = DefaultHasher::new();
         self.failure.hash(&mut hasher);
         for &(span, weight) in &self.terms {
@@ -95,12 +97,15 @@ impl Row {
     }
 }
 
-/// The first rows are the intact network's, one for each span in order. They stay active.
+/// The first rows are the intact network's, one for each span of the region. They stay active.
 pub(super) struct Rows {
+    lasting: usize,
     pub active: Vec<Row>,
     pub rooms: Vec<f32>,
-    /// Each row's room less its left-hand side.
+    /// Each row's room less its left-hand side. These and the fines are filled up to whole blocks.
     pub slacks: Vec<f32>,
+    shifted: Vec<f32>,
+    matrix: Matrix,
     /// What a unit that a row lacks adds to the penalty.
     pub fines: Vec<f32>,
     /// For each span, its rows with its weight in each.
@@ -115,22 +120,45 @@ pub(super) struct Rows {
 pub(super) type Point<'a> = [&'a [f32]; 2];
 
 impl Rows {
-    pub fn new(point: Point, fine: f32) -> Self {
+    /// `reserve` has rows from other visits.
+    pub fn new(
+        region: &[usize],
+        reserve: Vec<Row>,
+        matrix: Matrix,
+        point: Point,
+        fine: f32,
+    ) -> Self {
         let spans = point[0].len();
         let mut rows = Self {
+            lasting: region.len(),
             active: Vec::new(),
             rooms: Vec::new(),
             slacks: Vec::new(),
+            shifted: Vec::new(),
+            matrix,
             fines: Vec::new(),
             on_span: vec![Vec::new(); spans],
-            reserve: Vec::new(),
-            known: HashSet::new(),
+            known: reserve.iter().map(Row::key).collect(),
+            reserve,
             saved: Default::default(),
         };
-        for span in 0..spans as u32 {
-            rows.activate(Row::new(vec![(span, 1.0)], Failure::None), point, fine);
+        for &span in region {
+            rows.activate(
+                Row::new(vec![(span as u32, 1.0)], Failure::None),
+                point,
+                fine,
+            );
         }
         rows
+    }
+
+    /// The rows that failures have given, each with its fine if it is active.
+    pub fn into_learnt(self) -> impl Iterator<Item = (Row, Option<f32>)> {
+        let active = self
+            .active
+            .into_iter()
+            .zip(self.fines.into_iter().map(Some));
+        (active.skip(self.lasting)).chain(self.reserve.into_iter().map(|row| (row, None)))
     }
 
     /// Notes a row, and says whether it is new.
@@ -144,23 +172,29 @@ impl Rows {
         }
         let room = row.room(capacities);
         self.rooms.push(room);
-        self.slacks.push(room - row.sum(loads));
-        self.fines.push(fine);
+        let number = self.active.len();
+        self.slacks
+            .resize((number + 1).next_multiple_of(ROWS_IN_BLOCK), f32::MAX);
+        self.fines.resize(self.slacks.len(), 0.0);
+        (self.slacks[number], self.fines[number]) = (room - row.sum(loads), fine);
+        self.matrix.add(number, &row.terms);
         self.active.push(row);
     }
 
-    /// Makes the rows in reserve active that are broken. Returns the terms looked at.
-    pub fn call_up(&mut self, point: Point, fine: f32, now: u64) -> usize {
+    /// Takes the rows that are broken out of the reserve.
+    pub fn broken_in_reserve(&mut self, point: Point, work: &mut u64) -> Vec<Row> {
+        *work += self
+            .reserve
+            .iter()
+            .map(|row| 3 * row.terms.len() as u64)
+            .sum::<u64>();
         let is_broken = |row: &mut Row| row.room(point[0]) - row.sum(point[1]) < -NOISE;
-        for row in Vec::from_iter(self.reserve.extract_if(.., is_broken)) {
-            self.activate(Row { used: now, ..row }, point, fine);
-        }
-        self.reserve.iter().map(|row| row.terms.len()).sum()
+        Vec::from_iter(self.reserve.extract_if(.., is_broken))
     }
 
     /// Sends the rows into reserve that hold, and have not been used since this time.
     pub fn retire(&mut self, point: Point, since: u64) {
-        let spans = self.on_span.len();
+        let spans = self.lasting;
         let reserve = RESERVE_PER_SPAN * spans;
         let figures = self.fines.drain(..).zip(self.slacks.drain(..));
         let mut rows = Vec::from_iter(self.active.drain(..).zip(figures));
@@ -174,6 +208,7 @@ impl Rows {
             self.known.remove(&row.key());
         }
         self.rooms.clear();
+        self.matrix.clear();
         self.on_span.iter_mut().for_each(Vec::clear);
         for (row, (fine, _)) in rows {
             self.activate(row, point, fine);
@@ -185,17 +220,22 @@ impl Rows {
         rows.map(|(slack, fine)| -slack.min(0.0) * fine).sum()
     }
 
-    /// Puts more working units on a span, and returns what that adds to the penalty.
-    #[inline]
-    pub fn load(&mut self, span: usize, units: f32) -> f32 {
-        let lack = |slack: f32| if slack < 0.0 { slack } else { 0.0 };
-        let mut added = 0.0;
-        for &(row, weight) in &self.on_span[span] {
-            let slack = &mut self.slacks[row as usize];
-            let before = std::mem::replace(slack, *slack - weight * units);
-            added += self.fines[row as usize] * (lack(before) - lack(*slack));
-        }
-        added
+    /// Moves working units from some spans to others, if that adds at most so much to the penalty.
+    /// Returns what it adds.
+    pub fn shift(
+        &mut self,
+        shift: (impl Iterator<Item = u32>, impl Iterator<Item = u32>, f32),
+        most: f32,
+        work: &mut u64,
+    ) -> Option<f32> {
+        self.shifted.resize(self.slacks.len(), 0.0);
+        let added =
+            self.matrix
+                .shifted(shift, [&self.slacks, &self.fines], &mut self.shifted, work);
+        (added <= most).then(|| {
+            std::mem::swap(&mut self.slacks, &mut self.shifted);
+            added
+        })
     }
 
     /// Follows a change of one span's capacity, and returns what that adds to the penalty.
@@ -212,7 +252,7 @@ impl Rows {
     /// Lists the rows with less slack than this.
     pub fn below(&self, limit: f32, rows: &mut Vec<usize>) {
         rows.clear();
-        let (lines, rest) = self.slacks.as_chunks::<WIDE>();
+        let lines = self.slacks.as_chunks::<WIDE>().0;
         dispatch!(*VECTORS, simd => {
             for (line, slacks) in lines.iter().enumerate() {
                 let mut lanes = f32x16::load_array_ref(simd, slacks).simd_lt(limit).to_bitmask();
@@ -222,11 +262,6 @@ impl Rows {
                 }
             }
         });
-        let rest = (lines.len() * WIDE..).zip(rest);
-        rows.extend(
-            rest.filter(|&(_, &slack)| slack < limit)
-                .map(|(row, _)| row),
-        );
     }
 
     pub fn commit(&mut self) {

@@ -1,20 +1,33 @@
 //! Levels and working routes that need not quite fit each other.
 
-use spansweep_network::Route;
+use rand::RngExt;
+use spansweep_network::{Route, RouteSet};
 
 use super::failures::Failures;
 use super::ladders::{Change, Ladders};
-use super::parcels::Parcels;
-use super::router::Router;
-use super::rows::{NOISE, Rows};
-use crate::deadline::Deadline;
+use super::layout::{Layout, Patch};
+use super::matrix::Matrix;
+use super::parcels::{Parcel, Parcels};
+use super::region::Region;
+use super::router::{Leg, Router};
+use super::row_pool::Learnt;
+use super::rows::{NOISE, Row, Rows};
 use crate::engine::instance::Instance;
 use crate::engine::search::Random;
 
+/// Moves are counted from here, so that rows from other visits can have been used before the first.
+const FIRST_MOVE: u64 = 1 << 32;
+
 pub(super) struct State<'a> {
     pub instance: &'a Instance,
+    /// The spans that may change.
+    pub region: Vec<usize>,
     pub ladders: Ladders,
+    /// The parcels that have a leg in the region, and their numbers in the layout.
     pub parcels: Parcels,
+    numbers: Vec<usize>,
+    /// The working units on each span that are on no leg.
+    pub fixed: Vec<f32>,
     pub rows: Rows,
     pub penalty: f32,
     /// The rows that were broken at the last `look`.
@@ -39,22 +52,83 @@ pub(super) struct State<'a> {
     /// Scratch for rerouting.
     pub tight: Vec<usize>,
     pub prices: Vec<f32>,
+    pub history: Vec<f32>,
+    pub knobs: [f32; 10],
     pub route: Route,
-    pub shifts: Vec<(usize, f32)>,
 }
 
 impl<'a> State<'a> {
+    /// The layout's state in a region. `rows` are from other visits.
     pub fn new(
-        instance: &'a Instance,
-        (ladders, parcels): (Ladders, Parcels),
-        [parcel_size, usual_fine]: [f32; 2],
+        (instance, rule): (&'a Instance, &'a RouteSet),
+        (layout, region): (&Layout, &Region),
+        rows: Vec<Learnt>,
+        usual_fine: f32,
         random: Random,
     ) -> Self {
+        let is_inner = |span: u32| region.has_span(instance, span);
+        let (mut fixed, mut numbers, mut legs, mut parcels) = (
+            vec![0.0; instance.spans()],
+            Vec::new(),
+            Vec::new(),
+            Vec::new(),
+        );
+        for (number, parcel) in layout.parcels.iter().enumerate() {
+            let leg = region.leg(instance, parcel.demand, &parcel.route);
+            let hops = leg.as_ref().map_or(0..0, |leg| leg.0.clone());
+            for &span in parcel.route[..hops.start]
+                .iter()
+                .chain(&parcel.route[hops.end..])
+            {
+                fixed[span as usize] += parcel.units as f32;
+            }
+            if let Some(leg) = leg {
+                numbers.push(number);
+                legs.push(Leg::new(rule, parcel, leg, is_inner));
+                parcels.push(Parcel {
+                    route: parcel.route[hops].to_vec(),
+                    ..*parcel
+                });
+            }
+        }
+        let (ladders, parcels) = (
+            Ladders::new(layout, region),
+            Parcels::new(parcels, fixed.clone()),
+        );
+        // Legs can leave the region until they are first rerouted.
+        let can_change = (0..instance.spans())
+            .map(|span| is_inner(span as u32) || parcels.loads[span] > fixed[span]);
+        let matrix = Matrix::new(can_change);
+        let (mut active, mut reserve) = (Vec::new(), Vec::new());
+        for Learnt {
+            mut row,
+            fine,
+            idle,
+        } in rows
+        {
+            (row.need, row.used) = (
+                None,
+                FIRST_MOVE.saturating_sub((idle * region.spans.len() as f32) as u64),
+            );
+            match fine {
+                Some(fine) => active.push((row, fine * usual_fine)),
+                None => reserve.push(row),
+            }
+        }
         let mut state = Self {
             instance,
-            rows: Rows::new([ladders.capacities(), &parcels.loads], usual_fine),
+            region: region.spans.clone(),
+            rows: Rows::new(
+                &region.spans,
+                reserve,
+                matrix,
+                [ladders.capacities(), &parcels.loads],
+                usual_fine,
+            ),
             ladders,
             parcels,
+            numbers,
+            fixed,
             penalty: 0.0,
             broken: Vec::new(),
             usual_fine,
@@ -62,19 +136,71 @@ impl<'a> State<'a> {
             saved_loads: Vec::new(),
             saved: (0.0, Vec::new()),
             random,
-            work: 0,
-            tried: 0,
-            parcel_size,
-            router: Router::new(instance),
+            work: 200 * layout.parcels.len() as u64,
+            tried: FIRST_MOVE,
+            parcel_size: layout.scales.parcel_size as f32,
+            router: Router::new(instance, rule, region, legs),
             batch: Vec::new(),
             causes: Vec::new(),
             tight: Vec::new(),
-            prices: Vec::new(),
+            prices: vec![0.0; instance.spans()],
+            history: vec![0.0; instance.spans()],
+            knobs: [
+                ("HRATE", 0.002),
+                ("HIST", 0.0),
+                ("MARGIN", 8.0),
+                ("TIGHT", 0.45),
+                ("HB", 2.0),
+                ("HP", 6.0),
+                ("IDLE", 3.0),
+                ("RSAVE", 6.0),
+                ("STUCK", 0.015),
+                ("SMALLMOVE", 0.45),
+            ]
+            .map(|(name, own)| crate::engine::tuning::knob(name, own) as f32),
             route: Route::new(),
-            shifts: Vec::new(),
         };
+        for (row, fine) in active {
+            state.rows.learn(&row);
+            state.activate(row, fine);
+        }
         state.commit();
         state
+    }
+
+    /// Its rows, for other visits.
+    pub fn into_learnt(self) -> Vec<Learnt> {
+        let learnt = |(row, fine): (Row, Option<f32>)| Learnt {
+            idle: (self.tried - row.used) as f32 / self.region.len().max(1) as f32,
+            fine: fine.map(|fine| fine / self.usual_fine),
+            row,
+        };
+        self.rows.into_learnt().map(learnt).collect()
+    }
+
+    /// What would turn the layout into this state.
+    pub fn patch(&mut self) -> Patch {
+        self.work += 60 * self.parcels.len() as u64;
+        let leg = |(own, &number): (usize, &usize)| {
+            (
+                number,
+                self.router.legs[own].ends,
+                self.parcels.get(own).route.clone(),
+            )
+        };
+        Patch {
+            positions: self
+                .region
+                .iter()
+                .map(|&span| self.ladders.position(span))
+                .collect(),
+            legs: self.numbers.iter().enumerate().map(leg).collect(),
+        }
+    }
+
+    /// One of the region's spans.
+    pub fn any_span(&mut self) -> usize {
+        self.region[self.random.random_range(0..self.region.len())]
     }
 
     /// What annealing minimises.
@@ -130,26 +256,50 @@ impl<'a> State<'a> {
     /// Makes broken rows from the reserve active.
     pub fn call_up(&mut self) {
         let point = [self.ladders.capacities(), &self.parcels.loads];
-        self.work += 3 * self.rows.call_up(point, self.usual_fine, self.tried) as u64;
+        let rows = self.rows.broken_in_reserve(point, &mut self.work);
+        self.activate_all(rows);
+    }
+
+    fn activate_all(&mut self, rows: Vec<Row>) {
+        for row in rows {
+            self.activate(
+                Row {
+                    used: self.tried,
+                    ..row
+                },
+                self.usual_fine,
+            );
+        }
         self.commit();
     }
 
-    /// Looks for broken rows that are not known. Returns how many it found, and whether every
-    /// failure can be restored.
-    pub fn separate(&mut self, failures: &mut Failures, deadline: Deadline) -> (usize, bool) {
-        self.call_up();
+    fn activate(&mut self, mut row: Row, fine: f32) {
+        row.need = row.need.or_else(|| Some(self.need_of(&row)));
+        (self.rows).activate(row, [self.ladders.capacities(), &self.parcels.loads], fine);
+    }
+
+    /// Looks for broken rows of these failures that are not known. Returns how many it found, and the
+    /// failures that it did not restore. Unless it must be `sure`, those may be more than need be.
+    pub fn separate(
+        &mut self,
+        failures: &mut Failures,
+        which: &[usize],
+        sure: bool,
+    ) -> (usize, Vec<usize>) {
         let point = [self.ladders.capacities(), &self.parcels.loads];
-        let mut rows = failures.separate(point, &mut self.work);
-        let fits = rows.is_empty() && self.broken.is_empty();
-        rows.retain(|row| self.rows.learn(row));
+        let mut short = failures.separate(which, point, sure, &mut self.work);
+        // What the region cannot help is for another visit.
+        let can_change = |span: usize| self.ladders.is_free(span);
+        short.retain(|(_, row)| row.as_ref().is_none_or(|row| row.spans().any(can_change)));
+        let (unrestored, rows): (Vec<usize>, Vec<Option<Row>>) = short.into_iter().unzip();
+        let rows = Vec::from_iter(
+            rows.into_iter()
+                .flatten()
+                .filter(|row| self.rows.learn(row)),
+        );
         let found = rows.len();
-        for mut row in rows.into_iter().take_while(|_| !deadline.passed()) {
-            (row.need, row.used) = (self.need_of(&row), self.tried);
-            let point = [self.ladders.capacities(), &self.parcels.loads];
-            self.rows.activate(row, point, self.usual_fine);
-        }
-        self.commit();
-        (found, fits)
+        self.activate_all(rows);
+        (found, unrestored)
     }
 
     /// Sends the rows into reserve that have not been used since so many moves were tried.

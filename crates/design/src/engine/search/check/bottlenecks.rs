@@ -1,20 +1,12 @@
 //! What has been learnt of where each failure's restoration runs short.
 
 use crate::engine::instance::Instance;
+use crate::engine::search::pricing::Toll;
 
 /// The bottlenecks kept for one failure. With the default routes a failure has a dozen or so.
 const MOST_KEPT: usize = 48;
 /// A lack of fewer units than this is rounding noise.
 pub(super) const TOLERANCE: f64 = 1e-4;
-
-/// A toll on one loan.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Toll {
-    /// Where restoration routes are not listed, this is the toll's place for pricing.
-    pub loan: u32,
-    pub span: u32,
-    pub amount: f64,
-}
 
 /// For each failure, sets of tolls under which each of its routes costs at least 1. The spare,
 /// weighted by any such set, must cover the units to restore. That holds for all capacities.

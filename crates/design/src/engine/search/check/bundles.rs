@@ -16,7 +16,7 @@ use fearless_simd::{dispatch, f32x16};
 
 use super::home::Home;
 use crate::engine::instance::Instance;
-use crate::engine::search::kernels::{VECTORS, WIDE};
+use crate::engine::kernels::{VECTORS, WIDE};
 
 /// Any lengths would do, but steps are saved if flows first try the spans that have room. A full
 /// span is longer by this many hops, and one with a few units free by half as many.

@@ -3,14 +3,14 @@
 //! Restoration flows never enter the routing problem. With `s = c - w`, each bottleneck of a
 //! failure is a limit on the working loads alone, and is added when the loads first break it.
 
-use super::bottlenecks::{Bottlenecks, TOLERANCE, Toll};
-use super::failure_lp::FailureLp;
+use super::bottlenecks::{Bottlenecks, TOLERANCE};
 use super::home::Home;
 use super::routing::{Limit, Progress, Routing};
 use crate::deadline::Deadline;
+use crate::engine::failure_lp::FailureLp;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
-use crate::engine::search::pricing;
+use crate::engine::search::pricing::Toll;
 
 /// Work between looks at the clock.
 const WORK_BETWEEN_LOOKS: u64 = 100_000;
@@ -35,9 +35,9 @@ pub(super) struct Fractional<'a> {
     /// For each of the routing's limits, the tolls that weigh the capacities into its room.
     tolls: Vec<Vec<Toll>>,
     bottlenecks: Bottlenecks,
-    failure: FailureLp,
-    /// Whether a failure may take any route, and not only the instance's.
-    any_restoration: bool,
+    failure: FailureLp<'a>,
+    /// Whether that program has the instance's own routes, and so gives their flows.
+    knows_flows: bool,
     spare: Vec<f64>,
     /// The failures for which the home's restoration flows will not do, in order.
     upset: Vec<usize>,
@@ -54,18 +54,23 @@ fn room(tolls: &[Toll], capacities: &[f64]) -> f64 {
 
 impl<'a> Fractional<'a> {
     pub fn new(instance: &'a Instance) -> Self {
-        Self::resume(instance, Bottlenecks::new(instance), false)
+        Self::resume(instance, Bottlenecks::new(instance), instance)
     }
 
-    /// Goes on with the bottlenecks of an instance that differs only in its working routes.
-    pub fn resume(instance: &'a Instance, bottlenecks: Bottlenecks, any_restoration: bool) -> Self {
+    /// Goes on with the bottlenecks of an instance that differs only in its working routes. Failures
+    /// may take the routes of `restoring`, which has the instance's unless they are plentiful.
+    pub fn resume(
+        instance: &'a Instance,
+        bottlenecks: Bottlenecks,
+        restoring: &'a Instance,
+    ) -> Self {
         Self {
             instance,
             routing: Routing::new(instance),
             tolls: Vec::new(),
             bottlenecks,
-            any_restoration,
-            failure: FailureLp::default(),
+            failure: FailureLp::new(restoring),
+            knows_flows: !restoring.plentiful.restoration,
             spare: Vec::new(),
             upset: Vec::new(),
             restoration: vec![0.0; instance.restoration.len()],
@@ -152,9 +157,8 @@ impl<'a> Fractional<'a> {
         self.find_upset(home, capacities, work);
         for span in 0..instance.spans() as u32 {
             if self.spare[span as usize] < -TOLERANCE {
-                // The intact network's loans are numbered as their spans.
                 let toll = Toll {
-                    loan: span,
+                    failed: None,
                     span,
                     amount: 1.0,
                 };
@@ -184,50 +188,21 @@ impl<'a> Fractional<'a> {
     }
 
     fn new_bottleneck(&mut self, failed: usize, need: f64, work: &mut u64) -> Option<Vec<Toll>> {
-        let instance = self.instance;
-        if self.any_restoration {
-            let lends = |span: usize| span != failed && instance.for_sale[span];
-            let room = |span: usize| {
-                if lends(span) {
-                    self.spare[span].max(0.0)
-                } else {
-                    0.0
-                }
-            };
-            *work += 1000 + 8 * instance.spans() as u64;
-            let side = instance
-                .graph
-                .flow(instance.ends[failed], need - TOLERANCE, room)
-                .side?;
-            let toll = |span: usize| Toll {
-                loan: pricing::place(instance, Some(failed), span) as u32,
-                span: span as u32,
-                amount: 1.0,
-            };
-            return Some(
-                instance
-                    .graph
-                    .across(&side)
-                    .filter(|&span| lends(span))
-                    .map(toll)
-                    .collect(),
-            );
-        }
-        let amounts = self.failure.bottleneck(
-            instance,
-            failed,
-            need - TOLERANCE,
-            &self.spare,
-            &mut self.restoration,
-            work,
-        )?;
-        let toll = |(loan, &amount): (usize, &f64)| Toll {
-            loan: loan as u32,
-            span: instance.loans[loan].span,
+        let toll = |&(span, amount): &(u32, f64)| Toll {
+            failed: Some(failed as u32),
+            span,
             amount,
         };
-        let tolls = instance.loans_of_failure(failed).zip(amounts).map(toll);
-        Some(tolls.filter(|toll| toll.amount > 0.0).collect())
+        let tolls = self
+            .failure
+            .bottleneck(failed, need - TOLERANCE, &self.spare, work);
+        let tolls = tolls.map(|tolls| tolls.iter().map(toll).collect());
+        if self.knows_flows {
+            self.restoration[self.instance.restoration.group(failed)].fill(0.0);
+            (self.failure.listed_flows())
+                .for_each(|(route, units)| self.restoration[route] = units);
+        }
+        tolls
     }
 
     fn add_limit(&mut self, failed: Option<usize>, tolls: Vec<Toll>, capacities: &[f64]) {

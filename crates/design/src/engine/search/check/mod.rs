@@ -3,33 +3,32 @@
 mod bottlenecks;
 mod bundles;
 mod dense;
-mod failure_lp;
 mod fractional;
+mod generation;
 mod home;
 pub(super) mod repair;
 mod routing;
-mod unlisted;
 mod whole;
 
 use std::collections::HashSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
-pub(super) use self::bottlenecks::Toll;
-pub(super) use self::failure_lp::FailureLp;
 pub(super) use self::fractional::Fit;
 use self::fractional::Fractional;
+use self::generation::Generation;
 pub(super) use self::home::Home;
 use self::repair::Repair;
-use self::unlisted::Unlisted;
 use self::whole::Answer;
+use super::Random;
 use super::cut::Cut;
 use super::cut_table::CutTable;
 use super::cutsets::Cutset;
-use super::kernels::Singles;
-use super::{Random, Search};
+use super::pricing::Pricing;
+use super::rounds::Round;
 use crate::Error;
 use crate::engine::flows::Flows;
+use crate::engine::kernels::Singles;
 use crate::engine::log::Part;
 use crate::engine::milp::equations::can_be_built;
 
@@ -55,13 +54,13 @@ pub(super) enum Verdict {
 
 /// One thread's means of checking.
 pub(super) struct Checker<'a> {
-    search: &'a Search<'a>,
+    round: &'a Round<'a>,
     fractional: Fractional<'a>,
     /// Where `separate` starts from: the incumbent, with its cost.
     home: Option<(Home, u64)>,
     repair: Repair<'a>,
-    /// What checks for the proof where routes are not listed.
-    unlisted: Option<Unlisted<'a>>,
+    /// What checks for the proof where the round has a sample of the routes.
+    generation: Option<Generation<'a>>,
     cuts: CutTable,
     shortfalls: Vec<Singles>,
     /// Capacities that a quick look could not decide.
@@ -76,15 +75,15 @@ pub(super) struct Checker<'a> {
 }
 
 impl<'a> Checker<'a> {
-    pub fn new(search: &'a Search<'a>, random: Random) -> Self {
-        let repair = Repair::new(search.task.instance, &search.incumbent.flows());
+    pub fn new(round: &'a Round<'a>, random: Random) -> Self {
+        let repair = Repair::new(round.sample.instance, &round.flows());
         Self {
-            search,
-            fractional: Fractional::new(search.task.instance),
+            round,
+            fractional: Fractional::new(round.sample.instance),
             home: None,
             repair,
-            unlisted: None,
-            cuts: CutTable::new(&search.task),
+            generation: None,
+            cuts: CutTable::new(&round.sample),
             shortfalls: Vec::new(),
             undecided: HashSet::new(),
             random,
@@ -96,7 +95,7 @@ impl<'a> Checker<'a> {
 
     /// Known cuts and cutsets that the capacities break. This solves nothing.
     pub fn known_faults(&mut self, capacities: &[u64]) -> Vec<Arc<Cut>> {
-        let search = self.search;
+        let search = self.round.search;
         search
             .pool
             .after(self.cuts.cuts().len())
@@ -123,11 +122,11 @@ impl<'a> Checker<'a> {
 
     /// The cuts of a few cutsets that the capacities break.
     pub fn broken_cutsets(&mut self, capacities: &[u64]) -> Vec<Cut> {
-        let search = self.search;
+        let search = self.round.search;
         self.work += 12 * search.cutsets.len() as u64;
         Cutset::broken(
             &search.cutsets,
-            search.task.instance,
+            search.whole.instance,
             capacities,
             FAULTS_AT_ONCE,
         )
@@ -136,35 +135,44 @@ impl<'a> Checker<'a> {
     /// The cuts that fractional flows show these capacities to break, or else whole flows near ones
     /// that fit. Both are those of the whole problem.
     pub fn separate(&mut self, capacities: &[f64]) -> (Vec<Arc<Cut>>, Option<Flows>) {
-        let (search, best) = (self.search, self.search.incumbent.cost());
-        if search.whole.instance.unlisted.any() {
-            let unlisted = self.unlisted.get_or_insert_with(|| Unlisted::new(search));
-            let (cuts, near) = unlisted.separate(capacities, &mut self.work);
-            return (
-                cuts.into_iter().map(|cut| search.pool.add(cut)).collect(),
-                near,
-            );
-        }
+        let (round, search) = (self.round, self.round.search);
+        let (cuts, near) = match search.whole.needs_samples() {
+            true => (self
+                .generation
+                .get_or_insert_with(|| Generation::new(round)))
+            .separate(capacities, &mut self.work),
+            false => self.separate_as_listed(capacities),
+        };
+        let broken = cuts
+            .into_iter()
+            .filter(|cut| cut.shortfall(capacities) > 0.0);
+        (broken.map(|cut| search.pool.add(cut)).collect(), near)
+    }
+
+    fn separate_as_listed(&mut self, capacities: &[f64]) -> (Vec<Cut>, Option<Flows>) {
+        let (whole, incumbent) = (self.round.search.whole, &self.round.search.incumbent);
+        let (best, work) = (incumbent.cost(), &mut self.work);
         if self.home.as_ref().is_some_and(|&(_, cost)| best < cost) {
             self.home = None;
         }
-        let (home, _) = self.home.get_or_insert_with(|| {
-            let flows = Flows::clone(&search.incumbent.flows());
-            (Home::new(search.task.instance, flows), best)
-        });
-        let limits = (search.task.deadline, u64::MAX);
+        let new = || {
+            (
+                Home::new(whole.instance, Flows::clone(&incumbent.flows())),
+                best,
+            )
+        };
+        let (home, _) = self.home.get_or_insert_with(new);
         match self
             .fractional
-            .fit(home, capacities, limits, &mut self.work)
+            .fit(home, capacities, (whole.deadline, u64::MAX), work)
         {
             Fit::Near(flows) => (Vec::new(), Some(flows)),
-            Fit::Short(all) => {
-                let cuts: Vec<Cut> = all.iter().map(|tolls| self.cut_from(tolls)).collect();
-                let broken = cuts
-                    .into_iter()
-                    .filter(|cut| cut.shortfall(capacities) > 0.0);
-                (broken.map(|cut| search.pool.add(cut)).collect(), None)
-            }
+            Fit::Short(sets) => (
+                sets.iter()
+                    .map(|tolls| Pricing::new(whole, tolls, work).cut(work))
+                    .collect(),
+                None,
+            ),
             Fit::Unknown => (Vec::new(), None),
         }
     }
@@ -172,36 +180,11 @@ impl<'a> Checker<'a> {
     /// The check of fractional flows alone, from any design and within about `most_work`.
     pub fn fit_fractions(&mut self, home: &Home, capacities: &[u64], most_work: u64) -> Fit {
         let limits = (
-            self.search.task.deadline,
+            self.round.sample.deadline,
             self.work.saturating_add(most_work),
         );
         self.fractional
             .fit(home, &fractions(capacities), limits, &mut self.work)
-    }
-
-    /// The cut in whole numbers that a set of tolls proves.
-    fn cut_from(&mut self, tolls: &[Toll]) -> Cut {
-        let instance = self.search.task.instance;
-        let failed = tolls
-            .first()
-            .and_then(|toll| instance.loans[toll.loan as usize].failed);
-        let failed = failed
-            .filter(|_| !instance.joint)
-            .map(|failed| failed as usize);
-        let loans = failed.map_or(0..instance.loans.len(), |failed| {
-            instance.loans_of_failure(failed)
-        });
-        let mut amounts = vec![0.0; loans.len()];
-        tolls
-            .iter()
-            .for_each(|toll| amounts[toll.loan as usize - loans.start] += toll.amount);
-        match failed {
-            Some(failed) => Cut::from_failure(instance, failed, &amounts),
-            None => {
-                self.work += 15 * instance.size() as u64;
-                Cut::from_tolls(instance, &amounts)
-            }
-        }
     }
 
     /// Whole flows in the capacities, if this many steps of local search find any near `flows`.
@@ -211,7 +194,7 @@ impl<'a> Checker<'a> {
             .iter()
             .enumerate()
             .for_each(|(span, &capacity)| self.repair.set_capacity(span, capacity));
-        self.work += 4 * self.search.task.instance.size() as u64;
+        self.work += 4 * self.round.sample.instance.size() as u64;
         let fits = self.repair.run(steps, &mut self.random, &mut self.work);
         fits.then(|| self.repair.flows())
     }
@@ -219,7 +202,7 @@ impl<'a> Checker<'a> {
     /// Judges whole capacities. At `patience` 0 no large MILP is run; each step up allows several
     /// times the work.
     pub fn check(&mut self, capacities: &[u64], patience: u32) -> Result<Verdict, Error> {
-        let (task, instance) = (&self.search.whole, self.search.whole.instance);
+        let (task, instance) = (&self.round.search.whole, self.round.search.whole.instance);
         if patience == 0 && self.undecided.contains(capacities) {
             return Ok(Verdict::Undecided);
         }
@@ -231,23 +214,23 @@ impl<'a> Checker<'a> {
         if !cuts.is_empty() {
             return Ok(Verdict::Breaks(cuts));
         }
-        let best = || (self.search.incumbent.flows()).moved(self.search.task.instance, instance);
-        let Some(near) = near.or_else(|| (patience > 0).then(best)?) else {
+        let best = || Flows::clone(&self.round.search.incumbent.flows());
+        let Some(near) = near.or_else(|| (patience > 0).then(best)) else {
             return Ok(Verdict::Undecided);
         };
         let steps = self.repair_steps() * if patience > 0 { PERSISTENCE / 2 } else { 1 };
-        if self.fit(&near, capacities, steps) {
+        let Err(misfit) = self.fit(&near, capacities, steps) else {
             return Ok(Verdict::Fits);
-        }
-        let verdict = if !instance.joint && !instance.unlisted.any() {
-            self.fit_each_failure(capacities)?
+        };
+        let verdict = if !instance.joint && !instance.unlisted.restoration {
+            self.fit_each_failure(misfit, capacities)?
         } else if patience == 0 || !can_be_built(instance) {
             Verdict::Undecided
         } else {
             let nodes = 50_i32.saturating_mul(8_i32.saturating_pow(patience));
             self.work += (nodes as u64 * instance.size() as u64 * 200).min(10_000_000_000);
             match whole::all_flows(instance, capacities, nodes, task.deadline)? {
-                Answer::Fits(flows) if self.fit(&flows, capacities, steps) => Verdict::Fits,
+                Answer::Fits(flows) if self.fit(&flows, capacities, steps).is_ok() => Verdict::Fits,
                 Answer::DoesNotFit { rests_on_highs } => {
                     self.needs_more(0..instance.spans(), rests_on_highs)
                 }
@@ -261,41 +244,52 @@ impl<'a> Checker<'a> {
     }
 
     fn needs_more(&self, spans: impl Iterator<Item = usize>, rests_on_highs: bool) -> Verdict {
-        if let Some(proof) = self.search.proof.as_ref().filter(|_| rests_on_highs) {
+        if let Some(proof) = self.round.search.proof.as_ref().filter(|_| rests_on_highs) {
             proof.rests_on_highs.store(true, Ordering::Relaxed);
         }
         Verdict::NeedsMore(spans.collect())
     }
 
     fn repair_steps(&self) -> u64 {
-        let instance = self.search.task.instance;
+        let instance = self.round.sample.instance;
         instance.spans() as u64 * if instance.joint { 200 } else { 20 }
     }
 
-    /// Repairs `flows` into the capacities. Fitting or not, the result is valid at its own cost,
-    /// and is offered.
-    fn fit(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> bool {
-        let whole = &self.search.whole;
-        if let Some(unlisted) = &self.unlisted {
-            let means = (&mut self.random, &mut self.work);
-            let flows = unlisted.repair(flows.clone(), capacities, steps, means);
-            self.saved += self.search.incumbent.offer(whole, &flows, self.part);
-            return flows.loads(whole.instance).fit_in(capacities);
+    /// Repairs flows of the whole problem into the capacities, or gives them back as they end.
+    /// Fitting or not, they are valid at their own cost, and are offered.
+    fn fit(&mut self, flows: &Flows, capacities: &[u64], steps: u64) -> Result<(), Flows> {
+        let (whole, incumbent) = (&self.round.search.whole, &self.round.search.incumbent);
+        let flows = match &self.generation {
+            Some(generation) => generation.repair(
+                flows.clone(),
+                capacities,
+                steps,
+                (&mut self.random, &mut self.work),
+            ),
+            None => {
+                self.fit_whole(flows, capacities, steps);
+                self.work += 16 * whole.instance.size() as u64;
+                self.repair.flows().clone()
+            }
+        };
+        self.saved += incumbent.offer(whole, &flows, self.part);
+        match flows.loads(whole.instance).fit_in(capacities) {
+            true => Ok(()),
+            false => Err(flows),
         }
-        let fits = self.fit_whole(flows, capacities, steps).is_some();
-        self.saved +=
-            self.search
-                .incumbent
-                .offer(&self.search.task, self.repair.flows(), self.part);
-        self.work += 16 * self.search.task.instance.size() as u64;
-        fits
     }
 
     /// Settles the failures that the local search left overdrawn, one by one.
-    fn fit_each_failure(&mut self, capacities: &[u64]) -> Result<Verdict, Error> {
-        let (task, instance) = (&self.search.task, self.search.task.instance);
-        let mut flows = self.repair.flows().clone();
-        for failed in (0..instance.spans()).filter(|&failed| self.repair.overdraws(failed)) {
+    fn fit_each_failure(&mut self, mut flows: Flows, capacities: &[u64]) -> Result<Verdict, Error> {
+        let (task, instance) = (&self.round.search.whole, self.round.search.whole.instance);
+        let borrowed = flows.borrowed(instance);
+        let is_overdrawn = |loan: usize| {
+            let span = instance.loans[loan].span as usize;
+            instance.forced[span] + borrowed[loan] > capacities[span]
+        };
+        for failed in (0..instance.spans())
+            .filter(|&failed| instance.loans_of_failure(failed).any(is_overdrawn))
+        {
             self.work += 1_000_000;
             match whole::one_failure(instance, failed, capacities, task.deadline)? {
                 Answer::Fits(units) => {
@@ -310,7 +304,7 @@ impl<'a> Checker<'a> {
                 Answer::Unknown => return Ok(Verdict::Undecided),
             }
         }
-        Ok(if self.fit(&flows, capacities, 0) {
+        Ok(if self.fit(&flows, capacities, 0).is_ok() {
             Verdict::Fits
         } else {
             Verdict::Undecided

@@ -81,13 +81,6 @@ impl<'a> Repair<'a> {
         self.capacities[span].saturating_add_signed(most)
     }
 
-    /// Whether this failure overdraws any span.
-    pub fn overdraws(&self, failed: usize) -> bool {
-        self.excess[self.instance.loans_of_failure(failed)]
-            .iter()
-            .any(|&excess| excess > 0)
-    }
-
     pub fn set_capacity(&mut self, span: usize, capacity: u64) {
         let fall = self.capacities[span] as i64 - capacity as i64;
         self.capacities[span] = capacity;

@@ -2,8 +2,9 @@
 //! capacity.
 
 use crate::engine::flows::Flows;
+use crate::engine::search::by_the_unit::{self, QUICK_LP};
 use crate::engine::search::check::repair::Repair;
-use crate::engine::search::{QUICK_LP, by_the_unit, random_stream};
+use crate::engine::search::random_stream;
 use crate::engine::task::Task;
 
 /// The pass changes no cost, so it gets little time.

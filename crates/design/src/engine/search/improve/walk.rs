@@ -3,22 +3,21 @@
 
 use rand::RngExt;
 
-use super::Heuristic;
 use super::region::Adjacency;
 use crate::Error;
 use crate::engine::covers::Level;
-use crate::engine::log::Part;
-use crate::engine::search::Search;
 use crate::engine::search::check::Checker;
 use crate::engine::search::check::repair::Repair;
+use crate::engine::search::rounds::Round;
+use crate::engine::search::schedule::Step;
 
 /// The steps that the flows get to fit a change of levels.
 const REPAIR_STEPS: u64 = 800;
 /// How far uphill a change may go on average, as a share of a span's mean cost.
 const WARMTH: f64 = 0.03;
 
-pub(crate) struct Walk<'a> {
-    search: &'a Search<'a>,
+pub(in crate::engine::search) struct Walk<'a> {
+    round: &'a Round<'a>,
     neighbours: Vec<Vec<usize>>,
     repair: Repair<'a>,
     levels: Vec<Level>,
@@ -29,24 +28,20 @@ pub(crate) struct Walk<'a> {
     lowered_any: bool,
 }
 
-impl Heuristic for Walk<'_> {
-    fn name(&self) -> Part {
-        "walk"
-    }
-
-    fn step(&mut self, checker: &mut Checker) -> Result<(), Error> {
+impl Step for Walk<'_> {
+    fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
         self.try_a_change(checker);
-        Ok(())
+        Ok(true)
     }
 }
 
 impl<'a> Walk<'a> {
-    pub fn new(search: &'a Search<'a>) -> Self {
-        let instance = search.task.instance;
-        let repair = Repair::new(instance, &search.incumbent.flows());
+    pub fn new(round: &'a Round<'a>) -> Self {
+        let instance = round.sample.instance;
+        let repair = Repair::new(instance, &round.flows());
         let adjacency = Adjacency::new(instance);
         Self {
-            search,
+            round,
             neighbours: (0..instance.spans())
                 .map(|span| adjacency.beside(span).collect())
                 .collect(),
@@ -60,10 +55,10 @@ impl<'a> Walk<'a> {
 
     /// Tries one change of levels.
     fn try_a_change(&mut self, checker: &mut Checker) {
-        let (task, incumbent) = (&self.search.task, &self.search.incumbent);
-        if incumbent.cost() < self.best_seen {
-            self.best_seen = incumbent.cost();
-            self.repair.restart(&incumbent.flows());
+        let (task, round) = (&self.round.sample, self.round);
+        if round.cost() < self.best_seen {
+            self.best_seen = round.cost();
+            self.repair.restart(&round.flows());
             self.settle();
             self.lowered_any = true;
         }
@@ -106,7 +101,7 @@ impl<'a> Walk<'a> {
             self.settle();
             self.lowered_any |= alone.is_some();
             if cost(&self.levels) < self.best_seen {
-                checker.saved += incumbent.offer(task, self.repair.flows(), checker.part);
+                checker.saved += round.offer(self.repair.flows(), checker.part, &mut checker.work);
                 self.best_seen = cost(&self.levels);
             }
         } else {
@@ -116,7 +111,7 @@ impl<'a> Walk<'a> {
 
     /// Takes the lowest levels that hold the present flows.
     fn settle(&mut self) {
-        let task = &self.search.task;
+        let task = &self.round.sample;
         self.levels = (0..task.instance.spans())
             .map(|span| task.level_for(span, self.repair.load(span)))
             .collect();
@@ -129,7 +124,7 @@ impl<'a> Walk<'a> {
     /// Ranks the spans by the saving for each unit that would have to move.
     fn list_untried(&mut self) {
         let promise = |span: usize| {
-            let lower = self.search.task.level_below(span, self.levels[span])?;
+            let lower = self.round.sample.level_below(span, self.levels[span])?;
             Some((
                 (self.levels[span].cost - lower.cost) as f64
                     / self.repair.load(span).saturating_sub(lower.capacity).max(1) as f64,
@@ -144,7 +139,7 @@ impl<'a> Walk<'a> {
     /// Raises and lowers some spans near one that came down, and says whether the result is cheap
     /// enough to try.
     fn vary_around(&self, mut span: usize, levels: &mut [Level], checker: &mut Checker) -> bool {
-        let (task, random) = (&self.search.task, &mut checker.random);
+        let (task, random) = (&self.round.sample, &mut checker.random);
         for turn in 0..random.random_range(0..5) {
             if self.neighbours[span].is_empty() {
                 break;

@@ -6,19 +6,18 @@
 
 mod branch_and_cut;
 mod lagrangian;
-mod race;
 
+use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
-use std::sync::{Arc, Mutex};
 
-use self::race::{Race, Runner};
+use super::Search;
 use super::check::{Checker, Verdict};
 use super::domains::Domains;
-use super::{Search, locked};
+use super::problems::Whole;
+use super::schedule::Step;
 use crate::Error;
 use crate::engine::covers::gcd;
-use crate::engine::log::Part;
-use crate::engine::task::Task;
+use crate::engine::tuning::{BRANCH_AND_CUT, LAGRANGIAN_TREE};
 
 /// Listing more levels than this takes longer than a proof over them could be worth.
 const MOST_COLUMNS: usize = 500_000;
@@ -26,13 +25,30 @@ const MOST_COLUMNS: usize = 500_000;
 /// Spans are heavily loaded if they typically stand more levels than this above their lowest.
 const HEAVY_LEVEL: u64 = 4;
 
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Runner {
+    BranchAndCut,
+    Lagrangian,
+}
+
+impl Runner {
+    pub const BOTH: [Self; 2] = [Self::BranchAndCut, Self::Lagrangian];
+}
+
+/// Where the two trees stand.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Standing {
+    pub bounds: [u64; 2],
+    /// Whether the Lagrangian root has stopped rising.
+    pub root_has_settled: bool,
+}
+
 /// What the threads of one proof share.
 pub(super) struct Proof {
     levels: Arc<Levels>,
     /// Each is `None` where it would be too slow, but never both.
     cutting: Option<branch_and_cut::Tree>,
     lagrangian: Option<lagrangian::Tree>,
-    race: Mutex<Race>,
     /// Whether it has ruled out a vector on HiGHS's word alone.
     pub rests_on_highs: AtomicBool,
 }
@@ -48,7 +64,7 @@ impl Levels {
     /// The highest cost that is still of interest. Unless ties are sought, it is a step below the
     /// best.
     fn cutoff(&self, search: &Search) -> i128 {
-        let gain = if search.task.ties { 0 } else { self.cost_step };
+        let gain = if search.whole.ties { 0 } else { self.cost_step };
         i128::from(search.incumbent.cost()) - i128::from(gain)
     }
 
@@ -62,7 +78,7 @@ impl Levels {
         checker: &mut Checker,
     ) -> Result<Verdict, Error> {
         let (cost, capacities) = (self.domains.cost(vector), self.domains.capacities(vector));
-        if search.incumbent.wants(&search.task, cost, &capacities) {
+        if search.incumbent.wants(&search.whole, cost, &capacities) {
             checker.check(&capacities, patience)
         } else {
             Ok(Verdict::Breaks(checker.known_faults(&capacities)))
@@ -72,18 +88,17 @@ impl Levels {
 
 impl Proof {
     /// A proof over all designs that cost at most `cost`, unless their levels are too many.
-    pub fn new(task: &Task, cost: u64) -> Option<Self> {
-        let spans = Some(task.instance.spans()).filter(|&spans| spans > 0)?;
-        let domains = Domains::complete(task, cost, MOST_COLUMNS)?;
+    pub fn new(task: &Whole, cost: u64) -> Option<Self> {
+        let domains =
+            Domains::complete(task, cost, MOST_COLUMNS).filter(|domains| domains.spans() > 0)?;
         let costs = domains.levels.iter().map(|level| level.cost);
         let cost_step = costs.fold(0, |step, cost| gcd(cost, step)).max(1);
         let levels = Arc::new(Levels { domains, cost_step });
         let cutting = branch_and_cut::Tree::new(&levels, cost, task.threads);
         let lagrangian = lagrangian::Tree::new(&levels, cost, task.threads);
-        #[cfg(test)]
-        let cutting = cutting.filter(|_| lagrangian.is_none() || !lagrangian::tests::ALONE.get());
+        let lagrangian = lagrangian.filter(|_| task.tuning.runs(LAGRANGIAN_TREE));
+        let cutting = cutting.filter(|_| task.tuning.runs(BRANCH_AND_CUT));
         (cutting.is_some() || lagrangian.is_some()).then(|| Self {
-            race: Mutex::new(Race::new(spans, task.instance.joint)),
             rests_on_highs: AtomicBool::new(false),
             levels,
             cutting,
@@ -91,12 +106,17 @@ impl Proof {
         })
     }
 
-    /// The tree that gets the next step.
-    fn next(&self, cost: u64) -> Runner {
-        match (&self.cutting, &self.lagrangian) {
-            (Some(_), Some(tree)) => locked(&self.race).next(tree.is_at_root(), cost),
-            (Some(_), None) => Runner::BranchAndCut,
-            (None, _) => Runner::Lagrangian,
+    pub fn has(&self, runner: Runner) -> bool {
+        [self.cutting.is_some(), self.lagrangian.is_some()][runner as usize]
+    }
+
+    pub fn standing(&self) -> Standing {
+        Standing {
+            bounds: Runner::BOTH.map(|runner| self.bound_of(runner)),
+            root_has_settled: self
+                .lagrangian
+                .as_ref()
+                .is_some_and(|tree| !tree.is_at_root()),
         }
     }
 
@@ -124,53 +144,46 @@ impl Proof {
     }
 }
 
-/// One thread's part of the proof. Its means for each tree are set up when they are first needed.
+/// One thread's part of one tree. Its means are set up when they are first needed.
 pub(super) struct Prover<'a> {
     search: &'a Search<'a>,
-    proof: &'a Proof,
+    runner: Runner,
     thread: usize,
-    diver: Option<branch_and_cut::Diver<'a>>,
-    explorer: Option<lagrangian::Explorer<'a>>,
+    means: Option<Box<dyn Step + Send + 'a>>,
 }
 
 impl<'a> Prover<'a> {
-    pub fn new(search: &'a Search<'a>, proof: &'a Proof, thread: usize) -> Self {
+    pub fn new(search: &'a Search<'a>, runner: Runner, thread: usize) -> Self {
         Self {
             search,
-            proof,
+            runner,
             thread,
-            diver: None,
-            explorer: None,
+            means: None,
         }
     }
 
-    /// Works on one open node, and says whether there was one. It sets the checker's part to the
-    /// tree that it worked on.
-    pub fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
-        let (search, proof, thread) = (self.search, self.proof, self.thread);
-        let runner = proof.next(search.incumbent.cost());
-        checker.part = part_of(runner);
-        let before = checker.work;
-        let worked = match (runner, &proof.cutting, &proof.lagrangian) {
-            (Runner::BranchAndCut, Some(tree), _) => {
-                let new = || branch_and_cut::Diver::new(search, tree, thread);
-                self.diver.get_or_insert_with(new).step(checker)?
-            }
-            (Runner::Lagrangian, _, Some(tree)) => {
-                let new = || lagrangian::Explorer::new(search, tree, thread);
-                self.explorer.get_or_insert_with(new).step(checker)?
-            }
-            _ => false,
-        };
-        let bound = proof.bound_of(runner);
-        locked(&proof.race).record(runner, checker.work - before, bound);
-        Ok(worked)
+    fn set_up(&self) -> Option<Box<dyn Step + Send + 'a>> {
+        let (search, proof) = (self.search, self.search.proof.as_ref()?);
+        Some(match self.runner {
+            Runner::BranchAndCut => Box::new(branch_and_cut::Diver::new(
+                search,
+                proof.cutting.as_ref()?,
+                self.thread,
+            )),
+            Runner::Lagrangian => Box::new(lagrangian::Explorer::new(
+                search,
+                proof.lagrangian.as_ref()?,
+                self.thread,
+            )),
+        })
     }
 }
 
-fn part_of(runner: Runner) -> Part {
-    match runner {
-        Runner::BranchAndCut => "branch and cut",
-        Runner::Lagrangian => "Lagrangian tree",
+impl Step for Prover<'_> {
+    fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
+        if self.means.is_none() {
+            self.means = self.set_up();
+        }
+        (self.means.as_mut()).map_or(Ok(false), |means| means.step(checker))
     }
 }

@@ -3,85 +3,55 @@
 //! It is the method of `by_the_unit`, except that a unit's price follows the span's load: a busy span
 //! gets cheap, and draws more. All demands move at once, which no local move can do.
 
-use spansweep_network::Route;
-
 use super::by_the_unit;
-use super::pricing::{self, Pricing};
+use super::frank_wolfe::FrankWolfe;
 use crate::engine::flows::Flows;
-use crate::engine::instance::RouteTable;
-use crate::engine::log::Part;
 use crate::engine::task::Task;
+use crate::engine::tuning::knob;
 
-pub(super) const PART: Part = "trunks";
 /// The power to which the economy of scale is raised. A higher one leaves fewer trunks.
 const STRENGTH: f64 = 1.35;
 /// The strength grows from nothing during the first half of the rounds.
-const ROUNDS: usize = 120;
-/// The flows are put together from the routes of so many last rounds.
-const LAST_ROUNDS: usize = 40;
+const ROUNDS: f64 = 120.0;
+/// The flows are put together from the routes of the rounds after this share of them.
+const SETTLED: f64 = 2.0 / 3.0;
+/// The share of the time for the rounds. Putting the flows together gets the rest.
+const SHARE_FOR_ROUNDS: f64 = 0.8;
 /// The least weight of a round against all before it, so that old flows fade.
 const LEAST_STEP: f64 = 0.05;
 const MOST_SHARPNESS: f64 = 6.0;
 /// The least price of a unit, as a share of the highest least price. With no toll, a failure would get no route.
 const LEAST_PRICE: f64 = 1e-3;
 
-/// The flows, if the time allows and they keep to the spans' limits.
+/// The flows, if they keep to the spans' limits. Where time is short, they come from fewer rounds.
 pub(super) fn find(task: &Task, work: &mut u64) -> Option<Flows> {
-    let (instance, spans) = (task.instance, task.instance.spans());
     let mut least = by_the_unit::prices(task);
     let floor = LEAST_PRICE * least.iter().copied().fold(1.0, f64::max);
     least.iter_mut().for_each(|price| *price = price.max(floor));
-    let (mut prices, mut carried) = (least.clone(), vec![0.0; spans]);
-    let [mut tolls, mut borrowed] = [0; 2].map(|_| pricing::no_tolls(instance));
-    let (mut working, mut restoration) =
-        (instance.working.to_lists(), instance.restoration.to_lists());
-    let places = tolls.len();
-    let loans_of = |span: usize| (span..places).step_by(spans);
-    for round in 1..=ROUNDS {
-        if task.deadline.passed() {
-            return None;
+    let (mut prices, mut method) = (least.clone(), FrankWolfe::new(task.instance));
+    let end = task.deadline.share(SHARE_FOR_ROUNDS);
+    let time = end.left().as_secs_f64().max(1e-9);
+    let (mut round, mut progress) = (0.0_f64, 0.0);
+    while progress < 1.0 {
+        if progress < SETTLED {
+            method.forget_routes();
         }
-        *work += 15 * (places + instance.size()) as u64;
-        let sharpness = (round as f64).sqrt().min(MOST_SHARPNESS);
-        for (span, &price) in prices.iter().enumerate() {
-            by_the_unit::share_out(loans_of(span), price, &borrowed, sharpness, &mut tolls);
-        }
-        let note = |list: &mut Vec<Route>, route: &Route| {
-            if round + LAST_ROUNDS > ROUNDS && !list.contains(route) {
-                list.push(route.clone());
-            }
-        };
-        let (pricing, mut loads) = (Pricing::new(instance, &tolls), vec![0.0; spans]);
-        pricing.visit(&vec![Some(1); spans], |demand, _, route| {
-            for &span in &route {
-                loads[span as usize] += instance.units[demand] as f64;
-            }
-            note(&mut working[demand], &route);
-        });
-        let step = LEAST_STEP.max(2.0 / (round as f64 + 1.0));
-        borrowed.iter_mut().for_each(|units| *units *= 1.0 - step);
-        for failed in (0..spans).filter(|&failed| instance.most_restored(failed) > 0) {
-            let detour = pricing.detours[failed].as_ref()?;
-            for &span in detour {
-                borrowed[pricing::place(instance, Some(failed), span as usize)] +=
-                    step * loads[failed] * instance.levels[failed].share();
-            }
-            note(&mut restoration[failed], detour);
-        }
-        let power = STRENGTH * (2.0 * round as f64 / ROUNDS as f64).min(1.0);
-        for span in 0..spans {
-            carried[span] += step * (loads[span] - carried[span]);
-            let spare = (loans_of(span).map(|loan| borrowed[loan])).fold(0.0, f64::max);
-            let dearness = mean_price(task, span, carried[span] + spare) / least[span];
-            prices[span] = (least[span] * dearness.powf(power)).max(floor);
+        round += 1.0;
+        let step = LEAST_STEP.max(2.0 / (round + 1.0));
+        method.round(&prices, round.sqrt().min(MOST_SHARPNESS), step, work);
+        progress = f64::max(
+            round / knob("TROUNDS", ROUNDS),
+            1.0 - end.left().as_secs_f64() / time,
+        );
+        let power = knob("STRENGTH", STRENGTH) * (2.0 * progress).min(1.0);
+        for (span, price) in prices.iter_mut().enumerate() {
+            let dearness = mean_price(task, span, method.load(span)) / least[span];
+            *price = (least[span] * dearness.powf(power)).max(floor);
         }
     }
-    let sample = instance.restricted(
-        RouteTable::from_lists(&working),
-        RouteTable::from_lists(&restoration),
-    );
-    let flows = by_the_unit::approximate(&sample, &prices, task.deadline).flows;
-    (flows.moved(&sample, instance)).filter(|flows| task.fits(flows))
+    let sample = method.sample();
+    let flows = by_the_unit::converged(&sample, &prices, task.deadline, work).flows()?;
+    (flows.moved(&sample, task.instance)).filter(|flows| task.fits(flows))
 }
 
 /// What a unit costs at loads near this one, which smooths out the steps between modules.

@@ -1,8 +1,9 @@
 //! Metric inequalities in floating point. They only steer the windows, and prune nothing.
 
 use crate::engine::instance::Instance;
-use crate::engine::search::check::{Home, Toll};
+use crate::engine::search::check::Home;
 use crate::engine::search::cut::Cut;
+use crate::engine::search::pricing::Toll;
 
 /// `sum of weight * capacity >= need`, with a largest weight of 1.
 pub(super) struct Metric {
@@ -42,24 +43,23 @@ impl Metric {
         Self::new(&terms, cut.need as f64)
     }
 
-    /// What [`Cut::from_tolls`] derives, without a pass over the network: a demand whose flows at
+    /// What `Pricing` derives, without a pass over the network: a demand whose flows at
     /// `home` pay no toll has a free route, and adds nothing to the need.
     pub fn from_tolls(instance: &Instance, home: &Home, tolls: &[Toll], work: &mut u64) -> Self {
-        let mut tolls = tolls.to_vec();
-        tolls.sort_unstable_by_key(|toll| toll.loan);
+        let tolls = Toll::merged(tolls);
         let mut weights = vec![0.0; instance.spans()];
         tolls
             .iter()
             .for_each(|toll| weights[toll.span as usize] += toll.amount);
 
         let (mut lengths, mut need) = (weights.clone(), 0.0);
-        let failure = |toll: &Toll| instance.loans[toll.loan as usize].failed;
-        for tolls in tolls.chunk_by(|a, b| failure(a) == failure(b)) {
-            let Some(failed) = failure(&tolls[0]).map(|failed| failed as usize) else {
+        let mut amounts = vec![0.0; instance.spans()];
+        for tolls in tolls.chunk_by(|a, b| a.failed == b.failed) {
+            let Some(failed) = tolls[0].failed.map(|failed| failed as usize) else {
                 continue;
             };
             let (level, forced) = (instance.levels[failed], instance.forced[failed]);
-            let restoring = cheapest_restoration(instance, failed, tolls);
+            let restoring = cheapest_restoration(instance, failed, tolls, &mut amounts);
             if instance.joint {
                 lengths[failed] += restoring * level.share();
             } else {
@@ -104,18 +104,19 @@ impl Metric {
     }
 }
 
-/// What a failure's cheapest route pays of these tolls on its loans.
-fn cheapest_restoration(instance: &Instance, failed: usize, tolls: &[Toll]) -> f64 {
-    let loans = instance.loans_of_failure(failed);
-    let mut amounts = vec![0.0; loans.len()];
+/// What a failure's cheapest route pays of its tolls. `amounts` is all zeros before and after.
+fn cheapest_restoration(
+    instance: &Instance,
+    failed: usize,
+    tolls: &[Toll],
+    amounts: &mut [f64],
+) -> f64 {
+    (tolls.iter()).for_each(|toll| amounts[toll.span as usize] = toll.amount);
+    let paid = (instance.restoration.group(failed))
+        .map(|route| instance.restoration.length(route, amounts));
+    let least = paid.min_by(f64::total_cmp).unwrap_or(0.0);
     tolls
         .iter()
-        .for_each(|toll| amounts[toll.loan as usize - loans.start] += toll.amount);
-    let paid = |route| instance.toll(route, &amounts, loans.start);
-    instance
-        .restoration
-        .group(failed)
-        .map(paid)
-        .min_by(f64::total_cmp)
-        .unwrap_or(0.0)
+        .for_each(|toll| amounts[toll.span as usize] = 0.0);
+    least
 }

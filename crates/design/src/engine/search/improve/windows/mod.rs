@@ -28,12 +28,12 @@ use self::metric::Metric;
 pub(crate) use self::population::Population;
 use self::population::{Member, Role};
 use self::trial::{Ending, Plan, Trials};
-use super::Heuristic;
 use super::region::Adjacency;
 use crate::Error;
-use crate::engine::log::Part;
+use crate::engine::search::Random;
 use crate::engine::search::check::Checker;
-use crate::engine::search::{Random, Search};
+use crate::engine::search::rounds::Round;
+use crate::engine::search::schedule::Step;
 
 /// The spans in a window. Small ones give the first gains quickly. Past the largest, the local
 /// search seldom finds what is there.
@@ -61,8 +61,8 @@ const GRAFT_DRAWS: usize = 4;
 /// Its levels need only to be fitted to their new surroundings, which takes fewer steps.
 const GRAFT_STEPS_PER_SPAN: usize = 6;
 
-pub(super) struct Windows<'a> {
-    search: &'a Search<'a>,
+pub(in crate::engine::search) struct Windows<'a> {
+    round: &'a Round<'a>,
     adjacency: Adjacency<'a>,
     trials: Trials<'a>,
     /// How many of the pool's cuts have been taken in.
@@ -75,12 +75,8 @@ pub(super) struct Windows<'a> {
     promising: Option<(Role, usize)>,
 }
 
-impl Heuristic for Windows<'_> {
-    fn name(&self) -> Part {
-        "windows"
-    }
-
-    fn step(&mut self, checker: &mut Checker) -> Result<(), Error> {
+impl Step for Windows<'_> {
+    fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
         self.take_in(checker);
         let plan = self.plan(&mut checker.random);
         let ending = self.trials.run(&plan, checker);
@@ -99,17 +95,17 @@ impl Heuristic for Windows<'_> {
         if self.fruitless < FRUITLESS {
             self.fruitless = if gained { 0 } else { self.fruitless + 1 };
         }
-        Ok(())
+        Ok(true)
     }
 }
 
 impl<'a> Windows<'a> {
-    pub fn new(search: &'a Search<'a>, thread: usize) -> Self {
-        let instance = search.task.instance;
+    pub fn new(round: &'a Round<'a>, thread: usize) -> Self {
+        let instance = round.sample.instance;
         Self {
-            search,
+            round,
             adjacency: Adjacency::new(instance),
-            trials: Trials::new(search, thread),
+            trials: Trials::new(round, thread),
             seen: 0,
             sizes: vec![FIRST_SIZE; instance.spans()],
             fruitless: 0,
@@ -119,22 +115,22 @@ impl<'a> Windows<'a> {
 
     /// Takes in the cuts and the design that the search's other parts have found.
     fn take_in(&mut self, checker: &mut Checker) {
-        let search = self.search;
-        let cuts = search.pool.after(self.seen);
+        let round = self.round;
+        let cuts = round.search.pool.after(self.seen);
         self.seen += cuts.len();
         for cut in cuts {
             self.trials.learn(Arc::new(Metric::from_cut(&cut)));
         }
         let best = self.member(Role::Best);
-        if search.incumbent.cost() < best.cost {
-            let better = Member::new(&search.task, (*search.incumbent.flows()).clone());
-            search.population.replace(Role::Best, &best, better);
-            checker.work += 5 * search.task.instance.size() as u64;
+        if round.cost() < best.cost {
+            let better = Member::new(&round.sample, (*round.flows()).clone());
+            round.population.replace(Role::Best, &best, better);
+            checker.work += 5 * round.sample.instance.size() as u64;
         }
     }
 
     fn member(&self, role: Role) -> Arc<Member> {
-        self.search.population.get(role, self.search)
+        self.round.population.get(role, self.round)
     }
 
     /// Chooses the next window, and the design that it is opened on.

@@ -5,7 +5,8 @@ use std::sync::{Arc, Mutex};
 use super::metric::Metric;
 use crate::engine::flows::Flows;
 use crate::engine::search::check::Home;
-use crate::engine::search::{Search, locked};
+use crate::engine::search::locked;
+use crate::engine::search::rounds::Round;
 use crate::engine::task::Task;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -61,8 +62,8 @@ impl Population {
     }
 
     /// The member in this role. It starts as the incumbent.
-    pub(super) fn get(&self, role: Role, search: &Search) -> Arc<Member> {
-        let first = || Member::new(&search.task, Flows::clone(&search.incumbent.flows()));
+    pub(super) fn get(&self, role: Role, round: &Round) -> Arc<Member> {
+        let first = || Member::new(&round.sample, Flows::clone(&round.flows()));
         Arc::clone(locked(&self.members)[role as usize].get_or_insert_with(first))
     }
 

@@ -4,7 +4,7 @@
 use fearless_simd::f32x16;
 use fearless_simd::prelude::*;
 
-use crate::engine::search::kernels::{Singles, WIDE};
+use crate::engine::kernels::{Singles, WIDE};
 
 /// What each cut lacks at some capacities of the window's spans. Those that are met are at or below
 /// zero.

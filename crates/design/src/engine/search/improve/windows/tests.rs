@@ -2,17 +2,16 @@
 //! 157, 205 or 268.
 
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 
 use spansweep_network::{Demand, Generator, Network, Node, Span};
 
+use super::Windows;
 use super::cut_store::CutStore;
 use super::metric::Metric;
 use super::population::{Member, Role};
 use super::trial::{Ending, Plan};
 use super::weighting::Weighting;
 use super::window::Window;
-use super::{Heuristic, Population, Windows};
 use crate::engine::covers::Covers;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
@@ -20,7 +19,8 @@ use crate::engine::log::Log;
 use crate::engine::search::check::{Checker, Fit};
 use crate::engine::search::cut::Cut;
 use crate::engine::search::improve::region::Adjacency;
-use crate::engine::search::incumbent::Incumbent;
+use crate::engine::search::rounds::Round;
+use crate::engine::search::schedule::Step;
 use crate::engine::search::{Pool, Search, random_stream};
 use crate::engine::task::Task;
 use crate::{Economy, Method, Prices, Problem, Settings, solve};
@@ -47,8 +47,8 @@ fn problem(network: Network, method: Method) -> Problem {
     Problem::new(network, method, prices)
 }
 
-/// Runs `test` on a search that has a greedy design, and neither cutsets nor a proof.
-fn with_search(problem: &Problem, test: impl for<'a> FnOnce(&'a Search<'a>, &mut Checker<'a>)) {
+/// Runs `test` on a search that has a greedy design, and no cutsets.
+fn with_search(problem: &Problem, test: impl for<'a> FnOnce(&'a Round<'a>, &mut Checker<'a>)) {
     let instance = Instance::new(problem, problem.method, &problem.list_routes().unwrap()).unwrap();
     let covers =
         Covers::of_spans(problem.prices.spans(), 2 * problem.network.total_demand()).unwrap();
@@ -57,28 +57,20 @@ fn with_search(problem: &Problem, test: impl for<'a> FnOnce(&'a Search<'a>, &mut
         threads: 2,
         ..Task::plain(&instance, &problem.prices, &covers, &log)
     };
-    let search = Search {
-        task,
-        whole: task,
-        pool: &Pool::default(),
-        cutsets: Vec::new(),
-        incumbent: Incumbent::new(&task, Flows::greedy(&instance)),
-        population: Population::new(task.threads),
-        proof: None,
-        floor: 0,
-        stopped: AtomicBool::new(false),
-    };
-    test(&search, &mut Checker::new(&search, random_stream(&task, 0)));
+    let pool = Pool::default();
+    let search = Search::new(&task, Flows::greedy(&instance), &pool);
+    let round = Round::complete(&search);
+    test(&round, &mut Checker::new(&round, random_stream(&task, 0)));
 }
 
 /// The design with whole flows in these capacities.
-fn fitted(search: &Search, checker: &mut Checker, capacities: &[u64]) -> Arc<Member> {
-    let home = &search.population.get(Role::Best, search).home;
+fn fitted(round: &Round, checker: &mut Checker, capacities: &[u64]) -> Arc<Member> {
+    let home = &round.population.get(Role::Best, round).home;
     let Fit::Near(near) = checker.fit_fractions(home, capacities, u64::MAX) else {
         panic!("no fractional flows fit in {capacities:?}");
     };
     Member::new(
-        &search.task,
+        &round.sample,
         checker.fit_whole(&near, capacities, 1000).unwrap().clone(),
     )
 }
@@ -96,72 +88,60 @@ fn plan(role: Role, design: &Arc<Member>, region: impl Iterator<Item = usize>) -
 
 #[test]
 fn a_check_moves_only_the_flows_that_must_move() {
-    with_search(
-        &problem(kites(2, HEAVY), Method::Mjcp),
-        |search, checker| {
-            let before = search.population.get(Role::Best, search);
-            let mut capacities = before.capacities.clone();
-            capacities[..5].copy_from_slice(&[24, 24, 24, 24, 0]);
-            let after = fitted(search, checker, &capacities);
-            assert_eq!(after.capacities[4], 0);
-            let loads = [before, after]
-                .map(|member| member.home.loads.totals().skip(5).collect::<Vec<_>>());
-            assert_eq!(loads[0], loads[1]);
-        },
-    );
+    with_search(&problem(kites(2, HEAVY), Method::Mjcp), |round, checker| {
+        let before = round.population.get(Role::Best, round);
+        let mut capacities = before.capacities.clone();
+        capacities[..5].copy_from_slice(&[24, 24, 24, 24, 0]);
+        let after = fitted(round, checker, &capacities);
+        assert_eq!(after.capacities[4], 0);
+        let loads =
+            [before, after].map(|member| member.home.loads.totals().skip(5).collect::<Vec<_>>());
+        assert_eq!(loads[0], loads[1]);
+    });
 }
 
 #[test]
 fn a_cut_from_a_check_rules_out_its_levels_and_no_design() {
-    with_search(
-        &problem(kites(1, HEAVY), Method::Mjcp),
-        |search, checker| {
-            let (design, narrow) = (
-                search.population.get(Role::Best, search),
-                [12, 12, 12, 12, 0],
-            );
-            let Fit::Short(tolls) = checker.fit_fractions(&design.home, &narrow, u64::MAX) else {
-                panic!("a ring of 12 cannot restore 15 units");
-            };
-            let cut = Metric::from_tolls(search.task.instance, &design.home, &tolls[0], &mut 0);
-            assert!(cut.shortfall(&narrow) > 1.0);
-            for fitting in [
-                &design.capacities[..],
-                &[15, 15, 15, 15, 0],
-                &[24, 24, 24, 24, 0],
-            ] {
-                assert!(cut.shortfall(fitting) < 1e-6, "{fitting:?}");
-            }
-        },
-    );
+    with_search(&problem(kites(1, HEAVY), Method::Mjcp), |round, checker| {
+        let (design, narrow) = (round.population.get(Role::Best, round), [12, 12, 12, 12, 0]);
+        let Fit::Short(tolls) = checker.fit_fractions(&design.home, &narrow, u64::MAX) else {
+            panic!("a ring of 12 cannot restore 15 units");
+        };
+        let cut = Metric::from_tolls(round.sample.instance, &design.home, &tolls[0], &mut 0);
+        assert!(cut.shortfall(&narrow) > 1.0);
+        for fitting in [
+            &design.capacities[..],
+            &[15, 15, 15, 15, 0],
+            &[24, 24, 24, 24, 0],
+        ] {
+            assert!(cut.shortfall(fitting) < 1e-6, "{fitting:?}");
+        }
+    });
 }
 
 #[test]
 fn weighting_trades_two_small_spans_for_one_large() {
-    with_search(
-        &problem(kites(1, HEAVY), Method::Mjcp),
-        |search, checker| {
-            // Spans 0 and 1 must hold 24 together, and span 0 cannot be done without.
-            let mut store = CutStore::new(5);
-            for cut in [Cut::new([(0, 1), (1, 1)], 24), Cut::new([(0, 1)], 1)] {
-                store.add(Arc::new(Metric::from_cut(&cut)));
-            }
-            let mut window = Window::default();
-            window.open(&search.task, &[0, 1], &[12; 5], &mut store, &mut 0);
-            let (mut weighting, mut steps) = (Weighting::new(&window), 100);
-            while weighting.search(
-                &mut window,
-                &mut steps,
-                -1,
-                |_| true,
-                &mut checker.random,
-                &mut 0,
-            ) && window.call_up(&mut store, &mut 0)
-            {}
-            assert_eq!(window.changes().collect::<Vec<_>>(), [(0, 24), (1, 0)]);
-            assert_eq!(window.cost(), 157 - 2 * 120);
-        },
-    );
+    with_search(&problem(kites(1, HEAVY), Method::Mjcp), |round, checker| {
+        // Spans 0 and 1 must hold 24 together, and span 0 cannot be done without.
+        let mut store = CutStore::new(5);
+        for cut in [Cut::new([(0, 1), (1, 1)], 24), Cut::new([(0, 1)], 1)] {
+            store.add(Arc::new(Metric::from_cut(&cut)));
+        }
+        let mut window = Window::default();
+        window.open(&round.sample, &[0, 1], &[12; 5], &mut store, &mut 0);
+        let (mut weighting, mut steps) = (Weighting::new(&window), 100);
+        while weighting.search(
+            &mut window,
+            &mut steps,
+            -1,
+            |_| true,
+            &mut checker.random,
+            &mut 0,
+        ) && window.call_up(&mut store, &mut 0)
+        {}
+        assert_eq!(window.changes().collect::<Vec<_>>(), [(0, 24), (1, 0)]);
+        assert_eq!(window.cost(), 157 - 2 * 120);
+    });
 }
 
 #[test]
@@ -181,77 +161,68 @@ fn the_store_keeps_the_cuts_in_use_and_follows_the_design() {
 
 #[test]
 fn a_region_is_connected_and_has_the_size_asked_for() {
-    with_search(
-        &problem(kites(4, HEAVY), Method::Mscp),
-        |search, checker| {
-            let adjacency = Adjacency::new(search.task.instance);
-            for (centre, size) in (0..20).zip([1, 4, 9, 30].into_iter().cycle()) {
-                let region = adjacency.region(centre, size, &mut checker.random);
-                assert_eq!((region[0], region.len()), (centre, size.min(20)));
-                for (position, &span) in region.iter().enumerate().skip(1) {
-                    assert!(!region[..position].contains(&span));
-                    assert!(
-                        adjacency
-                            .beside(span)
-                            .any(|other| region[..position].contains(&other))
-                    );
-                }
+    with_search(&problem(kites(4, HEAVY), Method::Mscp), |round, checker| {
+        let adjacency = Adjacency::new(round.sample.instance);
+        for (centre, size) in (0..20).zip([1, 4, 9, 30].into_iter().cycle()) {
+            let region = adjacency.region(centre, size, &mut checker.random);
+            assert_eq!((region[0], region.len()), (centre, size.min(20)));
+            for (position, &span) in region.iter().enumerate().skip(1) {
+                assert!(!region[..position].contains(&span));
+                assert!(
+                    adjacency
+                        .beside(span)
+                        .any(|other| region[..position].contains(&other))
+                );
             }
-        },
-    );
+        }
+    });
 }
 
 #[test]
 fn a_graft_takes_the_better_part_of_a_design_that_is_no_better() {
-    with_search(
-        &problem(kites(2, LIGHT), Method::Mjcp),
-        |search, checker| {
-            let start = search.population.get(Role::Best, search);
-            let ring_at = |first: usize| {
-                let mut capacities = start.capacities.clone();
-                capacities[first..first + 5].copy_from_slice(&[12, 12, 12, 12, 0]);
-                capacities
-            };
-            let [own, donor] = [0, 5].map(|first| fitted(search, checker, &ring_at(first)));
-            assert!(
-                search
-                    .population
-                    .replace(Role::Best, &start, Arc::clone(&own))
-            );
-            let graft = Plan {
-                donor: Some(donor),
-                steps: 0,
-                ..plan(Role::Best, &own, 5..10)
-            };
-            assert_eq!(
-                Windows::new(search, 0).trials.run(&graft, checker),
-                Ending::Gained
-            );
-            let best = search.population.get(Role::Best, search);
-            assert_eq!((best.capacities[4], best.capacities[9]), (0, 0));
-        },
-    );
+    with_search(&problem(kites(2, LIGHT), Method::Mjcp), |round, checker| {
+        let start = round.population.get(Role::Best, round);
+        let ring_at = |first: usize| {
+            let mut capacities = start.capacities.clone();
+            capacities[first..first + 5].copy_from_slice(&[12, 12, 12, 12, 0]);
+            capacities
+        };
+        let [own, donor] = [0, 5].map(|first| fitted(round, checker, &ring_at(first)));
+        assert!(
+            round
+                .population
+                .replace(Role::Best, &start, Arc::clone(&own))
+        );
+        let graft = Plan {
+            donor: Some(donor),
+            steps: 0,
+            ..plan(Role::Best, &own, 5..10)
+        };
+        assert_eq!(
+            Windows::new(round, 0).trials.run(&graft, checker),
+            Ending::Gained
+        );
+        let best = round.population.get(Role::Best, round);
+        assert_eq!((best.capacities[4], best.capacities[9]), (0, 0));
+    });
 }
 
 #[test]
 fn gains_of_two_threads_from_one_design_add_up() {
-    with_search(
-        &problem(kites(2, LIGHT), Method::Mjcp),
-        |search, checker| {
-            let start = search.population.get(Role::Best, search);
-            for (thread, region) in [0..5, 5..10].into_iter().enumerate() {
-                let mut windows = Windows::new(search, thread);
-                let plan = plan(Role::Best, &start, region);
-                assert!((0..5).any(|_| windows.trials.run(&plan, checker) == Ending::Gained));
-            }
-            let best = search.population.get(Role::Best, search);
-            for kite in [0..5, 5..10] {
-                let cost = |member: &Member| member.costs[kite.clone()].iter().sum::<u64>();
-                assert!(cost(&best) < cost(&start));
-            }
-            assert_eq!(search.incumbent.cost(), best.cost);
-        },
-    );
+    with_search(&problem(kites(2, LIGHT), Method::Mjcp), |round, checker| {
+        let start = round.population.get(Role::Best, round);
+        for (thread, region) in [0..5, 5..10].into_iter().enumerate() {
+            let mut windows = Windows::new(round, thread);
+            let plan = plan(Role::Best, &start, region);
+            assert!((0..5).any(|_| windows.trials.run(&plan, checker) == Ending::Gained));
+        }
+        let best = round.population.get(Role::Best, round);
+        for kite in [0..5, 5..10] {
+            let cost = |member: &Member| member.costs[kite.clone()].iter().sum::<u64>();
+            assert!(cost(&best) < cost(&start));
+        }
+        assert_eq!(round.cost(), best.cost);
+    });
 }
 
 #[test]
@@ -262,16 +233,13 @@ fn windows_alone_reach_the_proved_optimum() {
             .unwrap()
             .lower_bound
             .unwrap();
-        with_search(&problem, |search, checker| {
-            let mut windows = Windows::new(search, 0);
+        with_search(&problem, |round, checker| {
+            let mut windows = Windows::new(round, 0);
             let reached = (0..2000).any(|_| {
                 windows.step(checker).unwrap();
-                search.incumbent.cost() <= optimum
+                round.cost() <= optimum
             });
-            assert!(
-                reached && search.incumbent.cost() == optimum,
-                "{method} {seed}"
-            );
+            assert!(reached && round.cost() == optimum, "{method} {seed}");
         });
     }
 }

@@ -8,8 +8,8 @@ use super::metric::Metric;
 use super::population::{Member, Role};
 use super::weighting::Weighting;
 use super::window::Window;
-use crate::engine::search::Search;
 use crate::engine::search::check::{Checker, Fit};
+use crate::engine::search::rounds::Round;
 
 /// The flow checks for one window. Where more are needed, smaller windows gain faster.
 const MOST_CHECKS: u32 = 12;
@@ -68,7 +68,7 @@ struct Doubt {
 
 /// One thread's windows, and what they have learnt.
 pub(super) struct Trials<'a> {
-    search: &'a Search<'a>,
+    round: &'a Round<'a>,
     thread: usize,
     store: CutStore,
     window: Window,
@@ -96,13 +96,13 @@ impl Drop for Trials<'_> {
 }
 
 impl<'a> Trials<'a> {
-    pub fn new(search: &'a Search<'a>, thread: usize) -> Self {
-        let instance = search.task.instance;
+    pub fn new(round: &'a Round<'a>, thread: usize) -> Self {
+        let instance = round.sample.instance;
         let crossings =
             instance.crossings.iter().map(Vec::len).sum::<usize>() / instance.spans().max(1);
         Self {
             check_work: (CHECK_WORK * crossings as u64).max(LEAST_CHECK_WORK),
-            search,
+            round,
             thread,
             store: CutStore::new(instance.spans()),
             window: Window::default(),
@@ -117,8 +117,8 @@ impl<'a> Trials<'a> {
     }
 
     pub fn run(&mut self, plan: &Plan, checker: &mut Checker) -> Ending {
-        let task = &self.search.task;
-        for cut in self.search.population.receive(self.thread) {
+        let task = &self.round.sample;
+        for cut in self.round.population.receive(self.thread) {
             self.learn(cut);
         }
         if self.doubts.len() > MOST_DOUBTS {
@@ -183,7 +183,7 @@ impl<'a> Trials<'a> {
 
     /// Checks the window's levels, and gives them to the design if whole flows fit.
     fn check(&mut self, plan: &Plan, checker: &mut Checker) -> Verdict {
-        let (search, task) = (self.search, &self.search.task);
+        let (round, task) = (self.round, &self.round.sample);
         let mut patience = 1;
         if let Some(doubt) = self.doubts.get_mut(&self.window.hash()) {
             doubt.times += 1;
@@ -194,7 +194,7 @@ impl<'a> Trials<'a> {
         }
         // Another thread may change the design at any time. Changes to different spans add up.
         loop {
-            let design = search.population.get(plan.role, search);
+            let design = round.population.get(plan.role, round);
             let mut capacities = design.capacities.clone();
             for (span, capacity) in self.window.changes() {
                 if std::mem::replace(&mut capacities[span], capacity)
@@ -239,17 +239,15 @@ impl<'a> Trials<'a> {
             self.checks[2] += 1;
             let changed = Member::new(task, flows.clone());
             checker.work += 5 * task.instance.size() as u64;
-            if changed.cost <= search.incumbent.cost() {
-                checker.saved += search
-                    .incumbent
-                    .offer(task, &changed.home.flows, checker.part);
+            if changed.cost <= round.cost() {
+                checker.saved += round.offer(&changed.home.flows, checker.part, &mut checker.work);
             }
             let ending = if changed.cost < design.cost {
                 Ending::Gained
             } else {
                 Ending::Moved
             };
-            if search.population.replace(plan.role, &design, changed) {
+            if round.population.replace(plan.role, &design, changed) {
                 return Verdict::Ends(ending);
             }
         }
@@ -258,7 +256,7 @@ impl<'a> Trials<'a> {
     /// Gives new cuts to every thread and to the window. Says whether its levels break any.
     fn add_cuts(&mut self, cuts: Vec<Metric>, checker: &mut Checker) -> bool {
         for cut in cuts.into_iter().map(Arc::new) {
-            self.search.population.send(self.thread, &cut);
+            self.round.population.send(self.thread, &cut);
             let number = self.store.add(cut);
             self.window.add_cut(&self.store, number);
         }

@@ -11,8 +11,8 @@ use fearless_simd::prelude::*;
 use rand::RngExt;
 
 use super::window::Window;
+use crate::engine::kernels::VECTORS;
 use crate::engine::search::Random;
-use crate::engine::search::kernels::VECTORS;
 
 /// The most levels that one move goes up or down.
 const STRIDE: usize = 3;

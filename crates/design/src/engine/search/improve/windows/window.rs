@@ -10,8 +10,8 @@ use fearless_simd::prelude::*;
 
 use super::cut_store::CutStore;
 use super::shortfalls::Shortfalls;
+use crate::engine::kernels::VECTORS;
 use crate::engine::search::domains::Domains;
-use crate::engine::search::kernels::VECTORS;
 use crate::engine::task::Task;
 
 /// How many levels above and below the design's a span may go.

@@ -11,7 +11,7 @@ use super::separator::Separator;
 use crate::Error;
 use crate::engine::search::Search;
 use crate::engine::search::check::{Checker, Verdict};
-use crate::engine::search::tableau::Ended;
+use crate::engine::tableau::Ended;
 
 const MAX_PIVOTS: u64 = 2000;
 /// The most times that one node is solved again with more rows or columns, before it is split as it
@@ -52,7 +52,7 @@ impl<'a> Bounder<'a> {
     pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
         let domains = &tree.levels.domains;
         let mut wanted = vec![false; domains.levels.len()];
-        let loads = search.incumbent.flows().loads(search.task.instance);
+        let loads = search.incumbent.flows().loads(search.whole.instance);
         for (span, load) in loads.totals().enumerate() {
             let (own, best) = (domains.columns(span), domains.column_for(span, load));
             wanted[best.saturating_sub(4).max(own.start)..own.end.min(best + 3)].fill(true);
@@ -88,7 +88,7 @@ impl<'a> Bounder<'a> {
         visit: Visit,
         checker: &mut Checker,
     ) -> Result<Fate, Error> {
-        let (tree, deadline) = (self.tree, self.search.task.deadline);
+        let (tree, deadline) = (self.tree, self.search.whole.deadline);
         // Rounds of new rows, rounds of stored rows, and the stored rows to add in each.
         let (mut fresh_rounds, mut stored_rounds, at_once, patience) = match visit {
             Visit::Root { patience } => (2, 30, 15, patience),

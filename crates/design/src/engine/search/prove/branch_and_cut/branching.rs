@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, AtomicU64};
 use super::Tree;
 use super::relaxation::{Column, Relaxation};
 use crate::engine::search::domains::Domains;
-use crate::engine::search::tableau::Ended;
+use crate::engine::tableau::Ended;
 /// A split is tried by solving until each of its sides has been seen this often.
 const RELIABLE: u32 = 4;
 /// The most promising splits of a node that may be tried so.

@@ -10,6 +10,7 @@ use super::relaxation::{Node, Relaxation};
 use crate::Error;
 use crate::engine::search::Search;
 use crate::engine::search::check::Checker;
+use crate::engine::search::schedule::Step;
 
 /// The work of one dive, after which the thread turns to the best node again.
 const DIVE_WORK: u64 = 8_000_000;
@@ -21,7 +22,7 @@ const ROOMY_BYTES: usize = 100 << 20;
 const CROWDED_BYTES: usize = 250 << 20;
 
 /// A node whose tableau is at hand.
-struct Step {
+struct Open {
     relaxation: Relaxation,
     /// The split and side that made it, and its parent's estimate.
     origin: Option<(Split, usize, f64)>,
@@ -36,19 +37,9 @@ pub(in crate::engine::search::prove) struct Diver<'a> {
     spare: Vec<Relaxation>,
 }
 
-impl<'a> Diver<'a> {
-    pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
-        Self {
-            search,
-            tree,
-            thread,
-            bounder: Bounder::new(search, tree, thread),
-            spare: Vec::new(),
-        }
-    }
-
+impl Step for Diver<'_> {
     /// Works on one open node, and says whether there was one.
-    pub fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
+    fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
         let frontier = &self.tree.frontier;
         let Some((node, open_bytes)) = frontier.take(self.thread, self.bounder.cutoff()) else {
             return Ok(false);
@@ -58,6 +49,18 @@ impl<'a> Diver<'a> {
         frontier.give_back(self.thread, self.dive(node, open_bytes, checker)?);
         self.bounder.separator.earn(checker.work - before);
         Ok(true)
+    }
+}
+
+impl<'a> Diver<'a> {
+    pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
+        Self {
+            search,
+            tree,
+            thread,
+            bounder: Bounder::new(search, tree, thread),
+            spare: Vec::new(),
+        }
     }
 
     /// The bound up to which a dive follows nodes. While the gap is wide, only the least bounds are
@@ -87,12 +90,12 @@ impl<'a> Diver<'a> {
         self.bounder
             .resume(&mut relaxation, node, &mut checker.work);
 
-        let mut stack = vec![Step {
+        let mut stack = vec![Open {
             relaxation,
             origin: None,
         }];
         let mut left = Vec::new();
-        while let Some(Step {
+        while let Some(Open {
             mut relaxation,
             origin,
         }) = stack.pop()
@@ -104,7 +107,7 @@ impl<'a> Diver<'a> {
             };
             let enough = checker.work > most_work
                 || self.tree.frontier.starved()
-                || self.search.task.deadline.passed();
+                || self.search.whole.deadline.passed();
             let fate = if visit == Visit::Below && enough {
                 None
             } else {
@@ -142,7 +145,7 @@ impl<'a> Diver<'a> {
     }
 
     /// Stacks a node's two children, the more promising on top.
-    fn split(&mut self, relaxation: Relaxation, split: Split, stack: &mut Vec<Step>) {
+    fn split(&mut self, relaxation: Relaxation, split: Split, stack: &mut Vec<Open>) {
         self.tree.root_is_split.store(true, Ordering::Relaxed);
         let estimate = relaxation.estimate(&self.tree.costs);
         let milder = self.bounder.branching.milder_side(&split);
@@ -150,7 +153,7 @@ impl<'a> Diver<'a> {
         other.copy_from(&relaxation);
         for (mut relaxation, side) in [(other, 1 - milder), (relaxation, milder)] {
             relaxation.rule_out(split.ruled_out(&self.tree.levels.domains, side));
-            stack.push(Step {
+            stack.push(Open {
                 relaxation,
                 origin: Some((split, side, estimate)),
             });

@@ -8,7 +8,7 @@
 use super::knapsack::{Choice, Knapsack, ONE, Tables, choice_of};
 use super::rows::Row;
 use crate::engine::search::domains::Domains;
-use crate::engine::search::tableau::{Ended, Tableau};
+use crate::engine::tableau::{Ended, Tableau};
 
 /// A row is made only if the point reaches less than this share of its right-hand side.
 const DEEP_ENOUGH: f64 = 0.95;

@@ -2,8 +2,8 @@
 
 use crate::RestorationLevel;
 use crate::engine::covers::gcd;
+use crate::engine::kernels::{self, WIDE};
 use crate::engine::search::domains::Domains;
-use crate::engine::search::kernels::{self, WIDE};
 
 /// Gains are counted in at most about this many steps. Coarser steps round them up, which only
 /// admits more choices.

@@ -9,9 +9,9 @@ use std::sync::Arc;
 
 use super::Tree;
 use super::rows::{Row, Rows};
+use crate::engine::kernels;
 use crate::engine::search::domains::Domains;
-use crate::engine::search::kernels;
-use crate::engine::search::tableau::{Ended, Tableau};
+use crate::engine::tableau::{Ended, Tableau};
 
 /// The share of the summed magnitudes taken off each bound. It is far above what rounding in `f64`
 /// can add.

@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
+use crate::engine::kernels::{self, BLOCK, Singles, WIDE};
 use crate::engine::search::cut::Cut;
 use crate::engine::search::domains::Domains;
-use crate::engine::search::kernels::{self, BLOCK, Singles, WIDE};
 
 const PER_BLOCK: usize = BLOCK * WIDE;
 /// A row is violated when its value is below this.

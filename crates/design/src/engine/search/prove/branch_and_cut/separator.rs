@@ -43,7 +43,7 @@ pub(super) struct Separator<'a> {
 
 impl<'a> Separator<'a> {
     pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
-        let levels = &search.task.instance.levels;
+        let levels = &search.whole.instance.levels;
         let narrow = search
             .cutsets
             .iter()
@@ -212,7 +212,7 @@ impl<'a> Separator<'a> {
             rows.extend(row.map(Arc::new));
             if misses == HULL_MISSES
                 || rows.len() == HULLS_AT_ONCE
-                || self.search.task.deadline.passed()
+                || self.search.whole.deadline.passed()
             {
                 break;
             }

@@ -181,7 +181,7 @@ impl<'a> Ascent<'a> {
             }
             self.point
                 .descend(&self.scope, charges, (&of_spans, &of_demands));
-            scratch.tables.work += (3 * charges.rebates.len() + 25 * charges.tolls.len()) as u64;
+            scratch.tables.work += (3 * charges.rebates.len() + 35 * charges.tolls.len()) as u64;
         }
     }
 
@@ -301,5 +301,5 @@ fn first_blocks(scope: &Scope, counter: &mut Counter) -> Vec<Subproblem> {
 }
 
 fn building_work(block: &Block) -> u64 {
-    (1000 + 60 * block.items.len() + 30 * block.choices.len()) as u64
+    (1000 + 45 * block.items.len() + 14 * block.entries.len() + 30 * block.choices.len()) as u64
 }

@@ -174,7 +174,7 @@ impl Books {
                 break;
             }
         }
-        self.tables.work += 10 * block.items.len() as u64;
+        self.tables.work += (6 * block.items.len() + 5 * block.entries.len()) as u64;
         self.tables.cheapest(block, &self.prices, &self.profits)
     }
 }

@@ -13,6 +13,7 @@ use super::frontier::Node;
 use super::scope::{Model, Scope};
 use crate::Error;
 use crate::engine::search::check::{Checker, Verdict};
+use crate::engine::search::schedule::Step;
 use crate::engine::search::{Search, locked};
 
 /// The root is split once this many visits have together raised it by less than `ROOT_GAIN` cost
@@ -35,19 +36,9 @@ pub(in crate::engine::search::prove) struct Explorer<'a> {
     space: Workspace,
 }
 
-impl<'a> Explorer<'a> {
-    pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
-        Self {
-            search,
-            tree,
-            thread,
-            model: Model::new(search.whole.instance, &tree.levels.domains),
-            space: Workspace::default(),
-        }
-    }
-
+impl Step for Explorer<'_> {
     /// Works on one open node, and says whether there was one.
-    pub fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
+    fn step(&mut self, checker: &mut Checker) -> Result<bool, Error> {
         let Some(node) = locked(&self.tree.frontier).take(self.thread) else {
             return Ok(false);
         };
@@ -61,6 +52,18 @@ impl<'a> Explorer<'a> {
         checker.work += 1000 + self.space.take_work();
         locked(&self.tree.frontier).give_back(self.thread, left);
         Ok(true)
+    }
+}
+
+impl<'a> Explorer<'a> {
+    pub fn new(search: &'a Search<'a>, tree: &'a Tree, thread: usize) -> Self {
+        Self {
+            search,
+            tree,
+            thread,
+            model: Model::new(search.whole.instance, &tree.levels.domains),
+            space: Workspace::default(),
+        }
     }
 
     fn is_too_dear(&self, bound: u64) -> bool {
@@ -91,7 +94,7 @@ impl<'a> Explorer<'a> {
         } else {
             gain > NODE_GAIN
         };
-        if rising || self.search.task.deadline.passed() {
+        if rising || self.search.whole.deadline.passed() {
             return Ok(vec![node]);
         }
         if let Some(start) = &node.start {
@@ -137,7 +140,7 @@ impl<'a> Explorer<'a> {
             round,
             node.pace,
             &mut checker.random,
-            self.search.task.deadline,
+            self.search.whole.deadline,
         );
         let certificate = ascent.certify()?;
         let cutoff = u64::try_from(self.tree.levels.cutoff(self.search)).ok()?;

@@ -21,7 +21,7 @@ mod scope;
 mod separate;
 mod snapshot;
 #[cfg(test)]
-pub(super) mod tests;
+mod tests;
 
 use std::sync::{Arc, Mutex, OnceLock};
 

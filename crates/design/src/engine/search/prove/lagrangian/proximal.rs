@@ -210,8 +210,11 @@ impl Subproblem {
             rises[term.start] = 0.0;
         }
         scratch.add_up(&self.block, penalties.item);
-        scratch.tables.work +=
-            (150 + 5 * self.order.len() + 14 * wanting + 5 * self.rebates.len()) as u64;
+        scratch.tables.work += (150
+            + 4 * self.order.len()
+            + 2 * self.block.entries.len()
+            + 14 * wanting
+            + 5 * self.rebates.len()) as u64;
     }
 
     /// Orders the items by the share that they want, and counts those that want any.
@@ -479,7 +482,8 @@ impl Subproblem {
                 .zip(SELECT[usize::from(entry.mask)])
                 .for_each(|(total, on)| *total += toll * on);
         }
-        scratch.tables.work += (5 * self.order.len() + 2 * self.rebates.len()) as u64;
+        scratch.tables.work +=
+            (4 * self.order.len() + 2 * self.block.entries.len() + 2 * self.rebates.len()) as u64;
     }
 
     /// All that the block pays for its own mix of levels, and earns from whole demands.

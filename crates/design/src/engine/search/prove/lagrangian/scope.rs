@@ -108,12 +108,9 @@ impl<'a> Scope<'a> {
             .collect();
         for span in 0..instance.spans() {
             let restorable = instance.levels[span] == RestorationLevel::NONE
-                || match instance.unlisted.restoration {
-                    true => instance
-                        .graph
-                        .has_detour(span, |other| scope.can_open(other)),
-                    false => scope.restoration_routes(span).next().is_some(),
-                };
+                || instance
+                    .restoration_oracle()
+                    .has_route(span, |other| scope.can_open(other));
             if !(restorable && scope.can_open(span)) {
                 scope.workable[span] = false;
                 if instance.forced[span] > 0 {
@@ -156,7 +153,10 @@ impl<'a> Scope<'a> {
     fn parts_without(&self, spans: &[u32], is_open: impl Fn(usize) -> bool) -> Vec<usize> {
         let mut left = Vec::from_iter((0..self.spans()).map(is_open));
         spans.iter().for_each(|&span| left[span as usize] = false);
-        self.model.instance.graph.components(|span| left[span])
+        self.model
+            .instance
+            .graph
+            .components_among(|span| left[span])
     }
 
     /// The units of the demands with no listed routes that must cross these spans.
@@ -171,14 +171,16 @@ impl<'a> Scope<'a> {
     /// Those of these spans that cannot be restored without another of them.
     pub fn failing(&self, spans: &[u32]) -> impl Iterator<Item = u32> {
         let instance = self.model.instance;
-        let parts = (instance.unlisted.restoration)
+        let parts = (instance.unlimited.restoration)
             .then(|| self.parts_without(spans, |span| self.can_open(span)));
         spans.iter().copied().filter(move |&span| {
             let [a, b] = instance.ends[span as usize];
-            let crosses = |route: &[u32]| route.iter().any(|other| spans.contains(other));
+            let is_left = |other: usize| self.can_open(other) && !spans.contains(&(other as u32));
             match &parts {
                 Some(parts) => parts[a] != parts[b],
-                None => self.restoration_routes(span as usize).all(crosses),
+                None => !instance
+                    .restoration_oracle()
+                    .has_route(span as usize, is_left),
             }
         })
     }

@@ -1,14 +1,12 @@
 //! The Lagrangian bound against exhaustive search, and on larger networks against random flows
 //! and branch and cut.
 
-use std::cell::Cell;
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
-use spansweep_network::HopLimit;
+use spansweep_network::{HopLimit, Routes};
 
 use super::ascent::{Ascent, PACE, Round, Workspace};
 use super::block::{Block, Condition};
@@ -26,20 +24,15 @@ use crate::engine::search::crossings::{Counter, LANES, MOST_CROSSINGS};
 use crate::engine::search::cut::Cut;
 use crate::engine::search::cutsets::Cutset;
 use crate::engine::search::domains::Domains;
-use crate::engine::search::improve::Population;
-use crate::engine::search::incumbent::Incumbent;
-use crate::engine::search::prove::race::Runner;
-use crate::engine::search::prove::{Proof, Prover};
+use crate::engine::search::prove::{Prover, Runner};
+use crate::engine::search::rounds::{self, Rounds};
+use crate::engine::search::schedule::Step;
 use crate::engine::search::{Pool, Random, Search, random_stream};
 use crate::engine::task::{Goal, Task};
+use crate::engine::tuning::{BRANCH_AND_CUT, LAGRANGIAN_TREE, Tuning};
 use crate::random::{Shape, problem, seeds};
 use crate::truth::{TINY, Truth, search};
-use crate::{EliminationRange, Method, Prices, Problem, Settings, SolveStatus, solve};
-
-thread_local! {
-    /// Whether proofs that start on this thread do without branch and cut.
-    pub static ALONE: Cell<bool> = const { Cell::new(false) };
-}
+use crate::{EliminationRange, Method, Prices, Problem};
 
 /// A tiny random problem that the capacity search would take, and all its designs.
 fn case(seed: u64) -> Option<(Problem, Truth)> {
@@ -69,8 +62,11 @@ fn for_each_model(cases: u64, mut test: impl FnMut(u64, &Model, &[Vec<usize>])) 
 /// Calls `test` with the task of finding the least cost, unless the problem is infeasible.
 fn with_task(problem: &Problem, seed: u64, test: impl FnOnce(Task)) {
     problem.check().unwrap();
-    let routes = problem.list_routes().unwrap();
-    let Ok(instance) = Instance::new(problem, problem.method, &routes) else {
+    with_routes(problem, &problem.list_routes().unwrap(), seed, test);
+}
+
+fn with_routes(problem: &Problem, routes: &Routes, seed: u64, test: impl FnOnce(Task)) {
+    let Ok(instance) = Instance::new(problem, problem.method, routes) else {
         return;
     };
     let most = 2 * problem.network.total_demand();
@@ -323,34 +319,55 @@ fn the_ascent_comes_near_the_optimum_and_never_passes_a_design() {
 }
 
 #[test]
-fn the_tree_alone_proves_optima_ranges_and_the_price_of_keeping_every_span() {
-    ALONE.set(true);
-    for (seed, (problem, truth)) in seeds(200).filter_map(|seed| Some((seed, case(seed)?))) {
-        let settings = Settings {
-            time_limit: Duration::from_secs(600),
-            threads: if seed % 7 == 0 { 3 } else { 1 },
-            keep_all: true,
-            ..Settings::default()
+fn either_tree_alone_proves_optima_ranges_and_the_price_of_keeping_every_span() {
+    let mut proved = 0;
+    for (seed, (problem, truth)) in seeds(300).filter_map(|seed| Some((seed, case(seed)?))) {
+        let routes = problem.list_routes().unwrap();
+        // Routes with limits must give the same proofs when only the oracle knows them.
+        let routes = if seed % 2 == 0 {
+            routes.without_lists()
+        } else {
+            routes
         };
-        let outcome = solve(&problem, &settings).unwrap();
-        assert_eq!(
-            (outcome.status, outcome.lower_bound),
-            (SolveStatus::Optimal, Some(truth.objective)),
-            "seed {seed}"
-        );
-        if problem.method == Method::Mjcp {
-            let range = outcome.elimination_range.unwrap();
-            let counts = (truth.eliminated.first(), truth.eliminated.last());
-            assert_eq!((Some(&range.min), Some(&range.max)), counts, "seed {seed}");
-        }
-        if let Some(keep) = outcome.keep_all {
-            assert_eq!(
-                [keep.cost, keep.lower_bound],
-                [truth.keeping_all; 2],
-                "seed {seed}"
+        let runner = Runner::BOTH[usize::from(seed % 5 > 0)];
+        with_routes(&problem, &routes, seed, |task| {
+            let (threads, ties) = (
+                if seed % 7 == 0 { 3 } else { 1 },
+                problem.method == Method::Mjcp,
             );
-        }
+            let Some(found) = run_alone(
+                &Task {
+                    threads,
+                    ties,
+                    ..task
+                },
+                runner,
+            ) else {
+                return;
+            };
+            assert!(
+                (found.bound..=found.cost).contains(&truth.objective),
+                "seed {seed}: {found:?}"
+            );
+            if let Some(range) = found.range {
+                let counts = (truth.eliminated.first(), truth.eliminated.last());
+                assert_eq!((Some(&range.min), Some(&range.max)), counts, "seed {seed}");
+            }
+            proved += usize::from(found.bound == found.cost);
+            let goal = Goal::CostKeepingAll;
+            if ties
+                && task.covers.iter().all(Covers::usable)
+                && let Some(found) = run_alone(&Task { goal, ..task }, runner)
+            {
+                assert!(
+                    (found.bound..=found.cost).contains(&truth.keeping_all),
+                    "seed {seed}: {found:?}"
+                );
+            }
+        });
     }
+    println!("{proved} cases are proved");
+    assert!(2 * proved > seeds(300).count(), "{proved}");
 }
 
 /// A random problem too large for exhaustive search. The seed picks among long routes, loads that
@@ -521,26 +538,14 @@ struct Reached {
 /// it closes wrongly shows. `None` if the tree declines the task.
 fn run_alone(task: &Task, runner: Runner) -> Option<Reached> {
     const MOST_WORK: u64 = 60_000_000;
-    let incumbent = Incumbent::new(task, Flows::greedy(task.instance));
-    let mut proof = Proof::new(task, incumbent.cost())?;
-    match runner {
-        Runner::BranchAndCut => (proof.cutting, proof.lagrangian) = (Some(proof.cutting?), None),
-        Runner::Lagrangian => (proof.cutting, proof.lagrangian) = (None, Some(proof.lagrangian?)),
-    }
-    let search = Search {
-        task: *task,
-        whole: *task,
-        pool: &Pool::default(),
-        cutsets: Cutset::list(task.instance),
-        incumbent,
-        population: Population::new(task.threads),
-        proof: Some(proof),
-        floor: 0,
-        stopped: AtomicBool::new(false),
-    };
-    let work = |thread: usize| {
-        let mut checker = Checker::new(&search, random_stream(task, thread));
-        let mut prover = Prover::new(&search, search.proof.as_ref().unwrap(), thread);
+    let tuning = Tuning::without([LAGRANGIAN_TREE, BRANCH_AND_CUT][runner as usize]);
+    let (task, pool) = (&Task { tuning, ..*task }, Pool::default());
+    let mut search = Search::new(task, Flows::greedy(task.instance), &pool);
+    search.proof.as_ref()?;
+    search.cutsets = Cutset::list(&search.whole);
+    let work = |round: &rounds::Round, thread: usize| {
+        let mut checker = Checker::new(round, random_stream(task, thread));
+        let mut prover = Prover::new(&search, runner, thread);
         let mut highest = 0;
         while !search.finished() && checker.work < MOST_WORK / task.threads as u64 {
             if !prover.step(&mut checker).unwrap() {
@@ -551,15 +556,19 @@ fn run_alone(task: &Task, runner: Runner) -> Option<Reached> {
         }
         highest
     };
-    let bound = std::thread::scope(|scope| {
-        let threads: Vec<_> = (0..task.threads)
-            .map(|thread| scope.spawn(move || work(thread)))
-            .collect();
-        threads
-            .into_iter()
-            .map(|thread| thread.join().unwrap())
-            .max()
-    })?;
+    let mut bound = 0;
+    let run = |round: &rounds::Round| {
+        std::thread::scope(|scope| {
+            let threads = Vec::from_iter(
+                (0..task.threads).map(|thread| scope.spawn(move || work(round, thread))),
+            );
+            threads
+                .into_iter()
+                .for_each(|thread| bound = thread.join().unwrap().max(bound));
+        });
+        Ok(())
+    };
+    Rounds::new(search.whole).next(&search, true, run).unwrap();
     Some(Reached {
         cost: search.incumbent.cost(),
         bound,

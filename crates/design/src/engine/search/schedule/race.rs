@@ -1,6 +1,8 @@
 //! Which tree gets the next step. Neither is better on every network, so they are compared at equal
 //! work, and the one that is ahead gets most.
 
+use crate::engine::search::prove::{Runner, Standing};
+
 /// On up to this many spans, or with fixed working routes, branch and cut mostly ends the proof
 /// before the other could help.
 const FEW_SPANS: usize = 32;
@@ -11,12 +13,6 @@ const NEARLY_PROVED: f64 = 0.95;
 /// The leader gets this many times the other's work. Each doubling of work gains about the same, so
 /// the leader loses little, and the other can still overtake it.
 const LEAD: u64 = 8;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Runner {
-    BranchAndCut,
-    Lagrangian,
-}
 
 /// One tree's work so far, and its bound after each twentieth more of it.
 #[derive(Default)]
@@ -36,6 +32,7 @@ pub(super) struct Race {
     cutting: Record,
     lagrangian: Record,
     head_start: u64,
+    root_has_settled: bool,
 }
 
 impl Race {
@@ -43,6 +40,7 @@ impl Race {
         Self {
             cutting: Record::default(),
             lagrangian: Record::default(),
+            root_has_settled: false,
             head_start: if spans <= FEW_SPANS || !joint {
                 HEAD_START
             } else {
@@ -51,8 +49,8 @@ impl Race {
         }
     }
 
-    /// `at_root` says that the Lagrangian root is still rising, and `cost` is the best design's.
-    pub fn next(&self, at_root: bool, cost: u64) -> Runner {
+    /// `cost` is the best design's.
+    pub fn next(&self, cost: u64) -> Runner {
         let (cutting, lagrangian) = (&self.cutting, &self.lagrangian);
         let latest = cutting.bound_at(u64::MAX);
         let nearly_proved =
@@ -61,7 +59,7 @@ impl Race {
             return Runner::BranchAndCut;
         }
         let equal = cutting.work.min(lagrangian.work);
-        let cuts = if at_root {
+        let cuts = if !self.root_has_settled {
             false
         } else if cutting.bound_at(equal) >= lagrangian.bound_at(equal) {
             cutting.work <= LEAD * lagrangian.work
@@ -75,8 +73,9 @@ impl Race {
         }
     }
 
-    /// Notes a step of this much work, and the tree's bound after it.
-    pub fn record(&mut self, runner: Runner, work: u64, bound: u64) {
+    /// Notes a step of this much work, and where the trees stand after it.
+    pub fn record(&mut self, runner: Runner, work: u64, trees: Standing) {
+        self.root_has_settled = trees.root_has_settled;
         let record = match runner {
             Runner::BranchAndCut => &mut self.cutting,
             Runner::Lagrangian => &mut self.lagrangian,
@@ -87,7 +86,9 @@ impl Race {
             .last()
             .is_none_or(|&(when, _)| record.work > when + when / 20)
         {
-            record.bounds.push((record.work, bound));
+            record
+                .bounds
+                .push((record.work, trees.bounds[runner as usize]));
         }
     }
 }
@@ -102,10 +103,14 @@ mod tests {
     fn cutting_steps(spans: usize, bounds: [fn(u64) -> u64; 2]) -> u64 {
         let (mut race, mut steps) = (Race::new(spans, true), [0; 2]);
         for _ in 0..900 {
-            let runner = race.next(steps[1] < 3, 1000);
+            let runner = race.next(1000);
             let own = usize::from(runner == Runner::Lagrangian);
             steps[own] += 1;
-            race.record(runner, STEP, bounds[own](steps[own]));
+            let trees = Standing {
+                bounds: [0, 1].map(|tree| bounds[tree](steps[tree])),
+                root_has_settled: steps[1] >= 3,
+            };
+            race.record(runner, STEP, trees);
         }
         steps[0]
     }

@@ -1,10 +1,19 @@
-//! How one thread divides its effort between finding designs and proving bounds, and between its
-//! heuristics. Both are stride scheduling: whatever has had least of its share goes next.
+//! How one thread divides its effort: between finding designs and proving bounds, between its
+//! heuristics, and between the two trees. Whatever has had least of its share goes next, which is
+//! stride scheduling.
 //!
 //! Effort is counted in estimated work and never by the clock, so that one thread always takes the
 //! same path.
 
+mod race;
+
+use self::race::Race;
+use super::check::Checker;
+use super::prove::{Runner, Standing};
+use crate::Error;
 use crate::engine::instance::Instance;
+use crate::engine::log::Part;
+use crate::engine::tuning::{ANNEALING, BRANCH_AND_CUT, LAGRANGIAN_TREE, WALK, WINDOWS};
 
 /// At this many spans, designs get as much work as the proof. With fewer, the proof soon finds the
 /// best design by itself.
@@ -32,12 +41,47 @@ const RECENT: f64 = 0.15;
 /// leave each heuristic its usual weight.
 const SLIGHT: f64 = 1e-3;
 
+/// The heuristics that share what annealing leaves, with their usual weights. The walk earns more
+/// while spans have much to give up, as they do for long where each carries many modules.
+const HEURISTICS: [(Activity, f64); 2] = [(Activity::Walk, 0.05), (Activity::Windows, 1.0)];
+
+/// A part of the search that works in short steps.
+pub(super) trait Step {
+    /// Does a little work, counts it in `checker`, and offers the designs that it finds to the
+    /// incumbent. It says no if other threads hold all that there is to do.
+    fn step(&mut self, checker: &mut Checker) -> Result<bool, Error>;
+}
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Activity {
     Anneal,
-    /// The heuristic at this position.
-    Improve(usize),
-    Prove,
+    Walk,
+    Windows,
+    Prove(Runner),
+}
+
+impl Activity {
+    pub const ALL: [Self; 5] = [
+        Self::Anneal,
+        Self::Walk,
+        Self::Windows,
+        Self::Prove(Runner::BranchAndCut),
+        Self::Prove(Runner::Lagrangian),
+    ];
+
+    pub fn part(self) -> Part {
+        match self {
+            Self::Anneal => ANNEALING,
+            Self::Walk => WALK,
+            Self::Windows => WINDOWS,
+            Self::Prove(Runner::BranchAndCut) => BRANCH_AND_CUT,
+            Self::Prove(Runner::Lagrangian) => LAGRANGIAN_TREE,
+        }
+    }
+
+    pub fn proves(self) -> bool {
+        matches!(self, Self::Prove(_))
+    }
 }
 
 /// What a thread knows after a step.
@@ -49,10 +93,12 @@ pub(super) struct Reading {
     pub saved: u64,
     pub cost: u64,
     pub bound: u64,
+    pub trees: Standing,
 }
 
 /// One heuristic's record.
 struct Account {
+    activity: Activity,
     usual_weight: f64,
     charged: f64,
     /// Both fade.
@@ -60,14 +106,15 @@ struct Account {
     work: f64,
 }
 
-pub(super) struct Effort {
+pub(super) struct Scheduler {
     /// The work on designs and on the proof, each step divided by the share of its time.
     charged: [f64; 2],
     share_of_designs: f64,
     head_start: u64,
     /// The work done when it last annealed.
     annealed_at: u64,
-    heuristics: Vec<Account>,
+    heuristics: [Account; 2],
+    race: Race,
     work: u64,
     patience: f64,
     /// The best cost and the best bound, each with the work done when it was reached.
@@ -75,10 +122,10 @@ pub(super) struct Effort {
     bound: (u64, u64),
 }
 
-impl Effort {
-    /// Takes each heuristic's usual weight. The largest should be 1.
-    pub fn new(instance: &Instance, weights: impl Iterator<Item = f64>) -> Self {
-        let account = |usual_weight| Account {
+impl Scheduler {
+    pub fn new(instance: &Instance) -> Self {
+        let account = |(activity, usual_weight)| Account {
+            activity,
             usual_weight,
             charged: 0.0,
             saved: 0.0,
@@ -91,24 +138,36 @@ impl Effort {
                 * instance.further_cycles() as u64
                 * u64::from(instance.joint),
             annealed_at: 0,
-            heuristics: weights.map(account).collect(),
+            heuristics: HEURISTICS.map(account),
+            race: Race::new(instance.spans(), instance.joint),
             work: 0,
-            patience: PATIENCE * instance.size() as f64,
+            patience: PATIENCE * instance.sample_size() as f64,
             cost: (u64::MAX, 0),
             bound: (0, 0),
         }
     }
 
-    pub fn next(&self, can_prove: bool, can_anneal: bool) -> Activity {
-        if can_prove && self.charged[1] < self.charged[0] {
-            return Activity::Prove;
+    /// The open activity that is furthest behind its share.
+    pub fn next(&self, is_open: impl Fn(Activity) -> bool) -> Option<Activity> {
+        let prove = match Runner::BOTH.map(|runner| is_open(Activity::Prove(runner))) {
+            [true, true] => Some(self.race.next(self.cost.0)),
+            [true, false] => Some(Runner::BranchAndCut),
+            [false, is_open] => is_open.then_some(Runner::Lagrangian),
+        };
+        let open = self
+            .heuristics
+            .iter()
+            .filter(|account| is_open(account.activity));
+        let improve = open
+            .min_by(|a, b| a.charged.total_cmp(&b.charged))
+            .map(|account| account.activity);
+        let design = Some(Activity::Anneal)
+            .filter(|&anneal| is_open(anneal))
+            .or(improve);
+        match self.charged[1] < self.charged[0] {
+            true => prove.map(Activity::Prove).or(design),
+            false => design.or(prove.map(Activity::Prove)),
         }
-        if can_anneal {
-            return Activity::Anneal;
-        }
-        let charged = |&position: &usize| self.heuristics[position].charged;
-        let next = (0..self.heuristics.len()).min_by(|a, b| charged(a).total_cmp(&charged(b)));
-        Activity::Improve(next.unwrap_or(0))
     }
 
     /// Notes a step of `activity`.
@@ -118,7 +177,10 @@ impl Effort {
         } = reading;
         let spent = work - self.work;
         match activity {
-            Activity::Prove => self.charged[1] += spent as f64 / self.priority(self.bound.1),
+            Activity::Prove(runner) => {
+                self.charged[1] += spent as f64 / self.priority(self.bound.1);
+                self.race.record(runner, spent, reading.trees);
+            }
             Activity::Anneal => {
                 let share = match self.head_start {
                     0 => ANNEALING_SHARE,
@@ -128,7 +190,7 @@ impl Effort {
                 self.head_start = self.head_start.saturating_sub(spent);
                 self.annealed_at = work;
             }
-            Activity::Improve(position) => {
+            Activity::Walk | Activity::Windows => {
                 let share = if self.head_start > 0 {
                     HEAD_START_SHARE
                 } else {
@@ -136,7 +198,7 @@ impl Effort {
                 };
                 self.charged[0] += spent as f64 / share;
                 self.head_start = self.head_start.saturating_sub(spent);
-                self.charge_heuristic(position, spent as f64, reading);
+                self.charge_heuristic(activity, spent as f64, reading);
             }
         }
         self.work = work;
@@ -149,7 +211,10 @@ impl Effort {
     }
 
     /// A heuristic's weight is its recent yield, as a share of the best one's.
-    fn charge_heuristic(&mut self, position: usize, spent: f64, reading: Reading) {
+    fn charge_heuristic(&mut self, activity: Activity, spent: f64, reading: Reading) {
+        let position = (self.heuristics.iter())
+            .position(|account| account.activity == activity)
+            .unwrap_or(0);
         let all_work = reading.work as f64 + 1.0;
         let fading = 1.0 / (1.0 + spent / (RECENT * all_work));
         for account in &mut self.heuristics {

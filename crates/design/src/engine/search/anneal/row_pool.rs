@@ -1,0 +1,46 @@
+//! The rows that a team has found, with what its visits have learnt of each.
+
+use std::collections::BTreeMap;
+
+use super::rows::{RESERVE_PER_SPAN, Row};
+
+/// A row between two visits.
+#[derive(Clone)]
+pub(super) struct Learnt {
+    pub row: Row,
+    /// Its fine as a multiple of the usual one, if it was active.
+    pub fine: Option<f32>,
+    /// The moves that have been tried since it was used, for each span.
+    pub idle: f32,
+}
+
+#[derive(Default)]
+pub(super) struct RowPool(BTreeMap<u64, Learnt>);
+
+impl RowPool {
+    /// Those that have any of these spans.
+    pub fn about(&self, is_among: impl Fn(usize) -> bool) -> Vec<Learnt> {
+        let rows = self
+            .0
+            .values()
+            .filter(|learnt| learnt.row.spans().any(&is_among));
+        rows.cloned().collect()
+    }
+
+    /// Takes in a visit's rows, and forgets the idlest if they are too many for so many spans.
+    pub fn add(&mut self, rows: Vec<Learnt>, spans: usize) {
+        (self.0).extend(rows.into_iter().map(|learnt| (learnt.row.key(), learnt)));
+        if self.0.len() > RESERVE_PER_SPAN * spans {
+            let mut idle = Vec::from_iter(self.0.values().map(|learnt| learnt.idle));
+            let most = *idle
+                .select_nth_unstable_by(RESERVE_PER_SPAN * spans, f32::total_cmp)
+                .1;
+            self.0.retain(|_, learnt| learnt.idle < most);
+        }
+    }
+
+    /// Sends every row into reserve, from which it comes back at the usual fine.
+    pub fn retire(&mut self) {
+        self.0.values_mut().for_each(|learnt| learnt.fine = None);
+    }
+}

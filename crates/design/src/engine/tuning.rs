@@ -1,0 +1,54 @@
+//! Which parts of the search run. Each can be left out, so that its worth can be measured.
+
+use std::sync::LazyLock;
+
+use crate::engine::log::Part;
+
+/// The environment variable that names the parts to leave out, with commas between them.
+const VARIABLE: &str = "SPANSWEEP_WITHOUT";
+
+pub(crate) const MSCP_START: Part = "MSCP start";
+pub(crate) const BY_THE_UNIT: Part = "by the unit";
+pub(crate) const TRUNKS: Part = "trunks";
+pub(crate) const ANNEALING: Part = "annealing";
+pub(crate) const WALK: Part = "walk";
+pub(crate) const WINDOWS: Part = "windows";
+pub(crate) const BRANCH_AND_CUT: Part = "branch and cut";
+pub(crate) const LAGRANGIAN_TREE: Part = "Lagrangian tree";
+
+/// Designs and bounds stay valid without any of the parts.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct Tuning {
+    without: &'static str,
+}
+
+impl Tuning {
+    pub fn from_environment() -> Self {
+        static WITHOUT: LazyLock<String> =
+            LazyLock::new(|| std::env::var(VARIABLE).unwrap_or_default());
+        Self::without(&WITHOUT)
+    }
+
+    pub fn without(parts: &'static str) -> Self {
+        Self { without: parts }
+    }
+
+    pub fn runs(self, part: Part) -> bool {
+        !self.without.split(',').any(|name| name.trim() == part)
+    }
+}
+
+/// TEMPORARY
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    static KNOBS: LazyLock<Vec<(String, f64)>> = LazyLock::new(|| {
+        std::env::vars()
+            .filter_map(|(name, value)| {
+                Some((name.strip_prefix("K_")?.to_owned(), value.parse().ok()?))
+            })
+            .collect()
+    });
+    KNOBS
+        .iter()
+        .find(|knob| knob.0 == name)
+        .map_or(default, |knob| knob.1)
+}
