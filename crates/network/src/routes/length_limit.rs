@@ -54,7 +54,10 @@ impl FromStr for LengthLimit {
             number => number.parse().ok().and_then(Self::from_km),
         }
         .ok_or_else(|| {
-            format!("{text:?} is not a length limit; give a number of km above 0, such as 2000, or \"none\"")
+            format!(
+                "{text:?} is not a length limit; give a number of km from 0.001 to a billion, \
+                 such as 2000, or \"none\""
+            )
         })
     }
 }

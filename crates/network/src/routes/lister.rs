@@ -122,10 +122,12 @@ impl<'a> Lister<'a> {
                     lists_cut += 1;
                 }
                 routes += list.routes.len();
-                let is_limited = limits.is_none_or(|limits| limits.hops != HopLimit::Unlimited);
-                if is_limited && (!list.routes.is_empty() || mode == Mode::Describe) {
+                let has_route = !list.routes.is_empty() || list.cut;
+                if has_route && !bars_none && list.limit != u32::MAX {
                     hop_limits.push(f64::from(list.limit));
                 }
+                // The search stopped short of the budget, so where that cuts the list is unknown.
+                let is_endless = list.routes.len() > limits::ROUTES;
                 group.named = list.routes;
                 if mode != Mode::List {
                     self.forget(kind, group);
@@ -151,6 +153,9 @@ impl<'a> Lister<'a> {
                         self.keep(group);
                     }
                 } else if mode == Mode::Count && is_full {
+                    return Err(RouteError::TooMany);
+                }
+                if is_endless {
                     return Err(RouteError::TooMany);
                 }
                 if self

@@ -61,13 +61,13 @@ pub enum RouteError {
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct RouteCounts {
-    /// Working routes of all demands together.
+    /// Working routes of all demands together; zero if they were not counted.
     pub working_routes: u64,
-    /// Restoration routes of all spans together.
+    /// Restoration routes of all spans together; zero if they were not counted.
     pub restoration_routes: u64,
-    /// The mean hop limit of the demands that have a route; zero if none has.
+    /// The mean hop limit of the demands that have a route; zero if none has, or with no limit.
     pub mean_working_hop_limit: f64,
-    /// The mean hop limit of the spans that have a restoration route; zero if none has.
+    /// The mean hop limit of the spans that have a restoration route; zero likewise.
     pub mean_restoration_hop_limit: f64,
     /// Demands whose list the budget cut short.
     pub working_lists_cut: u64,
@@ -96,6 +96,16 @@ impl RouteCounts {
     /// These counts, if their figures for restoration routes mean anything.
     pub fn of_restoration(&self) -> Option<&Self> {
         (!self.any_restoration).then_some(self)
+    }
+
+    /// The number of working routes, if they were counted.
+    pub fn working_count(&self) -> Option<u64> {
+        (!self.any_working && !self.uncounted_working).then_some(self.working_routes)
+    }
+
+    /// The number of restoration routes, if they were counted.
+    pub fn restoration_count(&self) -> Option<u64> {
+        (!self.any_restoration && !self.uncounted_restoration).then_some(self.restoration_routes)
     }
 }
 

@@ -20,7 +20,7 @@ const NONE: u32 = u32::MAX;
 #[derive(Default)]
 pub(super) struct List {
     pub routes: Vec<Route>,
-    /// The hop limit that applied.
+    /// The hop limit that applied, or `u32::MAX` for none.
     pub limit: u32,
     /// Whether the budget left an eligible route out.
     pub cut: bool,
