@@ -60,6 +60,8 @@ pub use verify::{Violation, verify};
 #[doc(hidden)]
 pub use clock::Stopwatch;
 #[doc(hidden)]
+pub use solution::footprint::Footprint;
+#[doc(hidden)]
 pub use solver::{assemble::adopt, obstacle};
 #[doc(hidden)]
 pub use {problem::route_request::RouteRequest, solver::settings::DecisiveSettings};

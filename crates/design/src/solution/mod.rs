@@ -1,5 +1,6 @@
 //! What a solve gives back.
 
 pub(crate) mod design;
+pub(crate) mod footprint;
 pub(crate) mod outcome;
 pub(crate) mod trace;

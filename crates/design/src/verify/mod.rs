@@ -4,8 +4,11 @@
 //! nothing with the engines. Sums are 128 bits wide, so that no figure from a peer can overflow
 //! them.
 
+mod lengths;
+
 use spansweep_network::{Network, Route, Routes};
 
+use self::lengths::Lengths;
 use crate::{Design, Method, Problem, SpanDesign, SpanPrices};
 
 /// The first fault found in a design.
@@ -61,6 +64,7 @@ fn demands_are_carried(
     let network = &problem.network;
     let mut carried = vec![0_u128; network.demands().len()];
     let mut working = vec![0_u128; network.spans().len()];
+    let mut lengths = Lengths::new(network);
     for flow in &design.working {
         let Some(demand) = network.demands().get(flow.demand) else {
             return Err(Violation(format!(
@@ -88,6 +92,13 @@ fn demands_are_carried(
             "the working route of {} is not its shortest path",
             pair()
         );
+        if let Some(excess) = lengths.excess(&flow.spans, problem.routes.working_length) {
+            ensure!(
+                lengths.is_shortest(&excess, demand.source, demand.target),
+                "a working route of {} {excess}",
+                pair()
+            );
+        }
         ensure!(
             routes.allows_working(flow.demand, &flow.spans),
             "a working route of {} is not eligible",
@@ -138,6 +149,7 @@ fn failures_are_restored(
     }
     let mut most_borrowed = vec![0_u128; count];
     let mut borrowed = vec![0_u128; count];
+    let lengths = Lengths::new(network);
     for (failed, (span, flows)) in network.spans().iter().zip(flows_of).enumerate() {
         let label = || network.span_label(failed);
         let mut restored = 0_u128;
@@ -158,6 +170,12 @@ fn failures_are_restored(
                 "span {} is restored over itself",
                 label()
             );
+            if let Some(excess) = lengths.excess(&flow.spans, problem.routes.restoration_length) {
+                return Err(Violation(format!(
+                    "a restoration route of span {} {excess}",
+                    label()
+                )));
+            }
             ensure!(
                 routes.allows_restoration(failed, &flow.spans),
                 "a restoration route of span {} is not eligible",

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use spansweep_design::{Engine, Method, Prices, Problem, Status, solve};
-use spansweep_network::{HopLimit, RouteRules};
+use spansweep_network::{HopLimit, LengthLimit, RouteRules};
 
 use crate::cases::{proved, settings};
 use crate::random::{Shape, brownfield, problem, seeds};
@@ -60,16 +60,58 @@ fn they_do_with_installed_capacity_caps_and_kept_spans_on_up_to_six_nodes() {
     assert!(ties > 0 && infeasible < seeds(500).count() / 2);
 }
 
+#[test]
+fn they_do_with_length_limits_and_no_budget_in_both_engines() {
+    let shape = Shape {
+        nodes: 4..=6,
+        most_chords: 3,
+        most_demands: 3,
+        most_units: 3,
+        ..TINY
+    };
+    let limited = |seed: u64| {
+        let mut problem = problem(seed, &shape);
+        // Spans have 0 to 8 km.
+        let limit = |km: u64| LengthLimit::from_km(km as f64).unwrap_or(LengthLimit::NONE);
+        problem.routes.working_length = limit([0, 3, 7, 10, 14][seed as usize % 5]);
+        problem.routes.restoration_length = limit([0, 9, 11, 12, 14, 16, 19][seed as usize % 7]);
+        problem.routes.ignores_budget = true;
+        problem
+    };
+    for engine in [Engine::Auto, Engine::Milp] {
+        let (_, infeasible) = compare_in(|_| engine, seeds(120), limited);
+        assert!(infeasible < seeds(120).count() / 2, "{infeasible}");
+    }
+    let is_dearer = |&seed: &u64| {
+        let mut free = limited(seed);
+        (free.routes.working_length, free.routes.restoration_length) = Default::default();
+        let optima = search(&limited(seed)).zip(search(&free));
+        optima.is_some_and(|(limited, free)| limited.objective > free.objective)
+    };
+    assert!(seeds(120).filter(is_dearer).nth(4).is_some());
+}
+
 /// Counts the cases whose optima eliminate different numbers of spans, and those that are infeasible.
 fn compare(seeds: Range<u64>, problem_of: impl Fn(u64) -> Problem) -> (usize, usize) {
-    let (mut ties, mut infeasible) = (0, 0);
-    for seed in seeds {
-        let problem = problem_of(seed);
-        let mut settings = settings(if seed % 10 == 0 {
+    let engine = |seed| {
+        if seed % 10 == 0 {
             Engine::Milp
         } else {
             Engine::Auto
-        });
+        }
+    };
+    compare_in(engine, seeds, problem_of)
+}
+
+fn compare_in(
+    engine_of: impl Fn(u64) -> Engine,
+    seeds: Range<u64>,
+    problem_of: impl Fn(u64) -> Problem,
+) -> (usize, usize) {
+    let (mut ties, mut infeasible) = (0, 0);
+    for seed in seeds {
+        let problem = problem_of(seed);
+        let mut settings = settings(engine_of(seed));
         settings.keep_all = true;
         settings.threads = if seed % 7 == 0 { 3 } else { 1 };
         let Some(truth) = search(&problem) else {

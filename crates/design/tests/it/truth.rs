@@ -4,7 +4,7 @@
 use std::collections::{BTreeSet, HashSet};
 
 use spansweep_design::{Method, Problem, SpanPrices};
-use spansweep_network::{HopLimit, Network, Route};
+use spansweep_network::{HopLimit, LengthLimit, Network, Route};
 
 use super::random::Shape;
 
@@ -49,6 +49,29 @@ fn simple_paths(network: &Network, visited: &[usize], target: usize, failed: usi
             }
         }
     }
+    paths
+}
+
+/// Those of a pair's simple paths that the limits leave, where no budget applies.
+fn within(
+    network: &Network,
+    mut paths: Vec<Route>,
+    hops: HopLimit,
+    length: LengthLimit,
+    is_working: bool,
+) -> Vec<Route> {
+    paths.sort_by_key(Vec::len);
+    let fewest = paths.first().filter(|_| is_working).map_or(0, Vec::len);
+    let most_hops = match hops {
+        HopLimit::Hops(hops) => fewest.max(hops as usize),
+        HopLimit::Auto(count) => paths.get(count as usize - 1).map_or(usize::MAX, Vec::len),
+        _ => usize::MAX,
+    };
+    let metres = |&span: &u32| (network.spans()[span as usize].length * 1000.0).round() as u64;
+    let most_metres = length.metres().unwrap_or(u64::MAX);
+    paths.retain(|path| {
+        path.len() <= most_hops && path.iter().map(metres).sum::<u64>() <= most_metres
+    });
     paths
 }
 
@@ -137,6 +160,8 @@ pub fn search(problem: &Problem) -> Option<Truth> {
     let spans = network.spans().len();
     let prices = problem.prices.spans();
     let costs: Vec<_> = prices.iter().map(|span| costs(span, 80)).collect();
+    let rules = &problem.routes;
+    let has_no_budget = |hops| rules.ignores_budget || hops == HopLimit::Unlimited;
     let nothing = HashSet::from([vec![0; spans]]);
     let workings =
         network
@@ -146,8 +171,11 @@ pub fn search(problem: &Problem) -> Option<Truth> {
             .fold(nothing.clone(), |all, (position, demand)| {
                 let eligible = if problem.method != Method::Mjcp {
                     routes.working(position)[..1].to_vec()
-                } else if problem.routes.working == HopLimit::Unlimited {
-                    simple_paths(network, &[demand.source], demand.target, spans)
+                } else if has_no_budget(rules.working) {
+                    let all = simple_paths(network, &[demand.source], demand.target, spans);
+                    let mut paths = within(network, all, rules.working, rules.working_length, true);
+                    paths.push(routes.working(position)[0].clone());
+                    paths
                 } else {
                     routes.working(position).to_vec()
                 };
@@ -170,11 +198,17 @@ pub fn search(problem: &Problem) -> Option<Truth> {
                 let (numerator, denominator) = problem.levels[failed].fraction();
                 let need = (working[failed] * numerator).div_ceil(denominator);
                 let span = &network.spans()[failed];
-                let eligible = match problem.routes.restoration {
-                    HopLimit::Unlimited => {
-                        simple_paths(network, &[span.source], span.target, failed)
-                    }
-                    _ => routes.restoration(failed).to_vec(),
+                let eligible = if has_no_budget(rules.restoration) {
+                    let all = simple_paths(network, &[span.source], span.target, failed);
+                    within(
+                        network,
+                        all,
+                        rules.restoration,
+                        rules.restoration_length,
+                        false,
+                    )
+                } else {
+                    routes.restoration(failed).to_vec()
                 };
                 minimal(combine(&all, &spreads(need, &eligible, spans), u64::max))
             });

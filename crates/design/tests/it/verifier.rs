@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use rand::rngs::Xoshiro256PlusPlus;
 use rand::{RngExt, SeedableRng};
 use spansweep_design::{Design, Engine, Method, Problem, adopt, verify};
-use spansweep_network::{HopLimit, RouteRules};
+use spansweep_network::{HopLimit, LengthLimit, RouteRules};
 
 use crate::cases::{KITE, network, problem, proved, settings};
 
@@ -98,6 +98,36 @@ fn faults_in_restoration() {
     });
     rejects("states 12 spare units", |design| design.spans[4].spare = 12);
     rejects("states 14 spare units", |design| design.spans[4].spare = 14);
+}
+
+#[test]
+fn length_limits_are_checked_whatever_the_routes_allow() {
+    let (mut problem, mut design) = sound();
+    problem.method = Method::Mjcp;
+    let routes = problem.list_routes().unwrap();
+    let mut fault = |limits: [f64; 2], design: &Design| {
+        [
+            problem.routes.working_length,
+            problem.routes.restoration_length,
+        ] = limits.map(|km| LengthLimit::from_km(km).unwrap());
+        verify(&problem, &routes, design).map_err(|fault| fault.to_string())
+    };
+    // Each span has 1 km, and a shortest path is exempt.
+    assert_eq!(fault([0.5, 2.0], &design), Ok(()));
+    assert_eq!(
+        fault([2.0, 1.999], &design).unwrap_err(),
+        "a restoration route of span A-B is 2 km long, but the length limit is 1.999 km"
+    );
+    design.working[0].spans = vec![4, 1];
+    assert_eq!(
+        fault([1.999, 2.0], &design).unwrap_err(),
+        "a working route of the demand A-B is 2 km long, but the length limit is 1.999 km"
+    );
+    assert!(
+        fault([2.0, 2.0], &design)
+            .unwrap_err()
+            .contains("states 13 working units")
+    );
 }
 
 #[test]
