@@ -1,13 +1,11 @@
 //! What elimination costs besides money: longer working routes, and weakness to double failures.
 
 use std::collections::HashMap;
-use std::ops::Add;
 
-use petgraph::algo::dijkstra;
-use petgraph::graph::{NodeIndex, UnGraph};
 use petgraph::unionfind::UnionFind;
 use spansweep_design::Design;
 use spansweep_network::Network;
+use spansweep_network::graph::{Graph, Length};
 
 /// A network with all its spans, which designs are measured against.
 pub(super) struct Baseline {
@@ -29,57 +27,56 @@ pub(super) struct Tempering {
 }
 
 /// Of two paths of one length, that with fewer hops is the shorter.
-#[derive(Clone, Copy, Debug, Default, PartialEq, PartialOrd)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Distance {
-    length: f64,
+    /// The bits of its length. Floats that are not negative have the order of their bits.
+    bits: u64,
     hops: u32,
 }
 
-impl Add for Distance {
-    type Output = Self;
+impl Distance {
+    fn km(self) -> f64 {
+        f64::from_bits(self.bits)
+    }
+}
 
-    fn add(self, other: Self) -> Self {
+impl Length for Distance {
+    const BARRED: Self = Self {
+        bits: f64::INFINITY.to_bits(),
+        hops: u32::MAX,
+    };
+
+    fn plus(self, other: Self) -> Self {
         Self {
-            length: self.length + other.length,
-            hops: self.hops + other.hops,
+            bits: (self.km() + other.km()).to_bits(),
+            hops: self.hops.saturating_add(other.hops),
         }
     }
 }
 
 impl Baseline {
     pub(super) fn of(network: &Network) -> Self {
-        let mut graph = UnGraph::<(), f64>::default();
-        let ids: Vec<NodeIndex> = network.nodes().iter().map(|_| graph.add_node(())).collect();
-        graph.extend_with_edges(
-            network
-                .spans()
-                .iter()
-                .map(|span| (ids[span.source], ids[span.target], span.length)),
-        );
+        let graph = Graph::of_spans(network.nodes().len(), network.spans());
         let mut distances = HashMap::new();
         let shortest = network.demands().iter().map(|demand| {
             let from = distances.entry(demand.source).or_insert_with(|| {
-                dijkstra(&graph, ids[demand.source], None, |edge| Distance {
-                    length: *edge.weight(),
+                let tree = graph.tree_until(demand.source, None, |hop| Distance {
+                    bits: network.spans()[hop.span as usize].length.to_bits(),
                     hops: 1,
-                })
+                });
+                tree.cost
             });
-            from.get(&ids[demand.target]).copied().unwrap_or_default()
+            (Some(from[demand.target]).filter(|&path| path != Distance::BARRED)).unwrap_or_default()
         });
         let shortest: Vec<Distance> = shortest.collect();
         let paths = network.demands().iter().zip(&shortest);
         let working: f64 = paths
             .map(|(demand, path)| demand.units as f64 * f64::from(path.hops))
             .sum();
-        let spans: Vec<_> = network
-            .spans()
-            .iter()
-            .map(|span| [span.source, span.target])
-            .collect();
         Self {
-            shortest: shortest.iter().map(|path| path.length).collect(),
-            load: working / spans.len().max(1) as f64,
-            cut_pairs: cut_pairs(ids.len(), &spans),
+            shortest: shortest.iter().map(|path| path.km()).collect(),
+            load: working / network.spans().len().max(1) as f64,
+            cut_pairs: cut_pairs(graph.nodes(), graph.ends()),
         }
     }
 

@@ -2,8 +2,7 @@
 
 use std::collections::HashMap;
 
-use petgraph::algo::dijkstra;
-use petgraph::graph::UnGraph;
+use spansweep_network::graph::{Graph, Length};
 
 type Position = [f64; 2];
 
@@ -107,17 +106,20 @@ fn by_hops(nodes: usize, spans: &[[usize; 2]]) -> Vec<Position> {
         return (0..nodes).map(|node| spiral(node, 1)).collect();
     }
     let starts = (EFFORT / (rounds * nodes * nodes).max(1)).clamp(4, 32);
-    let mut graph = UnGraph::<(), ()>::default();
-    let ids: Vec<_> = (0..nodes).map(|_| graph.add_node(())).collect();
-    graph.extend_with_edges(spans.iter().map(|&[a, b]| (ids[a], ids[b])));
+    let graph = Graph::new(nodes, spans.iter().map(|&[a, b]| (a, b)));
     let apart = (nodes as f64).sqrt();
-    let hops_from = |&id| {
-        let reached = dijkstra(&graph, id, None, |_| 1.0);
-        ids.iter()
-            .map(|other| reached.get(other).copied().unwrap_or(apart))
-            .collect()
+    let hops_from = |node| {
+        let reached = graph.tree_until(node, None, |_| 1).cost.into_iter();
+        let far = |hops| {
+            if hops == u64::BARRED {
+                apart
+            } else {
+                hops as f64
+            }
+        };
+        reached.map(far).collect()
     };
-    let hops: Vec<Vec<f64>> = ids.iter().map(hops_from).collect();
+    let hops: Vec<Vec<f64>> = (0..nodes).map(hops_from).collect();
     let relax = |stride| {
         let mut placed: Vec<Position> = (0..nodes).map(|node| spiral(node, stride)).collect();
         let mut stress = 0.0;

@@ -4,19 +4,20 @@
 //! the best restorations of the two spans alone fit side by side, nothing can do better.
 
 mod any_route;
-mod listed;
+mod limited;
+mod packing;
 
 use spansweep_design::Design;
 use spansweep_network::{Network, Routes};
 
 use self::any_route::AnyRoute;
-use self::listed::Listed;
+use self::limited::Limited;
 
 /// Flows that differ by less than this share differ by rounding.
 const TOLERANCE: f64 = 1e-9;
 
 /// A span that is cut, and its working units.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 struct Cut {
     span: usize,
     units: f64,
@@ -43,7 +44,7 @@ trait Restorer {
 pub(super) fn of(network: &Network, routes: &Routes, design: &Design) -> Option<f64> {
     match routes.counts().any_restoration {
         true => share(&mut AnyRoute::new(network), design),
-        false => share(&mut Listed::new(routes, design.spans.len()), design),
+        false => share(&mut Limited::new(routes, design.spans.len()), design),
     }
 }
 
@@ -106,7 +107,7 @@ fn share(restorer: &mut impl Restorer, design: &Design) -> Option<f64> {
 mod tests {
     use rand::{RngExt, SeedableRng};
     use spansweep_design::SpanDesign;
-    use spansweep_network::{Demand, Generator, HopLimit, Node, RouteRules, Span};
+    use spansweep_network::{Demand, Generator, HopLimit, LengthLimit, Node, RouteRules, Span};
 
     use super::*;
 
@@ -124,14 +125,51 @@ mod tests {
     }
 
     fn with_loads(network: &Network, limit: HopLimit, loads: &[(u64, u64)]) -> Option<f64> {
+        let routes = Routes::list(network, &RouteRules::new(limit)).unwrap();
+        of(network, &routes, &loaded(loads))
+    }
+
+    fn loaded(loads: &[(u64, u64)]) -> Design {
         let mut design = Design::default();
         for &(working, spare) in loads {
             let mut span = SpanDesign::default();
             (span.working, span.modules) = (working, [(1, working + spare)].into());
             design.spans.push(span);
         }
-        let routes = Routes::list(network, &RouteRules::new(limit)).unwrap();
-        of(network, &routes, &design)
+        design
+    }
+
+    #[test]
+    fn generated_routes_restore_what_listed_ones_do() {
+        let mut random = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(2);
+        let mut held_back = 0;
+        for seed in 0..120 {
+            let generator = Generator::new(9, [3.0, 3.8, 4.5][seed % 3], seed as u64);
+            let network = generator.generate().unwrap();
+            let spans = network.spans();
+            let most = [3, 40, 1_000_000, 400_000_000][seed % 4];
+            let mut draw = |most| random.random_range(0..most);
+            let loads = Vec::from_iter(spans.iter().map(|_| (draw(2 * most), draw(most))));
+            let limits = [HopLimit::Hops(4), HopLimit::Auto(6), HopLimit::Unlimited];
+            let mut rules = RouteRules::new(limits[draw(3) as usize]);
+            rules.budget = [4, 500][draw(2) as usize];
+            if rules.restoration == HopLimit::Unlimited || draw(2) == 0 {
+                let mean = spans.iter().map(|span| span.length).sum::<f64>() / spans.len() as f64;
+                rules.restoration_length =
+                    LengthLimit::from_km(mean * (3 + draw(3)) as f64).unwrap();
+            }
+            let routes = Routes::list(&network, &rules).unwrap();
+            assert!(routes.lists_restoration());
+            let [listed, generated] = [&routes, &routes.without_lists()]
+                .map(|routes| of(&network, routes, &loaded(&loads)).unwrap());
+            assert!(
+                (listed - generated).abs() < 1e-8,
+                "seed {seed}: {listed} and {generated}"
+            );
+            let any = with_loads(&network, HopLimit::Unlimited, &loads).unwrap();
+            held_back += usize::from(generated < any - 1e-6);
+        }
+        assert!(held_back > 60, "{held_back}");
     }
 
     #[test]
