@@ -5,6 +5,7 @@ mod support;
 mod campaigns;
 mod existing;
 mod init;
+mod limits;
 mod manual;
 mod networks;
 mod overwriting;

@@ -108,7 +108,14 @@ fn plan_says_which_cells_are_new_and_why() {
 #[test]
 fn a_network_past_the_route_limit_is_refused_however_long_the_count_takes() {
     let sandbox = Sandbox::new();
-    let sweep = "networks = [{ generate = { nodes = 750, degree = 2.4 } }]";
+    // It has too many spans to do without lists.
+    let spans = (0..102).flat_map(|a| (0..a).map(move |b| format!("N{a},N{b},1\n")));
+    let spans = String::from_iter(spans);
+    sandbox.write(
+        "mesh.csv",
+        format!("From,To,km\n{spans}From,To,Demand\nN0,N1,5"),
+    );
+    let sweep = "networks = 'mesh.csv'\nhop_limits = 3";
     sandbox.write("sweep.toml", sweep);
     sandbox
         .run("plan sweep.toml")

@@ -13,6 +13,8 @@ MISTAKES = [
     "methods = ['mscp']",
     "networks = ['a']\nmethod = 'mscp'",
     "networks = ['a']\nhop_limits = ['many']",
+    "networks = ['a']\nlength_limits = ['far']",
+    "networks = ['a']\nroute_budget = 'all'",
     "networks = ['a']\nsolver.gap = 5",
     "networks = ['a']\nprices.v.spans.A-B.fixed = -1",
     "networks = [{ path = 'a', generate = { nodes = 9 } }]",

@@ -124,6 +124,14 @@ def test_bad_networks(triangle):
         spansweep.solve([("A", "B")])
 
 
+def test_a_length_limit_bars_the_only_way_around(triangle):
+    longest = spansweep.solve(triangle, method="mscp", route_budget="none").restoration_length_max
+    within = spansweep.solve(triangle, method="mscp", length_limit=longest)
+    assert (within.status, float(within.length_limit)) == ("optimal", longest)
+    barred = spansweep.solve(triangle, method="mscp", length_limit=f"none/{longest - 0.001}")
+    assert barred.status == "infeasible"
+
+
 def test_a_traffic_scale_applies_before_rounding(triangle):
     design = spansweep.solve(triangle, demand_unit=4, traffic_scale=1.2)
     assert (design.traffic_scale, design.total_demand) == (1.2, 3)

@@ -40,6 +40,7 @@ const COLUMNS: &[Column] = &[
     ("method", Kind::Word, |plan, cell| Some(plan.cell(cell).method.to_string())),
     ("cost_scheme", Kind::Name, |plan, cell| Some(plan.cell(cell).cost_scheme)),
     ("hop_limit", Kind::Word, |plan, cell| Some(plan.cell(cell).hop_limit)),
+    ("length_limit", Kind::Word, |plan, cell| Some(plan.cell(cell).length_limit)),
     ("traffic_scale", Kind::Number, |plan, cell| Some(plan.cell(cell).traffic_scale.to_string())),
     ("demand_scale", Kind::Number, |plan, cell| Some(plan.cell(cell).demand_scale.to_string())),
     ("restoration_level", Kind::Number, |plan, cell| Some(plan.cell(cell).restoration_level.to_string())),

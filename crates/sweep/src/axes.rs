@@ -1,10 +1,12 @@
 //! The axes of a sweep other than its networks.
 
+use std::fmt;
+use std::str::FromStr;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::{Method, RestorationLevel};
-use spansweep_network::{Network, RouteRules};
+use spansweep_network::{LengthLimit, Network, RouteRules};
 
 use crate::key::{Digest, Hasher};
 use crate::scheme::Scheme;
@@ -18,6 +20,8 @@ pub(crate) struct Axes {
     /// The factors on demands in wavelengths.
     pub scales: Vec<f64>,
     pub hop_limits: Vec<HopSetting>,
+    #[serde(default = "any_length")]
+    pub length_limits: Vec<LengthSetting>,
     pub levels: Vec<RestorationLevel>,
     pub methods: Vec<Method>,
     pub schemes: Vec<Arc<Scheme>>,
@@ -25,6 +29,10 @@ pub(crate) struct Axes {
 
 pub(crate) fn unscaled() -> Vec<f64> {
     vec![1.0]
+}
+
+pub(crate) fn any_length() -> Vec<LengthSetting> {
+    vec![LengthSetting::default()]
 }
 
 /// A cell's place on each axis.
@@ -35,6 +43,7 @@ pub(crate) struct Place {
     pub traffic: usize,
     pub scale: usize,
     pub hop_limit: usize,
+    pub length_limit: usize,
     pub level: usize,
     pub method: usize,
     pub scheme: usize,
@@ -56,7 +65,25 @@ impl Axes {
     pub fn cells_per_network(&self) -> usize {
         [self.levels.len(), self.methods.len(), self.schemes.len()]
             .into_iter()
-            .fold(self.hop_limits.len(), usize::saturating_mul)
+            .fold(self.limit_pairs(), usize::saturating_mul)
+    }
+
+    /// The number of pairs of a hop limit and a length limit. It saturates.
+    pub fn limit_pairs(&self) -> usize {
+        self.hop_limits
+            .len()
+            .saturating_mul(self.length_limits.len())
+    }
+
+    /// Those pairs, in the order of cells.
+    pub fn limits(&self) -> impl Iterator<Item = (&HopSetting, LengthSetting)> {
+        let lengths = self.length_limits.iter();
+        (self.hop_limits.iter()).flat_map(move |hops| lengths.clone().map(move |&km| (hops, km)))
+    }
+
+    /// The position of a pair among the [`limits`](Self::limits).
+    pub fn limit_pair(&self, hop_limit: usize, length_limit: usize) -> usize {
+        hop_limit * self.length_limits.len() + length_limit
     }
 
     /// Schemes vary fastest, since their cells share the most: routes, cuts and a PMSCP solve.
@@ -71,6 +98,7 @@ impl Axes {
             scheme: next(self.schemes.len()),
             method: next(self.methods.len()),
             level: next(self.levels.len()),
+            length_limit: next(self.length_limits.len()),
             hop_limit: next(self.hop_limits.len()),
             scale: next(self.scales.len()),
             traffic: next(self.traffic_scales.len()),
@@ -83,28 +111,75 @@ impl Axes {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct HopSetting {
     pub label: String,
+    /// With the route budget, and no length limit.
     pub rules: RouteRules,
 }
 
 impl HopSetting {
-    /// Reads one limit for all routes, or `WORKING/RESTORATION`.
-    pub fn parse(text: &str, budget: usize) -> Result<Self, String> {
+    /// Reads one limit for all routes, or `WORKING/RESTORATION`. `budget` is `None` for no budget.
+    pub fn parse(text: &str, budget: Option<usize>) -> Result<Self, String> {
         let (working, restoration) = text.split_once('/').unwrap_or((text, text));
         let mut rules = RouteRules::new(working.parse()?);
         rules.restoration = restoration.parse()?;
-        rules.budget = budget;
+        rules.budget = budget.unwrap_or(rules.budget);
+        rules.ignores_budget = budget.is_none();
         let label = text.trim().into();
         Ok(Self { label, rules })
+    }
+
+    /// The rules of the cells that have this hop limit and that length limit.
+    pub fn rules_within(&self, lengths: LengthSetting) -> RouteRules {
+        let mut rules = self.rules.clone();
+        rules.working_length = lengths.working;
+        rules.restoration_length = lengths.restoration;
+        rules
+    }
+}
+
+/// One value of the length limit axis. It is written as one limit for all routes, or as
+/// `WORKING/RESTORATION`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct LengthSetting {
+    working: LengthLimit,
+    restoration: LengthLimit,
+}
+
+impl LengthSetting {
+    pub fn is_none(self) -> bool {
+        self == Self::default()
+    }
+}
+
+impl FromStr for LengthSetting {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (working, restoration) = text.split_once('/').unwrap_or((text, text));
+        Ok(Self {
+            working: working.parse()?,
+            restoration: restoration.parse()?,
+        })
+    }
+}
+
+impl fmt::Display for LengthSetting {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.working == self.restoration {
+            true => write!(f, "{}", self.working),
+            false => write!(f, "{}/{}", self.working, self.restoration),
+        }
     }
 }
 
 pub(crate) fn rules_digest(rules: &RouteRules) -> Digest {
     let (working, restoration, budget) = rules.fields();
-    Hasher::new("route rules")
-        .shown(working)
-        .shown(restoration)
-        .count(budget)
-        .finish()
+    let mut hasher = Hasher::new("route rules");
+    hasher.shown(working).shown(restoration).count(budget);
+    if let Some((ignores_budget, working, restoration)) = rules.further() {
+        hasher.number(ignores_budget.into());
+        hasher.shown(working).shown(restoration);
+    }
+    hasher.finish()
 }
 
 /// A warning if the level is a simple fraction whose last digit was rounded up, as a spreadsheet

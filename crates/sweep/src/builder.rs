@@ -47,12 +47,12 @@ pub(crate) struct PlanBuilder {
 impl PlanBuilder {
     pub fn new(axes: Axes, options: Options) -> Self {
         let mut copies = Copies::default();
-        let hop_digests = axes.hop_limits.iter();
-        let hop_digests = hop_digests.map(|limit| copies.distinct(rules_digest(&limit.rules)));
+        let rules = axes.limits().map(|(hops, km)| hops.rules_within(km));
+        let hop_digests = Vec::from_iter(rules.map(|rules| copies.distinct(rules_digest(&rules))));
         let warnings = axes.levels.iter().copied().filter_map(rounded_up).collect();
         let plan = Plan {
             text: String::new(),
-            hop_digests: hop_digests.collect(),
+            hop_digests,
             method_digests: axes
                 .methods
                 .iter()

@@ -62,6 +62,15 @@ impl<'a> Changes<'a> {
         else {
             return Some(format!("the hop limit {} is new", labels.hop_limit));
         };
+        let length_limit = plan.axes.length_limits[place.length_limit];
+        let Some(length) = axes
+            .length_limits
+            .iter()
+            .position(|&old| old == length_limit)
+        else {
+            return Some(format!("the length limit {length_limit} is new"));
+        };
+        let limits = plan.axes.limit_pair(place.hop_limit, place.length_limit);
         if traffic.is_none() {
             Some(format!("the traffic scale {} is new", labels.traffic_scale))
         } else if !axes.scales.contains(&labels.demand_scale) {
@@ -73,7 +82,7 @@ impl<'a> Changes<'a> {
             ))
         } else if old_source.prices[scheme] != source.prices[place.scheme] {
             Some(format!("the prices of {} changed", labels.cost_scheme))
-        } else if earlier.hop_digests[hops] != plan.hop_digests[place.hop_limit] {
+        } else if earlier.hop_digests[axes.limit_pair(hops, length)] != plan.hop_digests[limits] {
             Some("the route budget changed".into())
         } else if earlier.method_digests[method] != plan.method_digests[place.method] {
             Some(format!("the settings for {} changed", labels.method))

@@ -163,9 +163,11 @@ impl Request for RouteRequest {
     }
 
     fn size(&self, routes: &Routes) -> usize {
-        let counts = routes.counts();
-        size_of_network(self.network())
-            + (counts.working_routes + counts.restoration_routes) as usize
+        // Routes that were counted need not have been kept.
+        let network = self.network();
+        let working = (0..network.demands().len()).map(|demand| routes.working(demand).len());
+        let restoration = (0..network.spans().len()).map(|span| routes.restoration(span).len());
+        size_of_network(network) + working.chain(restoration).sum::<usize>()
     }
 }
 

@@ -19,8 +19,8 @@ const SEARCHES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_
 const REMEDIES: [(&str, &str); 4] = [
     (
         "no eligible restoration route",
-        "Raise `hop_limits`, or use \"auto\". A span that no route can restore needs a restoration \
-         level of 0.",
+        "Raise `hop_limits`, or use \"auto\", and raise any `length_limits`. A span that no route can \
+         restore needs a restoration level of 0.",
     ),
     (
         "no module on offer",
@@ -146,7 +146,7 @@ impl Plan {
         let cells = self.cells_of(network);
         let is_late = || deadline.is_some_and(|deadline| Instant::now() > deadline);
         let made = std::cell::LazyCell::new(|| self.job(cells.start).network());
-        // The last lists of each scope, which the cells of one hop limit share.
+        // The last lists of each scope, which the cells of one pair of limits share.
         let mut lists = [None, None];
         let mut look = |problem: &mut Problem, method: Method| {
             problem.method = method;

@@ -4,8 +4,9 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::{DecisiveSettings, Engine, Method, Rounding, Settings};
-use spansweep_network::{DemandRounding, Generator, GraphKind};
+use spansweep_network::{DemandRounding, Generator, GraphKind, HopLimit};
 
+use crate::axes::Axes;
 use crate::error::advice;
 use crate::key::{Digest, Hasher};
 use crate::scheme::Weights;
@@ -18,7 +19,7 @@ pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
 /// The settings that jobs have gained since [`FORMAT`](crate::FORMAT) last rose. A worker declares
 /// them, since one of an earlier release would pass over them without a word.
 #[doc(hidden)]
-pub const ADDED_SETTINGS: [&str; 8] = [
+pub const ADDED_SETTINGS: [&str; 10] = [
     "seed",
     "trace",
     "hop_limits=none",
@@ -27,6 +28,8 @@ pub const ADDED_SETTINGS: [&str; 8] = [
     "installed+max_modules+keep_spans",
     "demand_rounding",
     "engine=heuristic",
+    "length_limits",
+    "route_budget=none",
 ];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -60,14 +63,15 @@ impl Options {
     /// Those of the [`ADDED_SETTINGS`] that do not have their defaults.
     pub fn added_settings(
         &self,
-        has_no_hop_limit: bool,
+        axes: &Axes,
         generators: &[Generator],
         has_existing: bool,
     ) -> Vec<&'static str> {
+        let rules = || axes.hop_limits.iter().map(|limit| &limit.rules);
         let is_set = [
             self.settings.seed != 0,
             self.settings.trace,
-            has_no_hop_limit,
+            rules().any(|rules| [rules.working, rules.restoration].contains(&HopLimit::Unlimited)),
             generators
                 .iter()
                 .any(|one| one.graph != GraphKind::default()),
@@ -75,6 +79,8 @@ impl Options {
             has_existing || self.max_modules.is_some(),
             (generators.iter()).any(|one| one.demand_rounding != DemandRounding::default()),
             self.settings.engine == Engine::Heuristic,
+            axes.length_limits.iter().any(|limit| !limit.is_none()),
+            rules().any(|rules| rules.ignores_budget),
         ];
         let settings = ADDED_SETTINGS.into_iter().zip(is_set);
         Vec::from_iter(settings.filter_map(|(name, is_set)| is_set.then_some(name)))

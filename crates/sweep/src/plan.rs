@@ -30,7 +30,7 @@ pub struct Plan {
     pub(crate) sources: Vec<Source>,
     /// For each source, the number of networks in it and before it.
     pub(crate) ends: Vec<usize>,
-    /// For each hop limit and each method, its part of a key.
+    /// For each pair of a hop limit and a length limit, and for each method, its part of a key.
     pub(crate) hop_digests: Vec<Digest>,
     pub(crate) method_digests: Vec<Digest>,
     /// Groups of sources that hold the same network under different names.
@@ -51,6 +51,8 @@ pub struct Cell {
     pub cost_scheme: String,
     /// The hop limit, or `WORKING/RESTORATION` where the two differ.
     pub hop_limit: String,
+    /// The length limit in km or `none`, or `WORKING/RESTORATION` where the two differ.
+    pub length_limit: String,
     /// The factor on the network's traffic, before that is rounded to wavelengths.
     pub traffic_scale: f64,
     /// The factor on the network's demands.
@@ -63,6 +65,9 @@ impl fmt::Display for Cell {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let (network, scheme, hops) = (&self.network, &self.cost_scheme, &self.hop_limit);
         write!(f, "{network} {} {scheme} hops={hops}", self.method)?;
+        if self.length_limit != "none" {
+            write!(f, " length={}", self.length_limit)?;
+        }
         if self.traffic_scale != 1.0 {
             write!(f, " traffic={}", self.traffic_scale)?;
         }
@@ -124,9 +129,6 @@ impl Plan {
     /// The settings of this sweep that only a worker which declares them can follow.
     #[doc(hidden)]
     pub fn added_settings(&self) -> Vec<&'static str> {
-        let rules = self.axes.hop_limits.iter().map(|limit| &limit.rules);
-        let mut limits = rules.flat_map(|rules| [rules.working, rules.restoration]);
-        let none = spansweep_network::HopLimit::Unlimited;
         let has_existing = self.sources.iter().any(|source| match &source.first {
             Recipe::Given(network) => network.spans().iter().any(|span| span.existing().is_some()),
             Recipe::Generated(_) => false,
@@ -135,11 +137,8 @@ impl Plan {
             Recipe::Generated(generator) => Some(generator),
             Recipe::Given(_) => None,
         });
-        self.options.added_settings(
-            limits.any(|limit| limit == none),
-            &Vec::from_iter(generators),
-            has_existing,
-        )
+        self.options
+            .added_settings(&self.axes, &Vec::from_iter(generators), has_existing)
     }
 
     /// The seed of a method's search. PMSCP has none, and one result serves it for every seed.
@@ -224,6 +223,7 @@ impl Plan {
             ("traffic scale", axes.traffic_scales.len()),
             ("demand scale", axes.scales.len()),
             ("hop limit", axes.hop_limits.len()),
+            ("length limit", axes.length_limits.len()),
             ("restoration level", axes.levels.len()),
             ("method", axes.methods.len()),
             ("cost scheme", axes.schemes.len()),
@@ -238,6 +238,7 @@ impl Plan {
             method: self.axes.methods[place.method],
             cost_scheme: self.axes.schemes[place.scheme].name.clone(),
             hop_limit: self.axes.hop_limits[place.hop_limit].label.clone(),
+            length_limit: self.axes.length_limits[place.length_limit].to_string(),
             traffic_scale: self.axes.traffic_scales[place.traffic],
             demand_scale: self.axes.scales[place.scale],
             restoration_level: self.axes.levels[place.level].share(),
@@ -253,6 +254,7 @@ impl Plan {
             traffic,
             scale,
             hop_limit,
+            length_limit,
             level,
             method,
             scheme,
@@ -278,7 +280,7 @@ impl Plan {
         }
         hasher.real(self.axes.scales[scale]);
         hasher.level(self.axes.levels[level]);
-        hasher.digest(self.hop_digests[hop_limit]);
+        hasher.digest(self.hop_digests[self.axes.limit_pair(hop_limit, length_limit)]);
         hasher.digest(self.method_digests[method]);
         JobKey(hasher.digest(prices[scheme]).finish())
     }
@@ -320,7 +322,8 @@ impl Plan {
             demand_scale,
             method: self.axes.methods[place.method],
             scheme: source.scheme(&self.axes.schemes, place.scheme).clone(),
-            rules: self.axes.hop_limits[place.hop_limit].rules.clone(),
+            rules: self.axes.hop_limits[place.hop_limit]
+                .rules_within(self.axes.length_limits[place.length_limit]),
             name: self.cell(cell).to_string(),
             level: self.axes.levels[place.level],
             span_levels: source.span_levels.clone(),
@@ -372,7 +375,7 @@ impl Plan {
         sources_fit
             && (1..=u32::MAX as usize).contains(&cells)
             && self.ends.len() == self.sources.len()
-            && self.hop_digests.len() == axes.hop_limits.len()
+            && self.hop_digests.len() == axes.limit_pairs()
             && self.method_digests.len() == axes.methods.len()
             && self
                 .twins

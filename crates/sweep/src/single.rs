@@ -34,6 +34,11 @@ pub struct SingleCell {
     pub hop_limit: Option<String>,
     /// The most routes for one demand or span.
     pub route_budget: Option<usize>,
+    /// Whether every route within the limits is eligible, whatever the
+    /// [`route_budget`](Self::route_budget).
+    pub no_route_budget: bool,
+    /// One length limit in km, or `WORKING/RESTORATION`.
+    pub length_limit: Option<String>,
     /// The factor on all traffic, before it is rounded to wavelengths.
     pub traffic_scale: Option<f64>,
     /// The factor on all demands, in wavelengths.
@@ -87,8 +92,9 @@ impl SingleCell {
             scales: vec![axes::scale("demand", self.demand_scale.unwrap_or(1.0))?],
             hop_limits: vec![HopSetting::parse(
                 self.hop_limit.as_deref().unwrap_or("auto"),
-                budget,
+                (!self.no_route_budget).then_some(budget),
             )?],
+            length_limits: vec![self.length_limit.as_deref().unwrap_or("none").parse()?],
             levels: vec![level.map_err(|error| error.to_string())?],
             methods: vec![self.method.unwrap_or(Method::Mjcp)],
             schemes: vec![scheme.clone()],

@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use spansweep_network::{Network, RouteCounts, RouteError, Routes, Scope, limits};
 
-use crate::axes::HopSetting;
+use crate::axes::{HopSetting, LengthSetting};
 use crate::{InputError, Plan};
 
 /// A network and the sizes of its route lists.
@@ -13,24 +13,27 @@ use crate::{InputError, Plan};
 pub struct Survey {
     /// The network, with its demands scaled.
     pub network: Network,
-    /// Each hop limit, with its counts unless they take more than a few seconds to make.
+    /// Each hop limit, with its counts unless they take more than a few seconds to make. It comes
+    /// once for each length limit.
     pub routes: Vec<(String, Option<RouteCounts>)>,
+    /// The length limit of each entry of [`routes`](Self::routes).
+    pub length_limits: Vec<String>,
     /// Whether any of the plan's methods chooses among working routes.
     pub working_routes_apply: bool,
 }
 
 impl Plan {
-    /// Makes a network, and counts its routes under each hop limit.
+    /// Makes a network, and counts its routes under each hop limit and length limit.
     pub fn survey(&self, network: usize) -> Result<Survey, InputError> {
         let made = self.job(self.cells_of(network).start).network()?;
-        let limits = self.axes.hop_limits.iter();
-        let routes = limits.map(|limit| {
+        let routes = self.axes.limits().map(|limit| {
             let deadline = Instant::now() + Duration::from_secs(5);
             let counts = self.count_routes(&made, limit, Some(deadline));
-            Ok((limit.label.clone(), counts.map_err(InputError)?))
+            Ok((limit.0.label.clone(), counts.map_err(InputError)?))
         });
         Ok(Survey {
             routes: routes.collect::<Result<_, InputError>>()?,
+            length_limits: Vec::from_iter(self.axes.limits().map(|(_, km)| km.to_string())),
             working_routes_apply: self.axes.methods.iter().any(|method| method.is_joint()),
             network: made,
         })
@@ -40,7 +43,7 @@ impl Plan {
     fn count_routes(
         &self,
         network: &Network,
-        limit: &HopSetting,
+        (hops, km): (&HopSetting, LengthSetting),
         deadline: Option<Instant>,
     ) -> Result<Option<RouteCounts>, String> {
         let joint = self.axes.methods.iter().any(|method| method.is_joint());
@@ -49,10 +52,14 @@ impl Plan {
         } else {
             Scope::Restoration
         };
-        match Routes::list_until(network, &limit.rules, scope, deadline) {
+        match Routes::list_until(network, &hops.rules_within(km), scope, deadline) {
             Ok(routes) => Ok(Some(routes.counts())),
             Err(RouteError::OutOfTime) => Ok(None),
-            Err(error) => Err(format!("at hop limit {}, {error}", limit.label)),
+            Err(error) if km.is_none() => Err(format!("at hop limit {}, {error}", hops.label)),
+            Err(error) => Err(format!(
+                "at hop limit {} and length limit {km}, {error}",
+                hops.label
+            )),
         }
     }
 
@@ -62,8 +69,8 @@ impl Plan {
         for source in &self.sources {
             let (nodes, spans) = source.first.size();
             let lists = nodes * nodes / 2 + spans;
-            for limit in &self.axes.hop_limits {
-                if lists.saturating_mul(limit.rules.budget) > limits::ROUTES {
+            for limit in self.axes.limits() {
+                if lists.saturating_mul(limit.0.rules.budget) > limits::ROUTES {
                     let network = source.first.network(1.0)?;
                     let counts = self.count_routes(&network, limit, None);
                     counts.map_err(|cause| format!("network {}: {cause}", network.name()))?;

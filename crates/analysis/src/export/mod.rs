@@ -13,6 +13,7 @@ mod tempering;
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use spansweep_design::Footprint;
 use spansweep_network::{Routes, Scope};
 use spansweep_sweep::{JobKey, Obstacles, Plan, Record, Status, solver_version};
 
@@ -144,9 +145,9 @@ fn write(
             let design = row.record.design.as_ref();
             let tempering = design.map(|design| baseline.measure(network, design));
             let restorability = design.and_then(|design| {
-                let listed = lists.entry(&row.cell.hop_limit).or_insert_with(|| {
-                    let job = plan.job(row.index);
-                    Routes::list_until(network, job.route_rules(), Scope::Restoration, None)
+                let rules = plan.job(row.index).route_rules().clone();
+                let listed = lists.entry(rules).or_insert_with_key(|rules| {
+                    Routes::list_until(network, rules, Scope::Restoration, None)
                 });
                 restorability::of(network, listed.as_ref().ok()?, design)
             });
@@ -159,6 +160,7 @@ fn write(
                     baseline: &baseline,
                     row,
                     tempering,
+                    footprint: design.map(|design| Footprint::of(network, design)),
                     restorability,
                 }
                 .values(&sizes),

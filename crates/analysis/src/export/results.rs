@@ -1,7 +1,7 @@
 //! The columns of `results.parquet`. A column that has been released keeps its name, type and
 //! meaning.
 
-use spansweep_design::{Design, Module, Prices};
+use spansweep_design::{Design, Footprint, Module, Prices};
 use spansweep_network::{Network, RouteCounts, Traffic};
 use spansweep_sweep::{NetworkInfo, Plan, Row};
 
@@ -19,6 +19,7 @@ pub(super) struct Cell<'a> {
     pub baseline: &'a Baseline,
     pub row: &'a Row<Provenance>,
     pub tempering: Option<Tempering>,
+    pub footprint: Option<Footprint>,
     pub restorability: Option<f64>,
 }
 
@@ -34,6 +35,7 @@ const COLUMNS: &[Column] = &[
     ("demand_scale", Float, |c| c.row.cell.demand_scale.into()),
     ("restoration_level", Float, |c| c.row.cell.restoration_level.into()),
     ("traffic_scale", Float, |c| c.row.cell.traffic_scale.into()),
+    ("length_limit", Text, |c| c.row.cell.length_limit.as_str().into()),
 
     ("status", Text, |c| c.row.record.status.as_str().into()),
     ("message", Text, |c| c.row.record.message.as_deref().into()),
@@ -58,6 +60,11 @@ const COLUMNS: &[Column] = &[
     ("cut_pairs", Int, |c| c.tempering.as_ref().map(|t| t.cut_pairs).into()),
     ("cut_pairs_all_spans", Int, |c| c.baseline.cut_pairs.into()),
     ("dual_failure_restorability", Float, |c| c.restorability.into()),
+    ("kept_degree", Float, |c| c.footprint.map(|of| of.kept_degree).into()),
+    ("restoration_hops_mean", Float, |c| c.footprint.and_then(|of| of.restoration_hops_mean).into()),
+    ("restoration_hops_max", Int, |c| c.footprint.and_then(|of| of.restoration_hops_max).into()),
+    ("restoration_length_max", Float, |c| c.footprint.and_then(|of| of.restoration_length_max).into()),
+    ("working_length_max", Float, |c| c.footprint.and_then(|of| of.working_length_max).into()),
 
     ("nodes", Int, |c| c.network.nodes().len().into()),
     ("spans", Int, |c| c.network.spans().len().into()),
@@ -78,8 +85,8 @@ const COLUMNS: &[Column] = &[
     ("demand_unit", Float, |c| c.info.demand_unit.into()),
     ("network_notes", Text, |c| c.notes().into()),
 
-    ("working_routes", Int, |c| c.working().map(|routes| routes.working_routes).into()),
-    ("restoration_routes", Int, |c| c.routes().map(|routes| routes.restoration_routes).into()),
+    ("working_routes", Int, |c| c.working().and_then(RouteCounts::working_count).into()),
+    ("restoration_routes", Int, |c| c.routes().and_then(RouteCounts::restoration_count).into()),
     ("mean_working_hop_limit", Float, |c| c.working().map(|routes| routes.mean_working_hop_limit).filter(|&hops| hops > 0.0).into()),
     ("mean_restoration_hop_limit", Float, |c| c.routes().map(|routes| routes.mean_restoration_hop_limit).filter(|&hops| hops > 0.0).into()),
     ("working_lists_cut", Int, |c| c.working().map(|routes| routes.working_lists_cut).into()),
@@ -152,12 +159,12 @@ impl Cell<'_> {
         (!notes.is_empty()).then(|| notes.join(" | "))
     }
 
-    /// The route counts, if restoration routes are listed.
+    /// The route counts, if something limits restoration routes.
     fn routes(&self) -> Option<&RouteCounts> {
         self.row.record.routes.as_ref()?.of_restoration()
     }
 
-    /// The route counts, if the method chooses among listed working routes.
+    /// The route counts, if the method chooses among working routes that something limits.
     fn working(&self) -> Option<&RouteCounts> {
         (self.row.record.routes.as_ref()?.of_working()).filter(|_| self.row.cell.method.is_joint())
     }

@@ -13,6 +13,7 @@ pub(super) enum Factor {
     Method,
     Scheme,
     Hops,
+    Length,
     TrafficScale,
     Scale,
     Restoration,
@@ -28,8 +29,9 @@ pub(super) enum Factor {
 
 impl Factor {
     /// The axes of a sweep that the paper did not vary.
-    pub(super) const SETTINGS: [Self; 4] = [
+    pub(super) const SETTINGS: [Self; 5] = [
         Self::Hops,
+        Self::Length,
         Self::TrafficScale,
         Self::Scale,
         Self::Restoration,
@@ -42,6 +44,7 @@ impl Factor {
             Self::Method => "method",
             Self::Scheme => "cost_scheme",
             Self::Hops => "hop_limit",
+            Self::Length => "length_limit",
             Self::TrafficScale => "traffic_scale",
             Self::Scale => "demand_scale",
             Self::Restoration => "restoration_level",
@@ -59,6 +62,7 @@ impl Factor {
             Self::Method => "Method",
             Self::Scheme => "Cost scheme",
             Self::Hops => "Hop limit",
+            Self::Length => "Length limit",
             Self::TrafficScale => "Traffic scale",
             Self::Scale => "Demand scale",
             Self::Restoration => "Restoration level",

@@ -51,6 +51,7 @@ const TEXTS: &[&str] = &[
     "method",
     "cost_scheme",
     "hop_limit",
+    "length_limit",
     "status",
     "message",
     "job_key",
@@ -225,6 +226,11 @@ impl Results {
         hops.levels.iter_mut().for_each(|level| {
             level.position = level.label.trim().parse::<u32>().ok().map(f64::from)
         });
+        // The tables of earlier releases have no length limits.
+        let lengths = texts(frame, "length_limit")?.into_iter();
+        let mut lengths =
+            Coding::of_labels(lengths.map(|km| if km.is_empty() { "none" } else { km }));
+        (lengths.levels.iter_mut()).for_each(|level| level.position = level.label.parse().ok());
         let mut methods = labels("method")?.sorted_by(|level| {
             level
                 .label
@@ -242,6 +248,7 @@ impl Results {
             (Factor::Network, labels("network")?),
             (Factor::Scheme, labels("cost_scheme")?),
             (Factor::Hops, hops.sorted_by(|level| level.position)),
+            (Factor::Length, lengths.sorted_by(|level| level.position)),
             (
                 Factor::TrafficScale,
                 Coding::of_numbers(&numbers(frame, "traffic_scale")?, 1e-6, usize::MAX),
@@ -431,6 +438,7 @@ impl Results {
         let axes = [
             Factor::Scheme,
             Factor::Hops,
+            Factor::Length,
             Factor::TrafficScale,
             Factor::Scale,
             Factor::Restoration,

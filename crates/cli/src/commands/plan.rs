@@ -6,6 +6,7 @@ use serde_json::json;
 use spansweep_cluster::{Campaign, Workload};
 use spansweep_sweep::Plan;
 
+use super::solve::text::route_counts;
 use crate::failure::Result;
 use crate::output::{self, counted};
 
@@ -144,7 +145,7 @@ fn product(plan: &Plan) -> String {
 /// The table of networks and route counts.
 fn networks(plan: &Plan, all: bool) -> Result<String> {
     let (count, networks) = (plan.network_count(), plan.sample_networks(all));
-    let (shown, mut rows) = (networks.len(), Vec::new());
+    let (shown, mut rows, mut has_lengths) = (networks.len(), Vec::new(), false);
     for network in networks {
         let (info, survey) = (plan.network_info(network), plan.survey(network)?);
         let mut name = info.name;
@@ -154,33 +155,28 @@ fn networks(plan: &Plan, all: bool) -> Result<String> {
         if info.demand_scale != 1.0 {
             name += &format!(" scale={}", info.demand_scale);
         }
-        for (hop_limit, counts) in survey.routes {
-            let or_dash = |count: Option<(bool, u64)>| match count {
-                Some((true, _)) => "any".into(),
-                Some((false, listed)) => listed.to_string(),
-                None => "-".into(),
-            };
-            let working = counts.as_ref().filter(|_| survey.working_routes_apply);
-            rows.push(vec![
+        has_lengths = survey.length_limits.iter().any(|limit| limit != "none");
+        for ((hop_limit, counts), km) in survey.routes.into_iter().zip(survey.length_limits) {
+            let [mut working, restoration] =
+                (counts.as_ref()).map_or(["-", "-"].map(String::from), route_counts);
+            if !survey.working_routes_apply {
+                working = "-".into();
+            }
+            let mut row = vec![
                 name.clone(),
                 info.nodes.to_string(),
                 info.spans.to_string(),
                 survey.network.total_demand().to_string(),
                 hop_limit,
-                or_dash(working.map(|counts| (counts.any_working, counts.working_routes))),
-                or_dash(counts.map(|counts| (counts.any_restoration, counts.restoration_routes))),
-            ]);
+            ];
+            row.extend(has_lengths.then_some(km));
+            row.extend([working, restoration]);
+            rows.push(row);
         }
     }
-    let header = [
-        "network",
-        "nodes",
-        "spans",
-        "demand",
-        "hops",
-        "working\nroutes",
-        "restoration\nroutes",
-    ];
+    let mut header = vec!["network", "nodes", "spans", "demand", "hops"];
+    header.extend(has_lengths.then_some("km"));
+    header.extend(["working\nroutes", "restoration\nroutes"]);
     let mut table = output::table(&header, rows);
     if shown < count {
         let varies = |axis| (plan.axes().iter()).any(|&(name, count)| name == axis && count > 1);

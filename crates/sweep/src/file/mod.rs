@@ -1,5 +1,6 @@
 //! The sweep file.
 
+mod limits;
 mod networks;
 mod price_table;
 mod prices;
@@ -20,9 +21,9 @@ use crate::paths::{self, existing, is_toml};
 use crate::price_table::TableSpec;
 use crate::scheme::{Scheme, Weights};
 use crate::{InputError, Plan};
+use limits::{hop_limits, length_limits, route_budget};
 use prices::Catalogue;
 pub use schema::JSON_SCHEMA;
-use schema::Section;
 use value::{Document, NOT_A_SWEEP, Result, Table, Value};
 
 /// The methods of a sweep that names none. A new method stays out, or it would add cells to every
@@ -175,8 +176,8 @@ pub(crate) fn one_scheme(
 
 fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Result<Axes> {
     let budget = match top.get("route_budget") {
-        Some(value) => value.whole(1..=spansweep_network::limits::ROUTES as u64)? as usize,
-        None => RouteRules::default().budget,
+        Some(value) => route_budget(value)?,
+        None => Some(RouteRules::default().budget),
     };
     let auto = HopSetting::parse("auto", budget).map_err(InputError)?;
     let schemes = axis(top.get("cost_schemes"), warnings, |value| {
@@ -194,7 +195,7 @@ fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Resul
             .map(|name| catalogue.scheme(name).map(Arc::new));
         schemes.collect::<Result<_, _>>().map_err(InputError)
     };
-    Ok(Axes {
+    let axes = Axes {
         traffic_scales: axis(top.get("traffic_scales"), warnings, |value| {
             value.check(axes::scale("traffic", value.number()?))
         })?
@@ -207,6 +208,8 @@ fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Resul
             hop_limits(value, budget)
         })?
         .unwrap_or_else(|| vec![auto]),
+        length_limits: axis_of_runs(top.get("length_limits"), warnings, length_limits)?
+            .unwrap_or_else(axes::any_length),
         levels: axis(top.get("restoration_levels"), warnings, |value| {
             value.level()
         })?
@@ -216,7 +219,13 @@ fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Resul
         })?
         .unwrap_or_else(|| DEFAULT_METHODS.into()),
         schemes: schemes.map_or_else(default_schemes, Ok)?,
-    })
+    };
+    match top.get("length_limits") {
+        Some(list) if axes.limit_pairs() > MAX_VALUES => Err(list.error(format!(
+            "hop limits and length limits may make at most {MAX_VALUES} pairs; list fewer"
+        ))),
+        _ => Ok(axes),
+    }
 }
 
 /// The values of one axis, without repeats.
@@ -255,21 +264,4 @@ fn axis_of_runs<T: PartialEq>(
         values.extend(run);
     }
     Ok(Some(values))
-}
-
-fn hop_limits(value: Value, budget: usize) -> Result<Vec<HopSetting>> {
-    let texts = if value.is_range() {
-        let range = value.range(1..=MAX_VALUES as u64, "{ from = 3, to = 6 }")?;
-        range.iter().map(u64::to_string).collect()
-    } else if value.is_table() {
-        let limits = value.table(Section::HOP_LIMITS)?;
-        let word = |key| limits.get(key).map_or(Ok("auto".into()), Value::word);
-        vec![format!("{}/{}", word("working")?, word("restoration")?)]
-    } else {
-        vec![value.word()?]
-    };
-    (texts
-        .iter()
-        .map(|text| value.check(HopSetting::parse(text, budget))))
-    .collect()
 }

@@ -45,6 +45,7 @@ impl Section {
     pub const PRICE_COLUMNS: Self =
         Self::new("/definitions/price_columns", "", "{ fixed = \"Lease\" }");
     pub const HOP_LIMITS: Self = Self::new("/definitions/hop_limits", "", "");
+    pub const LENGTH_LIMITS: Self = Self::new("/definitions/length_limits", "", "");
     pub const RANGE: Self = Self::new("/definitions/range", "", "");
 
     const fn new(pointer: &'static str, place: &'static str, example: &'static str) -> Self {

@@ -16,6 +16,7 @@ networks = [
 methods = ["mscp", "pmscp"]
 cost_schemes = ["4x2x", "vendor"]
 hop_limits = ["auto:3", { working = 4, restoration = "auto" }]
+length_limits = "none"
 traffic_scales = 1
 demand_scales = [1, 1.5]
 restoration_levels = 0.9
@@ -168,6 +169,24 @@ fn mistakes_are_refused_with_their_line_and_fix() {
         ("[prices.v]\nmodules = { 4 = €1 }", 3, "currency sign"),
         ("methods = []", 2, "list at least one"),
         ("hop_limits = [0]", 2, "whole number from 1"),
+        ("length_limits = [0]", 2, "give a number of km"),
+        (
+            "length_limits = [9,\n'9/far']",
+            3,
+            "\"far\" is not a length limit",
+        ),
+        (
+            "length_limits = { workng = 9 }",
+            2,
+            "did you mean `working`?",
+        ),
+        ("length_limits = { from = 9, to = 3 }", 2, "a range rises"),
+        (
+            "hop_limits = [3, 4]\nlength_limits = { from = 1, to = 5001 }",
+            3,
+            "list fewer",
+        ),
+        ("route_budget = 'all'", 2, "or \"none\""),
         ("cost_schemes = ['3x2']", 2, "AxBx"),
         ("cost_schemes = 'file'", 1, "only SNDlib files"),
         ("module_sizes = [12, 12]", 2, "listed twice"),

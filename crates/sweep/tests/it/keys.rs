@@ -55,6 +55,8 @@ fn each_change_renews_only_its_cells_and_says_why() {
             "restoration level 0.5 is new",
         ),
         ("module_sizes = [12, 24]", 2, "prices of 3x2x changed"),
+        ("length_limits = [30, 'none']", 2, "length limit 30 is new"),
+        ("route_budget = 'none'", 2, "route budget"),
         ("route_budget = 2", 2, "route budget"),
         ("solver.engine = 'milp'", 2, "settings"),
         ("solver.gap = 0.1", 2, "settings"),

@@ -2,6 +2,7 @@
 
 mod file;
 mod keys;
+mod limits;
 mod price_tables;
 mod records;
 mod scales;

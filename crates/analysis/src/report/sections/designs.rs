@@ -139,7 +139,7 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
             "Restoration lists cut by the budget",
         ),
     ];
-    let routes = Means::of(results, with(&[Factor::Hops]), routes)?;
+    let routes = Means::of(results, with(&[Factor::Hops, Factor::Length]), routes)?;
     let routes = routes
         .table(results, "routes", "Table II. Eligible routes")
         .noting("Only MJCP chooses among working routes.");

@@ -13,10 +13,11 @@ use crate::report::plot::{MEAN_WHISKERS, Plot};
 use crate::report::results::{ELIMINATED_BEFORE, Results, share_of_spans};
 use crate::table::{Row, Table};
 
-const DRIVERS: [Factor; 8] = [
+const DRIVERS: [Factor; 9] = [
     Factor::Size,
     Factor::Degree,
     Factor::Hops,
+    Factor::Length,
     Factor::TrafficScale,
     Factor::Scale,
     Factor::Restoration,

@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use spansweep_design::{Design, SpanDesign};
-use spansweep_network::Network;
+use spansweep_design::{Design, Footprint, SpanDesign};
+use spansweep_network::{Network, RouteCounts};
 use spansweep_sweep::{NetworkRows, Plan, Row};
 
 /// The working routes can number hundreds of thousands, so they are borrowed and not copied.
@@ -33,6 +33,11 @@ pub fn design<'a>(
     let (design, routes) = (record.design.as_ref(), record.routes.as_ref());
     let joint_routes = routes.filter(|routes| cell.method.is_joint() && !routes.any_working);
     let routes = routes.and_then(|routes| routes.of_restoration());
+    let working_count = joint_routes.and_then(RouteCounts::working_count);
+    let restoration_count = routes.and_then(RouteCounts::restoration_count);
+    // Routes that have only a length limit have no mean hop limit.
+    let hop_limit = |mean: f64, count| (mean > 0.0 || count == Some(0)).then_some(mean);
+    let footprint = design.map(|design| Footprint::of(network, design));
     let money = |amount: Option<u64>| amount.and_then(|amount| row.real(amount)).map(number);
     let mut fields = Map::new();
     let mut add = |part: Value| {
@@ -45,6 +50,7 @@ pub fn design<'a>(
         "method": cell.method.as_str(),
         "cost_scheme": cell.cost_scheme,
         "hop_limit": cell.hop_limit,
+        "length_limit": cell.length_limit,
         "traffic_scale": number(cell.traffic_scale),
         "demand_scale": number(cell.demand_scale),
         "restoration_level": number(cell.restoration_level),
@@ -64,6 +70,13 @@ pub fn design<'a>(
         "modular_capacity": design.map(Design::modular_capacity),
         "installed_capacity": design.map(Design::installed_capacity),
     }));
+    add(json!({
+        "kept_degree": footprint.map(|of| of.kept_degree),
+        "restoration_hops_mean": footprint.and_then(|of| of.restoration_hops_mean),
+        "restoration_hops_max": footprint.and_then(|of| of.restoration_hops_max),
+        "restoration_length_max": footprint.and_then(|of| of.restoration_length_max).map(number),
+        "working_length_max": footprint.and_then(|of| of.working_length_max).map(number),
+    }));
     for size in plan.module_sizes() {
         let count = design.map(|design| design.modules(size));
         add(json!({ format!("modules_{size}"): count }));
@@ -73,10 +86,10 @@ pub fn design<'a>(
         "demand_pairs": network.demands().len(),
         "total_demand": network.total_demand(),
         "unprotected_spans": network.spans().iter().filter(|span| !span.protected).count(),
-        "eligible_working_routes": joint_routes.map(|routes| routes.working_routes),
-        "eligible_restoration_routes": routes.map(|routes| routes.restoration_routes),
-        "mean_working_hop_limit": joint_routes.map(|routes| routes.mean_working_hop_limit),
-        "mean_restoration_hop_limit": routes.map(|routes| routes.mean_restoration_hop_limit),
+        "eligible_working_routes": working_count,
+        "eligible_restoration_routes": restoration_count,
+        "mean_working_hop_limit": joint_routes.and_then(|routes| hop_limit(routes.mean_working_hop_limit, working_count)),
+        "mean_restoration_hop_limit": routes.and_then(|routes| hop_limit(routes.mean_restoration_hop_limit, restoration_count)),
         "working_lists_cut": joint_routes.map(|routes| routes.working_lists_cut),
         "restoration_lists_cut": routes.map(|routes| routes.restoration_lists_cut),
         "faulty_spans": record.faulty_spans,

@@ -83,9 +83,12 @@ struct ModelArgs {
     /// The module sizes of an AxBx scheme [default: 12,24,48,96]
     #[arg(long, value_name = "SIZES", value_delimiter = ',')]
     module_sizes: Option<Vec<u32>>,
-    /// The most routes for one demand or span [default: 500]
-    #[arg(long, value_name = "ROUTES", value_parser = RangedU64ValueParser::<usize>::new().range(1..))]
-    route_budget: Option<usize>,
+    /// The most km on a route: a number, none, or WORKING/RESTORATION [default: none]
+    #[arg(long, value_name = "KM")]
+    length_limit: Option<String>,
+    /// The most routes for one demand or span, or none for all within the limits [default: 500]
+    #[arg(long, value_name = "ROUTES", value_parser = budget)]
+    route_budget: Option<Budget>,
     /// Multiply all traffic by this, before it is rounded up to wavelengths
     #[arg(long, value_name = "FACTOR", value_parser = exact_number)]
     traffic_scale: Option<f64>,
@@ -110,6 +113,12 @@ struct ModelArgs {
     /// Also find what MJCP costs when every span must have a module
     #[arg(long)]
     keep_all_spans: bool,
+}
+
+#[derive(Clone, Copy)]
+enum Budget {
+    Routes(usize),
+    None,
 }
 
 const EXAMPLES: &str = "\
@@ -176,6 +185,14 @@ fn seconds(text: &str) -> Result<f64, String> {
     text.parse().or_else(with_unit)
 }
 
+fn budget(text: &str) -> Result<Budget, &'static str> {
+    match text.trim().parse() {
+        Ok(routes @ 1..) => Ok(Budget::Routes(routes)),
+        _ if text.trim().eq_ignore_ascii_case("none") => Ok(Budget::None),
+        _ => Err("give a whole number from 1, or none"),
+    }
+}
+
 pub(super) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
     let path = PathBuf::from(text);
     match path.extension() {
@@ -195,7 +212,12 @@ fn cell(args: &Args) -> SingleCell {
     cell.time_limit = Some(args.time_limit);
     cell.prices = model.prices.clone();
     cell.module_sizes = model.module_sizes.clone();
-    cell.route_budget = model.route_budget;
+    cell.length_limit = model.length_limit.clone();
+    match model.route_budget {
+        Some(Budget::Routes(routes)) => cell.route_budget = Some(routes),
+        Some(Budget::None) => cell.no_route_budget = true,
+        None => {}
+    }
     cell.traffic_scale = model.traffic_scale;
     cell.demand_scale = model.demand_scale;
     cell.exact_restoration_level = model.restoration_level;

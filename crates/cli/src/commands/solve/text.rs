@@ -1,7 +1,7 @@
 //! One design for people: a line for each span, and then the figures.
 
-use spansweep_design::Design;
-use spansweep_network::Network;
+use spansweep_design::{Design, Footprint};
+use spansweep_network::{Network, RouteCounts};
 use spansweep_sweep::{NetworkRows, Row};
 
 use crate::output::{self, counted};
@@ -20,6 +20,27 @@ pub fn percent(share: f64) -> String {
         percent if percent > 0.0 && percent < 0.01 => "under 0.01%".into(),
         percent => format!("{percent:.2}%"),
     }
+}
+
+/// How many working routes and how many restoration routes are eligible.
+pub fn route_counts(counts: &RouteCounts) -> [String; 2] {
+    let working = (counts.working_count(), counts.any_working);
+    let restoration = (counts.restoration_count(), counts.any_restoration);
+    [working, restoration].map(|count| match count {
+        (Some(routes), _) => routes.to_string(),
+        (None, true) => "any".into(),
+        (None, false) => "many".into(),
+    })
+}
+
+/// The longest routes of a design, if it has any.
+fn longest(footprint: Footprint) -> Option<String> {
+    let working = (footprint.working_length_max).map(|km| format!("working up to {km} km"));
+    let restoration = (footprint
+        .restoration_length_max
+        .zip(footprint.restoration_hops_max))
+    .map(|(km, hops)| format!("restoration up to {km} km and {}", counted(hops, "hop")));
+    (working.into_iter().chain(restoration)).reduce(|first, second| format!("{first}, {second}"))
 }
 
 fn spans(network: &Network, design: &Design) -> String {
@@ -63,19 +84,10 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
         ),
     ));
     if let Some(routes) = &record.routes {
-        let count = |any: bool, listed: u64| {
-            if any {
-                "any".into()
-            } else {
-                listed.to_string()
-            }
-        };
-        let mut text = count(routes.any_restoration, routes.restoration_routes) + " restoration";
+        let [working, restoration] = route_counts(routes);
+        let mut text = format!("{restoration} restoration");
         if cell.method.is_joint() {
-            text = format!(
-                "{} working, {text}",
-                count(routes.any_working, routes.working_routes)
-            );
+            text = format!("{working} working, {text}");
         }
         if let cut @ 1.. = routes.working_lists_cut + routes.restoration_lists_cut {
             text += &format!("; the route budget cut {}", counted(cut as usize, "list"));
@@ -116,6 +128,7 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
             }
         ),
     ));
+    figures.extend(longest(Footprint::of(network, design)).map(|text| ("longest", text)));
     let range = record
         .elimination_range
         .map(|range| match (range.min, range.max) {

@@ -33,10 +33,10 @@ fn term(factor: Factor, key: &str, step: &str, value: Expr) -> Term {
 /// The term that is 1 at one level of a factor, set against the level `base`.
 fn kind(results: &Results, factor: Factor, level: usize, base: usize) -> Term {
     let [label, base] = [level, base].map(|level| results.label(factor, level));
-    let noun = if factor == Factor::Hops {
-        "hop limit "
-    } else {
-        ""
+    let noun = match factor {
+        Factor::Hops => "hop limit ",
+        Factor::Length => "length limit ",
+        _ => "",
     };
     term(
         factor,
@@ -93,6 +93,29 @@ fn hop_terms(results: &Results) -> Result<Vec<Term>> {
     Ok(slope.into_iter().chain(steps).collect())
 }
 
+/// A slope over the length limits that are numbers, and a step from the highest of them to each
+/// other.
+fn length_terms(results: &Results) -> Vec<Term> {
+    let levels = results.levels(Factor::Length);
+    let numbers = Vec::from_iter(levels.iter().map_while(|level| level.position));
+    let base = numbers.len().saturating_sub(1);
+    let mut terms = Vec::new();
+    if let [lower @ .., highest] = &numbers[..]
+        && !lower.is_empty()
+    {
+        let mut doublings = lit(highest.log2());
+        for (level, km) in lower.iter().enumerate() {
+            doublings = when(Factor::Length.is(level))
+                .then(lit(km.log2()))
+                .otherwise(doublings);
+        }
+        let step = "twice the length limit";
+        terms.push(term(Factor::Length, "length_limit", step, doublings));
+    }
+    terms.extend((base + 1..levels.len()).map(|level| kind(results, Factor::Length, level, base)));
+    terms
+}
+
 /// A linear model of the share of spans that MJCP eliminates.
 pub(super) struct Model<'a> {
     results: &'a Results,
@@ -115,6 +138,7 @@ impl<'a> Model<'a> {
             ),
         ];
         terms.extend(hop_terms(results)?);
+        terms.extend(length_terms(results));
         terms.extend([
             term(
                 Factor::Degree,
