@@ -70,10 +70,24 @@ impl<'a> FailureLp<'a> {
             return Some(&self.tolls);
         }
         // Most routes cross a span that has no spare. They need tolls only once the others fall short.
-        self.state(failed, need, spare);
-        let is_short =
-            self.falls_short(failed, Some(spare), work) && self.falls_short(failed, None, work);
+        self.state(self.instance.lenders(failed), need, spare);
+        let is_short = self.falls_short(failed, Some(spare), &[], work)
+            && self.falls_short(failed, None, &[], work);
         is_short.then_some(&self.tolls)
+    }
+
+    /// The same under a limit on routes, where they may use only these lenders. `hints` are eligible
+    /// routes that are tried before the oracle is asked.
+    pub fn bottleneck_among(
+        &mut self,
+        (failed, need): (usize, f64),
+        (lenders, spare): (Vec<u32>, &[f64]),
+        hints: &[(Route, u64)],
+        work: &mut u64,
+    ) -> Option<&[(u32, f64)]> {
+        self.state(lenders, need, spare);
+        self.falls_short(failed, None, hints, work)
+            .then_some(&self.tolls)
     }
 
     /// The listed routes on which the last program restored as much as it could, with their units.
@@ -106,8 +120,8 @@ impl<'a> FailureLp<'a> {
         }
         let (mut spare, mut found) = (spare.to_vec(), Vec::<(Route, u64)>::new());
         while need > 0 {
-            self.state(failed, need as f64, &spare);
-            self.falls_short(failed, Some(&spare), work);
+            self.state(instance.lenders(failed), need as f64, &spare);
+            self.falls_short(failed, Some(&spare), &[], work);
             let (mut flows, before) = (Vec::from_iter(self.flows()), need);
             flows.sort_by(|a, b| b.1.total_cmp(&a.1));
             for (route, units) in flows {
@@ -133,8 +147,8 @@ impl<'a> FailureLp<'a> {
     }
 
     /// Starts a program that has no routes yet.
-    fn state(&mut self, failed: usize, need: f64, spare: &[f64]) {
-        (self.lenders, self.need, self.pivots) = (self.instance.lenders(failed), need, MAX_PIVOTS);
+    fn state(&mut self, lenders: Vec<u32>, need: f64, spare: &[f64]) {
+        (self.lenders, self.need, self.pivots) = (lenders, need, MAX_PIVOTS);
         let cost = |&span: &u32| spare[span as usize].max(0.0) / need + 1e-9;
         self.costs.clear();
         self.costs.extend(self.lenders.iter().map(cost).enumerate());
@@ -145,7 +159,13 @@ impl<'a> FailureLp<'a> {
 
     /// Adds routes until each costs 1, and says whether the spare is then worth less than the need.
     /// Given the spare, it takes only routes that have some.
-    fn falls_short(&mut self, failed: usize, spare: Option<&[f64]>, work: &mut u64) -> bool {
+    fn falls_short(
+        &mut self,
+        failed: usize,
+        spare: Option<&[f64]>,
+        hints: &[(Route, u64)],
+        work: &mut u64,
+    ) -> bool {
         let (oracle, pivots) = (self.instance.restoration_oracle(), self.pivots);
         let is_short = loop {
             self.lengths.fill(u64::BARRED);
@@ -157,10 +177,27 @@ impl<'a> FailureLp<'a> {
                 let length = &mut self.lengths[span as usize];
                 *length = length.plus((toll * ONE) as u64);
             }
-            let cheapest = oracle.cheapest(failed, |span| self.lengths[span]);
-            *work += 100 + 2 * self.lenders.len() as u64 + oracle.work(failed);
-            let Some(route) = cheapest.filter(|route| (route.length as f64) < (1.0 - 1e-4) * ONE)
-            else {
+            let is_cheap = |length: u64| (length as f64) < (1.0 - 1e-4) * ONE;
+            let length = |route: &Route| {
+                (route.iter()).fold(0, |sum, &span| self.lengths[span as usize].plus(sum))
+            };
+            let hinted = hints
+                .iter()
+                .map(|(route, _)| (length(route), route))
+                .min_by_key(|own| own.0);
+            *work += 100 + 2 * self.lenders.len() as u64 + 10 * hints.len() as u64;
+            let cheapest = match hinted.filter(|own| is_cheap(own.0)) {
+                Some((length, route)) => Some(Cheapest {
+                    length,
+                    spans: route.clone().into(),
+                    number: None,
+                }),
+                None => {
+                    *work += oracle.work(failed);
+                    oracle.cheapest(failed, |span| self.lengths[span])
+                }
+            };
+            let Some(route) = cheapest.filter(|route| is_cheap(route.length)) else {
                 break self.tableau.objective() < 1.0;
             };
             route

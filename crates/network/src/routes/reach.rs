@@ -146,10 +146,47 @@ impl Ruler {
     }
 
     pub(super) fn find_floors(&self, node: usize) -> Vec<Extent> {
-        let ranks = self.graph.tree(&self.ranks, node).cost;
-        let metres = (self.graph).tree_until(node, None, |hop| self.metres[hop.span as usize]);
-        let both = ranks.into_iter().zip(metres.cost);
-        both.map(|(rank, metres)| Extent { rank, metres }).collect()
+        self.floors_over(node, Reach::NOTHING, |_| true)
+    }
+
+    /// The same over some of the spans. It leaves at zero what `reach` does not limit.
+    pub(super) fn floors_over(
+        &self,
+        node: usize,
+        reach: Reach,
+        is_usable: impl Fn(u32) -> bool,
+    ) -> Vec<Extent> {
+        let mut floors = vec![Extent::default(); self.graph.nodes()];
+        if reach.rank != u128::MAX {
+            let rank = |hop: Hop| {
+                if is_usable(hop.span) {
+                    self.ranks[hop.span as usize]
+                } else {
+                    u128::BARRED
+                }
+            };
+            let ranks = self.graph.tree_until(node, None, rank).cost;
+            (floors.iter_mut().zip(ranks)).for_each(|(floor, rank)| floor.rank = rank);
+        }
+        if reach.metres != u64::MAX {
+            let metres = |hop: Hop| {
+                if is_usable(hop.span) {
+                    self.metres[hop.span as usize]
+                } else {
+                    u64::BARRED
+                }
+            };
+            let metres = self.graph.tree_until(node, None, metres).cost;
+            (floors.iter_mut().zip(metres)).for_each(|(floor, metres)| floor.metres = metres);
+        }
+        floors
+    }
+
+    /// Whether the floors of two nodes leave room within `reach` for a path between them over this span.
+    #[inline]
+    pub(super) fn joins(&self, span: u32, [from, to]: [&[Extent]; 2], reach: Reach) -> bool {
+        let ([a, b], own) = (self.graph.ends()[span as usize], self.span(span));
+        reach.admits(from[a] + own + to[b]) || reach.admits(from[b] + own + to[a])
     }
 
     /// The cheapest path within `reach` from `start` to the tree's root, with its cost. `floors` are

@@ -73,15 +73,21 @@ impl RouteSet {
         } = self.groups[group];
         let floors = (reach != Reach::ANY).then(|| ends.map(|end| self.ruler.floors(end)));
         move |span| {
-            let is_within = floors.is_none_or(|[from, to]| {
-                let ([a, b], own) = (
-                    self.ruler.graph.ends()[span as usize],
-                    self.ruler.span(span),
-                );
-                reach.admits(from[a] + own + to[b]) || reach.admits(from[b] + own + to[a])
-            });
+            let is_within = floors.is_none_or(|floors| self.ruler.joins(span, floors, reach));
             is_within && Some(span) != avoids
         }
+    }
+
+    /// Says of a span whether a route within the reach might lead over it and open spans alone.
+    pub fn corridor_over(
+        &self,
+        group: usize,
+        is_open: impl Fn(usize) -> bool,
+    ) -> impl Fn(u32) -> bool {
+        let (Group { ends, reach, .. }, corridor) = (&self.groups[group], self.corridor(group));
+        let is_usable = |span: u32| is_open(span as usize) && corridor(span);
+        let [from, to] = ends.map(|end| self.ruler.floors_over(end, *reach, is_usable));
+        move |span| corridor(span) && self.ruler.joins(span, [&from, &to], *reach)
     }
 
     /// The cheapest eligible route under these lengths of the spans, with its length.

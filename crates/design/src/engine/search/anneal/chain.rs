@@ -1,4 +1,7 @@
 //! The Markov chain: a move is proposed, rerouted, and kept if the energy rises by little enough.
+//!
+//! Before a move is kept, every failure is restored again. Rows are too many to know in advance, above
+//! all under a limit on routes, and a chain would drift to the states that only its ignorance allows.
 
 use rand::{RngExt, SeedableRng};
 
@@ -23,15 +26,14 @@ const FADING: f32 = 0.97;
 const HIGHEST_FINE: f32 = 100.0;
 /// From here on, fines grow three times as fast and do not fade, so that the chain ends on a design.
 pub(super) const ENDING: f64 = 0.9;
+/// By the end, that has also raised the usual fine and lowered the temperature by this factor.
+const QUENCH: f64 = 2.5;
 
 /// How often a move that falls short gets a further change, unless it does by this many steps' cost.
-const EXTENSIONS: usize = 1;
+const EXTENSIONS: usize = 2;
 const HOPELESS: f64 = 10.0;
-/// After so many accepted moves, some parcels take shorter routes, and the rows in reserve are looked at.
-const RELAX_EVERY: u64 = 1;
+/// After so many accepted moves, the rows in reserve are looked at.
 const CALL_UP_EVERY: u64 = 10;
-/// The work between two searches for new rows, as a multiple of one that finds none.
-const PAUSE: u64 = 9;
 /// In moves tried for each span: how often rows retire, and how long an unused one stays active.
 const RETIRE_EVERY: u64 = 3;
 const LIFE: u64 = 25;
@@ -41,8 +43,13 @@ fn between([hot, cold]: [f64; 2], cooled: f64) -> f64 {
     hot * (cold / hot).powf(cooled)
 }
 
+fn quench(cooled: f64) -> f64 {
+    knob("QUENCH", QUENCH).powf((cooled - ENDING).max(0.0) / (1.0 - ENDING))
+}
+
 fn usual_fine(step: [f64; 2], cooled: f64) -> f32 {
-    (between([knob("F0", FINES[0]), knob("F1", FINES[1])], cooled) * step[0] / step[1]) as f32
+    (between([knob("F0", FINES[0]), knob("F1", FINES[1])], cooled) * quench(cooled) * step[0]
+        / step[1]) as f32
 }
 
 pub(super) struct Chain<'a> {
@@ -54,14 +61,11 @@ pub(super) struct Chain<'a> {
     /// The mean cost and capacity of a step between levels.
     step: [f64; 2],
     accepted: u64,
-    next_separation: u64,
     /// The cost to beat, and the state of least cost at which every failure could be restored.
     best: u64,
     patch: Option<Patch>,
     /// The work that has been taken.
     counted: u64,
-    debug: [u64; 5],
-    knobs: [f64; 4],
 }
 
 impl<'a> Chain<'a> {
@@ -86,6 +90,7 @@ impl<'a> Chain<'a> {
         state.call_up();
         let mut exposed = Vec::from_iter(0..instance.spans());
         let (_, unrestored) = state.separate(&mut failures, &exposed, best > 0);
+        state.commit();
         exposed.retain(|&failed| {
             is_inner(failed as u32)
                 || failures.borrows(failed, is_inner)
@@ -101,46 +106,25 @@ impl<'a> Chain<'a> {
             exposed,
             step,
             accepted: 0,
-            next_separation: 0,
             best: if patch.is_some() { cost } else { best },
             patch,
             counted: 0,
-            debug: [0; 5],
-            knobs: [
-                knob("EXT", EXTENSIONS as f64),
-                knob("HOPELESS", HOPELESS),
-                knob("RELAX", RELAX_EVERY as f64),
-                knob("LIFE", LIFE as f64),
-            ],
         }
     }
 
-    pub fn stats(&self) -> String {
-        format!(
-            "plain {} tried {} accepted {} seps {} sepwork {:.2} found {} doubt {} active {} legs {} last {} pen {:.0}",
-            self.debug[4],
-            self.state.tried - (1 << 32),
-            self.accepted,
-            self.debug[0],
-            self.debug[1] as f64 / self.state.work as f64,
-            self.debug[2],
-            self.debug[3],
-            self.state.rows.active.len(),
-            self.state.parcels.len(),
-            self.state.ladders.cost(),
-            self.state.penalty
-        )
-    }
-
-    /// Whether it has no valid state yet that it could end on, and is cheap enough to give one.
+    /// Whether its state would be the best, once it was valid.
     pub fn has_promise(&self) -> bool {
-        self.patch.is_none() && self.state.ladders.cost() < self.best
+        self.state.ladders.cost() < self.best
     }
 
-    /// Its cheapest valid state if it has kept one, and otherwise its last.
-    pub fn end(mut self) -> (Patch, Vec<Learnt>, Failures<'a>) {
-        let patch = self.patch.unwrap_or_else(|| self.state.patch());
-        (patch, self.state.into_learnt(), self.failures)
+    /// Its cheapest valid state if it has kept one, and then its last if that is cheaper or the only one.
+    pub fn end(mut self) -> (Vec<Patch>, Vec<Learnt>, Failures<'a>) {
+        let last = (self.has_promise() || self.patch.is_none()).then(|| self.state.patch());
+        (
+            self.patch.into_iter().chain(last).collect(),
+            self.state.into_learnt(),
+            self.failures,
+        )
     }
 
     /// About the nanoseconds spent.
@@ -158,7 +142,8 @@ impl<'a> Chain<'a> {
         let temperature = between(
             [knob("HOT", TEMPERATURES[0]), knob("COLD", TEMPERATURES[1])],
             cooled,
-        ) * self.step[0];
+        ) / quench(cooled)
+            * self.step[0];
         self.state.usual_fine = usual_fine(self.step, cooled);
         let end = self.state.work + work;
         if self.state.region.is_empty() {
@@ -173,32 +158,30 @@ impl<'a> Chain<'a> {
                 continue;
             }
             self.state.tried += 1;
-            let cost0 = self.state.ladders.cost();
             if self.reaches(goal) {
-                self.debug[4] += u64::from(cost0 == self.state.ladders.cost());
                 self.accept();
             } else {
                 self.state.undo();
             }
             self.keep_house(cooled >= ENDING);
-            // Moves may have stopped being accepted before the state has been found valid.
-            if cooled >= ENDING && self.state.work >= self.next_separation {
-                self.separate();
-            }
         }
     }
 
     /// Whether rerouting, and a few more changes of level, bring the energy down to `goal`.
     fn reaches(&mut self, goal: f64) -> bool {
         let (state, mut first) = (&mut self.state, 0);
-        for left in (0..=self.knobs[0] as usize).rev() {
+        for left in (0..=EXTENSIONS).rev() {
             if !state.follow(first) {
                 break;
             }
-            if state.relieve(goal) {
-                return true;
+            while state.relieve(goal) {
+                if state.separate(&mut self.failures, &self.exposed, false).0 == 0
+                    || state.energy() <= goal
+                {
+                    return true;
+                }
             }
-            let has_hope = left > 0 && state.energy() < goal + self.knobs[1] * self.step[0];
+            let has_hope = left > 0 && state.energy() < goal + HOPELESS * self.step[0];
             let Some(change) = has_hope.then(|| self.moves.extend(state)).flatten() else {
                 break;
             };
@@ -209,44 +192,37 @@ impl<'a> Chain<'a> {
     }
 
     fn accept(&mut self) {
-        let state = &mut self.state;
         self.accepted += 1;
-        if state.penalty > NOISE * state.usual_fine {
-            state.relieve_once(0.0);
-        }
-        if self.accepted.is_multiple_of(self.knobs[2] as u64) {
-            state.relax();
-        }
+        self.state.commit();
+        self.keep_if_best();
+        self.settle();
         if self.accepted.is_multiple_of(CALL_UP_EVERY) {
-            state.call_up();
-        } else {
-            state.commit();
-        }
-        if (state.ladders.cost() < self.best && state.broken.is_empty())
-            || state.work >= self.next_separation
-        {
-            self.separate();
+            self.state.call_up();
         }
     }
 
-    /// Looks for new rows, and keeps the state if it is valid and the best.
-    fn separate(&mut self) {
+    /// Moves some parcels off broken rows, and others to shorter routes.
+    fn settle(&mut self) {
         let state = &mut self.state;
-        let is_cheaper = state.ladders.cost() < self.best;
-        {
-            let before = state.work;
-            state.call_up();
-            let seems_best = is_cheaper && state.broken.is_empty();
-            let (found, unrestored) = state.separate(&mut self.failures, &self.exposed, seems_best);
-            self.next_separation = state.work
-                + knob("PAUSE", PAUSE as f64) as u64 * (state.work - before) / (1 + found as u64);
-            self.debug[0] += 1;
-            self.debug[1] += state.work - before;
-            self.debug[2] += found as u64;
-            self.debug[3] += u64::from(seems_best && found == 0 && !unrestored.is_empty());
-            if seems_best && unrestored.is_empty() {
+        if !state.broken.is_empty() {
+            state.relieve_once(0.0);
+        }
+        state.relax();
+        state.commit();
+    }
+
+    /// Keeps the state if it is the cheapest yet, and every failure is restored in whole numbers.
+    fn keep_if_best(&mut self) {
+        if self.has_promise() && self.state.broken.is_empty() {
+            let state = &mut self.state;
+            if state
+                .separate(&mut self.failures, &self.exposed, true)
+                .1
+                .is_empty()
+            {
                 (self.best, self.patch) = (state.ladders.cost(), Some(state.patch()));
             }
+            state.commit();
         }
     }
 
@@ -267,9 +243,12 @@ impl<'a> Chain<'a> {
             *fine = revised.min(HIGHEST_FINE * usual);
         }
         if state.tried.is_multiple_of(RETIRE_EVERY * spans) {
-            state.retire(state.tried.saturating_sub(self.knobs[3] as u64 * spans));
+            state.retire(state.tried.saturating_sub(LIFE * spans));
         } else {
             state.commit();
         }
+        // Few moves are accepted once it is cold, and higher fines alone would mend no row.
+        self.settle();
+        self.keep_if_best();
     }
 }

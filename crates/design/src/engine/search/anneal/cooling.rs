@@ -32,6 +32,8 @@ pub(super) struct Cooling {
     /// What it would take if time were ample, and about what it will.
     usual: f64,
     pub work: f64,
+    /// How many have been no slower than the one before.
+    repeats: usize,
     goes_by_clock: bool,
     pub is_last: bool,
 }
@@ -48,6 +50,7 @@ impl Cooling {
             done: 0.0,
             usual: knob("FIRST", FIRST) * spans as f64,
             work: 0.0,
+            repeats: 0,
             goes_by_clock: false,
             is_last: false,
         };
@@ -57,6 +60,7 @@ impl Cooling {
 
     pub fn start_next(&mut self) {
         self.earlier += std::mem::take(&mut self.done);
+        self.repeats += usize::from(self.after(self.usual) <= self.usual);
         (self.usual, self.left[1]) = (self.after(self.usual), self.end.left().as_secs_f64());
         self.fit(self.earlier / (self.left[0] - self.left[1]).max(1e-9));
     }
@@ -95,12 +99,17 @@ impl Cooling {
 
     /// The share of the way from hot to cold.
     pub fn cooled(&self) -> f64 {
-        let start = if self.earlier > 0.0 {
-            knob("REHEAT", REHEAT)
-        } else {
+        let start = if self.is_fresh() {
             0.0
+        } else {
+            knob("REHEAT", REHEAT)
         };
-        (start + (1.0 - start) * self.progress()).min(1.0)
+        (start + (1.0 - start) * self.progress()).min(1.1)
+    }
+
+    /// Whether it starts from new trunks. The others go on from the best design.
+    pub fn is_fresh(&self) -> bool {
+        self.earlier == 0.0 || !self.repeats.is_multiple_of(knob("FRESH", 3.0) as usize)
     }
 
     /// Whether annealing's time is all but gone.

@@ -22,13 +22,14 @@ mod relief;
 mod router;
 mod row_pool;
 mod rows;
+mod separation;
 mod state;
 mod team;
 #[cfg(test)]
 mod tests;
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use self::chain::Chain;
@@ -133,25 +134,35 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// Annealing starts from trunks, since its moves are too local to lay those out.
+    /// Where a cooling starts: at the best design, which may be a stored one, or else at trunks, since
+    /// moves are too local to lay those out. `trunks` says whether they are to vary at random.
+    fn start(&mut self, trunks: Option<bool>, checker: &mut Checker) -> Option<Layout> {
+        let (task, incumbent) = (&self.search.whole, &self.search.incumbent);
+        let gathering = Task {
+            deadline: task.deadline.share(SHARE_FOR_TRUNKS),
+            ..**task
+        };
+        let find = |varies: bool| {
+            trunks::find(
+                &gathering,
+                varies.then_some(&mut self.random),
+                &mut checker.work,
+            )
+        };
+        let flows = trunks.filter(|_| task.tuning.runs(TRUNKS)).and_then(find);
+        let flows = flows.map_or_else(|| incumbent.flows(), Arc::new);
+        checker.saved += incumbent.offer(task, &flows, TRUNKS);
+        Layout::new(task, &flows, &mut self.random)
+    }
+
     fn form_teams(
         &mut self,
         annealing: &Annealing,
         checker: &mut Checker,
     ) -> Option<Vec<Mutex<Team>>> {
-        let (task, incumbent) = (&self.search.whole, &self.search.incumbent);
+        let task = &self.search.whole;
         checker.part = TRUNKS;
-        let gathering = Task {
-            deadline: task.deadline.share(SHARE_FOR_TRUNKS),
-            ..**task
-        };
-        let trunks =
-            (task.tuning.runs(TRUNKS)).then(|| trunks::find(&gathering, &mut checker.work));
-        let flows = trunks
-            .flatten()
-            .unwrap_or_else(|| incumbent.flows().as_ref().clone());
-        checker.saved += incumbent.offer(task, &flows, TRUNKS);
-        let layout = Layout::new(task, &flows, &mut self.random)?;
+        let layout = self.start(Some(false), checker)?;
         let count = (task.threads).div_ceil(
             (task.instance.spans() / knob("PER", SPANS_PER_THREAD as f64) as usize).max(1),
         );
@@ -169,7 +180,8 @@ impl<'a> Annealer<'a> {
     /// Goes on with a visit, or makes a whole one if others may be waiting for its region.
     fn go_on(&mut self, team: &Mutex<Team>, checker: &mut Checker) {
         let (task, incumbent) = (&self.search.whole, &self.search.incumbent);
-        let Some((ticket, mut chain)) = self.visit.take().or_else(|| self.begin(team)) else {
+        let Some((ticket, mut chain)) = self.visit.take().or_else(|| self.begin(team, checker))
+        else {
             return std::thread::sleep(PAUSE);
         };
         let mut has_run = false;
@@ -186,34 +198,26 @@ impl<'a> Annealer<'a> {
             }
             chain.run(cooled, WORK_AT_ONCE.min(ticket.stride));
         }
-        let stats = chain.stats();
-        let (patch, rows, mut failures) = chain.end();
-        let layout = locked(team).take_back(task.instance, &ticket, &patch, rows);
-        if knob("LOG", 0.0) > 0.0 {
-            eprintln!(
-                "VISIT spans {} {} {stats}",
-                ticket.region.spans.len(),
-                layout.is_some()
-            );
-        }
-        if let Some(flows) = layout.and_then(|layout| failures.restore(&layout, &mut checker.work))
-        {
-            checker.saved += incumbent.offer(task, &flows, ANNEALING);
-            checker.work += task.instance.listing_work();
+        let (patches, rows, mut failures) = chain.end();
+        let layouts = locked(team).take_back(task.instance, &ticket, &patches, rows);
+        for layout in layouts {
+            if let Some(flows) = failures.restore(&layout, &mut checker.work) {
+                checker.saved += incumbent.offer(task, &flows, ANNEALING);
+                checker.work += task.instance.listing_work();
+            }
         }
         self.failures = Some(failures);
     }
 
     /// A new visit, unless the team has no region free.
-    fn begin(&mut self, team: &Mutex<Team>) -> Option<(Ticket, Chain<'a>)> {
+    fn begin(&mut self, team: &Mutex<Team>, checker: &mut Checker) -> Option<(Ticket, Chain<'a>)> {
         let (task, incumbent) = (&self.search.whole, &self.search.incumbent);
         let mut team = locked(team);
         if team.has_cooled() {
             if team.is_done() {
                 return None;
             }
-            // Each later cooling starts from the best design, which may be a stored one.
-            team.reheat(Layout::new(task, &incumbent.flows(), &mut self.random));
+            team.reheat(|is_fresh| self.start(is_fresh.then_some(true), checker));
         }
         let (ticket, layout, rows) = team.hand_out(task.instance, &mut self.random)?;
         drop(team);

@@ -15,7 +15,7 @@ const SHARE_SMALL: f64 = 0.45;
 const MENDINGS: usize = 6;
 /// Of the units in transit that a row would lack, the share that is expected to find no other way:
 /// in a new move, and after rerouting. More rules out the moves that shift trunks.
-const STUCK: f32 = 0.015;
+const STUCK: f32 = 0.04;
 const STUCK_LATER: f32 = 0.1;
 /// In steps between levels: what counts against raising a span away from the move, the noise in
 /// weighing an extension, and the most that one may seem to add.
@@ -53,7 +53,7 @@ impl Moves {
     /// Changes some levels, and says whether rerouting might then bring the energy down to `goal`.
     pub fn propose(&mut self, state: &mut State, goal: f64) -> bool {
         state.work += 150;
-        let mut mendings = if state.random.random_bool(state.knobs[9].into()) {
+        let mut mendings = if state.random.random_bool(SHARE_SMALL) {
             start_small(state);
             MENDINGS
         } else {
@@ -91,7 +91,7 @@ impl Moves {
             {
                 let row = row as usize;
                 if state.rows.slacks[row] < -NOISE && self.is_new(row) {
-                    left -= likely_penalty(state, row, state.knobs[8]).0;
+                    left -= likely_penalty(state, row, STUCK).0;
                 }
             }
             state.work += 10 + state.rows.on_span[span].len() as u64;
@@ -111,7 +111,7 @@ impl Moves {
                     continue;
                 }
                 state.work += 20;
-                let (penalty, lack) = likely_penalty(state, row, state.knobs[8]);
+                let (penalty, lack) = likely_penalty(state, row, STUCK);
                 if penalty > worst.0 {
                     worst = (penalty, row, lack);
                 }

@@ -14,6 +14,9 @@ const LONGEST: f32 = 2000.0;
 /// A row that holds counts for up to this share of a broken one, and for nothing once it has room for so many parcels.
 const TIGHT: f32 = 0.45;
 const MARGIN: f32 = 8.0;
+/// A span that has often been crowded stays long, by this share of a mean that fades at this rate.
+const HISTORY: f32 = 1.0;
+const FADING: f32 = 0.002;
 /// The length that stands for a weight of 1, where a row's need is worked out.
 const WHOLE: f32 = 64.0;
 
@@ -65,10 +68,10 @@ impl State<'_> {
             let before = self.penalty;
             self.relieve_once(goal);
             let gain = f64::from(before - self.penalty);
-            let reach = f64::from(self.knobs[4]) * gain
-                + f64::from(self.knobs[5]) * f64::from(self.usual_fine * self.parcel_size);
+            let reach = HOPED_BATCHES * gain
+                + HOPED_PARCELS * f64::from(self.usual_fine * self.parcel_size);
             idle += usize::from(gain < f64::from(NOISE * self.usual_fine));
-            if self.energy() - goal > reach || idle == self.knobs[6] as usize {
+            if self.energy() - goal > reach || idle == MOST_IDLE {
                 return false;
             }
         }
@@ -137,7 +140,7 @@ impl State<'_> {
         self.price();
         self.route_batch();
         for lane in 0..self.batch.len() {
-            if self.saving(lane) > self.knobs[7] as i32 {
+            if self.saving(lane) > HOP as i32 {
                 self.reroute(lane, 0.0);
             }
         }
@@ -145,7 +148,7 @@ impl State<'_> {
 
     /// Makes the spans of broken and tight rows long, and lists the broken rows.
     fn price(&mut self) {
-        let (rows, margin) = (&self.rows, self.knobs[2] * self.parcel_size);
+        let (rows, margin) = (&self.rows, MARGIN * self.parcel_size);
         rows.below(margin, &mut self.tight);
         self.broken.clear();
         self.region.iter().for_each(|&span| self.prices[span] = 0.0);
@@ -155,7 +158,7 @@ impl State<'_> {
                 self.broken.push(row);
                 1.0
             } else {
-                self.knobs[3] * (1.0 - slack / margin)
+                TIGHT * (1.0 - slack / margin)
             };
             let price = share * FINED * rows.fines[row] / self.usual_fine;
             for &(span, weight) in &rows.active[row].terms {
@@ -166,9 +169,8 @@ impl State<'_> {
         let capacities = self.ladders.capacities();
         for &span in &self.region {
             let noise = (salt.wrapping_mul(span as u32 + 1) >> 30) as i16;
-            self.history[span] +=
-                self.knobs[0] * (self.prices[span].min(FINED) - self.history[span]);
-            let usable = (HOP + self.knobs[1] * self.history[span] + self.prices[span].min(LONGEST))
+            self.history[span] += FADING * (self.prices[span].min(FINED) - self.history[span]);
+            let usable = (HOP + HISTORY * self.history[span] + self.prices[span].min(LONGEST))
                 as i16
                 + noise;
             let is_usable = self.instance.workable[span] & (capacities[span] > 0.0);

@@ -27,9 +27,10 @@ impl RowPool {
         rows.cloned().collect()
     }
 
-    /// Takes in a visit's rows, and forgets the idlest if they are too many for so many spans.
-    pub fn add(&mut self, rows: Vec<Learnt>, spans: usize) {
-        (self.0).extend(rows.into_iter().map(|learnt| (learnt.row.key(), learnt)));
+    /// Takes in a visit's rows in place of those that it was given, and forgets the idlest if they are too many for so many spans.
+    pub fn replace(&mut self, given: &[u64], rows: Vec<Learnt>, spans: usize) {
+        given.iter().for_each(|key| _ = self.0.remove(key));
+        (self.0).extend(rows.into_iter().map(|learnt| (learnt.row.key, learnt)));
         if self.0.len() > RESERVE_PER_SPAN * spans {
             let mut idle = Vec::from_iter(self.0.values().map(|learnt| learnt.idle));
             let most = *idle

@@ -32,6 +32,8 @@ pub(super) enum Failure {
 pub(super) struct Row {
     pub terms: Vec<(u32, f32)>,
     pub failure: Failure,
+    /// The same for rows that are the same.
+    pub key: u64,
     /// The least that any routing within the region makes of the left-hand side, once that is known.
     pub need: Option<f32>,
     /// When it last ruled a move out or was broken.
@@ -40,7 +42,13 @@ pub(super) struct Row {
 
 impl Row {
     pub fn new(terms: Vec<(u32, f32)>, failure: Failure) -> Self {
+        let mut hasher = DefaultHasher::new();
+        failure.hash(&mut hasher);
+        for &(span, weight) in &terms {
+            (span, (weight * 64.0).round() as u32).hash(&mut hasher);
+        }
         Self {
+            key: hasher.finish(),
             terms,
             failure,
             need: None,
@@ -86,15 +94,6 @@ impl Row {
             }
         }
     }
-
-    pub fn key(&self) -> u64 {
-        let mut hasher = DefaultHasher::new();
-        self.failure.hash(&mut hasher);
-        for &(span, weight) in &self.terms {
-            (span, (weight * 64.0).round() as u32).hash(&mut hasher);
-        }
-        hasher.finish()
-    }
 }
 
 /// The first rows are the intact network's, one for each span of the region. They stay active.
@@ -111,6 +110,7 @@ pub(super) struct Rows {
     /// For each span, its rows with its weight in each.
     pub on_span: Vec<Vec<(u32, f32)>>,
     reserve: Vec<Row>,
+    /// The keys of the active rows.
     known: HashSet<u64>,
     /// The rooms and slacks at the last `commit`.
     saved: [Vec<f32>; 2],
@@ -138,7 +138,7 @@ impl Rows {
             matrix,
             fines: Vec::new(),
             on_span: vec![Vec::new(); spans],
-            known: reserve.iter().map(Row::key).collect(),
+            known: HashSet::new(),
             reserve,
             saved: Default::default(),
         };
@@ -158,12 +158,11 @@ impl Rows {
             .active
             .into_iter()
             .zip(self.fines.into_iter().map(Some));
-        (active.skip(self.lasting)).chain(self.reserve.into_iter().map(|row| (row, None)))
+        (self.reserve.into_iter().map(|row| (row, None))).chain(active.skip(self.lasting))
     }
 
-    /// Notes a row, and says whether it is new.
-    pub fn learn(&mut self, row: &Row) -> bool {
-        self.known.insert(row.key())
+    pub fn is_active(&self, row: &Row) -> bool {
+        self.known.contains(&row.key)
     }
 
     pub fn activate(&mut self, row: Row, [capacities, loads]: Point, fine: f32) {
@@ -178,6 +177,7 @@ impl Rows {
         self.fines.resize(self.slacks.len(), 0.0);
         (self.slacks[number], self.fines[number]) = (room - row.sum(loads), fine);
         self.matrix.add(number, &row.terms);
+        self.known.insert(row.key);
         self.active.push(row);
     }
 
@@ -192,8 +192,9 @@ impl Rows {
         Vec::from_iter(self.reserve.extract_if(.., is_broken))
     }
 
-    /// Sends the rows into reserve that hold, and have not been used since this time.
-    pub fn retire(&mut self, point: Point, since: u64) {
+    /// Sends the rows into reserve that hold, and have not been used since this time. Of the others, it
+    /// drops those that are no longer valid.
+    pub fn retire(&mut self, point: Point, since: u64, mut is_valid: impl FnMut(&Row) -> bool) {
         let spans = self.lasting;
         let reserve = RESERVE_PER_SPAN * spans;
         let figures = self.fines.drain(..).zip(self.slacks.drain(..));
@@ -204,13 +205,12 @@ impl Rows {
         let retired = rows.split_off(spans + kept);
         self.reserve.extend(retired.into_iter().map(|(row, _)| row));
         self.reserve.sort_by_key(|row| Reverse(row.used));
-        for row in self.reserve.drain(reserve.min(self.reserve.len())..) {
-            self.known.remove(&row.key());
-        }
+        self.reserve.truncate(reserve);
+        self.known.clear();
         self.rooms.clear();
         self.matrix.clear();
         self.on_span.iter_mut().for_each(Vec::clear);
-        for (row, (fine, _)) in rows {
+        for (row, (fine, _)) in rows.into_iter().filter(|own| is_valid(&own.0)) {
             self.activate(row, point, fine);
         }
     }
@@ -269,9 +269,15 @@ impl Rows {
         self.saved[1].clone_from(&self.slacks);
     }
 
-    /// Goes back to the last `commit`. No row may have come or gone since.
-    pub fn undo(&mut self) {
-        self.rooms.copy_from_slice(&self.saved[0]);
-        self.slacks.copy_from_slice(&self.saved[1]);
+    /// Goes back to the last `commit`, whose point this is. Says whether rows have come since. None may have gone.
+    pub fn undo(&mut self, [capacities, loads]: Point) -> bool {
+        let count = self.saved[0].len();
+        self.rooms[..count].copy_from_slice(&self.saved[0]);
+        self.slacks[..count].copy_from_slice(&self.saved[1][..count]);
+        for (number, row) in self.active.iter().enumerate().skip(count) {
+            self.rooms[number] = row.room(capacities);
+            self.slacks[number] = self.rooms[number] - row.sum(loads);
+        }
+        self.active.len() > count
     }
 }

@@ -3,7 +3,6 @@
 use rand::RngExt;
 use spansweep_network::{Route, RouteSet};
 
-use super::failures::Failures;
 use super::ladders::{Change, Ladders};
 use super::layout::{Layout, Patch};
 use super::matrix::Matrix;
@@ -52,8 +51,8 @@ pub(super) struct State<'a> {
     /// Scratch for rerouting.
     pub tight: Vec<usize>,
     pub prices: Vec<f32>,
+    /// A fading mean of the prices.
     pub history: Vec<f32>,
-    pub knobs: [f32; 10],
     pub route: Route,
 }
 
@@ -145,24 +144,10 @@ impl<'a> State<'a> {
             tight: Vec::new(),
             prices: vec![0.0; instance.spans()],
             history: vec![0.0; instance.spans()],
-            knobs: [
-                ("HRATE", 0.002),
-                ("HIST", 0.0),
-                ("MARGIN", 8.0),
-                ("TIGHT", 0.45),
-                ("HB", 2.0),
-                ("HP", 6.0),
-                ("IDLE", 3.0),
-                ("RSAVE", 6.0),
-                ("STUCK", 0.015),
-                ("SMALLMOVE", 0.45),
-            ]
-            .map(|(name, own)| crate::engine::tuning::knob(name, own) as f32),
             route: Route::new(),
         };
         for (row, fine) in active {
-            state.rows.learn(&row);
-            state.activate(row, fine);
+            state.activate_if_valid(row, fine);
         }
         state.commit();
         state
@@ -237,9 +222,14 @@ impl<'a> State<'a> {
     pub fn undo(&mut self) {
         self.withdraw();
         self.work += 60 * self.parcels.undo() as u64 + self.rows.active.len() as u64 / 4;
-        self.rows.undo();
         self.penalty = self.saved.0;
         self.broken.clone_from(&self.saved.1);
+        if self
+            .rows
+            .undo([self.ladders.capacities(), &self.parcels.loads])
+        {
+            self.commit();
+        }
     }
 
     /// Changes a level. The rows do not know of it until `follow`.
@@ -251,61 +241,5 @@ impl<'a> State<'a> {
 
     pub fn has_changed(&self, span: usize) -> bool {
         self.changes.iter().any(|change| change.0 == span)
-    }
-
-    /// Makes broken rows from the reserve active.
-    pub fn call_up(&mut self) {
-        let point = [self.ladders.capacities(), &self.parcels.loads];
-        let rows = self.rows.broken_in_reserve(point, &mut self.work);
-        self.activate_all(rows);
-    }
-
-    fn activate_all(&mut self, rows: Vec<Row>) {
-        for row in rows {
-            self.activate(
-                Row {
-                    used: self.tried,
-                    ..row
-                },
-                self.usual_fine,
-            );
-        }
-        self.commit();
-    }
-
-    fn activate(&mut self, mut row: Row, fine: f32) {
-        row.need = row.need.or_else(|| Some(self.need_of(&row)));
-        (self.rows).activate(row, [self.ladders.capacities(), &self.parcels.loads], fine);
-    }
-
-    /// Looks for broken rows of these failures that are not known. Returns how many it found, and the
-    /// failures that it did not restore. Unless it must be `sure`, those may be more than need be.
-    pub fn separate(
-        &mut self,
-        failures: &mut Failures,
-        which: &[usize],
-        sure: bool,
-    ) -> (usize, Vec<usize>) {
-        let point = [self.ladders.capacities(), &self.parcels.loads];
-        let mut short = failures.separate(which, point, sure, &mut self.work);
-        // What the region cannot help is for another visit.
-        let can_change = |span: usize| self.ladders.is_free(span);
-        short.retain(|(_, row)| row.as_ref().is_none_or(|row| row.spans().any(can_change)));
-        let (unrestored, rows): (Vec<usize>, Vec<Option<Row>>) = short.into_iter().unzip();
-        let rows = Vec::from_iter(
-            rows.into_iter()
-                .flatten()
-                .filter(|row| self.rows.learn(row)),
-        );
-        let found = rows.len();
-        self.activate_all(rows);
-        (found, unrestored)
-    }
-
-    /// Sends the rows into reserve that have not been used since so many moves were tried.
-    pub fn retire(&mut self, since: u64) {
-        (self.rows).retire([self.ladders.capacities(), &self.parcels.loads], since);
-        self.work += 100 * self.rows.active.len() as u64;
-        self.commit();
     }
 }

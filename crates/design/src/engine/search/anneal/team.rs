@@ -15,8 +15,8 @@ use crate::engine::tuning::knob;
 /// A region has about this many spans at most. Each move passes over all its rows.
 const LARGEST_REGION: usize = 220;
 /// A cooling has about so many epochs, unless a visit would get less work than this for each span.
-const EPOCHS: f64 = 25.0;
-const SHORTEST_VISIT: f64 = 6e5;
+const EPOCHS: f64 = 50.0;
+const SHORTEST_VISIT: f64 = 2.5e5;
 /// It ends with at least so many in which each region is made valid. The spans between regions are
 /// fixed in one epoch, so it takes two.
 const LAST_EPOCHS: usize = 2;
@@ -32,6 +32,8 @@ pub(super) struct Ticket {
     pub is_ending: bool,
     /// The share of the way from hot to cold at which it starts.
     pub cooled: f64,
+    /// The keys of the rows that went with it.
+    rows: Vec<u64>,
     work: f64,
     /// The most work between two changes of the temperature.
     pub stride: u64,
@@ -77,11 +79,12 @@ impl Team {
         self.cooling.is_last && self.has_cooled()
     }
 
-    /// Starts the next cooling, from this layout if there is one.
-    pub fn reheat(&mut self, layout: Option<Layout>) {
+    /// Starts the next cooling. `start` is told whether that is to be a fresh one, and may give it a layout.
+    pub fn reheat(&mut self, start: impl FnOnce(bool) -> Option<Layout>) {
+        self.cooling.start_next();
+        let layout = start(self.cooling.is_fresh());
         self.layout = layout.map_or_else(|| Arc::clone(&self.layout), Arc::new);
         self.rows.retire();
-        self.cooling.start_next();
         self.last_epochs = 0;
     }
 
@@ -100,7 +103,11 @@ impl Team {
         self.visits += 1;
         let for_each_span = self.cooling.work / (knob("EPOCHS", EPOCHS) * instance.spans() as f64);
         let work = for_each_span.max(knob("SHORTEST", SHORTEST_VISIT)) * region.spans.len() as f64;
+        let rows = self
+            .rows
+            .about(|span| region.has_span(instance, span as u32));
         let ticket = Ticket {
+            rows: rows.iter().map(|learnt| learnt.row.key).collect(),
             region,
             is_whole: self.parts == 1,
             is_ending: self.last_epochs > 0,
@@ -108,9 +115,6 @@ impl Team {
             work,
             stride: 1 + (work / 4.0) as u64,
         };
-        let rows = self
-            .rows
-            .about(|span| ticket.region.has_span(instance, span as u32));
         Some((ticket, Arc::clone(&self.layout), rows))
     }
 
@@ -137,17 +141,20 @@ impl Team {
         goes_on.then(|| self.cooling.cooled().max(least))
     }
 
-    /// Ends a visit. Returns the design, if that may be valid now.
+    /// Ends a visit, and goes on from its first patch. Returns the design with each, if that may be valid now.
     pub fn take_back(
         &mut self,
         instance: &Instance,
         ticket: &Ticket,
-        patch: &Patch,
+        patches: &[Patch],
         rows: Vec<Learnt>,
-    ) -> Option<Arc<Layout>> {
-        self.layout = Arc::new(self.layout.patched(instance, &ticket.region, patch));
-        self.rows.add(rows, instance.spans());
+    ) -> Vec<Arc<Layout>> {
+        let patched = |patch| Arc::new(self.layout.patched(instance, &ticket.region, patch));
+        let mut layouts = Vec::from_iter(patches.iter().map(patched));
+        self.layout = Arc::clone(layouts.first().unwrap_or(&self.layout));
+        self.rows.replace(&ticket.rows, rows, instance.spans());
         self.visits -= 1;
-        ticket.is_ending.then(|| Arc::clone(&self.layout))
+        layouts.retain(|_| ticket.is_ending);
+        layouts
     }
 }

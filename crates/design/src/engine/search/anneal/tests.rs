@@ -212,6 +212,7 @@ fn rows_follow_every_move_and_hold_for_a_valid_design() {
                         "seed {seed}"
                     );
                     state.separate(&mut failures, &Vec::from_iter(0..instance.spans()), true);
+                    state.commit();
                 } else {
                     state.undo();
                     assert_eq!((state.patch().legs, state.energy()), before);

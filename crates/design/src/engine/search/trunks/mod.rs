@@ -3,14 +3,18 @@
 //! It is the method of `by_the_unit`, except that a unit's price follows the span's load: a busy span
 //! gets cheap, and draws more. All demands move at once, which no local move can do.
 
-use super::by_the_unit;
+use rand::RngExt;
+
 use super::frank_wolfe::FrankWolfe;
+use super::{Random, by_the_unit};
 use crate::engine::flows::Flows;
 use crate::engine::task::Task;
 use crate::engine::tuning::knob;
 
 /// The power to which the economy of scale is raised. A higher one leaves fewer trunks.
 const STRENGTH: f64 = 1.35;
+/// The shares by which it may vary, and each span's price.
+const VARIATION: [f64; 2] = [0.3, 0.15];
 /// The strength grows from nothing during the first half of the rounds.
 const ROUNDS: f64 = 120.0;
 /// The flows are put together from the routes of the rounds after this share of them.
@@ -24,10 +28,15 @@ const MOST_SHARPNESS: f64 = 6.0;
 const LEAST_PRICE: f64 = 1e-3;
 
 /// The flows, if they keep to the spans' limits. Where time is short, they come from fewer rounds.
-pub(super) fn find(task: &Task, work: &mut u64) -> Option<Flows> {
+/// Given random numbers, it varies the strength and the prices, and so finds other trunks each time.
+pub(super) fn find(task: &Task, mut random: Option<&mut Random>, work: &mut u64) -> Option<Flows> {
+    let mut factor =
+        |most: f64| (random.as_mut()).map_or(1.0, |random| 1.0 + random.random_range(-most..most));
+    let strength = knob("STRENGTH", STRENGTH) * factor(VARIATION[0]);
     let mut least = by_the_unit::prices(task);
     let floor = LEAST_PRICE * least.iter().copied().fold(1.0, f64::max);
     least.iter_mut().for_each(|price| *price = price.max(floor));
+    let factors = Vec::from_iter(least.iter().map(|_| factor(VARIATION[1])));
     let (mut prices, mut method) = (least.clone(), FrankWolfe::new(task.instance));
     let end = task.deadline.share(SHARE_FOR_ROUNDS);
     let time = end.left().as_secs_f64().max(1e-9);
@@ -43,10 +52,10 @@ pub(super) fn find(task: &Task, work: &mut u64) -> Option<Flows> {
             round / knob("TROUNDS", ROUNDS),
             1.0 - end.left().as_secs_f64() / time,
         );
-        let power = knob("STRENGTH", STRENGTH) * (2.0 * progress).min(1.0);
+        let power = strength * (2.0 * progress).min(1.0);
         for (span, price) in prices.iter_mut().enumerate() {
             let dearness = mean_price(task, span, method.load(span)) / least[span];
-            *price = (least[span] * dearness.powf(power)).max(floor);
+            *price = (factors[span] * least[span] * dearness.powf(power)).max(floor);
         }
     }
     let sample = method.sample();

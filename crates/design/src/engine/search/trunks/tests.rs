@@ -15,6 +15,7 @@ fn design(problem: &Problem) -> Option<Design> {
     let covers = Covers::of_spans(problem.prices.spans(), instance.highest_ceiling()).unwrap();
     let flows = super::find(
         &Task::plain(&instance, &problem.prices, &covers, &Log::new()),
+        None,
         &mut 0,
     )?;
     let (working, restoration) = flows.to_lists(&instance);

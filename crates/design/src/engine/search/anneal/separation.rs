@@ -1,0 +1,95 @@
+//! Which rows a state keeps active: those that its failures break, and those that have lately mattered.
+
+use super::failures::{Failures, holds};
+use super::rows::{Failure, Row};
+use super::state::State;
+
+impl State<'_> {
+    /// Makes broken rows from the reserve active.
+    pub fn call_up(&mut self) {
+        let point = [self.ladders.capacities(), &self.parcels.loads];
+        for row in self.rows.broken_in_reserve(point, &mut self.work) {
+            self.activate_if_valid(
+                Row {
+                    used: self.tried,
+                    ..row
+                },
+                self.usual_fine,
+            );
+        }
+        self.commit();
+    }
+
+    pub fn activate_if_valid(&mut self, row: Row, fine: f32) {
+        if holds(
+            self.instance,
+            &row,
+            self.ladders.capacities(),
+            &mut self.work,
+        ) {
+            self.activate(row, fine);
+        }
+    }
+
+    /// Says whether the row was not active already.
+    fn activate(&mut self, mut row: Row, fine: f32) -> bool {
+        let is_new = !self.rows.is_active(&row);
+        if is_new {
+            row.need = row.need.or_else(|| Some(self.need_of(&row)));
+            (self.rows).activate(row, [self.ladders.capacities(), &self.parcels.loads], fine);
+        }
+        is_new
+    }
+
+    /// Makes the rows active that these failures break, which adds to the penalty. Returns how many are
+    /// new, and the failures that it did not restore. Unless it must be `sure`, those may be more than need be.
+    ///
+    /// A failure is let off the units that a broken row of its own lacks, since those have their penalty.
+    pub fn separate(
+        &mut self,
+        failures: &mut Failures,
+        which: &[usize],
+        sure: bool,
+    ) -> (usize, Vec<usize>) {
+        self.look();
+        let mut excused = vec![0; self.instance.spans()];
+        for &number in &self.broken {
+            let (row, lack) = (
+                &self.rows.active[number],
+                (-self.rows.slacks[number]).ceil() as u64,
+            );
+            let is_own =
+                |&span: &usize| row.failure == Failure::Largest || row.failure == Failure::Of(span);
+            (row.spans().filter(is_own)).for_each(|span| excused[span] = lack.max(excused[span]));
+        }
+        let point = [self.ladders.capacities(), &self.parcels.loads];
+        let which = which.iter().map(|&failed| (failed, excused[failed]));
+        let mut short = failures.separate(which, point, sure, &mut self.work);
+        // What the region cannot help is for another visit.
+        short.retain(|(_, row)| {
+            (row.as_ref()).is_none_or(|row| row.spans().any(|span| self.ladders.is_free(span)))
+        });
+        let (unrestored, rows): (Vec<usize>, Vec<Option<Row>>) = short.into_iter().unzip();
+        let mut found = 0;
+        for row in rows.into_iter().flatten() {
+            found += usize::from(self.activate(
+                Row {
+                    used: self.tried,
+                    ..row
+                },
+                self.usual_fine,
+            ));
+        }
+        self.penalty = self.rows.penalty();
+        (found, unrestored)
+    }
+
+    /// Sends the rows into reserve that have not been used since so many moves were tried.
+    pub fn retire(&mut self, since: u64) {
+        let (capacities, work) = (self.ladders.capacities(), &mut self.work);
+        let is_valid = |row: &Row| holds(self.instance, row, capacities, work);
+        (self.rows).retire([capacities, &self.parcels.loads], since, is_valid);
+        self.work += 100 * self.rows.active.len() as u64;
+        self.commit();
+    }
+}
