@@ -48,7 +48,7 @@ class Cell:
         words = self.flags.split()
         if "--cost-scheme" not in words:
             words += ["--cost-scheme", "6x2x"]
-        if words[words.index("--cost-scheme") + 1] in ("length", "channel"):
+        if words[words.index("--cost-scheme") + 1].startswith("by_"):
             words += ["--prices", str(HERE / "prices.toml")]
         if "--installed" in words:
             spans = json.loads(network.read_text())["edges"][::3]

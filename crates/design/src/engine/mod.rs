@@ -14,5 +14,7 @@ pub(crate) mod room;
 pub(crate) mod search;
 pub(crate) mod tableau;
 pub(crate) mod task;
+#[cfg(test)]
+mod tests;
 pub(crate) mod ties;
 pub(crate) mod tuning;

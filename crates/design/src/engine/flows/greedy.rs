@@ -1,12 +1,12 @@
 //! Flows without a search: each demand on a short route, and each failure restored where it needs
 //! least new spare.
 
-use super::{Flows, add_along};
+use super::{Flows, Paths, add_along};
 use crate::WorkingFlow;
 use crate::engine::failure_lp::FailureLp;
-use crate::engine::instance::Instance;
+use crate::engine::instance::{Instance, Outage};
 
-/// A failure's units are placed in about this many portions.
+/// An outage's units are placed in about this many portions.
 const PORTIONS: u64 = 8;
 /// A unit of new spare counts as this many hops, so that free spare is not sought all over the network.
 const NEW_SPARE: u64 = 16;
@@ -29,18 +29,18 @@ impl Flows {
             }
         }
         let working = flows.working_loads(instance);
-        let mut failures: Vec<usize> = (0..instance.spans()).collect();
-        failures.sort_by_key(|&span| std::cmp::Reverse(working[span]));
+        let mut failures = Vec::from_iter(
+            (0..instance.failures.len()).map(|failure| instance.failures.of(failure)),
+        );
+        let load = |outage: &Outage| working[outage.span];
+        failures.sort_by_key(|outages| std::cmp::Reverse(outages.iter().map(load).sum::<u64>()));
         let mut spare = vec![0; instance.spans()];
-        for failed in failures {
-            let need = instance.levels[failed].of(working[failed]);
-            flows.restore_greedily(
-                instance,
-                failed,
-                need,
-                &mut vec![0; spare.len()],
-                &mut spare,
-            );
+        for outages in failures {
+            let mut borrowed = vec![0; spare.len()];
+            for outage in outages {
+                let need = outage.level.of(load(outage));
+                flows.restore_greedily(instance, outage.number, need, &mut borrowed, &mut spare);
+            }
         }
         flows.unlisted_restoration.sort_by_key(|flow| flow.failed);
         flows
@@ -48,42 +48,46 @@ impl Flows {
 
     /// Restores every failure afresh within `spare`. Where that falls short, more spare is taken.
     pub fn restore_within(&mut self, instance: &Instance, spare: Vec<u64>, work: &mut u64) {
-        let mut program = FailureLp::new(instance);
-        self.restore_by(instance, spare, |failed, need, spare| {
-            program.whole_flows(failed, need, spare, work)
+        let mut program = FailureLp::new(instance, 0.0);
+        self.restore_by(instance, spare, |failure, need, spare| {
+            program.whole_flows(failure, need, spare, work)
         });
     }
 
-    /// The same, where `find` gives whole flows within the spare for up to a failure's need.
+    /// The same, where `find` gives whole flows within the spare for up to the needs of a failure's outages.
     pub fn restore_by(
         &mut self,
         instance: &Instance,
         mut spare: Vec<u64>,
-        mut find: impl FnMut(usize, u64, &[f64]) -> Vec<(Vec<u32>, u64)>,
+        mut find: impl FnMut(usize, &dyn Fn(&Outage) -> u64, &[f64]) -> Vec<Paths>,
     ) {
         let fractions = |spare: &[u64]| Vec::from_iter(spare.iter().map(|&units| units as f64));
-        let mut room = fractions(&spare);
+        let (mut room, working) = (fractions(&spare), self.working_loads(instance));
+        let need = |outage: &Outage| outage.level.of(working[outage.span]);
         self.restoration.fill(0);
         self.unlisted_restoration.clear();
-        for (failed, working) in self.working_loads(instance).into_iter().enumerate() {
-            let need = instance.levels[failed].of(working);
-            let found = find(failed, need, &room);
-            (found.iter()).for_each(|(spans, units)| self.restore(instance, failed, spans, *units));
-            let left = need - found.iter().map(|flow| flow.1).sum::<u64>();
-            if left > 0 {
-                let mut borrowed = vec![0; spare.len()];
-                (found.iter()).for_each(|(spans, units)| add_along(&mut borrowed, spans, *units));
-                self.restore_greedily(instance, failed, left, &mut borrowed, &mut spare);
-                room = fractions(&spare);
+        for failure in 0..instance.failures.len() {
+            let (found, mut borrowed) = (find(failure, &need, &room), vec![0; spare.len()]);
+            (found.iter().flatten())
+                .for_each(|(spans, units)| add_along(&mut borrowed, spans, *units));
+            for (outage, paths) in instance.failures.of(failure).iter().zip(found) {
+                (paths.iter()).for_each(|(spans, units)| {
+                    self.restore(instance, outage.number, spans, *units)
+                });
+                let left = need(outage) - paths.iter().map(|path| path.1).sum::<u64>();
+                if left > 0 {
+                    self.restore_greedily(instance, outage.number, left, &mut borrowed, &mut spare);
+                    room = fractions(&spare);
+                }
             }
         }
     }
 
-    /// Restores `left` more units of a failure that has `borrowed` so far, and raises `spare` to suit.
+    /// Restores `left` more units of an outage whose failure has `borrowed` so far, and raises `spare` to suit.
     fn restore_greedily(
         &mut self,
         instance: &Instance,
-        failed: usize,
+        outage: usize,
         mut left: u64,
         borrowed: &mut [u64],
         spare: &mut [u64],
@@ -94,10 +98,10 @@ impl Flows {
             let length = |span: usize| {
                 NEW_SPARE * (borrowed[span] + units).saturating_sub(spare[span]) + units
             };
-            let Some(route) = instance.restoration_oracle().cheapest(failed, length) else {
+            let Some(route) = instance.restoration_oracle().cheapest(outage, length) else {
                 break;
             };
-            self.restore(instance, failed, &route.spans, units);
+            self.restore(instance, outage, &route.spans, units);
             add_along(borrowed, &route.spans, units);
             for span in route.spans.iter().map(|&span| span as usize) {
                 spare[span] = spare[span].max(borrowed[span]);

@@ -15,11 +15,13 @@ pub(crate) struct Flows {
     pub restoration: Vec<u64>,
     /// The flows of those kinds whose routes the instance does not list.
     pub unlisted_working: Vec<WorkingFlow>,
-    /// In the order of the failures.
+    /// Here `failed` is the number of an outage, and they are in that order.
     pub unlisted_restoration: Vec<RestorationFlow>,
 }
 
-/// Routes of one demand or failure, each with a fraction of units.
+/// Routes of one demand or outage, each with its units.
+pub(crate) type Paths = Vec<(Route, u64)>;
+/// The same with fractions of units.
 pub(crate) type Mix = Vec<(Route, f64)>;
 
 /// The units on each span.
@@ -53,7 +55,7 @@ impl Flows {
         flows
     }
 
-    /// The same from a mix of eligible routes for each demand and each failure.
+    /// The same from a mix of eligible routes for each demand and each outage.
     pub fn of_mixes(instance: &Instance, working: &[Mix], restoration: &[Mix]) -> Option<Self> {
         let divide = |total: u64, mix: &Mix| {
             let (shares, mut parts) = (
@@ -74,15 +76,16 @@ impl Flows {
             }));
         }
         let mut flows = Self::from_lists(instance, &carried, &[])?;
-        for (failed, load) in flows.working_loads(instance).into_iter().enumerate() {
-            for (spans, units) in divide(instance.levels[failed].of(load), &restoration[failed]) {
-                flows.restore(instance, failed, &spans, units);
+        let loads = flows.working_loads(instance);
+        for (outage, mix) in instance.failures.outages.iter().zip(restoration) {
+            for (spans, units) in divide(outage.level.of(loads[outage.span]), mix) {
+                flows.restore(instance, outage.number, &spans, units);
             }
         }
         Some(flows)
     }
 
-    /// Adds units on an eligible route of a failure. Each failure's must be added together.
+    /// Adds units on an eligible route of an outage. Each outage's must be added together.
     fn restore(&mut self, instance: &Instance, failed: usize, spans: &[u32], flow: u64) {
         if let Some(route) = instance.restoration.find(failed, spans) {
             return self.restoration[route] += flow;
@@ -109,10 +112,11 @@ impl Flows {
     }
 
     pub fn round_restoration(&mut self, instance: &Instance, shares: &[f64]) {
-        for (failed, working) in self.working_loads(instance).into_iter().enumerate() {
-            let routes = instance.restoration.group(failed);
+        let loads = self.working_loads(instance);
+        for outage in &instance.failures.outages {
+            let routes = instance.restoration.group(outage.number);
             apportion(
-                instance.levels[failed].of(working),
+                outage.level.of(loads[outage.span]),
                 &shares[routes.clone()],
                 &mut self.restoration[routes],
             );
@@ -151,7 +155,7 @@ impl Flows {
         Self::from_lists(to, &working, &restoration)
     }
 
-    /// Adds the routes in use to each demand's and each failure's list.
+    /// Adds the routes in use to each demand's and each outage's list.
     pub fn add_routes_to(
         &self,
         instance: &Instance,
@@ -240,10 +244,8 @@ impl Flows {
             spare[loan.span as usize] = units.max(spare[loan.span as usize]);
         }
         let mut lent = vec![0; spare.len()];
-        for flows in self
-            .unlisted_restoration
-            .chunk_by(|a, b| a.failed == b.failed)
-        {
+        let failure = |flow: &RestorationFlow| instance.failures.outages[flow.failed].failure;
+        for flows in (self.unlisted_restoration).chunk_by(|a, b| failure(a) == failure(b)) {
             flows
                 .iter()
                 .for_each(|flow| add_along(&mut lent, &flow.spans, flow.flow));

@@ -1,5 +1,6 @@
 //! A problem's usable routes, laid out flat for the engines. It knows nothing of prices.
 
+mod failures;
 mod obstacle;
 mod oracle;
 mod route_table;
@@ -10,13 +11,14 @@ use std::sync::Arc;
 use spansweep_network::graph::{Flow, Graph, Length};
 use spansweep_network::{Route, Routes};
 
+pub(crate) use self::failures::{Failure, Failures, Outage};
 pub(crate) use self::obstacle::Obstacle;
 pub(crate) use self::oracle::Cheapest;
 use self::oracle::Rule;
 pub(crate) use self::route_table::RouteTable;
 use crate::{Method, Problem, RestorationLevel};
 
-/// Past so many routes for each demand, or for each failure, a search pays for passing over them all.
+/// Past so many routes for each demand, or for each outage, a search pays for passing over them all.
 const PLENTY_WORKING: usize = 24;
 const PLENTY_RESTORATION: usize = 48;
 
@@ -37,7 +39,7 @@ impl Kinds {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Loan {
     /// `None` for the intact network, which borrows nothing.
-    pub failed: Option<u32>,
+    pub failure: Option<u32>,
     pub span: u32,
 }
 
@@ -46,7 +48,9 @@ pub(crate) struct Instance {
     pub nodes: usize,
     pub ends: Vec<[usize; 2]>,
     pub graph: Graph,
+    /// Each span's level when it fails alone.
     pub levels: Vec<RestorationLevel>,
+    pub failures: Failures,
     /// The spans that can carry anything, and those that can carry working units.
     pub for_sale: Vec<bool>,
     pub workable: Vec<bool>,
@@ -61,6 +65,7 @@ pub(crate) struct Instance {
     pub units: Vec<u64>,
     /// Every demand has at least one route, if they are listed.
     pub working: RouteTable,
+    /// It has a group for each outage.
     pub restoration: RouteTable,
     /// For each span, the working routes over it whose demands have a choice.
     pub crossings: Vec<Vec<u32>>,
@@ -86,6 +91,16 @@ impl Instance {
     ///
     /// Unless spans have limits, a design exists exactly when every demand keeps a route.
     pub fn new(problem: &Problem, method: Method, routes: &Routes) -> Result<Self, Obstacle> {
+        Self::with_failures(problem, method, routes, &[])
+    }
+
+    /// The same, with these failures besides those of single spans.
+    pub fn with_failures(
+        problem: &Problem,
+        method: Method,
+        routes: &Routes,
+        others: &[Failure],
+    ) -> Result<Self, Obstacle> {
         let network = &problem.network;
         let count = network.spans().len();
         // No span works more than the total demand. Small denominators keep cuts' weights in range.
@@ -122,23 +137,23 @@ impl Instance {
         let hop = |is_usable: bool| if is_usable { 1 } else { u64::BARRED };
         let within =
             |allowed: &[bool], route: &[u32]| route.iter().all(|&span| allowed[span as usize]);
-        let restoring = |span: usize| {
-            routes
-                .restoration(span)
-                .iter()
-                .filter(|route| within(&for_sale, route))
+        let failures = Failures::new(&levels, others);
+        let lends = |failure: usize, span: usize| for_sale[span] && !failures.cuts(failure, span);
+        let restoring = |&Outage { failure, span, .. }: &Outage| {
+            let is_usable =
+                move |route: &&Route| route.iter().all(|&other| lends(failure, other as usize));
+            routes.restoration(span).iter().filter(is_usable)
         };
-        let restorable = |span: usize| match unlisted.restoration {
-            true => of_spans
-                .cheapest(span, |other| hop(for_sale[other]))
-                .is_some(),
-            false => restoring(span).next().is_some(),
+        let is_survived = |outage: &Outage| match unlisted.restoration {
+            _ if outage.level == RestorationLevel::NONE => true,
+            true => {
+                (of_spans.cheapest(outage.span, |span| hop(lends(outage.failure, span)))).is_some()
+            }
+            false => restoring(outage).next().is_some(),
         };
-        let workable: Vec<bool> = (0..count)
-            .map(|span| {
-                for_sale[span] && (levels[span] == RestorationLevel::NONE || restorable(span))
-            })
-            .collect();
+        let is_workable =
+            |span: usize| for_sale[span] && failures.of_span(span).iter().all(is_survived);
+        let workable = Vec::from_iter((0..count).map(is_workable));
 
         let mut working = RouteTable::default();
         let mut stranded = Vec::new();
@@ -173,6 +188,7 @@ impl Instance {
             ends,
             graph,
             levels,
+            failures: failures.clone(),
             unlisted,
             unlimited,
             rules: [method.is_joint().then_some(of_demands), Some(of_spans)]
@@ -188,14 +204,15 @@ impl Instance {
         };
         instance.set_working(working);
         let mut restoration = RouteTable::default();
-        for span in 0..count {
-            let is_needed = !unlisted.restoration && instance.most_restored(span) > 0;
-            restoration.push_group(restoring(span).filter(|_| is_needed));
+        for outage in &failures.outages {
+            let is_needed = !unlisted.restoration && instance.most_restored(outage) > 0;
+            restoration.push_group(restoring(outage).filter(|_| is_needed));
         }
         instance.plentiful = Kinds {
             working: unlisted.working
                 || instance.working.len() > PLENTY_WORKING * instance.units.len(),
-            restoration: unlisted.restoration || restoration.len() > PLENTY_RESTORATION * count,
+            restoration: unlisted.restoration
+                || restoration.len() > PLENTY_RESTORATION * failures.outages.len(),
         };
         instance.set_restoration(restoration);
         Ok(instance)
@@ -208,6 +225,7 @@ impl Instance {
             ends: self.ends.clone(),
             graph: self.graph.clone(),
             levels: self.levels.clone(),
+            failures: self.failures.clone(),
             demand_ends: self.demand_ends.clone(),
             units: self.units.clone(),
             for_sale: self.for_sale.clone(),
@@ -228,19 +246,28 @@ impl Instance {
         };
         [
             lists(&self.working, self.units.len(), self.plentiful.working),
-            lists(&self.restoration, self.spans(), self.plentiful.restoration),
+            lists(
+                &self.restoration,
+                self.failures.outages.len(),
+                self.plentiful.restoration,
+            ),
         ]
     }
 
     /// Whether a span can hold spare for a failure.
-    pub fn lends(&self, failed: usize, span: usize) -> bool {
-        span != failed && self.for_sale[span]
+    pub fn lends(&self, failure: usize, span: usize) -> bool {
+        self.for_sale[span] && !self.failures.cuts(failure, span)
     }
 
-    /// A maximum flow of up to `need` around a failed span, whatever the limits on routes.
+    /// Whether a failure is that of one span, and can take any route.
+    pub fn is_maximum_flow(&self, failure: usize) -> bool {
+        self.unlimited.restoration && failure < self.spans()
+    }
+
+    /// A maximum flow of up to `need` around a span that fails alone, whatever the limits on routes.
     pub fn detour_flow(&self, failed: usize, need: f64, spare: &[f64], work: &mut u64) -> Flow {
         let room = |span: usize| {
-            if self.lends(failed, span) {
+            if span != failed && self.for_sale[span] {
                 spare[span]
             } else {
                 0.0
@@ -265,14 +292,17 @@ impl Instance {
     fn set_restoration(&mut self, restoration: RouteTable) {
         let count = self.spans() as u32;
         self.restoration = restoration;
-        self.loans = Vec::from_iter((0..count).map(|span| Loan { failed: None, span }));
+        self.loans = Vec::from_iter((0..count).map(|span| Loan {
+            failure: None,
+            span,
+        }));
         self.loans_of_span = (0..count).map(|span| vec![span]).collect();
         self.first_loan = vec![self.spans()];
         self.ceiling = self.most_working.clone();
         self.list_loans();
         if self.unlisted.restoration {
-            let most = (0..self.spans())
-                .map(|failed| self.most_restored(failed))
+            let most = (0..self.failures.len())
+                .map(|failure| self.most_borrowed(failure))
                 .max();
             for span in (0..count as usize).filter(|&span| self.for_sale[span]) {
                 self.ceiling[span] += most.unwrap_or(0);
@@ -280,9 +310,20 @@ impl Instance {
         }
     }
 
-    /// The most units that a span's failure can need restored.
-    pub fn most_restored(&self, failed: usize) -> u64 {
-        self.levels[failed].of(self.most_working[failed])
+    /// The most units that an outage can need restored.
+    pub fn most_restored(&self, outage: &Outage) -> u64 {
+        outage.level.of(self.most_working[outage.span])
+    }
+
+    /// The same for all the outages of a failure.
+    pub fn most_borrowed(&self, failure: usize) -> u64 {
+        let outages = self.failures.of(failure).iter();
+        outages.map(|outage| self.most_restored(outage)).sum()
+    }
+
+    /// The listed routes of all its outages.
+    pub fn routes_of_failure(&self, failure: usize) -> Range<usize> {
+        self.restoration.groups(self.failures.range(failure))
     }
 
     /// Each node that is the source of a demand, with the positions of its demands.
@@ -306,17 +347,17 @@ impl Instance {
     }
 
     fn list_loans(&mut self) {
-        for failed in 0..self.spans() {
+        for failure in 0..self.failures.len() {
             let first = self.loans.len();
-            let need = self.most_restored(failed);
-            for route in self.restoration.group(failed) {
+            let need = self.most_borrowed(failure);
+            for route in self.routes_of_failure(failure) {
                 for &span in self.restoration.spans(route) {
                     let (position, of_span) =
                         (span as usize, &mut self.loans_of_span[span as usize]);
                     if of_span.last().is_some_and(|&last| (last as usize) < first) {
                         of_span.push(self.loans.len() as u32);
                         self.loans.push(Loan {
-                            failed: Some(failed as u32),
+                            failure: Some(failure as u32),
                             span,
                         });
                         self.ceiling[position] =
@@ -349,8 +390,8 @@ impl Instance {
         &self.loan_of_hop[self.restoration.hop_range(route)]
     }
 
-    pub fn loans_of_failure(&self, failed: usize) -> Range<usize> {
-        self.first_loan[failed]..self.first_loan[failed + 1]
+    pub fn loans_of_failure(&self, failure: usize) -> Range<usize> {
+        self.first_loan[failure]..self.first_loan[failure + 1]
     }
 
     /// Whether the demand of this working route could take another.
@@ -369,8 +410,8 @@ impl Instance {
             working: by_source,
             restoration: by_failure,
         } = self.unlisted;
-        let commodities =
-            usize::from(by_source) * self.nodes + usize::from(by_failure) * self.spans();
+        let commodities = usize::from(by_source) * self.nodes
+            + usize::from(by_failure) * self.failures.outages.len();
         let arcs = commodities * (self.nodes + 2 * self.spans());
         working + arcs + self.restoration.len() + self.loans.len() + 4 * self.spans()
     }
@@ -378,7 +419,9 @@ impl Instance {
     /// About the size of the instance that the windows and the walk work on.
     pub fn sample_size(&self) -> usize {
         match self.plentiful.any() {
-            true => 8 * self.units.len() * usize::from(self.joint) + 80 * self.spans(),
+            true => {
+                8 * self.units.len() * usize::from(self.joint) + 80 * self.failures.outages.len()
+            }
             false => self.size(),
         }
     }

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use spansweep_network::RouteSet;
 use spansweep_network::graph::{Hop, Length};
 
-use super::{Instance, RouteTable};
+use super::{Instance, Outage, RouteTable};
 
 /// What makes one kind of route eligible, unless an instance's table is all that says so.
 #[derive(Debug, Clone, Default)]
@@ -29,7 +29,7 @@ pub(crate) struct Cheapest<'a, L> {
     pub number: Option<usize>,
 }
 
-/// The usable routes of one kind. A *group* is a demand, or a failed span.
+/// The usable routes of one kind. A *group* is a demand, or an outage.
 #[derive(Clone, Copy)]
 pub(crate) struct Oracle<'a> {
     instance: &'a Instance,
@@ -37,6 +37,8 @@ pub(crate) struct Oracle<'a> {
     /// What is searched in place of the table.
     unlisted: Option<&'a RouteSet>,
     usable: &'a [bool],
+    /// Empty if the groups are demands.
+    outages: &'a [Outage],
 }
 
 impl Instance {
@@ -46,6 +48,7 @@ impl Instance {
             table: &self.working,
             unlisted: self.working_rule().filter(|_| self.unlisted.working),
             usable: &self.workable,
+            outages: &[],
         }
     }
 
@@ -57,6 +60,7 @@ impl Instance {
                 .restoration_rule()
                 .filter(|_| self.unlisted.restoration),
             usable: &self.for_sale,
+            outages: &self.failures.outages,
         }
     }
 
@@ -116,36 +120,36 @@ impl Instance {
     }
 
     /// The spans that can lie on a failure's routes. Where those are not listed, the nearest come first.
-    pub fn lenders(&self, failed: usize) -> Vec<u32> {
+    pub fn lenders(&self, failure: usize) -> Vec<u32> {
         let Some(rule) = self.restoration_oracle().unlisted else {
-            return Vec::from_iter(
-                self.loans[self.loans_of_failure(failed)]
-                    .iter()
-                    .map(|loan| loan.span),
-            );
+            let loans = self.loans[self.loans_of_failure(failure)].iter();
+            return loans.map(|loan| loan.span).collect();
         };
-        let (corridor, mut lenders) = (rule.corridor(failed), Vec::new());
-        let (mut nodes, mut next) = (self.ends[failed].to_vec(), 0);
-        let (mut is_reached, mut is_taken) = (vec![false; self.nodes], vec![false; self.spans()]);
-        nodes.iter().for_each(|&node| is_reached[node] = true);
+        let (mut lenders, mut is_taken) = (Vec::new(), vec![false; self.spans()]);
         let mut take = |span: u32| {
-            let is_new = self.for_sale[span as usize]
-                && !std::mem::replace(&mut is_taken[span as usize], true);
-            lenders.extend(is_new.then_some(span));
-            is_new
+            let lends = self.lends(failure, span as usize);
+            lenders.extend(
+                (lends && !std::mem::replace(&mut is_taken[span as usize], true)).then_some(span),
+            );
+            lends
         };
-        while let Some(&node) = nodes.get(next) {
-            for hop in self.graph.hops(node) {
-                if corridor(hop.span)
-                    && take(hop.span)
-                    && !std::mem::replace(&mut is_reached[hop.to as usize], true)
-                {
-                    nodes.push(hop.to as usize);
+        for &Outage { span: failed, .. } in self.failures.of(failure) {
+            let (corridor, mut is_reached) = (rule.corridor(failed), vec![false; self.nodes]);
+            let (mut nodes, mut next) = (self.ends[failed].to_vec(), 0);
+            nodes.iter().for_each(|&node| is_reached[node] = true);
+            while let Some(&node) = nodes.get(next) {
+                for hop in self.graph.hops(node) {
+                    if corridor(hop.span)
+                        && take(hop.span)
+                        && !std::mem::replace(&mut is_reached[hop.to as usize], true)
+                    {
+                        nodes.push(hop.to as usize);
+                    }
                 }
+                next += 1;
             }
-            next += 1;
+            (rule.beyond_reach(failed).flatten()).for_each(|&span| _ = take(span));
         }
-        (rule.beyond_reach(failed).flatten()).for_each(|&span| _ = take(span));
         lenders
     }
 }
@@ -168,6 +172,13 @@ impl<'a> Oracle<'a> {
         length: impl Fn(usize) -> L,
     ) -> Option<Cheapest<'a, L>> {
         if let Some(rule) = self.unlisted {
+            let outage = self.outages.get(group);
+            let cut = outage.map_or(&[][..], |outage| self.instance.failures.of(outage.failure));
+            let length = |span: usize| match cut.iter().any(|outage| outage.span == span) {
+                true => L::BARRED,
+                false => length(span),
+            };
+            let group = outage.map_or(group, |outage| outage.span);
             let (length, spans) = rule.cheapest(group, self.on_usable(length))?;
             return Some(Cheapest {
                 length,

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use spansweep_network::Route;
 
-/// Groups of routes: one group for each demand, or for each failed span.
+/// Groups of routes: one group for each demand, or for each outage.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct RouteTable {
     first_route: Vec<usize>,
@@ -59,6 +59,11 @@ impl RouteTable {
 
     pub fn group(&self, group: usize) -> Range<usize> {
         self.first_route[group]..self.first_route[group + 1]
+    }
+
+    /// The routes of several groups that follow each other.
+    pub fn groups(&self, groups: Range<usize>) -> Range<usize> {
+        self.first_route[groups.start]..self.first_route[groups.end]
     }
 
     /// The number of hops in a group's routes.

@@ -2,11 +2,11 @@
 //!
 //! Each commodity has two columns for each span, one for each way. The working commodities are the
 //! demands' sources, and are whole, so they come apart into whole paths. The others are the
-//! failures. Each is a maximum flow in whole spare, so a whole one exists if any does.
+//! outages. That of a span alone is a maximum flow in whole spare, so a whole one exists if any does.
 
 use good_lp::{Expression, Variable, constraint, variable};
 
-use super::arc_columns::failures;
+use super::arc_columns::outages;
 use super::equations::Equations;
 
 impl Equations<'_> {
@@ -59,19 +59,23 @@ impl Equations<'_> {
 
     pub(super) fn failures_flow(&mut self) {
         let instance = self.instance;
-        for failed in failures(instance) {
-            let restored = self.add(variable().integer().min(0).name(format!("r_{failed}")));
-            self.restores_enough(failed, restored.into());
-            let mut supplies = vec![Expression::default(); instance.nodes];
-            supplies[instance.ends[failed][0]] += restored;
-            supplies[instance.ends[failed][1]] -= restored;
-            let lends = |span: usize| span != failed && instance.for_sale[span];
-            let loads = self.commodity(&format!("y_{failed}"), false, lends, supplies);
-            for (span, borrowed) in loads
-                .into_iter()
-                .enumerate()
-                .filter(|&(span, _)| lends(span))
-            {
+        for failure in
+            (0..instance.failures.len()).filter(|&failure| instance.most_borrowed(failure) > 0)
+        {
+            let lends = |span: usize| instance.lends(failure, span);
+            let mut borrowed = vec![Expression::default(); instance.spans()];
+            for outage in outages(instance, failure) {
+                let (number, [from, to]) = (outage.number, instance.ends[outage.span]);
+                let restored = self.add(variable().integer().min(0).name(format!("r_{number}")));
+                self.restores_enough(outage, restored.into());
+                let mut supplies = vec![Expression::default(); instance.nodes];
+                supplies[from] += restored;
+                supplies[to] -= restored;
+                let is_whole = !instance.is_maximum_flow(failure);
+                let loads = self.commodity(&format!("y_{number}"), is_whole, lends, supplies);
+                (borrowed.iter_mut().zip(loads)).for_each(|(total, load)| *total += load);
+            }
+            for (span, borrowed) in borrowed.into_iter().enumerate().filter(|own| lends(own.0)) {
                 self.require(constraint!(borrowed <= self.spare[span]));
             }
         }

@@ -9,7 +9,7 @@ use super::arc_columns;
 use crate::Error;
 use crate::engine::flows::Flows;
 use crate::engine::highs::Highs;
-use crate::engine::instance::Instance;
+use crate::engine::instance::{Instance, Outage};
 
 /// The rows and columns of a model that takes about a gigabyte.
 const LARGEST_ON_ARCS: usize = 1_000_000;
@@ -94,17 +94,17 @@ impl<'a> Equations<'a> {
 
     /// Equation 2.
     fn failures_are_restored(&mut self, restoring: &[Variable]) {
-        for failed in 0..self.instance.spans() {
-            let routes = &restoring[self.instance.restoration.group(failed)];
+        for outage in &self.instance.failures.outages {
+            let routes = &restoring[self.instance.restoration.group(outage.number)];
             if !routes.is_empty() {
-                self.restores_enough(failed, routes.iter().sum());
+                self.restores_enough(outage, routes.iter().sum());
             }
         }
     }
 
     /// The level is written as a fraction in small whole numbers, so that no tolerance hides a unit.
-    pub(super) fn restores_enough(&mut self, failed: usize, restored: Expression) {
-        let (instance, level) = (self.instance, self.instance.levels[failed]);
+    pub(super) fn restores_enough(&mut self, outage: &Outage, restored: Expression) {
+        let (instance, failed, level) = (self.instance, outage.span, outage.level);
         if instance.joint {
             let (numerator, denominator) = level.fraction_up_to(instance.ceiling[failed]);
             self.require(constraint!(
@@ -203,7 +203,7 @@ pub(crate) fn flows_of(instance: &Instance, values: &[f64]) -> Flows {
     }
     flows.round_restoration(instance, &restoration);
     if instance.unlisted.restoration {
-        flows.restore_within(instance, spare, &mut 0);
+        arc_columns::read_restoration(instance, || values.next().unwrap_or(0.0), spare, &mut flows);
     }
     flows
 }

@@ -14,7 +14,7 @@ use crate::engine::covers::gcd;
 use crate::engine::failure_lp::FailureLp;
 use crate::engine::flows::Flows;
 use crate::engine::highs::{Ending, Highs};
-use crate::engine::instance::Instance;
+use crate::engine::instance::{Instance, Outage};
 use crate::engine::task::{Found, Progress, Task};
 
 /// A cut that lacks fewer units than this is met.
@@ -150,36 +150,46 @@ fn model(
 /// Adds bottlenecks of each failure that `spare` cannot restore: the minimum cuts nearest to each of
 /// its ends, or else that of its linear program. Says whether any is new.
 fn add_broken(instance: &Instance, spare: &[f64], cuts: &mut Cuts) -> bool {
-    let (before, mut program) = (cuts.len(), FailureLp::new(instance));
-    for (failed, &[a, b]) in instance.ends.iter().enumerate() {
-        let need = instance.most_restored(failed);
-        let lends = |&span: &usize| instance.lends(failed, span);
+    let (before, mut program) = (cuts.len(), FailureLp::new(instance, TOLERANCE));
+    for failure in 0..instance.failures.len() {
+        let lends = |&span: &usize| instance.lends(failure, span);
         let room = |span: usize| if lends(&span) { spare[span] } else { 0.0 };
-        let side = |ends| (instance.graph.flow(ends, need as f64 - TOLERANCE, room)).side;
-        if let Some(near) = side([a, b]) {
-            for side in [near].into_iter().chain(side([b, a])) {
+        let mut is_cut = false;
+        for outage in instance.failures.of(failure) {
+            let ([a, b], need) = (instance.ends[outage.span], instance.most_restored(outage));
+            let side = |ends| (instance.graph.flow(ends, need as f64 - TOLERANCE, room)).side;
+            for side in side([a, b])
+                .into_iter()
+                .flat_map(|near| [Some(near), side([b, a])])
+                .flatten()
+            {
                 let spans = instance.graph.across(&side).filter(lends);
                 cuts.insert((spans.map(|span| (span, 1)).collect(), need));
+                is_cut = true;
             }
-        } else if !instance.unlimited.restoration {
-            let tolls = program.bottleneck(failed, need as f64 - TOLERANCE, spare, &mut 0);
-            cuts.extend(tolls.map(|tolls| cut_of(instance, failed, tolls)));
+        }
+        if !is_cut && !instance.is_maximum_flow(failure) {
+            let need = |outage: &Outage| instance.most_restored(outage) as f64;
+            let found = program.bottleneck(failure, need, spare, &mut 0);
+            cuts.extend(found.map(|found| cut_of(instance, failure, &found.tolls)));
         }
     }
     cuts.len() > before
 }
 
-/// Each unit restored pays at least what the failure's cheapest route does, whatever the tolls are.
-fn cut_of(instance: &Instance, failed: usize, tolls: &[(u32, f64)]) -> Cut {
+/// Each unit restored pays at least what its outage's cheapest route does, whatever the tolls are.
+fn cut_of(instance: &Instance, failure: usize, tolls: &[(u32, f64)]) -> Cut {
     let mut weights = vec![0; instance.spans()];
     (tolls.iter())
         .for_each(|&(span, toll)| weights[span as usize] = (toll * PARTS - 0.01).ceil() as u64);
     let common = weights.iter().copied().fold(0, gcd).max(1);
     weights.iter_mut().for_each(|weight| *weight /= common);
-    let cheapest = instance
-        .restoration_oracle()
-        .cheapest(failed, |span| weights[span]);
-    let need = cheapest.map_or(0, |route| route.length) * instance.most_restored(failed);
+    let paid = |outage: &Outage| {
+        let cheapest =
+            (instance.restoration_oracle()).cheapest(outage.number, |span| weights[span]);
+        cheapest.map_or(0, |route| route.length) * instance.most_restored(outage)
+    };
+    let need = instance.failures.of(failure).iter().map(paid).sum();
     (
         weights
             .into_iter()

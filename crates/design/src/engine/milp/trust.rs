@@ -18,9 +18,10 @@ const MOST_PARTS: u64 = 10_000_000;
 
 /// The largest denominator in equation 2. Only where working units can move does it have any.
 fn parts_of_a_unit(instance: &Instance) -> u64 {
-    let spans = instance.ceiling.iter().zip(&instance.levels);
-    let movable = spans.filter(|&(&ceiling, _)| instance.joint && ceiling > 0);
-    let denominators = movable.map(|(&ceiling, level)| level.fraction_up_to(ceiling).1);
+    let spans = (instance.failures.outages.iter())
+        .map(|outage| (instance.ceiling[outage.span], outage.level));
+    let movable = spans.filter(|&(ceiling, _)| instance.joint && ceiling > 0);
+    let denominators = movable.map(|(ceiling, level)| level.fraction_up_to(ceiling).1);
     denominators.max().unwrap_or(1)
 }
 

@@ -135,8 +135,8 @@ pub(super) fn exact(
         tolls[loan.span as usize] += dual;
         tolls.push(-dual);
     }
-    let toll = |(&Loan { failed, span }, amount)| Toll {
-        failed,
+    let toll = |(&Loan { failure, span }, amount)| Toll {
+        failure,
         span,
         amount,
     };

@@ -1,5 +1,5 @@
 //! Fractional flows that need little capacity at given prices for a unit, by the method of Frank and
-//! Wolfe. A round is one call of the oracle for each demand and each failure, so it serves any size,
+//! Wolfe. A round is one call of the oracle for each demand and each outage, so it serves any size,
 //! and it has an answer whenever it is stopped.
 //!
 //! Each span shares its price out as tolls among the failures that borrow most from it. All flow then
@@ -34,7 +34,7 @@ pub(super) struct FrankWolfe<'a> {
     carried: Vec<f64>,
     lent: Vec<f64>,
     weight: f64,
-    /// The routes of each demand and of each failure, with the sums of their units.
+    /// The routes of each demand and of each outage, with the sums of their units.
     mixes: [Vec<Mix>; 2],
 }
 
@@ -50,18 +50,22 @@ impl<'a> FrankWolfe<'a> {
         } else {
             usize::MAX
         };
-        let of_failure = |failed: usize| match instance.most_restored(failed) {
+        let of_failure = |failure: usize| match instance.most_borrowed(failure) {
             0 => Vec::new(),
-            _ => Vec::from_iter(instance.lenders(failed).into_iter().take(most).map(loan)),
+            _ => Vec::from_iter(instance.lenders(failure).into_iter().take(most).map(loan)),
         };
         let intact = Vec::from_iter((0..spans as u32).map(loan));
         Self {
             instance,
-            loans: (0..spans).map(of_failure).chain([intact]).collect(),
+            loans: (0..instance.failures.len())
+                .map(of_failure)
+                .chain([intact])
+                .collect(),
             carried: vec![0.0; spans],
             lent: vec![0.0; spans],
             weight: 0.0,
-            mixes: [instance.units.len(), spans].map(|groups| vec![Mix::new(); groups]),
+            mixes: [instance.units.len(), instance.failures.outages.len()]
+                .map(|groups| vec![Mix::new(); groups]),
         }
     }
 
@@ -97,16 +101,20 @@ impl<'a> FrankWolfe<'a> {
             Vec::from_iter(prices.iter().map(|&price| whole(price))),
         );
         let (oracle, mut detours) = (instance.restoration_oracle(), Vec::new());
-        for failed in (0..prices.len()).filter(|&failed| instance.most_restored(failed) > 0) {
-            let lending = self.loans[failed].iter().filter(|loan| loan.borrowed > 0.0);
+        for outage in
+            (instance.failures.outages.iter()).filter(|outage| instance.most_restored(outage) > 0)
+        {
+            let lending = self.loans[outage.failure]
+                .iter()
+                .filter(|loan| loan.borrowed > 0.0);
             let lending = lending.map(|loan| (loan.span as usize, loan.claim));
             (lending.clone()).for_each(|(span, claim)| tolls[span] = whole(claim * rates[span]));
-            if let Some(detour) = oracle.cheapest(failed, |span| tolls[span]) {
-                lengths[failed] += (detour.length as f64 * instance.levels[failed].share()) as u64;
-                detours.push((failed, detour.spans));
+            if let Some(detour) = oracle.cheapest(outage.number, |span| tolls[span]) {
+                lengths[outage.span] += (detour.length as f64 * outage.level.share()) as u64;
+                detours.push((outage, detour.spans));
             }
             lending.for_each(|(span, _)| tolls[span] = idle_tolls[span]);
-            *work += oracle.work(failed);
+            *work += oracle.work(outage.number);
         }
 
         let [working, restoration] = &mut self.mixes;
@@ -122,12 +130,12 @@ impl<'a> FrankWolfe<'a> {
             *work += instance.routing_work() + 40 * working.len() as u64;
         }
         (self.carried.iter_mut().zip(&loads)).for_each(|(carried, load)| *carried += load);
-        for (failed, route) in detours {
+        for (outage, route) in detours {
             let (units, loans) = (
-                loads[failed] * instance.levels[failed].share(),
-                &mut self.loans[failed],
+                loads[outage.span] * outage.level.share(),
+                &mut self.loans[outage.failure],
             );
-            add(&mut restoration[failed], &route, units);
+            add(&mut restoration[outage.number], &route, units);
             for &span in route.iter().filter(|_| units > 0.0) {
                 let place = loans
                     .iter()
@@ -193,10 +201,12 @@ impl<'a> FrankWolfe<'a> {
 
     /// The mean tolls, up to a factor.
     pub fn tolls(&self) -> Vec<Toll> {
-        let failures = (0..self.instance.spans() as u32).map(Some).chain([None]);
-        let tolls = failures.zip(&self.loans).flat_map(|(failed, loans)| {
+        let failures = (0..self.instance.failures.len() as u32)
+            .map(Some)
+            .chain([None]);
+        let tolls = failures.zip(&self.loans).flat_map(|(failure, loans)| {
             loans.iter().map(move |loan| Toll {
-                failed,
+                failure,
                 span: loan.span,
                 amount: loan.tolls,
             })

@@ -3,14 +3,14 @@
 //!
 //! The duals are *tolls*, each on one span under one failure or none. A span's weight is the sum of its
 //! tolls, so its weighted capacity covers the tolls of all that it lends and of its working units. Each
-//! unit restored pays at least its failure's cheapest route. So each working unit pays for its own spans
+//! unit restored pays at least its outage's cheapest route. So each working unit pays for its own spans
 //! and for their restoration, and at least what its demand's cheapest route does.
 
 use spansweep_network::graph::Length;
 
 use super::cut::Cut;
 use super::problems::Whole;
-use crate::engine::instance::Instance;
+use crate::engine::instance::{Instance, Outage};
 
 /// Divisible by 1 to 16, so that duals with small denominators become whole without loss.
 const SCALE: f64 = 720_720.0;
@@ -24,7 +24,7 @@ pub(super) const MOST_TIE: u32 = 1 << 10;
 /// The dual of one row of equation 3, or of a span's limit in the intact network.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Toll {
-    pub failed: Option<u32>,
+    pub failure: Option<u32>,
     pub span: u32,
     pub amount: f64,
 }
@@ -33,9 +33,9 @@ impl Toll {
     /// One toll for each failure and span, in that order.
     pub fn merged(tolls: &[Self]) -> Vec<Self> {
         let mut tolls = Vec::from_iter(tolls.iter().copied().filter(|toll| toll.amount > 0.0));
-        tolls.sort_by_key(|toll| (toll.failed, toll.span));
+        tolls.sort_by_key(|toll| (toll.failure, toll.span));
         tolls.dedup_by(|next, own| {
-            let is_same = (next.failed, next.span) == (own.failed, own.span);
+            let is_same = (next.failure, next.span) == (own.failure, own.span);
             own.amount += if is_same { next.amount } else { 0.0 };
             is_same
         });
@@ -48,7 +48,7 @@ pub(super) struct Pricing<'a> {
     instance: &'a Instance,
     /// The sum of each span's tolls.
     pub weights: Vec<u64>,
-    /// What the cheapest route of each failure pays.
+    /// What the cheapest route of each outage pays.
     restoring: Vec<u64>,
     /// What a working unit pays on each span and for its restoration, in `PARTS` of a toll.
     lengths: Vec<u128>,
@@ -61,32 +61,36 @@ impl<'a> Pricing<'a> {
         let mut sums = vec![0.0; spans];
         (tolls.iter()).for_each(|toll| sums[toll.span as usize] += toll.amount);
         let scale = SCALE / sums.into_iter().fold(f64::MIN_POSITIVE, f64::max);
-        let (mut weights, mut restoring, mut own) =
-            (vec![0; spans], vec![0; spans], vec![0; spans]);
-        for tolls in tolls.chunk_by(|a, b| a.failed == b.failed) {
+        let (mut weights, mut restoring, mut own) = (
+            vec![0; spans],
+            vec![0; instance.failures.outages.len()],
+            vec![0; spans],
+        );
+        for tolls in tolls.chunk_by(|a, b| a.failure == b.failure) {
             for toll in tolls {
                 let amount = ((toll.amount * scale + 0.5) as u64).min(SCALE as u64);
                 weights[toll.span as usize] += amount;
                 own[toll.span as usize] = amount;
             }
-            if let Some(failed) = tolls[0].failed.map(|failed| failed as usize) {
-                let cheapest = oracle.cheapest(failed, |span| own[span] << TIE_BITS | 1);
-                restoring[failed] = cheapest.map_or(0, |route| route.length >> TIE_BITS);
-                *work += oracle.work(failed);
+            for outage in
+                (tolls[0].failure).map_or(0..0, |failure| instance.failures.range(failure as usize))
+            {
+                let cheapest = oracle.cheapest(outage, |span| own[span] << TIE_BITS | 1);
+                restoring[outage] = cheapest.map_or(0, |route| route.length >> TIE_BITS);
+                *work += oracle.work(outage);
             }
             tolls.iter().for_each(|toll| own[toll.span as usize] = 0);
         }
         *work += (30 * tolls.len() + 40 * spans) as u64;
+        let for_each_unit = |outage: &Outage| {
+            let (numerator, denominator) = outage.level.fraction();
+            let [numerator, denominator] = [numerator, denominator].map(u128::from);
+            let restored = u128::from(restoring[outage.number]) * PARTS;
+            restored / denominator * numerator + restored % denominator * numerator / denominator
+        };
         let length = |span: usize| {
-            let (numerator, denominator) = instance.levels[span].fraction();
-            let restored = u128::from(restoring[span]) * PARTS;
-            let (units, rest) = (
-                restored / u128::from(denominator),
-                restored % u128::from(denominator),
-            );
-            u128::from(weights[span]) * PARTS
-                + units * u128::from(numerator)
-                + rest * u128::from(numerator) / u128::from(denominator)
+            let outages = instance.failures.of_span(span).iter();
+            u128::from(weights[span]) * PARTS + outages.map(for_each_unit).sum::<u128>()
         };
         Self {
             lengths: (0..spans).map(length).collect(),
@@ -176,11 +180,13 @@ impl<'a> Pricing<'a> {
             );
             need = need.div_ceil(PARTS);
         } else {
-            // The working units are fixed, and so is the whole number that each failure restores.
-            for (span, &working) in instance.forced.iter().enumerate() {
-                need += u128::from(self.weights[span]) * u128::from(working)
-                    + u128::from(self.restoring[span])
-                        * u128::from(instance.levels[span].of(working));
+            // The working units are fixed, and so is the whole number that each outage restores.
+            for (&weight, &working) in self.weights.iter().zip(&instance.forced) {
+                need += u128::from(weight) * u128::from(working);
+            }
+            for (outage, &paid) in instance.failures.outages.iter().zip(&self.restoring) {
+                need +=
+                    u128::from(paid) * u128::from(outage.level.of(instance.forced[outage.span]));
             }
         }
         Cut::new(self.weights.iter().copied().enumerate(), need)

@@ -5,10 +5,10 @@
 
 use rand::{RngExt, SeedableRng};
 
-use super::failures::Failures;
 use super::layout::{Layout, Patch};
 use super::moves::Moves;
 use super::region::Region;
+use super::restorer::Restorer;
 use super::row_pool::Learnt;
 use super::rows::NOISE;
 use super::state::State;
@@ -55,7 +55,7 @@ fn usual_fine(step: [f64; 2], cooled: f64) -> f32 {
 pub(super) struct Chain<'a> {
     state: State<'a>,
     moves: Moves,
-    failures: Failures<'a>,
+    restorer: Restorer<'a>,
     /// The failures that a change in the region can upset.
     exposed: Vec<usize>,
     /// The mean cost and capacity of a step between levels.
@@ -74,7 +74,7 @@ impl<'a> Chain<'a> {
         task: &Task<'a>,
         (layout, best, cooled): (&Layout, u64, f64),
         region: &Region,
-        (rows, mut failures): (Vec<Learnt>, Failures<'a>),
+        (rows, mut restorer): (Vec<Learnt>, Restorer<'a>),
         random: &mut Random,
     ) -> Self {
         let (instance, step) = (task.instance, layout.scales.step);
@@ -88,13 +88,11 @@ impl<'a> Chain<'a> {
             Random::from_rng(random),
         );
         state.call_up();
-        let mut exposed = Vec::from_iter(0..instance.spans());
-        let (_, unrestored) = state.separate(&mut failures, &exposed, best > 0);
+        let mut exposed = Vec::from_iter(0..instance.failures.len());
+        let (_, unrestored) = state.separate(&mut restorer, &exposed, best > 0);
         state.commit();
-        exposed.retain(|&failed| {
-            is_inner(failed as u32)
-                || failures.borrows(failed, is_inner)
-                || unrestored.contains(&failed)
+        exposed.retain(|&failure| {
+            restorer.touches(failure, is_inner) || unrestored.contains(&failure)
         });
         let cost = state.ladders.cost();
         let patch = (cost < best && unrestored.is_empty() && state.broken.is_empty())
@@ -102,7 +100,7 @@ impl<'a> Chain<'a> {
         Self {
             moves: Moves::new(&state, step[0]),
             state,
-            failures,
+            restorer,
             exposed,
             step,
             accepted: 0,
@@ -118,12 +116,12 @@ impl<'a> Chain<'a> {
     }
 
     /// Its cheapest valid state if it has kept one, and then its last if that is cheaper or the only one.
-    pub fn end(mut self) -> (Vec<Patch>, Vec<Learnt>, Failures<'a>) {
+    pub fn end(mut self) -> (Vec<Patch>, Vec<Learnt>, Restorer<'a>) {
         let last = (self.has_promise() || self.patch.is_none()).then(|| self.state.patch());
         (
             self.patch.into_iter().chain(last).collect(),
             self.state.into_learnt(),
-            self.failures,
+            self.restorer,
         )
     }
 
@@ -175,7 +173,7 @@ impl<'a> Chain<'a> {
                 break;
             }
             while state.relieve(goal) {
-                if state.separate(&mut self.failures, &self.exposed, false).0 == 0
+                if state.separate(&mut self.restorer, &self.exposed, false).0 == 0
                     || state.energy() <= goal
                 {
                     return true;
@@ -216,7 +214,7 @@ impl<'a> Chain<'a> {
         if self.has_promise() && self.state.broken.is_empty() {
             let state = &mut self.state;
             if state
-                .separate(&mut self.failures, &self.exposed, true)
+                .separate(&mut self.restorer, &self.exposed, true)
                 .1
                 .is_empty()
             {

@@ -11,7 +11,6 @@
 mod chain;
 mod cooling;
 mod draws;
-mod failures;
 mod ladders;
 mod layout;
 mod matrix;
@@ -19,6 +18,7 @@ mod moves;
 mod parcels;
 mod region;
 mod relief;
+mod restorer;
 mod router;
 mod row_pool;
 mod rows;
@@ -33,8 +33,8 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use self::chain::Chain;
-use self::failures::Failures;
 use self::layout::Layout;
+use self::restorer::Restorer;
 use self::team::{Team, Ticket};
 use super::check::Checker;
 use super::schedule::Step;
@@ -94,7 +94,7 @@ pub(super) struct Annealer<'a> {
     search: &'a Search<'a>,
     thread: usize,
     random: Random,
-    failures: Option<Failures<'a>>,
+    restorer: Option<Restorer<'a>>,
     visit: Option<(Ticket, Chain<'a>)>,
 }
 
@@ -129,7 +129,7 @@ impl<'a> Annealer<'a> {
             search,
             thread,
             random: random_stream(&search.whole, STREAM + thread),
-            failures: None,
+            restorer: None,
             visit: None,
         }
     }
@@ -198,15 +198,15 @@ impl<'a> Annealer<'a> {
             }
             chain.run(cooled, WORK_AT_ONCE.min(ticket.stride));
         }
-        let (patches, rows, mut failures) = chain.end();
+        let (patches, rows, mut restorer) = chain.end();
         let layouts = locked(team).take_back(task.instance, &ticket, &patches, rows);
         for layout in layouts {
-            if let Some(flows) = failures.restore(&layout, &mut checker.work) {
+            if let Some(flows) = restorer.restore(&layout, &mut checker.work) {
                 checker.saved += incumbent.offer(task, &flows, ANNEALING);
                 checker.work += task.instance.listing_work();
             }
         }
-        self.failures = Some(failures);
+        self.restorer = Some(restorer);
     }
 
     /// A new visit, unless the team has no region free.
@@ -226,15 +226,15 @@ impl<'a> Annealer<'a> {
             (false, true) => u64::MAX,
             (false, false) => 0,
         };
-        let failures = self
-            .failures
+        let restorer = self
+            .restorer
             .take()
-            .unwrap_or_else(|| Failures::new(task.instance));
+            .unwrap_or_else(|| Restorer::new(task.instance));
         let chain = Chain::new(
             task,
             (&layout, best, ticket.cooled),
             &ticket.region,
-            (rows, failures),
+            (rows, restorer),
             &mut self.random,
         );
         Some((ticket, chain))

@@ -3,7 +3,7 @@
 use rand::RngExt;
 
 use super::router::{BARRED, BATCH};
-use super::rows::{Failure, NOISE, Row};
+use super::rows::{Kind, NOISE, Row};
 use super::state::State;
 
 /// A span's length is `HOP` and up to three more at random, and `FINED` for each broken row of it
@@ -94,7 +94,7 @@ impl State<'_> {
             let lack = -self.rows.slacks[number] / self.parcel_size;
             let most = BATCH.min(self.batch.len() + EXTRA_PARCELS + lack as usize);
             // A parcel that crosses a cutset once has its ends on both sides.
-            let twice = row.failure == Failure::Largest;
+            let twice = row.kind == Kind::Cutset;
             (self.parcels).draw(
                 row.spans(),
                 twice,

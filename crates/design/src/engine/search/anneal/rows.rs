@@ -18,20 +18,20 @@ pub(super) const NOISE: f32 = 0.01;
 pub(super) const RESERVE_PER_SPAN: usize = 30;
 
 #[derive(Debug, Clone, Copy, PartialEq, Hash)]
-pub(super) enum Failure {
+pub(super) enum Kind {
     /// The intact network's limit on one span.
-    None,
-    /// That of one of the row's spans, whose capacity then counts for nothing.
-    Of(usize),
-    /// The row is a cutset with weights of 1, and its largest span fails.
-    Largest,
+    Intact,
+    /// A bottleneck of a failure. The first terms are its outages, whose capacities count for nothing.
+    Bottleneck { failure: usize, outages: usize },
+    /// A cutset with weights of 1, whose largest span fails.
+    Cutset,
 }
 
 /// `sum of weight * w <= room`, where the room is that sum over the capacities that the failure leaves.
 #[derive(Clone)]
 pub(super) struct Row {
     pub terms: Vec<(u32, f32)>,
-    pub failure: Failure,
+    pub kind: Kind,
     /// The same for rows that are the same.
     pub key: u64,
     /// The least that any routing within the region makes of the left-hand side, once that is known.
@@ -41,16 +41,16 @@ pub(super) struct Row {
 }
 
 impl Row {
-    pub fn new(terms: Vec<(u32, f32)>, failure: Failure) -> Self {
+    pub fn new(terms: Vec<(u32, f32)>, kind: Kind) -> Self {
         let mut hasher = DefaultHasher::new();
-        failure.hash(&mut hasher);
+        kind.hash(&mut hasher);
         for &(span, weight) in &terms {
             (span, (weight * 64.0).round() as u32).hash(&mut hasher);
         }
         Self {
             key: hasher.finish(),
             terms,
-            failure,
+            kind,
             need: None,
             used: 0,
         }
@@ -68,15 +68,15 @@ impl Row {
     }
 
     pub fn room(&self, capacities: &[f32]) -> f32 {
-        match self.failure {
-            Failure::None => self.sum(capacities),
-            Failure::Of(failed) => {
-                let others = self.terms.iter().filter(|term| term.0 as usize != failed);
+        match self.kind {
+            Kind::Intact => self.sum(capacities),
+            Kind::Bottleneck { outages, .. } => {
+                let others = self.terms[outages..].iter();
                 others
                     .map(|&(span, weight)| weight * capacities[span as usize])
                     .sum()
             }
-            Failure::Largest => {
+            Kind::Cutset => {
                 let (sum, largest) = self.spans().fold((0.0, 0.0), |(sum, largest), span| {
                     let capacity = capacities[span];
                     (
@@ -144,7 +144,7 @@ impl Rows {
         };
         for &span in region {
             rows.activate(
-                Row::new(vec![(span as u32, 1.0)], Failure::None),
+                Row::new(vec![(span as u32, 1.0)], Kind::Intact),
                 point,
                 fine,
             );

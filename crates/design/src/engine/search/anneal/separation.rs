@@ -1,7 +1,7 @@
 //! Which rows a state keeps active: those that its failures break, and those that have lately mattered.
 
-use super::failures::{Failures, holds};
-use super::rows::{Failure, Row};
+use super::restorer::{Restorer, holds};
+use super::rows::{Kind, Row};
 use super::state::State;
 
 impl State<'_> {
@@ -47,24 +47,27 @@ impl State<'_> {
     /// A failure is let off the units that a broken row of its own lacks, since those have their penalty.
     pub fn separate(
         &mut self,
-        failures: &mut Failures,
+        restorer: &mut Restorer,
         which: &[usize],
         sure: bool,
     ) -> (usize, Vec<usize>) {
         self.look();
-        let mut excused = vec![0; self.instance.spans()];
+        let mut excused = vec![0; self.instance.failures.len()];
         for &number in &self.broken {
             let (row, lack) = (
                 &self.rows.active[number],
                 (-self.rows.slacks[number]).ceil() as u64,
             );
-            let is_own =
-                |&span: &usize| row.failure == Failure::Largest || row.failure == Failure::Of(span);
-            (row.spans().filter(is_own)).for_each(|span| excused[span] = lack.max(excused[span]));
+            let mut excuse = |failure: usize| excused[failure] = lack.max(excused[failure]);
+            match row.kind {
+                Kind::Intact => {}
+                Kind::Bottleneck { failure, .. } => excuse(failure),
+                Kind::Cutset => row.spans().for_each(excuse),
+            }
         }
         let point = [self.ladders.capacities(), &self.parcels.loads];
-        let which = which.iter().map(|&failed| (failed, excused[failed]));
-        let mut short = failures.separate(which, point, sure, &mut self.work);
+        let which = which.iter().map(|&failure| (failure, excused[failure]));
+        let mut short = restorer.separate(which, point, sure, &mut self.work);
         // What the region cannot help is for another visit.
         short.retain(|(_, row)| {
             (row.as_ref()).is_none_or(|row| row.spans().any(|span| self.ladders.is_free(span)))

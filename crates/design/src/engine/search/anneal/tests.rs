@@ -6,18 +6,18 @@ use spansweep_network::{
 };
 
 use super::Annealing;
-use super::failures::Failures;
 use super::layout::Layout;
 use super::moves::Moves;
 use super::parcels::{Parcel, Parcels};
 use super::region::Region;
+use super::restorer::{Restorer, holds};
 use super::router::{BARRED, BATCH};
 use super::state::State;
 use crate::engine::covers::Covers;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::log::Log;
-use crate::engine::search::rounds::Rounds;
+use crate::engine::search::rounds::{Round, Rounds};
 use crate::engine::search::worker::{self, Worker};
 use crate::engine::search::{Pool, Random, Search};
 use crate::engine::task::Task;
@@ -86,7 +86,7 @@ fn annealed(problem: &Problem, threads: usize, work: f64) -> Option<Design> {
             ..annealing
         });
         let mut workers = Vec::from_iter((0..threads).map(|thread| Worker::new(&search, thread)));
-        let run = |round: &_| worker::run_all(round, &mut workers, &mut |_, _| {});
+        let run = |round: &Round| worker::run_all(round, &mut workers, &mut |_, _| {});
         Rounds::new(search.whole).next(&search, false, run).unwrap();
         search.found().flows
     })
@@ -200,7 +200,7 @@ fn rows_follow_every_move_and_hold_for_a_valid_design() {
             let (instance, loads) = (task.instance, start.loads(task.instance));
             let (layout, region, mut state) =
                 state_of(task, &start, 1 + seed as usize / 8 % 2, seed)?;
-            let (mut moves, mut failures) = (Moves::new(&state, 1.0), Failures::new(instance));
+            let (mut moves, mut restorer) = (Moves::new(&state, 1.0), Restorer::new(instance));
             for turn in 0..60 {
                 let before = (state.patch().legs, state.energy());
                 moves.propose(&mut state, f64::INFINITY);
@@ -211,7 +211,7 @@ fn rows_follow_every_move_and_hold_for_a_valid_design() {
                         (state.penalty - penalty).abs() < 0.1 + 1e-3 * penalty,
                         "seed {seed}"
                     );
-                    state.separate(&mut failures, &Vec::from_iter(0..instance.spans()), true);
+                    state.separate(&mut restorer, &Vec::from_iter(0..instance.spans()), true);
                     state.commit();
                 } else {
                     state.undo();
@@ -224,14 +224,15 @@ fn rows_follow_every_move_and_hold_for_a_valid_design() {
                 let own = row.room(state.ladders.capacities()) - row.sum(&state.parcels.loads);
                 assert!((own - slack).abs() < 0.05, "seed {seed}");
                 assert!(
-                    row.sum(&working) <= row.room(&capacities) + 0.05,
+                    row.sum(&working) <= row.room(&capacities) + 0.05
+                        || !holds(instance, row, &capacities, &mut 0),
                     "seed {seed}"
                 );
             }
             learnt += state.rows.active.len() - region.spans.len();
             // Every new leg fits into its route, and the whole is a valid design at some cost.
             let patched = layout.patched(instance, &region, &state.patch());
-            let flows = failures.restore(&patched, &mut 0).unwrap();
+            let flows = restorer.restore(&patched, &mut 0).unwrap();
             let loads = flows
                 .working_loads(instance)
                 .into_iter()

@@ -7,9 +7,9 @@ use super::bottlenecks::{Bottlenecks, TOLERANCE};
 use super::home::Home;
 use super::routing::{Limit, Progress, Routing};
 use crate::deadline::Deadline;
-use crate::engine::failure_lp::FailureLp;
+use crate::engine::failure_lp::{Bottleneck, FailureLp};
 use crate::engine::flows::Flows;
-use crate::engine::instance::Instance;
+use crate::engine::instance::{Instance, Outage};
 use crate::engine::search::pricing::Toll;
 
 /// Work between looks at the clock.
@@ -52,6 +52,24 @@ fn room(tolls: &[Toll], capacities: &[f64]) -> f64 {
         .sum()
 }
 
+fn tolls_of(failure: Option<usize>, bottleneck: &Bottleneck) -> Vec<Toll> {
+    let failure = failure.map(|failure| failure as u32);
+    let toll = |&(span, amount): &(u32, f64)| Toll {
+        failure,
+        span,
+        amount,
+    };
+    bottleneck.tolls.iter().map(toll).collect()
+}
+
+/// What an outage must restore under these working loads. Where they are fixed, it is a whole number.
+fn need(instance: &Instance, loads: &[f64]) -> impl Fn(&Outage) -> f64 {
+    |outage| match instance.joint {
+        true => loads[outage.span] * outage.level.share(),
+        false => outage.level.of(instance.forced[outage.span]) as f64,
+    }
+}
+
 impl<'a> Fractional<'a> {
     pub fn new(instance: &'a Instance) -> Self {
         Self::resume(instance, Bottlenecks::new(instance), instance)
@@ -69,7 +87,7 @@ impl<'a> Fractional<'a> {
             routing: Routing::new(instance),
             tolls: Vec::new(),
             bottlenecks,
-            failure: FailureLp::new(restoring),
+            failure: FailureLp::new(restoring, TOLERANCE),
             knows_flows: !restoring.plentiful.restoration,
             spare: Vec::new(),
             upset: Vec::new(),
@@ -135,15 +153,21 @@ impl<'a> Fractional<'a> {
         self.upset.clear();
         for (span, &spare) in self.spare.iter().enumerate() {
             if routing.loads[span] > home.loads.working[span] as f64 + TOLERANCE {
-                self.upset.push(span);
+                self.upset.extend(
+                    instance
+                        .failures
+                        .of_span(span)
+                        .iter()
+                        .map(|outage| outage.failure),
+                );
             }
             if spare + TOLERANCE < home.loads.spare[span] as f64 {
                 let loans = instance.loans_of_span[span]
                     .iter()
                     .map(|&loan| loan as usize);
                 let overdrawn = loans.filter(|&loan| home.borrowed[loan] as f64 > spare.max(0.0));
-                let failures = overdrawn.filter_map(|loan| instance.loans[loan].failed);
-                self.upset.extend(failures.map(|failed| failed as usize));
+                let failures = overdrawn.filter_map(|loan| instance.loans[loan].failure);
+                self.upset.extend(failures.map(|failure| failure as usize));
             }
         }
         *work += 3 * self.spare.len() as u64 + 30 * self.upset.len() as u64;
@@ -157,28 +181,36 @@ impl<'a> Fractional<'a> {
         self.find_upset(home, capacities, work);
         for span in 0..instance.spans() as u32 {
             if self.spare[span as usize] < -TOLERANCE {
-                let toll = Toll {
-                    failed: None,
-                    span,
-                    amount: 1.0,
-                };
-                self.add_limit(None, vec![toll], capacities);
+                let tolls = vec![(span, 1.0)];
+                self.add_limit(
+                    None,
+                    &Bottleneck {
+                        tolls,
+                        least: Vec::new(),
+                    },
+                    capacities,
+                );
             }
         }
         let upset = std::mem::take(&mut self.upset);
-        for &failed in &upset {
-            let need = self.routing.loads[failed] * instance.levels[failed].share();
-            if let Some(tolls) = self.bottlenecks.narrowest(failed, need, &self.spare, work) {
-                let tolls = tolls.to_vec();
-                self.add_limit(Some(failed), tolls, capacities);
+        for &failure in &upset {
+            let (outages, need) = (
+                instance.failures.of(failure),
+                need(instance, &self.routing.loads),
+            );
+            if let Some(known) = self
+                .bottlenecks
+                .narrowest(outages, need, &self.spare, work)
+                .cloned()
+            {
+                self.add_limit(Some(failure), &known, capacities);
             }
         }
         if self.tolls.len() == before {
-            for &failed in &upset {
-                let need = self.routing.loads[failed] * instance.levels[failed].share();
-                if let Some(tolls) = self.new_bottleneck(failed, need, work) {
-                    self.bottlenecks.add(failed, tolls.clone());
-                    self.add_limit(Some(failed), tolls, capacities);
+            for &failure in &upset {
+                if let Some(found) = self.new_bottleneck(failure, work) {
+                    self.add_limit(Some(failure), &found, capacities);
+                    self.bottlenecks.add(failure, found);
                 }
             }
         }
@@ -187,31 +219,28 @@ impl<'a> Fractional<'a> {
         self.tolls.len() > before
     }
 
-    fn new_bottleneck(&mut self, failed: usize, need: f64, work: &mut u64) -> Option<Vec<Toll>> {
-        let toll = |&(span, amount): &(u32, f64)| Toll {
-            failed: Some(failed as u32),
-            span,
-            amount,
-        };
-        let tolls = self
-            .failure
-            .bottleneck(failed, need - TOLERANCE, &self.spare, work);
-        let tolls = tolls.map(|tolls| tolls.iter().map(toll).collect());
+    fn new_bottleneck(&mut self, failure: usize, work: &mut u64) -> Option<Bottleneck> {
+        let need = need(self.instance, &self.routing.loads);
+        let found = (self.failure)
+            .bottleneck(failure, need, &self.spare, work)
+            .cloned();
         if self.knows_flows {
-            self.restoration[self.instance.restoration.group(failed)].fill(0.0);
-            (self.failure.listed_flows())
-                .for_each(|(route, units)| self.restoration[route] = units);
+            self.restoration[self.instance.routes_of_failure(failure)].fill(0.0);
+            let flows = self
+                .failure
+                .flows()
+                .filter_map(|(_, route, units)| Some((route.number?, units)));
+            flows.for_each(|(route, units)| self.restoration[route] = units);
         }
-        tolls
+        found
     }
 
-    fn add_limit(&mut self, failed: Option<usize>, tolls: Vec<Toll>, capacities: &[f64]) {
-        let own = failed.map(|failed| (failed as u32, self.instance.levels[failed].share()));
-        let weights: Vec<_> = tolls
-            .iter()
-            .map(|toll| (toll.span, toll.amount))
-            .chain(own)
-            .collect();
+    fn add_limit(&mut self, failure: Option<usize>, bottleneck: &Bottleneck, capacities: &[f64]) {
+        let outages = failure.map_or(&[][..], |failure| self.instance.failures.of(failure));
+        let own = (outages.iter().zip(&bottleneck.least))
+            .map(|(outage, least)| (outage.span as u32, least * outage.level.share()));
+        let weights = Vec::from_iter(bottleneck.tolls.iter().copied().chain(own));
+        let tolls = tolls_of(failure, bottleneck);
         let square: f64 = weights.iter().map(|(_, weight)| weight * weight).sum();
         self.routing.limits.push(Limit {
             weights,
@@ -241,8 +270,8 @@ impl<'a> Fractional<'a> {
         let mut working = fractions(&home.flows.working);
         self.routing.move_flows(&mut working);
         let mut restoration = fractions(&home.flows.restoration);
-        for &failed in &self.upset {
-            let routes = instance.restoration.group(failed);
+        for &failure in &self.upset {
+            let routes = instance.routes_of_failure(failure);
             restoration[routes.clone()].copy_from_slice(&self.restoration[routes]);
         }
         *work += 6 * instance.size() as u64;
@@ -251,12 +280,13 @@ impl<'a> Fractional<'a> {
 
     /// Where working units are fixed, each failure is a problem of its own.
     fn fit_each_failure(&mut self, home: &Home, capacities: &[f64], work: &mut u64) -> Fit {
-        let instance = self.instance;
         self.find_upset(home, capacities, work);
         let mut short = Vec::new();
-        for failed in self.upset.clone() {
-            let need = instance.levels[failed].of(instance.forced[failed]) as f64;
-            short.extend(self.new_bottleneck(failed, need, work));
+        for failure in self.upset.clone() {
+            short.extend(
+                self.new_bottleneck(failure, work)
+                    .map(|found| tolls_of(Some(failure), &found)),
+            );
         }
         if short.is_empty() {
             self.near(home, work)

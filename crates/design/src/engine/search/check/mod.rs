@@ -287,16 +287,16 @@ impl<'a> Checker<'a> {
             let span = instance.loans[loan].span as usize;
             instance.forced[span] + borrowed[loan] > capacities[span]
         };
-        for failed in (0..instance.spans())
-            .filter(|&failed| instance.loans_of_failure(failed).any(is_overdrawn))
+        for failure in (0..instance.failures.len())
+            .filter(|&failure| instance.loans_of_failure(failure).any(is_overdrawn))
         {
             self.work += 1_000_000;
-            match whole::one_failure(instance, failed, capacities, task.deadline)? {
+            match whole::one_failure(instance, failure, capacities, task.deadline)? {
                 Answer::Fits(units) => {
-                    flows.restoration[instance.restoration.group(failed)].copy_from_slice(&units)
+                    flows.restoration[instance.routes_of_failure(failure)].copy_from_slice(&units)
                 }
                 Answer::DoesNotFit { rests_on_highs } => {
-                    let lenders = instance.loans[instance.loans_of_failure(failed)]
+                    let lenders = instance.loans[instance.loans_of_failure(failure)]
                         .iter()
                         .map(|loan| loan.span as usize);
                     return Ok(self.needs_more(lenders, rests_on_highs));

@@ -7,7 +7,7 @@
 use rand::RngExt;
 
 use crate::engine::flows::Flows;
-use crate::engine::instance::Instance;
+use crate::engine::instance::{Instance, Outage};
 use crate::engine::search::Random;
 
 /// The steps after which weights are halved. The overdrawn part of a large network is small too.
@@ -151,19 +151,19 @@ impl<'a> Repair<'a> {
             .sum()
     }
 
-    fn cheapest_to_add(&self, failed: usize) -> Option<(i32, usize)> {
+    fn cheapest_to_add(&self, outage: usize) -> Option<(i32, usize)> {
         self.instance
             .restoration
-            .group(failed)
+            .group(outage)
             .map(|route| (self.weight_from(self.instance.loans_on(route), 0), route))
             .min()
     }
 
-    fn best_to_remove(&self, failed: usize) -> Option<(i32, usize)> {
+    fn best_to_remove(&self, outage: usize) -> Option<(i32, usize)> {
         let used = self
             .instance
             .restoration
-            .group(failed)
+            .group(outage)
             .filter(|&route| self.flows.restoration[route] > 0);
         used.map(|route| (self.weight_from(self.instance.loans_on(route), 1), route))
             .max()
@@ -179,13 +179,13 @@ impl<'a> Repair<'a> {
         (self.excess[loan] / 8).clamp(1, flow as i64)
     }
 
-    /// Moves restoration flow off the loan if a route of the same failure meets less weight.
+    /// Moves restoration flow off the loan if a route of the same outage meets less weight.
     fn move_restoration(&mut self, loan: usize, random: &mut Random) -> bool {
         let instance = self.instance;
-        let Some(failed) = instance.loans[loan].failed else {
+        let Some(failure) = instance.loans[loan].failure else {
             return false;
         };
-        let routes = instance.restoration.group(failed as usize);
+        let routes = instance.routes_of_failure(failure as usize);
         let turn = random.random_range(0..routes.len());
         let mut in_turn = routes.clone().skip(turn).chain(routes.clone().take(turn));
         let Some(from) = in_turn.find(|&route| {
@@ -201,7 +201,7 @@ impl<'a> Repair<'a> {
             .for_each(|&loan| self.excess[loan as usize] -= 1);
         let staying = self.weight_from(instance.loans_on(from), 0);
         let best = self
-            .cheapest_to_add(failed as usize)
+            .cheapest_to_add(instance.restoration.owner(from))
             .filter(|&(weight, _)| weight < staying);
         instance
             .loans_on(from)
@@ -213,14 +213,14 @@ impl<'a> Repair<'a> {
         true
     }
 
-    /// Moves working flow off the overdrawn span, or off the failed one, if another route seems to
+    /// Moves working flow off the overdrawn span, or off a failed one, if another route seems to
     /// meet less weight.
     fn move_working(&mut self, loan: usize, random: &mut Random, work: &mut u64) -> bool {
         let (instance, overdrawn) = (self.instance, self.instance.loans[loan]);
-        let relieved = overdrawn
-            .failed
-            .filter(|_| random.random_ratio(1, 2))
-            .unwrap_or(overdrawn.span);
+        let outages =
+            (overdrawn.failure).map_or(&[][..], |failure| instance.failures.of(failure as usize));
+        let drawn = outages.get(random.random_range(0..2 * outages.len().max(1)));
+        let relieved = drawn.map_or(overdrawn.span, |outage| outage.span as u32);
         let count = instance.crossings[relieved as usize].len();
         if count == 0 {
             return false;
@@ -270,16 +270,22 @@ impl<'a> Repair<'a> {
         if let Some(known) = self.margins[span][side] {
             return known;
         }
-        let (level, working) = (self.instance.levels[span], self.working[span]);
-        let restoration = match side {
-            0 if level.of(working + 1) > level.of(working) => self.cheapest_to_add(span),
+        let working = self.working[span];
+        let restoration = |&Outage { number, level, .. }: &Outage| match side {
+            0 if level.of(working + 1) > level.of(working) => self.cheapest_to_add(number),
             1 if level.of(working.saturating_sub(1)) < level.of(working) => {
-                self.best_to_remove(span)
+                self.best_to_remove(number)
             }
             _ => None,
         };
+        let routes = self
+            .instance
+            .failures
+            .of_span(span)
+            .iter()
+            .filter_map(restoration);
         let margin = self.weight_from(&self.instance.loans_of_span[span], side as i64)
-            + restoration.map_or(0, |(weight, _)| weight);
+            + routes.map(|(weight, _)| weight).sum::<i32>();
         *self.margins[span][side].insert(margin)
     }
 
@@ -303,17 +309,29 @@ impl<'a> Repair<'a> {
             self.working[span] = self.working[span].saturating_add_signed(units);
             self.draw(&self.instance.loans_of_span[span], units);
         }
-        for (span, units) in changes {
-            let (level, working) = (self.instance.levels[span], self.working[span]);
+        let failures = &self.instance.failures;
+        let outages = changes.flat_map(|(span, units)| {
+            failures
+                .of_span(span)
+                .iter()
+                .map(move |outage| (outage, units))
+        });
+        for (outage, units) in outages {
+            let (level, working) = (outage.level, self.working[outage.span]);
             let mut lacking =
                 level.of(working) as i64 - level.of(working.saturating_add_signed(-units)) as i64;
-            while let Some((_, route)) = (lacking < 0).then(|| self.best_to_remove(span)).flatten()
+            while let Some((_, route)) = (lacking < 0)
+                .then(|| self.best_to_remove(outage.number))
+                .flatten()
             {
                 let units = lacking.max(-(self.flows.restoration[route] as i64));
                 self.restore(route, units);
                 lacking -= units;
             }
-            if let Some((_, route)) = (lacking > 0).then(|| self.cheapest_to_add(span)).flatten() {
+            if let Some((_, route)) = (lacking > 0)
+                .then(|| self.cheapest_to_add(outage.number))
+                .flatten()
+            {
                 self.restore(route, lacking);
             }
         }

@@ -1,6 +1,8 @@
 //! The exact question of whether whole-number flows fit, for when the local search finds none.
 //! HiGHS answers it, and a no is then proved again in whole numbers.
 
+use std::ops::Range;
+
 use good_lp::{
     Constraint, Expression, ProblemVariables, SolverModel, Variable, constraint, variable,
 };
@@ -82,25 +84,35 @@ fn largest_at_a_node(instance: &Instance, capacities: &[u64]) -> u64 {
 /// Whole flows on the restoration routes of one failure, where working units are fixed.
 pub(super) fn one_failure(
     instance: &Instance,
-    failed: usize,
+    failure: usize,
     capacities: &[u64],
     deadline: Deadline,
 ) -> Result<Answer<Vec<u64>>, Error> {
     let (routes, loans) = (
-        instance.restoration.group(failed),
-        instance.loans_of_failure(failed),
+        instance.routes_of_failure(failure),
+        instance.loans_of_failure(failure),
     );
     let mut variables = ProblemVariables::new();
     let flows = variables.add_vector(variable().integer().min(0), routes.len());
     let mut borrowed = vec![Expression::default(); loans.len()];
-    for (route, &flow) in routes.zip(&flows) {
+    for (route, &flow) in routes.clone().zip(&flows) {
         instance
             .loans_on(route)
             .iter()
             .for_each(|&loan| borrowed[loan as usize - loans.start] += flow);
     }
-    let need = instance.levels[failed].of(instance.forced[failed]);
-    let mut rows = vec![constraint!(flows.iter().sum::<Expression>() == need as f64)];
+    // Each outage's flows among the columns, and what they must come to.
+    let needs = Vec::from_iter(instance.failures.of(failure).iter().map(|outage| {
+        let own = instance.restoration.group(outage.number);
+        (
+            own.start - routes.start..own.end - routes.start,
+            outage.level.of(instance.forced[outage.span]),
+        )
+    }));
+    let restored = |(own, need): &(Range<usize>, u64)| {
+        constraint!(flows[own.clone()].iter().sum::<Expression>() == *need as f64)
+    };
+    let mut rows = Vec::from_iter(needs.iter().filter(|own| own.1 > 0).map(restored));
     for (loan, borrowed) in instance.loans[loans].iter().zip(borrowed) {
         let span = loan.span as usize;
         rows.push(constraint!(
@@ -109,13 +121,22 @@ pub(super) fn one_failure(
     }
     let read = |values: Vec<f64>| {
         let flows = Vec::from_iter(values.into_iter().map(|flow| flow.round() as u64));
-        (flows.iter().sum::<u64>() == need).then_some(flows)
+        let is_met =
+            |(own, need): &(Range<usize>, u64)| flows[own.clone()].iter().sum::<u64>() == *need;
+        needs.iter().all(is_met).then_some(flows)
     };
     let mut highs = load(&variables, &rows)?;
     highs.set("mip_heuristic_run_feasibility_jump", false);
     match highs.run(deadline) {
         Ending::Optimal => Ok(read(highs.solution().0).map_or(Answer::Unknown, Answer::Fits)),
-        Ending::Infeasible => confirm(instance, (variables, rows), &[], need, deadline, read),
+        Ending::Infeasible => confirm(
+            instance,
+            (variables, rows),
+            &[],
+            instance.most_borrowed(failure),
+            deadline,
+            read,
+        ),
         _ => Ok(Answer::Unknown),
     }
 }

@@ -1,7 +1,7 @@
 //! Routes that could serve a cheaper design near a given one.
 //!
 //! Besides the routes in use, each demand gets ways around the spans that it crosses, so that any of
-//! them can shrink or go. Each failure gets ways that spread over the spans near it. Most keep to the
+//! them can shrink or go. Each outage gets ways that spread over the spans near it. Most keep to the
 //! spans that the design has, and the others may open new ones.
 
 use std::ops::Range;
@@ -28,7 +28,7 @@ const SHARE_OPENING: f64 = 0.35;
 /// The searches for one demand: so many for each hop in use, up to a limit.
 const SEARCHES_PER_HOP: usize = 2;
 const WORKING_SEARCHES: usize = 6;
-/// The searches for one failure. Restoration spreads over many routes, and fewer make designs dearer.
+/// The searches for one outage. Restoration spreads over many routes, and fewer make designs dearer.
 const RESTORATION_SEARCHES: usize = 40;
 /// The nodes that the searches for working routes may pass in all, which bounds a sample's time and memory.
 const MOST_STEPS: f64 = 2e7;
@@ -47,15 +47,15 @@ pub(super) fn around(task: &Task, flows: &Flows, draws: usize, random: &mut Rand
     flows.add_routes_to(whole, &mut lists);
     let [working, restoration] = &mut lists;
     let mut sampler = Sampler::new(task, flows, random);
-    for failed in (0..whole.spans())
-        .filter(|&failed| whole.plentiful.restoration && whole.most_restored(failed) > 0)
+    for outage in (whole.failures.outages.iter())
+        .filter(|outage| whole.plentiful.restoration && whole.most_restored(outage) > 0)
     {
-        let list = &mut restoration[failed];
+        let list = &mut restoration[outage.number];
         let searches = match draws == 0 || task.deadline.passed() {
             true => usize::from(list.is_empty()),
             false => RESTORATION_SEARCHES,
         };
-        sampler.restore(failed, searches, list);
+        sampler.restore(outage.number, searches, list);
     }
     let share = MOST_STEPS / (WORKING_SEARCHES * whole.units.len() * whole.nodes) as f64;
     for draw in 0..draws * usize::from(whole.plentiful.working) {
@@ -149,14 +149,14 @@ impl<'a> Sampler<'a> {
     }
 
     /// Adds routes around a span. Each makes its spans longer for the next.
-    fn restore(&mut self, failed: usize, searches: usize, list: &mut Vec<Route>) {
+    fn restore(&mut self, outage: usize, searches: usize, list: &mut Vec<Route>) {
         let whole = self.task.instance;
         let mut uses = vec![0; whole.spans()];
         for _ in 0..searches {
             let metric = &self.metrics[usize::from(self.random.random_bool(SHARE_OPENING))];
             let salt: u64 = self.random.random();
             let length = |span: usize| metric[span] * (8 + noise(salt, span)) * (2 + uses[span]);
-            let route = whole.restoration_oracle().cheapest(failed, length);
+            let route = whole.restoration_oracle().cheapest(outage, length);
             (route.iter().flat_map(|route| route.spans.iter()))
                 .for_each(|&span| uses[span as usize] += 1);
             add(list, route);

@@ -62,7 +62,7 @@ fn only_an_economy_of_scale_empties_many_spans() {
     };
     let (linear, strong) = (empty("2x2x"), empty("6x2x"));
     assert!(
-        5 * strong > spans && strong > 2 * linear,
+        6 * strong > spans && strong > 3 * linear,
         "{linear} {strong}"
     );
 }

@@ -54,18 +54,24 @@ impl Metric {
 
         let (mut lengths, mut need) = (weights.clone(), 0.0);
         let mut amounts = vec![0.0; instance.spans()];
-        for tolls in tolls.chunk_by(|a, b| a.failed == b.failed) {
-            let Some(failed) = tolls[0].failed.map(|failed| failed as usize) else {
-                continue;
-            };
-            let (level, forced) = (instance.levels[failed], instance.forced[failed]);
-            let restoring = cheapest_restoration(instance, failed, tolls, &mut amounts);
-            if instance.joint {
-                lengths[failed] += restoring * level.share();
-            } else {
-                need += restoring * level.of(forced) as f64;
+        let (table, failures) = (&instance.restoration, &instance.failures);
+        for tolls in tolls.chunk_by(|a, b| a.failure == b.failure) {
+            (tolls.iter()).for_each(|toll| amounts[toll.span as usize] = toll.amount);
+            for outage in
+                (tolls[0].failure).map_or(&[][..], |failure| failures.of(failure as usize))
+            {
+                let paid = table
+                    .group(outage.number)
+                    .map(|route| table.length(route, &amounts));
+                let restoring = paid.min_by(f64::total_cmp).unwrap_or(0.0);
+                if instance.joint {
+                    lengths[outage.span] += restoring * outage.level.share();
+                } else {
+                    need += restoring * outage.level.of(instance.forced[outage.span]) as f64;
+                }
+                *work += 200 + 10 * table.group(outage.number).len() as u64;
             }
-            *work += 200 + 10 * instance.restoration.group(failed).len() as u64;
+            (tolls.iter()).for_each(|toll| amounts[toll.span as usize] = 0.0);
         }
 
         let working = &instance.working;
@@ -102,21 +108,4 @@ impl Metric {
             |&(span, weight): &(u32, f32)| f64::from(weight) * capacities[span as usize] as f64;
         self.need - self.terms.iter().map(held).sum::<f64>()
     }
-}
-
-/// What a failure's cheapest route pays of its tolls. `amounts` is all zeros before and after.
-fn cheapest_restoration(
-    instance: &Instance,
-    failed: usize,
-    tolls: &[Toll],
-    amounts: &mut [f64],
-) -> f64 {
-    (tolls.iter()).for_each(|toll| amounts[toll.span as usize] = toll.amount);
-    let paid = (instance.restoration.group(failed))
-        .map(|route| instance.restoration.length(route, amounts));
-    let least = paid.min_by(f64::total_cmp).unwrap_or(0.0);
-    tolls
-        .iter()
-        .for_each(|toll| amounts[toll.span as usize] = 0.0);
-    least
 }

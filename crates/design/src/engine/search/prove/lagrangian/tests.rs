@@ -24,6 +24,7 @@ use crate::engine::search::crossings::{Counter, LANES, MOST_CROSSINGS};
 use crate::engine::search::cut::Cut;
 use crate::engine::search::cutsets::Cutset;
 use crate::engine::search::domains::Domains;
+use crate::engine::search::problems::Whole;
 use crate::engine::search::prove::{Prover, Runner};
 use crate::engine::search::rounds::{self, Rounds};
 use crate::engine::search::schedule::Step;
@@ -43,7 +44,7 @@ fn case(seed: u64) -> Option<(Problem, Truth)> {
 }
 
 /// Calls `test` on many cases, with each design as the columns that it takes.
-fn for_each_model(cases: u64, mut test: impl FnMut(u64, &Model, &[Vec<usize>])) {
+fn for_each_model(cases: u64, mut test: impl FnMut(&Task, &Model, &[Vec<usize>])) {
     for (seed, (problem, truth)) in seeds(cases).filter_map(|seed| Some((seed, case(seed)?))) {
         with_task(&problem, seed, |task| {
             let domains = Domains::complete(&task, u64::MAX, 10_000).unwrap();
@@ -54,7 +55,7 @@ fn for_each_model(cases: u64, mut test: impl FnMut(u64, &Model, &[Vec<usize>])) 
                 designs.iter().map(|design| domains.cost(design)).min(),
                 Some(truth.objective)
             );
-            test(seed, &Model::new(task.instance, &domains), &designs);
+            test(&task, &Model::new(task.instance, &domains), &designs);
         });
     }
 }
@@ -139,7 +140,8 @@ fn assert_admits(certificate: &Certificate, scope: &Scope, design: &[usize], see
 #[test]
 fn the_dynamic_program_equals_enumeration() {
     let mut unmet = 0;
-    for_each_model(60, |seed, model, _| {
+    for_each_model(60, |task, model, _| {
+        let seed = task.seed;
         let random = &mut Random::seed_from_u64(seed);
         let any: Vec<usize> = (0..model.domains.spans())
             .map(|span| random.random_range(model.domains.columns(span)))
@@ -196,9 +198,10 @@ fn the_dynamic_program_equals_enumeration() {
 #[test]
 fn every_design_meets_every_block_and_cutset() {
     let mut with_transit = 0;
-    for_each_model(150, |seed, model, designs| {
+    for_each_model(150, |task, model, designs| {
+        let seed = task.seed;
         let random = &mut Random::seed_from_u64(seed);
-        let cutsets = Cutset::list(model.instance);
+        let cutsets = Cutset::list(&Whole::new(task));
         for design in designs.iter().step_by(1 + designs.len() / 8) {
             let capacities = model.domains.capacities(design);
             assert!(
@@ -219,7 +222,8 @@ fn every_design_meets_every_block_and_cutset() {
 #[test]
 fn a_cuts_block_admits_all_that_meet_it_and_little_else() {
     let mut refused = 0;
-    for_each_model(100, |seed, model, _| {
+    for_each_model(100, |task, model, _| {
+        let seed = task.seed;
         let (random, domains) = (&mut Random::seed_from_u64(seed), model.domains);
         for round in 0..30 {
             let vector: Vec<usize> = (0..domains.spans())
@@ -249,7 +253,8 @@ fn a_cuts_block_admits_all_that_meet_it_and_little_else() {
 
 #[test]
 fn any_multipliers_give_a_true_bound() {
-    for_each_model(150, |seed, model, designs| {
+    for_each_model(150, |task, model, designs| {
+        let seed = task.seed;
         let random = &mut Random::seed_from_u64(seed);
         for design in designs.iter().step_by(1 + designs.len() / 8) {
             let scope = Scope::new(model, &around(design, model, random)).unwrap();
@@ -279,7 +284,8 @@ fn any_multipliers_give_a_true_bound() {
 #[test]
 fn the_ascent_comes_near_the_optimum_and_never_passes_a_design() {
     let (mut reached, mut cases) = (0.0, 0.0);
-    for_each_model(150, |seed, model, designs| {
+    for_each_model(150, |task, model, designs| {
+        let seed = task.seed;
         let (random, mut space) = (&mut Random::seed_from_u64(seed), Workspace::default());
         let mut start = None;
         let mut ascend =
@@ -469,7 +475,7 @@ fn blocks_count_the_crossings_of_any_flows_and_have_room_for_them() {
             let model = Model::new(instance, &domains);
             let design = columns_of(&domains, loads.totals());
             let capacities = domains.capacities(&design);
-            let cutsets = Cutset::list(instance);
+            let cutsets = Cutset::list(&Whole::new(&task));
             for Cutset { spans, demand } in &cutsets {
                 let working: u64 = spans.iter().map(|&span| loads.working[span]).sum();
                 assert!(*demand <= working, "seed {seed}");
