@@ -7,10 +7,13 @@ use crate::engine::log::Part;
 use crate::engine::milp::{self, equations::can_be_built, precision, trust};
 use crate::engine::search::{self, Pool, by_the_unit};
 use crate::engine::task::{Found, Goal, Progress, Task};
-use crate::engine::tuning::BY_THE_UNIT;
+use crate::engine::tuning::{BY_THE_UNIT, knob};
 
-/// When channels have prices, the most of the time for a first search without them.
-const SHARE_BEFORE_CHANNELS: f64 = 0.4;
+/// When channels have prices: the share of a module's that a design is taken to light, and the most of the
+/// time left for each of the searches by modules.
+const SHARE_LIT: f64 = 0.9;
+const SHARE_FOR_DESIGN: f64 = 0.5;
+const SHARE_FOR_BOUND: f64 = 0.25;
 const HIGHS: Part = "HiGHS";
 const MODULES_ALONE: Part = "modules only";
 
@@ -32,15 +35,14 @@ pub(crate) fn solve(
     }
     let (mut start, mut floor) = (start, plain);
     if task.prices.has_channel_prices() {
-        let found = search_modules_alone(task, start.clone(), pool, progress)?;
+        (start, floor) = search_by_modules(task, (start, floor), pool, progress)?;
         if task.brief {
-            return Ok(found);
+            return Ok(Found {
+                flows: Some(start),
+                bound: floor,
+                ..Found::default()
+            });
         }
-        start = task.better(start, found.flows);
-        if !found.rests_on_highs {
-            floor = floor.max(found.bound);
-        }
-        progress(Some(&start), floor);
     }
     let found = search::run(task, (start, floor), pool, progress)?;
     let done = found
@@ -157,44 +159,55 @@ fn note_of_highs(task: &Task, flows: Option<&Flows>, bound: u64) {
 }
 
 /// With prices on channels every load is a level of its own, and the heuristics' steps are too short
-/// to change modules. A search without those prices gives them a start, and the proof a first bound.
-fn search_modules_alone(
+/// to change modules. Two searches by whole modules give a start and a bound: one in which a module's
+/// price has that of most of its channels, and one in which channels are free.
+fn search_by_modules(
     task: &Task,
-    start: Flows,
+    (start, mut floor): (Flows, u64),
     pool: &Pool,
     progress: Progress,
-) -> Result<Found, Error> {
-    let prices = task.prices.without_channels();
-    let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
-    let deadline = if task.brief {
-        task.deadline
+) -> Result<(Flows, u64), Error> {
+    let search = |task: Task, lit: f64, start: &Flows, progress: Progress| {
+        let prices = task.prices.with_channels_in_modules(lit);
+        let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
+        task.log.aside(MODULES_ALONE, |log| {
+            let task = Task {
+                prices: &prices,
+                covers: &covers,
+                ties: false,
+                log,
+                ..task
+            };
+            search::run(&task, (start.clone(), task.plain_bound()), pool, progress)
+        })
+    };
+    let deadline = task.deadline.share(if task.brief {
+        1.0
     } else {
-        task.deadline.share(SHARE_BEFORE_CHANNELS)
-    };
-    let alone = Task {
-        prices: &prices,
-        covers: &covers,
-        ties: false,
-        deadline,
-        ..*task
-    };
-    let channels = task.working_bound(&task.prices.cheapest_channels());
-    let found = task.log.aside(MODULES_ALONE, |log| {
-        search::run(
-            &Task { log, ..alone },
-            (start.clone(), alone.plain_bound()),
-            pool,
-            &mut |flows, bound| progress(flows, bound + channels),
-        )
-    })?;
-    let flows = found.flows.map(|flows| search::tighten(task, flows));
-    let flows = task.better(start, flows);
-    task.note(MODULES_ALONE, &flows);
-    task.log.bound(MODULES_ALONE, found.bound + channels);
-    Ok(Found {
-        flows: Some(flows),
-        bound: found.bound + channels,
-        rests_on_highs: found.rests_on_highs,
-        ..Found::default()
-    })
+        knob("CD", SHARE_FOR_DESIGN)
+    });
+    let found = search(
+        Task { deadline, ..*task },
+        knob("LIT", SHARE_LIT),
+        &start,
+        &mut |flows, _| progress(flows, floor),
+    )?;
+    let start = task.better(start, found.flows.map(|flows| search::tighten(task, flows)));
+    task.note(MODULES_ALONE, &start);
+    progress(Some(&start), floor);
+    if task.proves && !task.brief {
+        let channels = task.working_bound(&task.prices.cheapest_channels());
+        let bounding = Task {
+            deadline: task.deadline.share(SHARE_FOR_BOUND),
+            tuning: task.tuning.for_bounds(),
+            ..*task
+        };
+        let found = search(bounding, 0.0, &start, &mut |_, _| progress(None, floor))?;
+        if !found.rests_on_highs {
+            floor = floor.max(found.bound + channels);
+        }
+        task.log.bound(MODULES_ALONE, floor);
+        progress(None, floor);
+    }
+    Ok((start, floor))
 }

@@ -77,7 +77,7 @@ impl<'a> FailureLp<'a> {
         }
         if instance.is_maximum_flow(failure) {
             let side = instance
-                .detour_flow(failure, self.total, spare, work)
+                .detour_flow((failure, self.total), &[], spare, work)
                 .side?;
             let across =
                 (instance.graph.across(&side)).filter(|&span| instance.lends(failure, span));
@@ -129,7 +129,7 @@ impl<'a> FailureLp<'a> {
         let (instance, outages) = (self.instance, self.instance.failures.of(failure));
         let mut needs = Vec::from_iter(outages.iter().map(need));
         if instance.is_maximum_flow(failure) {
-            let mut flow = instance.detour_flow(failure, needs[0] as f64, spare, work);
+            let mut flow = instance.detour_flow((failure, needs[0] as f64), &[], spare, work);
             return vec![(instance.graph).peel(&mut flow.net, instance.ends[failure], needs[0])];
         }
         let (mut spare, mut found) = (spare.to_vec(), vec![Paths::new(); needs.len()]);

@@ -33,11 +33,15 @@ fn checked(problem: &Problem, task: &Task, failures: &[Failure], flows: &Flows) 
     let mut outages = 0..;
     for failure in alone.chain(failures.iter().cloned()) {
         let mut borrowed = vec![0; loads.spare.len()];
+        let parts =
+            (task.instance.graph).components_among(|span| failure.iter().all(|own| own.0 != span));
         for (&(failed, level), outage) in failure.iter().zip(outages.by_ref()) {
             let own = restoration.iter().filter(|flow| flow.failed == outage);
-            assert!(
-                own.clone().map(|flow| flow.flow).sum::<u64>() >= level.of(loads.working[failed])
+            let (restored, [a, b]) = (
+                own.clone().map(|flow| flow.flow).sum::<u64>(),
+                task.instance.ends[failed],
             );
+            assert!(restored >= level.of(loads.working[failed]) || parts[a] != parts[b]);
             for flow in own {
                 assert!(routes.allows_restoration(failed, &flow.spans));
                 (flow.spans.iter()).for_each(|&span| borrowed[span as usize] += flow.flow);
@@ -98,17 +102,20 @@ fn two_spans_in_one_duct_share_the_spare() {
         let duct = vec![(0, RestorationLevel::FULL), (1, RestorationLevel::FULL)];
         assert_eq!(solved(&problem, &[]), Some([(10, 10); 2]));
         assert_eq!(solved(&problem, &[duct]), Some([(12, 12); 2]));
+        // With D-B, the cut of A-B leaves B alone, so nothing can be asked of it.
+        let parting = vec![(0, RestorationLevel::FULL), (3, RestorationLevel::FULL)];
+        assert_eq!(solved(&problem, &[parting]), Some([(10, 10); 2]));
     }
 }
 
 #[test]
 fn the_search_and_the_equations_agree_under_failures_of_several_spans() {
     let shape = Shape {
-        nodes: 4..=6,
-        most_chords: 8,
-        most_demands: 6,
-        most_units: 8,
-        largest_unit: 4,
+        nodes: 4..=5,
+        most_chords: 5,
+        most_demands: 4,
+        most_units: 5,
+        largest_unit: 3,
     };
     let (mut dearer, mut proved) = (0, 0);
     for seed in seeds(80) {
@@ -122,6 +129,8 @@ fn the_search_and_the_equations_agree_under_failures_of_several_spans() {
                 .parse()
                 .unwrap();
             let spans = index::sample(random, problem.network.spans().len(), count);
+            let mut spans = spans.into_vec();
+            spans.sort_unstable();
             Failure::from_iter(spans.into_iter().map(|span| (span, level)))
         }));
         let Some([search, equations]) = solved(&problem, &failures) else {

@@ -20,6 +20,7 @@ pub(crate) const LAGRANGIAN_TREE: Part = "Lagrangian tree";
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Tuning {
     without: &'static str,
+    only_bounds: bool,
 }
 
 impl Tuning {
@@ -30,11 +31,23 @@ impl Tuning {
     }
 
     pub fn without(parts: &'static str) -> Self {
-        Self { without: parts }
+        Self {
+            without: parts,
+            only_bounds: false,
+        }
+    }
+
+    /// The same without the heuristics.
+    pub fn for_bounds(self) -> Self {
+        Self {
+            only_bounds: true,
+            ..self
+        }
     }
 
     pub fn runs(self, part: Part) -> bool {
-        !self.without.split(',').any(|name| name.trim() == part)
+        let is_left_out = self.only_bounds && [ANNEALING, WALK, WINDOWS].contains(&part);
+        !is_left_out && self.without.split(',').all(|name| name.trim() != part)
     }
 }
 

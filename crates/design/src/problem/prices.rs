@@ -250,11 +250,17 @@ impl Prices {
             .collect()
     }
 
-    pub(crate) fn without_channels(&self) -> Self {
+    /// Prices with none on channels, in which each module has those of this share of its channels.
+    pub(crate) fn with_channels_in_modules(&self, share: f64) -> Self {
         let mut prices = self.clone();
         for span in &mut prices.spans {
             span.bare_channel = 0;
-            (span.modules.iter_mut()).for_each(|module| module.channel_price = 0);
+            for module in &mut span.modules {
+                let lit = share
+                    * f64::from(module.size)
+                    * std::mem::take(&mut module.channel_price) as f64;
+                module.price = module.price.saturating_add(lit as u64);
+            }
         }
         prices
     }

@@ -114,7 +114,7 @@ impl Solver {
             .filter(|(_, start)| *start == best.flows)
             .map_or(Origin::Own, |(position, _)| Origin::Start(position));
         let best = steps::last_pass(&run, settings, best, limit);
-        let outcome = steps::conclude(&run, settings, &best, origin)?;
+        let outcome = steps::conclude(&run, &best, origin)?;
         if run.task.goal == Goal::Spare && outcome.status == SolveStatus::Optimal {
             let key = SpareKey::new(problem, settings);
             self.cache.learn_least_spare(&instance, key, best.flows);

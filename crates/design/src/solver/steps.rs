@@ -186,12 +186,7 @@ pub(super) fn last_pass(run: &Run, settings: &Settings, best: Best, limit: Deadl
 }
 
 /// The verified outcome, with the reason for any gap.
-pub(super) fn conclude(
-    run: &Run,
-    settings: &Settings,
-    best: &Best,
-    origin: Origin,
-) -> Result<Outcome, Error> {
+pub(super) fn conclude(run: &Run, best: &Best, origin: Origin) -> Result<Outcome, Error> {
     let found = &best.found;
     let mut outcome = Outcome {
         origin,
@@ -205,7 +200,9 @@ pub(super) fn conclude(
         let is_settled = run.task.settled(run.task.value(&best.flows), found.bound);
         let why = if !is_settled && !trust::holds(&run.task) {
             "the loads or modules are too large, or a restoration level too fine, for a proof by HiGHS; a larger demand_unit may give one"
-        } else if settings.gap > 0.0 {
+        } else if !is_settled && run.task.instance.unlisted != run.task.instance.unlimited {
+            "the routes are too many to list, and a proof in whole numbers needs a list; a lower route_budget or hop limit may give one"
+        } else if is_settled {
             "stopped at the gap that was asked for"
         } else {
             "the solver's tolerances are too coarse to close the gap"

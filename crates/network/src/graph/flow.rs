@@ -1,13 +1,12 @@
-//! Maximum flows, by the method of Edmonds and Karp.
+//! Maximum flows, by shortest augmenting paths.
 
 use super::{Graph, Hop};
 use crate::Route;
 
 /// Less than this is no room and no flow. Whole numbers of units are exact in `f64`.
 const TRACE: f64 = 1e-7;
-/// What stands for the span by which a search came to a node that it started from, or never reached.
-const START: u32 = u32::MAX - 1;
-const UNSEEN: u32 = u32::MAX;
+/// What stands for the span by which a search came to a node that it started from.
+const START: u32 = u32::MAX;
 
 /// A flow between nodes.
 pub struct Flow {
@@ -17,61 +16,88 @@ pub struct Flow {
     pub net: Vec<f64>,
     /// If the flow fell short, the nodes on the sources' side of a minimum cut.
     pub side: Option<Vec<bool>>,
+    /// The nodes that the searches for it went through.
+    pub steps: u64,
 }
 
-/// A breadth-first search, which keeps its memory from one run to the next.
+/// A breadth-first search from the sources and the targets, which keeps its memory from one run to the next.
 struct Breadth<'a> {
     graph: &'a Graph,
-    /// For each node, the hop back to the one that it was reached from.
-    back: Vec<Hop>,
-    queue: Vec<usize>,
+    /// Whether it grows from the targets too, when they have less to go through.
+    both_ways: bool,
+    /// For each node that was reached, from which of the two, and the hop back.
+    marks: Vec<Option<(bool, Hop)>>,
+    queues: [Vec<usize>; 2],
+    steps: u64,
 }
 
 impl<'a> Breadth<'a> {
     #[inline]
-    fn new(graph: &'a Graph) -> Self {
+    fn new(graph: &'a Graph, both_ways: bool) -> Self {
         Self {
             graph,
-            back: vec![
-                Hop {
-                    span: UNSEEN,
-                    to: 0
-                };
-                graph.nodes()
-            ],
-            queue: Vec::with_capacity(graph.nodes()),
+            both_ways,
+            marks: vec![None; graph.nodes()],
+            queues: Default::default(),
+            steps: 0,
         }
     }
 
-    /// The nearest of `targets`. `passes` is given a span, and the sign of the way along it.
+    /// A short path, as spans with the sign of the way along each, which is also what `passes` is given.
+    /// If there is none, it says whether the search from the targets ended first.
     fn find(
         &mut self,
-        sources: &[usize],
-        targets: &[usize],
+        ends: [&[usize]; 2],
         passes: impl Fn(usize, f64) -> bool,
-    ) -> Option<usize> {
-        (self.queue.drain(..)).for_each(|node| self.back[node].span = UNSEEN);
-        self.queue.extend(sources);
-        sources
-            .iter()
-            .for_each(|&node| self.back[node].span = START);
-        let mut next = 0;
-        while let Some(&node) = self.queue.get(next) {
-            for (span, other) in self.graph.star(node) {
-                if self.back[other].span == UNSEEN && passes(span, self.sign(span, node)) {
-                    self.back[other] = Hop {
-                        span: span as u32,
-                        to: node as u32,
-                    };
-                    self.queue.push(other);
-                    if targets.contains(&other) {
-                        return Some(other);
+    ) -> Result<Vec<(usize, f64)>, bool> {
+        (self.queues.iter_mut().flat_map(|queue| queue.drain(..)))
+            .for_each(|node| self.marks[node] = None);
+        for (is_back, nodes) in [false, true].into_iter().zip(ends) {
+            self.queues[usize::from(is_back)].extend(nodes);
+            (nodes.iter())
+                .for_each(|&node| self.marks[node] = Some((is_back, Hop { span: START, to: 0 })));
+        }
+        let mut next = [0; 2];
+        loop {
+            let is_back =
+                self.both_ways && self.queues[1].len() - next[1] < self.queues[0].len() - next[0];
+            let (own, way) = (usize::from(is_back), if is_back { -1.0 } else { 1.0 });
+            let layer = next[own]..self.queues[own].len();
+            if layer.is_empty() {
+                return Err(is_back);
+            }
+            next[own] = layer.end;
+            for place in layer {
+                let node = self.queues[own][place];
+                self.steps += 1;
+                for (span, other) in self.graph.star(node) {
+                    let mark = self.marks[other];
+                    if mark.is_some_and(|mark| mark.0 == is_back)
+                        || !passes(span, way * self.sign(span, node))
+                    {
+                        continue;
                     }
+                    if mark.is_some() {
+                        return Ok(self.path(
+                            span,
+                            if is_back {
+                                [other, node]
+                            } else {
+                                [node, other]
+                            },
+                        ));
+                    }
+                    self.marks[other] = Some((
+                        is_back,
+                        Hop {
+                            span: span as u32,
+                            to: node as u32,
+                        },
+                    ));
+                    self.queues[own].push(other);
                 }
             }
-            next += 1;
         }
-        None
     }
 
     #[inline]
@@ -82,25 +108,60 @@ impl<'a> Breadth<'a> {
         }
     }
 
-    /// The path to `node` from its far end: each span, with the sign of the way along it.
+    /// The path over a span whose ends were reached from the sources and from the targets.
     #[inline]
-    fn backwards(&self, mut node: usize) -> impl Iterator<Item = (usize, f64)> {
-        std::iter::from_fn(move || {
-            let hop = Some(self.back[node]).filter(|hop| hop.span != START)?;
-            node = hop.to as usize;
-            Some((hop.span as usize, self.sign(hop.span as usize, node)))
-        })
+    fn path(&self, span: usize, [near, far]: [usize; 2]) -> Vec<(usize, f64)> {
+        let back = |mut node: usize, way: f64| {
+            std::iter::from_fn(move || {
+                let (_, hop) = self.marks[node].filter(|mark| mark.1.span != START)?;
+                node = hop.to as usize;
+                Some((hop.span as usize, way * self.sign(hop.span as usize, node)))
+            })
+        };
+        let mut path = Vec::with_capacity(32);
+        path.extend(back(near, 1.0));
+        path.reverse();
+        path.push((span, self.sign(span, near)));
+        path.extend(back(far, -1.0));
+        path
+    }
+
+    fn augment(
+        mut self,
+        mut flow: Flow,
+        ends: [&[usize]; 2],
+        need: f64,
+        room: impl Fn(usize) -> f64,
+    ) -> Flow {
+        while flow.value < need - TRACE && flow.side.is_none() {
+            let left = |span: usize, sign: f64| room(span) - sign * flow.net[span];
+            match self.find(ends, |span, sign| left(span, sign) > TRACE) {
+                Ok(path) => {
+                    let rooms = path.iter().map(|&(span, sign)| left(span, sign));
+                    let sent = rooms.fold(need - flow.value, f64::min);
+                    (path.iter()).for_each(|&(span, sign)| flow.net[span] += sent * sign);
+                    flow.value += sent;
+                }
+                Err(is_back) => {
+                    let mut side = vec![is_back; self.marks.len()];
+                    (self.queues[usize::from(is_back)].iter())
+                        .for_each(|&node| side[node] = !is_back);
+                    flow.side = Some(side);
+                }
+            }
+        }
+        flow.steps += self.steps;
+        flow
     }
 }
 
 impl Graph {
-    /// Sends up to `need` from one node to another.
+    /// Sends up to `need` from one node to another. Any cut is the nearest to the first.
     pub fn flow(&self, [from, to]: [usize; 2], need: f64, room: impl Fn(usize) -> f64) -> Flow {
         self.flow_between(&[from], &[to], need, room)
     }
 
-    /// The same between two sets that share no node. The flow grows along shortest paths, so it
-    /// stays near them.
+    /// The same between two sets that share no node.
     pub fn flow_between(
         &self,
         sources: &[usize],
@@ -108,27 +169,38 @@ impl Graph {
         need: f64,
         room: impl Fn(usize) -> f64,
     ) -> Flow {
-        let mut flow = Flow {
-            value: 0.0,
-            net: vec![0.0; self.ends.len()],
-            side: None,
-        };
-        let mut search = Breadth::new(self);
-        while flow.value < need - TRACE {
-            let left = |span: usize, sign: f64| room(span) - sign * flow.net[span];
-            let Some(target) = search.find(sources, targets, |span, sign| left(span, sign) > TRACE)
-            else {
-                flow.side = Some(search.back.iter().map(|hop| hop.span != UNSEEN).collect());
-                break;
-            };
-            let rooms = search
-                .backwards(target)
-                .map(|(span, sign)| left(span, sign));
-            let sent = rooms.fold(need - flow.value, f64::min);
-            (search.backwards(target)).for_each(|(span, sign)| flow.net[span] += sent * sign);
-            flow.value += sent;
+        Breadth::new(self, false).augment(self.flow_on(0, &[]), [sources, targets], need, room)
+    }
+
+    /// The same, going on from paths that fit. Any cut is near one of the ends, and the search seldom goes much further.
+    pub fn flow_from(
+        &self,
+        paths: &[(Route, u64)],
+        [from, to]: [usize; 2],
+        need: f64,
+        room: impl Fn(usize) -> f64,
+    ) -> Flow {
+        Breadth::new(self, true).augment(self.flow_on(from, paths), [&[from], &[to]], need, room)
+    }
+
+    #[inline]
+    fn flow_on(&self, from: usize, paths: &[(Route, u64)]) -> Flow {
+        let (mut value, mut net) = (0.0, vec![0.0; self.ends.len()]);
+        for (route, units) in paths.iter().filter(|path| path.1 > 0) {
+            let (mut node, units) = (from, *units as f64);
+            for &span in route {
+                let [a, b] = self.ends[span as usize];
+                net[span as usize] += if a == node { units } else { -units };
+                node = a + b - node;
+            }
+            value += units;
         }
-        flow
+        Flow {
+            value,
+            net,
+            side: None,
+            steps: 0,
+        }
     }
 
     /// Takes up to `units` between two nodes out of a flow in whole numbers, as simple paths, the
@@ -140,21 +212,14 @@ impl Graph {
         [from, to]: [usize; 2],
         mut units: u64,
     ) -> Vec<(Route, u64)> {
-        let (mut paths, mut search) = (Vec::new(), Breadth::new(self));
+        let (mut paths, mut search) = (Vec::new(), Breadth::new(self, false));
         while units > 0
-            && (search.find(&[from], &[to], |span, sign| sign * net[span] > 0.5)).is_some()
+            && let Ok(path) = search.find([&[from], &[to]], |span, sign| sign * net[span] > 0.5)
         {
-            let carried = search
-                .backwards(to)
-                .map(|(span, _)| net[span].abs().round() as u64);
+            let carried = path.iter().map(|&(span, _)| net[span].abs().round() as u64);
             let taken = carried.fold(units, u64::min);
-            let mut route = Route::new();
-            for (span, sign) in search.backwards(to) {
-                net[span] -= taken as f64 * sign;
-                route.push(span as u32);
-            }
-            route.reverse();
-            paths.push((route, taken));
+            (path.iter()).for_each(|&(span, sign)| net[span] -= taken as f64 * sign);
+            paths.push((path.iter().map(|&(span, _)| span as u32).collect(), taken));
             units -= taken;
         }
         paths
@@ -187,6 +252,13 @@ mod tests {
             }
             assert_eq!(Some(paths.iter().map(|path| path.1).sum()), least);
             assert!(used.iter().zip(&room).all(|(used, room)| used <= room));
+
+            let again = graph.flow_from(&paths[..paths.len() / 2], [0, 1], 99.0, |span| {
+                room[span] as f64
+            });
+            assert_eq!(Some(again.value as u64), least);
+            assert_eq!(again.side.as_deref().map(width), least);
+            assert!(again.side.is_some_and(|side| side[0] && !side[1]));
         }
     }
 }

@@ -78,7 +78,7 @@ impl RouteSet {
         }
     }
 
-    /// Says of a span whether a route within the reach might lead over it and open spans alone.
+    /// Says of a span whether an eligible route might lead over it and open spans alone.
     pub fn corridor_over(
         &self,
         group: usize,
@@ -87,7 +87,23 @@ impl RouteSet {
         let (Group { ends, reach, .. }, corridor) = (&self.groups[group], self.corridor(group));
         let is_usable = |span: u32| is_open(span as usize) && corridor(span);
         let [from, to] = ends.map(|end| self.ruler.floors_over(end, *reach, is_usable));
-        move |span| corridor(span) && self.ruler.joins(span, [&from, &to], *reach)
+        let is_alone = |route: &Route, span: u32| {
+            route.contains(&span)
+                && route
+                    .iter()
+                    .all(|&other| other == span || is_open(other as usize))
+        };
+        let named = self.beyond_reach(group).flat_map(|route| {
+            route
+                .iter()
+                .copied()
+                .filter(move |&span| is_alone(route, span))
+        });
+        let named = Vec::from_iter(named);
+        move |span| {
+            (corridor(span) && self.ruler.joins(span, [&from, &to], *reach))
+                || named.contains(&span)
+        }
     }
 
     /// The cheapest eligible route under these lengths of the spans, with its length.

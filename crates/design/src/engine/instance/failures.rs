@@ -7,7 +7,10 @@
 //! The first failures are the single spans in order, so a span's number is also that of its own
 //! failure and outage. A bound that reads only those holds whatever other failures there are.
 
+use std::cmp::Reverse;
 use std::ops::Range;
+
+use spansweep_network::graph::Graph;
 
 use crate::RestorationLevel;
 
@@ -31,14 +34,25 @@ pub(crate) struct Failures {
 }
 
 impl Failures {
-    /// Each span alone at its level, and then the others.
-    pub fn new(levels: &[RestorationLevel], others: &[Failure]) -> Self {
+    /// Each span alone at its level, and then the others. A span is exempt in any of those that parts its ends.
+    pub fn new(graph: &Graph, levels: &[RestorationLevel], others: &[Failure]) -> Self {
         let mut failures = Self {
             of_span: vec![Vec::new(); levels.len()],
             ..Self::default()
         };
         (levels.iter().copied().enumerate()).for_each(|alone| failures.add(&[alone]));
-        others.iter().for_each(|failure| failures.add(failure));
+        for mut failure in others.iter().cloned() {
+            failure.sort_unstable_by_key(|&(span, level)| (span, Reverse(level)));
+            failure.dedup_by_key(|own| own.0);
+            let parts = graph.components_among(|span| failure.iter().all(|own| own.0 != span));
+            for (span, level) in &mut failure {
+                let [a, b] = graph.ends()[*span];
+                if parts[a] != parts[b] {
+                    *level = RestorationLevel::NONE;
+                }
+            }
+            failures.add(&failure);
+        }
         failures
     }
 

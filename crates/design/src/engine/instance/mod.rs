@@ -71,6 +71,8 @@ pub(crate) struct Instance {
     pub crossings: Vec<Vec<u32>>,
     /// Whether any demand has a choice of routes.
     pub joint: bool,
+    /// Whether it has only some of the eligible routes.
+    pub is_sample: bool,
     /// The first entries are those of the intact network, one for each span in order. Each
     /// failure's follow together.
     pub loans: Vec<Loan>,
@@ -137,7 +139,7 @@ impl Instance {
         let hop = |is_usable: bool| if is_usable { 1 } else { u64::BARRED };
         let within =
             |allowed: &[bool], route: &[u32]| route.iter().all(|&span| allowed[span as usize]);
-        let failures = Failures::new(&levels, others);
+        let failures = Failures::new(&graph, &levels, others);
         let lends = |failure: usize, span: usize| for_sale[span] && !failures.cuts(failure, span);
         let restoring = |&Outage { failure, span, .. }: &Outage| {
             let is_usable =
@@ -230,6 +232,7 @@ impl Instance {
             units: self.units.clone(),
             for_sale: self.for_sale.clone(),
             workable: self.workable.clone(),
+            is_sample: true,
             ..Self::default()
         };
         instance.set_working(RouteTable::from_lists(working));
@@ -264,17 +267,21 @@ impl Instance {
         self.unlimited.restoration && failure < self.spans()
     }
 
-    /// A maximum flow of up to `need` around a span that fails alone, whatever the limits on routes.
-    pub fn detour_flow(&self, failed: usize, need: f64, spare: &[f64], work: &mut u64) -> Flow {
-        let room = |span: usize| {
-            if span != failed && self.for_sale[span] {
-                spare[span]
-            } else {
-                0.0
-            }
+    /// A maximum flow of up to `need` around a span that fails alone, whatever the limits on routes. It goes on from `paths`.
+    pub fn detour_flow(
+        &self,
+        (failed, need): (usize, f64),
+        paths: &[(Route, u64)],
+        spare: &[f64],
+        work: &mut u64,
+    ) -> Flow {
+        let room = |span: usize| match span != failed && self.for_sale[span] {
+            true => spare[span],
+            false => 0.0,
         };
-        *work += 1500 + 12 * self.spans().min(400) as u64;
-        self.graph.flow(self.ends[failed], need, room)
+        let flow = self.graph.flow_from(paths, self.ends[failed], need, room);
+        *work += 400 + self.spans() as u64 / 2 + 25 * flow.steps;
+        flow
     }
 
     fn set_working(&mut self, working: RouteTable) {

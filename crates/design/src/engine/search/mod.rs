@@ -113,7 +113,8 @@ impl<'a> Search<'a> {
     }
 
     fn is_annealing(&self) -> bool {
-        self.annealing.as_ref().is_some_and(Annealing::goes_on)
+        (self.annealing.as_ref())
+            .is_some_and(|annealing| annealing.goes_on() && !annealing.is_on_trial())
     }
 
     /// Buys capacity by the unit, which gives designs, cuts and a bound.

@@ -17,6 +17,10 @@ pub(super) struct Sample<'a>(Task<'a>);
 impl<'a> Whole<'a> {
     /// `task` is what the search was asked for.
     pub fn new(task: &Task<'a>) -> Self {
+        assert!(
+            !task.instance.is_sample,
+            "a bound must come from all the routes"
+        );
         Self(*task)
     }
 

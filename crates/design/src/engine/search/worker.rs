@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use super::anneal::Annealer;
+use super::anneal::{Annealer, Annealing};
 use super::check::Checker;
 use super::improve::{Walk, Windows};
 use super::prove::{Prover, Runner};
@@ -105,7 +105,9 @@ impl<'a> Worker<'a> {
         let (mut walk, mut windows) = (Walk::new(round), Windows::new(round, self.thread));
         let hands_over = task.proves
             && search.proof.is_none()
-            && (!task.instance.joint || task.instance.spans() <= MOST_SPANS_FOR_HIGHS)
+            && (!task.instance.joint
+                || task.instance.spans()
+                    <= crate::engine::tuning::knob("HS", MOST_SPANS_FOR_HIGHS as f64) as usize)
             && can_be_built(task.instance);
         let most_work = match task.brief {
             true => BRIEF_WORK * task.instance.spans() as u64,
@@ -125,7 +127,8 @@ impl<'a> Worker<'a> {
                 };
                 can_run && task.tuning.runs(activity.part())
             };
-            let has_stalled = !anneals && self.scheduler.designs_have_stalled();
+            let has_stalled = !search.annealing.as_ref().is_some_and(Annealing::goes_on)
+                && self.scheduler.designs_have_stalled();
             if checker.work > most_work
                 || (hands_over && has_stalled)
                 || !Activity::ALL.into_iter().any(is_open)
@@ -157,6 +160,9 @@ impl<'a> Worker<'a> {
             }
             let spent = checker.work - before;
             length = length.saturating_sub(spent * u64::from(improves));
+            if let Some(annealing) = search.annealing.as_ref().filter(|_| improves) {
+                annealing.note_rival(spent, search.incumbent.cost());
+            }
             if activity.proves() {
                 task.log.bound(checker.part, search.bound());
             }

@@ -162,6 +162,19 @@ impl<'a> Chain<'a> {
                 self.state.undo();
             }
             self.keep_house(cooled >= ENDING);
+            if self.state.tried % 20000 == 0 && knob("LOG", 0.0) > 1.0 {
+                eprintln!(
+                    "  cooled {cooled:.2} cost {} pen {:.0} broken {} acc {} tried {} rows {} load {} cap {}",
+                    self.state.ladders.cost(),
+                    self.state.penalty,
+                    self.state.broken.len(),
+                    self.accepted,
+                    self.state.tried as u32,
+                    self.state.rows.active.len(),
+                    self.state.parcels.loads.iter().sum::<f32>(),
+                    self.state.ladders.capacities().iter().sum::<f32>()
+                );
+            }
         }
     }
 

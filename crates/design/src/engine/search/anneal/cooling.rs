@@ -107,9 +107,13 @@ impl Cooling {
         (start + (1.0 - start) * self.progress()).min(1.1)
     }
 
+    pub fn is_first(&self) -> bool {
+        self.earlier == 0.0
+    }
+
     /// Whether it starts from new trunks. The others go on from the best design.
     pub fn is_fresh(&self) -> bool {
-        self.earlier == 0.0 || !self.repeats.is_multiple_of(knob("FRESH", 3.0) as usize)
+        self.is_first() || !self.repeats.is_multiple_of(knob("FRESH", 3.0) as usize)
     }
 
     /// Whether annealing's time is all but gone.

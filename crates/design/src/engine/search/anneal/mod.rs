@@ -42,11 +42,11 @@ use super::{Random, Search, locked, random_stream, trunks};
 use crate::Error;
 use crate::deadline::Deadline;
 use crate::engine::task::Task;
-use crate::engine::tuning::{ANNEALING, TRUNKS, knob};
+use crate::engine::tuning::{ANNEALING, TRUNKS, WINDOWS, knob};
 
 /// The random numbers of a thread's visits start at this stream.
 const STREAM: usize = 1 << 14;
-/// The work in all, for each span and each of `Instance::further_cycles`.
+/// The work in all, for each span and each of `Instance::further_cycles`. From four of those on, it is four times as much.
 const WORK: f64 = 1e7;
 const WORK_AT_ONCE: u64 = 2_000_000;
 /// The most of the time left that finding the trunks may take, and that all of annealing may.
@@ -57,12 +57,26 @@ const SPANS_PER_THREAD: usize = 70;
 /// How long a thread waits for the rest of its team to end an epoch.
 const PAUSE: Duration = Duration::from_micros(200);
 
+/// After the first slow cooling, the other heuristics get this share of its work. If they save more
+/// than this share of the cost, annealing does not suit the problem, and ends.
+const TRIAL: f64 = 0.15;
+const UNSUITED: f64 = 0.01;
+
+#[derive(Clone, Copy)]
+enum Trial {
+    Ahead,
+    /// With the cost at its start, and the work that is left.
+    UnderWay(u64, f64),
+    Over,
+}
+
 /// What the threads share.
 pub(super) struct Annealing {
     planned: f64,
     end: Deadline,
     has_begun: AtomicBool,
     has_ended: AtomicBool,
+    trial: Mutex<Trial>,
     /// Each cools a design of its own. They are there once the trunks are.
     teams: OnceLock<Vec<Mutex<Team>>>,
 }
@@ -70,8 +84,9 @@ pub(super) struct Annealing {
 impl Annealing {
     /// `None` for a task that a proof soon settles, or that has no working routes to choose.
     pub fn new(task: &Task) -> Option<Self> {
+        let cycles = task.instance.further_cycles();
         let planned = match task.proves {
-            true => WORK * (task.instance.further_cycles() * task.instance.spans()) as f64,
+            true => WORK * (cycles * cycles.min(4) * task.instance.spans()) as f64,
             false => knob("WORK", f64::INFINITY) * task.instance.spans() as f64,
         };
         let applies = task.instance.joint && !task.brief && !task.prices.has_channel_prices();
@@ -80,12 +95,35 @@ impl Annealing {
             end: task.deadline.share(knob("TIME", SHARE_OF_TIME)),
             has_begun: AtomicBool::new(false),
             has_ended: AtomicBool::new(false),
+            trial: Mutex::new(Trial::Ahead),
             teams: OnceLock::new(),
         })
     }
 
     pub fn goes_on(&self) -> bool {
         !(self.has_ended.load(Ordering::Relaxed) || self.end.passed())
+    }
+
+    pub fn is_on_trial(&self) -> bool {
+        matches!(*locked(&self.trial), Trial::UnderWay(..))
+    }
+
+    /// Notes a step of the other heuristics, and the best cost after it.
+    pub fn note_rival(&self, work: u64, cost: u64) {
+        let mut trial = locked(&self.trial);
+        if let Trial::UnderWay(before, left) = *trial {
+            let is_unsuited = (cost as f64) < (1.0 - knob("UNS", UNSUITED)) * before as f64;
+            self.has_ended.fetch_or(is_unsuited, Ordering::Relaxed);
+            *trial = match left - work as f64 {
+                left @ 0.0.. if !is_unsuited => Trial::UnderWay(before, left),
+                _ => {
+                    if knob("LOG", 0.0) > 0.0 {
+                        eprintln!("TRIAL {before} {cost}");
+                    }
+                    Trial::Over
+                }
+            };
+        }
     }
 }
 
@@ -200,8 +238,18 @@ impl<'a> Annealer<'a> {
         }
         let (patches, rows, mut restorer) = chain.end();
         let layouts = locked(team).take_back(task.instance, &ticket, &patches, rows);
+        let debug = knob("LOG", 0.0) > 0.0;
         for layout in layouts {
             if let Some(flows) = restorer.restore(&layout, &mut checker.work) {
+                if debug {
+                    eprintln!(
+                        "END {} -> {} best {} left {:?}",
+                        layout.cost,
+                        task.value(&flows),
+                        incumbent.cost(),
+                        task.deadline.left()
+                    );
+                }
                 checker.saved += incumbent.offer(task, &flows, ANNEALING);
                 checker.work += task.instance.listing_work();
             }
@@ -217,6 +265,14 @@ impl<'a> Annealer<'a> {
             if team.is_done() {
                 return None;
             }
+            let mut trial = locked(&self.search.annealing.as_ref()?.trial);
+            if let (Trial::Ahead, Some(work), true) =
+                (*trial, team.slow_work(), task.tuning.runs(WINDOWS))
+            {
+                *trial = Trial::UnderWay(incumbent.cost(), knob("TRIAL", TRIAL) * work);
+                return None;
+            }
+            drop(trial);
             team.reheat(|is_fresh| self.start(is_fresh.then_some(true), checker));
         }
         let (ticket, layout, rows) = team.hand_out(task.instance, &mut self.random)?;

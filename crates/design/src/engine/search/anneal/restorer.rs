@@ -97,12 +97,18 @@ impl<'a> Restorer<'a> {
         work: &mut u64,
     ) -> Option<Row> {
         let (instance, need) = (self.instance, need(&self.instance.failures.outages[failed]));
-        let mut flow = instance.detour_flow(failed, need as f64, spare, work);
+        // After a linear program, the known flows are rounded and may not fit.
+        let known = if instance.unlimited.restoration {
+            &self.known[failed][..]
+        } else {
+            &[]
+        };
+        let mut flow = instance.detour_flow((failed, need as f64), known, spare, work);
         if flow.side.is_none() && instance.unlimited.restoration {
             let paths = (instance.graph).peel(&mut flow.net, instance.ends[failed], need);
             self.learn(failed, vec![paths]);
         }
-        *work += 1000 + 8 * instance.spans() as u64;
+        *work += 1500 + instance.spans() as u64 * if flow.side.is_some() { 10 } else { 1 };
         flow.side.map(|near| cutset_row(instance, failed, &near))
     }
 

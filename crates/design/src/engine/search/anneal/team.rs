@@ -75,6 +75,11 @@ impl Team {
         self.visits == 0 && self.waiting.is_empty() && is_valid && self.cooling.progress() >= 1.0
     }
 
+    /// The work of the present cooling, unless it is the quick one.
+    pub fn slow_work(&self) -> Option<f64> {
+        (!self.cooling.is_first()).then_some(self.cooling.work)
+    }
+
     pub fn is_done(&self) -> bool {
         self.cooling.is_last && self.has_cooled()
     }

@@ -24,6 +24,8 @@ const WORK_TO_SETTLE: u64 = 300_000_000;
 const HEAD_START_SHARE: f64 = 6.0;
 /// The share of annealing after that. Its gains come late, so they do not steer it.
 const ANNEALING_SHARE: f64 = 3.0;
+/// Its share at any time at which the bound rises steeply.
+const SHARE_BESIDE_RISE: f64 = 1.5;
 
 /// What has stopped paying keeps at least this part of its share, since gains come in bursts.
 const LEAST_PRIORITY: f64 = 0.2;
@@ -183,6 +185,7 @@ impl Scheduler {
             }
             Activity::Anneal => {
                 let share = match self.head_start {
+                    _ if self.race.is_rising(cost) => SHARE_BESIDE_RISE,
                     0 => ANNEALING_SHARE,
                     _ => HEAD_START_SHARE,
                 };

@@ -14,6 +14,9 @@ const NEARLY_PROVED: f64 = 0.95;
 /// the leader loses little, and the other can still overtake it.
 const LEAD: u64 = 8;
 
+/// A rise of this share of the cost for each doubling of work is steep.
+const STEEP: f64 = 0.025;
+
 /// One tree's work so far, and its bound after each twentieth more of it.
 #[derive(Default)]
 struct Record {
@@ -71,6 +74,16 @@ impl Race {
         } else {
             Runner::Lagrangian
         }
+    }
+
+    /// Whether the Lagrangian bound has yet to take shape: the later half of its work raised it by much of this cost.
+    pub fn is_rising(&self, cost: u64) -> bool {
+        let [before, now] =
+            [self.lagrangian.work / 2, u64::MAX].map(|work| self.lagrangian.bound_at(work));
+        self.lagrangian.work > 0
+            && (before == 0
+                || (now - before.min(now)) as f64
+                    > crate::engine::tuning::knob("RISE", STEEP) * cost as f64)
     }
 
     /// Notes a step of this much work, and where the trees stand after it.

@@ -38,7 +38,7 @@ use crate::{EliminationRange, Method, Prices, Problem};
 /// A tiny random problem that the capacity search would take, and all its designs.
 fn case(seed: u64) -> Option<(Problem, Truth)> {
     let mut problem = problem(seed, &TINY);
-    problem.prices = problem.prices.without_channels();
+    problem.prices = problem.prices.with_channels_in_modules(0.0);
     let truth = (problem.method != Method::Pmscp).then(|| search(&problem))??;
     Some((problem, truth))
 }
@@ -396,7 +396,11 @@ fn larger(seed: u64, nodes: RangeInclusive<usize>) -> Problem {
         problem.routes.working = HopLimit::Hops(10);
         problem.routes.budget = 20;
     }
-    let mut spans = problem.prices.without_channels().spans().to_vec();
+    let mut spans = problem
+        .prices
+        .with_channels_in_modules(0.0)
+        .spans()
+        .to_vec();
     for span in &mut spans {
         span.spare_weight = None;
         // Sizes lose their common factor across spans, and unless they are huge, within one too.
