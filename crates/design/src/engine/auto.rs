@@ -7,7 +7,7 @@ use crate::engine::log::Part;
 use crate::engine::milp::{self, equations::can_be_built, precision, trust};
 use crate::engine::search::{self, Pool, by_the_unit};
 use crate::engine::task::{Found, Goal, Progress, Task};
-use crate::engine::tuning::{BY_THE_UNIT, knob};
+use crate::engine::tuning::BY_THE_UNIT;
 
 /// When channels have prices: the share of a module's that a design is taken to light, and the most of the
 /// time left for each of the searches by modules.
@@ -181,14 +181,12 @@ fn search_by_modules(
             search::run(&task, (start.clone(), task.plain_bound()), pool, progress)
         })
     };
-    let deadline = task.deadline.share(if task.brief {
-        1.0
-    } else {
-        knob("CD", SHARE_FOR_DESIGN)
-    });
+    let deadline = task
+        .deadline
+        .share(if task.brief { 1.0 } else { SHARE_FOR_DESIGN });
     let found = search(
         Task { deadline, ..*task },
-        knob("LIT", SHARE_LIT),
+        SHARE_LIT,
         &start,
         &mut |flows, _| progress(flows, floor),
     )?;

@@ -50,18 +50,3 @@ impl Tuning {
         !is_left_out && self.without.split(',').all(|name| name.trim() != part)
     }
 }
-
-/// TEMPORARY
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    static KNOBS: LazyLock<Vec<(String, f64)>> = LazyLock::new(|| {
-        std::env::vars()
-            .filter_map(|(name, value)| {
-                Some((name.strip_prefix("K_")?.to_owned(), value.parse().ok()?))
-            })
-            .collect()
-    });
-    KNOBS
-        .iter()
-        .find(|knob| knob.0 == name)
-        .map_or(default, |knob| knob.1)
-}

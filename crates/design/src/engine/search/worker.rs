@@ -32,6 +32,8 @@ pub(super) struct Worker<'a> {
     scheduler: Scheduler,
     annealer: Annealer<'a>,
     provers: [Prover<'a>; 2],
+    /// How long its last step of the proof took.
+    proof_step: Duration,
     reported: (u64, Instant),
     has_ended: bool,
 }
@@ -85,6 +87,7 @@ impl<'a> Worker<'a> {
             scheduler: Scheduler::new(search.whole.instance),
             annealer: Annealer::new(search, thread),
             provers: Runner::BOTH.map(|runner| Prover::new(search, runner, thread)),
+            proof_step: Duration::ZERO,
             reported: (u64::MAX, Instant::now()),
             has_ended: false,
         }
@@ -105,9 +108,7 @@ impl<'a> Worker<'a> {
         let (mut walk, mut windows) = (Walk::new(round), Windows::new(round, self.thread));
         let hands_over = task.proves
             && search.proof.is_none()
-            && (!task.instance.joint
-                || task.instance.spans()
-                    <= crate::engine::tuning::knob("HS", MOST_SPANS_FOR_HIGHS as f64) as usize)
+            && (!task.instance.joint || task.instance.spans() <= MOST_SPANS_FOR_HIGHS)
             && can_be_built(task.instance);
         let most_work = match task.brief {
             true => BRIEF_WORK * task.instance.spans() as u64,
@@ -122,7 +123,11 @@ impl<'a> Worker<'a> {
                     Activity::Anneal => anneals,
                     Activity::Walk | Activity::Windows => !anneals,
                     Activity::Prove(runner) => {
-                        task.proves && search.proof.as_ref().is_some_and(|proof| proof.has(runner))
+                        let is_pressing =
+                            |annealing: &Annealing| annealing.is_pressed_by(self.proof_step);
+                        task.proves
+                            && search.proof.as_ref().is_some_and(|proof| proof.has(runner))
+                            && !(anneals && search.annealing.as_ref().is_some_and(is_pressing))
                     }
                 };
                 can_run && task.tuning.runs(activity.part())
@@ -164,6 +169,7 @@ impl<'a> Worker<'a> {
                 annealing.note_rival(spent, search.incumbent.cost());
             }
             if activity.proves() {
+                self.proof_step = started.elapsed();
                 task.log.bound(checker.part, search.bound());
             }
             task.log.spent(checker.part, started.elapsed(), spent);

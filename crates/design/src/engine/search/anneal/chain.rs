@@ -14,7 +14,6 @@ use super::rows::NOISE;
 use super::state::State;
 use crate::engine::search::Random;
 use crate::engine::task::Task;
-use crate::engine::tuning::knob;
 
 /// The temperature when hot and when cold, in the mean cost of a step between levels.
 const TEMPERATURES: [f64; 2] = [0.4, 0.09];
@@ -44,12 +43,11 @@ fn between([hot, cold]: [f64; 2], cooled: f64) -> f64 {
 }
 
 fn quench(cooled: f64) -> f64 {
-    knob("QUENCH", QUENCH).powf((cooled - ENDING).max(0.0) / (1.0 - ENDING))
+    QUENCH.powf((cooled - ENDING).max(0.0) / (1.0 - ENDING))
 }
 
 fn usual_fine(step: [f64; 2], cooled: f64) -> f32 {
-    (between([knob("F0", FINES[0]), knob("F1", FINES[1])], cooled) * quench(cooled) * step[0]
-        / step[1]) as f32
+    (between(FINES, cooled) * quench(cooled) * step[0] / step[1]) as f32
 }
 
 pub(super) struct Chain<'a> {
@@ -137,11 +135,7 @@ impl<'a> Chain<'a> {
 
     /// Goes on for about this much work, at this share of the way from hot to cold.
     pub fn run(&mut self, cooled: f64, work: u64) {
-        let temperature = between(
-            [knob("HOT", TEMPERATURES[0]), knob("COLD", TEMPERATURES[1])],
-            cooled,
-        ) / quench(cooled)
-            * self.step[0];
+        let temperature = between(TEMPERATURES, cooled) / quench(cooled) * self.step[0];
         self.state.usual_fine = usual_fine(self.step, cooled);
         let end = self.state.work + work;
         if self.state.region.is_empty() {
@@ -162,19 +156,6 @@ impl<'a> Chain<'a> {
                 self.state.undo();
             }
             self.keep_house(cooled >= ENDING);
-            if self.state.tried % 20000 == 0 && knob("LOG", 0.0) > 1.0 {
-                eprintln!(
-                    "  cooled {cooled:.2} cost {} pen {:.0} broken {} acc {} tried {} rows {} load {} cap {}",
-                    self.state.ladders.cost(),
-                    self.state.penalty,
-                    self.state.broken.len(),
-                    self.accepted,
-                    self.state.tried as u32,
-                    self.state.rows.active.len(),
-                    self.state.parcels.loads.iter().sum::<f32>(),
-                    self.state.ladders.capacities().iter().sum::<f32>()
-                );
-            }
         }
     }
 

@@ -4,7 +4,6 @@
 //! what the network's size is worth. The last takes all the work or the time that is left.
 
 use crate::deadline::Deadline;
-use crate::engine::tuning::knob;
 
 /// For each span: the first cooling's work, and the most that any has for each span of the network.
 const FIRST: f64 = 2e6;
@@ -14,10 +13,15 @@ const SLOWER: f64 = 8.0;
 const ENOUGH: f64 = 0.7;
 /// A later cooling starts from a good design, and so this share of the way from hot to cold.
 const REHEAT: f64 = 0.2;
+/// Once they get no slower, only one in so many does. The others start from new trunks.
+const FRESH: usize = 3;
 /// The work that a thread is taken to do in a second, until that has been measured.
 const USUAL_RATE: f64 = 5e8;
 /// The share of the time left by which a cooling has ended, so that it can still be made valid.
 const SHARE_OF_TIME: f64 = 0.96;
+
+/// In judging the pace, the plan counts like this share of the time.
+const PRIOR: f64 = 0.2;
 
 pub(super) struct Cooling {
     spans: f64,
@@ -29,6 +33,7 @@ pub(super) struct Cooling {
     /// The work of the earlier ones, and of this one so far.
     earlier: f64,
     done: f64,
+    progress: f64,
     /// What it would take if time were ample, and about what it will.
     usual: f64,
     pub work: f64,
@@ -48,7 +53,8 @@ impl Cooling {
             left: [left; 2],
             earlier: 0.0,
             done: 0.0,
-            usual: knob("FIRST", FIRST) * spans as f64,
+            progress: 0.0,
+            usual: FIRST * spans as f64,
             work: 0.0,
             repeats: 0,
             goes_by_clock: false,
@@ -60,6 +66,7 @@ impl Cooling {
 
     pub fn start_next(&mut self) {
         self.earlier += std::mem::take(&mut self.done);
+        self.progress = 0.0;
         self.repeats += usize::from(self.after(self.usual) <= self.usual);
         (self.usual, self.left[1]) = (self.after(self.usual), self.end.left().as_secs_f64());
         self.fit(self.earlier / (self.left[0] - self.left[1]).max(1e-9));
@@ -67,7 +74,7 @@ impl Cooling {
 
     fn after(&self, work: f64) -> f64 {
         (SLOWER * work)
-            .min(knob("LONGEST", LONGEST) * self.spans * self.spans)
+            .min(LONGEST * self.spans * self.spans)
             .max(work)
     }
 
@@ -83,27 +90,36 @@ impl Cooling {
         };
     }
 
+    /// Other work takes the thread in long steps, so the clock sets the pace of a cooling, and not its temperature.
     pub fn add(&mut self, work: u64) {
-        self.done += work as f64;
+        let (work, by_clock) = (work as f64, self.by_clock());
+        self.done += work;
+        let rate = (self.done + PRIOR * self.work) / (by_clock + PRIOR);
+        let paced =
+            work * (1.0 - self.progress).max(0.0) / (rate * (1.0 - by_clock)).max(work).max(1.0);
+        self.progress += if self.goes_by_clock {
+            paced
+        } else {
+            paced.max(work / self.work.max(1.0))
+        };
+    }
+
+    /// The share of its time that has gone.
+    fn by_clock(&self) -> f64 {
+        (1.0 - self.end.left().as_secs_f64() / self.left[1].max(1e-9)) / SHARE_OF_TIME
     }
 
     /// The share of it that is done. It goes on past 1.
     pub fn progress(&self) -> f64 {
-        let by_clock =
-            (1.0 - self.end.left().as_secs_f64() / self.left[1].max(1e-9)) / SHARE_OF_TIME;
-        match self.goes_by_clock {
-            true => by_clock,
-            false => by_clock.max(self.done / self.work.max(1.0)),
+        match self.by_clock() {
+            ..1.0 => self.progress,
+            by_clock => self.progress.max(by_clock),
         }
     }
 
     /// The share of the way from hot to cold.
     pub fn cooled(&self) -> f64 {
-        let start = if self.is_fresh() {
-            0.0
-        } else {
-            knob("REHEAT", REHEAT)
-        };
+        let start = if self.is_fresh() { 0.0 } else { REHEAT };
         (start + (1.0 - start) * self.progress()).min(1.1)
     }
 
@@ -113,7 +129,7 @@ impl Cooling {
 
     /// Whether it starts from new trunks. The others go on from the best design.
     pub fn is_fresh(&self) -> bool {
-        self.is_first() || !self.repeats.is_multiple_of(knob("FRESH", 3.0) as usize)
+        self.is_first() || !self.repeats.is_multiple_of(FRESH)
     }
 
     /// Whether annealing's time is all but gone.

@@ -14,7 +14,6 @@ use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::search::Random;
 use crate::engine::task::Task;
-use crate::engine::tuning::knob;
 
 /// A span may rise to this many times the start's largest load.
 const HEADROOM: u64 = 3;
@@ -94,7 +93,7 @@ impl Layout {
         let positions = positions_for(instance, &levels, flows)?;
         let is_low = positions.iter().sum::<usize>() <= HIGHEST_MEAN_LEVEL * spans;
         let step = mean_step(&levels, &positions).filter(|_| is_low)?;
-        let size = (step[1] / knob("PARCELS", PARCELS_IN_STEP)) as u64;
+        let size = (step[1] / PARCELS_IN_STEP) as u64;
         let size = size.clamp(units.div_ceil(PARCELS_PER_SPAN * spans as u64), units);
         let divide = |flow: WorkingFlow| {
             (0..flow.flow)

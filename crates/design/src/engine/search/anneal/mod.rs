@@ -42,16 +42,16 @@ use super::{Random, Search, locked, random_stream, trunks};
 use crate::Error;
 use crate::deadline::Deadline;
 use crate::engine::task::Task;
-use crate::engine::tuning::{ANNEALING, TRUNKS, WINDOWS, knob};
+use crate::engine::tuning::{ANNEALING, TRUNKS, WINDOWS};
 
 /// The random numbers of a thread's visits start at this stream.
 const STREAM: usize = 1 << 14;
-/// The work in all, for each span and each of `Instance::further_cycles`. From four of those on, it is four times as much.
-const WORK: f64 = 1e7;
+/// The work in all, for each span and each of `Instance::further_cycles`. It is more where routes are plentiful, since the windows then see only samples.
+const WORK: [f64; 2] = [1e7, 2.5e7];
 const WORK_AT_ONCE: u64 = 2_000_000;
 /// The most of the time left that finding the trunks may take, and that all of annealing may.
 const SHARE_FOR_TRUNKS: f64 = 0.15;
-const SHARE_OF_TIME: f64 = 0.88;
+const SHARE_OF_TIME: f64 = 0.94;
 /// A team has at most one thread for so many spans. In smaller regions, routes have little freedom.
 const SPANS_PER_THREAD: usize = 70;
 /// How long a thread waits for the rest of its team to end an epoch.
@@ -84,15 +84,15 @@ pub(super) struct Annealing {
 impl Annealing {
     /// `None` for a task that a proof soon settles, or that has no working routes to choose.
     pub fn new(task: &Task) -> Option<Self> {
-        let cycles = task.instance.further_cycles();
+        let cycles = task.instance.further_cycles() * task.instance.spans();
         let planned = match task.proves {
-            true => WORK * (cycles * cycles.min(4) * task.instance.spans()) as f64,
-            false => knob("WORK", f64::INFINITY) * task.instance.spans() as f64,
+            true => WORK[usize::from(task.instance.plentiful.any())] * cycles as f64,
+            false => f64::INFINITY,
         };
         let applies = task.instance.joint && !task.brief && !task.prices.has_channel_prices();
         (applies && planned > 0.0 && task.tuning.runs(ANNEALING)).then(|| Self {
             planned,
-            end: task.deadline.share(knob("TIME", SHARE_OF_TIME)),
+            end: task.deadline.share(SHARE_OF_TIME),
             has_begun: AtomicBool::new(false),
             has_ended: AtomicBool::new(false),
             trial: Mutex::new(Trial::Ahead),
@@ -104,6 +104,11 @@ impl Annealing {
         !(self.has_ended.load(Ordering::Relaxed) || self.end.passed())
     }
 
+    /// Whether other work of this length would take much of the time that it has left.
+    pub fn is_pressed_by(&self, other: Duration) -> bool {
+        self.goes_on() && self.end.left() < 4 * other
+    }
+
     pub fn is_on_trial(&self) -> bool {
         matches!(*locked(&self.trial), Trial::UnderWay(..))
     }
@@ -112,16 +117,11 @@ impl Annealing {
     pub fn note_rival(&self, work: u64, cost: u64) {
         let mut trial = locked(&self.trial);
         if let Trial::UnderWay(before, left) = *trial {
-            let is_unsuited = (cost as f64) < (1.0 - knob("UNS", UNSUITED)) * before as f64;
+            let is_unsuited = (cost as f64) < (1.0 - UNSUITED) * before as f64;
             self.has_ended.fetch_or(is_unsuited, Ordering::Relaxed);
             *trial = match left - work as f64 {
                 left @ 0.0.. if !is_unsuited => Trial::UnderWay(before, left),
-                _ => {
-                    if knob("LOG", 0.0) > 0.0 {
-                        eprintln!("TRIAL {before} {cost}");
-                    }
-                    Trial::Over
-                }
+                _ => Trial::Over,
             };
         }
     }
@@ -201,9 +201,7 @@ impl<'a> Annealer<'a> {
         let task = &self.search.whole;
         checker.part = TRUNKS;
         let layout = self.start(Some(false), checker)?;
-        let count = (task.threads).div_ceil(
-            (task.instance.spans() / knob("PER", SPANS_PER_THREAD as f64) as usize).max(1),
-        );
+        let count = (task.threads).div_ceil((task.instance.spans() / SPANS_PER_THREAD).max(1));
         let team = |number: usize| {
             let threads = (task.threads - number).div_ceil(count);
             Mutex::new(Team::new(
@@ -238,18 +236,9 @@ impl<'a> Annealer<'a> {
         }
         let (patches, rows, mut restorer) = chain.end();
         let layouts = locked(team).take_back(task.instance, &ticket, &patches, rows);
-        let debug = knob("LOG", 0.0) > 0.0;
+
         for layout in layouts {
             if let Some(flows) = restorer.restore(&layout, &mut checker.work) {
-                if debug {
-                    eprintln!(
-                        "END {} -> {} best {} left {:?}",
-                        layout.cost,
-                        task.value(&flows),
-                        incumbent.cost(),
-                        task.deadline.left()
-                    );
-                }
                 checker.saved += incumbent.offer(task, &flows, ANNEALING);
                 checker.work += task.instance.listing_work();
             }
@@ -269,7 +258,7 @@ impl<'a> Annealer<'a> {
             if let (Trial::Ahead, Some(work), true) =
                 (*trial, team.slow_work(), task.tuning.runs(WINDOWS))
             {
-                *trial = Trial::UnderWay(incumbent.cost(), knob("TRIAL", TRIAL) * work);
+                *trial = Trial::UnderWay(incumbent.cost(), TRIAL * work);
                 return None;
             }
             drop(trial);

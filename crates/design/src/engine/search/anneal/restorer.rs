@@ -275,9 +275,12 @@ pub(super) fn holds(instance: &Instance, row: &Row, capacities: &[f32], work: &m
 /// The row of a minimum cut, given the nodes on the side of the failed span's first end.
 fn cutset_row(instance: &Instance, failed: usize, near: &[bool]) -> Row {
     let (graph, ends) = (&instance.graph, instance.ends[failed]);
-    // Parts of the far side that the other end does not reach only weaken the row.
-    let parts = graph.components_among(|span| instance.ends[span].iter().all(|&node| !near[node]));
-    let far = Vec::from_iter(parts.iter().map(|&part| part == parts[ends[1]]));
+    // Pockets of one side that hold neither end only weaken the row, so they go to the other.
+    let parts =
+        graph.components_among(|span| near[instance.ends[span][0]] == near[instance.ends[span][1]]);
+    let is_far =
+        |(part, &is_near): (&usize, &bool)| is_near != ends.iter().any(|&end| parts[end] == *part);
+    let far = Vec::from_iter(parts.iter().zip(near).map(is_far));
     let spans = Vec::from_iter(graph.across(&far).filter(|&span| instance.for_sale[span]));
     let terms = spans.iter().map(|&span| (span as u32, 1.0));
     let are_protected = (spans.iter()).all(|&span| instance.levels[span] == RestorationLevel::FULL);

@@ -10,13 +10,14 @@ use super::row_pool::{Learnt, RowPool};
 use crate::deadline::Deadline;
 use crate::engine::instance::Instance;
 use crate::engine::search::Random;
-use crate::engine::tuning::knob;
 
-/// A region has about this many spans at most. Each move passes over all its rows.
-const LARGEST_REGION: usize = 220;
+/// A network of up to so many spans is cooled whole. A larger one has regions of about the second size, since
+/// each move passes over all of a region's rows.
+const LARGEST_WHOLE: usize = 240;
+const REGION: usize = 120;
 /// A cooling has about so many epochs, unless a visit would get less work than this for each span.
 const EPOCHS: f64 = 50.0;
-const SHORTEST_VISIT: f64 = 2.5e5;
+const SHORTEST_VISIT: f64 = 3e5;
 /// It ends with at least so many in which each region is made valid. The spans between regions are
 /// fixed in one epoch, so it takes two.
 const LAST_EPOCHS: usize = 2;
@@ -62,7 +63,11 @@ impl Team {
             layout: Arc::new(layout),
             rows: RowPool::default(),
             cooling: Cooling::first(spans, threads, limits),
-            parts: threads.max(spans.div_ceil(knob("LARGE", LARGEST_REGION as f64) as usize)),
+            parts: threads.max(if spans > LARGEST_WHOLE {
+                spans.div_ceil(REGION)
+            } else {
+                1
+            }),
             waiting: Vec::new(),
             visits: 0,
             is_wanted: false,
@@ -106,8 +111,8 @@ impl Team {
         }
         let region = self.waiting.pop()?;
         self.visits += 1;
-        let for_each_span = self.cooling.work / (knob("EPOCHS", EPOCHS) * instance.spans() as f64);
-        let work = for_each_span.max(knob("SHORTEST", SHORTEST_VISIT)) * region.spans.len() as f64;
+        let for_each_span = self.cooling.work / (EPOCHS * instance.spans() as f64);
+        let work = for_each_span.max(SHORTEST_VISIT) * region.spans.len() as f64;
         let rows = self
             .rows
             .about(|span| region.has_span(instance, span as u32));

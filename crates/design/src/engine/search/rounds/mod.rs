@@ -20,7 +20,7 @@ use crate::engine::task::Task;
 const STREAM: usize = 1 << 15;
 /// The heuristics' work in a first round, for each row and column of the sample's flow equations.
 /// They must learn their cuts afresh in each.
-const ROUND_WORK: f64 = 30_000.0;
+const ROUND_WORK: f64 = 300_000.0;
 /// After a round that saves less than this share of the cost, rounds get longer by `LONGER`.
 const SLIGHT_GAIN: f64 = 0.001;
 const LONGER: f64 = 1.3;

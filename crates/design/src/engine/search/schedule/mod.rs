@@ -25,7 +25,7 @@ const HEAD_START_SHARE: f64 = 6.0;
 /// The share of annealing after that. Its gains come late, so they do not steer it.
 const ANNEALING_SHARE: f64 = 3.0;
 /// Its share at any time at which the bound rises steeply.
-const SHARE_BESIDE_RISE: f64 = 1.5;
+const SHARE_BESIDE_RISE: f64 = 2.0;
 
 /// What has stopped paying keeps at least this part of its share, since gains come in bursts.
 const LEAST_PRIORITY: f64 = 0.2;

@@ -81,9 +81,7 @@ impl Race {
         let [before, now] =
             [self.lagrangian.work / 2, u64::MAX].map(|work| self.lagrangian.bound_at(work));
         self.lagrangian.work > 0
-            && (before == 0
-                || (now - before.min(now)) as f64
-                    > crate::engine::tuning::knob("RISE", STEEP) * cost as f64)
+            && (before == 0 || (now - before.min(now)) as f64 > STEEP * cost as f64)
     }
 
     /// Notes a step of this much work, and where the trees stand after it.

@@ -9,7 +9,6 @@ use super::frank_wolfe::FrankWolfe;
 use super::{Random, by_the_unit};
 use crate::engine::flows::Flows;
 use crate::engine::task::Task;
-use crate::engine::tuning::knob;
 
 /// The power to which the economy of scale is raised. A higher one leaves fewer trunks.
 const STRENGTH: f64 = 1.35;
@@ -32,7 +31,7 @@ const LEAST_PRICE: f64 = 1e-3;
 pub(super) fn find(task: &Task, mut random: Option<&mut Random>, work: &mut u64) -> Option<Flows> {
     let mut factor =
         |most: f64| (random.as_mut()).map_or(1.0, |random| 1.0 + random.random_range(-most..most));
-    let strength = knob("STRENGTH", STRENGTH) * factor(VARIATION[0]);
+    let strength = STRENGTH * factor(VARIATION[0]);
     let mut least = by_the_unit::prices(task);
     let floor = LEAST_PRICE * least.iter().copied().fold(1.0, f64::max);
     least.iter_mut().for_each(|price| *price = price.max(floor));
@@ -48,10 +47,7 @@ pub(super) fn find(task: &Task, mut random: Option<&mut Random>, work: &mut u64)
         round += 1.0;
         let step = LEAST_STEP.max(2.0 / (round + 1.0));
         method.round(&prices, round.sqrt().min(MOST_SHARPNESS), step, work);
-        progress = f64::max(
-            round / knob("TROUNDS", ROUNDS),
-            1.0 - end.left().as_secs_f64() / time,
-        );
+        progress = f64::max(round / ROUNDS, 1.0 - end.left().as_secs_f64() / time);
         let power = strength * (2.0 * progress).min(1.0);
         for (span, price) in prices.iter_mut().enumerate() {
             let dearness = mean_price(task, span, method.load(span)) / least[span];

@@ -45,7 +45,7 @@ const LARGEST: f64 = 40.0;
 const GROWTH: f64 = 1.02;
 const SHRINKING: f64 = 0.9;
 /// The steps of local search for each span of a window.
-const STEPS_PER_SPAN: usize = 20;
+const STEPS_PER_SPAN: usize = 8;
 
 /// The wanderer sets out after this many windows in a row have gained nothing.
 const FRUITLESS: u32 = 60;
@@ -53,9 +53,9 @@ const FRUITLESS: u32 = 60;
 const WANDERING: f64 = 0.7;
 const GRAFTING: f64 = 0.2;
 /// How far uphill it may go on average, as a share of the cost of a step between levels.
-const HEAT: f64 = 0.6;
+const HEAT: f64 = 0.3;
 /// Once it is this share dearer than the best design, it stops going uphill and takes grafts itself.
-const LEASH: f64 = 0.01;
+const LEASH: f64 = 0.005;
 /// A graft is the most promising of this many regions.
 const GRAFT_DRAWS: usize = 4;
 /// Its levels need only to be fitted to their new surroundings, which takes fewer steps.
@@ -138,7 +138,10 @@ impl<'a> Windows<'a> {
         let anywhere = random.random_range(0..self.sizes.len());
         let (mut role, centre) = self.promising.unwrap_or((Role::Best, anywhere));
         let mut heat = 0.0;
-        if self.fruitless >= FRUITLESS && self.promising.is_none() {
+        if self.fruitless >= FRUITLESS
+            && self.round.sample.tuning.runs("wanderer")
+            && self.promising.is_none()
+        {
             let (best, wanderer) = (self.member(Role::Best), self.member(Role::Wanderer));
             let strain =
                 wanderer.cost.saturating_sub(best.cost) as f64 / (LEASH * best.cost as f64);
