@@ -7,11 +7,9 @@ use crate::engine::log::Part;
 /// The environment variable that names the parts to leave out, with commas between them.
 const VARIABLE: &str = "SPANSWEEP_WITHOUT";
 
-pub(crate) const MSCP_START: Part = "MSCP start";
 pub(crate) const BY_THE_UNIT: Part = "by the unit";
 pub(crate) const TRUNKS: Part = "trunks";
 pub(crate) const ANNEALING: Part = "annealing";
-pub(crate) const WALK: Part = "walk";
 pub(crate) const WINDOWS: Part = "windows";
 pub(crate) const BRANCH_AND_CUT: Part = "branch and cut";
 pub(crate) const LAGRANGIAN_TREE: Part = "Lagrangian tree";
@@ -46,7 +44,7 @@ impl Tuning {
     }
 
     pub fn runs(self, part: Part) -> bool {
-        let is_left_out = self.only_bounds && [ANNEALING, WALK, WINDOWS].contains(&part);
+        let is_left_out = self.only_bounds && [ANNEALING, WINDOWS].contains(&part);
         !is_left_out && self.without.split(',').all(|name| name.trim() != part)
     }
 }

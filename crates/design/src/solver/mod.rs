@@ -109,7 +109,7 @@ impl Solver {
         let limit = limit.shortened(2 * reports.duration());
         run.task.deadline = deadline.min(limit);
 
-        let best = steps::search(&run, settings, start, &pool, &mut self.cache, &mut reports)?;
+        let best = steps::search(&run, settings, start, &pool, &mut reports)?;
         let origin = offered
             .filter(|(_, start)| *start == best.flows)
             .map_or(Origin::Own, |(position, _)| Origin::Start(position));

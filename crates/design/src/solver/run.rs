@@ -2,20 +2,15 @@
 
 use crate::engine::auto;
 use crate::engine::flows::Flows;
-use crate::engine::instance::Instance;
-use crate::engine::log::{Log, Part};
+use crate::engine::log::Part;
 use crate::engine::milp::trust;
 use crate::engine::room::{self, Room};
 use crate::engine::search::Pool;
 use crate::engine::task::{Found, Goal, Progress, Task};
-use crate::engine::tuning::MSCP_START;
 use crate::solver::assemble::Assembler;
-use crate::solver::cache::NetworkCache;
 use crate::solver::side_figures;
-use crate::{Design, Engine, Error, KeepAll, Method, Outcome, SolveStatus};
+use crate::{Design, Engine, Error, KeepAll, Outcome, SolveStatus};
 
-/// The most of MJCP's time that goes to its MSCP start.
-const MSCP_SHARE: f64 = 0.2;
 const KEEP_ALL: Part = "keep all";
 
 /// One problem on its way through an engine.
@@ -48,7 +43,7 @@ impl Run<'_> {
         })
     }
 
-    /// A solve within a solve, on the chosen engine.
+    /// A solve on the chosen engine.
     fn solve(
         &self,
         task: &Task,
@@ -67,53 +62,12 @@ impl Run<'_> {
         task: &Task,
         start: Option<Flows>,
         pool: &Pool,
-        cache: &mut NetworkCache,
         progress: Progress,
     ) -> Result<Found, Error> {
-        let mut start = match (self.engine, start) {
-            (Engine::Auto | Engine::Heuristic, Some(start)) => start,
-            (_, start) => return auto::on_highs_alone(task, start, progress),
-        };
-        if task.instance.joint && task.tuning.runs(MSCP_START) && !task.deadline.passed() {
-            let mscp = task
-                .log
-                .aside(MSCP_START, |log| self.mscp_design(cache, log))?;
-            start = task.better(start, mscp);
-            task.note(MSCP_START, &start);
+        match start {
+            Some(start) => self.solve(task, start, pool, progress),
+            None => auto::on_highs_alone(task, None, progress),
         }
-        auto::solve(task, start, pool, progress)
-    }
-
-    /// A good MSCP design as MJCP flows, unless MSCP is infeasible.
-    fn mscp_design(&self, cache: &mut NetworkCache, log: &Log) -> Result<Option<Flows>, Error> {
-        let Ok(instance) =
-            Instance::new(self.assembler.problem, Method::Mscp, self.assembler.routes)
-        else {
-            return Ok(None);
-        };
-        let known = cache.about(instance);
-        let deadline = self.task.deadline.share(MSCP_SHARE);
-        let task = Task {
-            instance: &known.instance,
-            deadline,
-            gap: 0.0,
-            threads: 1,
-            ties: false,
-            brief: true,
-            proves: true,
-            log,
-            ..self.task
-        };
-        let solve = |task: &Task, start| self.solve(task, start, &known.pool, &mut |_, _| {});
-        let Room::Enough(start) = room::find(&task, Flows::greedy(task.instance), solve)? else {
-            return Ok(None);
-        };
-        let lists = solve(&task, start)?
-            .flows
-            .map(|flows| flows.to_lists(task.instance));
-        Ok(lists.and_then(|(working, restoration)| {
-            Flows::from_lists(self.task.instance, &working, &restoration)
-        }))
     }
 
     /// Solves again with every span kept. If that finds cheaper flows than an unproved

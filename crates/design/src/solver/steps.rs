@@ -9,7 +9,7 @@ use crate::engine::milp::trust;
 use crate::engine::room::Room;
 use crate::engine::search::{Pool, tighten};
 use crate::engine::task::{Found, Goal, Task};
-use crate::solver::cache::{Knowledge, NetworkCache, SpareKey};
+use crate::solver::cache::{Knowledge, SpareKey};
 use crate::solver::reports::Reports;
 use crate::solver::run::Run;
 use crate::solver::side_figures;
@@ -130,7 +130,6 @@ pub(super) fn search(
     settings: &Settings,
     start: Option<Flows>,
     pool: &Pool,
-    cache: &mut NetworkCache,
     reports: &mut Reports,
 ) -> Result<Best, Exit> {
     let (task, deadline) = (run.task, run.task.deadline);
@@ -146,7 +145,7 @@ pub(super) fn search(
         ..task
     };
     let mut progress = |flows: Option<&Flows>, bound| reports.offer(run, flows, bound, deadline);
-    let mut found = run.main_solve(&main, start, pool, cache, &mut progress)?;
+    let mut found = run.main_solve(&main, start, pool, &mut progress)?;
     let Some(mut flows) = found.flows.take() else {
         return Err(Exit::no_solution(found.bound, found.rests_on_highs));
     };

@@ -89,7 +89,7 @@ fn a_dense_network_loses_spans_within_its_caps() {
     }
     let mut capped = free.clone();
     capped.prices = Prices::new(0, spans).unwrap();
-    // Annealing soon meets this gap. The start, which is MSCP's design, eliminates no span.
+    // Annealing soon meets this gap. The start, on shortest paths, eliminates no span.
     let mut settings = settings(Engine::Auto);
     settings.gap = 0.3;
     for problem in [free, capped] {

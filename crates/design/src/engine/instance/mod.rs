@@ -423,7 +423,7 @@ impl Instance {
         working + arcs + self.restoration.len() + self.loans.len() + 4 * self.spans()
     }
 
-    /// About the size of the instance that the windows and the walk work on.
+    /// About the size of the instance that the windows work on.
     pub fn sample_size(&self) -> usize {
         match self.plentiful.any() {
             true => {

@@ -35,14 +35,12 @@ impl Incumbent {
         incumbent
     }
 
-    /// Keeps valid flows if they are the cheapest yet, and returns what that saves. A tie only widens
-    /// the range of eliminated spans.
-    pub fn offer(&self, task: &Whole, flows: &Flows, part: Part) -> u64 {
+    /// Keeps valid flows if they are the cheapest yet. A tie only widens the range of eliminated spans.
+    pub fn offer(&self, task: &Whole, flows: &Flows, part: Part) {
         let loads = flows.loads(task.instance);
         let (cost, eliminated) = (task.value_of(&loads), task.eliminated(loads.totals()));
         let mut best = locked(&self.best);
-        let saved = self.cost().saturating_sub(cost);
-        if saved > 0 {
+        if cost < self.cost() {
             best.flows = Arc::new(flows.clone());
             best.eliminated = Ties::new(eliminated);
             self.cost.store(cost, Ordering::Release);
@@ -50,7 +48,6 @@ impl Incumbent {
         } else if cost == self.cost() {
             best.eliminated.add(task.instance, flows, eliminated);
         }
-        saved
     }
 
     pub fn cost(&self) -> u64 {

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::anneal::{Annealer, Annealing};
 use super::check::Checker;
-use super::improve::{Walk, Windows};
+use super::improve::Windows;
 use super::prove::{Prover, Runner};
 use super::rounds::Round;
 use super::schedule::{Activity, Reading, Scheduler, Step};
@@ -105,7 +105,7 @@ impl<'a> Worker<'a> {
         }
         let mut checker = Checker::new(round, self.random.clone());
         checker.work = self.work;
-        let (mut walk, mut windows) = (Walk::new(round), Windows::new(round, self.thread));
+        let mut windows = Windows::new(round, self.thread);
         let hands_over = task.proves
             && search.proof.is_none()
             && (!task.instance.joint || task.instance.spans() <= MOST_SPANS_FOR_HIGHS)
@@ -121,7 +121,7 @@ impl<'a> Worker<'a> {
             let is_open = |activity: Activity| {
                 let can_run = match activity {
                     Activity::Anneal => anneals,
-                    Activity::Walk | Activity::Windows => !anneals,
+                    Activity::Windows => !anneals,
                     Activity::Prove(runner) => {
                         let is_pressing =
                             |annealing: &Annealing| annealing.is_pressed_by(self.proof_step);
@@ -148,13 +148,13 @@ impl<'a> Worker<'a> {
                 std::thread::sleep(PAUSE);
                 continue;
             };
-            let improves = matches!(activity, Activity::Walk | Activity::Windows);
+            let improves = activity == Activity::Windows;
             if improves && (length == 0 || round.is_stale()) {
                 break;
             }
             let step: &mut dyn Step = match activity {
                 Activity::Anneal => &mut self.annealer,
-                Activity::Walk => &mut walk,
+
                 Activity::Windows => &mut windows,
                 Activity::Prove(runner) => &mut self.provers[runner as usize],
             };
@@ -176,7 +176,7 @@ impl<'a> Worker<'a> {
             let cost = search.incumbent.cost();
             let reading = Reading {
                 work: checker.work,
-                saved: std::mem::take(&mut checker.saved),
+
                 cost,
                 bound: search.bound(),
                 trees: search

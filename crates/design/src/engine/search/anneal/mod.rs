@@ -41,23 +41,27 @@ use super::schedule::Step;
 use super::{Random, Search, locked, random_stream, trunks};
 use crate::Error;
 use crate::deadline::Deadline;
+use crate::engine::flows::Flows;
 use crate::engine::task::Task;
 use crate::engine::tuning::{ANNEALING, TRUNKS, WINDOWS};
 
 /// The random numbers of a thread's visits start at this stream.
 const STREAM: usize = 1 << 14;
-/// The work in all, for each span and each of `Instance::further_cycles`. It is more where routes are plentiful, since the windows then see only samples.
+/// The work in all, for each span and each of `Instance::further_cycles`. It is more where routes are plentiful, since the
+/// windows then see only samples.
 const WORK: [f64; 2] = [1e7, 2.5e7];
 const WORK_AT_ONCE: u64 = 2_000_000;
 /// The most of the time left that finding the trunks may take, and that all of annealing may.
 const SHARE_FOR_TRUNKS: f64 = 0.15;
 const SHARE_OF_TIME: f64 = 0.94;
+/// A design that costs less than this share of the trunks, as a stored one does, is the first cooling's start.
+const HEAD_START: f64 = 0.92;
 /// A team has at most one thread for so many spans. In smaller regions, routes have little freedom.
 const SPANS_PER_THREAD: usize = 70;
 /// How long a thread waits for the rest of its team to end an epoch.
 const PAUSE: Duration = Duration::from_micros(200);
 
-/// After the first slow cooling, the other heuristics get this share of its work. If they save more
+/// After the first slow cooling, the windows get this share of its work. If they save more
 /// than this share of the cost, annealing does not suit the problem, and ends.
 const TRIAL: f64 = 0.15;
 const UNSUITED: f64 = 0.01;
@@ -113,7 +117,7 @@ impl Annealing {
         matches!(*locked(&self.trial), Trial::UnderWay(..))
     }
 
-    /// Notes a step of the other heuristics, and the best cost after it.
+    /// Notes a step of the windows, and the best cost after it.
     pub fn note_rival(&self, work: u64, cost: u64) {
         let mut trial = locked(&self.trial);
         if let Trial::UnderWay(before, left) = *trial {
@@ -172,25 +176,26 @@ impl<'a> Annealer<'a> {
         }
     }
 
-    /// Where a cooling starts: at the best design, which may be a stored one, or else at trunks, since
-    /// moves are too local to lay those out. `trunks` says whether they are to vary at random.
-    fn start(&mut self, trunks: Option<bool>, checker: &mut Checker) -> Option<Layout> {
-        let (task, incumbent) = (&self.search.whole, &self.search.incumbent);
+    /// New trunks, on which a fresh cooling starts, since moves are too local to lay those out.
+    fn trunks(&mut self, varies: bool, checker: &mut Checker) -> Option<Arc<Flows>> {
+        let task = Some(&self.search.whole).filter(|task| task.tuning.runs(TRUNKS))?;
         let gathering = Task {
             deadline: task.deadline.share(SHARE_FOR_TRUNKS),
             ..**task
         };
-        let find = |varies: bool| {
-            trunks::find(
-                &gathering,
-                varies.then_some(&mut self.random),
-                &mut checker.work,
-            )
-        };
-        let flows = trunks.filter(|_| task.tuning.runs(TRUNKS)).and_then(find);
-        let flows = flows.map_or_else(|| incumbent.flows(), Arc::new);
-        checker.saved += incumbent.offer(task, &flows, TRUNKS);
-        Layout::new(task, &flows, &mut self.random)
+        let flows = trunks::find(
+            &gathering,
+            varies.then_some(&mut self.random),
+            &mut checker.work,
+        )?;
+        self.search.incumbent.offer(task, &flows, TRUNKS);
+        Some(Arc::new(flows))
+    }
+
+    /// That of these flows, or else of the best design.
+    fn layout(&mut self, flows: Option<Arc<Flows>>) -> Option<Layout> {
+        let flows = flows.unwrap_or_else(|| self.search.incumbent.flows());
+        Layout::new(&self.search.whole, &flows, &mut self.random)
     }
 
     fn form_teams(
@@ -200,7 +205,12 @@ impl<'a> Annealer<'a> {
     ) -> Option<Vec<Mutex<Team>>> {
         let task = &self.search.whole;
         checker.part = TRUNKS;
-        let layout = self.start(Some(false), checker)?;
+        let (trunks, best) = (
+            self.trunks(false, checker),
+            self.search.incumbent.cost() as f64,
+        );
+        let layout =
+            self.layout(trunks.filter(|flows| HEAD_START * (task.value(flows) as f64) < best))?;
         let count = (task.threads).div_ceil((task.instance.spans() / SPANS_PER_THREAD).max(1));
         let team = |number: usize| {
             let threads = (task.threads - number).div_ceil(count);
@@ -239,7 +249,7 @@ impl<'a> Annealer<'a> {
 
         for layout in layouts {
             if let Some(flows) = restorer.restore(&layout, &mut checker.work) {
-                checker.saved += incumbent.offer(task, &flows, ANNEALING);
+                incumbent.offer(task, &flows, ANNEALING);
                 checker.work += task.instance.listing_work();
             }
         }
@@ -262,7 +272,10 @@ impl<'a> Annealer<'a> {
                 return None;
             }
             drop(trial);
-            team.reheat(|is_fresh| self.start(is_fresh.then_some(true), checker));
+            team.reheat(|is_fresh| {
+                let trunks = is_fresh.then(|| self.trunks(true, checker));
+                self.layout(trunks.flatten())
+            });
         }
         let (ticket, layout, rows) = team.hand_out(task.instance, &mut self.random)?;
         drop(team);

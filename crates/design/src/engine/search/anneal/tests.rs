@@ -76,7 +76,7 @@ fn annealed(problem: &Problem, threads: usize, work: f64) -> Option<Design> {
         let task = Task {
             threads,
             proves: false,
-            tuning: Tuning::without("walk,windows"),
+            tuning: Tuning::without("windows"),
             ..*task
         };
         let pool = Pool::default();

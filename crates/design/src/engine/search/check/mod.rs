@@ -70,8 +70,6 @@ pub(super) struct Checker<'a> {
     pub work: u64,
     /// The part that the thread is running, which gets the credit for any design.
     pub part: Part,
-    /// What the thread's designs have saved since this was last reset.
-    pub saved: u64,
 }
 
 impl<'a> Checker<'a> {
@@ -89,7 +87,6 @@ impl<'a> Checker<'a> {
             random,
             work: 0,
             part: "",
-            saved: 0,
         }
     }
 
@@ -272,7 +269,7 @@ impl<'a> Checker<'a> {
                 self.repair.flows().clone()
             }
         };
-        self.saved += incumbent.offer(whole, &flows, self.part);
+        incumbent.offer(whole, &flows, self.part);
         match flows.loads(whole.instance).fit_in(capacities) {
             true => Ok(()),
             false => Err(flows),

@@ -2,8 +2,6 @@
 
 mod region;
 pub(super) mod tighten;
-mod walk;
 mod windows;
 
-pub(super) use self::walk::Walk;
 pub(super) use self::windows::{Population, Windows};

@@ -1,4 +1,4 @@
-//! The rounds of a search. The windows and the walk need short lists of routes. Where routes are
+//! The rounds of a search. The windows need short lists of routes. Where routes are
 //! plentiful, each round gives them a new `sample`, drawn around the best design. Otherwise there is
 //! one round, on all the routes.
 
@@ -18,7 +18,7 @@ use crate::engine::task::Task;
 
 /// The random numbers of the samples. Each thread has a lower stream.
 const STREAM: usize = 1 << 15;
-/// The heuristics' work in a first round, for each row and column of the sample's flow equations.
+/// The windows' work in a first round, for each row and column of the sample's flow equations.
 /// They must learn their cuts afresh in each.
 const ROUND_WORK: f64 = 300_000.0;
 /// After a round that saves less than this share of the cost, rounds get longer by `LONGER`.
@@ -35,7 +35,7 @@ pub(super) struct Round<'a> {
     pub population: Population,
     /// The cheapest flows on the sample's routes and their cost, unless it has all routes.
     best: Option<Mutex<(Arc<Flows>, u64)>>,
-    /// The work that each thread may give to the windows and the walk.
+    /// The work that each thread may give to the windows.
     pub length: u64,
     pub is_over: AtomicBool,
 }
@@ -86,8 +86,8 @@ impl<'a> Round<'a> {
         (self.best.as_ref()).is_some_and(|best| locked(best).1 > self.search.incumbent.cost())
     }
 
-    /// Offers flows on the sample's routes to the incumbent, and returns what they save.
-    pub fn offer(&self, flows: &Flows, part: Part, work: &mut u64) -> u64 {
+    /// Offers flows on the sample's routes to the incumbent.
+    pub fn offer(&self, flows: &Flows, part: Part, work: &mut u64) {
         let (whole, incumbent) = (&self.search.whole, &self.search.incumbent);
         let Some(best) = &self.best else {
             return incumbent.offer(whole, flows, part);
@@ -100,7 +100,9 @@ impl<'a> Round<'a> {
         let is_wanted = incumbent.wants(whole, cost, &Vec::from_iter(loads.totals()));
         *work += u64::from(is_wanted) * whole.instance.listing_work();
         let moved = is_wanted.then(|| flows.moved(self.sample.instance, whole.instance));
-        (moved.flatten()).map_or(0, |flows| incumbent.offer(whole, &flows, part))
+        if let Some(flows) = moved.flatten() {
+            incumbent.offer(whole, &flows, part);
+        }
     }
 
     pub fn end(&self) {

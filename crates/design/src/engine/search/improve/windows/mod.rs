@@ -6,9 +6,7 @@
 //! from the design's flows, and moves as many as it must. So its cuts hold for every design, and
 //! neither part's work grows with the network.
 //!
-//! Once the best design stops improving, a second one, the *wanderer*, takes most of the windows.
-//! It accepts slightly dearer levels too, as in simulated annealing. On a large network it is never
-//! at its best everywhere at once, so its good parts are grafted onto the best design one by one.
+//! Once gains have stopped, windows accept slightly dearer levels too, as in record-to-record travel.
 
 mod cut_store;
 mod metric;
@@ -25,10 +23,10 @@ use std::sync::Arc;
 use rand::RngExt;
 
 use self::metric::Metric;
+use self::population::Member;
 pub(crate) use self::population::Population;
-use self::population::{Member, Role};
 use self::trial::{Ending, Plan, Trials};
-use super::region::Adjacency;
+use super::region::region;
 use crate::Error;
 use crate::engine::search::Random;
 use crate::engine::search::check::Checker;
@@ -47,32 +45,27 @@ const SHRINKING: f64 = 0.9;
 /// The steps of local search for each span of a window.
 const STEPS_PER_SPAN: usize = 8;
 
-/// The wanderer sets out after this many windows in a row have gained nothing.
+/// Windows may go uphill after this many in a row have gained nothing.
 const FRUITLESS: u32 = 60;
-/// From then on, the shares of windows that move it, and that graft its parts onto the best design.
-const WANDERING: f64 = 0.7;
-const GRAFTING: f64 = 0.2;
-/// How far uphill it may go on average, as a share of the cost of a step between levels.
+/// How far on average, as a share of the cost of a step between levels.
 const HEAT: f64 = 0.3;
-/// Once it is this share dearer than the best design, it stops going uphill and takes grafts itself.
+/// That falls to nothing as their design gets this share dearer than the best.
 const LEASH: f64 = 0.005;
-/// A graft is the most promising of this many regions.
-const GRAFT_DRAWS: usize = 4;
-/// Its levels need only to be fitted to their new surroundings, which takes fewer steps.
-const GRAFT_STEPS_PER_SPAN: usize = 6;
 
 pub(in crate::engine::search) struct Windows<'a> {
     round: &'a Round<'a>,
-    adjacency: Adjacency<'a>,
+
     trials: Trials<'a>,
     /// How many of the pool's cuts have been taken in.
     seen: usize,
     /// For each span, the largest window around it.
     sizes: Vec<f64>,
-    /// The windows since the last gain, until the wanderer sets out.
+    /// The windows since the last gain, until they may go uphill.
     fruitless: u32,
     /// Where the last window gained, since one gain often opens the way to another.
-    promising: Option<(Role, usize)>,
+    promising: Option<usize>,
+    /// The best cost when it last looked.
+    best: u64,
 }
 
 impl Step for Windows<'_> {
@@ -80,18 +73,16 @@ impl Step for Windows<'_> {
         self.take_in(checker);
         let plan = self.plan(&mut checker.random);
         let ending = self.trials.run(&plan, checker);
-        if plan.donor.is_none() {
-            let factor = match ending {
-                Ending::Searched | Ending::Moved => GROWTH,
-                Ending::OutOfChecks => SHRINKING,
-                Ending::Gained => 1.0,
-            };
-            for &span in &plan.region {
-                self.sizes[span] = (self.sizes[span] * factor).clamp(SMALLEST, LARGEST);
-            }
+        let factor = match ending {
+            Ending::Searched | Ending::Moved => GROWTH,
+            Ending::OutOfChecks => SHRINKING,
+            Ending::Gained => 1.0,
+        };
+        for &span in &plan.region {
+            self.sizes[span] = (self.sizes[span] * factor).clamp(SMALLEST, LARGEST);
         }
         let gained = ending == Ending::Gained;
-        self.promising = gained.then_some((plan.role, plan.region[0]));
+        self.promising = gained.then_some(plan.region[0]);
         if self.fruitless < FRUITLESS {
             self.fruitless = if gained { 0 } else { self.fruitless + 1 };
         }
@@ -104,12 +95,13 @@ impl<'a> Windows<'a> {
         let instance = round.sample.instance;
         Self {
             round,
-            adjacency: Adjacency::new(instance),
+
             trials: Trials::new(round, thread),
             seen: 0,
             sizes: vec![FIRST_SIZE; instance.spans()],
             fruitless: 0,
             promising: None,
+            best: u64::MAX,
         }
     }
 
@@ -121,89 +113,32 @@ impl<'a> Windows<'a> {
         for cut in cuts {
             self.trials.learn(Arc::new(Metric::from_cut(&cut)));
         }
-        let best = self.member(Role::Best);
-        if round.cost() < best.cost {
+        let (own, best) = (round.population.get(round), round.cost());
+        if best < own.cost.min(std::mem::replace(&mut self.best, best)) {
             let better = Member::new(&round.sample, (*round.flows()).clone());
-            round.population.replace(Role::Best, &best, better);
+            round.population.replace(&own, better);
             checker.work += 5 * round.sample.instance.size() as u64;
         }
     }
 
-    fn member(&self, role: Role) -> Arc<Member> {
-        self.round.population.get(role, self.round)
-    }
-
-    /// Chooses the next window, and the design that it is opened on.
     fn plan(&self, random: &mut Random) -> Plan {
-        let anywhere = random.random_range(0..self.sizes.len());
-        let (mut role, centre) = self.promising.unwrap_or((Role::Best, anywhere));
-        let mut heat = 0.0;
-        if self.fruitless >= FRUITLESS
-            && self.round.sample.tuning.runs("wanderer")
-            && self.promising.is_none()
-        {
-            let (best, wanderer) = (self.member(Role::Best), self.member(Role::Wanderer));
-            let strain =
-                wanderer.cost.saturating_sub(best.cost) as f64 / (LEASH * best.cost as f64);
-            let draw: f64 = random.random();
-            let graft = if draw < WANDERING {
-                (role, heat) = (Role::Wanderer, HEAT * (1.0 - strain).max(0.0));
-                (strain > 1.0 && draw < GRAFTING).then_some((wanderer, best))
-            } else {
-                (draw < WANDERING + GRAFTING).then_some((best, wanderer))
-            };
-            if let Some(plan) = graft.and_then(|(own, donor)| self.graft(role, &own, donor, random))
-            {
-                return plan;
-            }
-        }
+        let design = self.round.population.get(self.round);
+        let centre = (self.promising).unwrap_or_else(|| random.random_range(0..self.sizes.len()));
+        let strain = design.cost.saturating_sub(self.best) as f64 / (LEASH * self.best as f64);
+        let is_stuck = self.fruitless >= FRUITLESS && self.promising.is_none();
+        let heat = HEAT * (f64::from(is_stuck) - strain).max(0.0);
         let size = self.sizes[centre] * random.random_range(0.5..1.0);
-        let region = self.adjacency.region(centre, size.ceil() as usize, random);
+        let region = region(
+            &self.round.sample.instance.graph,
+            centre,
+            size.ceil() as usize,
+            random,
+        );
         Plan {
-            role,
-            design: self.member(role),
+            design,
             steps: STEPS_PER_SPAN * region.len(),
             region,
-            donor: None,
             leeway: -heat * (1.0 - random.random::<f64>()).ln(),
         }
-    }
-
-    /// A window that starts from another design's levels, in a region where those cost less.
-    fn graft(
-        &self,
-        role: Role,
-        own: &Arc<Member>,
-        donor: Arc<Member>,
-        random: &mut Random,
-    ) -> Option<Plan> {
-        let extra = |span: usize| donor.costs[span] as i64 - own.costs[span] as i64;
-        let cheaper: Vec<usize> = (0..self.sizes.len())
-            .filter(|&span| extra(span) < 0)
-            .collect();
-        // The donor's savings in the region may rest on what it spends just outside.
-        let likely_extra = |region: &Vec<usize>| {
-            let changed = region.iter().copied().filter(|&span| extra(span) != 0);
-            let beside = changed.flat_map(|span| self.adjacency.beside(span));
-            let mut spans: Vec<usize> = beside.filter(|&span| extra(span) > 0).collect();
-            spans.extend(region);
-            spans.sort_unstable();
-            spans.dedup();
-            spans.into_iter().map(extra).sum::<i64>()
-        };
-        let regions = (0..GRAFT_DRAWS.min(cheaper.len())).map(|_| {
-            let centre = cheaper[random.random_range(0..cheaper.len())];
-            let size = random.random_range(SMALLEST..LARGEST);
-            self.adjacency.region(centre, size as usize, random)
-        });
-        let region = regions.min_by_key(likely_extra)?;
-        Some(Plan {
-            role,
-            design: Arc::clone(own),
-            steps: GRAFT_STEPS_PER_SPAN * region.len(),
-            region,
-            donor: Some(donor),
-            leeway: 0.0,
-        })
     }
 }

@@ -1,4 +1,4 @@
-//! The designs that windows work on, and the cuts that threads send each other.
+//! The design that windows work on, and the cuts that threads send each other.
 
 use std::sync::{Arc, Mutex};
 
@@ -9,18 +9,10 @@ use crate::engine::search::locked;
 use crate::engine::search::rounds::Round;
 use crate::engine::task::Task;
 
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) enum Role {
-    /// It costs what the incumbent does, but moves on among equally cheap designs.
-    Best,
-    Wanderer,
-}
-
 /// Flows, with the lowest levels that hold them.
 pub(super) struct Member {
     pub home: Home,
     pub capacities: Vec<u64>,
-    pub costs: Vec<u64>,
     pub cost: u64,
 }
 
@@ -38,14 +30,13 @@ impl Member {
             home,
             capacities,
             cost: costs.iter().sum(),
-            costs,
         })
     }
 }
 
 /// What the windows of all threads share.
 pub(crate) struct Population {
-    members: Mutex<[Option<Arc<Member>>; 2]>,
+    member: Mutex<Option<Arc<Member>>>,
     /// For each thread, the cuts that the others have found.
     mail: Vec<Mutex<Vec<Arc<Metric>>>>,
 }
@@ -56,23 +47,21 @@ impl Population {
 
     pub fn new(threads: usize) -> Self {
         Self {
-            members: Mutex::default(),
+            member: Mutex::default(),
             mail: (0..threads).map(|_| Mutex::default()).collect(),
         }
     }
 
-    /// The member in this role. It starts as the incumbent.
-    pub(super) fn get(&self, role: Role, round: &Round) -> Arc<Member> {
+    /// The design. It starts as the incumbent.
+    pub(super) fn get(&self, round: &Round) -> Arc<Member> {
         let first = || Member::new(&round.sample, Flows::clone(&round.flows()));
-        Arc::clone(locked(&self.members)[role as usize].get_or_insert_with(first))
+        Arc::clone(locked(&self.member).get_or_insert_with(first))
     }
 
     /// Replaces `old`, unless another thread already has. Says whether it did.
-    pub(super) fn replace(&self, role: Role, old: &Arc<Member>, new: Arc<Member>) -> bool {
-        let mut members = locked(&self.members);
-        let unchanged = members[role as usize]
-            .as_mut()
-            .filter(|member| Arc::ptr_eq(member, old));
+    pub(super) fn replace(&self, old: &Arc<Member>, new: Arc<Member>) -> bool {
+        let mut member = locked(&self.member);
+        let unchanged = member.as_mut().filter(|member| Arc::ptr_eq(member, old));
         unchanged.map(|member| *member = new).is_some()
     }
 

@@ -8,7 +8,7 @@ use spansweep_network::{Demand, Generator, Network, Node, Span};
 use super::Windows;
 use super::cut_store::CutStore;
 use super::metric::Metric;
-use super::population::{Member, Role};
+use super::population::Member;
 use super::trial::{Ending, Plan};
 use super::weighting::Weighting;
 use super::window::Window;
@@ -18,7 +18,7 @@ use crate::engine::instance::Instance;
 use crate::engine::log::Log;
 use crate::engine::search::check::{Checker, Fit};
 use crate::engine::search::cut::Cut;
-use crate::engine::search::improve::region::Adjacency;
+use crate::engine::search::improve::region::region;
 use crate::engine::search::rounds::Round;
 use crate::engine::search::schedule::Step;
 use crate::engine::search::{Pool, Search, random_stream};
@@ -65,7 +65,7 @@ fn with_search(problem: &Problem, test: impl for<'a> FnOnce(&'a Round<'a>, &mut 
 
 /// The design with whole flows in these capacities.
 fn fitted(round: &Round, checker: &mut Checker, capacities: &[u64]) -> Arc<Member> {
-    let home = &round.population.get(Role::Best, round).home;
+    let home = &round.population.get(round).home;
     let Fit::Near(near) = checker.fit_fractions(home, capacities, u64::MAX) else {
         panic!("no fractional flows fit in {capacities:?}");
     };
@@ -75,12 +75,11 @@ fn fitted(round: &Round, checker: &mut Checker, capacities: &[u64]) -> Arc<Membe
     )
 }
 
-fn plan(role: Role, design: &Arc<Member>, region: impl Iterator<Item = usize>) -> Plan {
+fn plan(design: &Arc<Member>, region: impl Iterator<Item = usize>) -> Plan {
     Plan {
-        role,
         design: Arc::clone(design),
         region: region.collect(),
-        donor: None,
+
         steps: 200,
         leeway: 0.0,
     }
@@ -89,7 +88,7 @@ fn plan(role: Role, design: &Arc<Member>, region: impl Iterator<Item = usize>) -
 #[test]
 fn a_check_moves_only_the_flows_that_must_move() {
     with_search(&problem(kites(2, HEAVY), Method::Mjcp), |round, checker| {
-        let before = round.population.get(Role::Best, round);
+        let before = round.population.get(round);
         let mut capacities = before.capacities.clone();
         capacities[..5].copy_from_slice(&[24, 24, 24, 24, 0]);
         let after = fitted(round, checker, &capacities);
@@ -103,7 +102,7 @@ fn a_check_moves_only_the_flows_that_must_move() {
 #[test]
 fn a_cut_from_a_check_rules_out_its_levels_and_no_design() {
     with_search(&problem(kites(1, HEAVY), Method::Mjcp), |round, checker| {
-        let (design, narrow) = (round.population.get(Role::Best, round), [12, 12, 12, 12, 0]);
+        let (design, narrow) = (round.population.get(round), [12, 12, 12, 12, 0]);
         let Fit::Short(tolls) = checker.fit_fractions(&design.home, &narrow, u64::MAX) else {
             panic!("a ring of 12 cannot restore 15 units");
         };
@@ -162,16 +161,16 @@ fn the_store_keeps_the_cuts_in_use_and_follows_the_design() {
 #[test]
 fn a_region_is_connected_and_has_the_size_asked_for() {
     with_search(&problem(kites(4, HEAVY), Method::Mscp), |round, checker| {
-        let adjacency = Adjacency::new(round.sample.instance);
+        let graph = &round.sample.instance.graph;
         for (centre, size) in (0..20).zip([1, 4, 9, 30].into_iter().cycle()) {
-            let region = adjacency.region(centre, size, &mut checker.random);
+            let region = region(graph, centre, size, &mut checker.random);
             assert_eq!((region[0], region.len()), (centre, size.min(20)));
             for (position, &span) in region.iter().enumerate().skip(1) {
                 assert!(!region[..position].contains(&span));
                 assert!(
-                    adjacency
-                        .beside(span)
-                        .any(|other| region[..position].contains(&other))
+                    (graph.ends()[span].iter())
+                        .flat_map(|&node| graph.star(node))
+                        .any(|(other, _)| region[..position].contains(&other))
                 );
             }
         }
@@ -179,46 +178,21 @@ fn a_region_is_connected_and_has_the_size_asked_for() {
 }
 
 #[test]
-fn a_graft_takes_the_better_part_of_a_design_that_is_no_better() {
-    with_search(&problem(kites(2, LIGHT), Method::Mjcp), |round, checker| {
-        let start = round.population.get(Role::Best, round);
-        let ring_at = |first: usize| {
-            let mut capacities = start.capacities.clone();
-            capacities[first..first + 5].copy_from_slice(&[12, 12, 12, 12, 0]);
-            capacities
-        };
-        let [own, donor] = [0, 5].map(|first| fitted(round, checker, &ring_at(first)));
-        assert!(
-            round
-                .population
-                .replace(Role::Best, &start, Arc::clone(&own))
-        );
-        let graft = Plan {
-            donor: Some(donor),
-            steps: 0,
-            ..plan(Role::Best, &own, 5..10)
-        };
-        assert_eq!(
-            Windows::new(round, 0).trials.run(&graft, checker),
-            Ending::Gained
-        );
-        let best = round.population.get(Role::Best, round);
-        assert_eq!((best.capacities[4], best.capacities[9]), (0, 0));
-    });
-}
-
-#[test]
 fn gains_of_two_threads_from_one_design_add_up() {
     with_search(&problem(kites(2, LIGHT), Method::Mjcp), |round, checker| {
-        let start = round.population.get(Role::Best, round);
+        let start = round.population.get(round);
         for (thread, region) in [0..5, 5..10].into_iter().enumerate() {
             let mut windows = Windows::new(round, thread);
-            let plan = plan(Role::Best, &start, region);
+            let plan = plan(&start, region);
             assert!((0..5).any(|_| windows.trials.run(&plan, checker) == Ending::Gained));
         }
-        let best = round.population.get(Role::Best, round);
+        let best = round.population.get(round);
         for kite in [0..5, 5..10] {
-            let cost = |member: &Member| member.costs[kite.clone()].iter().sum::<u64>();
+            let cost = |member: &Member| {
+                kite.clone()
+                    .map(|span| round.sample.level_for(span, member.capacities[span]).cost)
+                    .sum::<u64>()
+            };
             assert!(cost(&best) < cost(&start));
         }
         assert_eq!(round.cost(), best.cost);

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::cut_store::CutStore;
 use super::metric::Metric;
-use super::population::{Member, Role};
+use super::population::Member;
 use super::weighting::Weighting;
 use super::window::Window;
 use crate::engine::search::check::{Checker, Fit};
@@ -32,11 +32,8 @@ const MOST_DOUBTS: usize = 100_000;
 
 /// Which window to open, and what to ask of it.
 pub(super) struct Plan {
-    pub role: Role,
     pub design: Arc<Member>,
     pub region: Vec<usize>,
-    /// The design whose levels the window starts from, if not its own.
-    pub donor: Option<Arc<Member>>,
     pub steps: usize,
     /// How much dearer its levels may end, in steps between levels.
     pub leeway: f64,
@@ -132,9 +129,6 @@ impl<'a> Trials<'a> {
             &mut self.store,
             &mut checker.work,
         );
-        if let Some(donor) = &plan.donor {
-            self.window.jump_to(&donor.capacities);
-        }
         let mut weighting = Weighting::new(&self.window);
         let leeway = (plan.leeway * self.window.step().cost) as i64;
         let mut checks = 0;
@@ -194,7 +188,7 @@ impl<'a> Trials<'a> {
         }
         // Another thread may change the design at any time. Changes to different spans add up.
         loop {
-            let design = round.population.get(plan.role, round);
+            let design = round.population.get(round);
             let mut capacities = design.capacities.clone();
             for (span, capacity) in self.window.changes() {
                 if std::mem::replace(&mut capacities[span], capacity)
@@ -240,14 +234,14 @@ impl<'a> Trials<'a> {
             let changed = Member::new(task, flows.clone());
             checker.work += 5 * task.instance.size() as u64;
             if changed.cost <= round.cost() {
-                checker.saved += round.offer(&changed.home.flows, checker.part, &mut checker.work);
+                round.offer(&changed.home.flows, checker.part, &mut checker.work);
             }
             let ending = if changed.cost < design.cost {
                 Ending::Gained
             } else {
                 Ending::Moved
             };
-            if round.population.replace(plan.role, &design, changed) {
+            if round.population.replace(&design, changed) {
                 return Verdict::Ends(ending);
             }
         }

@@ -218,18 +218,6 @@ impl Window {
         !self.broken.is_empty()
     }
 
-    /// Chooses the levels that hold these of the network's capacities, as nearly as it can.
-    pub fn jump_to(&mut self, capacities: &[u64]) {
-        dispatch!(*VECTORS, simd => {
-            for span in 0..self.spans.len() {
-                let (mut columns, wanted) = (self.range(span), capacities[self.spans[span]]);
-                let highest = columns.end - 1;
-                let column = columns.find(|&column| self.columns[column].capacity >= wanted);
-                self.choose(simd, span, column.unwrap_or(highest));
-            }
-        });
-    }
-
     #[inline(always)]
     pub fn choose<S: Simd>(&mut self, simd: S, span: usize, column: usize) {
         let old = self.columns[std::mem::replace(&mut self.chosen[span], column)];
