@@ -31,9 +31,7 @@ const QUENCH: f64 = 2.5;
 /// How often a move that falls short gets a further change, unless it does by this many steps' cost.
 const EXTENSIONS: usize = 2;
 const HOPELESS: f64 = 10.0;
-/// After so many accepted moves, the rows in reserve are looked at.
-const CALL_UP_EVERY: u64 = 10;
-/// In moves tried for each span: how often rows retire, and how long an unused one stays active.
+/// In moves tried for each span: how often rows retire, and how long an unused one stays.
 const RETIRE_EVERY: u64 = 3;
 const LIFE: u64 = 25;
 
@@ -58,7 +56,6 @@ pub(super) struct Chain<'a> {
     exposed: Vec<usize>,
     /// The mean cost and capacity of a step between levels.
     step: [f64; 2],
-    accepted: u64,
     /// The cost to beat, and the state of least cost at which every failure could be restored.
     best: u64,
     patch: Option<Patch>,
@@ -85,7 +82,6 @@ impl<'a> Chain<'a> {
             usual_fine(step, cooled),
             Random::from_rng(random),
         );
-        state.call_up();
         let mut exposed = Vec::from_iter(0..instance.failures.len());
         let (_, unrestored) = state.separate(&mut restorer, &exposed, best > 0);
         state.commit();
@@ -96,12 +92,12 @@ impl<'a> Chain<'a> {
         let patch = (cost < best && unrestored.is_empty() && state.broken.is_empty())
             .then(|| state.patch());
         Self {
-            moves: Moves::new(&state, step[0]),
+            moves: Moves::new(step[0]),
             state,
             restorer,
             exposed,
             step,
-            accepted: 0,
+
             best: if patch.is_some() { cost } else { best },
             patch,
             counted: 0,
@@ -151,7 +147,9 @@ impl<'a> Chain<'a> {
             }
             self.state.tried += 1;
             if self.reaches(goal) {
-                self.accept();
+                self.state.commit();
+                self.keep_if_best();
+                self.settle();
             } else {
                 self.state.undo();
             }
@@ -181,16 +179,6 @@ impl<'a> Chain<'a> {
             state.change(change);
         }
         false
-    }
-
-    fn accept(&mut self) {
-        self.accepted += 1;
-        self.state.commit();
-        self.keep_if_best();
-        self.settle();
-        if self.accepted.is_multiple_of(CALL_UP_EVERY) {
-            self.state.call_up();
-        }
     }
 
     /// Moves some parcels off broken rows, and others to shorter routes.

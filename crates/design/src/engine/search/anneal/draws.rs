@@ -16,11 +16,6 @@ fn span_at(state: &mut State, node: usize) -> (usize, usize) {
     graph.star(node).nth(place).unwrap_or_default()
 }
 
-fn span_beside(state: &mut State, span: usize) -> usize {
-    let end = state.instance.ends[span][usize::from(state.random.random::<bool>())];
-    span_at(state, end).0
-}
-
 /// A level below the span's own: mostly the next or the lowest.
 fn lower_position(state: &mut State, span: usize) -> usize {
     let own = state.ladders.position(span);
@@ -33,7 +28,7 @@ fn lower_position(state: &mut State, span: usize) -> usize {
 
 /// Makes a change, and now and then the same along the span's *chain*: the equal spans that follow
 /// it through nodes with no other span. One of those can seldom change alone.
-pub(super) fn change_with_chain(state: &mut State, (span, position): Change) {
+fn change_with_chain(state: &mut State, (span, position): Change) {
     let (instance, before) = (state.instance, state.ladders.capacities()[span]);
     state.change((span, position));
     let after = state.ladders.capacities()[span];
@@ -58,27 +53,8 @@ pub(super) fn change_with_chain(state: &mut State, (span, position): Change) {
     }
 }
 
-/// Lowers one span, or opens one like a neighbour, which it mostly replaces.
-pub(super) fn start_small(state: &mut State) {
-    let span = state.any_span();
-    if state.ladders.position(span) > 0 {
-        let position = lower_position(state, span);
-        return change_with_chain(state, (span, position));
-    }
-    let other = span_beside(state, span);
-    if state.ladders.position(other) > 0 {
-        let like = state
-            .ladders
-            .holding(span, state.ladders.capacities()[other]);
-        state.change((span, like));
-        if state.random.random_bool(0.7) {
-            state.change((other, 0));
-        }
-    }
-}
-
 /// Lowers and raises spans along a trail, mostly in turn.
-pub(super) fn start_with_trail(state: &mut State, goal: f64) {
+pub(super) fn change_along_trail(state: &mut State, goal: f64) {
     let mut span = state.any_span();
     if !state.broken.is_empty() && state.random.random_bool(0.1) {
         let row = state.broken[state.random.random_range(0..state.broken.len())];
@@ -124,24 +100,4 @@ pub(super) fn start_with_trail(state: &mut State, goal: f64) {
             node = end;
         }
     }
-}
-
-/// Lowers a span beside the move, most likely beside one that it has lately raised.
-pub(super) fn lower_beside(state: &mut State) -> bool {
-    for _ in 0..6 {
-        let count = state.changes.len();
-        let [a, b] = [0; 2].map(|_| state.random.random_range(0..count));
-        let (changed, before) = state.changes[a.max(b)];
-        state.work += 30;
-        if state.ladders.position(changed) < before && state.random.random_bool(0.7) {
-            continue;
-        }
-        let span = span_beside(state, changed);
-        if state.ladders.position(span) > 0 && !state.has_changed(span) {
-            let position = lower_position(state, span);
-            change_with_chain(state, (span, position));
-            return true;
-        }
-    }
-    false
 }

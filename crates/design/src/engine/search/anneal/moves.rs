@@ -1,34 +1,21 @@
 //! Changes of level that are worth the rerouting that would judge them.
 //!
-//! A move starts at random. While it costs too much, a span beside it is lowered. While a row rules
-//! it out, a span of that row is raised. Most moves end here, in about a microsecond.
+//! A move is drawn at random. Most cost too much, or a row rules them out, and they end here in about a microsecond.
 
 use rand::RngExt;
 
-use super::draws::{change_with_chain, lower_beside, start_small, start_with_trail};
+use super::draws::change_along_trail;
 use super::ladders::Change;
 use super::rows::NOISE;
 use super::state::State;
 
-/// The share of the moves that start small, and the most changes that then answer objections.
-const SHARE_SMALL: f64 = 0.45;
-const MENDINGS: usize = 6;
 /// Of the units in transit that a row would lack, the share that is expected to find no other way:
 /// in a new move, and after rerouting. More rules out the moves that shift trunks.
 const STUCK: f32 = 0.04;
 const STUCK_LATER: f32 = 0.1;
-/// In steps between levels: what counts against raising a span away from the move, the noise in
-/// weighing an extension, and the most that one may seem to add.
-const FAR: f64 = 0.8;
+/// In steps between levels: the noise in weighing an extension, and the most that one may seem to add.
 const JITTER: f64 = 0.3;
 const DEAREST_EXTENSION: f64 = 1.0;
-
-/// Why a move will not do as it stands.
-enum Objection {
-    TooDear,
-    /// A row, and about the units that it lacks.
-    Lacks(usize, f32),
-}
 
 pub(super) struct Moves {
     /// The mean cost of a step between levels.
@@ -36,48 +23,23 @@ pub(super) struct Moves {
     /// For each row, the last scan that looked at it.
     seen: Vec<u64>,
     scans: u64,
-    /// For each node, the last scan in which it was the end of a changed span.
-    touched: Vec<u64>,
 }
 
 impl Moves {
-    pub fn new(state: &State, step: f64) -> Self {
+    pub fn new(step: f64) -> Self {
         Self {
             step,
             seen: Vec::new(),
             scans: 0,
-            touched: vec![0; state.instance.nodes],
         }
     }
 
     /// Changes some levels, and says whether rerouting might then bring the energy down to `goal`.
     pub fn propose(&mut self, state: &mut State, goal: f64) -> bool {
         state.work += 150;
-        let mut mendings = if state.random.random_bool(SHARE_SMALL) {
-            start_small(state);
-            MENDINGS
-        } else {
-            start_with_trail(state, goal);
-            0
-        };
-        while !state.changes.is_empty() {
-            let mended = match self.object(state, goal) {
-                None => return true,
-                _ if mendings == 0 => false,
-                Some(Objection::TooDear) => lower_beside(state),
-                Some(Objection::Lacks(row, units)) => self.raise_within(state, row, units),
-            };
-            if !mended {
-                break;
-            }
-            mendings -= 1;
-        }
-        false
-    }
-
-    fn object(&mut self, state: &mut State, goal: f64) -> Option<Objection> {
-        if state.ladders.cost() as f64 > goal {
-            return Some(Objection::TooDear);
+        change_along_trail(state, goal);
+        if state.changes.is_empty() || state.ladders.cost() as f64 > goal {
+            return false;
         }
         self.scans += 1;
         self.seen.resize(state.rows.active.len(), 0);
@@ -91,15 +53,15 @@ impl Moves {
             {
                 let row = row as usize;
                 if state.rows.slacks[row] < -NOISE && self.is_new(row) {
-                    left -= likely_penalty(state, row, STUCK).0;
+                    left -= likely_penalty(state, row, STUCK);
                 }
             }
             state.work += 10 + state.rows.on_span[span].len() as u64;
         }
         if left < 0.0 {
-            return Some(Objection::TooDear);
+            return false;
         }
-        let mut worst = (0.0, 0, 0.0);
+        let mut worst = (0.0, 0);
         for change in (0..state.changes.len()).rev() {
             let (span, before) = state.changes[change];
             if state.ladders.position(span) > before {
@@ -111,69 +73,29 @@ impl Moves {
                     continue;
                 }
                 state.work += 20;
-                let (penalty, lack) = likely_penalty(state, row, STUCK);
+                let penalty = likely_penalty(state, row, STUCK);
                 if penalty > worst.0 {
-                    worst = (penalty, row, lack);
+                    worst = (penalty, row);
                 }
                 left -= penalty;
                 if left < 0.0 {
                     // Rows that rule moves out come to the front.
                     state.rows.on_span[span].swap(place, place / 2);
                     state.rows.active[worst.1].used = state.tried;
-                    return Some(Objection::Lacks(worst.1, worst.2));
+                    return false;
                 }
             }
         }
-        None
-    }
-
-    /// Notes the ends of the changed spans, for `meets_move`.
-    fn mark_move(&mut self, state: &State) {
-        self.scans += 1;
-        for &(span, _) in &state.changes {
-            (state.instance.ends[span].iter()).for_each(|&node| self.touched[node] = self.scans);
-        }
-    }
-
-    fn meets_move(&self, ends: [usize; 2]) -> bool {
-        ends.iter().any(|&node| self.touched[node] == self.scans)
+        true
     }
 
     fn is_new(&mut self, row: usize) -> bool {
         std::mem::replace(&mut self.seen[row], self.scans) != self.scans
     }
 
-    /// Raises a span of the row that is cheap to raise and near the move, by about what the row lacks.
-    fn raise_within(&mut self, state: &mut State, row: usize, lack: f32) -> bool {
-        let (instance, ladders, row) = (state.instance, &state.ladders, &state.rows.active[row]);
-        self.mark_move(state);
-        let capacities = ladders.capacities();
-        let largest = row.spans().map(|span| capacities[span]).fold(0.0, f32::max);
-        let mut best: Option<(f64, Change)> = None;
-        for span in row.spans() {
-            if capacities[span] >= largest || state.has_changed(span) {
-                continue;
-            }
-            let change = (
-                span,
-                ladders.holding(span, (capacities[span] + lack).min(largest)),
-            );
-            let is_far = !self.meets_move(instance.ends[span]);
-            let score = 0.3 * ladders.extra(change) / self.step
-                + FAR * f64::from(u8::from(is_far))
-                + state.random.random::<f64>();
-            if change.1 > ladders.position(span) && best.is_none_or(|(least, _)| score < least) {
-                best = Some((score, change));
-            }
-        }
-        state.work += 25 * row.terms.len() as u64;
-        best.map(|(_, change)| change_with_chain(state, change))
-            .is_some()
-    }
-
     /// One more change for a move that rerouting has left short of its goal: the rise that best mends
     /// a broken row, or else the fall that seems cheapest among the spans that the move has relieved.
-    pub fn extend(&mut self, state: &mut State) -> Option<Change> {
+    pub fn extend(&self, state: &mut State) -> Option<Change> {
         state.look();
         let mut best = (DEAREST_EXTENSION * self.step, None);
         let drawn = (0..3.min(state.broken.len()))
@@ -191,11 +113,12 @@ impl Moves {
         if best.0 <= 0.0 {
             return best.1;
         }
-        self.mark_move(state);
+        let ends = &state.instance.ends;
+        let moved = Vec::from_iter(state.changes.iter().flat_map(|change| ends[change.0]));
         for place in 0..state.region.len() {
             let span = state.region[place];
             let position = state.ladders.position(span);
-            let is_near = self.meets_move(state.instance.ends[span]);
+            let is_near = ends[span].iter().any(|node| moved.contains(node));
             let is_relieved = state.parcels.loads[span] < 0.85 * state.saved_loads[span];
             if position > 0 && (is_near || is_relieved) && !state.has_changed(span) {
                 for lower in [position - 1, 0].into_iter().take(position) {
@@ -218,7 +141,7 @@ impl Moves {
         let mut judged = 0;
         for &(row, _) in &state.rows.on_span[span] {
             if state.rows.slacks[row as usize] < fall - NOISE {
-                added += f64::from(likely_penalty(state, row as usize, STUCK_LATER).0);
+                added += f64::from(likely_penalty(state, row as usize, STUCK_LATER));
                 judged += 1;
                 if fall > 0.0 && added > best.0 {
                     break;
@@ -233,19 +156,16 @@ impl Moves {
     }
 }
 
-/// What the present levels are likely to add to a row's penalty, and about the units that it would lack.
-/// Of those that some routing could spare it, only the share `stuck` counts.
-fn likely_penalty(state: &State, row: usize, stuck: f32) -> (f32, f32) {
+/// What the present levels are likely to add to a row's penalty. Of the units that it would lack
+/// and that some routing could spare it, only the share `stuck` counts.
+fn likely_penalty(state: &State, row: usize, stuck: f32) -> f32 {
     let rows = &state.rows;
     let room = rows.active[row].room(state.ladders.capacities());
     let (slack, fine) = (rows.slacks[row], rows.fines[row]);
     let more = slack.min(0.0) - (slack + room - rows.rooms[row]).min(0.0);
     if more <= 0.0 {
-        return (more * fine, 0.0);
+        return more * fine;
     }
     let certain = (rows.active[row].need.unwrap_or(0.0) - room).clamp(0.0, more);
-    (
-        (certain + stuck * (more - certain)) * fine,
-        (certain + more) / 2.0,
-    )
+    (certain + stuck * (more - certain)) * fine
 }

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use super::rows::{RESERVE_PER_SPAN, Row};
+use super::rows::Row;
 
 /// A row between two visits.
 #[derive(Clone)]
 pub(super) struct Learnt {
     pub row: Row,
-    /// Its fine as a multiple of the usual one, if it was active.
-    pub fine: Option<f32>,
+    /// Its fine as a multiple of the usual one.
+    pub fine: f32,
     /// The moves that have been tried since it was used, for each span.
     pub idle: f32,
 }
@@ -27,21 +27,9 @@ impl RowPool {
         rows.cloned().collect()
     }
 
-    /// Takes in a visit's rows in place of those that it was given, and forgets the idlest if they are too many for so many spans.
-    pub fn replace(&mut self, given: &[u64], rows: Vec<Learnt>, spans: usize) {
+    /// Takes in a visit's rows in place of those that it was given.
+    pub fn replace(&mut self, given: &[u64], rows: Vec<Learnt>) {
         given.iter().for_each(|key| _ = self.0.remove(key));
         (self.0).extend(rows.into_iter().map(|learnt| (learnt.row.key, learnt)));
-        if self.0.len() > RESERVE_PER_SPAN * spans {
-            let mut idle = Vec::from_iter(self.0.values().map(|learnt| learnt.idle));
-            let most = *idle
-                .select_nth_unstable_by(RESERVE_PER_SPAN * spans, f32::total_cmp)
-                .1;
-            self.0.retain(|_, learnt| learnt.idle < most);
-        }
-    }
-
-    /// Sends every row into reserve, from which it comes back at the usual fine.
-    pub fn retire(&mut self) {
-        self.0.values_mut().for_each(|learnt| learnt.fine = None);
     }
 }

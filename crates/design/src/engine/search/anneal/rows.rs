@@ -1,6 +1,4 @@
 //! Limits on the working loads that leave room to restore each failure, with a penalty for passing them.
-//!
-//! Only the *active* rows are kept up to date. The others wait in *reserve*, and are looked at now and then.
 
 use std::cmp::Reverse;
 use std::collections::HashSet;
@@ -14,8 +12,6 @@ use crate::engine::kernels::{VECTORS, WIDE};
 
 /// A row that lacks less than this many units holds.
 pub(super) const NOISE: f32 = 0.01;
-/// The most rows in reserve, for each span.
-pub(super) const RESERVE_PER_SPAN: usize = 30;
 
 #[derive(Debug, Clone, Copy, PartialEq, Hash)]
 pub(super) enum Kind {
@@ -109,7 +105,6 @@ pub(super) struct Rows {
     pub fines: Vec<f32>,
     /// For each span, its rows with its weight in each.
     pub on_span: Vec<Vec<(u32, f32)>>,
-    reserve: Vec<Row>,
     /// The keys of the active rows.
     known: HashSet<u64>,
     /// The rooms and slacks at the last `commit`.
@@ -120,14 +115,7 @@ pub(super) struct Rows {
 pub(super) type Point<'a> = [&'a [f32]; 2];
 
 impl Rows {
-    /// `reserve` has rows from other visits.
-    pub fn new(
-        region: &[usize],
-        reserve: Vec<Row>,
-        matrix: Matrix,
-        point: Point,
-        fine: f32,
-    ) -> Self {
+    pub fn new(region: &[usize], matrix: Matrix, point: Point, fine: f32) -> Self {
         let spans = point[0].len();
         let mut rows = Self {
             lasting: region.len(),
@@ -139,7 +127,6 @@ impl Rows {
             fines: Vec::new(),
             on_span: vec![Vec::new(); spans],
             known: HashSet::new(),
-            reserve,
             saved: Default::default(),
         };
         for &span in region {
@@ -152,13 +139,9 @@ impl Rows {
         rows
     }
 
-    /// The rows that failures have given, each with its fine if it is active.
-    pub fn into_learnt(self) -> impl Iterator<Item = (Row, Option<f32>)> {
-        let active = self
-            .active
-            .into_iter()
-            .zip(self.fines.into_iter().map(Some));
-        (self.reserve.into_iter().map(|row| (row, None))).chain(active.skip(self.lasting))
+    /// The rows that failures have given, each with its fine.
+    pub fn into_learnt(self) -> impl Iterator<Item = (Row, f32)> {
+        self.active.into_iter().zip(self.fines).skip(self.lasting)
     }
 
     pub fn is_active(&self, row: &Row) -> bool {
@@ -181,31 +164,14 @@ impl Rows {
         self.active.push(row);
     }
 
-    /// Takes the rows that are broken out of the reserve.
-    pub fn broken_in_reserve(&mut self, point: Point, work: &mut u64) -> Vec<Row> {
-        *work += self
-            .reserve
-            .iter()
-            .map(|row| 3 * row.terms.len() as u64)
-            .sum::<u64>();
-        let is_broken = |row: &mut Row| row.room(point[0]) - row.sum(point[1]) < -NOISE;
-        Vec::from_iter(self.reserve.extract_if(.., is_broken))
-    }
-
-    /// Sends the rows into reserve that hold, and have not been used since this time. Of the others, it
-    /// drops those that are no longer valid.
+    /// Drops the rows that hold and have not been used since this time, and those that are no longer valid.
     pub fn retire(&mut self, point: Point, since: u64, mut is_valid: impl FnMut(&Row) -> bool) {
-        let spans = self.lasting;
-        let reserve = RESERVE_PER_SPAN * spans;
         let figures = self.fines.drain(..).zip(self.slacks.drain(..));
         let mut rows = Vec::from_iter(self.active.drain(..).zip(figures));
-        rows[spans..].sort_by_key(|(row, (_, slack))| Reverse((*slack < -NOISE, row.used)));
-        let kept =
-            rows[spans..].partition_point(|(row, (_, slack))| *slack < -NOISE || row.used >= since);
-        let retired = rows.split_off(spans + kept);
-        self.reserve.extend(retired.into_iter().map(|(row, _)| row));
-        self.reserve.sort_by_key(|row| Reverse(row.used));
-        self.reserve.truncate(reserve);
+        rows.retain(|(row, (_, slack))| {
+            row.kind == Kind::Intact || *slack < -NOISE || row.used >= since
+        });
+        rows[self.lasting..].sort_by_key(|(row, _)| Reverse(row.used));
         self.known.clear();
         self.rooms.clear();
         self.matrix.clear();

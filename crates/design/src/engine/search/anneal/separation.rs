@@ -5,21 +5,6 @@ use super::rows::{Kind, Row};
 use super::state::State;
 
 impl State<'_> {
-    /// Makes broken rows from the reserve active.
-    pub fn call_up(&mut self) {
-        let point = [self.ladders.capacities(), &self.parcels.loads];
-        for row in self.rows.broken_in_reserve(point, &mut self.work) {
-            self.activate_if_valid(
-                Row {
-                    used: self.tried,
-                    ..row
-                },
-                self.usual_fine,
-            );
-        }
-        self.commit();
-    }
-
     pub fn activate_if_valid(&mut self, row: Row, fine: f32) {
         if holds(
             self.instance,
@@ -87,7 +72,7 @@ impl State<'_> {
         (found, unrestored)
     }
 
-    /// Sends the rows into reserve that have not been used since so many moves were tried.
+    /// Drops the rows that have not been used since so many moves were tried.
     pub fn retire(&mut self, since: u64) {
         let (capacities, work) = (self.ladders.capacities(), &mut self.work);
         let is_valid = |row: &Row| holds(self.instance, row, capacities, work);

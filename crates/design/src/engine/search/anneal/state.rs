@@ -98,28 +98,11 @@ impl<'a> State<'a> {
         let can_change = (0..instance.spans())
             .map(|span| is_inner(span as u32) || parcels.loads[span] > fixed[span]);
         let matrix = Matrix::new(can_change);
-        let (mut active, mut reserve) = (Vec::new(), Vec::new());
-        for Learnt {
-            mut row,
-            fine,
-            idle,
-        } in rows
-        {
-            (row.need, row.used) = (
-                None,
-                FIRST_MOVE.saturating_sub((idle * region.spans.len() as f32) as u64),
-            );
-            match fine {
-                Some(fine) => active.push((row, fine * usual_fine)),
-                None => reserve.push(row),
-            }
-        }
         let mut state = Self {
             instance,
             region: region.spans.clone(),
             rows: Rows::new(
                 &region.spans,
-                reserve,
                 matrix,
                 [ladders.capacities(), &parcels.loads],
                 usual_fine,
@@ -146,8 +129,17 @@ impl<'a> State<'a> {
             history: vec![0.0; instance.spans()],
             route: Route::new(),
         };
-        for (row, fine) in active {
-            state.activate_if_valid(row, fine);
+        for Learnt {
+            mut row,
+            fine,
+            idle,
+        } in rows
+        {
+            (row.need, row.used) = (
+                None,
+                FIRST_MOVE.saturating_sub((idle * region.spans.len() as f32) as u64),
+            );
+            state.activate_if_valid(row, fine * usual_fine);
         }
         state.commit();
         state
@@ -155,9 +147,9 @@ impl<'a> State<'a> {
 
     /// Its rows, for other visits.
     pub fn into_learnt(self) -> Vec<Learnt> {
-        let learnt = |(row, fine): (Row, Option<f32>)| Learnt {
+        let learnt = |(row, fine): (Row, f32)| Learnt {
             idle: (self.tried - row.used) as f32 / self.region.len().max(1) as f32,
-            fine: fine.map(|fine| fine / self.usual_fine),
+            fine: fine / self.usual_fine,
             row,
         };
         self.rows.into_learnt().map(learnt).collect()

@@ -94,7 +94,7 @@ impl Team {
         self.cooling.start_next();
         let layout = start(self.cooling.is_fresh());
         self.layout = layout.map_or_else(|| Arc::clone(&self.layout), Arc::new);
-        self.rows.retire();
+        self.rows = RowPool::default();
         self.last_epochs = 0;
     }
 
@@ -162,7 +162,7 @@ impl Team {
         let patched = |patch| Arc::new(self.layout.patched(instance, &ticket.region, patch));
         let mut layouts = Vec::from_iter(patches.iter().map(patched));
         self.layout = Arc::clone(layouts.first().unwrap_or(&self.layout));
-        self.rows.replace(&ticket.rows, rows, instance.spans());
+        self.rows.replace(&ticket.rows, rows);
         self.visits -= 1;
         layouts.retain(|_| ticket.is_ending);
         layouts

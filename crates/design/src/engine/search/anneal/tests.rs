@@ -200,7 +200,7 @@ fn rows_follow_every_move_and_hold_for_a_valid_design() {
             let (instance, loads) = (task.instance, start.loads(task.instance));
             let (layout, region, mut state) =
                 state_of(task, &start, 1 + seed as usize / 8 % 2, seed)?;
-            let (mut moves, mut restorer) = (Moves::new(&state, 1.0), Restorer::new(instance));
+            let (mut moves, mut restorer) = (Moves::new(1.0), Restorer::new(instance));
             for turn in 0..60 {
                 let before = (state.patch().legs, state.energy());
                 moves.propose(&mut state, f64::INFINITY);
