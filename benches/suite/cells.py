@@ -28,7 +28,9 @@ class Cell:
     best_bound: float | None
 
     def __str__(self) -> str:
-        return f"{self.nodes} nodes, {self.network}, {self.hop_limit} {self.flags}".strip()
+        return (
+            f"{self.nodes} nodes, {self.network}, {self.hop_limit} {self.flags}".strip()
+        )
 
     def file(self, binary: Path, folder: Path) -> Path | None:
         """Its network, unless that is a public one which is not at hand."""

@@ -41,30 +41,47 @@ class Result:
 Results = dict[str, Result]
 
 
-def solve(binary: Path, cell: Cell, network: Path, options: argparse.Namespace) -> Result:
+def solve(
+    binary: Path, cell: Cell, network: Path, options: argparse.Namespace
+) -> Result:
     limit = options.seconds_per_node * cell.nodes
     command = [str(binary), "solve", *cell.arguments(network), "--json", "-v"]
     command += ["--time-limit", f"{limit:g}", "--seed", str(options.seed)]
     environment = os.environ | {"SPANSWEEP_WITHOUT": options.without}
-    done = subprocess.run(command, capture_output=True, text=True, env=environment, check=False)
+    done = subprocess.run(
+        command, capture_output=True, text=True, env=environment, check=False
+    )
     if not done.stdout:
         print(f"{cell}: {done.stderr.strip()}", file=sys.stderr)
         return Result(None, None, 0.0, {})
     found = json.loads(done.stdout)
-    parts = [(name, float(s), float(work)) for name, s, work in PART.findall(done.stderr)]
-    rates = {name: work / s for name, s, work in parts if work and s > NOTABLE_SHARE * limit}
+    parts = [
+        (name, float(s), float(work)) for name, s, work in PART.findall(done.stderr)
+    ]
+    rates = {
+        name: work / s for name, s, work in parts if work and s > NOTABLE_SHARE * limit
+    }
     return Result(found["cost"], found["lower_bound"], found["solve_seconds"], rates)
 
 
 def results_of(source: Path, cells: list[Cell], options: argparse.Namespace) -> Results:
     """Those that a binary gives, or that a file from --save holds."""
     if source.suffix == ".json":
-        return {name: Result(**own) for name, own in json.loads(source.read_text()).items()}
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor(options.jobs) as pool:
+        return {
+            name: Result(**own) for name, own in json.loads(source.read_text()).items()
+        }
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        ThreadPoolExecutor(options.jobs) as pool,
+    ):
         files = [(cell, cell.file(source, Path(folder))) for cell in cells]
         # The largest come first, so that side-by-side jobs end together.
         files.sort(key=lambda own: -own[0].nodes)
-        jobs = {str(c): pool.submit(solve, source, c, file, options) for c, file in files if file}
+        jobs = {
+            str(c): pool.submit(solve, source, c, file, options)
+            for c, file in files
+            if file
+        }
         return {name: job.result() for name, job in jobs.items()}
 
 
@@ -80,7 +97,10 @@ def share_along_hop_limits(cells: list[Cell]) -> None:
     for cell in cells:
         for other in filter(cell.has_routes_of, cells):
             learn(cell, Result(other.best_cost, None, 0.0, {}))
-            learn(other, Result(None, cell.best_bound if other.best_cost else None, 0.0, {}))
+            learn(
+                other,
+                Result(None, cell.best_bound if other.best_cost else None, 0.0, {}),
+            )
 
 
 def faults(cells: list[Cell], results: Results) -> Iterator[str]:
@@ -94,7 +114,9 @@ def faults(cells: list[Cell], results: Results) -> Iterator[str]:
             fewer = results[str(other)].cost
             if own.cost and fewer and own.cost > (1 + MOST_RISE) * fewer:
                 yield f"{cell}: {own.cost / fewer - 1:.1%} dearer than at {other.hop_limit}"
-        if own.rates and max(own.rates.values()) > MOST_MISJUDGED * min(own.rates.values()):
+        if own.rates and max(own.rates.values()) > MOST_MISJUDGED * min(
+            own.rates.values()
+        ):
             rates = ", ".join(f"{part} {rate:.2f}" for part, rate in own.rates.items())
             yield f"{cell}: the work counted in a second differs: {rates}"
 
@@ -111,13 +133,23 @@ def figures(cells: list[Cell], results: Results) -> list[str]:
 
 def show(cells: list[Cell], runs: list[Results], each: bool) -> None:
     heads = ["Mean excess", "Worst", "Mean gap"]
-    print("| Kind | Cells | " + " | ".join(heads + [f"Other: {h.lower()}" for h in heads][: 3 * (len(runs) - 1)]) + " |")
+    print(
+        "| Kind | Cells | "
+        + " | ".join(
+            heads + [f"Other: {h.lower()}" for h in heads][: 3 * (len(runs) - 1)]
+        )
+        + " |"
+    )
     print("|---" + "|--:" * (1 + 3 * len(runs)) + "|")
     kinds: dict[str, list[Cell]] = {}
     for cell in cells:
         kinds.setdefault(str(cell) if each else cell.kind, []).append(cell)
     for kind, own in [*kinds.items(), ("All", cells)]:
-        row = [kind, str(len(own)), *(text for run in runs for text in figures(own, run))]
+        row = [
+            kind,
+            str(len(own)),
+            *(text for run in runs for text in figures(own, run)),
+        ]
         print("| " + " | ".join(row) + " |")
 
 
@@ -127,13 +159,19 @@ def main() -> None:
     parser.add_argument("--beside", type=Path, help="another of either")
     parser.add_argument("--half", choices=["tune", "report"], help="only that half")
     parser.add_argument("--only", default="", help="a pattern in a cell's kind or name")
-    parser.add_argument("--without", default="", help="parts of the search to leave out")
+    parser.add_argument(
+        "--without", default="", help="parts of the search to leave out"
+    )
     parser.add_argument("--seconds-per-node", type=float, default=SECONDS_PER_NODE)
     parser.add_argument("--seed", type=int, default=0, help="of the search")
     parser.add_argument("--jobs", type=int, default=1, help="cells side by side")
     parser.add_argument("--each", action="store_true", help="a row for each cell")
-    parser.add_argument("--save", type=Path, help="keep the first binary's results as JSON")
-    parser.add_argument("--record", action="store_true", help="update the best known figures")
+    parser.add_argument(
+        "--save", type=Path, help="keep the first binary's results as JSON"
+    )
+    parser.add_argument(
+        "--record", action="store_true", help="update the best known figures"
+    )
     options = parser.parse_args()
 
     everything = suite.load()
@@ -141,12 +179,17 @@ def main() -> None:
     cells = [c for c in cells if re.search(options.only, f"{c.kind}: {c}")]
     runs = [results_of(options.new.resolve(), cells, options)]
     if options.save:
-        options.save.write_text(json.dumps({k: asdict(own) for k, own in runs[0].items()}))
+        options.save.write_text(
+            json.dumps({k: asdict(own) for k, own in runs[0].items()})
+        )
     if options.beside:
         runs.append(results_of(options.beside.resolve(), cells, options))
     chosen, cells = len(cells), [c for c in cells if all(str(c) in run for run in runs)]
     if len(cells) < chosen:
-        print(f"{chosen - len(cells)} cells were not run; public networks need SPANSWEEP_PUBLIC_NETWORKS", file=sys.stderr)
+        print(
+            f"{chosen - len(cells)} cells were not run; public networks need SPANSWEEP_PUBLIC_NETWORKS",
+            file=sys.stderr,
+        )
     for cell in cells:
         for run in runs:
             learn(cell, run[str(cell)])

@@ -207,7 +207,8 @@ pub fn solve(problem: &Problem, settings: &Settings) -> Result<Outcome, Error> {
     Solver::new().solve(problem, settings, &[], &mut |_| {})
 }
 
-/// Why a checked problem has no design, if that shows without a search. It is an error if a solve would refuse it.
+/// Why a checked problem has no design, if that shows without a search. It is an error if a solve would
+/// refuse it.
 pub fn obstacle(problem: &Problem, routes: &Routes) -> Result<Option<String>, Error> {
     match Instance::new(problem, problem.method, routes) {
         Ok(_) => Assembler::new(problem, routes).map(|_| None),

@@ -172,7 +172,8 @@ impl Graph {
         Breadth::new(self, false).augment(self.flow_on(0, &[]), [sources, targets], need, room)
     }
 
-    /// The same, going on from paths that fit. Any cut is near one of the ends, and the search seldom goes much further.
+    /// The same, going on from paths that fit. Any cut is near one of the ends, and the search seldom
+    /// goes much further.
     pub fn flow_from(
         &self,
         paths: &[(Route, u64)],

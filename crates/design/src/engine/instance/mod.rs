@@ -267,7 +267,8 @@ impl Instance {
         self.unlimited.restoration && failure < self.spans()
     }
 
-    /// A maximum flow of up to `need` around a span that fails alone, whatever the limits on routes. It goes on from `paths`.
+    /// A maximum flow of up to `need` around a span that fails alone, whatever the limits on routes. It
+    /// goes on from `paths`.
     pub fn detour_flow(
         &self,
         (failed, need): (usize, f64),

@@ -17,7 +17,8 @@ pub(super) fn read_working(instance: &Instance, mut next: impl FnMut() -> f64, f
     }
 }
 
-/// Reads the restoration flows. Those of a span that fails alone need not be whole, and are found again in the spare.
+/// Reads the restoration flows. Those of a span that fails alone need not be whole, and are found again
+/// in the spare.
 pub(super) fn read_restoration(
     instance: &Instance,
     mut next: impl FnMut() -> f64,

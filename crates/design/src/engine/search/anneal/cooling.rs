@@ -90,7 +90,8 @@ impl Cooling {
         };
     }
 
-    /// Other work takes the thread in long steps, so the clock sets the pace of a cooling, and not its temperature.
+    /// Other work takes the thread in long steps, so the clock sets the pace of a cooling, and not its
+    /// temperature.
     pub fn add(&mut self, work: u64) {
         let (work, by_clock) = (work as f64, self.by_clock());
         self.done += work;

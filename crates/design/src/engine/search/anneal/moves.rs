@@ -1,6 +1,7 @@
 //! Changes of level that are worth the rerouting that would judge them.
 //!
-//! A move is drawn at random. Most cost too much, or a row rules them out, and they end here in about a microsecond.
+//! A move is drawn at random. Most cost too much, or a row rules them out, and they end here in about a
+//! microsecond.
 
 use rand::RngExt;
 

@@ -11,7 +11,8 @@ use super::state::State;
 const HOP: f32 = 6.0;
 const FINED: f32 = 64.0;
 const LONGEST: f32 = 2000.0;
-/// A row that holds counts for up to this share of a broken one, and for nothing once it has room for so many parcels.
+/// A row that holds counts for up to this share of a broken one, and for nothing once it has room for so
+/// many parcels.
 const TIGHT: f32 = 0.45;
 const MARGIN: f32 = 8.0;
 /// A span that has often been crowded stays long, by this share of a mean that fades at this rate.

@@ -40,7 +40,8 @@ impl<'a> Restorer<'a> {
     }
 
     /// Those of these failures that were not restored, each with a broken row if fractional flows fall
-    /// short too. Each is let off so many units. Unless it must be `sure`, it does not look hard for whole flows.
+    /// short too. Each is let off so many units. Unless it must be `sure`, it does not look hard for
+    /// whole flows.
     pub fn separate(
         &mut self,
         failures: impl Iterator<Item = (usize, u64)>,

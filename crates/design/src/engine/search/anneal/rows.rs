@@ -235,7 +235,8 @@ impl Rows {
         self.saved[1].clone_from(&self.slacks);
     }
 
-    /// Goes back to the last `commit`, whose point this is. Says whether rows have come since. None may have gone.
+    /// Goes back to the last `commit`, whose point this is. Says whether rows have come since. None may
+    /// have gone.
     pub fn undo(&mut self, [capacities, loads]: Point) -> bool {
         let count = self.saved[0].len();
         self.rooms[..count].copy_from_slice(&self.saved[0]);

@@ -54,7 +54,8 @@ fn joint(seed: u64) -> Problem {
     }
 }
 
-/// Runs `test` on a problem's task and its first flows, if those fit. The verifier checks the flows that it returns.
+/// Runs `test` on a problem's task and its first flows, if those fit. The verifier checks the flows that
+/// it returns.
 fn design(problem: &Problem, test: impl FnOnce(&Task, Flows) -> Option<Flows>) -> Option<Design> {
     let routes = problem.list_routes().unwrap();
     let instance = Instance::new(problem, Method::Mjcp, &routes).ok()?;

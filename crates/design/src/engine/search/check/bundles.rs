@@ -1,9 +1,9 @@
 //! The working flows that the routing problem may move, and the pricing of their routes.
 //!
-//! The units on one route of the home design are a *bundle*. Its own route is its shortest until a
-//! toll is put on it, so only the bundles that cross a tolled span are listed. Each has a *slot* for
-//! every route of its demand, and each tolled span a column over all slots. So one step prices
-//! thousands of routes in a few vector passes.
+//! The units on one route of the warm start are a *bundle*, and that route is its *home*. That is its
+//! shortest until a toll is put on it, so only the bundles that cross a tolled span are listed. Each has
+//! a *slot* for every route of its demand, and each tolled span a column over all slots. So one step
+//! prices thousands of routes in a few vector passes.
 //!
 //! Single precision is enough for that. It only picks the next basis, which is solved afresh.
 
@@ -14,7 +14,7 @@ use std::ops::Range;
 use fearless_simd::prelude::*;
 use fearless_simd::{dispatch, f32x16};
 
-use super::home::Home;
+use super::warm_start::WarmStart;
 use crate::engine::instance::Instance;
 use crate::engine::kernels::{VECTORS, WIDE};
 
@@ -121,8 +121,8 @@ impl<'a> Bundles<'a> {
         }
     }
 
-    /// Goes back to the home's flows and no toll, for a check of these capacities.
-    pub fn reset(&mut self, home: &Home, capacities: &[f64]) {
+    /// Goes back to the warm start's flows and no toll, for a check of these capacities.
+    pub fn reset(&mut self, start: &WarmStart, capacities: &[f64]) {
         let length = |((&capacity, load), unevenness): ((&f64, u64), &f64)| {
             let free = (capacity - load as f64).max(0.0);
             let crowding = if capacity > 0.0 {
@@ -135,12 +135,12 @@ impl<'a> Bundles<'a> {
         self.span_lengths.clear();
         let spans = capacities
             .iter()
-            .zip(home.loads.totals())
+            .zip(start.loads.totals())
             .zip(&self.unevenness);
         self.span_lengths.extend(spans.map(length));
         self.key_loads.clear();
         self.key_loads
-            .extend(home.loads.working.iter().map(|&load| load as f64));
+            .extend(start.loads.working.iter().map(|&load| load as f64));
         for bundle in self.listed.drain(..) {
             self.of_demand[self.instance.working.owner(bundle.home)] = NONE;
         }
@@ -163,7 +163,7 @@ impl<'a> Bundles<'a> {
     }
 
     /// Gets ready for a toll on `span`, unless that would take too much memory. Says whether it did.
-    pub fn prepare(&mut self, home: &Home, span: usize, work: &mut u64) -> bool {
+    pub fn prepare(&mut self, start: &WarmStart, span: usize, work: &mut u64) -> bool {
         if self.positions[span] != NONE {
             return true;
         }
@@ -191,7 +191,7 @@ impl<'a> Bundles<'a> {
                 }
                 (next, is_listed) = (bundle.sibling, is_listed | (route == bundle.home));
             }
-            if home.flows.working[route] > 0 && !is_listed {
+            if start.flows.working[route] > 0 && !is_listed {
                 homes.push(route);
                 slots += working.group(working.owner(route)).len();
             }
@@ -209,7 +209,7 @@ impl<'a> Bundles<'a> {
         }
         homes
             .into_iter()
-            .for_each(|route| self.list(route, home.flows.working[route]));
+            .for_each(|route| self.list(route, start.flows.working[route]));
         true
     }
 

@@ -4,8 +4,8 @@
 //! failure is a limit on the working loads alone, and is added when the loads first break it.
 
 use super::bottlenecks::{Bottlenecks, TOLERANCE};
-use super::home::Home;
 use super::routing::{Limit, Progress, Routing};
+use super::warm_start::WarmStart;
 use crate::deadline::Deadline;
 use crate::engine::failure_lp::{Bottleneck, FailureLp};
 use crate::engine::flows::Flows;
@@ -39,7 +39,7 @@ pub(super) struct Fractional<'a> {
     /// Whether that program has the instance's own routes, and so gives their flows.
     knows_flows: bool,
     spare: Vec<f64>,
-    /// The failures for which the home's restoration flows will not do, in order.
+    /// The failures for which the warm start's restoration flows will not do, in order.
     upset: Vec<usize>,
     /// Their fractional flows.
     restoration: Vec<f64>,
@@ -102,19 +102,19 @@ impl<'a> Fractional<'a> {
     /// Gives up at the deadline, or once `work` passes `most_work`.
     pub fn fit(
         &mut self,
-        home: &Home,
+        start: &WarmStart,
         capacities: &[f64],
         (deadline, most_work): (Deadline, u64),
         work: &mut u64,
     ) -> Fit {
-        self.routing.reset(home, capacities);
+        self.routing.reset(start, capacities);
         self.tolls.clear();
         if !self.instance.joint {
-            return self.fit_each_failure(home, capacities, work);
+            return self.fit_each_failure(start, capacities, work);
         }
         let (mut last_extra, mut looked_at) = (0.0, *work);
         for _ in 0..200 + 10 * self.instance.spans() {
-            let progress = self.routing.solve(home, STEPS_AT_ONCE, work);
+            let progress = self.routing.solve(start, STEPS_AT_ONCE, work);
             let extra = self.routing.extra;
             if matches!(progress, Progress::Stuck) {
                 break;
@@ -125,10 +125,10 @@ impl<'a> Fractional<'a> {
             }
             last_extra = extra;
             if matches!(progress, Progress::Optimal)
-                && !self.add_broken_limits(home, capacities, work)
+                && !self.add_broken_limits(start, capacities, work)
             {
                 return if extra < 1e-5 {
-                    self.near(home, work)
+                    self.near(start, work)
                 } else {
                     self.short()
                 };
@@ -144,7 +144,7 @@ impl<'a> Fractional<'a> {
     }
 
     /// Works out the spare that the present routing leaves, and the failures that this upsets.
-    fn find_upset(&mut self, home: &Home, capacities: &[f64], work: &mut u64) {
+    fn find_upset(&mut self, start: &WarmStart, capacities: &[f64], work: &mut u64) {
         let (instance, routing) = (self.instance, &self.routing);
         self.spare.clear();
         let spans = capacities.iter().zip(&routing.loads);
@@ -152,7 +152,7 @@ impl<'a> Fractional<'a> {
             .extend(spans.map(|(capacity, load)| capacity + routing.extra - load));
         self.upset.clear();
         for (span, &spare) in self.spare.iter().enumerate() {
-            if routing.loads[span] > home.loads.working[span] as f64 + TOLERANCE {
+            if routing.loads[span] > start.loads.working[span] as f64 + TOLERANCE {
                 self.upset.extend(
                     instance
                         .failures
@@ -161,11 +161,11 @@ impl<'a> Fractional<'a> {
                         .map(|outage| outage.failure),
                 );
             }
-            if spare + TOLERANCE < home.loads.spare[span] as f64 {
+            if spare + TOLERANCE < start.loads.spare[span] as f64 {
                 let loans = instance.loans_of_span[span]
                     .iter()
                     .map(|&loan| loan as usize);
-                let overdrawn = loans.filter(|&loan| home.borrowed[loan] as f64 > spare.max(0.0));
+                let overdrawn = loans.filter(|&loan| start.borrowed[loan] as f64 > spare.max(0.0));
                 let failures = overdrawn.filter_map(|loan| instance.loans[loan].failure);
                 self.upset.extend(failures.map(|failure| failure as usize));
             }
@@ -176,9 +176,9 @@ impl<'a> Fractional<'a> {
     }
 
     /// Adds limits that the routing breaks, known ones if there are any. Says whether it found one.
-    fn add_broken_limits(&mut self, home: &Home, capacities: &[f64], work: &mut u64) -> bool {
+    fn add_broken_limits(&mut self, start: &WarmStart, capacities: &[f64], work: &mut u64) -> bool {
         let (instance, before) = (self.instance, self.tolls.len());
-        self.find_upset(home, capacities, work);
+        self.find_upset(start, capacities, work);
         for span in 0..instance.spans() as u32 {
             if self.spare[span as usize] < -TOLERANCE {
                 let tolls = vec![(span, 1.0)];
@@ -263,13 +263,13 @@ impl<'a> Fractional<'a> {
         Fit::Short(vec![weighted.collect()])
     }
 
-    /// The home's flows, with the routing's changes and the upset failures' new flows, rounded.
-    fn near(&self, home: &Home, work: &mut u64) -> Fit {
+    /// The warm start's flows, with the routing's changes and the upset failures' new flows, rounded.
+    fn near(&self, start: &WarmStart, work: &mut u64) -> Fit {
         let instance = self.instance;
         let fractions = |flows: &[u64]| flows.iter().map(|&flow| flow as f64).collect::<Vec<_>>();
-        let mut working = fractions(&home.flows.working);
+        let mut working = fractions(&start.flows.working);
         self.routing.move_flows(&mut working);
-        let mut restoration = fractions(&home.flows.restoration);
+        let mut restoration = fractions(&start.flows.restoration);
         for &failure in &self.upset {
             let routes = instance.routes_of_failure(failure);
             restoration[routes.clone()].copy_from_slice(&self.restoration[routes]);
@@ -279,8 +279,8 @@ impl<'a> Fractional<'a> {
     }
 
     /// Where working units are fixed, each failure is a problem of its own.
-    fn fit_each_failure(&mut self, home: &Home, capacities: &[f64], work: &mut u64) -> Fit {
-        self.find_upset(home, capacities, work);
+    fn fit_each_failure(&mut self, start: &WarmStart, capacities: &[f64], work: &mut u64) -> Fit {
+        self.find_upset(start, capacities, work);
         let mut short = Vec::new();
         for failure in self.upset.clone() {
             short.extend(
@@ -289,7 +289,7 @@ impl<'a> Fractional<'a> {
             );
         }
         if short.is_empty() {
-            self.near(home, work)
+            self.near(start, work)
         } else {
             Fit::Short(short)
         }

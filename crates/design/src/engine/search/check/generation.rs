@@ -8,8 +8,8 @@ use spansweep_network::Route;
 
 use super::bottlenecks::{Bottlenecks, TOLERANCE};
 use super::fractional::{Fit, Fractional};
-use super::home::Home;
 use super::repair::Repair;
+use super::warm_start::WarmStart;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
 use crate::engine::search::Random;
@@ -61,10 +61,10 @@ impl<'a> Generation<'a> {
             let Some(flows) = Flows::from_lists(&self.instance, &working, &restoration) else {
                 break;
             };
-            let home = Home::new(&self.instance, flows);
+            let start = WarmStart::new(&self.instance, flows);
             let known = std::mem::take(&mut self.bottlenecks);
             let mut fractional = Fractional::resume(&self.instance, known, whole.instance);
-            let fit = fractional.fit(&home, capacities, (whole.deadline, u64::MAX), work);
+            let fit = fractional.fit(&start, capacities, (whole.deadline, u64::MAX), work);
             self.bottlenecks = fractional.into_bottlenecks();
             *work += 20 * self.instance.size() as u64;
             let sets = match fit {

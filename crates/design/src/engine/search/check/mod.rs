@@ -5,9 +5,9 @@ mod bundles;
 mod dense;
 mod fractional;
 mod generation;
-mod home;
 pub(super) mod repair;
 mod routing;
+mod warm_start;
 mod whole;
 
 use std::collections::HashSet;
@@ -17,8 +17,8 @@ use std::sync::atomic::Ordering;
 pub(super) use self::fractional::Fit;
 use self::fractional::Fractional;
 use self::generation::Generation;
-pub(super) use self::home::Home;
 use self::repair::Repair;
+pub(super) use self::warm_start::WarmStart;
 use self::whole::Answer;
 use super::Random;
 use super::cut::Cut;
@@ -57,7 +57,7 @@ pub(super) struct Checker<'a> {
     round: &'a Round<'a>,
     fractional: Fractional<'a>,
     /// Where `separate` starts from: the incumbent, with its cost.
-    home: Option<(Home, u64)>,
+    start: Option<(WarmStart, u64)>,
     repair: Repair<'a>,
     /// What checks for the proof where the round has a sample of the routes.
     generation: Option<Generation<'a>>,
@@ -78,7 +78,7 @@ impl<'a> Checker<'a> {
         Self {
             round,
             fractional: Fractional::new(round.sample.instance),
-            home: None,
+            start: None,
             repair,
             generation: None,
             cuts: CutTable::new(&round.sample),
@@ -149,19 +149,19 @@ impl<'a> Checker<'a> {
     fn separate_as_listed(&mut self, capacities: &[f64]) -> (Vec<Cut>, Option<Flows>) {
         let (whole, incumbent) = (self.round.search.whole, &self.round.search.incumbent);
         let (best, work) = (incumbent.cost(), &mut self.work);
-        if self.home.as_ref().is_some_and(|&(_, cost)| best < cost) {
-            self.home = None;
+        if self.start.as_ref().is_some_and(|&(_, cost)| best < cost) {
+            self.start = None;
         }
         let new = || {
             (
-                Home::new(whole.instance, Flows::clone(&incumbent.flows())),
+                WarmStart::new(whole.instance, Flows::clone(&incumbent.flows())),
                 best,
             )
         };
-        let (home, _) = self.home.get_or_insert_with(new);
+        let (start, _) = self.start.get_or_insert_with(new);
         match self
             .fractional
-            .fit(home, capacities, (whole.deadline, u64::MAX), work)
+            .fit(start, capacities, (whole.deadline, u64::MAX), work)
         {
             Fit::Near(flows) => (Vec::new(), Some(flows)),
             Fit::Short(sets) => (
@@ -175,13 +175,13 @@ impl<'a> Checker<'a> {
     }
 
     /// The check of fractional flows alone, from any design and within about `most_work`.
-    pub fn fit_fractions(&mut self, home: &Home, capacities: &[u64], most_work: u64) -> Fit {
+    pub fn fit_fractions(&mut self, start: &WarmStart, capacities: &[u64], most_work: u64) -> Fit {
         let limits = (
             self.round.sample.deadline,
             self.work.saturating_add(most_work),
         );
         self.fractional
-            .fit(home, &fractions(capacities), limits, &mut self.work)
+            .fit(start, &fractions(capacities), limits, &mut self.work)
     }
 
     /// Whole flows in the capacities, if this many steps of local search find any near `flows`.

@@ -8,7 +8,7 @@
 
 use super::bundles::{Bundles, Tie};
 use super::dense::Factors;
-use super::home::Home;
+use super::warm_start::WarmStart;
 use crate::engine::instance::Instance;
 
 /// The price of a unit of `z`, against a few for each hop of each working unit. Much more, and the
@@ -115,9 +115,9 @@ impl<'a> Routing<'a> {
         }
     }
 
-    /// Goes back to the home's flows and no limit, for a check of these capacities.
-    pub fn reset(&mut self, home: &Home, capacities: &[f64]) {
-        self.bundles.reset(home, capacities);
+    /// Goes back to the warm start's flows and no limit, for a check of these capacities.
+    pub fn reset(&mut self, start: &WarmStart, capacities: &[f64]) {
+        self.bundles.reset(start, capacities);
         self.loads.clone_from(&self.bundles.key_loads);
         self.extra = 0.0;
         self.limits.clear();
@@ -126,7 +126,7 @@ impl<'a> Routing<'a> {
     }
 
     /// Takes up to `steps` steps from the last basis, which stays usable when limits are added.
-    pub fn solve(&mut self, home: &Home, mut steps: u64, work: &mut u64) -> Progress {
+    pub fn solve(&mut self, start: &WarmStart, mut steps: u64, work: &mut u64) -> Progress {
         while self.refresh() {
             let size = self.tight.len();
             *work += (300 + size * (150 + size * (size + 60) / 10) + 8 * self.limits.len()) as u64;
@@ -139,7 +139,7 @@ impl<'a> Routing<'a> {
             steps -= 1;
             if let Fault::Broken(limit) = fault {
                 let mut spans = self.limits[limit].weights.iter();
-                if !spans.all(|&(span, _)| self.bundles.prepare(home, span as usize, work)) {
+                if !spans.all(|&(span, _)| self.bundles.prepare(start, span as usize, work)) {
                     break;
                 }
             }
@@ -150,7 +150,7 @@ impl<'a> Routing<'a> {
         Progress::Stuck
     }
 
-    /// Turns the home's units on each working route into the solution's.
+    /// Turns the warm start's units on each working route into the solution's.
     pub fn move_flows(&self, flows: &mut [f64]) {
         for bundle in &self.bundles.listed {
             flows[bundle.home] -= bundle.units;

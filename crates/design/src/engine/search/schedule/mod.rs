@@ -18,8 +18,9 @@ use crate::engine::tuning::{ANNEALING, BRANCH_AND_CUT, LAGRANGIAN_TREE, WINDOWS}
 /// At this many spans, designs get as much work as the proof. With fewer, the proof soon finds the
 /// best design by itself.
 const EVEN_SPANS: f64 = 36.0;
-/// For each of [`Instance::further_cycles`], the work in which the heuristics settle on a joint design. They get it
-/// as a head start, at a large share and whether they gain or not. Annealing counts towards it.
+/// For each of [`Instance::further_cycles`], the work in which the heuristics settle on a joint design.
+/// They get it as a head start, at a large share and whether they gain or not. Annealing counts towards
+/// it.
 const WORK_TO_SETTLE: u64 = 300_000_000;
 const HEAD_START_SHARE: f64 = 6.0;
 /// The share of annealing after that. Its gains come late, so they do not steer it.

@@ -76,7 +76,8 @@ impl Race {
         }
     }
 
-    /// Whether the Lagrangian bound has yet to take shape: the later half of its work raised it by much of this cost.
+    /// Whether the Lagrangian bound has yet to take shape: the later half of its work raised it by much
+    /// of this cost.
     pub fn is_rising(&self, cost: u64) -> bool {
         let [before, now] =
             [self.lagrangian.work / 2, u64::MAX].map(|work| self.lagrangian.bound_at(work));

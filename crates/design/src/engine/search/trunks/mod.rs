@@ -23,7 +23,8 @@ const SHARE_FOR_ROUNDS: f64 = 0.8;
 /// The least weight of a round against all before it, so that old flows fade.
 const LEAST_STEP: f64 = 0.05;
 const MOST_SHARPNESS: f64 = 6.0;
-/// The least price of a unit, as a share of the highest least price. With no toll, a failure would get no route.
+/// The least price of a unit, as a share of the highest least price. With no toll, a failure would get no
+/// route.
 const LEAST_PRICE: f64 = 1e-3;
 
 /// The flows, if they keep to the spans' limits. Where time is short, they come from fewer rounds.

@@ -1,7 +1,7 @@
 //! Metric inequalities in floating point. They only steer the windows, and prune nothing.
 
 use crate::engine::instance::Instance;
-use crate::engine::search::check::Home;
+use crate::engine::search::check::WarmStart;
 use crate::engine::search::cut::Cut;
 use crate::engine::search::pricing::Toll;
 
@@ -44,8 +44,13 @@ impl Metric {
     }
 
     /// What `Pricing` derives, without a pass over the network: a demand whose flows at
-    /// `home` pay no toll has a free route, and adds nothing to the need.
-    pub fn from_tolls(instance: &Instance, home: &Home, tolls: &[Toll], work: &mut u64) -> Self {
+    /// `start` pay no toll has a free route, and adds nothing to the need.
+    pub fn from_tolls(
+        instance: &Instance,
+        start: &WarmStart,
+        tolls: &[Toll],
+        work: &mut u64,
+    ) -> Self {
         let tolls = Toll::merged(tolls);
         let mut weights = vec![0.0; instance.spans()];
         tolls
@@ -80,7 +85,7 @@ impl Metric {
             need += lengths[span] * instance.forced[span] as f64;
             let crossings = instance.crossings[span].iter().map(|&route| route as usize);
             *work += 3 * crossings.len() as u64;
-            let used = crossings.filter(|&route| home.flows.working[route] > 0);
+            let used = crossings.filter(|&route| start.flows.working[route] > 0);
             demands.extend(used.map(|route| working.owner(route)));
         }
         demands.sort_unstable();

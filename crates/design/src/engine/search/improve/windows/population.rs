@@ -4,22 +4,22 @@ use std::sync::{Arc, Mutex};
 
 use super::metric::Metric;
 use crate::engine::flows::Flows;
-use crate::engine::search::check::Home;
+use crate::engine::search::check::WarmStart;
 use crate::engine::search::locked;
 use crate::engine::search::rounds::Round;
 use crate::engine::task::Task;
 
 /// Flows, with the lowest levels that hold them.
 pub(super) struct Member {
-    pub home: Home,
+    pub start: WarmStart,
     pub capacities: Vec<u64>,
     pub cost: u64,
 }
 
 impl Member {
     pub fn new(task: &Task, flows: Flows) -> Arc<Self> {
-        let home = Home::new(task.instance, flows);
-        let levels = home
+        let start = WarmStart::new(task.instance, flows);
+        let levels = start
             .loads
             .totals()
             .enumerate()
@@ -27,7 +27,7 @@ impl Member {
         let (capacities, costs): (_, Vec<u64>) =
             levels.map(|level| (level.capacity, level.cost)).unzip();
         Arc::new(Self {
-            home,
+            start,
             capacities,
             cost: costs.iter().sum(),
         })

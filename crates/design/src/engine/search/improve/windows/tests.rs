@@ -65,8 +65,8 @@ fn with_search(problem: &Problem, test: impl for<'a> FnOnce(&'a Round<'a>, &mut 
 
 /// The design with whole flows in these capacities.
 fn fitted(round: &Round, checker: &mut Checker, capacities: &[u64]) -> Arc<Member> {
-    let home = &round.population.get(round).home;
-    let Fit::Near(near) = checker.fit_fractions(home, capacities, u64::MAX) else {
+    let start = &round.population.get(round).start;
+    let Fit::Near(near) = checker.fit_fractions(start, capacities, u64::MAX) else {
         panic!("no fractional flows fit in {capacities:?}");
     };
     Member::new(
@@ -94,7 +94,7 @@ fn a_check_moves_only_the_flows_that_must_move() {
         let after = fitted(round, checker, &capacities);
         assert_eq!(after.capacities[4], 0);
         let loads =
-            [before, after].map(|member| member.home.loads.totals().skip(5).collect::<Vec<_>>());
+            [before, after].map(|member| member.start.loads.totals().skip(5).collect::<Vec<_>>());
         assert_eq!(loads[0], loads[1]);
     });
 }
@@ -103,10 +103,10 @@ fn a_check_moves_only_the_flows_that_must_move() {
 fn a_cut_from_a_check_rules_out_its_levels_and_no_design() {
     with_search(&problem(kites(1, HEAVY), Method::Mjcp), |round, checker| {
         let (design, narrow) = (round.population.get(round), [12, 12, 12, 12, 0]);
-        let Fit::Short(tolls) = checker.fit_fractions(&design.home, &narrow, u64::MAX) else {
+        let Fit::Short(tolls) = checker.fit_fractions(&design.start, &narrow, u64::MAX) else {
             panic!("a ring of 12 cannot restore 15 units");
         };
-        let cut = Metric::from_tolls(round.sample.instance, &design.home, &tolls[0], &mut 0);
+        let cut = Metric::from_tolls(round.sample.instance, &design.start, &tolls[0], &mut 0);
         assert!(cut.shortfall(&narrow) > 1.0);
         for fitting in [
             &design.capacities[..],

@@ -202,25 +202,28 @@ impl<'a> Trials<'a> {
                 return Verdict::Broken;
             }
             self.checks[0] += 1;
-            let near = match checker.fit_fractions(
-                &design.home,
-                &capacities,
-                patience * self.check_work,
-            ) {
-                Fit::Near(flows) => flows,
-                Fit::Short(all) => {
-                    let metric = |tolls: &Vec<_>| {
-                        Metric::from_tolls(task.instance, &design.home, tolls, &mut checker.work)
-                    };
-                    let cuts = all.iter().map(metric).collect();
-                    return if self.add_cuts(cuts, checker) {
-                        Verdict::Broken
-                    } else {
-                        Verdict::Undecided
-                    };
-                }
-                Fit::Unknown => return Verdict::Undecided,
-            };
+            let near =
+                match checker.fit_fractions(&design.start, &capacities, patience * self.check_work)
+                {
+                    Fit::Near(flows) => flows,
+                    Fit::Short(all) => {
+                        let metric = |tolls: &Vec<_>| {
+                            Metric::from_tolls(
+                                task.instance,
+                                &design.start,
+                                tolls,
+                                &mut checker.work,
+                            )
+                        };
+                        let cuts = all.iter().map(metric).collect();
+                        return if self.add_cuts(cuts, checker) {
+                            Verdict::Broken
+                        } else {
+                            Verdict::Undecided
+                        };
+                    }
+                    Fit::Unknown => return Verdict::Undecided,
+                };
             self.checks[1] += 1;
             let steps = if self.window.cost() < 0 {
                 patience * REPAIR_STEPS
@@ -234,7 +237,7 @@ impl<'a> Trials<'a> {
             let changed = Member::new(task, flows.clone());
             checker.work += 5 * task.instance.size() as u64;
             if changed.cost <= round.cost() {
-                round.offer(&changed.home.flows, checker.part, &mut checker.work);
+                round.offer(&changed.start.flows, checker.part, &mut checker.work);
             }
             let ending = if changed.cost < design.cost {
                 Ending::Gained
