@@ -168,7 +168,8 @@ fn search_by_modules(
     progress: Progress,
 ) -> Result<(Flows, u64), Error> {
     let search = |task: Task, lit: f64, start: &Flows, progress: Progress| {
-        let prices = task.prices.with_channels_in_modules(lit);
+        let most = start.loads(task.instance).totals().max().unwrap_or(0);
+        let prices = task.prices.with_channels_in_modules(lit, most);
         let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
         task.log.aside(MODULES_ALONE, |log| {
             let task = Task {

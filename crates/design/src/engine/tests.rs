@@ -16,7 +16,7 @@ use super::search::Pool;
 use super::task::{Goal, Task};
 use crate::deadline::Deadline;
 use crate::random::{self, Shape, seeds};
-use crate::{Method, Module, Prices, Problem, RestorationLevel};
+use crate::{Method, Module, Prices, Problem, RestorationLevel, Settings, solve};
 
 /// The cost of flows, worked out afresh, after a check that they survive these failures too.
 fn checked(problem: &Problem, task: &Task, failures: &[Failure], flows: &Flows) -> u64 {
@@ -146,4 +146,23 @@ fn the_search_and_the_equations_agree_under_failures_of_several_spans() {
         4 * proved > cases && 8 * dearer > cases,
         "{proved} and {dearer}"
     );
+}
+
+#[test]
+fn dear_channels_in_a_vast_module_cost_what_is_lit() {
+    let spans = (0..30).map(|node| Span::new(node, (node + 1) % 30, 1.0));
+    let nodes = (0..30).map(|node| Node::new(format!("N{node}"))).collect();
+    let ring = Network::new("ring", nodes, spans.collect(), vec![Demand::new(0, 1, 1)]).unwrap();
+    let mut module = Module::new(1_000_000_000, 5);
+    module.channel_price = 100_000_000_000;
+    let problem = Problem::new(
+        ring,
+        Method::Mscp,
+        Prices::uniform(vec![module], 30).unwrap(),
+    );
+    let design = solve(&problem, &Settings::default())
+        .unwrap()
+        .design
+        .unwrap();
+    assert_eq!(design.cost, 30 * 100_000_000_005);
 }

@@ -250,14 +250,14 @@ impl Prices {
             .collect()
     }
 
-    /// Prices with none on channels, in which each module has those of this share of its channels.
-    pub(crate) fn with_channels_in_modules(&self, share: f64) -> Self {
+    /// Prices with none on channels, in which each module has those of this share of its
+    /// channels, and of no more than `most`.
+    pub(crate) fn with_channels_in_modules(&self, share: f64, most: u64) -> Self {
         let mut prices = self.clone();
         for span in &mut prices.spans {
             span.bare_channel = 0;
             for module in &mut span.modules {
-                let lit = share
-                    * f64::from(module.size)
+                let lit = (share * f64::from(module.size)).min(most as f64)
                     * std::mem::take(&mut module.channel_price) as f64;
                 module.price = module.price.saturating_add(lit as u64);
             }

@@ -37,7 +37,10 @@ const SHAPE: Shape = Shape {
 /// A random joint problem, with each kind of route limited or not.
 fn joint(seed: u64) -> Problem {
     let mut problem = random::problem(seed, &SHAPE);
-    (problem.method, problem.prices) = (Method::Mjcp, problem.prices.with_channels_in_modules(0.0));
+    (problem.method, problem.prices) = (
+        Method::Mjcp,
+        problem.prices.with_channels_in_modules(0.0, 0),
+    );
     if seed & 3 == 1 {
         problem.routes.working = HopLimit::Unlimited;
     }

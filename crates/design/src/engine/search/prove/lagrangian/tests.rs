@@ -38,7 +38,7 @@ use crate::{EliminationRange, Method, Prices, Problem};
 /// A tiny random problem that the capacity search would take, and all its designs.
 fn case(seed: u64) -> Option<(Problem, Truth)> {
     let mut problem = problem(seed, &TINY);
-    problem.prices = problem.prices.with_channels_in_modules(0.0);
+    problem.prices = problem.prices.with_channels_in_modules(0.0, 0);
     let truth = (problem.method != Method::Pmscp).then(|| search(&problem))??;
     Some((problem, truth))
 }
@@ -398,7 +398,7 @@ fn larger(seed: u64, nodes: RangeInclusive<usize>) -> Problem {
     }
     let mut spans = problem
         .prices
-        .with_channels_in_modules(0.0)
+        .with_channels_in_modules(0.0, 0)
         .spans()
         .to_vec();
     for span in &mut spans {
