@@ -28,6 +28,7 @@ mod codec;
 mod decimal;
 mod error;
 mod file;
+mod filter;
 mod job;
 mod key;
 mod memory;
@@ -36,6 +37,7 @@ mod obstacles;
 mod options;
 mod paths;
 mod plan;
+mod precision;
 mod price_table;
 mod record;
 mod rows;
@@ -67,5 +69,7 @@ pub use survey::Survey;
 // These serve spansweep's other crates, and are no part of the library's interface.
 #[doc(hidden)]
 pub use memory::parse_memory;
+#[doc(hidden)]
+pub use {filter::Field, filter::Filter, precision::half_width};
 #[doc(hidden)]
 pub use {number::exact_number, obstacles::Obstacles, options::ADDED_SETTINGS, time::parse_time};
