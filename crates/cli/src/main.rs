@@ -4,6 +4,7 @@ mod commands;
 mod failure;
 mod log;
 mod output;
+mod problem_args;
 mod progress;
 mod read_args;
 

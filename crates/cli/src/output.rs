@@ -19,6 +19,12 @@ pub fn print(text: impl Display) -> Result {
     print_bytes(format!("{}\n", printable(&text.to_string())).as_bytes())
 }
 
+/// Writes text over what the terminal shows, from its top, with no blank screen between.
+pub fn redraw(text: &str) -> Result {
+    let lines = printable(text).replace('\n', "\x1b[K\n");
+    print_bytes(format!("\x1b[H{lines}\x1b[K\n\x1b[J").as_bytes())
+}
+
 /// Writes one JSON document to standard output.
 pub fn print_json(value: &impl serde::Serialize) -> Result {
     let mut bytes = serde_json::to_vec_pretty(value).map_err(Failure::run)?;
@@ -106,41 +112,59 @@ fn fitted(message: &str, width: usize) -> String {
     lines.collect::<Vec<_>>().join("\n")
 }
 
-/// Lays out a table that fits the terminal, with columns of numbers aligned to the right.
-/// An empty header gives a table without one.
+/// What becomes of a table that is wider than the terminal.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Layout {
+    Wrapped,
+    /// Each row stays on one line.
+    OneLine,
+}
+
+/// A [table](Layout::table) that fits the terminal.
 pub fn table(header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
-    const PADDING: u16 = 2;
-    let mut table = Table::new();
-    table.load_style(presets::NOTHING);
-    if let Some((_, width)) = Term::stdout().size_checked() {
-        table.set_content_arrangement(ContentArrangement::Dynamic);
-        table.set_width(width);
-    }
-    if !header.is_empty() {
-        table.set_header(header.iter().map(|title| printable(title)));
-    }
-    // The width of each column that holds only figures.
-    let mut figures = vec![Some(1); header.len()];
-    for row in rows {
-        for (width, text) in figures.iter_mut().zip(&row) {
-            *width = width
-                .filter(|_| is_figure(text))
-                .map(|width: usize| width.max(text.len()));
+    Layout::Wrapped.table(header, rows)
+}
+
+impl Layout {
+    /// Lays out a table, with columns of numbers aligned to the right. An empty header gives a table
+    /// without one.
+    pub fn table(self, header: &[&str], rows: impl IntoIterator<Item = Vec<String>>) -> String {
+        const PADDING: u16 = 2;
+        let mut table = Table::new();
+        table.load_style(presets::NOTHING);
+        if let Some((_, width)) = Term::stdout()
+            .size_checked()
+            .filter(|_| self == Self::Wrapped)
+        {
+            table.set_content_arrangement(ContentArrangement::Dynamic);
+            table.set_width(width);
         }
-        table.add_row(row.iter().map(|text| printable(text)));
-    }
-    for (position, column) in table.column_iter_mut().enumerate() {
-        column.set_padding((0, PADDING));
-        if let Some(&Some(width)) = figures.get(position) {
-            column.set_cell_alignment(CellAlignment::Right);
-            // A figure that is broken over two lines reads as two figures.
-            let least = u16::try_from(width)
-                .unwrap_or(u16::MAX)
-                .saturating_add(PADDING);
-            column.set_constraint(ColumnConstraint::LowerBoundary(Width::Fixed(least)));
+        if !header.is_empty() {
+            table.set_header(header.iter().map(|title| printable(title)));
         }
+        // The width of each column that holds only figures.
+        let mut figures = vec![Some(1); header.len()];
+        for row in rows {
+            for (width, text) in figures.iter_mut().zip(&row) {
+                *width = width
+                    .filter(|_| is_figure(text))
+                    .map(|width: usize| width.max(text.len()));
+            }
+            table.add_row(row.iter().map(|text| printable(text)));
+        }
+        for (position, column) in table.column_iter_mut().enumerate() {
+            column.set_padding((0, PADDING));
+            if let Some(&Some(width)) = figures.get(position) {
+                column.set_cell_alignment(CellAlignment::Right);
+                // A figure that is broken over two lines reads as two figures.
+                let least = u16::try_from(width)
+                    .unwrap_or(u16::MAX)
+                    .saturating_add(PADDING);
+                column.set_constraint(ColumnConstraint::LowerBoundary(Width::Fixed(least)));
+            }
+        }
+        table.trim_fmt()
     }
-    table.trim_fmt()
 }
 
 fn is_figure(text: &str) -> bool {

@@ -16,7 +16,24 @@ const TEMPLATE: &str = "{bar:24.cyan/blue} {pos}/{len} {wide_msg}";
 pub struct Display {
     bar: Option<ProgressBar>,
     began: Instant,
-    next_line: Duration,
+    pauses: Pauses,
+}
+
+/// When the next plain line is due. The pauses grow with the run.
+pub struct Pauses(Duration);
+
+impl Pauses {
+    pub fn starting_at(first: Duration) -> Self {
+        Self(first)
+    }
+
+    pub fn is_due(&mut self, elapsed: Duration) -> bool {
+        let is_due = elapsed >= self.0;
+        if is_due {
+            self.0 = elapsed + (elapsed / 2).clamp(PAUSES.0, PAUSES.1);
+        }
+        is_due
+    }
 }
 
 impl Display {
@@ -24,7 +41,7 @@ impl Display {
         Self {
             bar: None,
             began: Instant::now(),
-            next_line: PAUSES.0,
+            pauses: Pauses::starting_at(PAUSES.0),
         }
     }
 
@@ -54,8 +71,7 @@ impl Display {
             bar.set_length(cells as u64);
             bar.set_position(done as u64);
             bar.set_message(details(progress));
-        } else if elapsed >= self.next_line {
-            self.next_line = elapsed + (elapsed / 2).clamp(PAUSES.0, PAUSES.1);
+        } else if self.pauses.is_due(elapsed) {
             let time = duration(elapsed.as_secs_f64());
             output::note(format!(
                 "[{time}] {done}/{cells} cells done, {}",
@@ -73,7 +89,7 @@ impl Drop for Display {
 }
 
 /// The time left first, since a narrow terminal cuts the end.
-fn details(progress: &Progress) -> String {
+pub fn details(progress: &Progress) -> String {
     let left = progress
         .seconds_left
         .map(|seconds| format!("about {} left", duration(seconds)));

@@ -64,7 +64,7 @@ impl Audit {
             designs,
             without_design,
             failed,
-            unsolved: plan.len() - checked,
+            unsolved: campaign.cells().saturating_sub(checked),
             faults,
             outside: campaign.stored().saturating_sub(checked),
         }

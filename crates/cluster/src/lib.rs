@@ -9,7 +9,9 @@ mod audit;
 mod best;
 mod campaign;
 mod coordinator;
+mod engine;
 mod error;
+mod family;
 mod folder;
 mod merge;
 mod ownership;
@@ -30,7 +32,7 @@ pub use coordinator::{CoordinatorOptions, Finish, coordinate};
 pub use error::{Error, Result};
 pub use merge::{Intake, Merged, merge};
 pub use progress::{
-    Counts, FailureGroup, Notice, PendingJobs, Progress, WorkerState, WorkerStatus,
+    Counts, FailureGroup, Notice, PendingJobs, Progress, RunningCell, WorkerState, WorkerStatus,
 };
 pub use selection::Condition;
 pub use size::parse_size;
@@ -40,9 +42,11 @@ pub use worker::{Departure, SolverCommand, WorkerOptions, serve_solver, work};
 
 // These serve spansweep's command line, and are no part of the library's interface.
 #[doc(hidden)]
-pub use coordinator::dismiss_workers;
-#[doc(hidden)]
-pub use worker::log_to_worker;
-
-#[doc(hidden)]
-pub use {audit::Audit, workload::Workload};
+pub use {
+    audit::Audit,
+    campaign::{Estimate, Overview, SizeProgress, Target},
+    coordinator::dismiss_workers,
+    engine::{ProcessHost, serve_warden},
+    worker::{log_to_worker, serve_solver_with},
+    workload::Workload,
+};

@@ -27,7 +27,7 @@ pub enum Notice<'a> {
 pub struct Progress {
     /// Whether a coordinator is running.
     pub running: bool,
-    /// The cells of the plan.
+    /// The cells of the plan, apart from those that a precision has not called for.
     pub cells: usize,
     /// The cells that have a final result, failed ones included.
     pub done: usize,
@@ -43,12 +43,35 @@ pub struct Progress {
     pub seconds_left: Option<f64>,
     /// The cores that have been solving in this run, times their hours.
     pub core_hours: f64,
+    /// The same over all runs in this folder.
+    pub total_core_hours: f64,
+    /// The core hours that this run may use.
+    pub budget: Option<f64>,
+    /// The cells that have been running longest, as the folder notes them.
+    pub running_cells: Vec<RunningCell>,
     /// The workers that are connected or set aside; for a stopped campaign, its last ones.
     pub workers: Vec<WorkerStatus>,
     /// The failed attempts by cause, the commonest first.
     pub failures: Vec<FailureGroup>,
     /// The worker jobs that wait in Slurm's queue, by reason.
     pub pending_jobs: Vec<PendingJobs>,
+}
+
+/// A cell that is being solved.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct RunningCell {
+    /// Its labels.
+    pub cell: String,
+    /// Its worker's name.
+    pub worker: String,
+    /// How long it has run.
+    pub seconds: f64,
+    /// How long it may run, in seconds.
+    pub time_limit: f64,
+    /// The gap of the last design that its worker has saved.
+    pub gap: Option<f64>,
 }
 
 /// The Slurm jobs that wait for one reason.
@@ -214,7 +237,10 @@ impl Progress {
 
     /// What the folder's coordinator wrote last.
     pub(crate) fn load(folder: &Folder) -> Option<Self> {
-        serde_json::from_slice(&fs::read(folder.progress()).ok()?).ok()
+        let mut last: Self = serde_json::from_slice(&fs::read(folder.progress()).ok()?).ok()?;
+        // Earlier releases noted only their own run.
+        last.total_core_hours = last.total_core_hours.max(last.core_hours);
+        Some(last)
     }
 
     /// Leaves the state in the folder. Nothing is lost if that fails: the store has the results.

@@ -1,159 +1,111 @@
 //! Choosing cells by the columns of the results.
 
-use std::collections::BTreeSet;
 use std::str::FromStr;
 
-use spansweep_design::RestorationLevel;
-use spansweep_network::Traffic;
-use spansweep_sweep::{Plan, Status};
+use spansweep_sweep::{Brief, Field, Filter, LABELS, Label, Plan, Status};
 
 use crate::error::{Error, Result};
+use crate::store::Kind;
+
+const STATUS: &str = "status";
 
 /// The status of a cell that has no result.
 const UNSOLVED: &str = "unsolved";
 
-/// How many of a column's values a refusal lists.
-const LISTED: usize = 12;
+type Measure = fn(&Brief) -> Option<f64>;
 
-/// The fewest digits that stand for a key.
-const KEY_START: usize = 4;
-
-/// How a column's value is compared with what the user wrote.
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Kind {
-    /// The user's own name, as it is.
-    Name,
-    /// One of our words, in any case.
-    Word,
-    Number,
-    Key,
-    Status,
-}
-
-type Column = (&'static str, Kind, fn(&Plan, usize) -> Option<String>);
-
-#[rustfmt::skip]
-const COLUMNS: &[Column] = &[
-    ("job_key", Kind::Key, |plan, cell| Some(plan.key(cell).to_string())),
-    ("status", Kind::Status, |_, _| None),
-    ("network", Kind::Name, |plan, cell| Some(plan.cell(cell).network)),
-    ("method", Kind::Word, |plan, cell| Some(plan.cell(cell).method.to_string())),
-    ("cost_scheme", Kind::Name, |plan, cell| Some(plan.cell(cell).cost_scheme)),
-    ("hop_limit", Kind::Word, |plan, cell| Some(plan.cell(cell).hop_limit)),
-    ("length_limit", Kind::Word, |plan, cell| Some(plan.cell(cell).length_limit)),
-    ("traffic_scale", Kind::Number, |plan, cell| Some(plan.cell(cell).traffic_scale.to_string())),
-    ("demand_scale", Kind::Number, |plan, cell| Some(plan.cell(cell).demand_scale.to_string())),
-    ("restoration_level", Kind::Number, |plan, cell| Some(plan.cell(cell).restoration_level.to_string())),
-    ("nodes", Kind::Number, |plan, cell| Some(plan.size(cell).to_string())),
-    ("spans", Kind::Number, |plan, cell| Some(info(plan, cell).spans.to_string())),
-    ("degree", Kind::Number, |plan, cell| Some(info(plan, cell).generator?.degree.to_string())),
-    ("graph", Kind::Word, |plan, cell| Some(info(plan, cell).generator?.graph.as_str().into())),
-    ("demand_rounding", Kind::Word, |plan, cell| Some(info(plan, cell).generator?.demand_rounding.as_str().into())),
-    ("seed", Kind::Word, |plan, cell| Some(info(plan, cell).generator?.seed.to_string())),
-    ("demand_per_pair", Kind::Number, |plan, cell| match info(plan, cell).generator?.traffic {
-        Traffic::DemandPerPair(units) => Some(units.to_string()),
-        _ => None,
+/// The columns that come from a cell's result.
+const MEASURES: [(&str, Measure); 3] = [
+    ("gap", |brief| brief.gap),
+    ("spans_eliminated", |brief| {
+        brief.eliminated.map(|count| count as f64)
     }),
-    ("load_per_span", Kind::Number, |plan, cell| match info(plan, cell).generator?.traffic {
-        Traffic::LoadPerSpan(units) => Some(units.to_string()),
-        _ => None,
-    }),
+    ("solve_seconds", |brief| Some(brief.solve_seconds)),
 ];
 
-fn info(plan: &Plan, cell: usize) -> spansweep_sweep::NetworkInfo {
-    plan.network_info(plan.network_of(cell))
+#[derive(Clone, Copy, Debug)]
+enum Column {
+    Label(&'static Label),
+    Status,
+    Measure(Measure),
 }
 
-/// A condition on cells, written `COLUMN=VALUE`. Commas part alternatives.
+/// A condition on cells. It is written `COLUMN=VALUE`, where commas part alternatives, or as a
+/// comparison such as `gap>0.1`.
 #[derive(Clone, Debug)]
 pub struct Condition {
-    column: &'static Column,
-    parts: Vec<String>,
+    column: Column,
+    filter: Filter,
 }
 
 impl FromStr for Condition {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let (name, values) = text.split_once('=').unwrap_or_default();
-        let Some(column) = COLUMNS.iter().find(|column| column.0 == name.trim()) else {
-            let names = Vec::from_iter(COLUMNS.iter().map(|column| column.0)).join(", ");
-            return Err(Error::input(format!(
-                "write COLUMN=VALUE, with one of these columns: {names}"
-            )));
+        let filter: Filter = text.parse().map_err(Error::input)?;
+        let name = filter.column();
+        let measure = MEASURES.iter().find(|own| own.0 == name);
+        let column = (Label::named(name).map(Column::Label))
+            .or(measure.map(|own| Column::Measure(own.1)))
+            .or((name == STATUS).then_some(Column::Status));
+        let unknown = || {
+            let labels = LABELS.iter().map(|label| label.column);
+            let names = Vec::from_iter(labels.chain([STATUS]).chain(MEASURES.map(|own| own.0)));
+            Error::input(format!(
+                "write COLUMN=VALUE, with one of these columns: {}",
+                names.join(", ")
+            ))
         };
-        let parts = values.split(',').map(|part| part.trim().to_owned());
-        Ok(Self {
-            column,
-            parts: parts.collect(),
-        })
+        let column = column.ok_or_else(unknown)?;
+        Ok(Self { column, filter })
     }
 }
 
 impl Condition {
-    /// Whether a cell meets it. `status` is that of its stored result.
-    pub(crate) fn holds(&self, plan: &Plan, cell: usize, status: Option<&str>) -> bool {
-        let value = match self.column.1 {
-            Kind::Status => Some(status.unwrap_or(UNSOLVED).to_owned()),
-            _ => self.column.2(plan, cell),
-        };
-        value.is_some_and(|value| self.naming(&value).next().is_some())
-    }
-
-    /// The positions of the parts that name a value. A name with commas takes several.
-    fn naming<'a>(&'a self, value: &'a str) -> impl Iterator<Item = usize> + 'a {
-        let length = value.split(',').count();
-        let fits = move |(part, own): (&String, &str)| match self.column.1 {
-            Kind::Name => part == own.trim(),
-            Kind::Word | Kind::Status => part.eq_ignore_ascii_case(own),
-            Kind::Key => part.len() >= KEY_START && own.starts_with(&part.to_ascii_lowercase()),
-            Kind::Number => number(part).is_some_and(|wanted| Some(wanted) == number(own)),
-        };
-        let runs = self.parts.windows(length).enumerate();
-        runs.filter(move |(_, run)| run.iter().zip(value.split(',')).all(fits))
-            .flat_map(move |(start, _)| start..start + length)
+    /// Whether a cell meets it. `result` has the status of its stored result, and a way to read that.
+    pub(crate) fn holds(
+        &self,
+        plan: &Plan,
+        cell: usize,
+        result: Option<(Kind, impl FnOnce() -> Option<Brief>)>,
+    ) -> bool {
+        self.filter.holds(&match self.column {
+            Column::Label(label) => label.of(plan, cell),
+            Column::Status => Field::Text(result.map_or(UNSOLVED, |own| own.0.name()).into()),
+            Column::Measure(of) => {
+                (result.and_then(|own| of(&own.1()?))).map_or(Field::Null, Field::Real)
+            }
+        })
     }
 
     /// Fails if it names a value that no cell of the plan can have, which is likely a slip.
     pub fn check(&self, plan: &Plan) -> Result<()> {
-        let &(name, kind, value_of) = self.column;
-        let statuses = Status::ALL.iter().map(|status| status.as_str());
-        let values: Box<dyn Iterator<Item = String>> = match kind {
-            Kind::Status => Box::new(statuses.chain([UNSOLVED]).map(Into::into)),
-            _ => Box::new((0..plan.len()).filter_map(|cell| value_of(plan, cell))),
+        let statuses = Status::ALL
+            .iter()
+            .map(|status| status.as_str())
+            .chain([UNSOLVED]);
+        let checked = match self.column {
+            Column::Label(label) => self
+                .filter
+                .check((0..plan.len()).map(|cell| label.of(plan, cell))),
+            Column::Status => self
+                .filter
+                .check(statuses.map(|name| Field::Text(name.into()))),
+            Column::Measure(_) => Ok(()),
         };
-        let mut unmet = BTreeSet::from_iter(0..self.parts.len());
-        let mut seen = Vec::new();
-        for value in values {
-            for position in self.naming(&value) {
-                unmet.remove(&position);
-            }
-            if unmet.is_empty() {
-                return Ok(());
-            }
-            if seen.len() <= LISTED && !seen.contains(&value) {
-                seen.push(value);
-            }
-        }
-        if let Some(last) = seen.get_mut(LISTED) {
-            *last = "and more".into();
-        }
-        let choice = match kind {
-            Kind::Key => format!("give a key, or at least its first {KEY_START} digits"),
-            _ if seen.is_empty() => "it has no value in that column".into(),
-            _ => format!("choose among {}", seen.join(", ")),
-        };
-        let part = unmet.first().map_or("", |&position| &self.parts[position]);
-        Err(Error::input(format!(
-            "no cell of the sweep has {part:?} as its {name}; {choice}"
-        )))
+        checked.map_err(Error::input)
     }
 }
 
-/// A decimal number, or a fraction as a restoration level may be.
-fn number(text: &str) -> Option<f64> {
-    let level = || Some(text.parse::<RestorationLevel>().ok()?.share());
-    text.parse().ok().or_else(level)
+/// Whether a cell meets every condition.
+pub(crate) fn is_chosen(
+    conditions: &[Condition],
+    plan: &Plan,
+    cell: usize,
+    status: Option<Kind>,
+    brief: impl Fn() -> Option<Brief>,
+) -> bool {
+    (conditions.iter()).all(|only| only.holds(plan, cell, status.map(|kind| (kind, &brief))))
 }
 
 #[cfg(test)]
@@ -170,8 +122,12 @@ mod tests {
         let count = |text: &str| {
             let condition: Condition = text.parse()?;
             condition.check(&plan)?;
-            let status = |cell| (cell < 3).then_some("feasible");
-            let chosen = (0..plan.len()).filter(|&n| condition.holds(&plan, n, status(n)));
+            let result = |cell: usize| {
+                let mut brief = Brief::of(&spansweep_sweep::Record::failed(""));
+                brief.gap = Some(cell as f64 / 10.0);
+                (cell < 3).then_some((Kind::Feasible, move || Some(brief)))
+            };
+            let chosen = (0..plan.len()).filter(|&n| condition.holds(&plan, n, result(n)));
             Ok::<_, Error>(chosen.count())
         };
         let key = format!("job_key={}", &plan.key(3).to_string()[..8]);
@@ -184,6 +140,11 @@ mod tests {
             ("degree=3", 16),
             ("status=unsolved", 13),
             ("status=feasible,failed", 3),
+            ("gap>0.1", 1),
+            ("gap<=0.1", 2),
+            ("nodes>=6", 8),
+            ("method!=mscp", 8),
+            ("engine=auto", 16),
             (&key, 1),
         ] {
             assert_eq!(count(text).unwrap(), expected, "{text}");
@@ -195,6 +156,7 @@ mod tests {
             ("cost_scheme=10=1200", "3x2x"),
             ("nodes=", "5, 6"),
             ("status=done", "no_solution"),
+            ("method>3", "no cell has a number"),
             ("job_key=", "first 4 digits"),
         ] {
             let error = count(text).unwrap_err().to_string();

@@ -14,6 +14,9 @@ pub(crate) const MAX_REPORT: usize = 900 << 20;
 /// The most slots that one worker may have.
 pub(crate) const MAX_SLOTS: u32 = 4096;
 
+/// How long after one process another may get the signal that was meant for the whole job.
+pub(crate) const SIGNAL_LAG: Duration = Duration::from_secs(3);
+
 /// The wall time that a cell with this time limit needs, start and report included.
 pub(crate) fn time_needed(limit: Duration) -> Duration {
     limit

@@ -2,11 +2,14 @@
 
 use spansweep_sweep::{Changes, Plan};
 
-use crate::campaign::{Campaign, CellState};
+use crate::campaign::{Campaign, CellState, Census};
+use crate::selection::{Condition, is_chosen};
 
 /// What a run would do.
 #[derive(Default)]
 pub struct Workload {
+    /// The cells that meet the conditions, apart from those that a precision has not called for.
+    pub cells: usize,
     /// The cells that are done.
     pub done: usize,
     /// The cells that have failed, which a run passes over.
@@ -15,59 +18,59 @@ pub struct Workload {
     pub left_behind: usize,
     /// The cells to solve, by reason.
     pub to_solve: Vec<(String, Vec<usize>)>,
+    /// The most cells that a precision may add to those.
+    pub may_add: usize,
+    /// What all of them take if each runs to its time limit.
+    pub worst_case_core_hours: f64,
 }
 
 impl Workload {
-    /// That of a new campaign.
-    pub fn whole(plan: &Plan) -> Self {
-        Self {
-            to_solve: vec![("nothing is solved yet".into(), (0..plan.len()).collect())],
-            ..Self::default()
-        }
-    }
-
-    /// What is left of `plan`, given the results of a campaign.
-    pub fn after(plan: &Plan, campaign: &Campaign) -> Self {
-        let changes = Changes::new(plan, campaign.plan());
-        let mut work = Self::default();
-        let mut reopened = 0;
-        for cell in 0..plan.len() {
-            let reason = match campaign.state(&plan.key(cell), plan.time_limit()) {
-                CellState::Done => {
+    /// What is left of the cells of `plan` that meet the conditions, given the results of a campaign.
+    pub fn of(plan: &Plan, campaign: Option<&Campaign>, only: &[Condition]) -> Self {
+        let changes = campaign.map(|campaign| Changes::new(plan, campaign.plan()));
+        let chooses = |&cell: &usize| match campaign {
+            _ if only.is_empty() => true,
+            Some(campaign) => campaign.chooses(only, plan, cell),
+            None => is_chosen(only, plan, cell, None, || None),
+        };
+        let hours =
+            |cell| plan.time_limit_of(cell).as_secs_f64() * plan.settings().threads as f64 / 3600.0;
+        let (census, mut work) = (Census::of(plan, campaign), Self::default());
+        for cell in Census::of(plan, campaign).wanted().filter(chooses) {
+            work.cells += 1;
+            let reason = match (census.state(cell), &changes) {
+                (CellState::Done, _) => {
                     work.done += 1;
                     continue;
                 }
-                CellState::Failed => {
+                (CellState::Failed, _) => {
                     work.failed += 1;
                     continue;
                 }
-                CellState::Reopened => {
-                    reopened += 1;
-                    "a lower time limit stopped the solve".into()
-                }
-                _ => changes
-                    .reason(cell)
+                (CellState::Reopened, _) => "a lower time limit stopped the solve".into(),
+                (_, Some(changes)) => (changes.reason(cell))
                     .unwrap_or_else(|| "the last run did not get that far".into()),
+                (_, None) => "nothing is solved yet".into(),
             };
+            work.worst_case_core_hours += hours(cell);
             match work.to_solve.iter_mut().find(|(known, _)| *known == reason) {
                 Some((_, cells)) => cells.push(cell),
                 None => work.to_solve.push((reason, vec![cell])),
             }
         }
-        work.left_behind = campaign
-            .stored()
-            .saturating_sub(work.done + work.failed + reopened);
+        for cell in census.possible().filter(chooses) {
+            work.may_add += 1;
+            work.worst_case_core_hours += hours(cell);
+        }
+        if let Some(campaign) = campaign {
+            let stored = (0..plan.len()).filter(|&cell| census.state(cell) != CellState::New);
+            work.left_behind = campaign.stored().saturating_sub(stored.count());
+        }
         work
     }
 
     /// How many cells there are to solve.
     pub fn cells_to_solve(&self) -> usize {
         self.to_solve.iter().map(|(_, cells)| cells.len()).sum()
-    }
-
-    /// What they take if each runs to its time limit.
-    pub fn worst_case_core_hours(&self, plan: &Plan) -> f64 {
-        let (seconds, threads) = (plan.time_limit().as_secs_f64(), plan.settings().threads);
-        self.cells_to_solve() as f64 * seconds * threads as f64 / 3600.0
     }
 }

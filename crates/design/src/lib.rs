@@ -62,6 +62,8 @@ pub use clock::Stopwatch;
 #[doc(hidden)]
 pub use solution::footprint::Footprint;
 #[doc(hidden)]
-pub use solver::{assemble::adopt, obstacle};
+pub use solver::appraise::{Appraisal, Appraiser};
 #[doc(hidden)]
 pub use {problem::route_request::RouteRequest, solver::settings::DecisiveSettings};
+#[doc(hidden)]
+pub use {solver::assemble::adopt, solver::obstacle, verify::Subject};

@@ -9,6 +9,7 @@ use spansweep_design::{Method, RestorationLevel};
 use spansweep_network::{LengthLimit, Network, RouteRules};
 
 use crate::key::{Digest, Hasher};
+use crate::options::Options;
 use crate::scheme::Scheme;
 
 /// The values that each network is crossed with. None of the lists is empty.
@@ -23,7 +24,10 @@ pub(crate) struct Axes {
     #[serde(default = "any_length")]
     pub length_limits: Vec<LengthSetting>,
     pub levels: Vec<RestorationLevel>,
+    /// A method comes once for each of its different `options`.
     pub methods: Vec<Method>,
+    #[serde(default)]
+    pub options: Vec<Arc<Options>>,
     pub schemes: Vec<Arc<Scheme>>,
 }
 

@@ -2,17 +2,18 @@
 
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use spansweep_design::RestorationLevel;
+use spansweep_design::{RestorationLevel, Rounding};
 use spansweep_network::{Generator, Network, ReadOptions, Traffic};
 
 use crate::Plan;
 use crate::axes::{Axes, coarse_scale, rounded_up, rules_digest};
 use crate::key::{Copies, Digest, Hasher};
-use crate::options::Options;
+use crate::precision::Precision;
 use crate::price_table::PriceTables;
+use crate::program::Program;
 use crate::scheme::{Scheme, UNPRICED, Weights, is_finer_than_metres, prices_digest, wavelengths};
 use crate::source::{FileFacts, Recipe, Source, offers_digest};
 use crate::span_table::{SpanNames, SpanTable};
@@ -25,6 +26,8 @@ pub(crate) struct FileEntry {
     pub name: Option<String>,
     /// What tells its demands from the others of a series.
     pub series_label: Option<String>,
+    /// Whether the sweep lists other demand units for it, under the same name.
+    pub is_one_of_units: bool,
     pub read: ReadOptions,
     pub span_levels: SpanTable<RestorationLevel>,
 }
@@ -34,6 +37,10 @@ pub(crate) struct PlanBuilder {
     copies: Copies,
     /// Each file with its name, unit, content and offers, to tell one that is listed again.
     listed: HashSet<(String, Vec<Digest>)>,
+    /// For each file that has several demand units, the first of its sources.
+    first_units: HashMap<(String, Option<PathBuf>), usize>,
+    /// The further ones, each with that first one.
+    further_units: HashMap<usize, usize>,
     warned: HashSet<String>,
     /// Whether a generated network has had the warning on demand scales, and so stands for all.
     warned_of_scales: bool,
@@ -45,21 +52,24 @@ pub(crate) struct PlanBuilder {
 }
 
 impl PlanBuilder {
-    pub fn new(axes: Axes, options: Options) -> Self {
+    pub fn new(axes: Axes, programs: BTreeMap<String, Arc<Program>>) -> Self {
         let mut copies = Copies::default();
         let rules = axes.limits().map(|(hops, km)| hops.rules_within(km));
         let hop_digests = Vec::from_iter(rules.map(|rules| copies.distinct(rules_digest(&rules))));
         let warnings = axes.levels.iter().copied().filter_map(rounded_up).collect();
+        let methods = || axes.methods.iter().copied().zip(&axes.options);
+        let digests = methods().map(|(method, options)| copies.distinct(options.digest(method)));
+        let problems = methods().map(|(method, options)| options.problem_digest(method));
         let plan = Plan {
             text: String::new(),
             hop_digests,
-            method_digests: axes
-                .methods
-                .iter()
-                .map(|&method| options.digest(method))
-                .collect(),
+            method_digests: digests.collect(),
+            compares: HashSet::<_>::from_iter(problems).len() < axes.methods.len(),
+            options: axes.options[0].clone(),
             axes,
-            options: Arc::new(options),
+            swept: Default::default(),
+            programs,
+            inputs: Default::default(),
             sources: Vec::new(),
             ends: Vec::new(),
             twins: Vec::new(),
@@ -70,6 +80,8 @@ impl PlanBuilder {
             plan,
             copies,
             listed: HashSet::new(),
+            first_units: HashMap::new(),
+            further_units: HashMap::new(),
             warned: HashSet::new(),
             warned_of_scales: false,
             seeds: HashMap::new(),
@@ -98,6 +110,7 @@ impl PlanBuilder {
         let FileEntry {
             name,
             series_label,
+            is_one_of_units,
             read,
             span_levels,
         } = entry;
@@ -138,7 +151,8 @@ impl PlanBuilder {
         let identity = identity.finish();
         let file = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
         let demand_unit = read.demand_unit.unwrap_or(1.0);
-        let listing = format!("{}\n{}\n{demand_unit}", file.display(), network.name());
+        let named = format!("{}\n{}", file.display(), network.name());
+        let listing = format!("{named}\n{demand_unit}");
         let mut digests = vec![identity, offers_digest(&network)];
         digests.extend(rescaled.values().map(|&(_, content)| content));
         if !self.listed.insert((listing, digests)) {
@@ -146,6 +160,16 @@ impl PlanBuilder {
                 "it is listed more than once, and is designed once".into(),
             ));
             return Ok(());
+        }
+
+        if *is_one_of_units {
+            let own = self.plan.sources.len();
+            let first = *self
+                .first_units
+                .entry((named, read.demands.clone()))
+                .or_insert(own);
+            self.further_units
+                .extend((first != own).then_some((own, first)));
         }
 
         let notes = reading.notes.iter().map(|note| note.to_string());
@@ -180,6 +204,7 @@ impl PlanBuilder {
             prices: Vec::new(),
             schemes,
             rescaled,
+            precision: None,
         };
         self.add(source, &network).map_err(|cause| {
             match self
@@ -194,7 +219,12 @@ impl PlanBuilder {
     }
 
     /// Adds the networks of these seeds, apart from any that the plan has already.
-    pub fn add_generated(&mut self, mut first: Generator, seeds: Range<u64>) -> Result<(), String> {
+    pub fn add_generated(
+        &mut self,
+        mut first: Generator,
+        seeds: Range<u64>,
+        precision: Option<Precision>,
+    ) -> Result<(), String> {
         first.check().map_err(|error| error.to_string())?;
         self.price_tables.pass_generated(&self.plan.axes.schemes)?;
         let content = Recipe::Generated(first).digest();
@@ -203,6 +233,12 @@ impl PlanBuilder {
         taken.extend(fresh.iter().cloned());
         if fresh != [seeds] {
             let (nodes, spans) = (first.nodes, first.spans());
+            if precision.is_some() && !fresh.is_empty() {
+                return Err(format!(
+                    "some seeds of {nodes} nodes and {spans} spans are listed already, and a \
+                     precision needs all of its own; give it another `first_seed`"
+                ));
+            }
             self.warn(format!(
                 "generated networks of {nodes} nodes and {spans} spans are listed more than once \
                  with the same seed, and are designed once"
@@ -222,6 +258,7 @@ impl PlanBuilder {
                 prices: Vec::new(),
                 schemes: BTreeMap::new(),
                 rescaled: rescaled.collect::<Result<_, String>>()?,
+                precision,
             };
             let network = source.first.network(1.0)?;
             if !self.warned_of_scales
@@ -246,8 +283,19 @@ impl PlanBuilder {
         slips.into_iter().map(|(text, _)| text).collect()
     }
 
-    pub fn finish(mut self, text: String) -> Plan {
-        self.plan.text = text;
+    pub fn finish(mut self) -> Plan {
+        let plan = &mut self.plan;
+        let nodes = plan
+            .sources
+            .iter()
+            .map(|source| source.first.size().0)
+            .max();
+        let limits = plan
+            .axes
+            .options
+            .iter()
+            .map(|own| own.time_limit(nodes.unwrap_or(0)));
+        Arc::make_mut(&mut plan.options).settings.time_limit = limits.max().unwrap_or_default();
         self.make_names_unique();
         let mut groups = BTreeMap::<_, Vec<_>>::new();
         for (position, source) in self.plan.sources.iter().enumerate() {
@@ -304,12 +352,15 @@ impl PlanBuilder {
             false => plan.job(cells.start).network().map_err(|error| error.0)?,
         };
         // PMSCP's weights and rounding rule can only bring a problem nearer to the limits.
-        let pmscp = axes
-            .methods
-            .iter()
-            .position(|method| method.minimises_spare());
+        let methods = axes.methods.iter().zip(&axes.options).enumerate();
+        let hardest = methods.min_by_key(|(_, (method, options))| {
+            (
+                !method.minimises_spare(),
+                options.rounding == Rounding::Cheapest,
+            )
+        });
         for cell in cells
-            .skip(pmscp.unwrap_or(0) * axes.schemes.len())
+            .skip(hardest.map_or(0, |(place, _)| place) * axes.schemes.len())
             .take(axes.schemes.len())
         {
             plan.job(cell)
@@ -367,27 +418,37 @@ impl PlanBuilder {
             .plan
             .sources
             .iter_mut()
-            .partition(|source| source.file.is_some());
+            .enumerate()
+            .partition(|(_, source)| source.file.is_some());
         let is_generated = |name: &str| {
             let seed = name
                 .split('-')
                 .find_map(|part| part.strip_prefix("seed")?.parse().ok());
             seed.is_some_and(|seed: u64| {
-                generated.iter().any(|source| {
+                generated.iter().any(|(_, source)| {
                     let member = seed.wrapping_sub(source.seed(0)) as usize;
                     member < source.count && source.recipe(member).name() == name
                 })
             })
         };
-        let stems: HashSet<_> = files.iter().map(|source| source.first.name()).collect();
+        let stems: HashSet<_> = files
+            .iter()
+            .map(|(_, source)| source.first.name())
+            .collect();
         let mut used = HashSet::new();
         let mut copies = HashMap::new();
-        for source in files {
+        let mut names = HashMap::new();
+        for (position, source) in files {
             let stem = source.first.name();
-            let mut name = stem.clone();
-            while used.contains(&name)
-                || is_generated(&name)
-                || (name != stem && stems.contains(&name))
+            let shared = self
+                .further_units
+                .get(&position)
+                .and_then(|first| names.get(first));
+            let mut name = shared.unwrap_or(&stem).clone();
+            while shared.is_none()
+                && (used.contains(&name)
+                    || is_generated(&name)
+                    || (name != stem && stems.contains(&name)))
             {
                 let copy = copies.entry(stem.clone()).or_insert(1usize);
                 *copy += 1;
@@ -401,7 +462,8 @@ impl PlanBuilder {
                     *network = Arc::new(Network::clone(network).with_name(&name));
                 }
             }
-            used.insert(name);
+            used.insert(name.clone());
+            names.insert(position, name);
         }
     }
 }

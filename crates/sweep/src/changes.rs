@@ -3,23 +3,27 @@
 use std::collections::HashMap;
 
 use crate::Plan;
+use crate::plan::At;
 
 /// Compares a plan with the one that a campaign ran last.
 pub struct Changes<'a> {
     plan: &'a Plan,
     earlier: &'a Plan,
-    /// The earlier plan's first cell of each network, by name.
-    networks: HashMap<String, usize>,
+    /// The earlier plan's first cell of each network, by name, at each of its demand units.
+    networks: HashMap<String, Vec<usize>>,
 }
 
 impl<'a> Changes<'a> {
     /// Prepares to explain the cells of `plan`.
     pub fn new(plan: &'a Plan, earlier: &'a Plan) -> Self {
-        let networks = (0..earlier.network_count()).step_by(earlier.axes.scalings());
-        let firsts = networks.map(|network| earlier.cells_of(network).start);
-        let networks = firsts
-            .map(|cell| (earlier.cell(cell).network, cell))
-            .collect();
+        let mut networks = HashMap::<_, Vec<_>>::new();
+        for network in (0..earlier.network_count()).step_by(earlier.axes.scalings()) {
+            let first = earlier.cells_of(network).start;
+            networks
+                .entry(earlier.cell(first).network)
+                .or_default()
+                .push(first);
+        }
         Self {
             plan,
             earlier,
@@ -31,11 +35,13 @@ impl<'a> Changes<'a> {
     pub fn reason(&self, cell: usize) -> Option<String> {
         let (plan, earlier) = (self.plan, self.earlier);
         let (axes, labels) = (&earlier.axes, plan.cell(cell));
-        let (place, source, _) = plan.locate(cell);
-        let Some(&first) = self.networks.get(&labels.network) else {
+        let At { place, source, .. } = plan.at(cell);
+        let olds = self.networks.get(&labels.network).into_iter().flatten();
+        let olds = olds.map(|&first| earlier.at(first).source);
+        let Some(old_source) = olds.min_by_key(|old| old.demand_unit() != source.demand_unit())
+        else {
             return Some("the network is new".into());
         };
-        let old_source = earlier.locate(first).1;
         let traffic = (axes.traffic_scales.iter()).position(|&old| old == labels.traffic_scale);
         let is_edited = |old| old_source.content_at(old) != source.content_at(place.traffic);
         if old_source.content != source.content || traffic.is_some_and(is_edited) {
@@ -45,23 +51,17 @@ impl<'a> Changes<'a> {
                 "its spans' restoration levels, installed units, caps or keep_spans changed".into(),
             );
         }
-        let Some(method) = axes.methods.iter().position(|&old| old == labels.method) else {
+        // A name stands on its axis once for each of its settings.
+        let methods = places(&axes.methods, |&old| old == labels.method);
+        let schemes = places(&axes.schemes, |old| old.name == labels.cost_scheme);
+        let hops = places(&axes.hop_limits, |old| old.label == labels.hop_limit);
+        if methods.is_empty() {
             return Some(format!("the method {} is new", labels.method));
-        };
-        let Some(scheme) = axes
-            .schemes
-            .iter()
-            .position(|old| old.name == labels.cost_scheme)
-        else {
+        } else if schemes.is_empty() {
             return Some(format!("the cost scheme {} is new", labels.cost_scheme));
-        };
-        let Some(hops) = axes
-            .hop_limits
-            .iter()
-            .position(|old| old.label == labels.hop_limit)
-        else {
+        } else if hops.is_empty() {
             return Some(format!("the hop limit {} is new", labels.hop_limit));
-        };
+        }
         let length_limit = plan.axes.length_limits[place.length_limit];
         let Some(length) = axes
             .length_limits
@@ -80,14 +80,26 @@ impl<'a> Changes<'a> {
                 "the restoration level {} is new",
                 labels.restoration_level
             ))
-        } else if old_source.prices[scheme] != source.prices[place.scheme] {
+        } else if schemes
+            .iter()
+            .all(|&old| old_source.prices[old] != source.prices[place.scheme])
+        {
             Some(format!("the prices of {} changed", labels.cost_scheme))
-        } else if earlier.hop_digests[axes.limit_pair(hops, length)] != plan.hop_digests[limits] {
+        } else if hops.iter().all(|&old| {
+            earlier.hop_digests[axes.limit_pair(old, length)] != plan.hop_digests[limits]
+        }) {
             Some("the route budget changed".into())
-        } else if earlier.method_digests[method] != plan.method_digests[place.method] {
+        } else if methods
+            .iter()
+            .all(|&old| earlier.method_digests[old] != plan.method_digests[place.method])
+        {
             Some(format!("the settings for {} changed", labels.method))
         } else {
             None
         }
     }
+}
+
+fn places<T>(axis: &[T], is_it: impl Fn(&T) -> bool) -> Vec<usize> {
+    Vec::from_iter((0..axis.len()).filter(|&place| is_it(&axis[place])))
 }

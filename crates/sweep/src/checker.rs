@@ -34,6 +34,10 @@ impl Checker {
             "the record belongs to another cell",
         )?;
         is_consistent(record)?;
+        require(
+            record.design.is_none() || record.is_external == job.is_external(),
+            "the record misstates whose engine made it",
+        )?;
         if record.design.is_none() && record.faulty_spans.is_empty() {
             return Ok(());
         }
@@ -224,7 +228,20 @@ fn is_consistent(record: &Record) -> Result<(), CheckError> {
         return Err(fault(cause));
     }
     require(
-        record.solve_seconds.is_finite() && record.solve_seconds >= 0.0,
+        !record.is_external
+            || (record.lower_bound.unwrap_or(0) == 0
+                && record.keep_all.is_none()
+                && record.elimination_range.is_none()),
+        "a user's engine can only claim a bound",
+    )?;
+    require(
+        record.claimed_lower_bound.is_none_or(f64::is_finite),
+        "the claimed bound is not a number",
+    )?;
+    require(
+        [record.solve_seconds, record.earlier_seconds]
+            .iter()
+            .all(|seconds| (0.0..1e18).contains(seconds)),
         "the solve time is not a duration",
     )?;
     require(

@@ -2,7 +2,7 @@
 //!
 //! A field that is added with a default needs no new format number. Old bytes lack it, and an old
 //! release passes over it. A setting that a worker must not pass over is listed in
-//! [`ADDED_SETTINGS`](crate::ADDED_SETTINGS).
+//! [`Abilities`](crate::Abilities).
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;

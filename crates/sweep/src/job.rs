@@ -8,6 +8,7 @@ use spansweep_network::{Network, RouteRules};
 
 use crate::key::Digest;
 use crate::options::Options;
+use crate::program::Program;
 use crate::scheme::{Scheme, Weights};
 use crate::source::Recipe;
 use crate::span_table::SpanTable;
@@ -32,6 +33,12 @@ pub struct Job {
     /// The cell's labels. The first release sends none.
     #[serde(default)]
     pub(crate) name: String,
+    /// The user's engine, if that is to solve it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) program: Option<Arc<Program>>,
+    /// Equal for jobs that may help each other, in a sweep that solves a problem in several ways.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) manner: Option<Digest>,
 }
 
 impl Job {
@@ -51,6 +58,12 @@ impl Job {
     /// The design method.
     pub fn method(&self) -> Method {
         self.method
+    }
+
+    /// Whether it is for a user's engine.
+    #[doc(hidden)]
+    pub fn is_external(&self) -> bool {
+        self.options.own_engine.is_some()
     }
 
     /// Which routes are eligible.

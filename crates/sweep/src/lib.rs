@@ -19,7 +19,9 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod abilities;
 mod axes;
+mod best;
 mod builder;
 mod cache;
 mod changes;
@@ -27,10 +29,14 @@ mod checker;
 mod codec;
 mod decimal;
 mod error;
+mod exchange;
+mod external;
 mod file;
 mod filter;
+mod inputs;
 mod job;
 mod key;
+mod labels;
 mod memory;
 mod number;
 mod obstacles;
@@ -39,10 +45,12 @@ mod paths;
 mod plan;
 mod precision;
 mod price_table;
+mod program;
 mod record;
 mod rows;
 mod runner;
 mod scheme;
+mod series;
 mod single;
 mod source;
 mod span_table;
@@ -50,6 +58,7 @@ mod survey;
 mod time;
 mod trace;
 
+pub use best::Best;
 pub use changes::Changes;
 pub use checker::Checker;
 pub use codec::FORMAT;
@@ -68,8 +77,20 @@ pub use survey::Survey;
 
 // These serve spansweep's other crates, and are no part of the library's interface.
 #[doc(hidden)]
-pub use memory::parse_memory;
-#[doc(hidden)]
-pub use {filter::Field, filter::Filter, precision::half_width};
-#[doc(hidden)]
-pub use {number::exact_number, obstacles::Obstacles, options::ADDED_SETTINGS, time::parse_time};
+pub use {
+    abilities::Abilities,
+    exchange::{
+        Broken, DESIGN_SCHEMA, Flows, Judge, PROBLEM_SCHEMA, Submission, Verdict, problem_json,
+    },
+    external::{Ending, Heard, Host, Launch},
+    filter::{Field, Filter},
+    inputs::{ARCHIVED_RESULTS, ARCHIVED_SWEEP},
+    labels::{LABELS, Label, LabelKind},
+    memory::parse_memory,
+    number::exact_number,
+    obstacles::Obstacles,
+    precision::half_width,
+    program::Program,
+    series::{Brief, Series, Stage},
+    time::parse_time,
+};

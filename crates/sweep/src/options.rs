@@ -1,36 +1,18 @@
-//! The settings that all cells of a sweep have in common.
+//! The settings of a solve, and of the model apart from its axes.
 
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use spansweep_design::{DecisiveSettings, Engine, Method, Rounding, Settings};
-use spansweep_network::{DemandRounding, Generator, GraphKind, HopLimit};
+use spansweep_design::{DecisiveSettings, Method, Rounding, Settings};
 
-use crate::axes::Axes;
 use crate::error::advice;
 use crate::key::{Digest, Hasher};
 use crate::scheme::Weights;
 
 pub(crate) const MAX_THREADS: u64 = 1024;
-const MAX_SECONDS: f64 = 1e9;
+pub(crate) const MAX_SECONDS: f64 = 1e9;
 /// The largest whole number of TOML, and of a table's column.
 pub(crate) const MAX_SEED: u64 = i64::MAX as u64;
-
-/// The settings that jobs have gained since [`FORMAT`](crate::FORMAT) last rose. A worker declares
-/// them, since one of an earlier release would pass over them without a word.
-#[doc(hidden)]
-pub const ADDED_SETTINGS: [&str; 10] = [
-    "seed",
-    "trace",
-    "hop_limits=none",
-    "graph",
-    "nested",
-    "installed+max_modules+keep_spans",
-    "demand_rounding",
-    "engine=heuristic",
-    "length_limits",
-    "route_budget=none",
-];
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
@@ -44,6 +26,15 @@ pub(crate) struct Options {
     /// The cap on the new modules of every span that has none of its own.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub max_modules: Option<u32>,
+    /// The name and the content of the user's engine, if that is the engine.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub own_engine: Option<(String, Digest)>,
+    /// The seconds for each node. The settings' time limit is then the most that a cell gets.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time_per_node: Option<f64>,
+    /// Whether the sweep lists several times, so that each has cells of its own.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub time_is_axis: bool,
 }
 
 impl Default for Options {
@@ -55,47 +46,57 @@ impl Default for Options {
             rounding: Rounding::default(),
             weights: Weights::default(),
             max_modules: None,
+            own_engine: None,
+            time_per_node: None,
+            time_is_axis: false,
         }
     }
 }
 
 impl Options {
-    /// Those of the [`ADDED_SETTINGS`] that do not have their defaults.
-    pub fn added_settings(
-        &self,
-        axes: &Axes,
-        generators: &[Generator],
-        has_existing: bool,
-    ) -> Vec<&'static str> {
-        let rules = || axes.hop_limits.iter().map(|limit| &limit.rules);
-        let is_set = [
-            self.settings.seed != 0,
-            self.settings.trace,
-            rules().any(|rules| [rules.working, rules.restoration].contains(&HopLimit::Unlimited)),
-            generators
-                .iter()
-                .any(|one| one.graph != GraphKind::default()),
-            generators.iter().any(|one| one.nested),
-            has_existing || self.max_modules.is_some(),
-            (generators.iter()).any(|one| one.demand_rounding != DemandRounding::default()),
-            self.settings.engine == Engine::Heuristic,
-            axes.length_limits.iter().any(|limit| !limit.is_none()),
-            rules().any(|rules| rules.ignores_budget),
-        ];
-        let settings = ADDED_SETTINGS.into_iter().zip(is_set);
-        Vec::from_iter(settings.filter_map(|(name, is_set)| is_set.then_some(name)))
+    /// The engine's name in results.
+    pub fn engine(&self) -> &str {
+        (self.own_engine.as_ref()).map_or(self.settings.engine.as_str(), |(name, _)| name)
     }
 
-    /// The hash of a method and of the settings that can change what it reports. Time, threads,
-    /// memory and attempts change only whether it gets there.
+    /// The seed of a method's search. Our engines have none for PMSCP.
+    pub fn seed(&self, method: Method) -> Option<u64> {
+        (method.is_seeded() || self.own_engine.is_some()).then_some(self.settings.seed)
+    }
+
+    /// The wall time for a network of this size.
+    pub fn time_limit(&self, nodes: usize) -> Duration {
+        // To the microsecond, so that 0.1 s for each of 30 nodes is 3 s.
+        let by_size =
+            |each: f64| Duration::from_micros((1e6 * each * nodes as f64).round().max(1.0) as u64);
+        let most = self.settings.time_limit;
+        self.time_per_node
+            .map_or(most, |each| by_size(each).min(most))
+    }
+
+    /// The hash of how a method's cells are solved, with this seed: the engine and the time.
+    pub fn manner(&self, seed: Option<u64>) -> Digest {
+        let mut hasher = Hasher::new("manner");
+        hasher.text(self.engine());
+        self.hash_time(&mut hasher);
+        seed.into_iter().for_each(|seed| _ = hasher.number(seed));
+        hasher.finish()
+    }
+
+    /// The hash of a method and of the settings that can change what it reports. Threads, memory
+    /// and attempts change only whether it gets there, and so does time unless it is an axis.
     pub fn digest(&self, method: Method) -> Digest {
         let Self {
             settings,
             memory_limit: _,
             attempts: _,
-            rounding,
-            weights,
+            // `hash_model` has these two, and `hash_time` the last two.
+            rounding: _,
+            weights: _,
             max_modules,
+            own_engine,
+            time_per_node: _,
+            time_is_axis: _,
         } = self;
         let DecisiveSettings {
             engine,
@@ -111,25 +112,53 @@ impl Options {
         if let &Some(cap) = max_modules {
             hasher.text("max_modules").number(cap.into());
         }
-        if seed != 0 && method.is_seeded() {
+        if seed != 0 && self.seed(method).is_some() {
             hasher.text("seed").number(seed);
         }
+        if let Some((_name, content)) = own_engine {
+            hasher.text("engine").digest(*content);
+        }
+        self.hash_time(&mut hasher);
         if method.is_joint() {
             hasher.number(elimination_range.into());
             hasher.number(keep_all.into());
-        } else if method.minimises_spare() {
-            hasher.number((*rounding == Rounding::LargestFirst).into());
-            match weights {
-                Weights::Unit => {}
-                Weights::Length => _ = hasher.text("length"),
-                Weights::BySpan(table) => {
-                    for (span, weight) in &table.0 {
-                        hasher.text("span").text(span).shown(weight);
-                    }
+        }
+        self.hash_model(method, &mut hasher);
+        hasher.finish()
+    }
+
+    /// The hash of a method and of the settings that say which designs are best.
+    pub fn problem_digest(&self, method: Method) -> Digest {
+        let mut hasher = Hasher::new("problem");
+        hasher.text(method.as_str());
+        hasher.number(self.max_modules.map_or(u64::MAX, u64::from));
+        self.hash_model(method, &mut hasher);
+        hasher.finish()
+    }
+
+    fn hash_time(&self, hasher: &mut Hasher) {
+        if self.time_is_axis {
+            hasher
+                .text("time")
+                .real(self.settings.time_limit.as_secs_f64());
+            hasher.real(self.time_per_node.unwrap_or(0.0));
+        }
+    }
+
+    fn hash_model(&self, method: Method, hasher: &mut Hasher) {
+        if !method.minimises_spare() {
+            return;
+        }
+        hasher.number((self.rounding == Rounding::LargestFirst).into());
+        match &self.weights {
+            Weights::Unit => {}
+            Weights::Length => _ = hasher.text("length"),
+            Weights::BySpan(table) => {
+                for (span, weight) in &table.0 {
+                    hasher.text("span").text(span).shown(weight);
                 }
             }
         }
-        hasher.finish()
     }
 }
 

@@ -11,7 +11,8 @@ pub(crate) fn resolve(text: &str, folder: &Path) -> PathBuf {
     base.join(rest)
 }
 
-fn split(text: &str, folder: &Path) -> (PathBuf, String) {
+/// The folder that a path starts from, and the rest of it.
+pub(crate) fn split(text: &str, folder: &Path) -> (PathBuf, String) {
     if folder.join(text).exists() {
         return (folder.into(), text.into());
     }
@@ -86,6 +87,11 @@ pub(crate) fn labels(files: &[PathBuf]) -> Vec<String> {
         Vec::from_iter(names.map(|part| part.as_os_str().to_string_lossy())).join("-")
     };
     files.iter().map(label).collect()
+}
+
+/// Whether a path, from whatever folder, leads to something inside that.
+pub(crate) fn stays_within(path: &Path) -> bool {
+    (path.components()).all(|part| matches!(part, Component::Normal(_) | Component::CurDir))
 }
 
 pub(crate) fn is_table(path: &Path) -> bool {

@@ -27,6 +27,11 @@ pub(crate) struct Precision {
 }
 
 impl Precision {
+    /// Whether it can be that of so many networks.
+    pub fn fits(&self, networks: usize) -> bool {
+        self.points > 0.0 && (2..=self.at_most).contains(&self.at_least) && self.at_most == networks
+    }
+
     /// How many networks an interval of this half-width over `networks` of them would take.
     pub fn needed(&self, networks: usize, half_width: f64) -> usize {
         (networks as f64 * (half_width / self.points).powi(2)).ceil() as usize

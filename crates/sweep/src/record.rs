@@ -4,10 +4,12 @@ use std::fmt;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use spansweep_design::{Design, EliminationRange, KeepAll, TracePoint};
+use spansweep_design::{
+    Design, EliminationRange, KeepAll, Outcome, Problem, SolveStatus, TracePoint,
+};
 use spansweep_network::RouteCounts;
 
-use crate::{DecodeError, JobKey, codec};
+use crate::{DecodeError, Job, JobKey, codec};
 
 /// How a cell ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -93,7 +95,7 @@ pub struct Record {
     pub time_limit: Duration,
     /// The wall time from listing routes to the checked answer.
     pub solve_seconds: f64,
-    /// The course of the solve, if its job asked for it. The record can be better than its last
+    /// The course of its solves, if its job asked for it. The record can be better than its last
     /// point, since it takes designs and bounds from other solves.
     #[serde(default, with = "codec::packed_trace")]
     #[serde(skip_serializing_if = "Vec::is_empty")]
@@ -105,6 +107,15 @@ pub struct Record {
     /// The threads that the solve had, which are fewer than the sweep's on a worker with fewer slots.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub threads: Option<usize>,
+    /// The wall time of the cell's earlier solves, from which this one went on.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub earlier_seconds: f64,
+    /// Whether a user's engine found the design. Its lower bound is then zero.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub is_external: bool,
+    /// What a user's engine says that no design beats, in the user's own unit. It proves nothing.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub claimed_lower_bound: Option<f64>,
 }
 
 impl Record {
@@ -130,6 +141,41 @@ impl Record {
             trace: Vec::new(),
             rests_on_highs: None,
             threads: None,
+            earlier_seconds: 0.0,
+            is_external: false,
+            claimed_lower_bound: None,
+        }
+    }
+
+    /// That of a solve, but for its time and its trace.
+    pub(crate) fn of_outcome(job: &Job, problem: &Problem, outcome: Outcome) -> Self {
+        Self {
+            key: Some(job.key()),
+            status: match outcome.status {
+                SolveStatus::Optimal => Status::Optimal,
+                SolveStatus::Feasible => Status::Feasible,
+                SolveStatus::Infeasible => Status::Infeasible,
+                _ => Status::NoSolution,
+            },
+            message: outcome.message.map(shortened),
+            objective: outcome
+                .design
+                .as_ref()
+                .map(|found| problem.objective(found)),
+            design: outcome.design,
+            lower_bound: outcome.lower_bound,
+
+            faulty_spans: outcome.faulty_spans,
+            elimination_range: outcome.elimination_range,
+            keep_all: outcome.keep_all,
+
+            timed_out: outcome.timed_out,
+            time_limit: job.settings().time_limit,
+
+            rests_on_highs: Some(outcome.rests_on_highs),
+            threads: Some(job.settings().threads),
+            is_external: job.is_external(),
+            ..Self::failed("")
         }
     }
 
@@ -162,6 +208,12 @@ impl Record {
         } else {
             (later, self)
         };
+        // Only a solve that went on from others knows more of the time than its own.
+        if other.earlier_seconds > 0.0 && other.total_seconds() > kept.total_seconds() {
+            kept.earlier_seconds = other.total_seconds() - kept.solve_seconds;
+        }
+        kept.is_external |= other.is_external;
+        kept.claim(other.claimed_lower_bound);
         if kept.timed_out && other.timed_out {
             kept.time_limit = kept.time_limit.max(other.time_limit);
         }
@@ -182,9 +234,21 @@ impl Record {
         kept
     }
 
-    /// The relative gap, `(objective - bound) / objective`.
+    /// The wall time of all the cell's solves.
+    pub fn total_seconds(&self) -> f64 {
+        self.earlier_seconds + self.solve_seconds
+    }
+
+    /// The lower bound, unless it is only the zero that stands for none with a user's engine.
+    #[doc(hidden)]
+    pub fn proved_bound(&self) -> Option<u64> {
+        self.lower_bound
+            .filter(|_| !self.is_external || self.status.is_proved())
+    }
+
+    /// The relative gap, `(objective - bound) / objective`. A user's engine has none.
     pub fn gap(&self) -> Option<f64> {
-        let (objective, bound) = self.objective.zip(self.lower_bound)?;
+        let (objective, bound) = self.objective.zip(self.proved_bound())?;
         Some(objective.saturating_sub(bound) as f64 / objective.max(1) as f64)
     }
 
@@ -196,6 +260,30 @@ impl Record {
     /// Reads what [`encode`](Self::encode) wrote, in this release or an earlier one.
     pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
         codec::decode("record", bytes)
+    }
+
+    /// Keeps the higher claim of a user's engine.
+    pub(crate) fn claim(&mut self, bound: Option<f64>) {
+        if bound > self.claimed_lower_bound {
+            self.claimed_lower_bound = bound;
+        }
+    }
+
+    /// The record of a solve that went on from an earlier one of its cell. It has the better bound
+    /// of the two, and their time.
+    pub(crate) fn after(mut self, earlier: Option<&Self>) -> Self {
+        let Some(earlier) = earlier.filter(|_| self.key.is_some()) else {
+            return self;
+        };
+        self.earlier_seconds = earlier.total_seconds();
+        let is_refuted = self
+            .objective
+            .is_some_and(|own| Some(own) < earlier.lower_bound);
+        if !self.status.is_proved() && !is_refuted && earlier.lower_bound > self.lower_bound {
+            (self.lower_bound, self.rests_on_highs) = (earlier.lower_bound, earlier.rests_on_highs);
+            self.settle();
+        }
+        self
     }
 
     pub(crate) fn is_beaten_by(&self, objective: u64) -> bool {
@@ -240,6 +328,10 @@ impl Record {
             self.message = None;
         }
     }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 pub(crate) fn shortened(mut message: String) -> String {

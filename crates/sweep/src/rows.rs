@@ -1,10 +1,11 @@
 //! The finished cells of one network, side by side.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use spansweep_design::{Design, Method, Prices, Problem};
 use spansweep_network::Network;
 
+use crate::best::Best;
 use crate::{Cell, Checker, InputError, Job, JobKey, NetworkInfo, Plan, Record, Status};
 
 /// One network and its finished cells, in the plan's order.
@@ -38,6 +39,10 @@ pub struct Row<T> {
     /// How much less it costs than the PMSCP cell that differs only in its method. PMSCP cells
     /// have none.
     pub saving_percent: Option<f64>,
+    /// The key that it shares with the cells that differ only in how they are solved.
+    pub problem_key: JobKey,
+    /// The best that those cells know between them.
+    pub best: Best,
 }
 
 impl<T> Row<T> {
@@ -53,7 +58,15 @@ impl<T> Row<T> {
 
     /// The bound on the cost or, for PMSCP, on the weighted spare total.
     pub fn lower_bound(&self) -> Option<f64> {
-        self.real(self.record.lower_bound?)
+        self.real(self.record.proved_bound()?)
+    }
+
+    /// The bound that its engine claims, if a verified design of its problem is below that.
+    pub fn refuted_claim(&self) -> Option<f64> {
+        // The claim is a solver's floating point.
+        const TOLERANCE: f64 = 1e-6;
+        let best = self.real(self.best.objective?)?;
+        (self.record.claimed_lower_bound).filter(|&claim| claim > best + TOLERANCE * best.max(1.0))
     }
 }
 
@@ -65,6 +78,17 @@ impl Plan {
     pub fn rows<T, E: From<InputError>>(
         &self,
         network: usize,
+        lookup: impl FnMut(&JobKey) -> Result<Option<(Record, T)>, E>,
+    ) -> Result<Option<NetworkRows<T>>, E> {
+        self.rows_beside(network, &HashMap::new(), lookup)
+    }
+
+    /// The same, where `others` has the keys of further stored cells, by the keys of their problems.
+    #[doc(hidden)]
+    pub fn rows_beside<T, E: From<InputError>>(
+        &self,
+        network: usize,
+        others: &HashMap<JobKey, Vec<JobKey>>,
         mut lookup: impl FnMut(&JobKey) -> Result<Option<(Record, T)>, E>,
     ) -> Result<Option<NetworkRows<T>>, E> {
         let mut found = Vec::new();
@@ -83,12 +107,13 @@ impl Plan {
             let mut offered = HashSet::new();
             let mut offer = |key: JobKey, cell: usize, record: &Record| {
                 if let Some(design) = &record.design
-                    && offered.insert(flows_of(design))
+                    && offered.insert((self.at(cell).manner(), flows_of(design)))
                 {
                     offers.push(Offer {
+                        cell,
                         finder: record.design_from.unwrap_or(key),
                         design: design.clone(),
-                        is_joint: self.cell(cell).method.is_joint(),
+                        is_joint: self.at(cell).method().is_joint(),
                     });
                 }
             };
@@ -108,7 +133,10 @@ impl Plan {
         for (index, job, mut record, extra) in found {
             let problem = job.problem_on(scaled.clone()).ok();
             if let Some(problem) = problem.as_ref().filter(|_| is_open(&record)) {
-                take_best(&mut checker, &job, problem, &offers, &mut record);
+                let offers = offers
+                    .iter()
+                    .filter(|offer| self.may_help(offer.cell, index));
+                take_best(&mut checker, &job, problem, offers, &mut record);
             }
             rows.push(Row {
                 index,
@@ -118,9 +146,14 @@ impl Plan {
                 extra,
                 prices: problem.map(|problem| problem.prices),
                 saving_percent: None,
+                problem_key: self.problem_key(index),
+                best: Best::default(),
             });
         }
         self.add_savings(&mut rows);
+        add_bests(&mut rows, others, |key| {
+            Ok::<_, E>(lookup(key)?.map(|found| found.0))
+        })?;
         Ok(Some(NetworkRows {
             info: self.network_info(network),
             network: scaled,
@@ -129,23 +162,62 @@ impl Plan {
     }
 
     fn add_savings<T>(&self, rows: &mut [Row<T>]) {
-        let methods = &self.axes.methods;
-        let Some(pmscp) = methods.iter().position(|&method| method == Method::Pmscp) else {
-            return;
-        };
-        let schemes = self.axes.schemes.len();
+        let (methods, schemes) = (&self.axes.methods, self.axes.schemes.len());
         for position in 0..rows.len() {
             let row = &rows[position];
-            let method = self.axes.place(row.index).method;
-            let benchmark = row.index - method * schemes + pmscp * schemes;
-            let base = rows.binary_search_by_key(&benchmark, |row| row.index).ok();
+            let first = row.index - self.axes.place(row.index).method * schemes;
+            let pmscp = (0..methods.len()).filter(|&place| methods[place] == Method::Pmscp);
+            let mut cells = pmscp.map(|place| first + place * schemes);
+            let benchmark = cells.find(|&cell| self.may_help(cell, row.index));
+            let base =
+                benchmark.and_then(|cell| rows.binary_search_by_key(&cell, |row| row.index).ok());
             let base = base
-                .filter(|_| method != pmscp)
+                .filter(|_| row.cell.method != Method::Pmscp)
                 .and_then(|base| rows[base].cost());
             let costs = base.filter(|&base| base > 0.0).zip(row.cost());
             rows[position].saving_percent = costs.map(|(base, cost)| 100.0 * (base - cost) / base);
         }
     }
+}
+
+/// Gives each row the best of its problem, and says so where that refutes its engine's claim.
+fn add_bests<T, E>(
+    rows: &mut [Row<T>],
+    others: &HashMap<JobKey, Vec<JobKey>>,
+    mut lookup: impl FnMut(&JobKey) -> Result<Option<Record>, E>,
+) -> Result<(), E> {
+    let mut known = HashMap::<JobKey, Vec<Best>>::new();
+    for row in rows.iter() {
+        known
+            .entry(row.problem_key)
+            .or_default()
+            .push(Best::of(row.key, &row.record));
+    }
+    let mut bests = HashMap::new();
+    for (problem, mut known) in known {
+        for key in others.get(&problem).into_iter().flatten() {
+            known.extend(lookup(key)?.map(|record| Best::of(*key, &record)));
+        }
+        bests.insert(problem, Best::among(&known));
+    }
+    for row in rows {
+        row.best = bests[&row.problem_key];
+        if let Some((claim, best)) = row
+            .refuted_claim()
+            .zip(row.best.objective.and_then(|own| row.real(own)))
+        {
+            let said = row
+                .record
+                .message
+                .take()
+                .map(|said| said + "; ")
+                .unwrap_or_default();
+            let refuted =
+                format!("its claimed bound of {claim} is false, since a valid design has {best}");
+            row.record.message = Some(said + &refuted);
+        }
+    }
+    Ok(())
 }
 
 /// Whether another cell's design could improve the record.
@@ -155,23 +227,25 @@ fn is_open(record: &Record) -> bool {
 
 /// A related cell's design.
 struct Offer {
+    cell: usize,
     finder: JobKey,
     design: Design,
     /// Whether its working routes may be other than the shortest paths.
     is_joint: bool,
 }
 
-fn take_best(
+fn take_best<'a>(
     checker: &mut Checker,
     job: &Job,
     problem: &Problem,
-    offers: &[Offer],
+    offers: impl Iterator<Item = &'a Offer>,
     record: &mut Record,
 ) {
     for Offer {
         finder,
         design,
         is_joint,
+        cell: _,
     } in offers
     {
         let adopted = match job.method().is_joint() && !is_joint {

@@ -1,12 +1,13 @@
 //! From a job to its record.
 
 use std::collections::VecDeque;
+use std::sync::Arc;
 
-use spansweep_design::{self as design, Design, Origin, Outcome, Problem, Solver, Stopwatch};
+use spansweep_design::{self as design, Design, Origin, Outcome, Solver, Stopwatch};
 
+use crate::external::{self, Host};
 use crate::key::Digest;
-use crate::record::shortened;
-use crate::{InputError, Job, JobKey, Record, Status, trace};
+use crate::{InputError, Job, JobKey, Record, trace};
 
 /// The most designs that are kept for later cells of one network.
 const POOL_SIZE: usize = 48;
@@ -16,8 +17,14 @@ const POOL_SIZE: usize = 48;
 #[derive(Default)]
 pub struct Runner {
     solver: Solver,
+    /// What runs users' engines. Without it their jobs are refused.
+    host: Option<Arc<dyn Host>>,
+    /// A design that every solve may start from.
+    given: Option<Design>,
     /// The content of the network that the pool is for.
     network: Option<Digest>,
+    /// How the last job was solved, in a sweep that compares such ways.
+    manner: Option<Digest>,
     /// Recent designs, each with the cell that found it.
     pool: VecDeque<(JobKey, Design)>,
     /// The PMSCP designs that this runner found itself, which its solver may give out again.
@@ -28,6 +35,19 @@ impl Runner {
     /// A runner that knows nothing yet.
     pub fn new() -> Self {
         Self::default()
+    }
+
+    /// A runner that also runs the users' engines that jobs name.
+    #[doc(hidden)]
+    pub fn with_host(self, host: Arc<dyn Host>) -> Self {
+        let host = Some(host);
+        Self { host, ..self }
+    }
+
+    /// A runner that goes on from this design, whatever the method.
+    #[doc(hidden)]
+    pub fn with_start(self, given: Option<Design>) -> Self {
+        Self { given, ..self }
     }
 
     /// Solves one job. An error becomes a record with the status `failed`.
@@ -52,8 +72,25 @@ impl Runner {
         starts: &[Record],
         on_improved: &mut dyn FnMut(Record),
     ) -> Result<Record, InputError> {
+        let own = starts.iter().filter(|start| start.key == Some(job.key()));
+        let earlier = own.max_by(|a, b| a.total_seconds().total_cmp(&b.total_seconds()));
+        if job.is_external() {
+            let Some(host) = self.host.clone() else {
+                return Err(InputError(
+                    "the job is for a user's engine, and this worker was started without --allow-engines".into(),
+                ));
+            };
+            // What our own engines kept would count against this one's memory.
+            self.forget();
+            let start = self
+                .given
+                .as_ref()
+                .or(earlier.and_then(|own| own.design.as_ref()));
+            return external::solve(job, &*host, earlier, start, on_improved);
+        }
         let problem = job.problem()?;
-        let (finders, designs) = self.starts(job, starts);
+        let (finders, mut designs) = self.starts(job, starts);
+        designs.extend(self.given.clone());
         let began = Stopwatch::start();
         let record_of = |mut outcome: Outcome| {
             let points = std::mem::take(&mut outcome.trace);
@@ -64,21 +101,22 @@ impl Runner {
                 }
                 _ => None,
             };
-            let mut record = record(job, &problem, outcome);
+            let mut record = Record::of_outcome(job, &problem, outcome).after(earlier);
             record.design_from = finder.filter(|&finder| finder != job.key());
             record.solve_seconds = began.elapsed().as_secs_f64();
             if job.settings().trace {
-                trace::attach(&mut record, &points);
+                trace::attach_after(&mut record, earlier, &points);
             }
             record
         };
 
-        let mut draft: Option<Record> = None;
+        let (mut draft, mut points) = (None::<Record>, Vec::new());
         let mut improved = |outcome: &Outcome| {
             // The solver gives its trace at the end, so a solve that is cut short has its drafts'.
             let mut outcome = outcome.clone();
-            outcome.trace = draft.take().map(|draft| draft.trace).unwrap_or_default();
+            outcome.trace.clone_from(&points);
             let mut record = record_of(outcome);
+            points.extend(trace::point_of(&record).filter(|_| job.settings().trace));
             (record.timed_out, record.rests_on_highs) = (true, None);
             record.time_limit = began.elapsed().min(record.time_limit);
             on_improved(record.clone());
@@ -113,8 +151,9 @@ impl Runner {
         if self.network.replace(job.content()) != Some(job.content()) {
             self.pool.clear();
         }
-        if !job.settings().share {
-            *self = Self::new();
+        if !job.settings().share || self.manner != job.manner {
+            self.forget();
+            (self.network, self.manner) = (Some(job.content()), job.manner);
         }
         for record in offered {
             if job.settings().share || record.key == Some(job.key()) {
@@ -127,6 +166,14 @@ impl Runner {
             return Default::default();
         }
         self.pool.iter().cloned().unzip()
+    }
+
+    fn forget(&mut self) {
+        *self = Self {
+            host: self.host.take(),
+            given: self.given.take(),
+            ..Self::default()
+        };
     }
 
     fn remember(&mut self, record: &Record) {
@@ -155,34 +202,4 @@ fn finder_of(pool: &VecDeque<(JobKey, Design)>, design: &Design) -> Option<JobKe
     pool.iter()
         .find(|(_, known)| same(known))
         .map(|&(finder, _)| finder)
-}
-
-fn record(job: &Job, problem: &Problem, outcome: Outcome) -> Record {
-    Record {
-        key: Some(job.key()),
-        status: match outcome.status {
-            design::SolveStatus::Optimal => Status::Optimal,
-            design::SolveStatus::Feasible => Status::Feasible,
-            design::SolveStatus::Infeasible => Status::Infeasible,
-            _ => Status::NoSolution,
-        },
-        message: outcome.message.map(shortened),
-        objective: outcome
-            .design
-            .as_ref()
-            .map(|found| problem.objective(found)),
-        design: outcome.design,
-        lower_bound: outcome.lower_bound,
-        design_from: None,
-        faulty_spans: outcome.faulty_spans,
-        elimination_range: outcome.elimination_range,
-        keep_all: outcome.keep_all,
-        routes: None,
-        timed_out: outcome.timed_out,
-        time_limit: job.settings().time_limit,
-        solve_seconds: 0.0,
-        trace: Vec::new(),
-        rests_on_highs: Some(outcome.rests_on_highs),
-        threads: Some(job.settings().threads),
-    }
 }

@@ -1,6 +1,6 @@
 //! Cost schemes, and the prices that they give on each span of a network.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::{Economy, Module, Prices, SpanPrices};
@@ -28,6 +28,9 @@ pub(crate) struct Scheme {
     pub parts: Parts,
     /// Parts that replace the common ones on single spans.
     pub spans: SpanTable<Parts>,
+    /// The `module_sizes` as the results show them, if the prices depend on those.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub sizes: Option<String>,
 }
 
 /// What a span's cost is made of. A part that is not given costs nothing.
@@ -85,6 +88,7 @@ impl Scheme {
                 ..Parts::default()
             },
             spans: SpanTable::default(),
+            sizes: sizes_behind(name, sizes),
         })
     }
 
@@ -192,6 +196,8 @@ impl Scheme {
             name: _,
             parts,
             spans,
+            // They count through the parts.
+            sizes: _,
         } = self;
         let mut hasher = Hasher::new("scheme");
         parts.hash(&mut hasher);
@@ -297,6 +303,14 @@ pub(crate) fn modules_named(name: &str, sizes: &[u32]) -> Result<Listed<PriceByS
         );
     }
     Ok(Listed::Here(listed))
+}
+
+/// The sizes as the results show them, if the modules of this name depend on them.
+pub(crate) fn sizes_behind(name: &str, sizes: &[u32]) -> Option<String> {
+    let sizes = BTreeSet::from_iter(sizes).into_iter().map(u32::to_string);
+    name.parse::<Economy>()
+        .ok()
+        .map(|_| Vec::from_iter(sizes).join(","))
 }
 
 /// Splits `a=1,b=2`.

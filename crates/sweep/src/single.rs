@@ -57,6 +57,11 @@ pub struct SingleCell {
     pub time_limit: Option<f64>,
     /// The engine and the other settings of the solve.
     pub settings: Settings,
+    /// An engine's name, in place of that in [`settings`](Self::settings): one that is built in, or
+    /// one in [`engines`](Self::engines).
+    pub engine: Option<String>,
+    /// A sweep file, or any TOML file with its `[engines.NAME]` tables.
+    pub engines: Option<PathBuf>,
 }
 
 impl SingleCell {
@@ -87,7 +92,15 @@ impl SingleCell {
         let budget = self.route_budget.unwrap_or(RouteRules::default().budget);
         let from_share = || RestorationLevel::new(self.restoration_level.unwrap_or(1.0));
         let level = self.exact_restoration_level.map_or_else(from_share, Ok);
+        let mut options = self.options()?;
+        let engine = self
+            .engine
+            .as_deref()
+            .unwrap_or(self.settings.engine.as_str());
+        let programs = file::one_engine(engine, self.engines.as_deref(), &mut options)
+            .map_err(|error| error.0)?;
         let axes = Axes {
+            options: vec![Arc::new(options.clone())],
             traffic_scales: vec![axes::scale("traffic", self.traffic_scale.unwrap_or(1.0))?],
             scales: vec![axes::scale("demand", self.demand_scale.unwrap_or(1.0))?],
             hop_limits: vec![HopSetting::parse(
@@ -99,7 +112,6 @@ impl SingleCell {
             methods: vec![self.method.unwrap_or(Method::Mjcp)],
             schemes: vec![scheme.clone()],
         };
-        let options = self.options()?;
         let mut entry = FileEntry {
             read: self.read.clone(),
             ..FileEntry::default()
@@ -112,7 +124,7 @@ impl SingleCell {
             })?;
         }
 
-        let mut builder = PlanBuilder::new(axes, options.clone());
+        let mut builder = PlanBuilder::new(axes, programs);
         if let Some(table) = &table {
             builder.price_tables.add(0, table)?;
         }
@@ -127,7 +139,7 @@ impl SingleCell {
         for slip in builder.close_tables() {
             builder.warn(slip);
         }
-        Ok(builder.finish(String::new()))
+        Ok(builder.finish())
     }
 
     fn options(&self) -> Result<Options, String> {

@@ -8,6 +8,7 @@ use spansweep_design::RestorationLevel;
 use spansweep_network::{Demand, Generator, ListedModule, Network, Node, Note};
 
 use crate::key::{Digest, Hasher};
+use crate::precision::Precision;
 use crate::scheme::Scheme;
 use crate::span_table::SpanTable;
 
@@ -117,6 +118,9 @@ pub(crate) struct Source {
     /// In place of `first` and `content` at each traffic scale other than 1, by its place.
     #[serde(default)]
     pub rescaled: BTreeMap<usize, (Recipe, Digest)>,
+    /// If it has one, only as many of its networks are solved as that takes.
+    #[serde(default)]
+    pub precision: Option<Precision>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

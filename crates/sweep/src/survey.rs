@@ -29,7 +29,15 @@ impl Plan {
         let routes = self.axes.limits().map(|limit| {
             let deadline = Instant::now() + Duration::from_secs(5);
             let counts = self.count_routes(&made, limit, Some(deadline));
-            Ok((limit.0.label.clone(), counts.map_err(InputError)?))
+            let budget = match (self.swept.contains("route_budget"), &limit.0.rules) {
+                (false, _) => String::new(),
+                (true, rules) if rules.ignores_budget => " route_budget=none".into(),
+                (true, rules) => format!(" route_budget={}", rules.budget),
+            };
+            Ok((
+                format!("{}{budget}", limit.0.label),
+                counts.map_err(InputError)?,
+            ))
         });
         Ok(Survey {
             routes: routes.collect::<Result<_, InputError>>()?,

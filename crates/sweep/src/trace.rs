@@ -7,14 +7,34 @@ use crate::Record;
 /// The most points in a record's trace.
 const MOST_POINTS: usize = 200;
 
+/// Makes a trace of the earlier solves' points, and then of this solve's `points`.
+pub(crate) fn attach_after(record: &mut Record, earlier: Option<&Record>, points: &[TracePoint]) {
+    let before = earlier.map_or(&[][..], |earlier| &earlier.trace);
+    let mut all = before.to_vec();
+    all.extend(
+        points
+            .iter()
+            .map(|&(mut point)| {
+                point.seconds += record.earlier_seconds;
+                // The search finds its bound anew, but the cell has never lost it.
+                point.lower_bound = point
+                    .lower_bound
+                    .max(before.last().map_or(0, |last| last.lower_bound));
+                point
+            })
+            .filter(|point| before.last().is_none_or(|last| point.cost <= last.cost)),
+    );
+    attach(record, &all);
+}
+
 /// Ends `points` with the record's own figures, and makes them its trace.
 ///
 /// A point that does not lead there is left out, so that a trace never gets a result refused.
-pub(crate) fn attach(record: &mut Record, points: &[TracePoint]) {
+fn attach(record: &mut Record, points: &[TracePoint]) {
     let Some(mut end) = end_of(record) else {
         return;
     };
-    end.seconds = record.solve_seconds;
+    end.seconds = record.total_seconds();
     let mut trace = vec![end];
     for point in points.iter().rev() {
         let next = trace[trace.len() - 1];
@@ -57,6 +77,13 @@ pub(crate) fn fault(record: &Record) -> Option<&'static str> {
     } else {
         None
     }
+}
+
+/// The record's figures, at the time that its own solve had taken.
+pub(crate) fn point_of(record: &Record) -> Option<TracePoint> {
+    let mut point = end_of(record)?;
+    point.seconds = record.solve_seconds;
+    Some(point)
 }
 
 /// The record's figures, as a point later than any other.

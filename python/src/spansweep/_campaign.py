@@ -15,7 +15,7 @@ import polars as pl
 from ._command import depth, execute
 from ._design import Design
 from ._errors import Error, InputError, SpansweepWarning
-from ._flags import flags
+from ._flags import flags, listed
 from ._inputs import sweep_text
 from ._solve import designed
 
@@ -57,13 +57,28 @@ class Campaign:
         """A row for each better cost or bound, if the sweep's solver has `trace`."""
         return self._table("trace")
 
-    def design(self, **only: object) -> Design:
-        """The one cell with these values of its columns, such as `method="mjcp"`."""
-        return designed("show", self.path, {"only": only})
+    def design(self, *conditions: str, best: bool = False, **only: object) -> Design:
+        """The one cell with these values of its columns, such as `method="mjcp"` or `"nodes>50"`.
 
-    def status(self) -> dict[str, Any]:
-        """The progress, workers and failures, as `spansweep status --json` gives them."""
+        With `best`, the best design of cells that differ only in their engine, seed and time.
+        """
+        chosen = [*conditions, *(f"{column}={listed(only[column])}" for column in only)]
+        return designed("show", self.path, {"only": chosen, "best": best})
+
+    def status(self, *, watch: bool = False) -> dict[str, Any]:
+        """The progress, workers and failures, as `spansweep status --json` gives them.
+
+        With `watch`, it waits for the run to end, and adds `sizes`, `estimates` and `targets`.
+        """
+        if watch:
+            lines = self._call("status", {"json": True, "watch": True}).rstrip("\n").split("\n")
+            return dict(json.loads(lines[-1]))
         return dict(json.loads(self._call("status", {"json": True})))
+
+    def archive(self, out: str | os.PathLike[str]) -> Path:
+        """Packs the campaign with its sweep, networks and engines into a ZIP file."""
+        self._call("archive", {"out": out})
+        return Path(out).absolute()
 
     def verify(self) -> str:
         """Checks every stored design again, and says so. Raises `RunError` at a fault."""
@@ -144,6 +159,17 @@ def run(
     if progress:
         print(summary, end="")
     return Campaign(out)
+
+
+def report(
+    *campaigns: str | os.PathLike[str] | Campaign,
+    out: str | os.PathLike[str],
+    **options: object,
+) -> Path:
+    """Writes one report on several campaigns, with the flags of `spansweep report`."""
+    folders = [os.fspath(own.path if isinstance(own, Campaign) else own) for own in campaigns]
+    execute(["report", *flags("report", {"out": out, **options}), "--", *folders]).checked()
+    return Path(out).absolute() / "report.html"
 
 
 def open(path: str | os.PathLike[str]) -> Campaign:

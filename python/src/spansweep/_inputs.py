@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, TypeGuard, cast
 
 import tomli_w
 
-from ._design import nodes_by_name
+from ._design import Design, nodes_by_name
 from ._errors import InputError
 from ._flags import key
 
@@ -24,6 +24,24 @@ if TYPE_CHECKING:
 
 def is_graph(value: object) -> TypeGuard[nx.Graph[Any]]:
     return hasattr(value, "is_multigraph")
+
+
+def network_file(network: object, options: dict[str, object], scratch: Path) -> Path:
+    """The file of a path or a graph. Demands among the options become a file too."""
+    if holds_demands(options.get("demands")):
+        options["demands"] = write_demands(options["demands"], scratch)
+    if is_graph(network):
+        return write_graph(network, scratch)
+    if not isinstance(network, str | os.PathLike):
+        raise TypeError(f"give a path or a networkx graph, not {type(network).__name__}")
+    return Path(network)
+
+
+def write_design(design: object, scratch: Path) -> Path:
+    """The file of a path, a dict or a `Design`."""
+    if isinstance(design, str | os.PathLike):
+        return Path(design)
+    return write_json(design.fields if isinstance(design, Design) else design, scratch, "design")
 
 
 def write_graph(graph: nx.Graph[Any], scratch: Path) -> Path:
@@ -98,6 +116,9 @@ def plain(value: object, scratch: Path, in_sweep: bool = False) -> Any:
         table = {key(k): v for k, v in value.items() if v is not None or not in_sweep}
         if in_sweep and holds_demands(table.get("demands")):
             table["demands"] = write_demands(table["demands"], scratch)
+        if in_sweep and "module_sizes" in table:
+            # Here a tuple is a list of sizes, and no span.
+            table["module_sizes"] = plain(table["module_sizes"], scratch)
         return {name: plain(item, scratch, in_sweep) for name, item in table.items()}
     if isinstance(value, bytes | os.PathLike):
         return os.fsdecode(value)

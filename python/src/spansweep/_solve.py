@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any
 from ._command import Interrupted, execute
 from ._design import Design
 from ._flags import flags
-from ._inputs import holds_demands, is_graph, write_demands, write_graph
+from ._inputs import is_graph, network_file, write_design
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -27,8 +27,8 @@ def solve(
     Args:
         network: A file in any format that the command reads, or a networkx graph.
         **options: The flags of `spansweep solve`, such as `method="mscp"`, `cost_scheme="6x2x"`
-            or `time_limit=10`. `demands` may be `{(a, b): units}` or a data frame, and
-            `verbose=True` prints each better design and bound.
+            or `time_limit=10`. `demands` may be `{(a, b): units}` or a data frame, `start` may be
+            a `Design` or a dict, and `verbose=True` prints each better design and bound.
 
     Raises:
         InputError: The network or an option was refused.
@@ -36,13 +36,10 @@ def solve(
         Interrupted: After Ctrl-C, with the best design so far.
     """
     with tempfile.TemporaryDirectory() as folder:
-        if holds_demands(options.get("demands")):
-            options["demands"] = write_demands(options["demands"], Path(folder))
-        if is_graph(network):
-            return designed("solve", write_graph(network, Path(folder)), options, network)
-        if not isinstance(network, str | os.PathLike):
-            raise TypeError(f"give a path or a networkx graph, not {type(network).__name__}")
-        return designed("solve", Path(network), options)
+        path = network_file(network, options, Path(folder))
+        if options.get("start") is not None:
+            options["start"] = write_design(options["start"], Path(folder))
+        return designed("solve", path, options, network if is_graph(network) else None)
 
 
 def designed(

@@ -37,6 +37,12 @@ pub struct ExportOptions {
     /// Names the state of the store that the records are from.
     #[doc(hidden)]
     pub revision: Option<String>,
+    /// The cells that the sweep wants, where a precision makes them fewer than the plan's.
+    #[doc(hidden)]
+    pub cells: Option<usize>,
+    /// The keys of further stored cells, by the keys of their problems.
+    #[doc(hidden)]
+    pub others: HashMap<JobKey, Vec<JobKey>>,
 }
 
 /// Where a record came from.
@@ -72,6 +78,8 @@ pub struct Exported {
     pub summary: Table,
     /// For each cause of infeasible cells: their count, an example and the remedy.
     pub infeasible: Vec<String>,
+    /// For each user's engine that claimed a bound above a valid design: how often, and an example.
+    pub false_claims: Vec<String>,
 }
 
 /// Writes the tables of a plan's finished cells into `dir`. `lookup` gives the record of a cell
@@ -103,11 +111,12 @@ fn write(
     lookup: &mut Lookup,
     options: &ExportOptions,
 ) -> Result<Exported> {
+    let wanted = options.cells.unwrap_or(plan.len());
     let metadata = [
         (key::FORMAT, format::VERSION.to_string()),
         (key::PRODUCT, env!("CARGO_PKG_VERSION").to_owned()),
         (key::SOLVER, solver_version()),
-        (key::CELLS, plan.len().to_string()),
+        (key::CELLS, wanted.to_string()),
         (key::SWEEP, plan.text().to_owned()),
     ]
     .into_iter()
@@ -135,7 +144,7 @@ fn write(
     let (mut summary, mut rows, mut last_name) = (Summary::default(), 0, None);
     let (mut obstacles, mut families) = (Obstacles::default(), Families::default());
     for index in 0..plan.network_count() {
-        let Some(found) = plan.rows(index, &mut *lookup)? else {
+        let Some(found) = plan.rows_beside(index, &options.others, &mut *lookup)? else {
             continue;
         };
         let (info, network) = (&found.info, &found.network);
@@ -165,7 +174,7 @@ fn write(
                 }
                 .values(&sizes),
             )?;
-            summary.add(&family, row);
+            summary.add(plan, &family, row);
             if row.record.status == Status::Infeasible {
                 let message = row.record.message.as_deref().unwrap_or_default();
                 obstacles.add_infeasible(&row.cell, message);
@@ -223,7 +232,8 @@ fn write(
         files,
         outdated,
         rows,
-        cells: plan.len(),
+        cells: wanted.max(rows),
+        false_claims: summary.false_claims(),
         summary: summary.table(),
         infeasible: obstacles.explain(|cells| if cells == 1 { "is" } else { "are" }),
     })

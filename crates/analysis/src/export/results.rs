@@ -1,9 +1,11 @@
 //! The columns of `results.parquet`. A column that has been released keeps its name, type and
 //! meaning.
 
+use std::sync::LazyLock;
+
 use spansweep_design::{Design, Footprint, Module, Prices};
-use spansweep_network::{Network, RouteCounts, Traffic};
-use spansweep_sweep::{NetworkInfo, Plan, Row};
+use spansweep_network::{Network, RouteCounts};
+use spansweep_sweep::{Field, LABELS, Label, LabelKind, NetworkInfo, Plan, Row};
 
 use super::Provenance;
 use super::tempering::{Baseline, Tempering};
@@ -25,7 +27,7 @@ pub(super) struct Cell<'a> {
 
 type Column = (&'static str, Kind, for<'a> fn(&'a Cell<'a>) -> Value<'a>);
 
-/// These come first, then `modules_SIZE` and `price_SIZE` for each module size.
+/// These come first, then the further labels, and then `modules_SIZE` and `price_SIZE` for each module size.
 #[rustfmt::skip]
 const COLUMNS: &[Column] = &[
     ("network", Text, |c| c.row.cell.network.as_str().into()),
@@ -74,15 +76,15 @@ const COLUMNS: &[Column] = &[
     ("total_demand", Int, |c| c.network.total_demand().into()),
     ("shortest_path_load", Float, |c| c.baseline.load.into()),
     ("network_family", Text, |c| c.family.into()),
-    ("degree", Float, |c| c.info.generator.map(|generator| generator.degree).into()),
-    ("graph", Text, |c| c.info.generator.map(|generator| generator.graph.as_str()).into()),
-    ("seed", Int, |c| c.info.generator.map(|generator| generator.seed).into()),
-    ("demand_per_pair", Float, |c| match c.traffic() { Some(Traffic::DemandPerPair(units)) => units.into(), _ => Value::Null }),
-    ("load_per_span", Float, |c| match c.traffic() { Some(Traffic::LoadPerSpan(units)) => units.into(), _ => Value::Null }),
-    ("demand_rounding", Text, |c| c.info.generator.map(|generator| generator.demand_rounding.as_str()).into()),
+    ("degree", Float, |c| c.label("degree")),
+    ("graph", Text, |c| c.label("graph")),
+    ("seed", Int, |c| c.label("seed")),
+    ("demand_per_pair", Float, |c| c.label("demand_per_pair")),
+    ("load_per_span", Float, |c| c.label("load_per_span")),
+    ("demand_rounding", Text, |c| c.label("demand_rounding")),
     ("network_file", Text, |c| c.info.path.as_deref().into()),
     ("demands_file", Text, |c| c.info.demands_path.as_deref().into()),
-    ("demand_unit", Float, |c| c.info.demand_unit.into()),
+    ("demand_unit", Float, |c| c.label("demand_unit")),
     ("network_notes", Text, |c| c.notes().into()),
 
     ("working_routes", Int, |c| c.working().and_then(RouteCounts::working_count).into()),
@@ -95,22 +97,44 @@ const COLUMNS: &[Column] = &[
 
     ("job_key", Text, |c| c.row.key.to_string().into()),
     ("design_from", Text, |c| c.row.record.design_from.map(|key| key.to_string()).into()),
-    ("engine", Text, |c| c.plan.settings().engine.as_str().into()),
+    ("engine", Text, |c| c.label("engine")),
     ("rests_on_highs", Bool, |c| c.row.record.rests_on_highs.into()),
-    ("solver_seed", Int, |c| c.plan.solver_seed(c.row.cell.method).into()),
+    ("solver_seed", Int, |c| c.label("solver_seed")),
     ("solve_seconds", Float, |c| Some(c.row.record.solve_seconds).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
     ("time_limit", Float, |c| Some(c.row.record.time_limit.as_secs_f64()).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
     ("timed_out", Bool, |c| c.row.record.timed_out.into()),
     ("worker", Text, |c| Some(c.row.extra.worker.as_str()).filter(|worker| !worker.is_empty()).into()),
     ("attempts", Int, |c| c.row.extra.attempts.into()),
     ("threads", Int, |c| c.row.record.threads.into()),
+    ("total_seconds", Float, |c| Some(c.row.record.total_seconds()).filter(|&seconds| c.has_run() || seconds > 0.0).into()),
+
+    ("objective", Float, |c| c.real(c.row.record.objective)),
+    ("best_cost", Float, |c| c.real(c.row.best.cost)),
+    ("best_objective", Float, |c| c.real(c.row.best.objective)),
+    ("best_lower_bound", Float, |c| c.real(c.row.best.lower_bound)),
+    ("claimed_lower_bound", Float, |c| c.row.record.claimed_lower_bound.into()),
 ];
+
+/// The labels that have no place above.
+static FURTHER: LazyLock<Vec<&Label>> = LazyLock::new(|| {
+    let is_new = |label: &&Label| COLUMNS.iter().all(|column| column.0 != label.column);
+    LABELS.iter().filter(is_new).collect()
+});
 
 pub(super) fn columns(sizes: &[u32]) -> Vec<(String, Kind)> {
     let named = COLUMNS
         .iter()
         .map(|&(name, kind, _)| (name.to_owned(), kind));
+    let further = FURTHER.iter().map(|label| {
+        let kind = match label.kind {
+            LabelKind::Int => Int,
+            LabelKind::Real => Float,
+            LabelKind::Text => Text,
+        };
+        (label.column.to_owned(), kind)
+    });
     named
+        .chain(further)
         .chain(module_columns(sizes))
         .chain(sizes.iter().map(|size| (format!("price_{size}"), Float)))
         .collect()
@@ -132,6 +156,7 @@ impl Cell<'_> {
         };
         let named = COLUMNS.iter().map(|(_, _, value)| value(self));
         named
+            .chain(FURTHER.iter().map(|label| self.label(label.column)))
             .chain(sizes.iter().map(modules))
             .chain(sizes.iter().map(move |&size| price(size).into()))
     }
@@ -145,8 +170,17 @@ impl Cell<'_> {
         self.row.record.key.is_some()
     }
 
-    fn traffic(&self) -> Option<Traffic> {
-        self.info.generator.map(|generator| generator.traffic)
+    fn label(&self, column: &str) -> Value<'static> {
+        match Label::named(column).map(|label| label.of(self.plan, self.row.index)) {
+            Some(Field::Int(number)) => Value::Int(number),
+            Some(Field::Real(number)) => number.into(),
+            Some(Field::Text(text)) => Value::Text(text),
+            Some(Field::Null) | None => Value::Null,
+        }
+    }
+
+    fn real(&self, amount: Option<u64>) -> Value<'static> {
+        amount.and_then(|amount| self.row.real(amount)).into()
     }
 
     fn notes(&self) -> Option<String> {

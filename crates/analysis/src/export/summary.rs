@@ -3,9 +3,13 @@
 use std::collections::{BTreeMap, HashMap};
 
 use spansweep_design::Method;
-use spansweep_sweep::{Row, Status};
+use spansweep_network::wording::counted;
+use spansweep_sweep::{Label, Plan, Row, Status};
 
 use crate::table::{self, Format, Table};
+
+/// The settings whose costs are not to be averaged, with their headings.
+const PARTING: [(&str, &str); 2] = [("module_sizes", "Sizes"), ("engine", "Engine")];
 
 #[derive(Clone, Copy, Default)]
 struct Mean {
@@ -42,27 +46,44 @@ impl Line {
     }
 }
 
-/// Running totals for each method and cost scheme.
+/// Running totals for each method and cost scheme, and each engine and list of sizes that is swept.
 #[derive(Default)]
 pub(super) struct Summary {
-    schemes: Vec<String>,
+    /// The cost scheme of each kind of line, and its value in each swept column that parts lines.
+    kinds: Vec<(String, [Option<String>; PARTING.len()])>,
     families: HashMap<String, usize>,
     lines: BTreeMap<(Method, usize), Line>,
+    /// For each engine, how many of its claims are false, and the first.
+    false_claims: BTreeMap<String, (usize, String)>,
 }
 
 impl Summary {
-    pub(super) fn add<T>(&mut self, family: &str, row: &Row<T>) {
+    pub(super) fn add<T>(&mut self, plan: &Plan, family: &str, row: &Row<T>) {
         let count = self.families.len();
         let family = *self.families.entry(family.to_owned()).or_insert(count);
-        let scheme = self
-            .schemes
+        let value = |label: &Label| label.of(plan, row.index).to_string();
+        let swept = |(column, _)| plan.swept().find(|label| label.column == column).map(value);
+        let own = (row.cell.cost_scheme.clone(), PARTING.map(swept));
+        let kind = self
+            .kinds
             .iter()
-            .position(|scheme| *scheme == row.cell.cost_scheme)
+            .position(|kind| *kind == own)
             .unwrap_or_else(|| {
-                self.schemes.push(row.cell.cost_scheme.clone());
-                self.schemes.len() - 1
+                self.kinds.push(own);
+                self.kinds.len() - 1
             });
-        let line = self.lines.entry((row.cell.method, scheme)).or_default();
+        if let Some((claim, best)) = row
+            .refuted_claim()
+            .zip(row.best.objective.and_then(|own| row.real(own)))
+        {
+            let example = format!(
+                "{}: it claims {claim}, and a valid design has {best}",
+                row.cell
+            );
+            let engine = Label::named("engine").map(value).unwrap_or_default();
+            self.false_claims.entry(engine).or_insert((0, example)).0 += 1;
+        }
+        let line = self.lines.entry((row.cell.method, kind)).or_default();
         *line.statuses.entry(row.record.status).or_default() += 1;
         let [cost, saving, eliminated] = line.families.entry(family).or_default();
         cost.add(row.cost());
@@ -76,12 +97,28 @@ impl Summary {
         line.gap.add(row.record.gap().map(|gap| 100.0 * gap));
     }
 
+    pub(super) fn false_claims(&self) -> Vec<String> {
+        let say = |(engine, (cells, example)): (&String, &(usize, String))| {
+            format!(
+                "the engine {engine} claims a false bound in {}, such as {example}",
+                counted(*cells, "cell")
+            )
+        };
+        self.false_claims.iter().map(say).collect()
+    }
+
     pub(super) fn table(&self) -> Table {
-        let row = |((method, scheme), line): (&(Method, usize), &Line)| {
-            let start = table::Row::default()
+        let row = |((method, kind), line): (&(Method, usize), &Line)| {
+            let (scheme, values) = &self.kinds[*kind];
+            let mut start = table::Row::default()
                 .text("method", "Method", method.as_str())
-                .text("cost_scheme", "Scheme", &self.schemes[*scheme])
-                .count("cells", "Cells", line.statuses.values().sum());
+                .text("cost_scheme", "Scheme", scheme);
+            for ((column, heading), value) in PARTING.into_iter().zip(values) {
+                if let Some(value) = value {
+                    start = start.text(column, heading, value);
+                }
+            }
+            let start = start.count("cells", "Cells", line.statuses.values().sum());
             let count = |row: table::Row, status: &Status| {
                 row.exceptions(
                     status.as_str(),

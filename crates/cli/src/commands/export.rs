@@ -56,6 +56,7 @@ pub fn write_tables(dir: &Path, place: &Path, options: &ExportOptions) -> Result
     let lookup = |key: &_| campaign.get(key).map(|stored| stored.map(with_provenance));
     let mut options = options.clone();
     options.revision = Some(campaign.revision()?);
+    (options.cells, options.others) = (Some(campaign.cells()), campaign.others()?);
     let exported = spansweep_analysis::export(place, campaign.plan(), lookup, &options)?;
     if !exported.outdated.is_empty() {
         output::warn(format!(
@@ -135,7 +136,7 @@ pub fn print(exported: &Exported) -> Result {
         "Wrote {share} to\n  {}",
         list(&exported.files, "\n  ")
     ))?;
-    exported.infeasible.iter().for_each(output::warn);
+    (exported.infeasible.iter().chain(&exported.false_claims)).for_each(output::warn);
     Ok(())
 }
 

@@ -1,5 +1,7 @@
 //! One module for each command, with its `Args` and its `run`.
 
+mod archive;
+mod check;
 mod completions;
 mod credentials;
 mod export;
@@ -32,7 +34,9 @@ pub enum Command {
     Export(export::Args),
     Report(report::Args),
     Verify(verify::Args),
+    Archive(archive::Args),
     Solve(Box<solve::Args>),
+    Check(Box<check::Args>),
     Inspect(inspect::Args),
     Generate(generate::Args),
     Credentials(credentials::Args),
@@ -41,6 +45,8 @@ pub enum Command {
     Man(man::Args),
     #[command(hide = true)]
     Solver(worker::SolverArgs),
+    #[command(hide = true)]
+    Warden(worker::WardenArgs),
 }
 
 impl Command {
@@ -61,6 +67,9 @@ impl Command {
             Self::Credentials(args) => credentials::run(args),
             Self::Solver(args) => worker::solve(args),
             Self::Solve(args) => solve::run(*args),
+            Self::Check(args) => check::run(*args),
+            Self::Archive(args) => archive::run(args),
+            Self::Warden(args) => worker::ward(args),
             Self::Schema(args) => schema::run(args),
             Self::Completions(args) => completions::run(args),
             Self::Man(args) => man::run(args),

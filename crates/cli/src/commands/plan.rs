@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use serde_json::json;
-use spansweep_cluster::{Campaign, Workload};
+use spansweep_cluster::{Campaign, Condition, Workload};
 use spansweep_sweep::Plan;
 
 use super::solve::text::route_counts;
@@ -21,6 +21,9 @@ pub struct Args {
     /// A campaign folder, to see what is done already and why the other cells are new
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Count only the cells that match, such as method=mjcp or 'nodes>=100'; repeat it to narrow
+    #[arg(long, value_name = "COLUMN=VALUE")]
+    only: Vec<Condition>,
     /// Check and list every network and every cell to solve, however many there are
     #[arg(long)]
     all: bool,
@@ -35,13 +38,13 @@ pub fn run(args: Args) -> Result {
     let plan = Plan::load(&args.sweep)?;
     plan.warnings().iter().for_each(output::warn);
     let folder = args.out.as_deref().filter(|out| Campaign::exists(out));
-    let work = match folder {
-        Some(folder) => Workload::after(&plan, &Campaign::open(folder)?),
-        None => Workload::whole(&plan),
-    };
-    let to_solve = work.cells_to_solve();
-    let (seconds, threads) = (plan.time_limit().as_secs_f64(), plan.settings().threads);
-    let core_hours = work.worst_case_core_hours(&plan);
+    args.only.iter().try_for_each(|only| only.check(&plan))?;
+    let work = Workload::of(
+        &plan,
+        folder.map(Campaign::open).transpose()?.as_ref(),
+        &args.only,
+    );
+    let (to_solve, core_hours) = (work.cells_to_solve(), work.worst_case_core_hours);
     let (obstacles, unchecked) = plan.foresee(args.all);
     let warn = || {
         obstacles
@@ -57,7 +60,8 @@ pub fn run(args: Args) -> Result {
             json!({ "reason": reason, "count": cells.len(), "cells": labels })
         });
         return output::print_json(&json!({
-            "cells": plan.len(),
+            "cells": work.cells,
+        "may_add": work.may_add,
             "done": work.done,
             "failed": work.failed,
             "to_solve": to_solve,
@@ -76,6 +80,22 @@ pub fn run(args: Args) -> Result {
         product(&plan),
         counted(plan.len(), "cell")
     ))?;
+    if let Some(columns) = plan
+        .swept()
+        .map(|label| label.column.to_owned())
+        .reduce(|a, b| format!("{a}, {b}"))
+    {
+        output::print(format!("Those include the listed values of {columns}"))?;
+    }
+    if !args.only.is_empty() {
+        output::print(format!("--only matches {}", counted(work.cells, "cell")))?;
+    }
+    if work.may_add > 0 {
+        let (now, more) = (counted(work.cells, "cell"), work.may_add);
+        output::print(format!(
+            "The precision takes {now} for now, and may add up to {more}"
+        ))?;
+    }
     if let Some(folder) = &args.out {
         output::print(format!(
             "{} done in {}, {to_solve} to solve",
@@ -112,9 +132,12 @@ pub fn run(args: Args) -> Result {
         let results = counted(work.left_behind, "result");
         output::print(format!("Kept in the store, outside this sweep: {results}"))?;
     }
+    let seconds = plan.time_limit().as_secs_f64();
+    let is_even = (0..plan.len()).all(|cell| plan.time_limit_of(cell) == plan.time_limit());
     output::print(format!(
-        "Worst case: {core_hours:.2} core hours, at {seconds} s on {} for each cell to solve",
-        counted(threads, "thread")
+        "Worst case: {core_hours:.2} core hours, at {}{seconds} s on {} for each cell to solve",
+        if is_even { "" } else { "up to " },
+        counted(plan.settings().threads, "thread")
     ))?;
     warn();
     if unchecked > 0 {
@@ -149,6 +172,12 @@ fn networks(plan: &Plan, all: bool) -> Result<String> {
     for network in networks {
         let (info, survey) = (plan.network_info(network), plan.survey(network)?);
         let mut name = info.name;
+        if let Some(unit) = info
+            .demand_unit
+            .filter(|_| plan.swept().any(|own| own.column == "demand_unit"))
+        {
+            name += &format!(" demand_unit={unit}");
+        }
         if info.traffic_scale != 1.0 {
             name += &format!(" traffic={}", info.traffic_scale);
         }

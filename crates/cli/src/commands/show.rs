@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 use spansweep_cluster::{Campaign, Condition};
+use spansweep_sweep::{JobKey, Plan, Row};
 
 use super::solve;
 use crate::failure::{Failure, Result};
@@ -18,6 +19,9 @@ pub struct Args {
     /// Which cell, by a column of the results; repeat it until one is left
     #[arg(long, value_name = "COLUMN=VALUE")]
     only: Vec<Condition>,
+    /// Show the best design of the cells that match, which may differ in engine, seed and time
+    #[arg(long)]
+    best: bool,
     /// Print the design, with its routes, as JSON
     #[arg(long)]
     json: bool,
@@ -29,7 +33,8 @@ pub struct Args {
 const EXAMPLES: &str = "\
 Examples:
   spansweep show results --only network=polska --only method=mjcp --only cost_scheme=3x2x
-  spansweep show results --only job_key=5f1c09ab --draw design.svg";
+  spansweep show results --only job_key=5f1c09ab --draw design.svg
+  spansweep show results --only network=polska --only method=mjcp --best";
 
 /// How many cells are listed when several match.
 const LISTED: usize = 10;
@@ -48,8 +53,13 @@ struct Shown<'a, D> {
 pub fn run(args: Args) -> Result {
     let campaign = Campaign::open(&args.dir)?;
     let plan = campaign.plan();
-    let cell = the_one(&campaign, &args.only)?;
-    let key = plan.key(cell);
+    let mut cell = the_one(&campaign, &args.only, args.best)?;
+    let lookup = |key: &_| Ok::<_, Failure>(campaign.get(key)?.map(|stored| (stored.record, ())));
+    let mut solved = plan.rows_beside(plan.network_of(cell), &campaign.others()?, lookup)?;
+    let mut key = plan.key(cell);
+    if let Some(solved) = solved.as_mut().filter(|_| args.best) {
+        (cell, key) = best_of(&campaign, cell, &mut solved.rows)?.unwrap_or((cell, key));
+    }
     let failed = campaign.failed_attempts(&key)?;
     let failures = (!failed.is_empty()).then(|| {
         let rows =
@@ -57,8 +67,6 @@ pub fn run(args: Args) -> Result {
         output::table(&["failed on", "cause"], rows)
     });
 
-    let lookup = |key: &_| Ok::<_, Failure>(campaign.get(key)?.map(|stored| (stored.record, ())));
-    let solved = plan.rows(plan.network_of(cell), lookup)?;
     let row = (solved.iter().flat_map(|solved| &solved.rows)).find(|row| row.index == cell);
     let (Some(solved), Some(row), Some(stored)) = (&solved, row, campaign.get(&key)?) else {
         failures.iter().for_each(output::note);
@@ -96,22 +104,55 @@ pub fn run(args: Args) -> Result {
     solve::draw(args.draw.as_deref(), solved, row)
 }
 
-/// The only cell that meets the conditions.
-fn the_one(campaign: &Campaign, only: &[Condition]) -> Result<usize> {
+/// The cell and the key of the best design of a cell's problem. If the sweep no longer has that key,
+/// its record takes the place of a row's own.
+fn best_of(
+    campaign: &Campaign,
+    cell: usize,
+    rows: &mut [Row<()>],
+) -> Result<Option<(usize, JobKey)>> {
+    let problem = campaign.plan().problem_key(cell);
+    let own = rows.iter_mut().filter(|row| row.problem_key == problem);
+    let Some(row) = own.max_by_key(|row| row.best.holder == Some(row.key)) else {
+        return Ok(None);
+    };
+    if let Some(key) = row.best.holder.filter(|&key| key != row.key)
+        && let Some(stored) = campaign.get(&key)?
+    {
+        output::warn(
+            "the best design is that of an earlier sweep's cell, with another engine, seed or time",
+        );
+        (row.key, row.record) = (key, stored.record);
+    }
+    Ok(Some((row.index, row.key)))
+}
+
+/// The only cell that meets the conditions, or with `best` one of the only problem.
+fn the_one(campaign: &Campaign, only: &[Condition], best: bool) -> Result<usize> {
     let (plan, cells) = (campaign.plan(), campaign.select(only)?);
+    let all_share = |key: fn(&Plan, usize) -> JobKey| {
+        cells
+            .iter()
+            .all(|&cell| key(plan, cell) == key(plan, cells[0]))
+    };
     match cells[..] {
         [] => Err(Failure::input("no cell meets all of those conditions")),
         // Networks of equal content share their keys, and so their results.
-        [first, ..] if cells.iter().all(|&cell| plan.key(cell) == plan.key(first)) => Ok(first),
+        [first, ..] if all_share(if best { Plan::problem_key } else { Plan::key }) => Ok(first),
         _ => {
             let line = |&cell: &usize| {
                 let key = plan.key(cell).to_string();
                 format!("\n  job_key={}  {}", &key[..12], plan.cell(cell))
             };
             let lines: String = cells.iter().take(LISTED).map(line).collect();
+            let other = if all_share(Plan::problem_key) {
+                ", or --best for the best of them"
+            } else {
+                ""
+            };
             let more = if cells.len() > LISTED { "\n  ..." } else { "" };
             Err(Failure::input(format!(
-                "{} cells match; add --only until one is left{lines}{more}",
+                "{} cells match; add --only until one is left{other}{lines}{more}",
                 cells.len()
             )))
         }

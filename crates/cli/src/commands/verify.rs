@@ -37,7 +37,7 @@ pub fn run(args: Args) -> Result {
     let rest: String = rest
         .map(|(count, what)| format!(", {count} {what}"))
         .collect();
-    let cells = counted(plan.len(), "cell");
+    let cells = counted(campaign.cells(), "cell");
     output::print(format!(
         "{cells}: {} verified{rest}",
         counted(audit.designs, "design")

@@ -1,10 +1,12 @@
-//! `spansweep worker`, and the hidden `solver` process that it starts
+//! `spansweep worker`, and the hidden `solver` and `warden` processes that it starts
 
+use std::ffi::OsString;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
-use spansweep_cluster::{Departure, SolverCommand, Stop, WorkerOptions};
-use spansweep_sweep::parse_time;
+use spansweep_cluster::{Departure, ProcessHost, SolverCommand, Stop, WorkerOptions};
+use spansweep_sweep::{Host, Runner, parse_time};
 
 use crate::failure::{Failure, Result};
 use crate::log::{self, Verbosity};
@@ -30,6 +32,9 @@ pub struct Args {
     /// Exit with status 1 unless the campaign is finished, so that a supervisor starts another worker
     #[arg(long)]
     until_finished: bool,
+    /// Also run the commands of the sweep's own engines, with your rights. Allow this only for a coordinator that you trust
+    #[arg(long)]
+    allow_engines: bool,
     #[command(flatten)]
     limits: Limits,
     #[command(flatten)]
@@ -49,11 +54,20 @@ pub struct Limits {
 
 impl Limits {
     /// A worker under these limits.
-    pub fn worker(&self, slots: Option<u32>, verbosity: Verbosity) -> Result<WorkerOptions> {
+    pub fn worker(
+        &self,
+        slots: Option<u32>,
+        verbosity: Verbosity,
+        allow_engines: bool,
+    ) -> Result<WorkerOptions> {
         let flags = std::iter::repeat_n("-v", verbosity.count().into());
-        let args = ["solver"].into_iter().chain(flags);
+        let args = ["solver"]
+            .into_iter()
+            .chain(flags)
+            .chain(allow_engines.then_some("--allow-engines"));
         let mut options = WorkerOptions::new(SolverCommand::new(program()?, args));
         options.log = log::line;
+        options.runs_engines = allow_engines;
         options.slots = slots.unwrap_or(options.slots);
         options.wall_time = self.wall_time.into_iter().chain(options.wall_time).min();
         options.memory_limit = self.memory_limit;
@@ -63,7 +77,9 @@ impl Limits {
 
 pub fn run(args: Args) -> Result {
     args.verbosity.start()?;
-    let mut options = args.limits.worker(args.slots, args.verbosity)?;
+    let mut options = args
+        .limits
+        .worker(args.slots, args.verbosity, args.allow_engines)?;
     options.name = args.name.unwrap_or(options.name);
     options.give_up_after = args.give_up_after;
     let (stop, mut display) = (Stop::on_signals()?, Display::new());
@@ -88,13 +104,38 @@ pub fn run(args: Args) -> Result {
 pub struct SolverArgs {
     /// The most threads for one solve
     threads: usize,
+    /// Run users' engines
+    #[arg(long)]
+    allow_engines: bool,
     #[command(flatten)]
     verbosity: Verbosity,
 }
 
 pub fn solve(args: SolverArgs) -> Result {
     args.verbosity.start_in_solver();
-    Ok(spansweep_cluster::serve_solver(args.threads)?)
+    let runner = match args.allow_engines {
+        true => Runner::new().with_host(host()?),
+        false => Runner::new(),
+    };
+    Ok(spansweep_cluster::serve_solver_with(args.threads, runner)?)
+}
+
+/// Run an engine's command, and end all that it starts
+#[derive(clap::Args)]
+pub struct WardenArgs {
+    /// The scratch folder, which is removed afterwards
+    scratch: PathBuf,
+    /// The program and its arguments
+    command: Vec<OsString>,
+}
+
+pub fn ward(args: WardenArgs) -> Result {
+    std::process::exit(spansweep_cluster::serve_warden(&args.scratch, &args.command).into())
+}
+
+/// What runs users' engines on this machine.
+pub fn host() -> Result<Arc<dyn Host>> {
+    Ok(Arc::new(ProcessHost::new(program()?, ["warden", "--"])))
 }
 
 /// The path of this program.

@@ -38,7 +38,7 @@ pub fn dismiss_workers(
                 () = stop.0.cancelled() => return Ok(told),
                 () = sleep_until(end) => return Ok(told),
                 Some(event) = inbox.recv() => match event {
-                    Event::Opened(_, _, outbox) => outbox,
+                    Event::Opened(_, _, _, outbox) => outbox,
                     _ => continue,
                 },
             };

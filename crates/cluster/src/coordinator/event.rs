@@ -1,6 +1,7 @@
 //! What the coordinator's other parts tell its driver.
 
 use spansweep_proto::{Hello, ToWorker, from_worker};
+use spansweep_sweep::Abilities;
 use tokio::sync::mpsc;
 use tonic::Status;
 
@@ -12,7 +13,7 @@ use crate::slurm::Bulletin;
 
 /// What the driver reacts to.
 pub(crate) enum Event {
-    Opened(WorkerId, Hello, Outbox),
+    Opened(WorkerId, Hello, Abilities, Outbox),
     Said(WorkerId, Option<from_worker::Kind>),
     Closed(WorkerId),
     /// Updates are on disk.

@@ -32,13 +32,17 @@ struct Kind {
     method: Method,
     spans: usize,
     guess: f64,
+    time_limit: f64,
     left: usize,
     sample: Sample,
 }
 
 pub(super) struct Forecast {
-    time_limit: f64,
     kinds: Vec<Kind>,
+    /// The kinds by their spans, their scale and their place among a network's cells.
+    numbers: HashMap<(usize, u64, usize), u32>,
+    /// The network of the last cell that was added, with its spans and its scale.
+    last: Option<(usize, usize, u64)>,
     /// Each cell's kind, until it is finished.
     kind_of: Vec<Option<u32>>,
     /// The cell that each lane was last given, and when.
@@ -46,40 +50,53 @@ pub(super) struct Forecast {
 }
 
 impl Forecast {
-    /// A forecast for these cells of the plan, in rising order.
-    pub(super) fn new(plan: &Plan, cells: impl Iterator<Item = CellId>) -> Self {
-        let (mut kinds, mut kind_of) = (Vec::new(), vec![None; plan.len()]);
-        let (mut numbers, mut last) = (HashMap::new(), None);
-        for cell in cells.map(|cell| cell as usize) {
-            let network = plan.network_of(cell);
-            let (_, spans, scale) = *last.insert(match last {
-                Some(known @ (same, _, _)) if same == network => known,
-                _ => {
-                    let info = plan.network_info(network);
-                    let scale = info.traffic_scale * info.demand_scale;
-                    (network, info.spans, scale.to_bits())
-                }
-            });
-            let place = cell - plan.cells_of(network).start;
-            let number = *numbers.entry((spans, scale, place)).or_insert_with(|| {
-                kinds.push(Kind {
+    /// A forecast for none of the plan's cells yet.
+    pub(super) fn new(plan: &Plan) -> Self {
+        Self {
+            kinds: Vec::new(),
+            numbers: HashMap::new(),
+            last: None,
+            kind_of: vec![None; plan.len()],
+            running: HashMap::new(),
+        }
+    }
+
+    /// A cell is to be solved.
+    pub(super) fn add(&mut self, plan: &Plan, cell: CellId) {
+        let (cell, network) = (cell as usize, plan.network_of(cell as usize));
+        self.last.take_if(|last| last.0 != network);
+        let &mut (_, spans, scale) = self.last.get_or_insert_with(|| {
+            let info = plan.network_info(network);
+            (
+                network,
+                info.spans,
+                (info.traffic_scale * info.demand_scale).to_bits(),
+            )
+        });
+        let place = cell - plan.cells_of(network).start;
+        let number = *self
+            .numbers
+            .entry((spans, scale, place))
+            .or_insert_with(|| {
+                self.kinds.push(Kind {
                     method: plan.cell(cell).method,
                     spans,
                     guess: plan.effort(cell),
+                    time_limit: plan.time_limit_of(cell).as_secs_f64(),
                     left: 0,
                     sample: Sample::default(),
                 });
-                kinds.len() - 1
+                self.kinds.len() as u32 - 1
             });
-            kinds[number].left += 1;
-            kind_of[cell] = Some(number as u32);
-        }
-        Self {
-            time_limit: plan.time_limit().as_secs_f64(),
-            kinds,
-            kind_of,
-            running: HashMap::new(),
-        }
+        self.kinds[number as usize].left += 1;
+        self.kind_of[cell] = Some(number);
+    }
+
+    /// Each lane that had a cell at the last forecast, with that and the time when it began.
+    pub(super) fn running(&self) -> impl Iterator<Item = (LaneId, CellId, Duration)> {
+        self.running
+            .iter()
+            .map(|(&lane, &(cell, began))| (lane, cell, began))
     }
 
     /// A lane was given a cell.
@@ -139,7 +156,7 @@ impl Forecast {
         let mut longest = 0.0_f64;
         for (number, took) in running {
             // An overdue cell is likely to go on for a good part of its time so far.
-            let whole = expected[number].max((1.5 * took).min(self.time_limit));
+            let whole = expected[number].max((1.5 * took).min(self.kinds[number].time_limit));
             let rest = (whole - took).max(0.0);
             work += rest - expected[number];
             longest = longest.max(rest);
@@ -170,7 +187,7 @@ impl Forecast {
             let nearest = (around.filter(|(other, _)| other.0 == kind.method))
                 .min_by_key(|(other, _)| other.1.abs_diff(kind.spans));
             let like = nearest.map_or(&all, |nearest| nearest.1);
-            (kind.guess * like.took / like.guessed.max(f64::MIN_POSITIVE)).min(self.time_limit)
+            (kind.guess * like.took / like.guessed.max(f64::MIN_POSITIVE)).min(kind.time_limit)
         };
         (all.cells > 0.0).then(|| self.kinds.iter().zip(samples).map(expect).collect())
     }
@@ -192,7 +209,8 @@ mod tests {
         let plan = Plan::parse(text, "sweep.toml".as_ref()).unwrap();
         // Nothing like the plan's guesses: the first scheme does the work for the others.
         let takes = |cell: usize| (plan.size(cell) * if cell % 9 == 6 { 3 } else { 1 }) as u64;
-        let mut forecast = Forecast::new(&plan, 0..plan.len() as CellId);
+        let mut forecast = Forecast::new(&plan);
+        (0..plan.len() as CellId).for_each(|cell| forecast.add(&plan, cell));
         let mut now = Duration::ZERO;
         assert_eq!(forecast.seconds_left(now, 1, |_, _| true), None);
         for cell in plan.cells_of(0).chain(plan.cells_of(19)) {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use spansweep_sweep::{Plan, Record, Status};
+use spansweep_sweep::{Brief, Plan, Record, Status};
 
 use crate::best::{best_of, worth};
 use crate::error::{Error, Result};
@@ -20,6 +20,7 @@ pub(super) struct Encoded {
     kind: Kind,
     /// The time limit, if it cut the solve short.
     stopped_at: Option<Duration>,
+    brief: Brief,
     bytes: Vec<u8>,
 }
 
@@ -29,6 +30,7 @@ impl Encoded {
         Self {
             kind: Kind::of(record.status),
             stopped_at: record.timed_out.then_some(record.time_limit),
+            brief: Brief::of(record),
             bytes,
         }
     }
@@ -62,6 +64,8 @@ pub(super) struct Update {
 pub(crate) struct Change {
     pub before: Option<Kind>,
     pub after: Option<Kind>,
+    /// The result or the draft that the update added, if it added one.
+    pub brief: Option<Brief>,
 }
 
 pub(super) struct Ledger {
@@ -113,15 +117,19 @@ impl Ledger {
             |&(_, kind): &(RowId, Kind)| !matches!(kind, Kind::Infeasible | Kind::NoSolution);
         let design = |cell: usize| slots[cell].result.filter(designed).map(|result| result.0);
         let reach = if related {
-            RELATED.1.min(network.len())
+            // Where a sweep compares ways to solve, most neighbours are of another way.
+            network
+                .len()
+                .min(RELATED.1 << (4 * u8::from(self.plan.compares())))
         } else {
             0
         };
         let nearest = (1..=reach).flat_map(|step| [cell.wrapping_sub(step), cell + step]);
         let others = nearest
-            .filter(|other| network.contains(other))
+            .filter(|&other| network.contains(&other) && self.plan.may_help(other, cell))
             .filter_map(design);
-        let own = slots[cell].draft.into_iter().chain(design(cell));
+        let result = slots[cell].result.map(|result| result.0);
+        let own = slots[cell].draft.into_iter().chain(result);
         let rows: Vec<_> = own.chain(others.take(RELATED.0)).collect();
         drop(slots);
         if rows.is_empty() {
@@ -130,20 +138,28 @@ impl Ledger {
         self.transaction(|store| rows.iter().map(|&row| Ok(store.entry(row)?.body)).collect())
     }
 
+    /// What a stored record comes to, unless it cannot be read.
+    pub(super) fn brief(&self, row: RowId) -> Option<Brief> {
+        let store = self.store.lock().unwrap_or_else(PoisonError::into_inner);
+        Some(Brief::of(&decode(&store.entry(row).ok()?.body).ok()?))
+    }
+
     /// Writes updates in one transaction. When it returns they are on disk.
     pub(super) fn commit(&self, updates: Vec<Update>) -> Result<Vec<Change>> {
-        let time_limit = self.plan.time_limit().as_secs_f64();
         let mut changed = HashMap::new();
         let mut write = |store: &Store, update: Update| {
             let cell = update.cell as usize;
             let slot = changed.entry(cell).or_insert_with(|| self.slots()[cell]);
+            let time_limit = self.plan.time_limit_of(cell).as_secs_f64();
             let before = slot.status(time_limit);
-            if let Some(entry) = self.entry(store, slot, update)? {
-                slot.apply(store.append(&entry)?, entry.kind, entry.stopped_at);
+            let added = self.entry(store, slot, update)?;
+            if let Some((entry, _)) = &added {
+                slot.apply(store.append(entry)?, entry.kind, entry.stopped_at);
             }
             Ok(Change {
                 before,
                 after: slot.status(time_limit),
+                brief: added.and_then(|added| added.1),
             })
         };
         let changes = self.transaction(|store| {
@@ -160,42 +176,59 @@ impl Ledger {
     }
 
     /// The row that an update adds, if it brings anything new.
-    fn entry(&self, store: &Store, slot: &Slot, update: Update) -> Result<Option<Entry>> {
+    fn entry(
+        &self,
+        store: &Store,
+        slot: &Slot,
+        update: Update,
+    ) -> Result<Option<(Entry, Option<Brief>)>> {
         let read = |row: Option<RowId>| row.map(|row| decode(&store.entry(row)?.body)).transpose();
         let earlier = || read(slot.result.map(|result| result.0));
-        let entry = |kind, stopped_at: Option<Duration>, attempts, body| {
-            Ok(Some(Entry {
+        let entry = |kind, stopped_at: Option<Duration>, attempts, body, brief| {
+            let entry = Entry {
                 key: *self.plan.key(update.cell as usize).as_bytes(),
                 kind,
                 stopped_at: stopped_at.map(|limit| limit.as_secs_f64()),
                 worker: update.worker.to_string(),
                 attempts,
                 body,
-            }))
+            };
+            Ok(Some((entry, brief)))
         };
-        let (time_limit, failures) = (self.plan.time_limit(), u32::from(slot.failures));
+        let (time_limit, failures) = (
+            self.plan.time_limit_of(update.cell as usize),
+            u32::from(slot.failures),
+        );
         // The limit that counts is the one that this attempt had, whichever record was the better.
         let result = |record: Encoded, tried_for, attempts| {
             let stopped_at = record.stopped_at.map(|limit| limit.max(tried_for));
-            entry(record.kind, stopped_at, attempts, record.bytes)
+            entry(
+                record.kind,
+                stopped_at,
+                attempts,
+                record.bytes,
+                Some(record.brief),
+            )
         };
         let stands = slot
             .status(time_limit.as_secs_f64())
             .is_some_and(|kind| kind != Kind::Failed);
         match update.news {
-            News::Attempt(cause) => entry(Kind::Attempt, None, 1, cause.into()),
+            News::Attempt(cause) => entry(Kind::Attempt, None, 1, cause.into(), None),
             News::Draft(_) | News::Failed(..) if stands => Ok(None),
             News::Draft(draft) => {
                 let known = read(slot.draft)?;
                 match best_of([known.clone(), Some(decode(&draft.bytes)?)]) {
                     Some(best) if Some(&best) != known.as_ref() => {
-                        entry(Kind::Draft, None, 0, best.encode())
+                        entry(Kind::Draft, None, 0, best.encode(), Some(Brief::of(&best)))
                     }
                     _ => Ok(None),
                 }
             }
             News::Failed(cause, took) => {
-                let mut record = match best_of([earlier()?, read(slot.draft)?]) {
+                let earlier = earlier()?;
+                let spent = earlier.as_ref().map_or(0.0, Record::total_seconds);
+                let mut record = match best_of([earlier, read(slot.draft)?]) {
                     Some(best) if best.status.is_proved() => best,
                     Some(best) => best.into_failed(cause),
                     None => Record::failed(cause),
@@ -204,6 +237,7 @@ impl Ledger {
                 record.time_limit = time_limit;
                 if record.status == Status::Failed && !took.is_zero() {
                     record.solve_seconds = took.as_secs_f64();
+                    record.earlier_seconds = record.earlier_seconds.max(spent);
                 }
                 result(Encoded::of(&record), time_limit, failures.max(1))
             }
@@ -212,8 +246,17 @@ impl Ledger {
             }
             News::Result(new) => {
                 let earlier = earlier()?;
-                let known = earlier.as_ref().filter(|_| stands).map(worth);
                 let latest = decode(&new.bytes)?;
+                // A further solve is news even if it found nothing, since its time counts.
+                let is_repeat = |own: &&Record| {
+                    latest.earlier_seconds == 0.0
+                        || latest.total_seconds() <= own.total_seconds() + 1e-6
+                };
+                let known = earlier
+                    .as_ref()
+                    .filter(|_| stands)
+                    .filter(is_repeat)
+                    .map(worth);
                 let tried_before = slot.stopped_at();
                 let draft = read(slot.draft)?.map(|mut draft| {
                     draft.time_limit = draft.time_limit.max(latest.time_limit);

@@ -8,11 +8,11 @@ mod dismissal;
 mod driver;
 mod event;
 mod forecast;
+mod intake;
 mod ledger;
 mod listener;
 mod pace;
 mod pipeline;
-mod resume;
 mod roster;
 mod server;
 
@@ -37,6 +37,7 @@ use crate::worker::{Invitation, WorkerOptions, run_worker};
 pub use dismissal::dismiss_workers;
 use driver::Driver;
 use event::Event;
+use intake::Intake;
 use ledger::Ledger;
 use listener::Listener;
 use pipeline::Pipeline;
@@ -144,8 +145,10 @@ pub fn coordinate(
     let listener = Listener::bind(options, credentials.port)?;
     let plan = Arc::new(plan);
     let ledger = Arc::new(open_ledger(&plan, &folder, tenure, options, notify)?);
-    let (scheduler, progress, forecast) = resume::resume(&plan, &ledger.slots(), options, notify);
-    let failed_elsewhere = resume::failed_and_not_chosen(&plan, &ledger.slots(), options);
+    let (intake, scheduler, mut progress, forecast) =
+        Intake::resume(&plan, &ledger, options, notify);
+    let failed_elsewhere = intake.failed_elsewhere;
+    progress.total_core_hours = Progress::load(&folder).map_or(0.0, |last| last.total_core_hours);
     tenure.check()?;
     let awaited = earlier_workers(&folder);
     if awaited.is_empty() {
@@ -167,12 +170,7 @@ pub fn coordinate(
 
     let (events, inbox) = mpsc::channel(1024);
     let own = credentials.invite(&[listener.own_address()], listener.is_secure());
-    server::spawn(
-        listener,
-        &credentials,
-        &plan.added_settings(),
-        events.clone(),
-    )?;
+    server::spawn(listener, &credentials, &plan.all_needs(), events.clone())?;
     let unfinished = scheduler.remaining() > 0;
     let local = options.local.clone().filter(|_| unfinished);
     let local = local.map(|worker| spawn_local_worker(worker, own, stop, events.clone()));
@@ -192,6 +190,7 @@ pub fn coordinate(
         plan,
         folder,
         tenure: tenure.clone(),
+        intake,
         scheduler,
         progress,
         forecast,

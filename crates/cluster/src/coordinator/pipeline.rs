@@ -197,7 +197,12 @@ impl Stage {
                 self.tell(Event::Unsent(to, cell, cause));
                 continue;
             };
-            for start in self.ledger.starts(cell, job.settings().share && !warm)? {
+            // A lane forgets what it knows whenever it turns to another engine, seed or time.
+            let is_cold = !warm || self.plan.compares();
+            for start in self
+                .ledger
+                .starts(cell, job.settings().share && is_cold && !job.is_external())?
+            {
                 if let Some(left) = room.checked_sub(start.len() + 16) {
                     room = left;
                     assign.starts.push(start.into());

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use spansweep_proto::{Hello, to_worker};
+use spansweep_sweep::Abilities;
 
 use super::event::Outbox;
 use crate::error::one_line;
@@ -25,11 +26,18 @@ pub(super) struct Session {
     pub outbox: Outbox,
     /// How many cells it can solve at once.
     pub lanes: u32,
+    pub abilities: Abilities,
     pub status: WorkerStatus,
 }
 
 impl Session {
-    pub(super) fn new(hello: &Hello, outbox: Outbox, threads: usize, local: bool) -> Self {
+    pub(super) fn new(
+        hello: &Hello,
+        abilities: Abilities,
+        outbox: Outbox,
+        threads: usize,
+        local: bool,
+    ) -> Self {
         let name = one_line(&hello.name, 100);
         Self {
             name: name.as_str().into(),
@@ -38,6 +46,7 @@ impl Session {
             sign: None,
             outbox,
             lanes: lanes(hello.slots, threads),
+            abilities,
             status: WorkerStatus {
                 name,
                 local,

@@ -8,6 +8,7 @@ use std::time::Duration;
 use http_body_util::BodyExt;
 use spansweep_proto::coordinator_server::{Coordinator, CoordinatorServer};
 use spansweep_proto::{FromWorker, Hello, MAX_MESSAGE, PROTOCOL, ToWorker, from_worker};
+use spansweep_sweep::Abilities;
 use subtle::ConstantTimeEq;
 use tokio::net::{TcpListener, TcpStream};
 use tokio::sync::mpsc;
@@ -41,12 +42,12 @@ type Connections = mpsc::Sender<io::Result<TcpStream>>;
 pub(super) fn spawn(
     listener: Listener,
     credentials: &Credentials,
-    added_settings: &[&'static str],
+    needs: &[Abilities],
     events: mpsc::Sender<Event>,
 ) -> Result<()> {
     let service = |bearer| Service {
         bearer,
-        added_settings: added_settings.into(),
+        needs: needs.into(),
         events: events.clone(),
         sessions: AtomicU64::new(0),
     };
@@ -141,8 +142,8 @@ async fn accept(socket: TcpListener, secure: Option<Connections>, plain: Connect
 struct Service {
     /// The `authorization` that admits a worker; `None` refuses all, for want of TLS.
     bearer: Option<String>,
-    /// The settings of the sweep that a worker must declare.
-    added_settings: Vec<&'static str>,
+    /// The different needs of the sweep's cells.
+    needs: Vec<Abilities>,
     events: mpsc::Sender<Event>,
     sessions: AtomicU64,
 }
@@ -159,7 +160,7 @@ impl Coordinator for Service {
             .remote_addr()
             .map_or("?".into(), |peer| peer.ip().to_string());
         let arrivals = request.extensions().get().cloned().unwrap_or_default();
-        let (hello, inbound) = match self.admit(request).await {
+        let (hello, abilities, inbound) = match self.admit(request).await {
             Ok(admitted) => admitted,
             Err(status) => {
                 let text = format!("refused a worker at {peer}: {}", status.message());
@@ -170,7 +171,14 @@ impl Coordinator for Service {
         let id = WorkerId(self.sessions.fetch_add(1, Ordering::Relaxed));
         let (outbox, outbound) = mpsc::unbounded_channel();
         let events = self.events.clone();
-        tokio::spawn(session(id, hello, inbound, arrivals, outbox, events));
+        tokio::spawn(session(
+            id,
+            (hello, abilities),
+            inbound,
+            arrivals,
+            outbox,
+            events,
+        ));
         let mut response = Response::new(UnboundedReceiverStream::new(outbound));
         (response.metadata_mut()).insert(MAX_MESSAGE_KEY, MAX_REPORT.into());
         Ok(response)
@@ -181,7 +189,7 @@ impl Service {
     async fn admit(
         &self,
         request: Request<Streaming<FromWorker>>,
-    ) -> Result<(Hello, Streaming<FromWorker>), Status> {
+    ) -> Result<(Hello, Abilities, Streaming<FromWorker>), Status> {
         let Some(bearer) = &self.bearer else {
             return Err(Status::permission_denied(
                 "plain text is not accepted here, only TLS; use the campaign's join file as it is",
@@ -198,8 +206,9 @@ impl Service {
         }
         let declared = request.metadata().get("spansweep-settings");
         let declared = declared.and_then(|list| list.to_str().ok());
-        let is_unknown = |name: &&&str| !declared.unwrap_or("").split(',').any(|own| own == **name);
-        let unknown = self.added_settings.iter().find(is_unknown);
+        let abilities = Abilities::declared(declared.unwrap_or_default());
+        let lacks = self.needs.iter().map(|&needs| abilities.lacking(needs));
+        let unknown = lacks.min().unwrap_or_default();
         let mut inbound = request.into_inner();
         let first = timeout(INTRODUCTION, inbound.message()).await;
         let first = first.map_err(|_| Status::deadline_exceeded("no Hello came"))??;
@@ -220,7 +229,12 @@ impl Service {
                 env!("CARGO_PKG_VERSION"),
             )));
         }
-        if let Some(name) = unknown {
+        if unknown.has_engines() {
+            return Err(Status::failed_precondition(
+                "the cells are for a user's engine; if you trust the sweep's commands, start the \
+                 worker with --allow-engines",
+            ));
+        } else if let Some(name) = unknown.names().next() {
             return Err(Status::failed_precondition(format!(
                 "incompatible versions: the sweep sets `{name}`, which the worker's spansweep {} \
                  would ignore; install the coordinator's build on both",
@@ -232,13 +246,13 @@ impl Service {
                 "a worker has 1 to {MAX_SLOTS} slots"
             )));
         }
-        Ok((hello, inbound))
+        Ok((hello, abilities, inbound))
     }
 }
 
 async fn session(
     id: WorkerId,
-    hello: Hello,
+    (hello, abilities): (Hello, Abilities),
     mut inbound: Streaming<FromWorker>,
     arrivals: Arrivals,
     outbox: Outbox,
@@ -246,7 +260,9 @@ async fn session(
 ) {
     // The stream to the worker ends when the driver drops its sender.
     let weak = outbox.downgrade();
-    let _ = events.send(Event::Opened(id, hello, outbox)).await;
+    let _ = events
+        .send(Event::Opened(id, hello, abilities, outbox))
+        .await;
     loop {
         let message = timeout(RENEWAL, inbound.message()).await;
         let is_heard = arrivals.take();

@@ -4,6 +4,7 @@
 //! network advances at the same relative pace, so that any part of a campaign covers every size,
 //! but the hard sizes get a lead, so that the end is not a wait for one long cell.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
 use std::ops::Range;
 
@@ -18,8 +19,6 @@ pub(super) struct GroupId(u32);
 
 /// The cells of one network that are still to be handed out.
 struct Group {
-    /// Its lowest cell.
-    first: CellId,
     /// Its part of `Backlog::cells`.
     left: Range<u32>,
     size: u32,
@@ -34,8 +33,12 @@ pub(crate) struct Backlog {
     /// Each group's cells with their efforts, the longest first.
     cells: Vec<(CellId, f32)>,
     groups: Vec<Group>,
+    /// Each group by its lowest cell.
+    firsts: BTreeMap<CellId, GroupId>,
     /// The groups that nobody has started, the next one last.
     fresh: Vec<GroupId>,
+    /// The groups that follow those, by how pressing they are.
+    later: BinaryHeap<(u32, Reverse<GroupId>)>,
     /// Started groups by the effort of their next cell, as last seen.
     started: BinaryHeap<(u32, GroupId)>,
 }
@@ -50,13 +53,22 @@ impl Backlog {
             return;
         };
         added.sort_by(|a, b| b.1.total_cmp(&a.1));
+        self.firsts.insert(first, GroupId(self.groups.len() as u32));
         self.groups.push(Group {
-            first,
             left: start as u32..(start + added.len()) as u32,
             size,
             effort: added.iter().map(|cell| cell.1).sum(),
             visits: 0,
         });
+    }
+
+    /// Adds a network once the order of the others is fixed.
+    pub(super) fn add_later(&mut self, cells: impl Iterator<Item = (CellId, f32)>, pressing: f32) {
+        let id = GroupId(self.groups.len() as u32);
+        self.add_network(0, cells);
+        if self.groups.len() > id.0 as usize {
+            self.later.push((pressing.max(0.0).to_bits(), Reverse(id)));
+        }
     }
 
     pub(super) fn cells(&self) -> impl Iterator<Item = CellId> {
@@ -70,7 +82,8 @@ impl Backlog {
             .started
             .iter()
             .map(|started| &started.1)
-            .chain(&self.fresh);
+            .chain(&self.fresh)
+            .chain(self.later.iter().map(|later| &later.1.0));
         let positions = listed.flat_map(|id| self.groups[id.0 as usize].left.clone());
         positions.map(|position| self.cells[position as usize].0)
     }
@@ -105,7 +118,8 @@ impl Backlog {
             return Some(cell);
         }
         loop {
-            let id = self.fresh.pop().or_else(|| self.longest_started())?;
+            let new = self.fresh.pop().or_else(|| Some(self.later.pop()?.1.0));
+            let id = new.or_else(|| self.longest_started())?;
             // A lane that rejoined with a network may have emptied it while it was listed as fresh.
             if let Some(cell) = self.pop_from(id) {
                 self.started.extend(self.rank(id).map(|rank| (rank, id)));
@@ -138,10 +152,13 @@ impl Backlog {
 
     /// Counts an assignment of a cell, and returns its group with the group's count.
     pub(super) fn visit(&mut self, cell: CellId) -> (GroupId, u32) {
-        let after = self.groups.partition_point(|group| group.first <= cell);
-        let id = after.saturating_sub(1);
-        let group = &mut self.groups[id];
+        let id = self
+            .firsts
+            .range(..=cell)
+            .next_back()
+            .map_or(GroupId(0), |own| *own.1);
+        let group = &mut self.groups[id.0 as usize];
         group.visits = group.visits.wrapping_add(1);
-        (GroupId(id as u32), group.visits)
+        (id, group.visits)
     }
 }

@@ -2,6 +2,9 @@
 
 use std::collections::VecDeque;
 
+use spansweep_sweep::Abilities;
+
+use super::backlog::GroupId;
 use super::{Action, CellId, LaneId, Scheduler, WorkerId};
 
 impl Scheduler {
@@ -30,11 +33,11 @@ impl Scheduler {
         let worker = self.workers.get(&id).filter(|worker| !worker.draining)?;
         let &lane = worker.idle.last()?;
         let held = worker.lanes[lane as usize].holds;
-        let trusted = worker.standing.takes_new_cells();
+        let (trusted, abilities) = (worker.standing.takes_new_cells(), worker.abilities);
 
         let mut cell = self.retry(id, |scheduler| &mut scheduler.urgent);
         while cell.is_none() && trusted {
-            let Some(next) = self.backlog.pop(held.map(|held| held.0)) else {
+            let Some(next) = self.next_for(abilities, held.map(|held| held.0)) else {
                 break;
             };
             // A cell with a past is on one of the other lists, where its past counts.
@@ -54,6 +57,42 @@ impl Scheduler {
         worker.lanes[lane as usize] = state;
         self.actions.push_back(Action::Assign { to, cell, warm });
         Some(())
+    }
+
+    /// The next new cell for a worker. Those that others could not solve come first.
+    fn next_for(&mut self, abilities: Abilities, held: Option<GroupId>) -> Option<CellId> {
+        let mut lists = (self.passed_over.iter_mut()).filter(|(needs, _)| abilities.meet(**needs));
+        if let Some(cell) = lists.find_map(|(_, cells)| cells.pop_front()) {
+            return Some(cell);
+        }
+        loop {
+            let cell = self.backlog.pop(held)?;
+            match self.cells[cell as usize].needs {
+                needs if abilities.meet(needs) => return Some(cell),
+                needs => self.passed_over.entry(needs).or_default().push_back(cell),
+            }
+        }
+    }
+
+    /// What a worker lacks for a waiting cell, if no worker can solve that.
+    pub(crate) fn unmet(&self) -> Option<Abilities> {
+        let lists = self
+            .passed_over
+            .values()
+            .chain([&self.urgent, &self.deferred]);
+        let firsts = lists
+            .filter_map(|cells| cells.front())
+            .map(|&cell| self.cells[cell as usize]);
+        let lacking = |needs| {
+            self.workers
+                .values()
+                .map(|own| own.abilities.lacking(needs))
+                .min()
+        };
+        let mut lacks = firsts
+            .filter(|cell| cell.queued)
+            .filter_map(|cell| lacking(cell.needs));
+        lacks.find(|&lack| lack != Abilities::default())
     }
 
     /// Takes from a list the first queued cell that the worker may try.

@@ -4,7 +4,7 @@
 //! that any working solver finishes at once. A worker is set aside when it fails trials, when the
 //! verifier rejects its designs, or when it has solved nothing and others solve what it failed.
 
-use super::{Action, CellId, Duty, LaneId, Scheduler, WorkerId};
+use super::{Action, CellId, Duty, LaneId, Scheduler, Worker, WorkerId};
 
 /// How many signs of a fault set a worker aside.
 const STRIKES: usize = 3;
@@ -113,20 +113,26 @@ impl Scheduler {
         }
     }
 
-    /// A worker retries a cell that it failed only if every other has failed it too.
+    /// A worker retries a cell that it failed only if every other that could has failed it too.
     pub(super) fn may_try(&self, worker: WorkerId, cell: CellId) -> bool {
-        let Some(Trouble { failed_on, .. }) = self.troubles.get(&cell) else {
-            return true;
-        };
-        let mut others = self.workers.iter();
-        !failed_on.contains(&worker)
-            || others.all(|(id, other)| other.draining || failed_on.contains(id))
+        let is_able = |own: &Worker| own.abilities.meet(self.cells[cell as usize].needs);
+        let failed_on = self
+            .troubles
+            .get(&cell)
+            .map_or(&[][..], |trouble| &trouble.failed_on);
+        let mut others = self
+            .workers
+            .iter()
+            .filter(|(_, other)| !other.draining && is_able(other));
+        self.workers.get(&worker).is_some_and(is_able)
+            && (!failed_on.contains(&worker) || others.all(|(id, _)| failed_on.contains(id)))
     }
 
     fn charge(&mut self, worker: WorkerId, cell: CellId, cause: String) {
         let trouble = self.troubles.entry(cell).or_default();
         trouble.failures += 1;
-        let first = trouble.failed_on.is_empty();
+        // What a user's engine does says nothing against its worker.
+        let first = trouble.failed_on.is_empty() && !self.cells[cell as usize].needs.has_engines();
         let last = trouble.failures >= self.rules.attempts;
         trouble.note(worker);
         self.actions.push_back(Action::Charge {

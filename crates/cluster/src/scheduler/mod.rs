@@ -18,6 +18,8 @@ mod tests;
 use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::time::Duration;
 
+use spansweep_sweep::Abilities;
+
 pub(crate) use backlog::Backlog;
 use backlog::GroupId;
 use faults::{Absence, Standing, Trouble};
@@ -92,6 +94,7 @@ struct Cell {
     open: bool,
     queued: bool,
     holds: u32,
+    needs: Abilities,
 }
 
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -121,6 +124,7 @@ struct Worker {
     heard: Duration,
     draining: bool,
     standing: Standing,
+    abilities: Abilities,
 }
 
 /// The state of a running campaign.
@@ -130,8 +134,10 @@ pub(crate) struct Scheduler {
     cells: Vec<Cell>,
     remaining: usize,
     queued: usize,
-    /// These three list every queued cell, and may list others, which are skipped.
+    /// These four list every queued cell, and may list others, which are skipped.
     backlog: Backlog,
+    /// The cells that came up for a worker which could not solve them, by their needs.
+    passed_over: BTreeMap<Abilities, VecDeque<CellId>>,
     urgent: VecDeque<CellId>,
     deferred: VecDeque<CellId>,
     troubles: HashMap<CellId, Trouble>,
@@ -155,7 +161,7 @@ impl Scheduler {
             cells[cell as usize] = Cell {
                 open: true,
                 queued: true,
-                holds: 0,
+                ..Cell::default()
             };
             remaining += 1;
         }
@@ -166,6 +172,7 @@ impl Scheduler {
             remaining,
             queued: remaining,
             backlog,
+            passed_over: BTreeMap::new(),
             urgent: VecDeque::new(),
             deferred: VecDeque::new(),
             troubles: HashMap::new(),
@@ -176,6 +183,24 @@ impl Scheduler {
             offer_all: false,
             actions: VecDeque::new(),
         }
+    }
+
+    /// Says what a worker must be able to do for a cell.
+    pub(crate) fn require(&mut self, cell: CellId, needs: Abilities) {
+        self.cells[cell as usize].needs = needs;
+    }
+
+    /// Adds a further network's cells, with their efforts. Of such networks, the most `pressing` is
+    /// handed out first.
+    pub(crate) fn extend(&mut self, cells: &[(CellId, f32)], pressing: f32) {
+        self.backlog.add_later(cells.iter().copied(), pressing);
+        for &(id, _) in cells {
+            let cell = &mut self.cells[id as usize];
+            (cell.open, cell.queued) = (true, cell.holds == 0);
+            self.remaining += 1;
+            self.queued += usize::from(cell.queued);
+        }
+        self.offer_all = true;
     }
 
     /// The next thing to do. Call it until it gives `None` after each event.
@@ -246,9 +271,18 @@ impl Scheduler {
             heard: now,
             draining: false,
             standing: Standing::default(),
+            abilities: Abilities::default(),
         };
         self.workers.insert(id, worker);
         self.offers.insert(id);
+    }
+
+    /// Says what a worker that has joined can do.
+    pub(crate) fn declared(&mut self, id: WorkerId, abilities: Abilities) {
+        if let Some(worker) = self.workers.get_mut(&id) {
+            worker.abilities = abilities;
+            self.offers.insert(id);
+        }
     }
 
     /// A worker gave a sign of life.

@@ -130,6 +130,7 @@ impl SlurmOptions {
                 format!("{}M", (share >> 20).max(1)).into(),
             ]);
         }
+        args.extend(plan.has_own_engines().then(|| "--allow-engines".into()));
         args.extend((0..self.verbosity).map(|_| "-v".into()));
         Script::new(job, &folder, "worker")?.finish(None, &job.program, &args)
     }

@@ -60,6 +60,20 @@ pub(super) fn settled_copy(store: &Path, folder: &Path) -> io::Result<Option<Pat
     }
 }
 
+fn retried_copy(store: &Path, folder: &Path, tries: usize) -> io::Result<PathBuf> {
+    let copy = (0..tries).find_map(|_| settled_copy(store, folder).transpose());
+    copy.unwrap_or_else(|| Err(io::Error::other("another program keeps writing to it")))
+}
+
+/// Copies a store, which may be in use, to a new file.
+pub(crate) fn copy_to(store: &Path, target: &Path) -> Result<()> {
+    let copy = || {
+        let scratch = tempfile::tempdir_in(target.parent().unwrap_or(target))?;
+        fs::rename(retried_copy(store, scratch.path(), 10 * TRIES)?, target)
+    };
+    copy().map_err(|error| Error::file("copy", store, error))
+}
+
 /// Replaces a store and its journal by new files, so that a process that still has the old ones open
 /// can do no harm. `still_owned` fails if the caller has lost the folder.
 pub(crate) fn detach(store: &Path, still_owned: &dyn Fn() -> Result<()>) -> Result<()> {
@@ -68,9 +82,7 @@ pub(crate) fn detach(store: &Path, still_owned: &dyn Fn() -> Result<()>) -> Resu
     }
     let failed = |error| Error::file("make a new copy of", store, error);
     let scratch = tempfile::tempdir_in(store.parent().unwrap_or(store)).map_err(failed)?;
-    let copy = (0..TRIES).find_map(|_| settled_copy(store, scratch.path()).transpose());
-    let in_use = || Err(io::Error::other("another program keeps writing to it"));
-    let copy = copy.unwrap_or_else(in_use).map_err(failed)?;
+    let copy = retried_copy(store, scratch.path(), TRIES).map_err(failed)?;
     let sync = |path: &Path| File::open(path)?.sync_all();
     let permissions = store.metadata().map_err(failed)?.permissions();
     (fs::set_permissions(&copy, permissions).and_then(|()| sync(&copy))).map_err(failed)?;

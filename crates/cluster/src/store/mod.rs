@@ -20,7 +20,7 @@ use rusqlite::{Connection, ErrorCode, OpenFlags, OptionalExtension, params};
 use spansweep_sweep::Status;
 
 use crate::error::{Cause, Error, Result};
-pub(crate) use copy::detach;
+pub(crate) use copy::{copy_to, detach};
 pub(crate) use index::{Index, Slot};
 pub(crate) use reader::Reader;
 pub(crate) use salvage::salvage;

@@ -15,15 +15,17 @@ use super::child::Solver;
 use super::event::Event;
 use super::overrun::{Activity, Overrun};
 use super::timer::within;
+use crate::family::{descendants, resident};
+use crate::terms::SIGNAL_LAG;
 
 /// How often a solver's time and memory are looked at.
 const WATCH: Duration = Duration::from_millis(50);
 
+/// Every so many looks count the memory of a user's engine too, which takes longer.
+const ENGINE_LOOKS: usize = 4;
+
 /// How long a solver may take to start, from a busy file server.
 const START_TIME: Duration = Duration::from_secs(120);
-
-/// How long after its solver a worker may get the signal that was meant for the whole job.
-const SIGNAL_LAG: Duration = Duration::from_secs(3);
 
 struct Order {
     assign: Assign,
@@ -155,7 +157,7 @@ impl LaneTask {
                 _ = &mut *cancelled => return Err(Cut::Cancelled),
             }
             solver.is_ready = true;
-            check_memory(pid, memory_limit)?;
+            check_memory(pid, false, memory_limit)?;
         }
         let exchange = async {
             solver.send(assign).await.map_err(|_| Cut::Broke)?;
@@ -183,17 +185,21 @@ impl LaneTask {
 async fn watch(pid: u32, job: &[u8], time_limit: Duration, memory_limit: Option<u64>) -> Cut {
     let began = Stopwatch::start();
     let (mut overrun, mut counted) = (None, time_limit);
-    loop {
+    // Most cells are done before the first look.
+    let facts = std::sync::LazyLock::new(|| {
+        Job::decode(job).map_or((0, false), |job| (job.nodes(), job.is_external()))
+    });
+    for look in 1.. {
         sleep(WATCH).await;
-        if let Err(cut) = check_memory(pid, memory_limit) {
+        let with_engine = memory_limit.is_some() && look % ENGINE_LOOKS == 0 && facts.1;
+        if let Err(cut) = check_memory(pid, with_engine, memory_limit) {
             return cut;
         }
         let now = began.elapsed();
         if now <= counted {
             continue;
         }
-        let nodes = || Job::decode(job).map_or(0, |job| job.nodes());
-        let overrun = overrun.get_or_insert_with(|| Overrun::new(time_limit, nodes()));
+        let overrun = overrun.get_or_insert_with(|| Overrun::new(time_limit, facts.0));
         if !overrun.outlasts(now - counted, Activity::of(pid)) {
             break;
         }
@@ -205,13 +211,17 @@ async fn watch(pid: u32, job: &[u8], time_limit: Duration, memory_limit: Option<
     ))
 }
 
-fn check_memory(pid: u32, limit: Option<u64>) -> Result<(), Cut> {
-    let resident = || {
-        let pages = std::fs::read_to_string(format!("/proc/{pid}/statm")).ok()?;
-        let pages: u64 = pages.split(' ').nth(1)?.parse().ok()?;
-        Some(pages * rustix::param::page_size() as u64)
+fn check_memory(pid: u32, with_engine: bool, limit: Option<u64>) -> Result<(), Cut> {
+    let others = with_engine.then(|| descendants(pid)).unwrap_or_default();
+    let bytes = || {
+        others
+            .iter()
+            .copied()
+            .chain([pid])
+            .filter_map(resident)
+            .sum::<u64>()
     };
-    match limit.filter(|&limit| resident().is_some_and(|bytes| bytes > limit)) {
+    match limit.filter(|&limit| bytes() > limit) {
         Some(limit) => Err(Cut::Limit(format!(
             "the solver passed its memory limit of {} MB",
             limit >> 20

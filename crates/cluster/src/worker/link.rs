@@ -66,6 +66,12 @@ impl Invitation {
     }
 }
 
+/// What a worker says of itself when it calls.
+pub(super) struct Introduction {
+    pub hello: Hello,
+    pub abilities: spansweep_sweep::Abilities,
+}
+
 enum Miss {
     /// Calling again would not help.
     Refused(String),
@@ -94,14 +100,14 @@ impl From<Status> for Miss {
 /// Opens one session after another and passes on what they bring, until there is reason to stop.
 pub(super) async fn maintain(
     mut invitation: Invitation,
-    hello: Hello,
+    own: Introduction,
     give_up_after: Duration,
     events: mpsc::UnboundedSender<Event>,
 ) {
     let mut first = true;
     let ended = loop {
         let (outbox, heartbeat, mut inbound) =
-            match connect(&mut invitation, &hello, give_up_after, first, &events).await {
+            match connect(&mut invitation, &own, give_up_after, first, &events).await {
                 Ok(session) => session,
                 Err(ended) => break ended,
             };
@@ -121,7 +127,7 @@ type Session = (Outbox, Duration, Streaming<ToWorker>);
 /// Calls until a session opens, or else says how the worker ends.
 async fn connect(
     invitation: &mut Invitation,
-    hello: &Hello,
+    own: &Introduction,
     give_up_after: Duration,
     first: bool,
     events: &mpsc::UnboundedSender<Event>,
@@ -135,7 +141,7 @@ async fn connect(
         let call_time = give_up_after
             .saturating_sub(began.elapsed())
             .clamp(2 * PAUSES.1, CALL_TIME);
-        let reason = match call_any(&file, hello, call_time).await {
+        let reason = match call_any(&file, own, call_time).await {
             Ok(session) => return Ok(session),
             Err(Miss::CalledOff(reason)) => {
                 return Err(Err(Error::input(format!(
@@ -167,13 +173,13 @@ async fn connect(
             let _ = events.send(Event::Warning(text));
         }
         // Workers that lost their coordinator together should not all call together.
-        sleep(pause.mul_f64(0.5 + (hello.instance % 512) as f64 / 1024.0)).await;
+        sleep(pause.mul_f64(0.5 + (own.hello.instance % 512) as f64 / 1024.0)).await;
         pause = (2 * pause).min(PAUSES.1);
     }
 }
 
 /// Tries each address. Only the first is sure to be meant for this worker, so its answer counts.
-async fn call_any(file: &JoinFile, hello: &Hello, time: Duration) -> Result<Session, Miss> {
+async fn call_any(file: &JoinFile, own: &Introduction, time: Duration) -> Result<Session, Miss> {
     let mut first = None;
     for endpoint in file.endpoints().map_err(Miss::Refused)? {
         let endpoint = endpoint.connect_timeout(if first.is_none() {
@@ -181,7 +187,7 @@ async fn call_any(file: &JoinFile, hello: &Hello, time: Duration) -> Result<Sess
         } else {
             CONNECT_TIMES.1
         });
-        let miss = match timeout(time, call(endpoint, &file.token, hello)).await {
+        let miss = match timeout(time, call(endpoint, &file.token, own)).await {
             Ok(Ok(session)) => return Ok(session),
             Ok(Err(miss)) => miss,
             Err(_) => Miss::Unreachable("the call timed out".into()),
@@ -191,7 +197,7 @@ async fn call_any(file: &JoinFile, hello: &Hello, time: Duration) -> Result<Sess
     Err(first.unwrap_or(Miss::Refused("the join file lists no address".into())))
 }
 
-async fn call(endpoint: Endpoint, token: &str, hello: &Hello) -> Result<Session, Miss> {
+async fn call(endpoint: Endpoint, token: &str, own: &Introduction) -> Result<Session, Miss> {
     let bearer = format!("Bearer {token}").parse();
     let bearer =
         bearer.map_err(|_| Miss::Refused("the join file's token is not plain text".into()))?;
@@ -210,10 +216,10 @@ async fn call(endpoint: Endpoint, token: &str, hello: &Hello) -> Result<Session,
             text => Miss::Unreachable(text.rsplit(": ").next().unwrap_or_default().into()),
         })?;
     let (queue, outbound) = mpsc::unbounded_channel();
-    let _ = queue.send(from_worker::Kind::Hello(hello.clone()).into());
+    let _ = queue.send(from_worker::Kind::Hello(own.hello.clone()).into());
     let mut request = Request::new(UnboundedReceiverStream::new(outbound));
     request.metadata_mut().insert("authorization", bearer);
-    if let Ok(settings) = spansweep_sweep::ADDED_SETTINGS.join(",").parse() {
+    if let Ok(settings) = Vec::from_iter(own.abilities.names()).join(",").parse() {
         request
             .metadata_mut()
             .insert("spansweep-settings", settings);

@@ -24,6 +24,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use spansweep_proto::{Hello, PROTOCOL};
+use spansweep_sweep::Abilities;
 use tokio::sync::mpsc;
 
 use crate::access::JoinFile;
@@ -35,7 +36,7 @@ use crate::stop::{Stop, runtime};
 use crate::terms::MAX_SLOTS;
 pub(crate) use link::Invitation;
 pub use log::log_to_worker;
-pub use solver::serve_solver;
+pub use solver::{serve_solver, serve_solver_with};
 
 /// How long a missing join file is awaited in silence, and in all. A worker may start with its
 /// coordinator, and NFS remembers for up to a minute that a file was missing.
@@ -75,6 +76,9 @@ pub struct WorkerOptions {
     pub wall_time: Option<Duration>,
     /// The most bytes of memory for one solve, where the sweep sets no lower limit.
     pub memory_limit: Option<u64>,
+    /// Whether its solver process runs users' engines. Otherwise it takes only the other cells.
+    #[doc(hidden)]
+    pub runs_engines: bool,
     /// Takes each line that its solvers log. It must not block.
     #[doc(hidden)]
     pub log: fn(&str),
@@ -105,6 +109,7 @@ impl WorkerOptions {
             give_up_after: Duration::from_secs(15 * 60),
             wall_time,
             memory_limit: None,
+            runs_engines: false,
             log: |_| {},
         }
     }
@@ -175,7 +180,10 @@ pub(crate) async fn run_worker(
     let (events, inbox) = mpsc::unbounded_channel();
     let link = tokio::spawn(link::maintain(
         invitation,
-        hello,
+        link::Introduction {
+            hello,
+            abilities: Abilities::of_worker(options.runs_engines),
+        },
         options.give_up_after,
         events.clone(),
     ));

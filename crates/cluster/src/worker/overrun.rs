@@ -6,6 +6,8 @@
 use std::fs;
 use std::time::Duration;
 
+use crate::family::field;
+
 /// What any solver has past its time limit, besides a quarter of that.
 const LEAST: Duration = Duration::from_secs(5);
 
@@ -65,11 +67,6 @@ impl Activity {
             is_ready: lines.any(|line| field(&line, 0) == Some("R")),
         })
     }
-}
-
-/// A field of a `stat` file, counted from the one after the program's name.
-fn field(line: &str, position: usize) -> Option<&str> {
-    line.rsplit(')').next()?.split_whitespace().nth(position)
 }
 
 #[cfg(test)]

@@ -25,6 +25,11 @@ const MAX_RECORD: usize = MAX_REPLY - 64;
 /// Solves the jobs that a worker writes to this process, on at most `threads` threads, until the
 /// worker is gone. It takes over standard input and output, and ends the process on a panic.
 pub fn serve_solver(threads: usize) -> Result<()> {
+    serve_solver_with(threads, Runner::new())
+}
+
+/// The same, with a runner that may be able to run users' engines.
+pub fn serve_solver_with(threads: usize, runner: Runner) -> Result<()> {
     die_with_parent();
     // Short of memory, the system should kill a solver and spare its worker.
     let _ = std::fs::write("/proc/self/oom_score_adj", "1000");
@@ -32,10 +37,11 @@ pub fn serve_solver(threads: usize) -> Result<()> {
         let _ = writeln!(io::stderr(), "{panic}");
         std::process::exit(101);
     }));
-    serve(threads).map_err(|error| Error::run(format!("the solver lost its worker: {error}")))
+    serve(threads, runner)
+        .map_err(|error| Error::run(format!("the solver lost its worker: {error}")))
 }
 
-fn serve(threads: usize) -> io::Result<()> {
+fn serve(threads: usize, mut runner: Runner) -> io::Result<()> {
     // Whatever a library prints must not get among the replies.
     let mut replies = File::from(io::stdout().as_fd().try_clone_to_owned()?);
     rustix::stdio::dup2_stdout(io::stderr())?;
@@ -43,7 +49,6 @@ fn serve(threads: usize) -> io::Result<()> {
     // This fails if the worker died before `die_with_parent` took effect.
     reply(from_worker::Kind::Heartbeat(Heartbeat {}))?;
 
-    let mut runner = Runner::new();
     while let Some(assign) = next_job(&mut io::stdin().lock())? {
         let mut improved = |record: Record| {
             let record = record.encode();

@@ -32,8 +32,8 @@ pub(crate) struct Task<'a> {
     pub threads: usize,
     /// Whether to seek the range of eliminated spans over all optimal designs.
     pub ties: bool,
-    /// Whether to stop after a fixed, modest amount of work, as when the design is only another
-    /// solve's start.
+    /// Whether to stop after a fixed, modest amount of work, as when the design is only to
+    /// show which spans lack room.
     pub brief: bool,
     /// Whether any of the search's work goes to the proof.
     pub proves: bool,

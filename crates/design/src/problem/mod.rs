@@ -128,7 +128,8 @@ impl Problem {
     }
 
     /// The restoration level in force on each span.
-    pub(crate) fn levels_in_force(&self) -> Vec<RestorationLevel> {
+    #[doc(hidden)]
+    pub fn levels_in_force(&self) -> Vec<RestorationLevel> {
         let spans = self.network.spans().iter().zip(&self.levels);
         spans
             .map(|(span, &level)| {

@@ -124,7 +124,8 @@ impl SpanPrices {
     }
 
     /// The price of a lit channel in the installed units: as in the cheapest module.
-    pub(crate) fn installed_channel_price(&self) -> u64 {
+    #[doc(hidden)]
+    pub fn installed_channel_price(&self) -> u64 {
         let prices = (self.modules.iter()).map(|module| (module.price, module.channel_price));
         prices
             .min()
@@ -229,7 +230,9 @@ impl Prices {
         10_u64.pow(self.decimals.min(MAX_DECIMALS))
     }
 
-    pub(crate) fn spare_weights(&self) -> impl Iterator<Item = u64> {
+    /// PMSCP's weight on a spare unit of each span.
+    #[doc(hidden)]
+    pub fn spare_weights(&self) -> impl Iterator<Item = u64> {
         self.spans
             .iter()
             .map(|span| span.spare_weight.unwrap_or(self.one()))

@@ -23,13 +23,24 @@ impl<'a> Assembler<'a> {
         })
     }
 
-    /// Drops restoration flow beyond equation 2, takes the spare that is left to need, and covers
-    /// each span's load.
+    /// The verified design that [`tighten`](Self::tighten) makes of these flows.
     pub fn assemble(
         &self,
         working: Vec<WorkingFlow>,
-        mut restoration: Vec<RestorationFlow>,
+        restoration: Vec<RestorationFlow>,
     ) -> Result<Design, Error> {
+        let design = self.tighten(working, restoration);
+        verify(self.problem, self.routes, &design)?;
+        Ok(design)
+    }
+
+    /// Drops restoration flow beyond equation 2, takes the spare that is left to need, and covers
+    /// each span's load. Every route must be a path, and no demand may be exceeded.
+    pub fn tighten(
+        &self,
+        working: Vec<WorkingFlow>,
+        mut restoration: Vec<RestorationFlow>,
+    ) -> Design {
         let mut spans = vec![SpanDesign::default(); self.covers.len()];
         for flow in &working {
             flow.spans
@@ -72,14 +83,12 @@ impl<'a> Assembler<'a> {
             span.modules = modules;
             cost += price;
         }
-        let design = Design {
+        Design {
             cost,
             spans,
             working,
             restoration,
-        };
-        verify(self.problem, self.routes, &design)?;
-        Ok(design)
+        }
     }
 
     /// The flows of any design at all, priced for this problem if they are valid in it.

@@ -1,5 +1,6 @@
 //! The way in: from a problem to a verified outcome.
 
+pub(crate) mod appraise;
 pub(crate) mod assemble;
 mod cache;
 mod reports;
@@ -128,6 +129,9 @@ impl Solver {
         problem.check()?;
         require((0.0..=1.0).contains(&settings.gap), || {
             format!("the gap {} is not between 0 and 1", settings.gap)
+        })?;
+        require(settings.engine != Engine::External, || {
+            "a user's engine is a program of its own, which this solver does not run".into()
         })?;
         if !settings.share {
             self.cache = NetworkCache::default();

@@ -52,8 +52,8 @@ impl Run<'_> {
         progress: Progress,
     ) -> Result<Found, Error> {
         match self.engine {
-            Engine::Auto | Engine::Heuristic => auto::solve(task, start, pool, progress),
             Engine::Milp => auto::on_highs_alone(task, Some(start), progress),
+            _ => auto::solve(task, start, pool, progress),
         }
     }
 

@@ -20,10 +20,12 @@ pub enum Engine {
     Milp,
     /// The capacity search's heuristics alone. They use all the time, and the bound is weak.
     Heuristic,
+    /// A user's own program, which a sweep names. A [`Solver`](crate::Solver) refuses it.
+    External,
 }
 
 impl Engine {
-    /// Every engine.
+    /// Every engine that is built in.
     pub const ALL: &'static [Self] = &[Self::Auto, Self::Milp, Self::Heuristic];
 
     /// The name in sweep files and results.
@@ -32,6 +34,7 @@ impl Engine {
             Self::Auto => "auto",
             Self::Milp => "milp",
             Self::Heuristic => "heuristic",
+            Self::External => "external",
         }
     }
 }

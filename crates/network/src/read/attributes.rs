@@ -11,7 +11,7 @@ use crate::read::number::{self, Value, is_number};
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::words::{self, End, NodeField};
-use crate::read::{Coordinates, NoLink, ReadOptions, table};
+use crate::read::{Coordinates, NoLink, ReadOptions, doubt};
 use crate::wording::quoted;
 
 /// Attributes that hold further attributes.
@@ -237,7 +237,7 @@ pub(super) fn add_edges(
         match (blank, options.no_link) {
             (None, _) | (_, Some(NoLink::Never)) => {}
             (_, Some(NoLink::Missing)) => continue,
-            (Some(node), _) => return Err(table::missing_end(node.name(), edge.item.line)),
+            (Some(node), _) => return Err(doubt::missing_end(node.name(), edge.item.line)),
         }
         let link = link_from(draft, ends, edge.item, options)?;
         draft.add_link(link)?;

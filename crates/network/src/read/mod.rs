@@ -7,6 +7,7 @@
 mod attributes;
 mod borrow;
 mod columns;
+mod doubt;
 mod draft;
 mod error;
 mod finder;

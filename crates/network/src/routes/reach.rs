@@ -68,6 +68,11 @@ impl Reach {
         (self.rank != u128::MAX).then_some((self.rank.saturating_sub(1) >> 64) as usize)
     }
 
+    /// The most hops up to which it leaves out no path but for its length limit, if it limits them.
+    pub fn sure_hops(self) -> Option<usize> {
+        (self.rank != u128::MAX).then_some(((self.rank >> 64) as usize).saturating_sub(1))
+    }
+
     /// What it leaves for the rest of a path.
     #[inline]
     pub fn after(self, spent: Extent) -> Self {

@@ -2,9 +2,8 @@
 
 use spansweep_network::limits::ROUTES;
 
-use super::MAX_VALUES;
 use super::schema::Section;
-use super::value::{Result, Value};
+use super::value::{MAX_VALUES, Result, Value};
 use crate::axes::{HopSetting, LengthSetting};
 
 /// The highest end of a range of length limits, in km.

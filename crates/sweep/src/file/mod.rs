@@ -1,13 +1,16 @@
 //! The sweep file.
 
+mod engines;
 mod limits;
 mod networks;
 mod price_table;
 mod prices;
 mod schema;
 mod settings;
+mod swept;
 mod value;
 
+use std::collections::{BTreeMap, HashSet};
 use std::io::Read;
 use std::path::Path;
 use std::sync::Arc;
@@ -17,22 +20,25 @@ use spansweep_network::RouteRules;
 
 use crate::axes::{self, Axes, HopSetting};
 use crate::builder::PlanBuilder;
+use crate::inputs::Inputs;
+use crate::options::Options;
 use crate::paths::{self, existing, is_toml};
 use crate::price_table::TableSpec;
+use crate::program::Program;
 use crate::scheme::{Scheme, Weights};
 use crate::{InputError, Plan};
+use engines::Engines;
 use limits::{hop_limits, length_limits, route_budget};
 use prices::Catalogue;
 pub use schema::JSON_SCHEMA;
-use value::{Document, NOT_A_SWEEP, Result, Table, Value};
+use swept::readings;
+use value::{Document, MAX_VALUES, NOT_A_SWEEP, Result, Table, Value};
 
 /// The methods of a sweep that names none. A new method stays out, or it would add cells to every
 /// such sweep.
 const DEFAULT_METHODS: [Method; 3] = [Method::Pmscp, Method::Mscp, Method::Mjcp];
 
 const MAX_BYTES: u64 = 16 << 20;
-/// Values on one axis.
-const MAX_VALUES: usize = 10_000;
 const DEFAULT_SCHEMES: [&str; 3] = ["3x2x", "4x2x", "6x2x"];
 
 /// A file's text, with a warning if its encoding had to be guessed.
@@ -67,10 +73,13 @@ pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
     let top = document.top(&root)?;
     let mut warnings = Vec::from_iter(document.warning());
 
-    let catalogue = Catalogue::read(&top, None)?;
-    let axes = axes(&top, &catalogue, &mut warnings)?;
-    let options = settings::options(&top)?;
-    let (used, weights) = (axes.schemes.clone(), options.weights.clone());
+    let tops = readings(&top, &mut warnings)?;
+    let catalogue = Catalogue::read(&tops[0], None)?;
+    let mut engines = Engines::read(&top)?;
+    let axes = swept_axes(&tops, &mut engines, &mut warnings)?;
+    let (programs, remarks) = engines.finish();
+    warnings.extend(remarks);
+    let (used, weights) = (axes.schemes.clone(), axes.options[0].weights.clone());
     for name in catalogue
         .names()
         .filter(|&name| used.iter().all(|used| used.name != name))
@@ -79,27 +88,24 @@ pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
             "the prices `{name}` are not used; add them to `cost_schemes`"
         ));
     }
-    let mut builder = PlanBuilder::new(axes, options);
-    warnings
+    let mut builder = PlanBuilder::new(axes, programs);
+    let mut said = HashSet::new();
+    (warnings
         .into_iter()
-        .for_each(|warning| builder.warn(warning));
+        .filter(|warning| said.insert(warning.clone())))
+    .for_each(|warning| builder.warn(warning));
     let Some(networks) = top.get("networks") else {
         return Err(InputError(format!(
             "{}:1: `networks` is missing; add a line such as networks = [\"network.json\"]",
             path.display()
         )));
     };
-    let folder = path.parent().unwrap_or(Path::new(""));
     for (place, scheme) in used.iter().enumerate() {
         if let Some(table) = catalogue.table(&scheme.name) {
-            table.check(
-                builder
-                    .price_tables
-                    .add(place, &price_table::spec(table, folder)?),
-            )?;
+            table.check(builder.price_tables.add(place, &price_table::spec(table)?))?;
         }
     }
-    networks::add(networks, folder, &mut builder)?;
+    networks::add(networks, &mut builder)?;
     if let Some(slip) = builder.close_tables().into_iter().next() {
         return Err(InputError(slip));
     }
@@ -114,7 +120,31 @@ pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
             value.check(builder.span_names.check(name, weights))?;
         }
     }
-    Ok(builder.finish(text.into()))
+    let mentions = document.mentions.take();
+    Ok(Plan {
+        text: text.into(),
+        swept: document.swept.take(),
+        inputs: Inputs::gather(document.text(), document.folder(), mentions).unwrap_or_default(),
+        ..builder.finish()
+    })
+}
+
+/// Makes an engine that of the options, and gives its program if it is one of the file's.
+pub(crate) fn one_engine(
+    name: &str,
+    file: Option<&Path>,
+    options: &mut Options,
+) -> Result<BTreeMap<String, Arc<Program>>> {
+    let (text, _) = file.map(read_text).transpose()?.unwrap_or_default();
+    let document = Document::new(&text, file.unwrap_or(Path::new("")))?;
+    let root = document.parse()?;
+    let mut engines = Engines::read(&document.top(&root)?)?;
+    let hint = |cause| match file {
+        Some(_) => InputError(cause),
+        None => InputError(format!("{cause} Name its file with --engines.")),
+    };
+    engines.choose(name, options)?.map_err(hint)?;
+    Ok(engines.finish().0)
 }
 
 /// The scheme of this name and its table, from the file of prices if there is one.
@@ -130,11 +160,13 @@ pub(crate) fn one_scheme(
             name: stem.into(),
             parts: Default::default(),
             spans: Default::default(),
+            sizes: None,
         };
         if name.is_some() {
             let (common, _) = one_scheme(name, None, sizes)?;
             (scheme.name, scheme.parts) =
                 (format!("{}+{}", common.name, scheme.name), common.parts);
+            scheme.sizes = common.sizes;
         }
         let path = Some(existing(path).map_err(InputError)?);
         return Ok((
@@ -148,7 +180,8 @@ pub(crate) fn one_scheme(
     let (text, _) = file.map(read_text).transpose()?.unwrap_or_default();
     let document = Document::new(&text, file.unwrap_or(Path::new("")))?;
     let root = document.parse()?;
-    let catalogue = Catalogue::read(&document.top(&root)?, sizes)?;
+    let tops = readings(&document.top(&root)?, &mut Vec::new())?;
+    let catalogue = Catalogue::read(&tops[0], sizes)?;
     let names: Vec<_> = catalogue.names().collect();
     let name = match (name, names.as_slice(), file) {
         (Some(name), ..) | (None, &[name], _) => name,
@@ -167,14 +200,41 @@ pub(crate) fn one_scheme(
         }
     };
     let scheme = catalogue.scheme(name).map_err(InputError)?;
-    let folder = file.and_then(Path::parent).unwrap_or(Path::new(""));
-    let table = catalogue
-        .table(&scheme.name)
-        .map(|table| price_table::spec(table, folder));
+    if sizes.is_none() && scheme.sizes.is_some() && document.swept.take().contains("module_sizes") {
+        return Err(InputError(
+            "the file of prices has several lists of `module_sizes`; choose with --module-sizes"
+                .into(),
+        ));
+    }
+    let table = catalogue.table(&scheme.name).map(price_table::spec);
     Ok((scheme, table.transpose()?))
 }
 
-fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Result<Axes> {
+/// The axes, with all that any reading of the file's top makes of them.
+fn swept_axes(tops: &[Table], engines: &mut Engines, warnings: &mut Vec<String>) -> Result<Axes> {
+    let mut all = axes(&tops[0], warnings)?;
+    for top in &tops[1..] {
+        let mut more = axes(top, warnings)?;
+        more.hop_limits
+            .retain(|limit| !all.hop_limits.contains(limit));
+        more.schemes.retain(|scheme| !all.schemes.contains(scheme));
+        all.hop_limits.extend(more.hop_limits);
+        all.schemes.extend(more.schemes);
+        if let Some(setting) = top.get("route_budget").or(top.get("module_sizes"))
+            && all.limit_pairs().max(all.schemes.len()) > MAX_VALUES
+        {
+            return Err(setting.error(format!(
+                "with their settings, route limits or cost schemes pass {MAX_VALUES}; list fewer"
+            )));
+        }
+    }
+    (all.methods, all.options) = settings::of_methods(&tops[0], &all.methods, engines, warnings)?;
+    Ok(all)
+}
+
+/// The axes of one reading, apart from the methods' options.
+fn axes(top: &Table, warnings: &mut Vec<String>) -> Result<Axes> {
+    let catalogue = Catalogue::read(top, None)?;
     let budget = match top.get("route_budget") {
         Some(value) => route_budget(value)?,
         None => Some(RouteRules::default().budget),
@@ -218,6 +278,7 @@ fn axes(top: &Table, catalogue: &Catalogue, warnings: &mut Vec<String>) -> Resul
             value.choice(Method::ALL, |method| method.as_str())
         })?
         .unwrap_or_else(|| DEFAULT_METHODS.into()),
+        options: Vec::new(),
         schemes: schemes.map_or_else(default_schemes, Ok)?,
     };
     match top.get("length_limits") {

@@ -1,27 +1,27 @@
 //! The `networks` list.
 
 use std::ops::Range;
-use std::path::Path;
 
 use serde_json::json;
 use spansweep_network::{
     Columns, DemandRounding, Generator, GraphKind, ReadOptions, Traffic, limits,
 };
 
-use super::MAX_VALUES;
 use super::prices::by_span;
 use super::schema::Section;
-use super::value::{Result, Table, Value};
+use super::swept::readings;
+use super::value::{MAX_VALUES, Result, Table, Value};
 use crate::builder::{FileEntry, PlanBuilder};
 use crate::paths;
+use crate::precision::Precision;
 
 const DEFAULT_DEGREE: f64 = 3.8;
 const MAX_SEED: u64 = i64::MAX as u64;
 
-pub(super) fn add(list: Value, folder: &Path, builder: &mut PlanBuilder) -> Result<()> {
+pub(super) fn add(list: Value, builder: &mut PlanBuilder) -> Result<()> {
     for item in list.items()? {
         if item.is_text() {
-            add_files(item, &[FileEntry::default()], folder, builder)?;
+            add_files(item, &[FileEntry::default()], builder)?;
             continue;
         } else if !item.is_table() {
             return Err(item.expected("paths in quotes, or tables such as { path = \"net.json\" }"));
@@ -29,7 +29,26 @@ pub(super) fn add(list: Value, folder: &Path, builder: &mut PlanBuilder) -> Resu
         let table = item.table(Section::NETWORK)?;
         match (table.get("path"), table.get("generate")) {
             (Some(path), None) => {
-                add_files(path, &file_entries(item, &table, folder)?, folder, builder)?
+                let mut warnings = Vec::new();
+                let units = readings(&table, &mut warnings)?;
+                warnings
+                    .into_iter()
+                    .for_each(|warning| builder.warn(warning));
+                let mut entries = Vec::new();
+                for table in &units {
+                    entries.extend(
+                        file_entries(item, table, units.len() > 1)?
+                            .into_iter()
+                            .enumerate(),
+                    );
+                }
+                // One network's units stand together.
+                entries.sort_by_key(|&(demands, _)| demands);
+                add_files(
+                    path,
+                    &Vec::from_iter(entries.into_iter().map(|own| own.1)),
+                    builder,
+                )?
             }
             (None, Some(parameters)) => {
                 if let Some((key, value)) = table.iter().find(|(key, _)| *key != "generate") {
@@ -45,16 +64,11 @@ pub(super) fn add(list: Value, folder: &Path, builder: &mut PlanBuilder) -> Resu
     Ok(())
 }
 
-fn add_files(
-    patterns: Value,
-    entries: &[FileEntry],
-    folder: &Path,
-    builder: &mut PlanBuilder,
-) -> Result<()> {
+fn add_files(patterns: Value, entries: &[FileEntry], builder: &mut PlanBuilder) -> Result<()> {
     for pattern in patterns.items()? {
-        for path in pattern.check(paths::matching(pattern.text()?, folder))? {
+        for path in pattern.files()? {
             for entry in entries {
-                pattern.check(builder.add_file(&path, folder, entry))?;
+                pattern.check(builder.add_file(&path, pattern.folder(), entry))?;
             }
         }
     }
@@ -62,8 +76,11 @@ fn add_files(
 }
 
 /// One for each file of demands.
-fn file_entries(item: Value, table: &Table, folder: &Path) -> Result<Vec<FileEntry>> {
-    let mut entry = FileEntry::default();
+fn file_entries(item: Value, table: &Table, is_one_of_units: bool) -> Result<Vec<FileEntry>> {
+    let mut entry = FileEntry {
+        is_one_of_units,
+        ..FileEntry::default()
+    };
     let mut options = json!({});
     for (key, value) in table.iter() {
         match key {
@@ -76,7 +93,7 @@ fn file_entries(item: Value, table: &Table, folder: &Path) -> Result<Vec<FileEnt
                 entry.span_levels = by_span(value, Value::level)?;
             }
             _ => {
-                options[key] = read_option(key, value, folder)?;
+                options[key] = read_option(key, value)?;
                 // Each option is tried alone, so that an error points at its own line.
                 value.check(read_options(json!({ key: options[key] })))?;
             }
@@ -88,8 +105,8 @@ fn file_entries(item: Value, table: &Table, folder: &Path) -> Result<Vec<FileEnt
     };
     let (mut files, mut is_series) = (Vec::new(), list.items()?.len() > 1);
     for pattern in list.items()? {
-        let found = pattern.check(paths::matching(pattern.text()?, folder))?;
-        is_series |= found != [paths::resolve(pattern.text()?, folder)];
+        let found = pattern.files()?;
+        is_series |= found != [paths::resolve(pattern.text()?, pattern.folder())];
         files.extend(found);
         if files.len() > MAX_VALUES {
             return Err(list.error(format!("`demands` may name at most {MAX_VALUES} files")));
@@ -111,7 +128,7 @@ fn read_options(json: serde_json::Value) -> Result<ReadOptions, String> {
 }
 
 /// One option as JSON, of the type that the schema gives it.
-fn read_option(key: &str, value: Value, folder: &Path) -> Result<serde_json::Value> {
+fn read_option(key: &str, value: Value) -> Result<serde_json::Value> {
     let schema = &Section::NETWORK.properties()[key];
     if let Some(words) = schema["enum"].as_array() {
         let words: Vec<_> = words.iter().filter_map(|word| word.as_str()).collect();
@@ -130,6 +147,7 @@ fn read_option(key: &str, value: Value, folder: &Path) -> Result<serde_json::Val
             return Ok(json!(by_span(value, count)?.0));
         }
         "max_modules" if !value.is_text() => return Ok(json!(count(value)?)),
+        "demand_unit" => return Ok(json!(value.number()?)),
         "keep_spans" => {
             let names = value.items()?.into_iter().map(Value::word);
             return Ok(json!(names.collect::<Result<Vec<_>>>()?));
@@ -140,10 +158,7 @@ fn read_option(key: &str, value: Value, folder: &Path) -> Result<serde_json::Val
         Some("number") => json!(value.number()?),
         Some("integer") => json!(value.whole(1..=limits::TOTAL_DEMAND)?),
         Some("boolean") => json!(value.flag()?),
-        _ if schema["format"] == "path" => {
-            let path = value.check(paths::existing(&paths::resolve(value.text()?, folder)))?;
-            value.check(serde_json::to_value(path))?
-        }
+        _ if schema["format"] == "path" => value.check(serde_json::to_value(value.file()?))?,
         _ => json!(value.word()?),
     })
 }
@@ -173,7 +188,12 @@ fn add_generated(parameters: Value, builder: &mut PlanBuilder) -> Result<()> {
     if traffics.is_empty() {
         traffics.push(Traffic::default());
     }
-    let seeds = seeds(&table)?;
+    let precision = table
+        .get("seeds")
+        .filter(|seeds| seeds.is_table())
+        .map(precision)
+        .transpose()?;
+    let seeds = seeds(&table, precision)?;
     let kinds = choices(&table, "graph", GraphKind::ALL, GraphKind::as_str)?;
     let roundings = choices(
         &table,
@@ -190,7 +210,7 @@ fn add_generated(parameters: Value, builder: &mut PlanBuilder) -> Result<()> {
                 (generator.graph, generator.nested) = (graph, nested);
                 generator.demand_rounding = rounding;
                 for seeds in &seeds {
-                    parameters.check(builder.add_generated(generator, seeds.clone()))?;
+                    parameters.check(builder.add_generated(generator, seeds.clone(), precision))?;
                 }
             }
         }
@@ -230,8 +250,29 @@ fn node_counts(list: Value) -> Result<Vec<usize>> {
     Ok(counts.into_iter().map(|count| count as usize).collect())
 }
 
-/// `seeds = 20` is a count, from `first_seed`. A list gives the seeds themselves.
-fn seeds(table: &Table) -> Result<Vec<Range<u64>>> {
+fn precision(seeds: Value) -> Result<Precision> {
+    const EXAMPLE: &str = "{ precision = 1.0, at_least = 5, at_most = 200 }";
+    let table = seeds.table(Section::PRECISION)?;
+    let count = |key| table.read(key, |count| count.whole(2..=u32::MAX.into()));
+    let (at_least, at_most) = (count("at_least")?, count("at_most")?);
+    let at_least = at_least.unwrap_or(at_most.unwrap_or(5).min(5)) as usize;
+    let at_most = at_most.map_or(at_least.max(200), |most| most as usize);
+    match table.read("precision", Value::nearest_number)? {
+        _ if at_least > at_most => Err(seeds.error("`at_least` is above `at_most`; swap them")),
+        Some(points) if points > 0.0 && points <= 100.0 => Ok(Precision {
+            points,
+            at_least,
+            at_most,
+        }),
+        _ => Err(seeds.error(format!(
+            "give a `precision` in percentage points, above 0 and up to 100, as in {EXAMPLE}"
+        ))),
+    }
+}
+
+/// `seeds = 20` is a count, from `first_seed`, and so is the most of a precision. A list gives the
+/// seeds themselves.
+fn seeds(table: &Table, precision: Option<Precision>) -> Result<Vec<Range<u64>>> {
     let seed = |value: Value| value.whole(0..=MAX_SEED);
     match (table.get("seeds"), table.get("first_seed")) {
         (Some(list), Some(first)) if list.is_list() => {
@@ -249,7 +290,10 @@ fn seeds(table: &Table) -> Result<Vec<Range<u64>>> {
         }
         _ => {
             let first = table.read("first_seed", seed)?.unwrap_or(1);
-            let count = table.read("seeds", |count| count.whole(1..=u32::MAX.into()))?;
+            let count = match precision {
+                Some(precision) => Some(precision.at_most as u64),
+                None => table.read("seeds", |count| count.whole(1..=u32::MAX.into()))?,
+            };
             Ok(Vec::from_iter(std::iter::once(
                 first..first + count.unwrap_or(1),
             )))

@@ -1,22 +1,17 @@
 //! The `table` of a `[prices.NAME]`.
 
-use std::path::Path;
-
 use spansweep_network::{Columns, Decimal};
 
 use super::schema::Section;
 use super::value::{Result, Value};
-use crate::paths;
 use crate::price_table::{Part, TableSpec};
 use crate::scheme::{FROM_FILE, module_size};
 
-pub(super) fn spec(value: Value, folder: &Path) -> Result<TableSpec> {
+pub(super) fn spec(value: Value) -> Result<TableSpec> {
     let mut spec = TableSpec::default();
     let path = |value: Value| match value.text()? {
         word if word.trim().eq_ignore_ascii_case(FROM_FILE) => Ok(None),
-        text => value
-            .check(paths::existing(&paths::resolve(text, folder)))
-            .map(Some),
+        _ => value.file().map(Some),
     };
     if !value.is_table() {
         spec.path = path(value)?;

@@ -7,6 +7,7 @@ use crate::decimal::Decimal;
 use crate::error::{listed, similar_word};
 use crate::scheme::{
     DEFAULT_SIZES, FROM_FILE, Listed, Parts, PriceBySize, Rate, Scheme, module_size, modules_named,
+    sizes_behind,
 };
 use crate::span_table::SpanTable;
 
@@ -39,7 +40,15 @@ impl<'d> Catalogue<'d> {
         let entries = top.read("prices", |prices| prices.entries("[prices.vendor]"))?;
         let mut named = Vec::new();
         for (name, value) in entries.unwrap_or_default() {
-            if Section::PRICES.keys().any(|key| key == name) {
+            let is_part = |(key, _): &(&str, Value)| {
+                Section::PRICES
+                    .keys()
+                    .any(|own| own.eq_ignore_ascii_case(key))
+            };
+            let has_parts = value
+                .entries("")
+                .is_ok_and(|entries| entries.iter().any(is_part));
+            if !has_parts && is_part(&(name, value)) {
                 return Err(value.error("prices need a name; write [prices.vendor], not [prices]"));
             } else if Scheme::built_in(name, &sizes).is_ok() {
                 return Err(value.error(format!("`{name}` is built in; choose another name")));
@@ -53,7 +62,16 @@ impl<'d> Catalogue<'d> {
                     parts(&span.table(Section::SPAN_PRICES)?, &sizes)
                 })
             })?;
+            let singly = table.get("spans").and_then(|spans| spans.entries("").ok());
+            let singly = singly
+                .into_iter()
+                .flatten()
+                .flat_map(|(_, span)| span.table(Section::SPAN_PRICES));
+            let mut lists = singly
+                .chain([table.clone()])
+                .flat_map(|own| own.get("modules")?.text().ok());
             let mut scheme = Scheme {
+                sizes: lists.find_map(|name| sizes_behind(name, &sizes)),
                 name: name.into(),
                 parts: parts(&table, &sizes)?,
                 spans: spans.unwrap_or_default(),

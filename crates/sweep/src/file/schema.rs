@@ -40,6 +40,16 @@ impl Section {
         "under [prices.NAME]",
         "[prices.vendor]",
     );
+    pub const ENGINE: Self = Self::new(
+        "/definitions/engine",
+        "under [engines.NAME]",
+        "[engines.cycles]",
+    );
+    pub const PRECISION: Self = Self::new(
+        "/definitions/precision",
+        "in a generator's seeds, as in seeds = { precision = 1.0 }",
+        "",
+    );
     pub const SPAN_PRICES: Self = Self::new("/definitions/span_prices", "", "{ fixed = 500 }");
     pub const PRICE_TABLE: Self = Self::new("/definitions/price_table", "", "");
     pub const PRICE_COLUMNS: Self =
@@ -78,6 +88,8 @@ impl Section {
             Self::GENERATE,
             Self::NETWORK,
             Self::PRICES,
+            Self::ENGINE,
+            Self::PRECISION,
         ];
         let home = |key: &str| {
             sections

@@ -1,29 +1,74 @@
-//! The `[solver]` and `[pmscp]` tables, and the other settings that all cells share.
+//! The `[solver]` and `[pmscp]` tables, and the other settings of a solve.
 
-use spansweep_design::Engine;
+use std::collections::HashSet;
+use std::sync::Arc;
+use std::time::Duration;
 
+use spansweep_design::Method;
+
+use super::engines::Engines;
 use super::prices::by_span;
 use super::schema::Section;
+use super::swept::readings;
 use super::value::{Result, Table, Value};
 use crate::options::{self, Options};
 use crate::scheme::Weights;
 use crate::time::parse_time;
 
-pub(super) fn options(top: &Table) -> Result<Options> {
+/// Each method with each of the options that differ for it.
+pub(super) fn of_methods(
+    top: &Table,
+    methods: &[Method],
+    engines: &mut Engines,
+    warnings: &mut Vec<String>,
+) -> Result<(Vec<Method>, Vec<Arc<Options>>)> {
+    let mut both = Table::default();
+    for (key, section) in [("solver", Section::SOLVER), ("pmscp", Section::PMSCP)] {
+        let table = top.read(key, |value| value.table(section))?;
+        both.0.extend(table.unwrap_or_default().0);
+    }
+    let mut all = Vec::new();
+    for reading in readings(&both, warnings)? {
+        all.push(options(top, &reading, engines)?);
+    }
+    let time = |options: &Options| (options.settings.time_limit, options.time_per_node);
+    let time_is_axis = all.iter().any(|options| time(options) != time(&all[0]));
+    let all = Vec::from_iter(all.into_iter().map(|options| {
+        Arc::new(Options {
+            time_is_axis,
+            ..options
+        })
+    }));
+    let mut seen = HashSet::new();
+    let pairs = methods
+        .iter()
+        .flat_map(|&method| all.iter().map(move |own| (method, own.clone())));
+    Ok(pairs
+        .filter(|(method, own)| seen.insert((own.digest(*method), own.engine().to_owned())))
+        .unzip())
+}
+
+/// `table` has the keys of `[solver]` and `[pmscp]`, with one value for each.
+fn options(top: &Table, table: &Table, engines: &mut Engines) -> Result<Options> {
     let mut options = Options {
         max_modules: top.read("max_modules", common_cap)?,
         ..Options::default()
     };
-    let solver = top.read("solver", |value| value.table(Section::SOLVER))?;
-    let pmscp = top.read("pmscp", |value| value.table(Section::PMSCP))?;
-    for (key, value) in solver.iter().chain(&pmscp).flat_map(Table::iter) {
+    if table.get("time_per_node").is_some() {
+        options.settings.time_limit = Duration::from_secs_f64(options::MAX_SECONDS);
+    }
+    for (key, value) in table.iter() {
         let settings = &mut options.settings;
         match key {
             "time_limit" => {
                 settings.time_limit = value.check(options::time_limit(seconds(value)?))?
             }
             "gap" => settings.gap = value.check(options::gap(value.nearest_number()?))?,
-            "engine" => settings.engine = value.choice(Engine::ALL, Engine::as_str)?,
+            "time_per_node" => {
+                let time = value.check(options::time_limit(seconds(value)?))?;
+                options.time_per_node = Some(time.as_secs_f64());
+            }
+            "engine" => value.check(engines.choose(value.text()?, &mut options)?)?,
             "threads" => settings.threads = value.whole(1..=options::MAX_THREADS)? as usize,
             "seed" => settings.seed = value.whole(0..=options::MAX_SEED)?,
             "trace" => settings.trace = value.flag()?,

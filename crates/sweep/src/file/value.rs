@@ -1,19 +1,25 @@
 //! TOML values that know their line, so that every refusal can point at it.
 
 use std::borrow::Cow;
+use std::cell::RefCell;
+use std::collections::BTreeSet;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use spansweep_design::RestorationLevel;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 use super::schema::Section;
-use crate::InputError;
 use crate::decimal::Decimal;
 use crate::error::advice;
+use crate::inputs::Mention;
 use crate::number::exact_number;
+use crate::{InputError, paths};
+
+/// The most values on one axis.
+pub(super) const MAX_VALUES: usize = 10_000;
 
 pub(super) type Result<T, E = InputError> = std::result::Result<T, E>;
 
@@ -24,30 +30,43 @@ pub(super) const NOT_A_SWEEP: &str = "; this does not look like a sweep file. If
 pub(super) struct Document<'t> {
     path: &'t Path,
     text: Cow<'t, str>,
+    /// The paths that have been read from it.
+    pub mentions: RefCell<Vec<Mention>>,
+    /// The keys of the settings that have been found to list several values.
+    pub swept: RefCell<BTreeSet<String>>,
 }
 
 impl<'t> Document<'t> {
     /// Text that is TOML only with plain quotes and spaces, as after a word processor, is mended.
     pub fn new(text: &'t str, path: &'t Path) -> Result<Self> {
-        let typed = Self {
+        let with = |text| Self {
             path,
-            text: text.into(),
+            text,
+            mentions: RefCell::default(),
+            swept: RefCell::default(),
         };
+        let typed = with(text.into());
         let Err(error) = typed.parse() else {
             return Ok(typed);
         };
         let plain = (text.replace(['“', '”', '„'], "\"").replace(['‘', '’'], "'"))
             .replace(['\u{a0}', '\u{202f}', '\u{3000}'], " ")
             .replace('\u{200b}', "");
-        let mended = Self {
-            path,
-            text: plain.into(),
-        };
+        let mended = with(plain.into());
         if mended.parse().is_ok() {
             Ok(mended)
         } else {
             Err(error)
         }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// Where its paths start.
+    pub fn folder(&self) -> &'t Path {
+        self.path.parent().unwrap_or(Path::new(""))
     }
 
     pub fn warning(&self) -> Option<String> {
@@ -76,6 +95,7 @@ impl<'t> Document<'t> {
             document: self,
             key: "the sweep",
             value: root,
+            picked: None,
         };
         root.table(Section::SWEEP)
     }
@@ -143,6 +163,8 @@ pub(super) struct Value<'d> {
     /// The key that the value, or its list, stands under.
     key: &'d str,
     value: &'d Spanned<DeValue<'d>>,
+    /// The number that it stands for, if it is a range of which one is picked.
+    picked: Option<u64>,
 }
 
 impl<'d> Value<'d> {
@@ -199,6 +221,9 @@ impl<'d> Value<'d> {
 
     /// A text or a number, as text.
     pub fn word(self) -> Result<String> {
+        if let Some(number) = self.picked {
+            return Ok(number.to_string());
+        }
         match self.value.get_ref() {
             DeValue::String(text) => Ok(text.trim().into()),
             DeValue::Float(number) => Ok(number.as_str().into()),
@@ -282,6 +307,48 @@ impl<'d> Value<'d> {
         }
     }
 
+    /// The files that a path or a glob names.
+    pub fn files(self) -> Result<Vec<PathBuf>> {
+        let files = self.check(paths::matching(self.text()?, self.folder()))?;
+        self.mention(&files)?;
+        Ok(files)
+    }
+
+    /// The file that a path names.
+    pub fn file(self) -> Result<PathBuf> {
+        let file = self.check(paths::existing(&paths::resolve(
+            self.text()?,
+            self.folder(),
+        )))?;
+        self.mention(std::slice::from_ref(&file))?;
+        Ok(file)
+    }
+
+    /// Where the document's paths start.
+    pub fn folder(self) -> &'d Path {
+        self.document.folder()
+    }
+
+    fn mention(self, files: &[PathBuf]) -> Result<()> {
+        self.document.mentions.borrow_mut().push(Mention {
+            span: self.value.span(),
+            typed: self.text()?.into(),
+            files: files.into(),
+        });
+        Ok(())
+    }
+
+    /// One number of a range.
+    pub fn pick(self, number: u64) -> Self {
+        let picked = Some(number);
+        Self { picked, ..self }
+    }
+
+    /// Notes that a setting has several values.
+    pub fn note_swept(self, key: &str) {
+        self.document.swept.borrow_mut().insert(key.into());
+    }
+
     /// The numbers of a table `{ from, to, step }`, which lie in `limits`.
     pub fn range(self, limits: RangeInclusive<u64>, example: &str) -> Result<Vec<u64>> {
         let range = self.table(Section::RANGE)?;
@@ -289,7 +356,9 @@ impl<'d> Value<'d> {
         let step = range.read("step", |step| step.whole(1..=*limits.end()))?;
         match (end("from")?, end("to")?) {
             (Some(from), Some(to)) if from <= to => {
-                Ok((from..=to).step_by(step.unwrap_or(1) as usize).collect())
+                let numbers = (from..=to).step_by(step.unwrap_or(1) as usize);
+                // One too many is enough for the caller to refuse them.
+                Ok(numbers.take(10 * MAX_VALUES + 1).collect())
             }
             _ => Err(self.error(format!("a range rises, as in {example}"))),
         }
@@ -340,7 +409,8 @@ impl<'d> Value<'d> {
     }
 }
 
-pub(super) struct Table<'d>(Vec<(&'static str, Value<'d>)>);
+#[derive(Clone, Default)]
+pub(super) struct Table<'d>(pub Vec<(&'static str, Value<'d>)>);
 
 impl<'d> Table<'d> {
     pub fn get(&self, key: &str) -> Option<Value<'d>> {

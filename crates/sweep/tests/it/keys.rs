@@ -240,7 +240,7 @@ fn a_kind_of_graph_nesting_and_rounding_are_content_that_a_worker_must_know() {
         ))
     };
     let usual = plan(", graph = 'planar', nested = false, demand_rounding = 'down'");
-    assert!(keys(&usual) == keys(&plan("")) && usual.added_settings().is_empty());
+    assert!(keys(&usual) == keys(&plan("")) && crate::needs(&usual).is_empty());
     for (more, setting) in [
         (", graph = 'small-world'", "graph"),
         (", nested = true", "nested"),
@@ -248,7 +248,7 @@ fn a_kind_of_graph_nesting_and_rounding_are_content_that_a_worker_must_know() {
     ] {
         let plan = plan(more);
         assert!(key_set(&plan).is_disjoint(&key_set(&usual)));
-        assert_eq!(plan.added_settings(), [setting]);
+        assert_eq!(crate::needs(&plan), [setting]);
         assert_eq!(Job::decode(&plan.job(0).encode()).unwrap(), plan.job(0));
     }
 }

@@ -50,17 +50,13 @@ fn each_pair_of_limits_has_its_own_label_key_and_rules() {
 
 #[test]
 fn a_worker_must_know_these_settings() {
-    assert!(
-        plan("length_limits = 'none/none'")
-            .added_settings()
-            .is_empty()
-    );
+    assert!(crate::needs(&plan("length_limits = 'none/none'")).is_empty());
     assert_eq!(
-        plan("length_limits = ['none', 'none/9']").added_settings(),
+        crate::needs(&plan("length_limits = ['none', 'none/9']")),
         ["length_limits"]
     );
     assert_eq!(
-        plan("route_budget = 'None'").added_settings(),
+        crate::needs(&plan("route_budget = 'None'")),
         ["route_budget=none"]
     );
 }

@@ -62,3 +62,10 @@ fn keys(plan: &Plan) -> Vec<String> {
         .map(|cell| plan.key(cell).to_string())
         .collect()
 }
+
+/// What a worker must declare to take every cell.
+fn needs(plan: &Plan) -> Vec<&'static str> {
+    let mut names = Vec::from_iter(plan.all_needs().into_iter().flat_map(|needs| needs.names()));
+    names.dedup();
+    names
+}

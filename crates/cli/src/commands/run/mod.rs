@@ -32,7 +32,7 @@ pub struct Args {
     workers: Option<u32>,
     #[command(flatten)]
     limits: Limits,
-    /// Solve only the cells that match, such as method=mscp,mjcp; repeat it to narrow
+    /// Solve only the cells that match, such as method=mscp,mjcp or 'gap>0.1'; repeat it to narrow
     #[arg(long, value_name = "COLUMN=VALUE")]
     only: Vec<Condition>,
     /// Solve the chosen cells again, from their stored designs. No result is made worse
@@ -142,7 +142,7 @@ fn campaign(args: Args, mut options: CoordinatorOptions, dismissed: &mut bool) -
         return Ok(());
     }
     if slots != Some(0) {
-        options.local = Some(args.limits.worker(slots, args.verbosity)?);
+        options.local = Some(args.limits.worker(slots, args.verbosity, true)?);
     }
     options.lease = args.lease;
     options.retry_failed = args.retry_failed;
@@ -179,8 +179,15 @@ fn conclude(
     let printed = exported.and_then(|exported| export::print(&exported));
     finish.wait_for_slurm().iter().for_each(output::warn);
     let progress = &finish.progress;
+    let targets = Campaign::open(folder).map(|campaign| campaign.targets());
+    if let Some(reached) = status::tables::targets(&targets.unwrap_or_default()) {
+        output::print(format!("\n{reached}"))?;
+    }
     if progress.counts.failed > 0 && !progress.failures.is_empty() {
-        output::note(format!("\n{}", status::failures(progress)));
+        output::note(format!(
+            "\n{}",
+            status::tables::failures(progress, output::Layout::Wrapped)
+        ));
     }
     if let Some(error) = &finish.error {
         return Err(error.clone().into());

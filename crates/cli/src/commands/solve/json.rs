@@ -4,31 +4,19 @@ use serde::Serialize;
 use serde_json::{Map, Value, json};
 use spansweep_design::{Design, Footprint, SpanDesign};
 use spansweep_network::{Network, RouteCounts};
-use spansweep_sweep::{NetworkRows, Plan, Row};
+use spansweep_sweep::{Field, Flows, LABELS, Label, NetworkRows, Plan, Row};
 
-/// The working routes can number hundreds of thousands, so they are borrowed and not copied.
+/// The working routes can number hundreds of thousands, so they are not made into values.
 #[derive(Serialize)]
-struct Solved<'a> {
+pub struct Solved {
     #[serde(flatten)]
-    fields: Map<String, Value>,
+    pub fields: Map<String, Value>,
     spans: Vec<Value>,
-    working_routes: Vec<WorkingRoute<'a>>,
-    restoration_routes: Vec<Value>,
+    #[serde(flatten)]
+    flows: Flows,
 }
 
-#[derive(Serialize)]
-struct WorkingRoute<'a> {
-    source: &'a str,
-    target: &'a str,
-    spans: &'a [u32],
-    flow: u64,
-}
-
-pub fn design<'a>(
-    plan: &Plan,
-    solved: &'a NetworkRows<()>,
-    row: &'a Row<()>,
-) -> impl Serialize + use<'a> {
+pub fn design(plan: &Plan, solved: &NetworkRows<()>, row: &Row<()>) -> Solved {
     let (network, cell, record) = (&solved.network, &row.cell, &row.record);
     let (design, routes) = (record.design.as_ref(), record.routes.as_ref());
     let joint_routes = routes.filter(|routes| cell.method.is_joint() && !routes.any_working);
@@ -39,6 +27,13 @@ pub fn design<'a>(
     let hop_limit = |mean: f64, count| (mean > 0.0 || count == Some(0)).then_some(mean);
     let footprint = design.map(|design| Footprint::of(network, design));
     let money = |amount: Option<u64>| amount.and_then(|amount| row.real(amount)).map(number);
+    let label = |label: &Label| match label.of(plan, row.index) {
+        Field::Null => Value::Null,
+        Field::Int(whole) => whole.into(),
+        Field::Real(real) => number(real),
+        Field::Text(text) => text.into(),
+    };
+    let column = |column| Label::named(column).map(label);
     let mut fields = Map::new();
     let mut add = |part: Value| {
         if let Value::Object(part) = part {
@@ -95,14 +90,29 @@ pub fn design<'a>(
         "faulty_spans": record.faulty_spans,
         "warnings": plan.warnings(),
         "job_key": row.key.to_string(),
-        "engine": plan.settings().engine.as_str(),
+        "engine": column("engine"),
         "rests_on_highs": record.rests_on_highs,
-        "solver_seed": plan.solver_seed(cell.method),
+        "solver_seed": column("solver_seed"),
         "threads": record.threads,
         "solve_seconds": record.solve_seconds,
         "time_limit": number(record.time_limit.as_secs_f64()),
         "timed_out": record.timed_out,
     }));
+    add(json!({
+        "total_seconds": record.total_seconds(),
+        "problem_key": row.problem_key.to_string(),
+        "objective": money(record.objective),
+        "best_cost": money(row.best.cost),
+        "best_objective": money(row.best.objective),
+        "best_lower_bound": money(row.best.lower_bound),
+        "claimed_lower_bound": record.claimed_lower_bound.map(number),
+    }));
+    for setting in LABELS.iter().filter(|own| own.setting.is_some()) {
+        // The result has its own time limit.
+        if setting.column != "time_limit" {
+            add(json!({ setting.column: label(setting) }));
+        }
+    }
     if plan.settings().trace {
         let points = record.trace.iter().map(|point| {
             json!({
@@ -118,11 +128,7 @@ pub fn design<'a>(
 }
 
 /// Every span, and the routes that carry flow. Without a design, spans have only their facts.
-fn with_lists<'a>(
-    fields: Map<String, Value>,
-    network: &'a Network,
-    design: Option<&'a Design>,
-) -> Solved<'a> {
+fn with_lists(fields: Map<String, Value>, network: &Network, design: Option<&Design>) -> Solved {
     let name = |node: usize| &network.nodes()[node].name;
     let spans = network.spans().iter().enumerate().map(|(id, span)| {
         let built = design.and_then(|design| design.spans.get(id));
@@ -140,27 +146,10 @@ fn with_lists<'a>(
             "modules": built.map(|built| &built.modules),
         })
     });
-    let working = design
-        .iter()
-        .flat_map(|design| &design.working)
-        .map(|route| {
-            let demand = network.demands()[route.demand];
-            let (source, target) = (name(demand.source), name(demand.target));
-            WorkingRoute {
-                source,
-                target,
-                spans: &route.spans,
-                flow: route.flow,
-            }
-        });
-    let restoration = design.iter().flat_map(|design| &design.restoration);
-    let restoration = restoration
-        .map(|route| json!({ "failed": route.failed, "spans": route.spans, "flow": route.flow }));
     Solved {
         fields,
         spans: spans.collect(),
-        working_routes: working.collect(),
-        restoration_routes: restoration.collect(),
+        flows: Flows::of(network, design),
     }
 }
 

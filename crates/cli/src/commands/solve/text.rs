@@ -7,7 +7,18 @@ use spansweep_sweep::{NetworkRows, Row};
 use crate::output::{self, counted};
 
 pub fn design(solved: &NetworkRows<()>, row: &Row<()>) -> String {
-    let figures = figures(&solved.network, row).into_iter();
+    let record = &row.record;
+    let why = (record.message.as_ref()).map(|message| format!(": {message}"));
+    let (status, seconds) = (record.status, record.total_seconds());
+    with_status(
+        solved,
+        row,
+        format!("{status} after {seconds:.2} s{}", why.unwrap_or_default()),
+    )
+}
+
+pub fn with_status(solved: &NetworkRows<()>, row: &Row<()>, status: String) -> String {
+    let figures = figures(&solved.network, row, status).into_iter();
     let figures = output::table(&[], figures.map(|(name, value)| vec![name.into(), value]));
     match &row.record.design {
         Some(design) => format!("{}\n\n{figures}", spans(&solved.network, design)),
@@ -70,7 +81,7 @@ fn spans(network: &Network, design: &Design) -> String {
     output::table(&["span", "working", "spare", "capacity", "modules"], rows)
 }
 
-fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
+fn figures(network: &Network, row: &Row<()>, status: String) -> Vec<(&'static str, String)> {
     let (cell, record) = (&row.cell, &row.record);
     let mut figures = vec![("cell", cell.to_string())];
     let (nodes, spans) = (network.nodes().len(), network.spans().len());
@@ -94,15 +105,7 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
         }
         figures.push(("routes", text));
     }
-    let why = record
-        .message
-        .as_ref()
-        .map(|message| format!(": {message}"));
-    let (status, seconds) = (record.status, record.solve_seconds);
-    figures.push((
-        "status",
-        format!("{status} after {seconds:.2} s{}", why.unwrap_or_default()),
-    ));
+    figures.push(("status", status));
     let (Some(design), Some(cost)) = (&record.design, row.cost()) else {
         return figures;
     };
@@ -115,6 +118,23 @@ fn figures(network: &Network, row: &Row<()>) -> Vec<(&'static str, String)> {
             ""
         };
         figures.push(("lower bound", format!("{bound}{of}, gap {}", percent(gap))));
+    }
+    if record.is_external && cell.method.minimises_spare() {
+        let total = record.objective.and_then(|total| row.real(total));
+        figures.extend(total.map(|total| ("spare total", total.to_string())));
+    }
+    figures.extend((record.claimed_lower_bound).map(|claim| ("claimed bound", claim.to_string())));
+    let best = row.best;
+    if (best.objective, best.lower_bound) != (record.objective, record.proved_bound()) {
+        let part = |name, amount: Option<u64>| Some(format!("{name} {}", row.real(amount?)?));
+        let parts = [
+            part("cost", best.cost),
+            part("lower bound", best.lower_bound),
+        ];
+        figures.push((
+            "best known",
+            Vec::from_iter(parts.into_iter().flatten()).join(", "),
+        ));
     }
     figures.push((
         "capacity",

@@ -16,7 +16,7 @@ use crate::log;
 const STACK_BYTES: usize = 8 << 20;
 
 /// The job's record, and whether a signal cut the solve short.
-pub fn solve(job: Job) -> Result<(Record, bool)> {
+pub fn solve(job: Job, runner: Runner) -> Result<(Record, bool)> {
     let runtime = tokio::runtime::Builder::new_current_thread()
         .enable_all()
         .build();
@@ -25,23 +25,25 @@ pub fn solve(job: Job) -> Result<(Record, bool)> {
     spinner.enable_steady_tick(Duration::from_millis(200));
     let result = runtime
         .map_err(Failure::run)?
-        .block_on(follow(job, &spinner));
+        .block_on(follow(job, runner, &spinner));
     log::flush();
     spinner.finish_and_clear();
     result
 }
 
-async fn follow(job: Job, spinner: &ProgressBar) -> Result<(Record, bool)> {
+async fn follow(job: Job, mut runner: Runner, spinner: &ProgressBar) -> Result<(Record, bool)> {
     let mut interrupt = signal(SignalKind::interrupt()).map_err(Failure::run)?;
     let mut terminate = signal(SignalKind::terminate()).map_err(Failure::run)?;
     let (began, limit) = (Stopwatch::start(), job.settings().time_limit);
     // HiGHS can run past its limit, and only the end of the process stops it.
     let overrun = limit.mul_f64(1.1) + Duration::from_millis(800);
+    // A user's engine is a process, which is stopped in time.
+    let may_overrun = !job.is_external();
     let (improved, mut best) = watch::channel(None::<Record>);
     let (done, mut finished) = oneshot::channel();
     let solver = move || {
         let mut keep = |record| _ = improved.send(Some(record));
-        _ = done.send(Runner::new().try_run(&job, &[], &mut keep));
+        _ = done.send(runner.try_run(&job, &[], &mut keep));
     };
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
     thread.spawn(solver).map_err(Failure::run)?;
@@ -56,7 +58,7 @@ async fn follow(job: Job, spinner: &ProgressBar) -> Result<(Record, bool)> {
             }
             _ = interrupt.recv() => break true,
             _ = terminate.recv() => break true,
-            () = tokio::time::sleep(overrun.saturating_sub(began.elapsed())), if has_design => {
+            () = tokio::time::sleep(overrun.saturating_sub(began.elapsed())), if has_design && may_overrun => {
                 if began.elapsed() >= overrun {
                     break false;
                 }

@@ -6,6 +6,7 @@ use spansweep_proto::{Ack, Cancel, Dismiss, to_worker};
 
 use super::Driver;
 use crate::coordinator::event::Ticket;
+use crate::coordinator::intake::Books;
 use crate::coordinator::ledger::{Change, News};
 use crate::coordinator::pipeline::{Order, name_of};
 use crate::progress::Notice;
@@ -130,9 +131,19 @@ impl Driver<'_> {
         let was_open = self.parts.scheduler.is_open(ticket.cell);
         let given_up = ticket.report.is_none();
         let Some(after) = change.after.filter(|_| ticket.holds) else {
+            let gap = change
+                .brief
+                .and_then(|brief| brief.gap)
+                .filter(|_| was_open);
+            self.gaps.extend(gap.map(|gap| (ticket.cell, gap)));
             return self.settle(ticket, Verdict::Unfinished);
         };
+        self.gaps.remove(&ticket.cell);
         match change.before.filter(|_| !was_open) {
+            _ if self.parts.intake.adopt(ticket.cell) => {
+                progress.cells += 1;
+                progress.done += 1;
+            }
             Some(before) => *progress.counts.of(before) -= 1,
             // An earlier run's worker has brought a cell that this run leaves out.
             None if !was_open => {
@@ -150,6 +161,16 @@ impl Driver<'_> {
             session.status.done += usize::from(was_open && !given_up);
         }
         self.settle(ticket, Verdict::Finished);
+        let parts = &mut self.parts;
+        let mut books = Books {
+            plan: &parts.plan,
+            scheduler: &mut parts.scheduler,
+            progress: &mut parts.progress,
+            forecast: &mut parts.forecast,
+        };
+        parts
+            .intake
+            .finished(ticket.cell, was_open, change.brief, &mut books);
     }
 
     pub(super) fn rejected(&mut self, ticket: Ticket, cause: String) {

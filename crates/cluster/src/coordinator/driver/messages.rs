@@ -7,6 +7,7 @@ use spansweep_network::wording::counted;
 use spansweep_proto::{
     self as proto, Ack, Dismiss, Hello, Report, Welcome, from_worker, report, to_worker,
 };
+use spansweep_sweep::Abilities;
 
 use super::{Driver, Phase};
 use crate::coordinator::event::{Outbox, Ticket};
@@ -24,7 +25,13 @@ const MAX_CAUSE: usize = 600;
 const FEW_WORKERS: usize = 16;
 
 impl Driver<'_> {
-    pub(super) fn opened(&mut self, id: WorkerId, hello: &Hello, outbox: Outbox) {
+    pub(super) fn opened(
+        &mut self,
+        id: WorkerId,
+        hello: &Hello,
+        abilities: Abilities,
+        outbox: Outbox,
+    ) {
         if let Some(earlier) = self.roster.session_of(hello.instance) {
             self.closed(earlier, "reconnected");
         }
@@ -38,7 +45,7 @@ impl Driver<'_> {
                 counted(hello.slots as usize, "thread"),
             ));
         }
-        let mut session = Session::new(hello, outbox, threads, local);
+        let mut session = Session::new(hello, abilities, outbox, threads, local);
         let heartbeat = self.parts.options.lease / 4;
         let heartbeat_millis = heartbeat.as_millis().try_into().unwrap_or(u32::MAX);
         session.send(to_worker::Kind::Welcome(Welcome { heartbeat_millis }));
@@ -83,12 +90,13 @@ impl Driver<'_> {
         match message {
             Some(from_worker::Kind::Ready(ready)) => {
                 self.parts.awaited.retain(|name| **name != *session.name);
-                let lanes = session.lanes;
+                let (lanes, abilities) = (session.lanes, session.abilities);
                 let running = ready.running.into_iter();
                 let running: Vec<_> = running
                     .map(|running| (running.lane, self.find(running.cell)))
                     .collect();
                 self.parts.scheduler.joined(self.now, id, lanes, &running);
+                self.parts.scheduler.declared(id, abilities);
             }
             Some(from_worker::Kind::Drain(_)) => {
                 session.status.state = WorkerState::Leaving;

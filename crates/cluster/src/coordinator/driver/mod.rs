@@ -2,6 +2,7 @@
 
 mod actions;
 mod messages;
+mod watching;
 
 use std::collections::{HashMap, HashSet};
 use std::sync::Arc;
@@ -15,6 +16,7 @@ use tokio::time::MissedTickBehavior;
 use super::CoordinatorOptions;
 use super::event::Event;
 use super::forecast::Forecast;
+use super::intake::Intake;
 use super::pace::Pace;
 use super::pipeline::Pipeline;
 use super::roster::{Roster, Session};
@@ -43,6 +45,7 @@ pub(super) struct Parts<'a> {
     pub plan: Arc<Plan>,
     pub folder: Folder,
     pub tenure: Tenure,
+    pub intake: Intake,
     pub scheduler: Scheduler,
     pub pipeline: Pipeline,
     pub progress: Progress,
@@ -80,6 +83,8 @@ pub(super) struct Driver<'a> {
     positions: Vec<(u64, CellId)>,
     /// How long the last failed attempt at a cell took.
     failed_after: HashMap<CellId, Duration>,
+    /// The gap of each unfinished cell's latest draft.
+    gaps: HashMap<CellId, f64>,
     /// The state that is in the folder, with the time and the task of writing it.
     saved: (Duration, usize, Option<tokio::task::JoinHandle<()>>),
     warned: HashSet<String>,
@@ -98,6 +103,7 @@ impl<'a> Driver<'a> {
             unsettled: 0,
             positions: Vec::new(),
             failed_after: HashMap::new(),
+            gaps: HashMap::new(),
             saved: (Duration::ZERO, 0, None),
             warned: HashSet::new(),
             error: None,
@@ -153,6 +159,7 @@ impl<'a> Driver<'a> {
             solving: 0,
             seconds_left: None,
             pending_jobs: Vec::new(),
+            running_cells: Vec::new(),
             ..self.parts.progress
         };
         if lost.is_none() {
@@ -214,7 +221,9 @@ impl<'a> Driver<'a> {
 
     fn handle(&mut self, event: Event) {
         match event {
-            Event::Opened(id, hello, outbox) => self.opened(id, &hello, outbox),
+            Event::Opened(id, hello, abilities, outbox) => {
+                self.opened(id, &hello, abilities, outbox)
+            }
             Event::Said(id, message) => self.said(id, message),
             Event::Closed(id) => self.closed(id, "lost its connection"),
             Event::Stored(batch) => batch
@@ -282,7 +291,9 @@ impl<'a> Driver<'a> {
         self.now += passed;
         let threads = self.parts.plan.settings().threads;
         let cores = self.roster.busy_cores(&self.parts.scheduler, threads);
-        self.parts.progress.core_hours += cores as f64 * passed.as_secs_f64() / 3600.0;
+        let hours = cores as f64 * passed.as_secs_f64() / 3600.0;
+        self.parts.progress.core_hours += hours;
+        self.parts.progress.total_core_hours += hours;
         self.parts.scheduler.tick(self.now);
         if let Some(launcher) = &self.parts.launcher {
             launcher.set_load(self.parts.scheduler.remaining(), self.roster.sessions.len());
@@ -291,6 +302,7 @@ impl<'a> Driver<'a> {
             return;
         }
         self.refresh();
+        self.warn_of_unmet_needs();
         let progress = &self.parts.progress;
         let (when, workers, task) = &self.saved;
         let due = self.now >= *when + Duration::from_secs(1) || *workers != progress.workers.len();
@@ -299,32 +311,10 @@ impl<'a> Driver<'a> {
             && self.phase == Phase::Working
             && task.as_ref().is_none_or(|task| task.is_finished())
         {
-            let (copy, folder) = (progress.clone(), self.parts.folder.clone());
+            let (mut copy, folder) = (progress.clone(), self.parts.folder.clone());
+            copy.running_cells = self.running_cells();
             let task = tokio::task::spawn_blocking(move || copy.save(&folder));
             self.saved = (self.now, progress.workers.len(), Some(task));
         }
-    }
-
-    /// Brings the workers, the rate and the time left up to date, and shows them.
-    fn refresh(&mut self) {
-        let Parts {
-            progress,
-            forecast,
-            scheduler,
-            notify,
-            ..
-        } = &mut self.parts;
-        progress.workers = self.roster.statuses(scheduler);
-        progress.solving = progress.workers.iter().map(|worker| worker.solving).sum();
-        let lanes = self.roster.lanes();
-        if lanes == 0 {
-            // Time spent waiting for workers says nothing about their pace.
-            self.pace.restart();
-        }
-        progress.cells_per_second = self.pace.sample(self.now, progress.done);
-        progress.seconds_left = forecast.seconds_left(self.now, lanes, |lane, cell| {
-            scheduler.is_solving(lane, cell)
-        });
-        notify(Notice::Progress(progress));
     }
 }

@@ -49,6 +49,7 @@ impl Scheduler {
         for cell in self
             .backlog
             .left()
+            .chain(self.passed_over.values().flatten().copied())
             .filter(|cell| !has_past(cell))
             .chain(retries)
         {

@@ -22,6 +22,7 @@ mod problems;
 mod prove;
 mod rounds;
 mod schedule;
+mod step;
 mod trunks;
 mod worker;
 

@@ -5,10 +5,11 @@ use std::collections::{HashMap, HashSet};
 use super::pairs::Pairs;
 use super::readings::{Way, refusal};
 use crate::read::NoLink;
-use crate::read::error::{ReadError, Result};
+use crate::read::doubt::missing_end;
+use crate::read::error::Result;
 use crate::read::number::is_missing;
 use crate::read::outcome::Notes;
-use crate::wording::{counted, quoted, some_of};
+use crate::wording::{counted, some_of};
 
 /// The zeros that are tried as true distances, each against every node.
 const MOST_ZEROS: usize = 200;
@@ -71,15 +72,6 @@ pub(super) fn drop_open_ends(
         );
     }
     Ok(())
-}
-
-pub(in crate::read) fn missing_end(mark: &str, line: usize) -> ReadError {
-    let ways = [
-        Way::no_link("no link in such rows", NoLink::Missing),
-        Way::no_link("a node of that name", NoLink::Never),
-    ];
-    let doubt = format!("{} may mark a missing end", quoted(mark));
-    refusal(line, &doubt, ways)
 }
 
 /// Drops the entries whose value means "no link". Unless the user has said which that is, only a

@@ -36,7 +36,6 @@ mod units;
 mod xls;
 mod xlsx;
 
-pub(super) use absent::missing_end;
 use block::Block;
 pub(super) use matrix::matrix_order;
 pub(super) use money::span_rows;

@@ -2,27 +2,14 @@
 //! with each of them and the flag that picks it.
 
 use super::Role;
-use crate::read::error::ReadError;
-
-/// One way to read a table.
-pub(super) struct Way {
-    pub what: String,
-    pub flag: String,
-}
+pub(super) use crate::read::doubt::{Way, refusal};
 
 impl Way {
     /// A reading that these `columns` pick, in a table of this role.
-    pub fn columns(what: impl Into<String>, role: Role, columns: impl AsRef<str>) -> Self {
+    pub(super) fn columns(what: impl Into<String>, role: Role, columns: impl AsRef<str>) -> Self {
         Self {
             what: what.into(),
             flag: flag(role, columns.as_ref()),
-        }
-    }
-
-    pub fn no_link(what: impl Into<String>, value: impl std::fmt::Display) -> Self {
-        Self {
-            what: what.into(),
-            flag: format!("--no-link {value}"),
         }
     }
 }
@@ -42,11 +29,4 @@ pub(super) fn example(role: Role) -> String {
         Role::Demands => flag(role, "source=1,target=2,demand=3"),
         _ => flag(role, "source=1,target=2,length=3"),
     }
-}
-
-pub(super) fn refusal(line: usize, doubt: &str, ways: impl IntoIterator<Item = Way>) -> ReadError {
-    let ways: Vec<_> = (ways.into_iter().take(6))
-        .map(|Way { what, flag }| format!("{what} (`{flag}`)"))
-        .collect();
-    ReadError::at(line, format!("{doubt}; choose {}", ways.join(", or ")))
 }

@@ -12,7 +12,7 @@ use super::{Annealing, TRIAL, Trial};
 use crate::Error;
 use crate::engine::flows::Flows;
 use crate::engine::search::check::Checker;
-use crate::engine::search::schedule::Step;
+use crate::engine::search::step::Step;
 use crate::engine::search::{Random, Search, locked, random_stream, trunks};
 use crate::engine::task::Task;
 use crate::engine::tuning::{ANNEALING, TRUNKS, WINDOWS};

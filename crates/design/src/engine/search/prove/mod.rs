@@ -14,7 +14,7 @@ use super::Search;
 use super::check::{Checker, Verdict};
 use super::domains::Domains;
 use super::problems::Whole;
-use super::schedule::Step;
+use super::step::Step;
 use crate::Error;
 use crate::engine::covers::gcd;
 use crate::engine::tuning::{BRANCH_AND_CUT, LAGRANGIAN_TREE};

@@ -8,9 +8,7 @@
 mod race;
 
 use self::race::Race;
-use super::check::Checker;
 use super::prove::{Runner, Standing};
-use crate::Error;
 use crate::engine::instance::Instance;
 use crate::engine::log::Part;
 use crate::engine::tuning::{ANNEALING, BRANCH_AND_CUT, LAGRANGIAN_TREE, WINDOWS};
@@ -38,13 +36,6 @@ const STALLED: f64 = 2.0;
 /// A rise of the bound is a gain if it closes one part in this many of the gap.
 const PARTS_OF_GAP: u64 = 100;
 
-/// A part of the search that works in short steps.
-pub(super) trait Step {
-    /// Does a little work, counts it in `checker`, and offers the designs that it finds to the
-    /// incumbent. It says no if other threads hold all that there is to do.
-    fn step(&mut self, checker: &mut Checker) -> Result<bool, Error>;
-}
-
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Activity {
     Anneal,
@@ -63,7 +54,6 @@ impl Activity {
     pub fn part(self) -> Part {
         match self {
             Self::Anneal => ANNEALING,
-
             Self::Windows => WINDOWS,
             Self::Prove(Runner::BranchAndCut) => BRANCH_AND_CUT,
             Self::Prove(Runner::Lagrangian) => LAGRANGIAN_TREE,

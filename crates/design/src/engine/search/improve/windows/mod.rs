@@ -31,7 +31,7 @@ use crate::Error;
 use crate::engine::search::Random;
 use crate::engine::search::check::Checker;
 use crate::engine::search::rounds::Round;
-use crate::engine::search::schedule::Step;
+use crate::engine::search::step::Step;
 
 /// The spans in a window. Small ones give the first gains quickly. Past the largest, the local
 /// search seldom finds what is there.

@@ -20,7 +20,7 @@ use crate::engine::search::check::{Checker, Fit};
 use crate::engine::search::cut::Cut;
 use crate::engine::search::improve::region::region;
 use crate::engine::search::rounds::Round;
-use crate::engine::search::schedule::Step;
+use crate::engine::search::step::Step;
 use crate::engine::search::{Pool, Search, random_stream};
 use crate::engine::task::Task;
 use crate::{Economy, Method, Prices, Problem, Settings, solve};

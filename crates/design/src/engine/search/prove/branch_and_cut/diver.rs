@@ -10,7 +10,7 @@ use super::relaxation::{Node, Relaxation};
 use crate::Error;
 use crate::engine::search::Search;
 use crate::engine::search::check::Checker;
-use crate::engine::search::schedule::Step;
+use crate::engine::search::step::Step;
 
 /// The work of one dive, after which the thread turns to the best node again.
 const DIVE_WORK: u64 = 8_000_000;

@@ -13,7 +13,7 @@ use super::frontier::Node;
 use super::scope::{Model, Scope};
 use crate::Error;
 use crate::engine::search::check::{Checker, Verdict};
-use crate::engine::search::schedule::Step;
+use crate::engine::search::step::Step;
 use crate::engine::search::{Search, locked};
 
 /// The root is split once this many visits have together raised it by less than `ROOT_GAIN` cost

@@ -27,7 +27,7 @@ use crate::engine::search::domains::Domains;
 use crate::engine::search::problems::Whole;
 use crate::engine::search::prove::{Prover, Runner};
 use crate::engine::search::rounds::{self, Rounds};
-use crate::engine::search::schedule::Step;
+use crate::engine::search::step::Step;
 use crate::engine::search::{Pool, Random, Search, random_stream};
 use crate::engine::task::{Goal, Task};
 use crate::engine::tuning::{BRANCH_AND_CUT, LAGRANGIAN_TREE, Tuning};

@@ -1,7 +1,8 @@
 //! A sweep's cells, by number.
 
-use std::collections::BTreeSet;
-use std::fmt;
+mod cell;
+
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -10,9 +11,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use spansweep_design::{Method, Settings};
 
-use crate::axes::{Axes, Place};
-use crate::key::{Digest, Hasher};
+pub(crate) use self::cell::At;
+pub use self::cell::Cell;
+use crate::axes::Axes;
+use crate::inputs::Inputs;
+use crate::key::Digest;
 use crate::options::Options;
+use crate::program::Program;
 use crate::source::{Recipe, Source};
 use crate::{DecodeError, InputError, Job, JobKey, NetworkInfo, codec, file};
 
@@ -26,6 +31,7 @@ use crate::{DecodeError, InputError, Job, JobKey, NetworkInfo, codec, file};
 pub struct Plan {
     pub(crate) text: String,
     pub(crate) axes: Axes,
+    /// Those of the first method, with the longest time limit of any cell.
     pub(crate) options: Arc<Options>,
     pub(crate) sources: Vec<Source>,
     /// For each source, the number of networks in it and before it.
@@ -37,48 +43,17 @@ pub struct Plan {
     pub(crate) twins: Vec<Vec<usize>>,
     pub(crate) module_sizes: BTreeSet<u32>,
     pub(crate) warnings: Vec<String>,
-}
-
-/// The labels of one cell, spelt as in the sweep file.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Cell {
-    /// The network's name.
-    pub network: String,
-    /// The design method.
-    pub method: Method,
-    /// The cost scheme's name.
-    pub cost_scheme: String,
-    /// The hop limit, or `WORKING/RESTORATION` where the two differ.
-    pub hop_limit: String,
-    /// The length limit in km or `none`, or `WORKING/RESTORATION` where the two differ.
-    pub length_limit: String,
-    /// The factor on the network's traffic, before that is rounded to wavelengths.
-    pub traffic_scale: f64,
-    /// The factor on the network's demands.
-    pub demand_scale: f64,
-    /// The restoration level of every span that has none of its own.
-    pub restoration_level: f64,
-}
-
-impl fmt::Display for Cell {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let (network, scheme, hops) = (&self.network, &self.cost_scheme, &self.hop_limit);
-        write!(f, "{network} {} {scheme} hops={hops}", self.method)?;
-        if self.length_limit != "none" {
-            write!(f, " length={}", self.length_limit)?;
-        }
-        if self.traffic_scale != 1.0 {
-            write!(f, " traffic={}", self.traffic_scale)?;
-        }
-        if self.demand_scale != 1.0 {
-            write!(f, " scale={}", self.demand_scale)?;
-        }
-        if self.restoration_level != 1.0 {
-            write!(f, " level={}", self.restoration_level)?;
-        }
-        Ok(())
-    }
+    /// The keys of the settings for which the sweep lists several values.
+    #[serde(default)]
+    pub(crate) swept: BTreeSet<String>,
+    /// Whether it solves some problem in several ways.
+    #[serde(default)]
+    pub(crate) compares: bool,
+    /// The user's engines, by name.
+    #[serde(default)]
+    pub(crate) programs: BTreeMap<String, Arc<Program>>,
+    #[serde(default)]
+    pub(crate) inputs: Inputs,
 }
 
 impl Plan {
@@ -104,7 +79,10 @@ impl Plan {
 
     /// Reads what [`encode`](Self::encode) wrote, in this release or an earlier one.
     pub fn decode(bytes: &[u8]) -> Result<Self, DecodeError> {
-        let plan: Self = codec::decode("plan", bytes)?;
+        let mut plan: Self = codec::decode("plan", bytes)?;
+        if plan.axes.options.is_empty() {
+            plan.axes.options = vec![plan.options.clone(); plan.axes.methods.len()];
+        }
         plan.is_whole().then_some(plan).ok_or(DecodeError::Damaged {
             what: "plan",
             cause: "its parts do not fit together".into(),
@@ -121,34 +99,50 @@ impl Plan {
         &self.warnings
     }
 
-    /// The engine, the time limit, the threads and the other settings of every solve.
+    /// The threads and the other settings of every solve. Of the engines and seeds that the sweep
+    /// lists, these have the first, and of its time limits the longest.
     pub fn settings(&self) -> &Settings {
         &self.options.settings
     }
 
-    /// The settings of this sweep that only a worker which declares them can follow.
-    #[doc(hidden)]
-    pub fn added_settings(&self) -> Vec<&'static str> {
-        let has_existing = self.sources.iter().any(|source| match &source.first {
-            Recipe::Given(network) => network.spans().iter().any(|span| span.existing().is_some()),
-            Recipe::Generated(_) => false,
-        });
-        let generators = self.sources.iter().filter_map(|source| match source.first {
-            Recipe::Generated(generator) => Some(generator),
-            Recipe::Given(_) => None,
-        });
-        self.options
-            .added_settings(&self.axes, &Vec::from_iter(generators), has_existing)
-    }
-
-    /// The seed of a method's search. PMSCP has none, and one result serves it for every seed.
+    /// The first seed of a method's search. PMSCP has none, and one result serves it for every seed.
     pub fn solver_seed(&self, method: Method) -> Option<u64> {
-        method.is_seeded().then_some(self.settings().seed)
+        self.options.seed(method)
     }
 
-    /// The wall time that each cell may take.
+    /// The longest wall time that any cell may take.
     pub fn time_limit(&self) -> Duration {
         self.settings().time_limit
+    }
+
+    /// The wall time that one cell may take.
+    pub fn time_limit_of(&self, cell: usize) -> Duration {
+        self.at(cell).time_limit()
+    }
+
+    /// Whether some cells are for a user's engine.
+    #[doc(hidden)]
+    pub fn has_own_engines(&self) -> bool {
+        !self.programs.is_empty()
+    }
+
+    /// Whether it solves some problem with several engines, seeds or time limits.
+    #[doc(hidden)]
+    pub fn compares(&self) -> bool {
+        self.compares
+    }
+
+    /// Whether one cell's design may serve a related cell. Those that differ in how they are solved
+    /// never help each other, or their comparison would mean nothing.
+    #[doc(hidden)]
+    pub fn may_help(&self, from: usize, to: usize) -> bool {
+        let (from, to) = (self.at(from), self.at(to));
+        // A cell that has no seed helps every seed alike.
+        let seed = from
+            .options()
+            .seed(from.method())
+            .and(to.options().seed(to.method()));
+        !self.compares || from.manner() == Some(to.options().manner(seed))
     }
 
     /// The most memory that a solve may take, in bytes.
@@ -196,7 +190,12 @@ impl Plan {
 
     /// What is known of a network without making it.
     pub fn network_info(&self, network: usize) -> NetworkInfo {
-        let (place, source, member) = self.locate(self.cells_of(network).start);
+        let At {
+            place,
+            source,
+            member,
+            ..
+        } = self.at(self.cells_of(network).start);
         let (recipe, file) = (source.recipe(member), source.file.as_ref());
         let (nodes, spans) = recipe.size();
         NetworkInfo {
@@ -219,82 +218,49 @@ impl Plan {
     /// The number of values on each axis other than the networks, with its name in the singular.
     pub fn axes(&self) -> Vec<(&'static str, usize)> {
         let axes = &self.axes;
+        let has_repeats = axes.methods.windows(2).any(|pair| pair[0] == pair[1]);
         vec![
             ("traffic scale", axes.traffic_scales.len()),
             ("demand scale", axes.scales.len()),
             ("hop limit", axes.hop_limits.len()),
             ("length limit", axes.length_limits.len()),
             ("restoration level", axes.levels.len()),
-            ("method", axes.methods.len()),
+            (
+                if has_repeats {
+                    "method setting"
+                } else {
+                    "method"
+                },
+                axes.methods.len(),
+            ),
             ("cost scheme", axes.schemes.len()),
         ]
     }
 
     /// A cell's labels.
     pub fn cell(&self, cell: usize) -> Cell {
-        let (place, source, member) = self.locate(cell);
-        Cell {
-            network: source.recipe(member).name(),
-            method: self.axes.methods[place.method],
-            cost_scheme: self.axes.schemes[place.scheme].name.clone(),
-            hop_limit: self.axes.hop_limits[place.hop_limit].label.clone(),
-            length_limit: self.axes.length_limits[place.length_limit].to_string(),
-            traffic_scale: self.axes.traffic_scales[place.traffic],
-            demand_scale: self.axes.scales[place.scale],
-            restoration_level: self.axes.levels[place.level].share(),
-        }
+        self.at(cell).cell()
     }
 
     /// A cell's key. It takes under a microsecond, and makes no network.
     pub fn key(&self, cell: usize) -> JobKey {
-        let (place, source, member) = self.locate(cell);
-        // `locate` has turned the base into a source and a member.
-        let Place {
-            base: _,
-            traffic,
-            scale,
-            hop_limit,
-            length_limit,
-            level,
-            method,
-            scheme,
-        } = place;
-        // The identity covers the network and its span levels. Of a file's facts only the demand
-        // unit counts, through the demands and the prices. Its schemes count through the prices.
-        let Source {
-            first: _,
-            count: _,
-            file: _,
-            span_levels: _,
-            content: _,
-            identity,
-            prices,
-            schemes: _,
-            rescaled,
-        } = source;
-        let mut hasher = Hasher::new("cell");
-        hasher.digest(*identity).number(source.seed(member));
-        if let Some((_recipe, content)) = rescaled.get(&traffic) {
-            let factor = self.axes.traffic_scales[traffic];
-            hasher.text("traffic").real(factor).digest(*content);
-        }
-        hasher.real(self.axes.scales[scale]);
-        hasher.level(self.axes.levels[level]);
-        hasher.digest(self.hop_digests[self.axes.limit_pair(hop_limit, length_limit)]);
-        hasher.digest(self.method_digests[method]);
-        JobKey(hasher.digest(prices[scheme]).finish())
+        self.at(cell).key()
+    }
+
+    /// The key that a cell shares with those that differ only in how they are solved.
+    pub fn problem_key(&self, cell: usize) -> JobKey {
+        self.at(cell).problem_key()
     }
 
     /// The number of nodes in a cell's network.
     pub fn size(&self, cell: usize) -> usize {
-        self.locate(cell).1.first.size().0
+        self.at(cell).source.first.size().0
     }
 
     /// A rough guess at a cell's solve time in seconds, good for comparing cells.
     pub fn effort(&self, cell: usize) -> f64 {
-        let (place, source, _) = self.locate(cell);
-        let spans = source.first.size().1 as f64;
-        let method = self.axes.methods[place.method];
+        let at = self.at(cell);
+        let (spans, method) = (at.source.first.size().1 as f64, at.method());
         let search = if method.minimises_spare() {
             0.0
         } else if method.is_joint() {
@@ -302,33 +268,12 @@ impl Plan {
         } else {
             0.02 * 1.15f64.powf(spans - 17.0)
         };
-        (search + 0.001 * spans).min(self.time_limit().as_secs_f64())
+        (search + 0.001 * spans).min(at.time_limit().as_secs_f64())
     }
 
     /// All that a worker needs for a cell.
     pub fn job(&self, cell: usize) -> Job {
-        let (place, source, member) = self.locate(cell);
-        let demand_scale = self.axes.scales[place.scale];
-        let mut content = Hasher::new("content");
-        content
-            .digest(source.content_at(place.traffic))
-            .number(source.seed(member))
-            .real(demand_scale);
-        Job {
-            key: self.key(cell),
-            content: content.finish(),
-            recipe: source.recipe_at(place.traffic, member),
-            demand_unit: source.demand_unit(),
-            demand_scale,
-            method: self.axes.methods[place.method],
-            scheme: source.scheme(&self.axes.schemes, place.scheme).clone(),
-            rules: self.axes.hop_limits[place.hop_limit]
-                .rules_within(self.axes.length_limits[place.length_limit]),
-            name: self.cell(cell).to_string(),
-            level: self.axes.levels[place.level],
-            span_levels: source.span_levels.clone(),
-            options: self.options.clone(),
-        }
+        self.at(cell).job()
     }
 
     /// The other networks with the same content, at the same scales.
@@ -345,16 +290,17 @@ impl Plan {
         others.map(move |&source| (self.ends[source] - 1) * scales + network % scales)
     }
 
-    /// A cell's place, its source, and its network's position in that source.
-    pub(crate) fn locate(&self, cell: usize) -> (Place, &Source, usize) {
+    pub(crate) fn at(&self, cell: usize) -> At<'_> {
         let place = self.axes.place(cell);
         let position = self.source_of(place.base);
         let source = &self.sources[position];
-        (
+        At {
+            plan: self,
+            number: cell,
             place,
             source,
-            place.base + source.count - self.ends[position],
-        )
+            member: place.base + source.count - self.ends[position],
+        }
     }
 
     fn source_of(&self, base: usize) -> usize {
@@ -367,7 +313,10 @@ impl Plan {
         let mut bases = 0usize;
         let sources_fit = self.sources.iter().zip(&self.ends).all(|(source, &end)| {
             bases = bases.saturating_add(source.count);
-            source.count > 0 && bases == end && source.prices.len() == axes.schemes.len()
+            source.count > 0
+                && bases == end
+                && source.precision.is_none_or(|own| own.fits(source.count))
+                && source.prices.len() == axes.schemes.len()
         });
         let cells = bases
             .saturating_mul(axes.scalings())
@@ -377,6 +326,7 @@ impl Plan {
             && self.ends.len() == self.sources.len()
             && self.hop_digests.len() == axes.limit_pairs()
             && self.method_digests.len() == axes.methods.len()
+            && axes.options.len() == axes.methods.len()
             && self
                 .twins
                 .iter()

@@ -1,17 +1,20 @@
 //! Reading a campaign folder.
 
-use std::collections::{HashMap, HashSet};
+mod overview;
+mod standing;
+
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, SystemTime};
 
-use spansweep_sweep::{JobKey, Plan, Record};
+pub use overview::{Estimate, Overview, SizeProgress, Target};
+use spansweep_sweep::{Brief, JobKey, Plan, Record};
+pub(crate) use standing::Census;
 
 use crate::error::{Error, Result};
 use crate::folder::Folder;
-use crate::ownership::is_owned;
-use crate::progress::{Progress, WorkerState};
-use crate::selection::Condition;
+use crate::selection::{Condition, is_chosen};
 use crate::store::{Entry, Index, Kind, Reader, RowId};
 
 /// How many cells' results are read under one lock, which is slow to take on NFS.
@@ -28,6 +31,8 @@ pub struct Campaign {
     plan_hash: blake3::Hash,
     index: Index,
     reader: Mutex<ReadAhead>,
+    /// The results that have been read for their figures.
+    briefs: Mutex<HashMap<RowId, (JobKey, Brief)>>,
 }
 
 struct ReadAhead {
@@ -122,7 +127,23 @@ impl Campaign {
             plan_hash,
             index,
             reader,
+            briefs: Mutex::default(),
         })
+    }
+
+    /// The campaign as it is now. The figures of its results are not read again.
+    #[doc(hidden)]
+    pub fn reopen(self) -> Result<Self> {
+        Ok(Self {
+            briefs: self.briefs,
+            ..Self::open(self.folder.path())?
+        })
+    }
+
+    /// Copies the store into an empty folder, as it was after some whole commit.
+    #[doc(hidden)]
+    pub fn copy_store(&self, into: &Path) -> Result<()> {
+        crate::store::copy_to(&self.folder.store(), &Folder::new(into).store())
     }
 
     /// The plan that was run last.
@@ -133,10 +154,12 @@ impl Campaign {
     /// A hash that changes with the plan and with any of its results, and that a copy keeps.
     #[doc(hidden)]
     pub fn revision(&self) -> Result<String> {
+        let others = self.others()?;
         let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
         let mut hasher = blake3::Hasher::new();
         hasher.update(self.plan_hash.as_bytes());
-        for row in &reader.order {
+        let others = BTreeSet::from_iter(others.values().flatten().filter_map(|key| self.row(key)));
+        for row in reader.order.iter().chain(&others) {
             hasher.update(&row.get().to_le_bytes());
         }
         // Rows never change, but two copies that were each run on have the same numbers for theirs.
@@ -175,14 +198,62 @@ impl Campaign {
 
     /// The cells of the plan that meet every condition.
     pub fn select(&self, conditions: &[Condition]) -> Result<Vec<usize>> {
-        let plan = &self.plan;
-        conditions.iter().try_for_each(|only| only.check(plan))?;
-        let is_chosen = |&cell: &usize| {
-            let result = self.index.slot(plan.key(cell).as_bytes()).result;
-            let status = result.map(|result| result.1.name());
-            conditions.iter().all(|only| only.holds(plan, cell, status))
-        };
-        Ok((0..plan.len()).filter(is_chosen).collect())
+        conditions
+            .iter()
+            .try_for_each(|only| only.check(&self.plan))?;
+        let cells = self.census(&self.plan).wanted();
+        Ok(cells
+            .filter(|&cell| self.chooses(conditions, &self.plan, cell))
+            .collect())
+    }
+
+    /// Whether a cell of any plan meets every condition, with the result that it has here.
+    pub(crate) fn chooses(&self, conditions: &[Condition], plan: &Plan, cell: usize) -> bool {
+        let key = plan.key(cell);
+        let status = self
+            .index
+            .slot(key.as_bytes())
+            .result
+            .map(|result| result.1);
+        is_chosen(conditions, plan, cell, status, || self.brief(&key))
+    }
+
+    /// What a cell's latest result comes to, unless that cannot be read.
+    pub(crate) fn brief(&self, key: &JobKey) -> Option<Brief> {
+        let row = self.row(key)?;
+        let mut briefs = self.briefs.lock().unwrap_or_else(PoisonError::into_inner);
+        // A repair gives the rows other numbers.
+        if briefs.get(&row).is_none_or(|known| known.0 != *key) {
+            briefs.insert(row, (*key, Brief::of(&self.read(key, row).ok()?.1)));
+        }
+        Some(briefs[&row].1)
+    }
+
+    /// The stored cells that the plan no longer has, by the key of a problem that it has.
+    #[doc(hidden)]
+    pub fn others(&self) -> Result<HashMap<JobKey, Vec<JobKey>>> {
+        let mut others = HashMap::<_, Vec<_>>::new();
+        let own = self
+            .reader
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .order
+            .clone();
+        if own.len() == self.stored() {
+            return Ok(others);
+        }
+        let mut seen = HashSet::<_>::from_iter(own);
+        for plan in self.plans()? {
+            for (cell, key) in (0..plan.len()).map(|cell| (cell, plan.key(cell))) {
+                if self.row(&key).is_some_and(|row| seen.insert(row)) {
+                    others.entry(plan.problem_key(cell)).or_default().push(key);
+                }
+            }
+        }
+        let problems = (0..self.plan.len()).map(|cell| self.plan.problem_key(cell));
+        Ok(problems
+            .filter_map(|problem| others.remove_entry(&problem))
+            .collect())
     }
 
     /// A cell's failed attempts in all runs, the oldest first.
@@ -231,52 +302,6 @@ impl Campaign {
         let record = Record::decode(&entry.body);
         let record = record.map_err(|error| Error::input(format!("cell {key}: {error}")))?;
         Ok((entry, record))
-    }
-
-    /// The counts and failures in the store, with the workers and the rate that the coordinator
-    /// last noted.
-    pub fn progress(&self) -> Result<Progress> {
-        let noted = Progress::load(&self.folder).unwrap_or_default();
-        let mut progress = Progress {
-            running: is_owned(&self.folder),
-            cells: self.plan.len(),
-            core_hours: noted.core_hours,
-            workers: noted.workers,
-            ..Progress::default()
-        };
-        if progress.running {
-            progress.solving = noted.solving;
-            progress.left_out = noted.left_out;
-            progress.pending_jobs = noted.pending_jobs;
-            progress.cells_per_second = noted.cells_per_second;
-            progress.seconds_left = noted.seconds_left;
-        } else {
-            let workers = progress.workers.iter_mut();
-            for worker in workers.filter(|worker| worker.state != WorkerState::SetAside) {
-                (worker.state, worker.solving) = (WorkerState::Gone, 0);
-            }
-        }
-
-        let mut reader = self.reader.lock().unwrap_or_else(PoisonError::into_inner);
-        let mut causes = HashMap::<_, Vec<String>>::new();
-        for rows in self.index.attempts.chunks(READ_AHEAD) {
-            for entry in reader.store.entries(rows)? {
-                let cause = String::from_utf8_lossy(&entry.body).into_owned();
-                causes.entry(entry.key).or_default().push(cause);
-            }
-        }
-        let time_limit = self.plan.time_limit().as_secs_f64();
-        for cell in 0..self.plan.len() {
-            let key = self.plan.key(cell);
-            if let Some(kind) = self.index.slot(key.as_bytes()).status(time_limit) {
-                progress.done += 1;
-                *progress.counts.of(kind) += 1;
-            }
-            for cause in causes.get(key.as_bytes()).into_iter().flatten() {
-                progress.count_failure(cause, || self.plan.cell(cell).to_string());
-            }
-        }
-        Ok(progress)
     }
 }
 

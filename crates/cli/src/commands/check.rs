@@ -1,0 +1,149 @@
+//! `spansweep check`
+
+use std::path::{Path, PathBuf};
+
+use serde_json::json;
+use spansweep_sweep::{Judge, Submission, Verdict};
+
+use super::solve;
+use crate::failure::{Failure, Result};
+use crate::output::{self, counted};
+use crate::problem_args::{ProblemArgs, seconds};
+
+/// Verify and price a design of your own
+///
+/// A design is JSON with `working_routes` and `restoration_routes`, as `solve --json` prints them.
+/// Its spare capacity and its modules are worked out. It may instead give only `spans`, each with
+/// its `id` and `modules`, and flows are then sought in those. `spansweep schema design` has the format.
+#[derive(clap::Args)]
+#[command(allow_negative_numbers = true, after_help = EXAMPLES)]
+pub struct Args {
+    /// Wall seconds to seek flows, for a design that gives only its modules
+    #[arg(long, value_name = "SECONDS", default_value_t = 60.0, value_parser = seconds)]
+    time_limit: f64,
+    /// Print the verdict, and the design with its routes, as JSON
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    problem: ProblemArgs,
+    /// The design's file
+    #[arg(help_heading = None::<&str>)]
+    design: PathBuf,
+}
+
+const EXAMPLES: &str = "\
+Example:
+  spansweep solve network.json --cost-scheme 6x2x --json > design.json
+  spansweep check network.json design.json --cost-scheme 6x2x
+
+Exit status: 0 for a valid design, 1 for any other, 2 for bad input or usage.";
+
+/// The fields of `solve --json` that are about a solve.
+const OF_A_SOLVE: [&str; 12] = [
+    "job_key",
+    "engine",
+    "solver_seed",
+    "threads",
+    "solve_seconds",
+    "total_seconds",
+    "time_limit",
+    "time_per_node",
+    "timed_out",
+    "best_cost",
+    "best_objective",
+    "best_lower_bound",
+];
+
+pub fn run(args: Args) -> Result {
+    let mut cell = args.problem.cell();
+    cell.time_limit = Some(args.time_limit);
+    let plan = cell.plan(&args.problem.network)?;
+    plan.warnings().iter().for_each(output::warn);
+    let (submission, job) = (read(&args.design)?, plan.job(0));
+    let (stated, claim) = (submission.cost, submission.lower_bound);
+    let problem = job.problem()?;
+    let routes = problem.list_routes().map_err(Failure::input)?;
+    let judge = Judge::new(&problem, &routes)?;
+    let verdict = judge.judge(submission, job.settings().time_limit)?;
+    let Verdict::Valid(design) = verdict else {
+        let (valid, broken) = match &verdict {
+            Verdict::Broken(broken) => (Some(false), &broken[..]),
+            _ => (None, &[][..]),
+        };
+        match args.json {
+            true => output::print_json(&json!({ "valid": valid, "broken": broken, "cost": null }))?,
+            false => broken
+                .iter()
+                .try_for_each(|own| output::print(&own.message))?,
+        }
+        let (file, why) = (args.design.display(), why_not(&verdict, None));
+        return Err(Failure::run(format!(
+            "{file}, as a design of {}: {why}",
+            plan.cell(0)
+        )));
+    };
+
+    let mut record = judge.record(&job, design);
+    (record.claimed_lower_bound, record.routes) = (claim, Some(routes.counts()));
+    let solved = solve::rows(&plan, record)?;
+    let row = &solved.rows[0];
+    if args.json {
+        let mut design = solve::json::design(&plan, &solved, row);
+        design
+            .fields
+            .retain(|name, _| !OF_A_SOLVE.contains(&name.as_str()));
+        design.fields.shift_insert(0, "valid".into(), true.into());
+        design.fields.shift_insert(1, "broken".into(), json!([]));
+        output::print_json(&design)?;
+    } else {
+        output::print(solve::text::with_status(&solved, row, "valid".into()))?;
+    }
+    row.record.message.iter().for_each(output::warn);
+    if let Some((stated, cost)) = stated
+        .zip(row.cost())
+        .filter(|(a, b)| (a - b).abs() > 1e-9 * b)
+    {
+        output::warn(format!(
+            "the file says that it costs {stated}, and its flows cost {cost} here; if those should \
+             agree, give `check` the prices and the other flags that it was made with"
+        ));
+    }
+    Ok(())
+}
+
+/// Reads a design's file.
+pub(super) fn read(file: &Path) -> Result<Submission> {
+    const FORMAT: &str = "A design is one JSON object, with `working_routes` and `restoration_routes` \
+        or else with `spans`. `spansweep schema design` has the format.";
+    let name = file.display();
+    let unread =
+        |cause: &dyn std::error::Error| Failure::input(format!("cannot read {name}: {cause}"));
+    let bytes = std::fs::read(file).map_err(|error| unread(&error))?;
+    let text = spansweep_network::decode_text(&bytes).map_err(|error| unread(&error))?;
+    match Submission::parse(text.as_bytes()) {
+        Ok(submission) if submission.has_design() => Ok(submission),
+        Ok(_) => Err(Failure::input(format!(
+            "{name}:1: it has no design\n{FORMAT}"
+        ))),
+        Err(error) => Err(Failure::input(format!(
+            "{name}:{}: {error}\n{FORMAT}",
+            error.line()
+        ))),
+    }
+}
+
+/// Why a design is not taken as valid, with so many of its broken conditions.
+pub(super) fn why_not(verdict: &Verdict, listed: Option<usize>) -> String {
+    let Verdict::Broken(broken) = verdict else {
+        return "flows in its modules were neither found nor ruled out; raise --time-limit, or give its routes".into();
+    };
+    let lines = broken
+        .iter()
+        .take(listed.unwrap_or(0))
+        .map(|own| format!("\n  {}", own.message));
+    format!(
+        "it breaks {}{}",
+        counted(broken.len(), "condition"),
+        String::from_iter(lines)
+    )
+}

@@ -1,0 +1,132 @@
+//! The columns that a cell has before it is solved. The tables, `--only` and a cell's name all take
+//! them from here.
+
+use spansweep_design::Rounding;
+use spansweep_network::Traffic;
+
+use crate::plan::At;
+use crate::{Field, Plan};
+
+use self::LabelKind::{Int, Real, Text};
+
+/// The type of a label's values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[allow(missing_docs, reason = "they are those of `Field`")]
+pub enum LabelKind {
+    Int,
+    Real,
+    Text,
+}
+
+/// One column.
+#[derive(Debug)]
+pub struct Label {
+    /// Its name in the results.
+    pub column: &'static str,
+    /// The type of its values.
+    pub kind: LabelKind,
+    /// The key of the setting that it shows. A list under that key makes an axis.
+    pub setting: Option<&'static str>,
+    value: fn(&At) -> Field<'static>,
+}
+
+const fn fact(column: &'static str, kind: LabelKind, value: fn(&At) -> Field<'static>) -> Label {
+    Label {
+        column,
+        kind,
+        setting: None,
+        value,
+    }
+}
+
+const fn setting(
+    key: &'static str,
+    column: &'static str,
+    kind: LabelKind,
+    value: fn(&At) -> Field<'static>,
+) -> Label {
+    Label {
+        setting: Some(key),
+        ..fact(column, kind, value)
+    }
+}
+
+/// Every label.
+#[rustfmt::skip]
+pub const LABELS: &[Label] = &[
+    fact("job_key", Text, |at| text(at.key())),
+    fact("problem_key", Text, |at| text(at.problem_key())),
+    fact("network", Text, |at| text(at.source.recipe(at.member).name())),
+    fact("method", Text, |at| text(at.method())),
+    fact("cost_scheme", Text, |at| text(&at.scheme().name)),
+    fact("hop_limit", Text, |at| text(&at.hops().label)),
+    fact("length_limit", Text, |at| text(at.lengths())),
+    fact("traffic_scale", Real, |at| Field::Real(at.plan.axes.traffic_scales[at.place.traffic])),
+    fact("demand_scale", Real, |at| Field::Real(at.plan.axes.scales[at.place.scale])),
+    fact("restoration_level", Real, |at| Field::Real(at.plan.axes.levels[at.place.level].share())),
+    fact("nodes", Int, |at| Field::Int(at.source.first.size().0 as i64)),
+    fact("spans", Int, |at| Field::Int(at.source.first.size().1 as i64)),
+    fact("degree", Real, |at| real(at.generator().map(|own| own.degree))),
+    fact("graph", Text, |at| maybe_text(at.generator().map(|own| own.graph.as_str()))),
+    fact("demand_rounding", Text, |at| maybe_text(at.generator().map(|own| own.demand_rounding.as_str()))),
+    fact("seed", Int, |at| int(at.generator().map(|_| at.source.seed(at.member)))),
+    fact("demand_per_pair", Real, |at| match traffic(at) { Some(Traffic::DemandPerPair(units)) => Field::Real(units), _ => Field::Null }),
+    fact("load_per_span", Real, |at| match traffic(at) { Some(Traffic::LoadPerSpan(units)) => Field::Real(units), _ => Field::Null }),
+    fact("precision", Real, |at| real(at.source.precision.map(|precision| precision.points))),
+
+    setting("demand_unit", "demand_unit", Real, |at| real(at.source.file.as_ref().map(|file| file.demand_unit))),
+    setting("module_sizes", "module_sizes", Text, |at| maybe_text(at.scheme().sizes.as_deref())),
+    setting("route_budget", "route_budget", Text, |at| match &at.hops().rules { own if own.ignores_budget => text("none"), own => text(own.budget) }),
+    setting("rounding", "rounding", Text, |at| maybe_text(at.method().minimises_spare().then(|| rounding(at)))),
+    setting("engine", "engine", Text, |at| text(at.options().engine())),
+    setting("seed", "solver_seed", Int, |at| int(at.options().seed(at.method()))),
+    setting("time_limit", "time_limit", Real, |at| Field::Real(at.time_limit().as_secs_f64())),
+    setting("time_per_node", "time_per_node", Real, |at| real(at.options().time_per_node)),
+];
+
+impl Label {
+    /// The label of this column.
+    pub fn named(column: &str) -> Option<&'static Self> {
+        LABELS.iter().find(|label| label.column == column)
+    }
+
+    /// A cell's value.
+    pub fn of(&self, plan: &Plan, cell: usize) -> Field<'static> {
+        (self.value)(&plan.at(cell))
+    }
+}
+
+impl Plan {
+    /// The labels of the settings for which the sweep lists several values.
+    #[doc(hidden)]
+    pub fn swept(&self) -> impl Iterator<Item = &'static Label> {
+        (LABELS.iter()).filter(|label| label.setting.is_some_and(|key| self.swept.contains(key)))
+    }
+}
+
+fn text(value: impl ToString) -> Field<'static> {
+    Field::Text(value.to_string().into())
+}
+
+fn maybe_text(value: Option<&str>) -> Field<'static> {
+    value.map_or(Field::Null, text)
+}
+
+fn real(value: Option<f64>) -> Field<'static> {
+    value.map_or(Field::Null, Field::Real)
+}
+
+fn int(value: Option<u64>) -> Field<'static> {
+    (value.and_then(|value| value.try_into().ok())).map_or(Field::Null, Field::Int)
+}
+
+fn traffic(at: &At) -> Option<Traffic> {
+    at.generator().map(|generator| generator.traffic)
+}
+
+fn rounding(at: &At) -> &'static str {
+    match at.options().rounding {
+        Rounding::LargestFirst => "largest_first",
+        _ => "cheapest",
+    }
+}
