@@ -3,6 +3,7 @@
 mod support;
 
 mod campaigns;
+mod check;
 mod existing;
 mod init;
 mod limits;

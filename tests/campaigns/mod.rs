@@ -1,12 +1,15 @@
 //! Campaigns run by real coordinators, workers and solver processes.
 
 mod access;
+mod archives;
 mod coordinator_faults;
+mod engines;
 mod foreign_files;
 mod interruptions;
 mod kills;
 mod merging;
 mod no_hop_limit;
+mod precision;
 mod process;
 mod resuming;
 mod running;

@@ -37,7 +37,7 @@ impl Scheduler {
 
         let mut cell = self.retry(id, |scheduler| &mut scheduler.urgent);
         while cell.is_none() && trusted {
-            let Some(next) = self.next_for(abilities, held.map(|held| held.0)) else {
+            let Some(next) = self.new_cell_for(abilities, held.map(|held| held.0)) else {
                 break;
             };
             // A cell with a past is on one of the other lists, where its past counts.
@@ -60,7 +60,7 @@ impl Scheduler {
     }
 
     /// The next new cell for a worker. Those that others could not solve come first.
-    fn next_for(&mut self, abilities: Abilities, held: Option<GroupId>) -> Option<CellId> {
+    fn new_cell_for(&mut self, abilities: Abilities, held: Option<GroupId>) -> Option<CellId> {
         let mut lists = (self.passed_over.iter_mut()).filter(|(needs, _)| abilities.meet(**needs));
         if let Some(cell) = lists.find_map(|(_, cells)| cells.pop_front()) {
             return Some(cell);

@@ -1,5 +1,6 @@
 //! Tests of the crate through its public interface.
 
+mod axes;
 mod file;
 mod keys;
 mod limits;

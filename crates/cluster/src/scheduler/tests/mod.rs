@@ -334,3 +334,47 @@ fn cells_that_are_handed_back_never_fail() {
         scheduler.left(WorkerId(worker));
     }
 }
+
+#[test]
+fn a_cell_waits_for_a_worker_that_can_solve_it_and_holds_up_no_other() {
+    let (plain, able) = (lane(0, 0), lane(1, 0));
+    let engines = Abilities::of_worker(false).lacking(Abilities::of_worker(true));
+    let mut scheduler = scheduler(&[(5, &[3.0, 2.0, 1.0])]);
+    scheduler.require(0, engines);
+    scheduler.join(0, 1);
+    for cell in [1, 2] {
+        assert_eq!(scheduler.next_for(plain), cell);
+        scheduler.complete(plain, cell);
+    }
+    assert_eq!(
+        (scheduler.actions(), scheduler.unmet()),
+        (vec![], Some(engines))
+    );
+    scheduler.join(1, 1);
+    scheduler.declared(able.worker, Abilities::of_worker(true));
+    assert_eq!(scheduler.unmet(), None);
+    // The other worker has not failed it, but never could try.
+    for _ in 0..2 {
+        assert_eq!(scheduler.next_for(able), 0);
+        scheduler.fail(able, 0);
+    }
+}
+
+#[test]
+fn later_networks_follow_the_first_ones_with_the_most_pressing_ahead() {
+    let mut backlog = Backlog::default();
+    backlog.add_network(5, [(2, 1.0)].into_iter());
+    let mut scheduler = Scheduler::new(
+        Rules {
+            lease: LEASE,
+            attempts: 3,
+        },
+        5,
+        backlog,
+    );
+    scheduler.set_assigning(true);
+    scheduler.extend(&[(0, 1.0)], 1.5);
+    scheduler.extend(&[(3, 1.0), (4, 2.0)], 4.0);
+    scheduler.extend(&[(1, 1.0)], 2.0);
+    assert_eq!(scheduler.order(), [2, 4, 3, 1, 0]);
+}
