@@ -70,6 +70,7 @@ fn sandbox_for(page: &str) -> Sandbox {
     let sandbox = Sandbox::new();
     sandbox.write("networks/triangle.json", TRIANGLE);
     sandbox.write("polska.txt", POLSKA);
+    sandbox.write("cycles.py", "");
     if let Some(links) = blocks(page, "csv").first() {
         let name = if page.contains("quotes.csv") {
             "quotes.csv"

@@ -16,6 +16,9 @@ MISTAKES = [
     "networks = ['a']\nlength_limits = ['far']",
     "networks = ['a']\nroute_budget = 'all'",
     "networks = ['a']\nsolver.gap = 5",
+    "networks = ['a']\nsolver.seed = [1, -1]",
+    "networks = ['a']\nengines.own.command = 'python3 own.py'",
+    "networks = [{ generate = { nodes = 9, seeds = { at_most = 9 } } }]",
     "networks = ['a']\nprices.v.spans.A-B.fixed = -1",
     "networks = [{ path = 'a', generate = { nodes = 9 } }]",
 ]

@@ -8,7 +8,7 @@ import json
 import math
 import sys
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from typing import Any
 
 import highspy
@@ -98,7 +98,7 @@ for span, own in enumerate(spans):
             model.addConstr(model.qsum(sizes.values()) <= own["max_modules"])
 
 
-def show(values: Sequence[float]) -> None:
+def show(values: Any) -> None:
     """Prints a design. spansweep works out the spare and the modules that it needs."""
     used = [(c, round(values[c])) for c in range(len(cycles)) if values[c] > 0.5]
     design: dict[str, Any] = {"working_routes": working_routes}
