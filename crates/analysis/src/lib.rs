@@ -38,7 +38,7 @@ pub use export::{ExportOptions, Exported, Provenance, export};
 pub use figure::drawing::draw;
 pub use figure::options::{FigureFormat, FigureWidth};
 pub use format::RESULTS_FILE;
-pub use report::{Report, ReportOptions, report};
+pub use report::{Report, ReportOptions, report, report_together};
 pub use table::Table;
 
 // These serve spansweep's command line, and are no part of the library's interface.

@@ -52,12 +52,24 @@ pub(crate) fn latex(text: &str) -> String {
             '|' => out.push_str(r"\textbar{}"),
             '−' => out.push_str("$-$"),
             '–' => out.push_str("--"),
-            '²' => out.push_str("$^2$"),
+            '†' => out.push_str(r"$\dagger$"),
             '\u{fffd}' => out.push('?'),
             c => out.push(c),
         }
     }
     out
+}
+
+/// The parts of a sentence, each with whether it stands between backticks as code.
+pub(crate) fn code_parts(text: &str) -> Vec<(&str, bool)> {
+    let parts: Vec<&str> = text.split('`').collect();
+    match parts.len() % 2 {
+        1 => parts
+            .into_iter()
+            .zip([false, true].into_iter().cycle())
+            .collect(),
+        _ => vec![(text, false)],
+    }
 }
 
 /// `text` with an apostrophe in front if a spreadsheet would run it as a formula.
@@ -111,6 +123,23 @@ pub(crate) fn fixed(value: f64, decimals: usize) -> String {
     }
 }
 
+/// The same with a plus sign, unless it rounds to zero.
+pub(crate) fn signed(value: f64, decimals: usize) -> String {
+    let is_positive = fixed(-value, decimals).starts_with('−');
+    format!(
+        "{}{}",
+        if is_positive { "+" } else { "" },
+        fixed(value, decimals)
+    )
+}
+
+/// `text` with a capital first letter.
+pub(crate) fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    let first = letters.next().into_iter().flat_map(char::to_uppercase);
+    first.chain(letters).collect()
+}
+
 /// `value` with at most `decimals` decimals.
 pub(crate) fn trimmed(value: f64, decimals: usize) -> String {
     let text = fixed(value, decimals);
@@ -127,6 +156,18 @@ pub(crate) fn listed(items: &[String]) -> String {
         [] => String::new(),
         [only] => only.clone(),
         [rest @ .., last] => format!("{} and {last}", rest.join(", ")),
+    }
+}
+
+/// The same, but of many items only the first `most` less one, and then "and 12 more".
+pub(crate) fn listed_up_to(items: &[String], most: usize) -> String {
+    match items.len() > most {
+        true => format!(
+            "{} and {} more",
+            items[..most - 1].join(", "),
+            grouped(items.len() + 1 - most)
+        ),
+        false => listed(items),
     }
 }
 
@@ -172,6 +213,10 @@ mod tests {
         assert_eq!(
             [trimmed(100.0, 2), trimmed(100.0, 0), trimmed(2.50, 2)],
             ["100", "100", "2.5"]
+        );
+        assert_eq!(
+            [0.04, 0.06, -0.06].map(|value| signed(value, 1)),
+            ["0.0", "+0.1", "−0.1"]
         );
         assert_eq!(shortened("abcdefghij", 6), "abc…ij");
     }

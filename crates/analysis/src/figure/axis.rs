@@ -12,14 +12,9 @@ pub(super) struct Axis {
 }
 
 impl Axis {
-    /// An axis that takes in zero and all of `low..=high`, and ends on round numbers.
+    /// An axis that takes in all of `low..=high`, and ends on round numbers.
     pub(super) fn linear(low: f64, high: f64) -> Self {
-        let low = low.min(0.0);
-        let high = if high.max(0.0) - low < 1e-6 {
-            low + 1.0
-        } else {
-            high.max(0.0)
-        };
+        let high = if high - low < 1e-6 { low + 1.0 } else { high };
         let rough = (high - low) / 6.0;
         let unit = 10_f64.powf(rough.log10().floor());
         let step = [1.0, 2.0, 5.0]
@@ -84,8 +79,8 @@ mod tests {
 
     #[test]
     fn axes_end_on_round_numbers() {
-        assert_eq!(labels(Axis::linear(3.0, 23.0)), "0 5 10 15 20 25");
-        assert_eq!(labels(Axis::linear(80.0, 100.0)), "0 20 40 60 80 100");
+        assert_eq!(labels(Axis::linear(0.0, 23.0)), "0 5 10 15 20 25");
+        assert_eq!(labels(Axis::linear(80.0, 100.0)), "80 85 90 95 100");
         assert_eq!(
             labels(Axis::linear(-0.05, 0.31)),
             "−0.1 0.0 0.1 0.2 0.3 0.4"

@@ -71,6 +71,14 @@ impl Shape {
         ])
     }
 
+    fn points_mut(&mut self) -> &mut [Point] {
+        match self {
+            Self::Line(points) | Self::Polygon(points) => points,
+            Self::Curve(points) => points,
+            Self::Circle(centre, _) => std::slice::from_mut(centre),
+        }
+    }
+
     pub(super) fn outline(&self) -> Vec<Step> {
         let through = |points: &[Point]| -> Vec<Step> {
             let start = points.iter().take(1).copied().map(Step::Move);
@@ -220,6 +228,21 @@ impl Canvas {
 
     pub(super) fn text(&mut self, text: Text) {
         self.items.push(Item::Text(text));
+    }
+
+    /// Adds another canvas, with its upper left corner at this place.
+    pub(super) fn place(&mut self, other: Self, [left, top]: Point) {
+        for mut item in other.items {
+            let points = match &mut item {
+                Item::Shape { shape, .. } => shape.points_mut(),
+                Item::Text(text) => std::slice::from_mut(&mut text.at),
+            };
+            points
+                .iter_mut()
+                .for_each(|at| *at = [at[0] + left, at[1] + top]);
+            self.items.push(item);
+        }
+        self.height = self.height.max(top + other.height).ceil();
     }
 
     pub(super) fn texts(&self) -> impl Iterator<Item = &Text> {

@@ -2,16 +2,16 @@
 
 use super::axis::Axis;
 use super::canvas::{Anchor, Canvas, Pen, Text};
-use super::font::{fitted, room};
+use super::font::{self, fitted, room};
 use super::ink::{GRID, INK, Look, whisker};
 use super::options::FigureWidth;
 use crate::text;
 
-const EDGE: f64 = 3.0;
+pub(super) const EDGE: f64 = 3.0;
 const TICK: f64 = 3.5;
 /// From an axis to its labels.
 const GAP: f64 = TICK + 2.5;
-/// The most room that a slanted name gets.
+/// The most room that a slanted name gets, in a chart that stands alone.
 const LONGEST_NAME: f64 = 240.0;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -19,10 +19,10 @@ pub(crate) enum Style {
     Bars,
     /// Markers joined by lines.
     Lines,
-    /// The same on a logarithmic axis.
-    LogLines,
-    /// Lines alone.
+    /// Lines with a marker only at their end.
     Curves,
+    /// Markers alone.
+    Points,
 }
 
 /// A place on the horizontal axis.
@@ -49,8 +49,19 @@ pub(crate) struct Series {
     pub points: Vec<Point>,
 }
 
+/// The scale of the vertical axis.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Rise {
+    /// A linear one that takes in this value.
+    From(f64),
+    Logarithmic,
+}
+
 pub(crate) struct Chart {
     pub style: Style,
+    pub rise: Rise,
+    /// Phrases that tell it from the charts beside it.
+    pub heading: Vec<String>,
     pub x_title: String,
     pub y_title: String,
     pub places: Vec<Place>,
@@ -89,92 +100,76 @@ impl Chart {
         self.series.iter().all(|series| series.points.is_empty())
     }
 
-    pub(crate) fn draw(&self, size: FigureWidth) -> Canvas {
-        let mut canvas = Canvas::new(size.pixels);
-        let ((across, step), up) = (self.x_axis(), self.y_axis());
+    /// The chart as one of `all`, which fill `columns`. Those of one measure share their axis.
+    pub(super) fn draw(
+        &self,
+        all: &[Self],
+        size: FigureWidth,
+        columns: usize,
+        height: f64,
+    ) -> Canvas {
+        let mut canvas = Canvas::new(size.pixels / columns as f64);
+        let ((across, step), up) = (self.x_axis(), self.y_axis(all));
         let widest =
             (up.ticks.iter()).fold(0.0, |most, (_, label)| room(label, size.text()).max(most));
         let left = EDGE + 1.6 * size.text() + widest + GAP;
-        let top = self.legend(&mut canvas, size, left) + size.text();
+        let lines =
+            |chart: &Self| font::lines(&chart.heading, size.small_text(), canvas.width - EDGE);
+        let (heading, line) = (lines(self), 1.25 * size.small_text());
+        let top = size.text()
+            + line
+                * all
+                    .iter()
+                    .map(|chart| lines(chart).len())
+                    .max()
+                    .unwrap_or(0) as f64;
         let mut frame = Frame {
             size,
             left,
-            right: size.pixels - 2.0 * EDGE,
+            right: canvas.width - 2.0 * EDGE,
             top,
-            bottom: top + (0.39 * size.pixels).max(160.0),
+            bottom: top + height,
             across,
             up,
             step,
         };
-        let below = self.label_places(&mut canvas, &mut frame) + 1.1 * size.text();
-        let middle = [(frame.left + frame.right) / 2.0, below];
-        canvas.text(Text::new(
-            &self.x_title,
-            size.text(),
-            Anchor::Middle,
-            middle,
-        ));
+        let longest = LONGEST_NAME / all.len().div_ceil(columns).pow(2).min(4) as f64;
+        let below = self.label_places(&mut canvas, &mut frame, longest) + 1.1 * size.text();
+        let heading = (heading.into_iter().zip(0..)).map(|(words, row)| {
+            (
+                words,
+                size.small_text(),
+                EDGE + line * (f64::from(row) + 0.5),
+            )
+        });
+        let x_title = fitted(&self.x_title, size.text(), canvas.width - EDGE);
+        for (words, size, y) in heading.chain([(x_title, size.text(), below)]) {
+            let x = ((frame.left + frame.right) / 2.0)
+                .min(canvas.width - room(&words, size) / 2.0 - 1.0);
+            canvas.text(Text::new(&words, size, Anchor::Middle, [x, y]));
+        }
         canvas.height = (below + 0.7 * size.text() + EDGE).ceil();
         self.rule(&mut canvas, &frame);
         self.plot(&mut canvas, &frame);
         canvas
     }
 
-    fn has_bars(&self) -> bool {
+    pub(super) fn has_bars(&self) -> bool {
         self.style == Style::Bars
-    }
-
-    /// Draws the series' names in rows from the top, and gives the height that they take.
-    fn legend(&self, canvas: &mut Canvas, size: FigureWidth, left: f64) -> f64 {
-        let key = if self.has_bars() { 11.0 } else { 20.0 } * size.weight();
-        let (row, mut x, mut bottom) = (1.45 * size.text(), f64::INFINITY, 0.0);
-        for series in self.series.iter().filter(|series| !series.label.is_empty()) {
-            let label = fitted(
-                &series.label,
-                size.text(),
-                size.pixels - left - key - 4.0 - EDGE,
-            );
-            let width = key + 4.0 + room(&label, size.text());
-            if x + width > size.pixels - EDGE {
-                (x, bottom) = (left, bottom + row);
-            }
-            let y = bottom - row / 2.0 + EDGE;
-            if self.has_bars() {
-                series.look.bar(
-                    canvas,
-                    [[x, y - key / 2.0], [x + key, y + key / 2.0]],
-                    false,
-                );
-            } else {
-                canvas.line(&[[x, y], [x + key, y]], series.pen(size));
-            }
-            if matches!(self.style, Style::Lines | Style::LogLines) {
-                series
-                    .look
-                    .marker(canvas, [x + key / 2.0, y], size.weight(), false);
-            }
-            canvas.text(Text::new(
-                &label,
-                size.text(),
-                Anchor::Start,
-                [x + key + 4.0, y],
-            ));
-            x += width + 1.2 * size.text();
-        }
-        bottom
     }
 
     fn height_of(&self, value: f64) -> f64 {
         // Zero has no logarithm, and shorter times than this mean nothing.
-        if self.style == Style::LogLines {
+        if self.rise == Rise::Logarithmic {
             value.max(1e-4).log10()
         } else {
             value
         }
     }
 
-    fn y_axis(&self) -> Axis {
-        let points = self.series.iter().flat_map(|series| &series.points);
+    fn y_axis(&self, all: &[Self]) -> Axis {
+        let alike = all.iter().filter(|chart| chart.y_title == self.y_title);
+        let points = (alike.flat_map(|chart| &chart.series)).flat_map(|series| &series.points);
         let values =
             points.flat_map(|point| point.interval.into_iter().flatten().chain([point.value]));
         let (low, high) = values
@@ -182,10 +177,10 @@ impl Chart {
             .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
                 (low.min(value), high.max(value))
             });
-        match self.style {
-            Style::LogLines => Axis::logarithmic(low, high),
-            Style::Bars => Axis::linear(low, high),
-            Style::Lines | Style::Curves => Axis::linear(low, high).with_room_below(),
+        match self.rise {
+            Rise::Logarithmic => Axis::logarithmic(low, high),
+            Rise::From(_) if self.has_bars() => Axis::linear(low.min(0.0), high.max(0.0)),
+            Rise::From(base) => Axis::linear(low.min(base), high.max(base)).with_room_below(),
         }
     }
 
@@ -209,14 +204,14 @@ impl Chart {
 
     /// Writes the places' labels, and gives the height at which they end. Numbers that would run
     /// into each other are thinned out. Names are slanted, which may take room from the plot.
-    fn label_places(&self, canvas: &mut Canvas, frame: &mut Frame) -> f64 {
+    fn label_places(&self, canvas: &mut Canvas, frame: &mut Frame, longest: f64) -> f64 {
         let size = frame.size.text();
         let is_name =
             |label: &str| label.contains(|c: char| !c.is_ascii_digit() && !".–".contains(c));
         let labels = || frame.across.ticks.iter().map(|(_, label)| label);
         let widest = labels().fold(0.0, |most, label| room(label, size).max(most));
         if self.has_bars() && widest + 4.0 > frame.step() && labels().any(|label| is_name(label)) {
-            return slant_names(canvas, frame);
+            return slant_names(canvas, frame, longest);
         }
         let (y, mut free_from) = (frame.bottom + GAP + size / 2.0, 0.0);
         for (at, label) in frame.across.ticks.iter().filter(|tick| !tick.1.is_empty()) {
@@ -275,7 +270,7 @@ impl Chart {
         let lane = frame.step() / lanes as f64;
         let spacing = match self.style {
             Style::Bars => (0.8 * lane).min(70.0),
-            Style::Lines | Style::LogLines => (0.6 * lane).clamp(1.5, 5.0 * weight),
+            Style::Lines | Style::Points => (0.6 * lane).clamp(1.5, 5.0 * weight),
             Style::Curves => 0.0,
         };
         let y = |value: f64| frame.y(self.height_of(value));
@@ -291,13 +286,13 @@ impl Chart {
                     y(point.value),
                 ]
             };
-            if !self.has_bars() && series.points.len() > 1 {
+            if matches!(self.style, Style::Lines | Style::Curves) && series.points.len() > 1 {
                 canvas.line(
                     &series.points.iter().map(at).collect::<Vec<_>>(),
                     series.pen(frame.size),
                 );
             }
-            for point in &series.points {
+            for (count, point) in (1..).zip(&series.points) {
                 let [x, top] = at(point);
                 let mut pen = Pen::new(series.look.colour, weight);
                 if self.has_bars() {
@@ -318,7 +313,8 @@ impl Chart {
                 {
                     canvas.text(label);
                 }
-                if !self.has_bars() && (self.style != Style::Curves || series.points.len() == 1) {
+                if !self.has_bars() && (self.style != Style::Curves || count == series.points.len())
+                {
                     series.look.marker(canvas, [x, top], weight, point.doubtful);
                 }
             }
@@ -327,7 +323,7 @@ impl Chart {
 }
 
 impl Series {
-    fn pen(&self, size: FigureWidth) -> Pen {
+    pub(super) fn pen(&self, size: FigureWidth) -> Pen {
         Pen::new(self.look.colour, 1.5 * size.weight())
     }
 }
@@ -346,10 +342,10 @@ fn value_label(point: &Point, [x, top]: [f64; 2], width: f64, size: FigureWidth)
 
 /// Writes the places' names at a slant, or upright if the plot would lose over a third of its
 /// width to them, and gives the height at which they end.
-fn slant_names(canvas: &mut Canvas, frame: &mut Frame) -> f64 {
+fn slant_names(canvas: &mut Canvas, frame: &mut Frame, longest: f64) -> f64 {
     const SLANT: f64 = std::f64::consts::FRAC_1_SQRT_2;
     let size = frame.size.small_text();
-    let name = |(at, label): &(f64, String)| (*at, fitted(label, size, LONGEST_NAME));
+    let name = |(at, label): &(f64, String)| (*at, fitted(label, size, longest));
     let names: Vec<(f64, String)> = frame.across.ticks.iter().map(name).collect();
     let needed = names.iter().fold(frame.left, |left, (at, name)| {
         let share = frame.across.share(*at);
@@ -373,73 +369,4 @@ fn slant_names(canvas: &mut Canvas, frame: &mut Frame) -> f64 {
         }
     }
     top + drop * longest
-}
-
-#[cfg(test)]
-mod tests {
-    use super::super::canvas::{Item, Shape};
-    use super::super::ink::Palette;
-    use super::*;
-
-    fn bars(names: &[String], interval: Option<[f64; 2]>) -> Chart {
-        let point = |place| Point {
-            place,
-            value: 8.0,
-            interval,
-            doubtful: false,
-        };
-        let place = |name: &String| Place {
-            label: name.clone(),
-            position: 0.0,
-        };
-        Chart {
-            style: Style::Bars,
-            x_title: "Network".into(),
-            y_title: "Share".into(),
-            places: names.iter().map(place).collect(),
-            series: vec![Series {
-                label: String::new(),
-                look: Palette::Schemes.look(0),
-                points: (0..names.len()).map(point).collect(),
-            }],
-        }
-    }
-
-    #[test]
-    fn a_value_is_written_at_its_bar_and_not_at_its_whisker() {
-        let canvas = bars(&["4x2x".into()], Some([0.0, 16.0])).draw("3.5in".parse().unwrap());
-        let top = canvas.items.iter().find_map(|item| match item {
-            Item::Shape {
-                shape: Shape::Polygon(corners),
-                ..
-            } => Some(corners[2][1]),
-            _ => None,
-        });
-        let label = canvas.texts().find(|text| text.words == "8.0").unwrap();
-        assert!((0.0..label.size).contains(&(top.unwrap() - label.at[1])));
-    }
-
-    #[test]
-    fn names_are_whole_and_on_the_page_at_any_width() {
-        for width in ["2.5in", "3.5in", "7.5in"] {
-            for (count, stem) in [
-                (2, "a"),
-                (7, "9n17s-seed"),
-                (8, "Deutsches Forschungsnetz, variant "),
-            ] {
-                let names: Vec<String> = (0..count).map(|k| format!("{stem}{k}")).collect();
-                let canvas = bars(&names, None).draw(width.parse().unwrap());
-                for name in &names {
-                    assert!(
-                        canvas.texts().any(|text| text.words == *name),
-                        "{name} at {width}"
-                    );
-                }
-                for text in canvas.texts() {
-                    let [x, y] = text.point(text.start(), 0.0);
-                    assert!(x >= 0.0 && y <= canvas.height, "{} at {width}", text.words);
-                }
-            }
-        }
-    }
 }

@@ -7,7 +7,7 @@ use spansweep_network::Network;
 
 use super::canvas::{Anchor, Canvas, Colour, Pen, Point, SMALLEST_TEXT, Shape, Text};
 use super::course::Course;
-use super::font::{fitted, room};
+use super::font::{self, fitted, room};
 use super::ink::{ELIMINATED, FAINT_INK, INK, INSTALLED, KEPT};
 use super::labels::Labels;
 use super::layout;
@@ -128,15 +128,7 @@ impl Panel {
     /// Its heading and its details in lines that fit `width`, each with its size and colour.
     fn lines(&self, size: FigureWidth, width: f64) -> Vec<(String, f64, Colour)> {
         let (small, width) = (size.small_text(), width - 4.0);
-        let mut lines: Vec<String> = Vec::new();
-        for detail in &self.details {
-            match lines.last_mut() {
-                Some(line) if room(&format!("{line}, {detail}"), small) <= width => {
-                    *line += &format!(", {detail}");
-                }
-                _ => lines.push(fitted(detail, small, width)),
-            }
-        }
+        let lines = font::lines(&self.details, small, width);
         let heading = (fitted(&self.heading, size.text(), width), size.text(), INK);
         let details = lines.into_iter().map(|line| (line, small, FAINT_INK));
         [heading].into_iter().chain(details).collect()
@@ -149,7 +141,15 @@ impl Map {
         let mut spans = panels.iter().flat_map(|panel| &panel.spans);
         let capacities: BTreeSet<u64> = spans.clone().map(|span| span.capacity).collect();
         let has_installed = spans.any(|span| span.installed > 0);
-        let scale = self.scale(size, columns, capacities.last().copied().unwrap_or(1));
+        // Each row has up to four lines of text, and the legend up to three.
+        let rows = panels.len().div_ceil(columns) as f64;
+        let tallest = (size.tallest() - 4.5 * size.text()) / rows - 5.5 * size.text();
+        let scale = self.scale(
+            size,
+            columns,
+            tallest,
+            capacities.last().copied().unwrap_or(1),
+        );
         let mut canvas = Canvas::new(size.pixels);
         let mut top = 0.0;
         for row in panels.chunks(columns) {
@@ -177,7 +177,7 @@ impl Map {
         canvas
     }
 
-    fn scale(&self, size: FigureWidth, columns: usize, largest: u64) -> Scale {
+    fn scale(&self, size: FigureWidth, columns: usize, tallest: f64, largest: u64) -> Scale {
         let width = size.pixels / columns as f64;
         let roomy = width >= NARROWEST_WITH_CAPACITIES && self.names.len() <= MOST_LABELS;
         let (names, margin) = match self.names.len() {
@@ -191,7 +191,8 @@ impl Map {
         let positions = layout::positions(&self.positions, &self.spans, self.geographic);
         let (low, high) = layout::bounds(&positions);
         let extent = [0, 1].map(|axis| (high[axis] - low[axis]).max(f64::MIN_POSITIVE.sqrt()));
-        let zoom = ((width - 2.0 * margin[0]) / extent[0]).min(0.8 * width / extent[1]);
+        let height = (0.8 * width).min(tallest - 2.0 * margin[1]);
+        let zoom = ((width - 2.0 * margin[0]) / extent[0]).min(height / extent[1]);
         let left = (width - zoom * extent[0]) / 2.0;
         let place =
             |[x, y]: &[f64; 2]| [left + (x - low[0]) * zoom, margin[1] + (high[1] - y) * zoom];

@@ -58,6 +58,20 @@ pub(super) fn fitted(words: &str, size: f64, width: f64) -> String {
         .unwrap_or_else(|| "…".into())
 }
 
+/// `phrases` with commas between, in as few lines as fit `width`.
+pub(super) fn lines(phrases: &[String], size: f64, width: f64) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for phrase in phrases {
+        match lines.last_mut() {
+            Some(line) if room(&format!("{line}, {phrase}"), size) <= width => {
+                *line += &format!(", {phrase}");
+            }
+            _ => lines.push(fitted(phrase, size, width)),
+        }
+    }
+    lines
+}
+
 /// The outlines of `words` at a size of 1 and with y upwards, each point put in its `place`.
 pub(super) fn outline(words: &str, place: &dyn Fn(Point) -> Point) -> Vec<Step> {
     let mut tracer = Tracer {

@@ -15,6 +15,7 @@ pub(crate) enum Palette {
     Methods,
     Schemes,
     Sizes,
+    Engines,
     Others,
 }
 
@@ -25,6 +26,7 @@ impl Palette {
             // Okabe and Ito's, which stay apart under each common kind of colour blindness.
             Self::Schemes => &[0x0072b2, 0xe69f00, 0x009e73, 0xd55e00, 0xcc79a7, 0x56b4e9],
             Self::Sizes => &[0xc9a27a, 0x96592d, 0x331a08],
+            Self::Engines => &[0x332288, 0xee7733, 0x117733, 0xcc3311, 0x33bbee, 0xaa4499],
             Self::Others => &[0x882255, 0x999933, 0x000000, 0xee99aa, 0x225555],
         }
     }

@@ -9,6 +9,7 @@ pub(crate) mod chart;
 mod course;
 pub(crate) mod drawing;
 pub(crate) mod font;
+pub(crate) mod grid;
 pub(crate) mod ink;
 mod labels;
 mod layout;

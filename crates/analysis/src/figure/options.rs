@@ -48,7 +48,7 @@ impl FromStr for FigureFormat {
 }
 
 /// The width that figures are laid out for, parsed from text such as `3.5in`, `88mm`, `8.8cm` or
-/// `252pt`. The default is 7.5 inches.
+/// `252pt`. The default is 7 inches, which spans both columns of a journal.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct FigureWidth {
     pub(super) pixels: f64,
@@ -57,7 +57,7 @@ pub struct FigureWidth {
 impl Default for FigureWidth {
     fn default() -> Self {
         Self {
-            pixels: 7.5 * PIXELS_PER_INCH,
+            pixels: 7.0 * PIXELS_PER_INCH,
         }
     }
 }
@@ -87,9 +87,24 @@ impl FromStr for FigureWidth {
 }
 
 impl FigureWidth {
+    pub(crate) fn inches(self) -> f64 {
+        self.pixels / PIXELS_PER_INCH
+    }
+
+    /// Whether it is more than one column of a journal's two.
+    pub(crate) fn spans_columns(self) -> bool {
+        self.inches() > 4.0
+    }
+
+    /// The most height, which leaves an inch for a caption on a page of 7.16 by 8.8 inches. A wider
+    /// figure is for a larger page.
+    pub(super) fn tallest(self) -> f64 {
+        7.8 * PIXELS_PER_INCH * (self.inches() / 7.16).max(1.0)
+    }
+
     /// From 0 at the width of a journal's column to 1 at that of its page.
     fn roominess(self) -> f64 {
-        ((self.pixels / PIXELS_PER_INCH - 3.5) / 4.0).clamp(0.0, 1.0)
+        ((self.inches() - 3.5) / 3.5).clamp(0.0, 1.0)
     }
 
     /// The size of the text on axes and in legends: 8 to 9.5 points.

@@ -1,8 +1,12 @@
 //! The report as content, before it becomes a page, files or terminal text.
 
+use super::factor::Factor;
+use super::results::Results;
 use super::tally::DOUBT;
+use crate::error::Result;
 use crate::figure::canvas::Canvas;
 use crate::figure::chart::Chart;
+use crate::figure::grid;
 use crate::figure::options::FigureWidth;
 use crate::stats::FEWEST_NETWORKS;
 use crate::table::Table;
@@ -11,7 +15,10 @@ pub(super) struct Figure {
     /// The stem of its file's name.
     pub name: String,
     pub caption: String,
+    /// As its files have it, at the width that was asked for.
     pub canvas: Canvas,
+    /// As the page has it, at the default width.
+    pub svg: String,
 }
 
 pub(super) enum Block {
@@ -26,7 +33,7 @@ pub(super) enum Block {
 
 impl Block {
     pub(super) fn folded_if_long(table: Table) -> Self {
-        if table.len() > 12 {
+        if table.len() > 24 {
             Self::Folded(table)
         } else {
             Self::Table(table)
@@ -39,11 +46,20 @@ pub(super) struct Section {
     pub blocks: Vec<Block>,
 }
 
+/// How far a document had come.
+pub(super) struct Bookmark {
+    sections: usize,
+    findings: usize,
+    digest: usize,
+}
+
 #[derive(Default)]
 pub(super) struct Document {
     pub width: FigureWidth,
     /// What the campaign holds.
     pub overview: String,
+    /// The answer: a few paragraphs and one figure.
+    pub lead: Vec<Block>,
     pub findings: Vec<String>,
     pub warnings: Vec<String>,
     /// Whether any value is marked for its wide gaps.
@@ -79,15 +95,81 @@ impl Document {
         }
     }
 
-    /// Adds a chart, whose notes follow its caption, unless it is empty.
-    pub(super) fn chart(&mut self, name: &str, caption: &str, (chart, notes): (Chart, String)) {
-        if !chart.is_empty() {
-            self.push(Block::Figure(Figure {
-                name: name.into(),
-                caption: format!("{} {notes}", caption.trim()),
-                canvas: chart.draw(self.width),
-            }));
+    /// A figure that `draw` lays out for any width.
+    pub(super) fn figure(
+        &self,
+        name: &str,
+        caption: String,
+        draw: &dyn Fn(FigureWidth) -> Canvas,
+    ) -> Block {
+        let canvas = draw(self.width);
+        let svg = match self.width == FigureWidth::default() {
+            true => canvas.svg(&caption),
+            false => draw(FigureWidth::default()).svg(&caption),
+        };
+        Block::Figure(Figure {
+            name: name.into(),
+            caption,
+            canvas,
+            svg,
+        })
+    }
+
+    /// Charts as one figure, whose notes follow its caption, unless they are empty.
+    pub(super) fn charted(
+        &self,
+        name: &str,
+        caption: &str,
+        (mut charts, notes): (Vec<Chart>, String),
+    ) -> Option<Block> {
+        charts.retain(|chart| !chart.is_empty());
+        let caption = format!("{} {}", caption.trim(), notes.trim());
+        (!charts.is_empty())
+            .then(|| self.figure(name, caption, &|width| grid::draw(&charts, width)))
+    }
+
+    pub(super) fn chart(&mut self, name: &str, caption: &str, charts: (Vec<Chart>, String)) {
+        if let Some(figure) = self.charted(name, caption, charts) {
+            self.push(figure);
         }
+    }
+
+    pub(super) fn bookmark(&self) -> Bookmark {
+        Bookmark {
+            sections: self.sections.len(),
+            findings: self.findings.len(),
+            digest: self.digest.len(),
+        }
+    }
+
+    /// Of the sections since a bookmark, shows only the figures, and keeps the tables as files.
+    pub(super) fn file_since(&mut self, bookmark: &Bookmark) {
+        self.findings.truncate(bookmark.findings);
+        self.digest.truncate(bookmark.digest);
+        for section in &mut self.sections[bookmark.sections..] {
+            let filed = |block| match block {
+                Block::Text(_) => None,
+                Block::Table(table) | Block::Folded(table) => Some(Block::Filed(table)),
+                other => Some(other),
+            };
+            section.blocks = section.blocks.drain(..).filter_map(filed).collect();
+        }
+    }
+
+    /// Adds a table that `make` gives a row for each scheme, if asked. The one without is its files
+    /// alone where the schemes vary, since they may move differently.
+    pub(super) fn by_scheme(
+        &mut self,
+        results: &Results,
+        make: impl Fn(&[Factor]) -> Result<Table>,
+    ) -> Result<Table> {
+        let mut table = make(&[])?;
+        if results.varies(Factor::Scheme) {
+            self.table(Block::Filed, table);
+            table = make(&[Factor::Scheme])?;
+        }
+        self.table(Block::folded_if_long, table.clone());
+        Ok(table)
     }
 
     /// Adds a finding, which is `doubtful` if it has a dagger.
@@ -97,7 +179,7 @@ impl Document {
     }
 
     pub(super) fn blocks(&self) -> impl Iterator<Item = &Block> {
-        self.sections.iter().flat_map(|section| &section.blocks)
+        (self.lead.iter()).chain(self.sections.iter().flat_map(|section| &section.blocks))
     }
 }
 

@@ -17,6 +17,13 @@ pub(super) enum Factor {
     TrafficScale,
     Scale,
     Restoration,
+    ModuleSizes,
+    Budget,
+    /// How PMSCP covers its capacities with modules.
+    Rounding,
+    DemandUnit,
+    /// The name of a network from a file. Generated ones share an empty name.
+    Named,
     /// How a generated network got its demand.
     Traffic,
     /// How a generated network got its spans.
@@ -28,50 +35,49 @@ pub(super) enum Factor {
 }
 
 impl Factor {
-    /// The axes of a sweep that the paper did not vary.
-    pub(super) const SETTINGS: [Self; 5] = [
+    /// The axes of a sweep that the paper did not vary. No mean is taken across their levels. Each
+    /// one's key is its column in `results.parquet`.
+    pub(super) const SETTINGS: [Self; 9] = [
         Self::Hops,
         Self::Length,
         Self::TrafficScale,
         Self::Scale,
         Self::Restoration,
+        Self::ModuleSizes,
+        Self::Budget,
+        Self::Rounding,
+        Self::DemandUnit,
     ];
 
-    /// The name of its column in the report's tables.
-    pub(super) fn key(self) -> &'static str {
+    fn names(self) -> [&'static str; 2] {
         match self {
-            Self::Network => "network",
-            Self::Method => "method",
-            Self::Scheme => "cost_scheme",
-            Self::Hops => "hop_limit",
-            Self::Length => "length_limit",
-            Self::TrafficScale => "traffic_scale",
-            Self::Scale => "demand_scale",
-            Self::Restoration => "restoration_level",
-            Self::Traffic => "traffic",
-            Self::Graph => "graph",
-            Self::Size => "nodes",
-            Self::Degree => "degree",
-            Self::Load => "load",
+            Self::Network | Self::Named => ["network", "Network"],
+            Self::Method => ["method", "Method"],
+            Self::Scheme => ["cost_scheme", "Cost scheme"],
+            Self::Hops => ["hop_limit", "Hop limit"],
+            Self::Length => ["length_limit", "Length limit"],
+            Self::TrafficScale => ["traffic_scale", "Traffic scale"],
+            Self::Scale => ["demand_scale", "Demand scale"],
+            Self::Restoration => ["restoration_level", "Restoration level"],
+            Self::ModuleSizes => ["module_sizes", "Module sizes"],
+            Self::Budget => ["route_budget", "Route budget"],
+            Self::Rounding => ["rounding", "Rounding"],
+            Self::DemandUnit => ["demand_unit", "Demand unit"],
+            Self::Traffic => ["traffic", "Traffic"],
+            Self::Graph => ["graph", "Kind of graph"],
+            Self::Size => ["nodes", "Nodes"],
+            Self::Degree => ["degree", "Mean degree"],
+            Self::Load => ["load", "Load"],
         }
     }
 
+    /// The name of its column in the report's tables.
+    pub(super) fn key(self) -> &'static str {
+        self.names()[0]
+    }
+
     pub(super) fn heading(self) -> &'static str {
-        match self {
-            Self::Network => "Network",
-            Self::Method => "Method",
-            Self::Scheme => "Cost scheme",
-            Self::Hops => "Hop limit",
-            Self::Length => "Length limit",
-            Self::TrafficScale => "Traffic scale",
-            Self::Scale => "Demand scale",
-            Self::Restoration => "Restoration level",
-            Self::Traffic => "Traffic",
-            Self::Graph => "Kind of graph",
-            Self::Size => "Nodes",
-            Self::Degree => "Mean degree",
-            Self::Load => "Load",
-        }
+        self.names()[1]
     }
 
     /// Its name within a sentence.
@@ -85,7 +91,7 @@ impl Factor {
 
     /// The name of the column that holds each cell's level.
     pub(super) fn code_name(self) -> String {
-        format!("level of {}", self.key())
+        format!("level of {self:?}")
     }
 
     /// Each cell's level, as an index.

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::document::{Block, Document, Figure};
 use crate::error::{Error, Query, Result, Writing};
-use crate::figure::options::FigureFormat;
+use crate::figure::options::{FigureFormat, FigureWidth};
 use crate::pending;
 use crate::text;
 
@@ -66,7 +66,7 @@ pub(super) fn write(
 
 /// Each file by its path in the report's folder.
 fn contents(document: &Document, formats: &[FigureFormat]) -> Result<BTreeMap<String, Vec<u8>>> {
-    let mut files = BTreeMap::new();
+    let (mut files, width) = (BTreeMap::new(), document.width);
     for block in document.blocks() {
         match block {
             Block::Text(_) => {}
@@ -79,14 +79,19 @@ fn contents(document: &Document, formats: &[FigureFormat]) -> Result<BTreeMap<St
                     );
                 }
                 if formats.iter().any(|&format| format != FigureFormat::Svg) {
-                    files.insert(name("tex"), float(figure).into_bytes());
+                    files.insert(name("tex"), float(figure, width).into_bytes());
                 }
             }
             Block::Table(table) | Block::Folded(table) | Block::Filed(table) => {
                 let name = |extension| format!("tables/{}.{extension}", table.name);
                 files.insert(name("parquet"), table.parquet().query()?);
                 files.insert(name("csv"), table.csv().query()?);
-                files.insert(name("tex"), table.latex().into_bytes());
+                files.insert(
+                    name("tex"),
+                    table
+                        .latex(width.inches(), width.spans_columns())
+                        .into_bytes(),
+                );
             }
         }
     }
@@ -94,14 +99,19 @@ fn contents(document: &Document, formats: &[FigureFormat]) -> Result<BTreeMap<St
 }
 
 /// A figure's caption, in a LaTeX float that shows the figure at its own size.
-fn float(Figure { name, caption, .. }: &Figure) -> String {
+fn float(Figure { name, caption, .. }: &Figure, width: FigureWidth) -> String {
+    let kind = if width.spans_columns() {
+        "figure*"
+    } else {
+        "figure"
+    };
     format!(
         r"% Needs \usepackage{{graphicx}}, and this folder in \graphicspath.
-\begin{{figure}}[htbp]
+\begin{{{kind}}}[tbp]
 \centering
 \includegraphics{{{name}}}
 \caption{{{}}}\label{{fig:{name}}}
-\end{{figure}}
+\end{{{kind}}}
 ",
         text::latex(caption)
     )

@@ -3,8 +3,8 @@
 use polars::prelude::*;
 
 use super::factor::Factor;
+use super::input::source::numbers;
 use super::results::{Results, UNIT};
-use super::source::numbers;
 use super::tally::{OUTCOME, Outcome, Tally};
 use crate::error::{Query, Result};
 use crate::stats::{self, interval};
@@ -47,15 +47,20 @@ impl Sample {
     }
 
     pub(super) fn estimate(&self) -> Estimate {
-        Estimate {
-            mean: self.mean(),
-            interval: interval::of_mean(&self.values),
-            networks: self.values.len(),
-        }
+        Estimate::of(&self.values)
     }
 }
 
 impl Estimate {
+    /// The mean of one value for each network.
+    pub(super) fn of(values: &[f64]) -> Self {
+        Self {
+            mean: stats::mean(values),
+            interval: interval::of_mean(values),
+            networks: values.len(),
+        }
+    }
+
     /// For a measure that cannot leave this range.
     pub(super) fn within(self, least: f64, most: f64) -> Self {
         Self {
@@ -77,18 +82,23 @@ impl Estimate {
             .interval(key, "95% interval", 1, self.interval)
     }
 
-    /// "12.0% (95% interval 10.1 to 13.9)", with a dagger if it is `doubtful`.
-    pub(super) fn words(&self, doubtful: bool) -> Option<String> {
+    /// "12.0% (95% interval 10.1 to 13.9)", with a dagger if it is `doubtful`. Only the `first` of
+    /// a sentence says what its brackets hold.
+    pub(super) fn words(&self, doubtful: bool, first: bool) -> Option<String> {
         let mean = text::fixed(self.mean?, 1) + if doubtful { "%†" } else { "%" };
-        Some(match self.interval {
-            Some([low, high]) => format!(
-                "{mean} (95% interval {} to {})",
-                text::fixed(low, 1),
-                text::fixed(high, 1)
-            ),
-            None => mean,
-        })
+        Some(mean + &bracketed(self.interval, first))
     }
+}
+
+/// " (95% interval 10.1 to 13.9)", or nothing.
+pub(super) fn bracketed(interval: Option<[f64; 2]>, first: bool) -> String {
+    interval.map_or(String::new(), |ends| {
+        let [low, high] = ends.map(|end| text::fixed(end, 1));
+        format!(
+            " ({}{low} to {high})",
+            if first { "95% interval " } else { "" }
+        )
+    })
 }
 
 #[derive(Clone, Debug)]

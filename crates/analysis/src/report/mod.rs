@@ -1,30 +1,29 @@
 //! Turns a campaign's Parquet tables into statistics, figures and a page.
 
+mod coding;
 mod document;
 mod factor;
 mod files;
 mod group;
+mod input;
 mod page;
 mod plot;
 mod relatives;
 mod results;
 mod sections;
-mod source;
+mod spans;
 mod tally;
+mod traces;
 
 use std::path::{Path, PathBuf};
 
-use polars::prelude::lit;
+use spansweep_sweep::Filter;
 
 use self::document::{Block, Document};
+use self::input::Input;
 use self::results::Results;
-use self::sections::{
-    convergence, cost, designs, drivers, dual_failures, effort, elimination, origins, outcomes,
-    paper,
-};
 use crate::error::{Error, Result};
 use crate::figure::options::{FigureFormat, FigureWidth};
-use crate::format::RESULTS_FILE;
 use crate::table::Table;
 use crate::text;
 
@@ -39,8 +38,10 @@ pub struct ReportOptions {
     pub out: Option<PathBuf>,
     /// The formats of the figures' files. With none, they are SVG.
     pub figures: Vec<FigureFormat>,
-    /// The width that figures are laid out for.
+    /// The width that the files of figures and LaTeX tables are laid out for.
     pub width: FigureWidth,
+    /// Conditions on the columns of `results.parquet`. Only the cells that meet all are reported on.
+    pub only: Vec<Filter>,
 }
 
 /// What [`report`] found, and where it put the rest.
@@ -54,18 +55,20 @@ pub struct Report {
     /// What limits the findings, a sentence or two each.
     pub warnings: Vec<String>,
     overview: String,
+    answer: Vec<String>,
     findings: Vec<String>,
     digest: Vec<Table>,
     has_doubts: bool,
 }
 
 impl Report {
-    /// The main tables and findings as plain text, with prose wrapped at `width` columns.
+    /// The answer, the main tables and the findings as plain text, with prose wrapped at `width` columns.
     pub fn summary(&self, width: usize) -> String {
         let prose = |words: &str, indent: usize| {
             text::wrapped(&text::printable(words), width.max(30) - indent)
         };
         let mut parts = vec![prose(&self.overview, 0).join("\n")];
+        parts.extend(self.answer.iter().map(|words| prose(words, 0).join("\n")));
         parts.extend(
             self.digest
                 .iter()
@@ -91,34 +94,41 @@ impl Report {
 ///
 /// It blocks, and must not be called on a thread that runs asynchronous tasks.
 pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
-    let results = Results::read(dir)?;
+    report_together(&[dir], options)
+}
+
+/// One [`report`] on the tables in several folders, for which the options must say where to write.
+///
+/// A cell that is in several counts once, by its better result.
+pub fn report_together(dirs: &[impl AsRef<Path>], options: &ReportOptions) -> Result<Report> {
+    let dirs = Vec::from_iter(dirs.iter().map(AsRef::as_ref));
+    let place = match (options.out.as_deref(), &dirs[..]) {
+        (Some(place), _) | (None, &[place]) => place,
+        _ => {
+            return Err(Error::Usage(
+                "a report on several folders needs one of its own; give it with --out".into(),
+            ));
+        }
+    };
+    write(&Input::read(&dirs, &options.only)?, place, options)
+}
+
+fn write(input: &Input, place: &Path, options: &ReportOptions) -> Result<Report> {
+    let cells = Results::new(input, input.frame.clone())?;
+    let best = cells.best(input)?;
     let mut document = Document {
         width: options.width,
+        warnings: input.warnings.clone(),
         ..Document::default()
     };
-    let Some(all) = results.overall(lit(true), &[])? else {
-        let reason = "no cell has finished yet; `spansweep status` shows the progress";
-        return Err(Error::read(&dir.join(RESULTS_FILE), reason));
-    };
-    outcomes::add(&results, &all, &mut document)?;
-    origins::add(&results, &mut document)?;
-    cost::add(&results, &all, &mut document)?;
-    let joint = elimination::overall(&results)?;
-    elimination::add(
-        &results,
-        joint.as_ref(),
-        dir,
+    let problems = best.as_ref().unwrap_or(&cells);
+    sections::add(
+        &cells,
+        problems,
+        &input.scope,
         options.network.as_deref(),
         &mut document,
     )?;
-    dual_failures::add(&results, &mut document)?;
-    if let Some(joint) = &joint {
-        drivers::add(&results, joint, &mut document)?;
-    }
-    paper::add(&results, &mut document)?;
-    effort::add(&results, &all, &mut document)?;
-    convergence::add(&results, dir, &mut document)?;
-    designs::add(&results, &mut document)?;
 
     if document.has_doubts {
         let doubt = "Where a value is marked †, or drawn open, the gaps are too wide for a conclusion about optimal designs.";
@@ -144,24 +154,24 @@ pub fn report(dir: &Path, options: &ReportOptions) -> Result<Report> {
         }
     }
 
-    let place = options.out.as_deref().unwrap_or(dir);
-    let folder = place.join("report");
-    let whole = dir.canonicalize().unwrap_or_default();
-    let title = whole
-        .file_name()
-        .map_or("campaign".into(), |name| name.to_string_lossy());
-    let page = place.join("report.html");
-    let html = page::render(&title, &results, &document, formats[0])?;
+    let (folder, page) = (place.join("report"), place.join("report.html"));
+    let html = page::render(&input.origins, &document, cells.units > 1, formats[0])?;
     files::write(&folder, &document, formats, (&page, &html))?;
     let Document {
         overview,
+        lead,
         findings,
         warnings,
         digest,
         has_doubts,
         ..
     } = document;
+    let words = |block| match block {
+        Block::Text(words) => Some(words),
+        _ => None,
+    };
     Ok(Report {
+        answer: lead.into_iter().filter_map(words).collect(),
         page,
         folder,
         warnings,

@@ -2,31 +2,34 @@
 
 use minijinja::{Environment, Value, context};
 
-use super::document::{Block, Document};
-use super::results::Results;
+use super::document::{Block, Document, Section};
+use super::factor::distinct;
+use super::input::Origin;
 use crate::error::{Error, Result};
 use crate::figure::options::FigureFormat;
 use crate::format::key;
-use crate::table::Table;
+use crate::table::{Format, Shown, Table};
 use crate::text;
 
 /// Longer tables are cut on the page, and are whole in their files.
 const MOST_ROWS: usize = 120;
 const LONGEST_CELL: usize = 300;
+/// A longer cell is broken into lines.
+const LONGEST_LINE: usize = 44;
 const LONGEST_SWEEP: usize = 20_000;
 
 pub(super) fn render(
-    title: &str,
-    results: &Results,
+    origins: &[Origin],
     document: &Document,
+    has_statistics: bool,
     format: FigureFormat,
 ) -> Result<String> {
     let mut figures = 0;
     let mut block = |block: &Block| match block {
-        Block::Text(words) => Some(context! { text => text::printable(words) }),
+        Block::Text(words) => Some(context! { text => prose(words) }),
         Block::Figure(figure) => {
             figures += 1;
-            let svg = Value::from_safe_string(figure.canvas.svg(&figure.caption));
+            let svg = Value::from_safe_string(figure.svg.clone());
             Some(
                 context! { figure => figures, name => &figure.name, caption => text::printable(&figure.caption), svg },
             )
@@ -35,43 +38,38 @@ pub(super) fn render(
         Block::Folded(shown) => Some(table(shown, true)),
         Block::Filed(_) => None,
     };
-    let sections: Vec<Value> = (document
-        .sections
-        .iter()
-        .filter(|section| !section.blocks.is_empty()))
-    .map(|section| {
+    let lead: Vec<Value> = document.lead.iter().filter_map(&mut block).collect();
+    let section = |section: &Section| {
         let blocks: Vec<Value> = section.blocks.iter().filter_map(&mut block).collect();
-        context! { title => section.title, id => text::slug(section.title), blocks }
-    })
-    .collect();
-    let sentences = |all: &[String]| {
-        all.iter()
-            .map(|sentence| text::printable(sentence))
-            .collect::<Value>()
+        (!blocks.is_empty())
+            .then(|| context! { title => section.title, id => text::slug(section.title), blocks })
     };
+    let sections: Vec<Value> = document.sections.iter().filter_map(section).collect();
+    let sentences = |all: &[String]| all.iter().map(|words| prose(words)).collect::<Value>();
     let metadata = |name: &str| {
-        results
-            .metadata
-            .get(name)
-            .map(|value| text::printable(value))
+        let values = origins
+            .iter()
+            .filter_map(|origin| origin.metadata.get(name));
+        text::listed(&distinct(values.map(|value| text::printable(value))).0)
     };
-    let sweep = results.metadata.get(key::SWEEP).map(|sweep| {
-        text::shortened(sweep, LONGEST_SWEEP)
-            .lines()
-            .map(text::printable)
-            .collect::<Vec<_>>()
-            .join("\n")
-    });
+    let sweep = |origin: &Origin| {
+        let file = text::shortened(origin.metadata.get(key::SWEEP)?, LONGEST_SWEEP);
+        let file = Vec::from_iter(file.lines().map(text::printable)).join("\n");
+        Some(context! { name => (origins.len() > 1).then(|| text::printable(&origin.name)), file })
+    };
+    let names = Vec::from_iter(origins.iter().map(|origin| text::printable(&origin.name)));
     let values = context! {
-        title => text::printable(title),
-        overview => &document.overview,
+        title => text::listed_up_to(&names, 3),
+        overview => prose(&document.overview),
+        lead,
+        has_statistics,
         findings => sentences(&document.findings),
         warnings => sentences(&document.warnings),
         sections,
         extension => format.extension(),
         product => metadata(key::PRODUCT),
         solver => metadata(key::SOLVER),
-        sweep,
+        sweeps => origins.iter().filter_map(sweep).collect::<Value>(),
     };
     // The template's name turns on HTML escaping of every value.
     Environment::new()
@@ -79,20 +77,38 @@ pub(super) fn render(
         .map_err(Error::internal)
 }
 
+/// Sentences as HTML, with code for what stands between backticks.
+fn prose(words: &str) -> Value {
+    let part = |(words, is_code)| match is_code {
+        true => format!("<code>{}</code>", text::xml(words)),
+        false => text::xml(words),
+    };
+    Value::from_safe_string(text::code_parts(words).into_iter().map(part).collect())
+}
+
 fn table(table: &Table, folded: bool) -> Value {
     let columns = table.shown(MOST_ROWS);
-    let cell = |words: &str, is_text: bool| context! { words => text::shortened(words, LONGEST_CELL), is_text };
+    let cell = |words: &str, column: &Shown| {
+        let words = text::shortened(words, LONGEST_CELL);
+        let is_long = words.chars().count() > LONGEST_LINE;
+        let words = if column.format == Format::Prose {
+            prose(&words)
+        } else {
+            words.into()
+        };
+        context! { words, is_long, is_text => column.is_text() }
+    };
     let row = |row: usize| {
         columns
             .iter()
-            .map(|column| cell(&column.cells[row], column.is_text))
+            .map(|column| cell(&column.cells[row], column))
             .collect::<Value>()
     };
     context! {
         name => &table.name,
         title => text::printable(&table.title),
-        note => text::printable(&table.note),
-        headings => columns.iter().map(|column| cell(column.heading, column.is_text)).collect::<Value>(),
+        note => prose(&table.note),
+        headings => columns.iter().map(|column| cell(column.heading, column)).collect::<Value>(),
         rows => (0..columns.first().map_or(0, |column| column.cells.len())).map(row).collect::<Value>(),
         has_footer => table.has_footer(),
         left_out => table.len().saturating_sub(MOST_ROWS),

@@ -7,7 +7,7 @@ use polars::prelude::{DataFrame, PolarsResult};
 use spansweep_design::Method;
 
 use super::factor::distinct;
-use super::source::{numbers, texts};
+use super::input::source::{numbers, texts};
 
 /// The number of independent networks, and which of them each cell is on.
 pub(super) fn units(frame: &DataFrame) -> PolarsResult<(usize, Vec<i64>)> {
@@ -40,9 +40,18 @@ pub(super) fn loads(frame: &DataFrame) -> PolarsResult<Vec<Option<f64>>> {
         numbers(frame, "spans")?,
     );
     let scales = numbers(frame, "demand_scale")?;
-    let traffic_scales = numbers(frame, "traffic_scale")?;
+    let (traffic_scales, units) = (
+        numbers(frame, "traffic_scale")?,
+        numbers(frame, "demand_unit")?,
+    );
     let factors = |row: usize| [scales[row], traffic_scales[row]].map(|scale| scale.unwrap_or(1.0));
-    let key = |row: usize| (names[row], factors(row).map(f64::to_bits));
+    let key = |row: usize| {
+        (
+            names[row],
+            factors(row).map(f64::to_bits),
+            units[row].map(f64::to_bits),
+        )
+    };
     // The tables of the first release have no load, but the sequential methods use shortest paths.
     let sequential: HashMap<_, f64> = (0..frame.height())
         .filter(|&row| measured[row].is_none() && methods[row] != Method::Mjcp.as_str())
@@ -62,13 +71,16 @@ pub(super) struct Along<'a> {
     /// Equal for cells that differ only in the setting.
     pub cases: Vec<i64>,
     pub levels: &'a [i64],
+    /// The level of the cells that the setting does not apply to.
+    pub blank: Option<i64>,
     pub methods: &'a [i64],
     pub costs: &'a [Option<f64>],
 }
 
 impl Along<'_> {
     fn designs(&self) -> impl Iterator<Item = usize> {
-        (0..self.cases.len()).filter(|&row| self.costs[row].is_some())
+        (0..self.cases.len())
+            .filter(|&row| self.costs[row].is_some() && Some(self.levels[row]) != self.blank)
     }
 
     /// Whether each cell's case has a design at every level at which its method has any.
@@ -82,12 +94,12 @@ impl Along<'_> {
         }
         self.designs()
             .for_each(|row| found[self.cases[row] as usize] += 1);
-        let is_common = |(&case, method): (&i64, &i64)| {
-            wanted
-                .get(method)
-                .is_some_and(|&wanted| found[case as usize] >= wanted)
+        let is_common = |row: usize| {
+            let wanted = wanted.get(&self.methods[row]);
+            Some(self.levels[row]) == self.blank
+                || wanted.is_some_and(|&wanted| found[self.cases[row] as usize] >= wanted)
         };
-        self.cases.iter().zip(self.methods).map(is_common).collect()
+        (0..self.cases.len()).map(is_common).collect()
     }
 
     /// For each cell, the value that its case has at the level before.

@@ -1,16 +1,16 @@
 //! A campaign's results, prepared for grouping.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use polars::prelude::*;
 use spansweep_design::Method;
-use spansweep_network::{DemandRounding, GraphKind};
 use spansweep_sweep::Status;
 
+use super::coding;
 use super::factor::{Coding, Factor, Level, distinct};
+use super::input::source::{numbers, texts};
+use super::input::{Input, Origin, RESTORABILITY, best};
 use super::relatives::{self, Along};
-use super::source::{Source, numbers, texts, typed};
 use super::tally::{OUTCOME, Outcome};
 use crate::error::{Error, Query, Result};
 use crate::format::RESULTS_FILE;
@@ -23,91 +23,30 @@ pub(super) const UNIT: &str = "unit";
 /// The column of the binary logarithm of the working wavelengths on a span.
 pub(super) const LOG_LOAD: &str = "log of load";
 
+/// The column of the binary logarithm of the nodes.
+pub(super) const DOUBLINGS: &str = "log of nodes";
+
+/// The column of the mean degree, which for a generated network is the one that was asked for.
+pub(super) const NOMINAL_DEGREE: &str = "nominal degree";
+
 /// The column of the spans that the same case eliminates at the hop limit before.
 pub(super) const ELIMINATED_BEFORE: &str = "spans eliminated at the hop limit before";
 
 /// The column that is 1 where demands were rounded at random, and otherwise 0.
 pub(super) const ROUNDED_AT_RANDOM: &str = "rounded at random";
 
-pub(super) const RESTORABILITY: &str = "dual_failure_restorability";
-
-const REQUIRED: [&str; 8] = [
-    "network",
-    "method",
-    "cost_scheme",
-    "hop_limit",
-    "status",
-    "nodes",
-    "spans",
-    "cost",
-];
-const TEXTS: &[&str] = &[
-    "graph",
-    "demand_rounding",
-    "network_family",
-    "network_file",
-    "network_notes",
-    "network",
-    "method",
-    "cost_scheme",
-    "hop_limit",
-    "length_limit",
-    "status",
-    "message",
-    "job_key",
-];
-const NUMBERS: &[&str] = &[
-    "traffic_scale",
-    "demand_scale",
-    "restoration_level",
-    "nodes",
-    "spans",
-    "unprotected_spans",
-    "demand_pairs",
-    "total_demand",
-    "degree",
-    "seed",
-    "demand_per_pair",
-    "load_per_span",
-    "shortest_path_load",
-    "working_routes",
-    "restoration_routes",
-    "mean_working_hop_limit",
-    "mean_restoration_hop_limit",
-    "working_lists_cut",
-    "restoration_lists_cut",
-    "doubling_discount_percent",
-    "cost",
-    "gap",
-    "working_capacity",
-    "spare_capacity",
-    "required_capacity",
-    "modular_capacity",
-    "installed_capacity",
-    "spans_eliminated",
-    "spans_eliminated_min",
-    "spans_eliminated_max",
-    "keep_all_cost",
-    "keep_all_lower_bound",
-    "keep_all_percent",
-    "working_stretch",
-    "working_stretch_max",
-    "cut_pairs",
-    "cut_pairs_all_spans",
-    RESTORABILITY,
-    "solve_seconds",
-];
-
 pub(super) struct Results {
-    /// One row for each cell: the file's columns, with every number as a float, and derived ones.
+    /// One row for each cell: the input's columns, and derived ones.
     frame: DataFrame,
+    /// Equal for cells that differ only in how they are solved.
+    pub problems: Vec<i64>,
     levels: HashMap<Factor, Vec<Level>>,
     /// The settings at some level of which an MJCP case with a design at another has none.
     dropouts: Vec<Factor>,
     /// The number of independent networks.
     pub units: usize,
     pub module_sizes: Vec<u32>,
-    pub metadata: HashMap<String, String>,
+    pub origins: Vec<Origin>,
 }
 
 /// `part` as a percentage of `whole`; null where `whole` is zero.
@@ -130,6 +69,16 @@ pub(super) fn share_of_spans(count: &str) -> Expr {
     percent(col(count), col("spans"))
 }
 
+/// The mean degree of a cell's network.
+pub(super) fn mean_degree() -> Expr {
+    lit(2.0) * col("spans") / col("nodes")
+}
+
+/// The mean degree without the spans that a design eliminates.
+pub(super) fn kept_degree() -> Expr {
+    lit(2.0) * (col("spans") - col("spans_eliminated")) / col("nodes")
+}
+
 /// The cost, the gap or the restorability of the same cell under a sequential `method`.
 pub(super) fn beside(name: &str, method: Method) -> Expr {
     col(format!("{name} of {method}"))
@@ -150,181 +99,92 @@ pub(super) fn gap_against(method: Method) -> Expr {
 }
 
 impl Results {
-    pub(super) fn read(dir: &Path) -> Result<Self> {
-        let path = dir.join(RESULTS_FILE);
-        let source = Source::open(path.clone())?;
-        if let Some(name) = REQUIRED
-            .iter()
-            .find(|&name| !source.columns.iter().any(|column| column == name))
-        {
-            return Err(Error::read(
-                &path,
-                format!("it has no column `{name}`; `spansweep export` writes it anew"),
-            ));
-        }
-        let size_of = |name: &String| name.strip_prefix("modules_")?.parse().ok();
-        let mut module_sizes: Vec<u32> = source.columns.iter().filter_map(size_of).collect();
-        module_sizes.sort_unstable();
-        module_sizes.dedup();
-        let by_size = module_sizes
-            .iter()
-            .flat_map(|size| [format!("modules_{size}"), format!("price_{size}")]);
-        let mut wanted = typed(TEXTS, NUMBERS);
-        wanted.extend(by_size.map(|name| (name, DataType::Float64)));
-        let metadata = source.metadata.clone();
-        let frame = source.read(&wanted, None)?;
-
+    pub(super) fn new(input: &Input, frame: DataFrame) -> Result<Self> {
         let mut results = Self {
             frame,
+            problems: Vec::new(),
             levels: HashMap::new(),
             dropouts: Vec::new(),
             units: 0,
-            module_sizes,
-            metadata,
+            module_sizes: input.module_sizes.clone(),
+            origins: input.origins.clone(),
         };
+        let paths = input
+            .origins
+            .iter()
+            .map(|origin| origin.dir.join(RESULTS_FILE).display().to_string());
+        let paths = Vec::from_iter(paths).join(" or ");
         results
             .encode()
-            .map_err(|error| Error::read(&path, error))?;
+            .map_err(|error| Error::read(paths.as_ref(), error))?;
         results.pair_methods().query()?;
         Ok(results)
+    }
+
+    /// One cell for each problem, with its best design and its best bound, unless these are so.
+    pub(super) fn best(&self, input: &Input) -> Result<Option<Self>> {
+        let cells = best::of_each(&input.frame, &self.problems).query()?;
+        cells.map(|cells| Self::new(input, cells)).transpose()
     }
 
     /// Adds each factor and the outcome as a column of integers, which group far faster than text.
     fn encode(&mut self) -> PolarsResult<()> {
         let frame = &self.frame;
-        let labels = |name| texts(frame, name).map(Coding::of_labels);
-        let [nodes, spans, asked_degrees] =
-            ["nodes", "spans", "degree"].map(|name| numbers(frame, name));
-        let (nodes, spans, asked_degrees) = (nodes?, spans?, asked_degrees?);
-        // Rounding to whole spans makes a generated network's degree wobble with its size.
-        let degree =
-            |row: usize| asked_degrees[row].or(Some(2.0 * spans[row]? / nodes[row]?.max(1.0)));
-        let degrees: Vec<_> = (0..frame.height()).map(degree).collect();
-        let traffic = numbers(frame, "demand_per_pair")?
-            .into_iter()
-            .zip(numbers(frame, "load_per_span")?);
-        let roundings = texts(frame, "demand_rounding")?.into_iter();
-        let at_random = Vec::from_iter(roundings.map(|way| way == DemandRounding::Random.as_str()));
-        let suffixes = (at_random.iter()).map(|&is| if is { ", at random" } else { "" });
-        let traffic: Vec<String> = (traffic.zip(suffixes))
-            .map(|(traffic, suffix)| match traffic {
-                (Some(units), _) => format!("{units} a pair{suffix}"),
-                (_, Some(units)) => format!("{units} a span{suffix}"),
-                _ => "from a file".into(),
-            })
-            .collect();
-        // The tables of the first release name no kind, since it had only one.
-        let graph = |(kind, seed): (_, Option<f64>)| match (kind, seed) {
-            ("", None) => "from a file",
-            ("", Some(_)) => GraphKind::Planar.as_str(),
-            _ => kind,
-        };
-        let graphs = texts(frame, "graph")?
-            .into_iter()
-            .zip(numbers(frame, "seed")?);
-        let mut hops = labels("hop_limit")?;
-        hops.levels.iter_mut().for_each(|level| {
-            level.position = level.label.trim().parse::<u32>().ok().map(f64::from)
-        });
-        // The tables of earlier releases have no length limits.
-        let lengths = texts(frame, "length_limit")?.into_iter();
-        let mut lengths =
-            Coding::of_labels(lengths.map(|km| if km.is_empty() { "none" } else { km }));
-        (lengths.levels.iter_mut()).for_each(|level| level.position = level.label.parse().ok());
-        let mut methods = labels("method")?.sorted_by(|level| {
-            level
-                .label
-                .parse::<Method>()
-                .ok()
-                .map(|method| f64::from(method as u8))
-        });
-        methods
-            .levels
-            .iter_mut()
-            .for_each(|level| level.label.make_ascii_uppercase());
+        let (axes, methods) = (coding::axes(frame)?, coding::methods(frame)?);
+        let (degrees, loads) = (coding::degrees(frame)?, relatives::loads(frame)?);
         let (units, unit_codes) = relatives::units(frame)?;
-        let loads = relatives::loads(frame)?;
-        let axes = [
-            (Factor::Network, labels("network")?),
-            (Factor::Scheme, labels("cost_scheme")?),
-            (Factor::Hops, hops.sorted_by(|level| level.position)),
-            (Factor::Length, lengths.sorted_by(|level| level.position)),
-            (
-                Factor::TrafficScale,
-                Coding::of_numbers(&numbers(frame, "traffic_scale")?, 1e-6, usize::MAX),
-            ),
-            (
-                Factor::Scale,
-                Coding::of_numbers(&numbers(frame, "demand_scale")?, 1e-6, usize::MAX),
-            ),
-            (
-                Factor::Restoration,
-                Coding::of_numbers(&numbers(frame, "restoration_level")?, 1e-6, usize::MAX),
-            ),
-        ];
-        let (_, cases) = distinct(
-            (0..frame.height()).map(|row| axes.each_ref().map(|(_, coding)| coding.codes[row])),
-        );
-        let others = [
-            (Factor::Method, methods),
-            (
-                Factor::Traffic,
-                Coding::of_labels(traffic.iter().map(String::as_str)),
-            ),
-            (Factor::Graph, Coding::of_labels(graphs.map(graph))),
-            (Factor::Size, Coding::of_numbers(&nodes, 1.0, 30)),
-            (Factor::Degree, Coding::of_numbers(&degrees, 0.1, 10)),
-            (Factor::Load, Coding::of_numbers(&loads, 0.01, 30)),
-        ];
+        // Equal for cells that agree in `start`, and on every axis but the one that is `left_out`.
+        let cases = |start: Vec<i64>, left_out: Option<Factor>| {
+            let taken = (axes.iter())
+                .filter(|(factor, coding)| Some(*factor) != left_out && coding.levels.len() > 1);
+            taken.fold(distinct(start).1, |cases, (_, coding)| {
+                distinct(cases.into_iter().zip(&coding.codes)).1
+            })
+        };
+        self.problems = cases(methods.codes.clone(), None);
 
-        let mut columns = vec![
-            Column::new(UNIT.into(), unit_codes),
-            Column::new("case".into(), cases),
-            Column::new(
-                ROUNDED_AT_RANDOM.into(),
-                Vec::from_iter(at_random.into_iter().map(f64::from)),
-            ),
-            Column::new("nominal_degree".into(), degrees),
-            Column::new(
-                LOG_LOAD.into(),
-                loads
-                    .iter()
-                    .map(|load| load.map(f64::log2))
-                    .collect::<Vec<_>>(),
-            ),
-        ];
         let (costs, gaps) = (numbers(frame, "cost")?, numbers(frame, "gap")?);
         let outcome =
             |(row, status): (usize, &str)| match Outcome::code(status, costs[row], gaps[row]) {
                 Some(code) => Ok(code as i64),
                 None => Err(polars_err!(ComputeError: "{status:?} is not a status")),
             };
-        let outcomes: Vec<i64> = texts(frame, "status")?
-            .into_iter()
-            .enumerate()
-            .map(outcome)
-            .collect::<PolarsResult<_>>()?;
-        columns.push(Column::new(OUTCOME.into(), outcomes));
-        let methods = &others[0].1.codes;
+        let outcomes = texts(frame, "status")?.into_iter().enumerate().map(outcome);
+        let at_random = coding::rounded_at_random(frame)?.into_iter().map(f64::from);
+        let nodes = numbers(frame, "nodes")?;
+        let logarithms = |name: &str, values: &[Option<f64>]| {
+            Column::new(
+                name.into(),
+                Vec::from_iter(values.iter().map(|value| value.map(f64::log2))),
+            )
+        };
+        let mut columns = vec![
+            Column::new(UNIT.into(), unit_codes),
+            // Only PMSCP has a rounding, so that is no part of what the methods share.
+            Column::new(
+                "case".into(),
+                cases(vec![0; frame.height()], Some(Factor::Rounding)),
+            ),
+            Column::new(OUTCOME.into(), outcomes.collect::<PolarsResult<Vec<_>>>()?),
+            Column::new(ROUNDED_AT_RANDOM.into(), Vec::from_iter(at_random)),
+            Column::new(NOMINAL_DEGREE.into(), &degrees),
+            logarithms(LOG_LOAD, &loads),
+            logarithms(DOUBLINGS, &nodes),
+        ];
         let names = texts(frame, "method")?;
-        for (setting, coding) in axes
-            .iter()
-            .filter(|(factor, _)| Factor::SETTINGS.contains(factor))
-        {
-            let case = |row: usize| {
-                let level = |(factor, coding): &(Factor, Coding)| {
-                    if factor == setting {
-                        methods[row]
-                    } else {
-                        coding.codes[row]
-                    }
-                };
-                axes.each_ref().map(level)
-            };
+        let is_varied = |(factor, coding): &&(Factor, Coding)| {
+            Factor::SETTINGS.contains(factor) && coding.levels.len() > 1
+        };
+        for (setting, coding) in axes.iter().filter(is_varied) {
+            let blank = coding
+                .levels
+                .iter()
+                .position(|level| level.label.is_empty());
             let along = Along {
-                cases: distinct((0..frame.height()).map(case)).1,
+                cases: cases(methods.codes.clone(), Some(*setting)),
                 levels: &coding.codes,
-                methods,
+                blank: blank.map(|level| level as i64),
+                methods: &methods.codes,
                 costs: &costs,
             };
             let common = along.common();
@@ -332,14 +192,20 @@ impl Results {
                 !common[row] && costs[row].is_some() && names[row] == Method::Mjcp.as_str()
             };
             self.dropouts
-                .extend((0..frame.height()).any(is_left_out).then_some(setting));
+                .extend((0..frame.height()).any(is_left_out).then_some(*setting));
             columns.push(Column::new(setting.common_name().into(), common));
             if *setting == Factor::Hops {
                 let before = along.before(&numbers(frame, "spans_eliminated")?);
                 columns.push(Column::new(ELIMINATED_BEFORE.into(), before));
             }
         }
-        for (factor, coding) in axes.into_iter().chain(others) {
+        let others = [
+            (Factor::Method, methods),
+            (Factor::Size, Coding::of_numbers(&nodes, 1.0, 30)),
+            (Factor::Degree, Coding::of_numbers(&degrees, 0.1, 10)),
+            (Factor::Load, Coding::of_numbers(&loads, 0.01, 30)),
+        ];
+        for (factor, coding) in axes.into_iter().chain(coding::kinds(frame)?).chain(others) {
             columns.push(Column::new(factor.code_name().into(), coding.codes));
             self.levels.insert(factor, coding.levels);
         }
@@ -354,7 +220,7 @@ impl Results {
         for method in [Method::Pmscp, Method::Mscp] {
             let beside = self
                 .cells()
-                .filter(self.is_method(method))
+                .filter(self.is_method(method).and(self.has_first_rounding()))
                 .group_by([col("case")])
                 .agg(
                     ["cost", "gap", RESTORABILITY]
@@ -371,6 +237,25 @@ impl Results {
 
     pub(super) fn cells(&self) -> LazyFrame {
         self.frame.clone().lazy()
+    }
+
+    pub(super) fn frame(&self) -> &DataFrame {
+        &self.frame
+    }
+
+    /// A column for each of `values`, over the cells that pass `filter`.
+    pub(super) fn values(&self, filter: Expr, values: &[Expr]) -> Result<Vec<Vec<Option<f64>>>> {
+        let named = (values.iter().zip(0_usize..))
+            .map(|(value, index)| value.clone().alias(index.to_string()));
+        let cells = self
+            .cells()
+            .filter(filter)
+            .select(Vec::from_iter(named))
+            .collect()
+            .query()?;
+        (0..values.len())
+            .map(|index| numbers(&cells, &index.to_string()).query())
+            .collect()
     }
 
     pub(super) fn len(&self) -> usize {
@@ -416,6 +301,80 @@ impl Results {
             .unwrap_or(self.levels(Factor::Method).len()))
     }
 
+    /// The MJCP cells that have a design.
+    pub(super) fn joint_designs(&self) -> Expr {
+        self.is_method(Method::Mjcp).and(col("cost").is_not_null())
+    }
+
+    /// The sweep's first rounding, whose PMSCP cells are the benchmark for savings.
+    pub(super) fn first_rounding(&self) -> usize {
+        (self.levels(Factor::Rounding).iter())
+            .position(|level| !level.label.is_empty())
+            .unwrap_or(0)
+    }
+
+    /// Whether a cell has that rounding, or none.
+    pub(super) fn has_first_rounding(&self) -> Expr {
+        Factor::Rounding
+            .is(self.first_rounding())
+            .or(col("rounding").is_null())
+    }
+
+    /// Whether any network is from a file.
+    pub(super) fn has_named(&self) -> bool {
+        self.levels(Factor::Named)
+            .iter()
+            .any(|level| !level.label.is_empty())
+    }
+
+    /// What to group by for means at the levels of `own`: first each setting that varies, then `own`.
+    /// Named networks of one size stay apart, and so do the variants of an only network.
+    pub(super) fn apart(&self, own: &[Factor]) -> Vec<Factor> {
+        const OF_NETWORKS: [Factor; 5] = [
+            Factor::Network,
+            Factor::Size,
+            Factor::Degree,
+            Factor::Traffic,
+            Factor::Graph,
+        ];
+        let mut by = self.varying(&Factor::SETTINGS);
+        if self.units == 1 && !own.iter().any(|factor| OF_NETWORKS.contains(factor)) {
+            by.extend(self.varying(&[Factor::Network]));
+        }
+        by.retain(|factor| !own.contains(factor));
+        by.extend(self.naming(own));
+        by
+    }
+
+    /// `factors`, with the names of networks after their size.
+    pub(super) fn naming(&self, factors: &[Factor]) -> Vec<Factor> {
+        let with_names = |&factor: &Factor| {
+            [factor]
+                .into_iter()
+                .chain((factor == Factor::Size && self.has_named()).then_some(Factor::Named))
+        };
+        factors.iter().flat_map(with_names).collect()
+    }
+
+    /// "hop limit 4" and the like, for each of `by` that applies.
+    pub(super) fn phrases(&self, by: &[Factor], levels: &[usize]) -> Vec<String> {
+        let phrase =
+            |(&factor, &level): (&Factor, &usize)| match (factor, self.label(factor, level)) {
+                (_, "") => None,
+                (Factor::Method, label) => Some(label.to_owned()),
+                (_, label) => Some(format!("{} {label}", factor.noun())),
+            };
+        by.iter().zip(levels).filter_map(phrase).collect()
+    }
+
+    /// The same as the start of a sentence: "With hop limit 4, the share…", or "The share…".
+    pub(super) fn sentence(&self, by: &[Factor], levels: &[usize], rest: &str) -> String {
+        match &self.phrases(by, levels)[..] {
+            [] => text::capitalised(rest),
+            phrases => format!("With {}, {rest}", text::listed(phrases)),
+        }
+    }
+
     /// Networks by name while a table of them stays short, and otherwise by size.
     pub(super) fn by_network_or_size(&self, most: usize) -> Factor {
         if self.levels(Factor::Network).len() <= most {
@@ -427,27 +386,21 @@ impl Results {
 
     /// A row that starts with the levels of `by`.
     pub(super) fn row(&self, by: &[Factor], levels: &[usize]) -> Row {
+        self.labelled(Row::default(), by, levels)
+    }
+
+    /// Adds the levels of `by` to a row.
+    pub(super) fn labelled(&self, row: Row, by: &[Factor], levels: &[usize]) -> Row {
         let add = |row: Row, (&factor, &level): (&Factor, &usize)| {
             row.text(factor.key(), factor.heading(), self.label(factor, level))
         };
-        by.iter().zip(levels).fold(Row::default(), add)
+        by.iter().zip(levels).fold(row, add)
     }
 
     /// A sentence on the axes that vary but are not among `shown`, or nothing.
     pub(super) fn averaged_over(&self, shown: &[Factor]) -> String {
-        let axes = [
-            Factor::Scheme,
-            Factor::Hops,
-            Factor::Length,
-            Factor::TrafficScale,
-            Factor::Scale,
-            Factor::Restoration,
-            Factor::Traffic,
-        ];
-        let hidden = self
-            .varying(&axes)
-            .into_iter()
-            .filter(|factor| !shown.contains(factor));
+        let hidden = self.varying(&[Factor::Scheme, Factor::Traffic]).into_iter();
+        let hidden = hidden.filter(|factor| !shown.contains(factor));
         let nouns: Vec<String> = hidden.map(Factor::noun).collect();
         if nouns.is_empty() {
             String::new()

@@ -1,5 +1,6 @@
 //! A small table for people to read, with its full-precision values for programs.
 
+mod fitting;
 mod latex;
 mod row;
 mod terminal;
@@ -15,8 +16,14 @@ use crate::{parquet, text};
 /// A column as it is printed.
 pub(crate) struct Shown<'a> {
     pub heading: &'a str,
-    pub is_text: bool,
+    pub format: Format,
     pub cells: Vec<String>,
+}
+
+impl Shown<'_> {
+    pub(crate) fn is_text(&self) -> bool {
+        matches!(self.format, Format::Text | Format::Prose | Format::Flag)
+    }
 }
 
 /// A table of results. It prints itself for a terminal through [`Display`](std::fmt::Display).
@@ -76,13 +83,17 @@ impl Table {
         self.rows.len()
     }
 
-    /// The same table, printing only the columns with these keys.
+    /// The same table, printing only the text that names its rows, the columns with these keys, and
+    /// its daggers.
     pub(crate) fn narrowed(&self, keys: &[&str]) -> Self {
         let mut table = self.clone();
-        table
+        let values = table
             .fields
             .iter_mut()
-            .for_each(|field| field.hidden |= !keys.contains(&field.key.as_str()));
+            .skip_while(|field| field.format == Format::Text);
+        for field in values.filter(|field| field.format != Format::Flag) {
+            field.hidden |= !keys.contains(&field.key.as_str());
+        }
         table
     }
 
@@ -125,7 +136,7 @@ impl Table {
             let field = &self.fields[index];
             Shown {
                 heading: &field.heading,
-                is_text: matches!(field.format, Format::Text | Format::Flag),
+                format: field.format,
                 cells,
             }
         };
@@ -142,7 +153,7 @@ impl Table {
             .fields
             .iter()
             .flat_map(|Field { key, format, .. }| match format {
-                Format::Text => vec![(key.clone(), Kind::Text)],
+                Format::Text | Format::Prose => vec![(key.clone(), Kind::Text)],
                 Format::Count => vec![(key.clone(), Kind::Int)],
                 Format::Flag => vec![(key.clone(), Kind::Bool)],
                 Format::Interval(_) => vec![
@@ -248,7 +259,7 @@ mod tests {
 
     #[test]
     fn printed_forms_drop_empty_columns_and_escape_names() {
-        let (latex, terminal) = (table().latex(), table().to_string());
+        let (latex, terminal) = (table().latex(3.5, false), table().to_string());
         assert!(
             latex.contains("=1+1 & 2.5 & {[}$-$1.0, 3.0] \\\\\na\\_b? & 7.0 & -- \\\\"),
             "{latex}"

@@ -6,6 +6,8 @@ use crate::batch::Value;
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum Format {
     Text,
+    /// Sentences, in which backticks mark code.
+    Prose,
     Count,
     /// A flag, shown as a dagger where it is set.
     Flag,
@@ -65,6 +67,15 @@ impl Row {
         )
     }
 
+    pub(crate) fn prose(self, key: &str, heading: &str, value: &str) -> Self {
+        self.with(
+            key,
+            heading,
+            Format::Prose,
+            [value.to_owned().into(), Value::Null],
+        )
+    }
+
     pub(crate) fn count(self, key: &str, heading: &str, value: usize) -> Self {
         self.with(key, heading, Format::Count, [value.into(), Value::Null])
     }
@@ -105,6 +116,11 @@ impl Row {
             field.unless_zero = true;
         }
         self
+    }
+
+    /// Keeps the column that was added last for data files, unless it is to be `shown`.
+    pub(crate) fn shown_if(self, shown: bool) -> Self {
+        if shown { self } else { self.data_only() }
     }
 
     /// Keeps the column that was added last out of the page, the terminal and LaTeX.

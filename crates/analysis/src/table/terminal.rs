@@ -45,7 +45,7 @@ impl fmt::Display for Table {
             column
                 .set_padding((0, 2))
                 .set_constraint(ColumnConstraint::Absolute(Width::Fixed(width as u16 + 2)));
-            if !shown.is_text {
+            if !shown.is_text() {
                 column.set_cell_alignment(CellAlignment::Right);
             }
         }

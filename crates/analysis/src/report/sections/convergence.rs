@@ -1,27 +1,21 @@
 //! How designs and bounds improved while cells were solved, from `trace.parquet`.
 
-use std::collections::{BTreeMap, HashMap};
-use std::path::Path;
+use std::collections::{BTreeMap, BTreeSet};
 
 use polars::prelude::*;
 
-use crate::error::{Query, Result};
-use crate::figure::chart::{Chart, Place, Point, Series, Style};
-use crate::figure::ink::Look;
-use crate::format::TRACE_FILE;
+use crate::error::Result;
+use crate::figure::chart::{Chart, Point, Rise, Series, Style};
+use crate::figure::grid::MOST_CHARTS;
+use crate::figure::ink::Palette;
 use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
-use crate::report::plot::{looks, resting_on};
+use crate::report::plot::{Panel, panels, resting_on, spread};
 use crate::report::results::{Results, UNIT};
-use crate::report::source::{Source, numbers, texts, typed};
+use crate::report::traces::{self, FIRST_STEP, TIME_TITLE, TimeAxis, seconds};
 use crate::stats::mean;
 use crate::table::{Format, Row, Table};
 use crate::text;
-
-/// Times are looked at in steps, with this many for each factor of ten, from a millisecond on.
-const STEPS_PER_DECADE: i32 = 8;
-const FIRST_STEP: i32 = -3 * STEPS_PER_DECADE;
-const ROWS_AT_A_TIME: usize = 500_000;
 
 /// The places of the measures.
 const COST: usize = 0;
@@ -51,13 +45,8 @@ const FIGURES: [(usize, &str, &str, &str); 3] = [
     ),
 ];
 
-fn seconds(step: i32) -> f64 {
-    10_f64.powf(f64::from(step) / f64::from(STEPS_PER_DECADE))
-}
-
 /// One cell's trace.
 struct Course {
-    size: usize,
     unit: usize,
     spans: f64,
     /// The time of its last point.
@@ -80,19 +69,21 @@ impl Course {
 
 /// The means over the networks of one size at one time.
 struct Moment {
-    size: usize,
+    levels: Vec<usize>,
     seconds: f64,
+    cells: usize,
     networks: usize,
     means: [f64; 3],
 }
 
-pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Document) -> Result<()> {
-    if !dir.join(TRACE_FILE).exists() {
-        return Ok(());
-    }
+pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
     let method = results.levels(Factor::Method).len() - 1;
-    let courses = match courses(results, method, dir) {
-        Ok(courses) => courses,
+    let by = results.apart(&[Factor::Size]);
+    let moments: Vec<Moment> = match courses(results, method, &by) {
+        Ok(groups) => groups
+            .iter()
+            .flat_map(|(levels, courses)| moments(levels, courses))
+            .collect(),
         Err(error) => {
             document
                 .warnings
@@ -100,69 +91,8 @@ pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Docum
             return Ok(());
         }
     };
-    let sizes = 0..results.levels(Factor::Size).len();
-    let moments: Vec<Moment> = sizes.flat_map(|size| moments(&courses, size)).collect();
-    let mut sizes = looks(results, Factor::Size);
-    sizes.retain(|(size, _)| moments.iter().any(|moment| moment.size == *size));
-    let is_drawn = |size: usize| sizes.iter().any(|(drawn, _)| *drawn == size);
-    let drawn = || moments.iter().filter(|moment| is_drawn(moment.size));
-
     let method = results.label(Factor::Method, method);
-    let notes = format!(
-        "Means over {}, from when all of a size have a design and a bound. A cell that has ended keeps its last \
-         values, which designs shared between cells may have bettered since.{}",
-        text::counted(
-            courses
-                .iter()
-                .filter(|course| is_drawn(course.size))
-                .count(),
-            &format!("traced {method} cell")
-        ),
-        resting_on(drawn().map(|moment| moment.networks)),
-    );
-    let mut times: Vec<f64> = drawn().map(|moment| moment.seconds).collect();
-    times.sort_by(f64::total_cmp);
-    if let (Some(&first), Some(&last)) = (times.first(), times.last()) {
-        // The axis has at least two numbers.
-        let [first, last] = [first, last].map(|time| time.log10().floor() as i32);
-        let decades: Vec<f64> = (first..=last.max(first + 1))
-            .map(|power| seconds(power * STEPS_PER_DECADE))
-            .collect();
-        times.extend(&decades);
-        times.sort_by(f64::total_cmp);
-        times.dedup();
-        let place = |time: &f64| Place {
-            label: match decades.contains(time) {
-                true => text::trimmed(*time, 3),
-                false => String::new(),
-            },
-            position: time.log10(),
-        };
-        for (measure, name, y_title, caption) in FIGURES {
-            let point = |moment: &Moment| Point {
-                place: times.partition_point(|&time| time < moment.seconds),
-                value: moment.means[measure],
-                interval: None,
-                doubtful: false,
-            };
-            let series = |&(size, look): &(usize, Look)| Series {
-                label: format!("{} nodes", results.label(Factor::Size, size)),
-                look,
-                points: drawn()
-                    .filter(|moment| moment.size == size)
-                    .map(point)
-                    .collect(),
-            };
-            let chart = Chart {
-                style: Style::Curves,
-                x_title: "Time (s, log scale)".into(),
-                y_title: y_title.into(),
-                places: times.iter().map(place).collect(),
-                series: sizes.iter().map(series).collect(),
-            };
-            document.chart(name, caption, (chart, notes.clone()));
-        }
-    }
+    figures(results, &by, method, &moments, document);
 
     let row = |moment: &Moment| {
         let measure = |row: Row, (index, key, heading)| {
@@ -173,7 +103,7 @@ pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Docum
                 moment.means.get::<usize>(index).copied(),
             )
         };
-        let row = (results.row(&[Factor::Size], &[moment.size]))
+        let row = (results.row(&by, &moment.levels))
             .number(
                 "seconds",
                 "Time (s)",
@@ -201,70 +131,135 @@ pub(in crate::report) fn add(results: &Results, dir: &Path, document: &mut Docum
     Ok(())
 }
 
-/// The traces of the cells of one method, in the order of the cells.
-fn courses(results: &Results, method: usize, dir: &Path) -> Result<Vec<Course>> {
-    let cells = results
-        .cells()
-        .filter(Factor::Method.is(method))
-        .collect()
-        .query()?;
-    let column = |name: &str| -> Result<Vec<f64>> {
-        Ok(numbers(&cells, name)
-            .query()?
+fn figures(
+    results: &Results,
+    by: &[Factor],
+    method: &str,
+    moments: &[Moment],
+    document: &mut Document,
+) {
+    // A series is a size, or a named network.
+    let size = by.len() - 1 - usize::from(results.has_named());
+    let sizes = Vec::from_iter(BTreeSet::from_iter(
+        moments.iter().map(|moment| &moment.levels[size..]),
+    ));
+    let sizes = Vec::from_iter(
+        spread(sizes.len(), Palette::Sizes.colours().len())
             .into_iter()
-            .map(Option::unwrap_or_default)
-            .collect())
-    };
-    let (sizes, units, spans) = (
-        column(&Factor::Size.code_name())?,
-        column(UNIT)?,
-        column("spans")?,
+            .map(|index| sizes[index]),
     );
-    let course = |row: usize| Course {
-        size: sizes[row] as usize,
-        unit: units[row] as usize,
-        spans: spans[row].max(1.0),
-        end: seconds(FIRST_STEP),
-        changes: BTreeMap::new(),
-    };
-    let mut courses: Vec<Course> = (0..cells.height()).map(course).collect();
-    let rows: HashMap<&str, usize> = texts(&cells, "job_key")
-        .query()?
-        .into_iter()
-        .zip(0..)
-        .collect();
-
-    let measures = ["seconds", "cost", "lower_bound", "spans_eliminated"];
-    let open = || Source::open(dir.join(TRACE_FILE));
-    for start in (0..open()?.rows).step_by(ROWS_AT_A_TIME) {
-        let points = open()?.read(
-            &typed(&["job_key"], &measures),
-            Some((start, ROWS_AT_A_TIME)),
-        )?;
-        let columns = measures.iter().map(|name| numbers(&points, name));
-        let columns: Vec<_> = columns.collect::<PolarsResult<_>>().query()?;
-        for (point, key) in texts(&points, "job_key").query()?.into_iter().enumerate() {
-            let values = [0, 1, 2, 3].map(|index| columns[index][point]);
-            if let (Some(&row), [Some(time), Some(cost), Some(bound), Some(eliminated)]) =
-                (rows.get(key), values)
-            {
-                let step = (f64::from(STEPS_PER_DECADE) * time.log10()).ceil() as i32;
-                courses[row].end = time.max(courses[row].end);
-                courses[row]
-                    .changes
-                    .insert(step.max(FIRST_STEP), [cost, bound, eliminated]);
+    let drawn = moments
+        .iter()
+        .filter(|moment| sizes.contains(&&moment.levels[size..]));
+    let (panels, left_out) = panels(
+        results,
+        by,
+        drawn,
+        |moment| moment.levels[..size].to_vec(),
+        MOST_CHARTS,
+    );
+    let drawn = || panels.iter().flat_map(|(_, moments)| moments);
+    let cells = BTreeMap::from_iter(drawn().map(|moment| (&moment.levels, moment.cells)));
+    let notes = format!(
+        "Means over {}, from when all of a size have a design and a bound. A cell that has ended keeps its last \
+         values, which designs shared between cells may have bettered since.{}{left_out}",
+        text::counted(cells.values().sum(), &format!("traced {method} cell")),
+        resting_on(drawn().map(|moment| moment.networks)),
+    );
+    let axis = TimeAxis::new(drawn().map(|moment| moment.seconds));
+    for (measure, name, y_title, caption) in FIGURES {
+        let point = |moment: &&Moment| Point {
+            place: axis.place(moment.seconds),
+            value: moment.means[measure],
+            interval: None,
+            doubtful: false,
+        };
+        let chart = |(heading, moments): &Panel<Moment>| {
+            let series = |(index, own): (usize, &&[usize])| Series {
+                label: match own
+                    .get(1)
+                    .map_or("", |&name| results.label(Factor::Named, name))
+                {
+                    "" => format!("{} nodes", results.label(Factor::Size, own[0])),
+                    name => name.into(),
+                },
+                look: Palette::Sizes.look(index),
+                points: moments
+                    .iter()
+                    .filter(|moment| moment.levels[size..] == **own)
+                    .map(point)
+                    .collect(),
+            };
+            Chart {
+                style: Style::Curves,
+                rise: Rise::From(0.0),
+                heading: heading.clone(),
+                x_title: TIME_TITLE.into(),
+                y_title: y_title.into(),
+                places: axis.places(),
+                series: sizes.iter().enumerate().map(series).collect(),
             }
-        }
+        };
+        document.chart(
+            name,
+            caption,
+            (panels.iter().map(chart).collect(), notes.clone()),
+        );
     }
-    courses.retain(|course| course.at(i32::MAX).is_some());
-    Ok(courses)
 }
 
-/// The steps at which every cell of this size has values, up to the end of the last.
-fn moments(courses: &[Course], size: usize) -> Vec<Moment> {
+/// The traces of the cells of one method, by their levels of `by`.
+fn courses(
+    results: &Results,
+    method: usize,
+    by: &[Factor],
+) -> Result<BTreeMap<Vec<usize>, Vec<Course>>> {
+    let values = [col(UNIT), col("spans"), Factor::Method.code()].into_iter();
+    let columns = results.values(
+        lit(true),
+        &Vec::from_iter(values.chain(by.iter().map(|factor| factor.code()))),
+    )?;
+    let whole = |column: usize, row: usize| columns[column][row].unwrap_or(0.0) as usize;
+    let mut courses = BTreeMap::new();
+    traces::read(results, &mut |row, reading| {
+        if let (true, Some(bound), Some(eliminated)) =
+            (whole(2, row) == method, reading.bound, reading.eliminated)
+        {
+            let course = courses.entry(row).or_insert_with(|| Course {
+                unit: whole(0, row),
+                spans: whole(1, row).max(1) as f64,
+                end: seconds(FIRST_STEP),
+                changes: BTreeMap::new(),
+            });
+            course.end = reading.seconds.max(course.end);
+            (course.changes).insert(
+                traces::step(reading.seconds),
+                [reading.objective, bound, eliminated],
+            );
+        }
+    })?;
+    let mut groups: BTreeMap<Vec<usize>, Vec<Course>> = BTreeMap::new();
+    for (row, course) in courses
+        .into_iter()
+        .filter(|(_, course)| course.at(i32::MAX).is_some())
+    {
+        groups
+            .entry(
+                (3..columns.len())
+                    .map(|column| whole(column, row))
+                    .collect(),
+            )
+            .or_default()
+            .push(course);
+    }
+    Ok(groups)
+}
+
+/// The steps at which every one of these cells has values, up to the end of the last.
+fn moments(levels: &[usize], courses: &[Course]) -> Vec<Moment> {
     let mut networks: BTreeMap<usize, Vec<&Course>> = BTreeMap::new();
     let (mut last, mut end) = (i32::MIN, 0.0);
-    for course in courses.iter().filter(|course| course.size == size) {
+    for course in courses {
         networks.entry(course.unit).or_default().push(course);
         end = course.end.max(end);
         last = course
@@ -288,7 +283,8 @@ fn moments(courses: &[Course], size: usize) -> Vec<Moment> {
             )
         };
         Some(Moment {
-            size,
+            levels: levels.to_vec(),
+            cells: courses.len(),
             // Past the end of the last cell, a curve would look settled.
             seconds: seconds(step).min(end),
             networks: networks.len(),

@@ -3,17 +3,18 @@
 use polars::prelude::*;
 use spansweep_design::Method;
 
+use super::verdict::MOST_NAMED;
 use crate::error::Result;
-use crate::figure::chart::Style;
+use crate::figure::chart::{Rise, Style};
 use crate::report::document::{Block, Document, interval_note};
 use crate::report::factor::Factor;
 use crate::report::group::{Estimate, Group};
-use crate::report::plot::{MEAN_WHISKERS, Mark, Plot};
+use crate::report::plot::{MEAN_WHISKERS, Mark, Plot, spread};
 use crate::report::results::{Results, gap_against, only, percent, saving_against};
 use crate::report::tally::{WIDE_GAP, is_doubtful};
 use crate::stats::paired;
 use crate::table::{Format, Row, Table};
-use crate::text::{counted, grouped};
+use crate::text::{counted, grouped, listed};
 
 const PAIRS: [(Method, Method); 3] = [
     (Method::Mscp, Method::Pmscp),
@@ -27,11 +28,7 @@ pub(super) fn excess() -> Expr {
     percent(capacity.clone() - col("required_capacity"), capacity)
 }
 
-pub(in crate::report) fn add(
-    results: &Results,
-    all: &Group,
-    document: &mut Document,
-) -> Result<()> {
+pub(super) fn add(results: &Results, all: &Group, document: &mut Document) -> Result<()> {
     document.section("Cost");
     if results.varies(Factor::Method) {
         relative_costs(results, all, document)?;
@@ -42,12 +39,11 @@ pub(in crate::report) fn add(
 
 /// The paper's Figure 1.
 fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Result<()> {
-    let across = results.by_network_or_size(8);
-    let groups = results.groups(
-        lit(true),
-        &[across, Factor::Method],
-        &[lit(100.0) - saving_against(Method::Pmscp)],
-    )?;
+    let across = results.by_network_or_size(if results.varies(Factor::Named) { 30 } else { 8 });
+    let mut by = results.apart(&[across, Factor::Method]);
+    by.retain(|&factor| factor != Factor::Rounding);
+    let relative = lit(100.0) - saving_against(Method::Pmscp);
+    let groups = results.groups(results.has_first_rounding(), &by, &[relative])?;
     let marks: Vec<Mark> = groups
         .iter()
         .map(|group| Mark::of(group, group.samples[0].estimate()))
@@ -58,6 +54,8 @@ fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Re
         } else {
             Style::Bars
         },
+        rise: Rise::From(0.0),
+        by: &by,
         across,
         series: Factor::Method,
         y_title: "Cost relative to PMSCP (%)",
@@ -68,12 +66,12 @@ fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Re
         "Cost of each method relative to PMSCP, after Figure 1 of Doucette and Grover (2000). {}",
         results.averaged_over(&[across])
     );
-    document.chart("relative-cost", &caption, plot.chart(results, &marks));
+    document.chart("relative-cost", &caption, plot.charts(results, &marks));
     Ok(())
 }
 
 fn savings(results: &Results, document: &mut Document) -> Result<()> {
-    let by = [Factor::Method, Factor::Scheme];
+    let by = results.apart(&[Factor::Method, Factor::Scheme]);
     let saving = only(
         results.is_method(Method::Pmscp).not(),
         saving_against(Method::Pmscp),
@@ -118,22 +116,26 @@ fn savings(results: &Results, document: &mut Document) -> Result<()> {
              another solver may give slightly different savings. Excess capacity is the share of all capacity \
              that no working or spare wavelength needs.",
         )
+        .noting(&benchmark_note(results))
         .noting(&interval_note());
-    let keys = [
-        "method",
-        "cost_scheme",
-        "mean_cost",
-        "saving_percent",
-        "excess_percent",
-        "wide_gaps",
-    ];
+    let keys = ["mean_cost", "saving_percent", "excess_percent"];
     document.digest.push(table.narrowed(&keys));
     document.table(Block::Table, table);
     Ok(())
 }
 
+fn benchmark_note(results: &Results) -> String {
+    match results.varies(Factor::Rounding) {
+        true => format!(
+            "The benchmark is PMSCP with rounding {}.",
+            results.label(Factor::Rounding, results.first_rounding())
+        ),
+        false => String::new(),
+    }
+}
+
 fn comparisons(results: &Results, document: &mut Document) -> Result<()> {
-    let mut rows = Vec::new();
+    let (mut rows, apart) = (Vec::new(), results.apart(&[]));
     for (method, other) in PAIRS
         .into_iter()
         .filter(|&(_, other)| results.method(other).is_some())
@@ -144,51 +146,89 @@ fn comparisons(results: &Results, document: &mut Document) -> Result<()> {
             count_where(gap_against(other).eq(lit(0.0))),
             count_where(gap_against(other).gt(lit(WIDE_GAP))),
         ];
-        let Some(all) = results.overall(results.is_method(method), &measures)? else {
-            continue;
-        };
         let [name, against] = [method, other].map(|method| method.as_str().to_uppercase());
-        let start = |scheme: &str| {
-            Row::default()
+        let row = |group: &Group, scheme: &str| {
+            let row = (results.row(&apart, &group.levels))
                 .text("method", "Method", &name)
                 .text("against", "Against", &against)
-                .text("cost_scheme", "Cost scheme", scheme)
+                .text("cost_scheme", "Cost scheme", scheme);
+            comparison(row, group, group.samples[0].estimate())
         };
-        if results.varies(Factor::Scheme) {
-            for group in results.groups(results.is_method(method), &[Factor::Scheme], &measures)? {
-                let scheme = results.label(Factor::Scheme, group.levels[0]);
-                rows.push(comparison(
-                    start(scheme),
-                    &group,
-                    group.samples[0].estimate(),
-                ));
-            }
+        let settings = results.groups(results.is_method(method), &apart, &measures)?;
+        let schemes = match results.varies(Factor::Scheme) {
+            true => results.groups(
+                results.is_method(method),
+                &[&apart[..], &[Factor::Scheme]].concat(),
+                &measures,
+            )?,
+            false => Vec::new(),
+        };
+        for all in &settings {
+            let own = schemes
+                .iter()
+                .filter(|group| group.levels.starts_with(&all.levels));
+            rows.extend(own.map(|group| {
+                row(
+                    group,
+                    results.label(Factor::Scheme, group.levels[apart.len()]),
+                )
+            }));
+            rows.push(row(all, "(all)"));
         }
-        let estimate = all.samples[0].estimate();
-        rows.push(comparison(start("(all)"), &all, estimate));
-        let doubtful = is_doubtful(all.samples[2].cells, all.samples[0].cells);
-        if let Some(saving) = estimate.words(doubtful) {
-            let pairs = all.samples[0].cells;
-            let unproved = match pairs - all.samples[1].cells {
-                0 => String::new(),
-                count => format!(
-                    " A design is unproved in {} of {}.",
-                    grouped(count),
-                    counted(pairs, "pair")
-                ),
-            };
-            let networks = counted(estimate.networks, "network");
-            document.finding(format!(
-                "Against {against}, {name} saves {saving} on average, over {networks}.{unproved}"
-            ), doubtful);
-        }
+
+        let paired = Vec::from_iter(settings.iter().filter(|group| group.samples[0].cells > 0));
+        let named = Vec::from_iter(
+            spread(paired.len(), MOST_NAMED)
+                .into_iter()
+                .map(|index| paired[index]),
+        );
+        let is_wide = |group: &&Group| is_doubtful(group.samples[2].cells, group.samples[0].cells);
+        let saving = |(index, group): (usize, &&Group)| {
+            let words = group.samples[0]
+                .estimate()
+                .words(is_wide(group), index == 0)?;
+            Some(match &results.phrases(&apart, &group.levels)[..] {
+                [] => words,
+                phrases => format!("{words} with {}", listed(phrases)),
+            })
+        };
+        let Some(networks) = named
+            .iter()
+            .map(|group| group.samples[0].values.len())
+            .max()
+        else {
+            continue;
+        };
+        let [pairs, proved] = [0, 1].map(|index| {
+            named
+                .iter()
+                .map(|group| group.samples[index].cells)
+                .sum::<usize>()
+        });
+        let unproved = match pairs - proved {
+            0 => String::new(),
+            count => format!(
+                " A design is unproved in {} of {}.",
+                grouped(count),
+                counted(pairs, "pair")
+            ),
+        };
+        let finding = format!(
+            "Against {against}, {name} saves {} on average, over {}.{unproved}",
+            listed(&Vec::from_iter(named.iter().enumerate().filter_map(saving))),
+            counted(networks, "network")
+        );
+        document.finding(finding, named.iter().any(is_wide));
     }
     let table = Table::new("paired-comparisons", "Methods compared on the same networks", rows).noting(
         "Each network gives one saving, the mean over its pairs of cells; cheaper, equal and dearer count networks. \
          An unpaired cell has no design under one of the two methods. The tests are two-sided and not adjusted for \
          their number. At the optimum a later method cannot cost more, so read the size of the saving, not the p-value.",
     );
-    document.table(Block::Table, table);
+    document.table(
+        Block::folded_if_long,
+        table.noting(&benchmark_note(results)),
+    );
     Ok(())
 }
 

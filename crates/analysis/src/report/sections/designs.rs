@@ -12,7 +12,7 @@ use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
 use crate::report::group::Group;
 use crate::report::plot::spread;
-use crate::report::results::{Results, only, saving_against};
+use crate::report::results::{Results, mean_degree, only, saving_against};
 use crate::stats;
 use crate::table::{Format, Row, Table};
 use crate::text;
@@ -102,27 +102,28 @@ impl Means {
     }
 }
 
-pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
+pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
     document.section("Networks, prices and designs");
     let across = results.by_network_or_size(MOST_NETWORKS);
-    let with = |settings: &[Factor]| [&[across][..], &results.varying(settings)].concat();
+    let with =
+        |settings: &[Factor]| [results.naming(&[across]), results.varying(settings)].concat();
 
     let mut facts = vec![
         measure("spans", "Spans"),
         measure("demand_pairs", "Demand pairs"),
         measure("total_demand", "Total demand"),
-        Measure(
-            "mean_degree".into(),
-            "Mean degree".into(),
-            lit(2.0) * col("spans") / col("nodes"),
-        ),
+        Measure("mean_degree".into(), "Mean degree".into(), mean_degree()),
         measure("shortest_path_load", "Load on a span"),
         measure("unprotected_spans", "Unprotected spans"),
     ];
     if across == Factor::Network {
         facts.insert(0, measure("nodes", "Nodes"));
     }
-    let networks = Means::of(results, with(&[Factor::TrafficScale, Factor::Scale]), facts)?;
+    let networks = Means::of(
+        results,
+        with(&[Factor::TrafficScale, Factor::Scale, Factor::DemandUnit]),
+        facts,
+    )?;
     document.table(
         Block::Table,
         networks.table(results, "networks", "Table I. Networks"),
@@ -139,7 +140,11 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
             "Restoration lists cut by the budget",
         ),
     ];
-    let routes = Means::of(results, with(&[Factor::Hops, Factor::Length]), routes)?;
+    let routes = Means::of(
+        results,
+        with(&[Factor::Hops, Factor::Length, Factor::Budget]),
+        routes,
+    )?;
     let routes = routes
         .table(results, "routes", "Table II. Eligible routes")
         .noting("Only MJCP chooses among working routes.");
@@ -150,11 +155,16 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
         "doubling_discount_percent",
         "Discount on doubling (%)",
     ));
-    let prices = Means::of(results, vec![Factor::Scheme], prices)?.table(
+    let prices = Means::of(
         results,
-        "prices",
-        "Table III. Module prices",
-    );
+        [
+            vec![Factor::Scheme],
+            results.varying(&[Factor::ModuleSizes]),
+        ]
+        .concat(),
+        prices,
+    )?
+    .table(results, "prices", "Table III. Module prices");
     document.table(
         Block::Table,
         prices.noting("Where prices differ by span, these are their means."),
@@ -250,7 +260,7 @@ fn designs(results: &Results, by: Vec<Factor>, document: &mut Document) -> Resul
             rows,
         )
         .noting(means.note());
-        if groups.len() > 1 && means.by[2..] == [Factor::Network] {
+        if groups.len() > 1 && results.units > 1 && means.by[2..] == [Factor::Network] {
             // A mean over only some of the designs would not compare with its neighbours.
             let designs = groups.iter().filter(|group| group.tally.designs > 0);
             let mean = |index: usize| {

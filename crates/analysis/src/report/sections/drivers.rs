@@ -1,103 +1,85 @@
-//! Elimination against network size, degree, hop limit and whatever else the sweep varies.
+//! Elimination against degree, hop limit and whatever else the sweep varies.
 
 use spansweep_design::Method;
 
-use super::elimination::{Breakdown, Y_TITLE, digest};
-use super::model::{self, Doubts};
+use super::breakdown::{self, Breakdown, digest};
+use super::model;
+use super::size::Curves;
 use crate::error::Result;
-use crate::figure::chart::Style;
-use crate::report::document::{Block, Document, interval_note};
+use crate::report::document::{Document, interval_note};
 use crate::report::factor::Factor;
 use crate::report::group::Group;
-use crate::report::plot::{MEAN_WHISKERS, Plot};
 use crate::report::results::{ELIMINATED_BEFORE, Results, share_of_spans};
-use crate::table::{Row, Table};
+use crate::report::tally::Tally;
+use crate::table::Table;
 
-const DRIVERS: [Factor; 9] = [
-    Factor::Size,
-    Factor::Degree,
-    Factor::Hops,
-    Factor::Length,
-    Factor::TrafficScale,
-    Factor::Scale,
-    Factor::Restoration,
-    Factor::Traffic,
-    Factor::Graph,
-];
-
-pub(in crate::report) fn add(
+pub(super) fn add(
     results: &Results,
-    all: &Group,
+    curves: &Curves,
+    all: &Tally,
     document: &mut Document,
 ) -> Result<()> {
-    document.section("What elimination depends on");
-
-    let figure = |document: &mut Document, name: &str, by: [Factor; 2]| {
-        let breakdown = Breakdown::of(results, &by)?;
-        let plot = Plot {
-            style: Style::Lines,
-            across: by[0],
-            series: by[1],
-            y_title: Y_TITLE,
-            whiskers: MEAN_WHISKERS,
-            sample: (&all.tally, "MJCP cell"),
+    document.section("What else elimination depends on");
+    let drivers = [
+        &[Factor::Degree][..],
+        &Factor::SETTINGS,
+        &[Factor::Traffic, Factor::Graph],
+    ]
+    .concat();
+    let mut wide_limits = Vec::new();
+    // MJCP has no rounding.
+    for driver in results
+        .varying(&drivers)
+        .into_iter()
+        .filter(|&driver| driver != Factor::Rounding)
+    {
+        let by_scheme = |scheme: &[Factor]| -> Result<_> {
+            let own = [&[driver], scheme].concat();
+            Ok((
+                Breakdown::along(results, Some(driver), results.apart(&own))?,
+                own,
+            ))
         };
-        let [across, series] = by.map(Factor::noun);
+        let (breakdown, _) = by_scheme(&[Factor::Scheme])?;
         let caption = format!(
-            "Share of spans eliminated against {across}, by {series}. {}",
+            "Share of spans that MJCP eliminates against {}, by cost scheme. {}",
+            driver.noun(),
             breakdown.scope(results)
         );
-        document.chart(name, &caption, plot.chart(results, &breakdown.marks()));
-        if results.varies(by[1]) {
-            document.table(Block::Folded, breakdown.table(results));
+        let charts =
+            (breakdown.plot(driver, Factor::Scheme, all)).charts(results, &breakdown.marks());
+        document.chart(&breakdown::name(&[driver]), &caption, charts);
+        let table = document.by_scheme(results, |scheme| {
+            by_scheme(scheme).map(|(breakdown, own)| breakdown.table(results, &own))
+        })?;
+        if Factor::SETTINGS.contains(&driver) {
+            let mut short = digest(&table);
+            if results.has_dropouts(driver) {
+                short.title += ", on the cases with a design at each";
+            }
+            document.digest.push(short);
         }
-        Result::<()>::Ok(())
-    };
-
-    let mut doubts = Doubts::new();
-    for driver in DRIVERS {
-        if !results.varies(driver) {
-            continue;
-        }
-        let breakdown = Breakdown::of(results, &[driver])?;
-        let table = breakdown.table(results);
-        figure(document, &table.name, [driver, Factor::Scheme])?;
-        let mut short = digest(&table, driver);
-        if results.has_dropouts(driver) {
-            short.title += ", on the cases with a design at each";
-        }
-        document.digest.push(short);
-        document.table(Block::Table, table);
-        let doubtful = breakdown
-            .groups
-            .iter()
-            .filter(|(group, _)| group.tally.is_doubtful());
-        doubts.insert(driver, doubtful.map(|(group, _)| group.levels[0]).collect());
         if driver == Factor::Hops {
-            document.table(Block::Table, hop_steps(results)?);
+            document.by_scheme(results, |scheme| hop_steps(results, scheme))?;
+            let doubtful = breakdown.means.iter().filter(|mean| mean.is_doubtful());
+            wide_limits.extend(doubtful.map(|mean| mean.group.levels[breakdown.by.len() - 2]));
         }
     }
-    // Load grows with size at a fixed demand for each pair, so the two kinds of traffic must be
-    // seen apart.
-    if results.varies(Factor::Size) && results.varies(Factor::Traffic) {
-        figure(
-            document,
-            "elimination-by-nodes-and-traffic",
-            [Factor::Size, Factor::Traffic],
-        )?;
-    }
-    model::add(results, &all.tally, &doubts, document)
+    model::add(results, curves, all, &wide_limits, document)
 }
 
 /// The change from each hop limit to the next, on the cases that have a design at both. These can
 /// be many more than have one at every limit.
-fn hop_steps(results: &Results) -> Result<Table> {
+fn hop_steps(results: &Results, scheme: &[Factor]) -> Result<Table> {
     let change = share_of_spans("spans_eliminated") - share_of_spans(ELIMINATED_BEFORE);
-    let groups = results.groups(results.is_method(Method::Mjcp), &[Factor::Hops], &[change])?;
+    let by = results.apart(&[scheme, &[Factor::Hops]].concat());
+    let groups = results.groups(results.is_method(Method::Mjcp), &by, &[change])?;
+    let last = by.len() - 1;
     let row = |pair: &[Group]| {
-        let [from, to] = [0, 1].map(|end| results.label(Factor::Hops, pair[end].levels[0]));
+        let [from, to] = [0, 1].map(|end| results.label(Factor::Hops, pair[end].levels[last]));
         let changes = &pair[1].samples[0];
-        let row = (Row::default().text("from_hop_limit", "From", from))
+        let row = (results.row(&by[..last], &pair[1].levels))
+            .text("from_hop_limit", "From", from)
             .text("hop_limit", "To", to)
             .count("networks", "Networks", changes.values.len());
         let row = (changes
@@ -110,10 +92,14 @@ fn hop_steps(results: &Results) -> Result<Table> {
         );
         (changes.cells > 0).then_some(row)
     };
+    let name = if scheme.is_empty() {
+        "hop-limit-steps"
+    } else {
+        "hop-limit-steps-by-cost-scheme"
+    };
     let title = "Change in the share of spans eliminated, from one hop limit to the next";
-    Ok(
-        Table::new("hop-limit-steps", title, groups.windows(2).filter_map(row))
-            .noting("Each step compares the cases that have a design at both of its limits.")
-            .noting(&interval_note()),
-    )
+    Ok(Table::new(name, title, groups.windows(2).filter_map(row))
+        .noting("Each step compares the cases that have a design at both of its limits.")
+        .noting(&results.averaged_over(&by))
+        .noting(&interval_note()))
 }

@@ -4,7 +4,7 @@ use polars::prelude::*;
 use spansweep_sweep::Status;
 
 use crate::error::Result;
-use crate::figure::chart::Style;
+use crate::figure::chart::{Rise, Style};
 use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
 use crate::report::group::{Aggregate, Group};
@@ -31,23 +31,18 @@ fn share_proved(group: &Group) -> Spread {
     (Some(100.0 * proved as f64 / group.tally.cells as f64), None)
 }
 
-pub(in crate::report) fn add(
-    results: &Results,
-    all: &Group,
-    document: &mut Document,
-) -> Result<()> {
+pub(super) fn add(results: &Results, all: &Group, document: &mut Document) -> Result<()> {
     document.section("Solve time and gaps");
-    let by = [Factor::Size, Factor::Method];
-    let measures = [col("solve_seconds"), col("gap") * lit(100.0)];
+    let by = results.apart(&[Factor::Size, Factor::Method]);
+    let measures = [col("total_seconds"), col("gap") * lit(100.0)];
     let groups = results.groups(lit(true), &by, &measures)?;
     let largest = results.aggregates(lit(true), &by, &measures.map(Expr::max))?;
 
-    let chart = |style, y_title, spread: fn(&Group) -> Spread| {
+    let chart = |rise, y_title, spread: fn(&Group) -> Spread| {
         let mark = |group: &Group| {
             let (value, interval) = spread(group);
             Mark {
-                place: group.levels[0],
-                series: group.levels[1],
+                levels: group.levels.clone(),
                 value,
                 interval: interval.filter(|[low, high]| low < high),
                 networks: group.tally.networks,
@@ -56,31 +51,33 @@ pub(in crate::report) fn add(
         };
         let whiskers = "quartiles over networks";
         let plot = Plot {
-            style,
-            across: by[0],
-            series: by[1],
+            style: Style::Lines,
+            rise,
+            by: &by,
+            across: Factor::Size,
+            series: Factor::Method,
             y_title,
             whiskers,
             sample: (&all.tally, "cell"),
         };
-        plot.chart(results, &groups.iter().map(mark).collect::<Vec<_>>())
+        plot.charts(results, &groups.iter().map(mark).collect::<Vec<_>>())
     };
     document.chart(
         "solve-time-by-nodes",
         "Solve time for each cell against network size: the median of the networks' means. A cell that the time limit \
          stopped counts at the limit, and work that cells share counts once.",
-        chart(Style::LogLines, "Solve time (s)", |group| median(group, SECONDS)),
+        chart(Rise::Logarithmic, "Solve time (s)", |group| median(group, SECONDS)),
     );
     if share_proved(all).0 < Some(100.0) {
         document.chart(
             "gap-by-nodes",
             "Gap between a design and its proved bound against network size: the median of the networks' means.",
-            chart(Style::Lines, "Gap (%)", |group| median(group, GAP)),
+            chart(Rise::From(0.0), "Gap (%)", |group| median(group, GAP)),
         );
         document.chart(
             "proved-by-nodes",
             "Share of cells proved optimal or infeasible against network size.",
-            chart(Style::Lines, "Cells proved (%)", share_proved),
+            chart(Rise::From(0.0), "Cells proved (%)", share_proved),
         );
     }
 

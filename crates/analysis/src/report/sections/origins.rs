@@ -4,8 +4,8 @@ use polars::prelude::*;
 
 use crate::error::{Query, Result};
 use crate::report::document::{Block, Document};
+use crate::report::input::source::{numbers, texts};
 use crate::report::results::Results;
-use crate::report::source::{numbers, texts};
 use crate::table::{Row, Table};
 use crate::text::{self, counted};
 
@@ -13,7 +13,7 @@ use crate::text::{self, counted};
 const GRAVITY: &[&str] = &[": gravity gives "];
 const DROPPED: &[&str] = &["the network is in ", ": trimmed, with "];
 
-pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
+pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
     let firsts = ["network_notes", "seed"].map(|name| col(name).first());
     let networks = (results
         .cells()
@@ -47,15 +47,7 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
             .zip(&notes)
             .filter(|(_, notes)| is_meant(notes));
         let names: Vec<String> = meant.map(|(name, _)| text::shortened(name, 60)).collect();
-        match names.len() {
-            0 => None,
-            1..=4 => Some(text::listed(&names)),
-            count => Some(format!(
-                "{} and {} more",
-                names[..3].join(", "),
-                text::grouped(count - 3)
-            )),
-        }
+        (!names.is_empty()).then(|| text::listed_up_to(&names, 4))
     };
     let saying =
         |phrases: &[&str]| noted(&|notes| phrases.iter().any(|phrase| notes.contains(phrase)));
@@ -70,7 +62,7 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
         let row = |note| {
             Row::default()
                 .text("network", "Network", name)
-                .text("note", "Note", note)
+                .prose("note", "Note", note)
         };
         notes.split(" | ").filter(|note| !note.is_empty()).map(row)
     });

@@ -8,30 +8,48 @@ use crate::format::key;
 use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
 use crate::report::group::Group;
+use crate::report::input::source::{numbers, texts};
 use crate::report::results::{Results, has_status};
-use crate::report::source::{numbers, texts};
 use crate::stats::FEWEST_NETWORKS;
 use crate::table::{Row, Table};
 use crate::text::{self, counted};
 
-pub(in crate::report) fn add(
+/// `cells` are all of them, and `results` has the best one for each problem.
+pub(super) fn add(
+    cells: &Results,
     results: &Results,
-    all: &Group,
+    scope: &[String],
     document: &mut Document,
 ) -> Result<()> {
     document.section("Outcomes");
-
-    document.overview = format!("{}.", all.tally.words("cell"));
-    let planned = results
-        .metadata
-        .get(key::CELLS)
-        .and_then(|cells| cells.parse::<usize>().ok());
-    if let Some(planned) = planned.filter(|&planned| planned > results.len()) {
-        document.warnings.push(format!(
-            "Only {} of the sweep's {} are finished, and they may not be typical of the rest.",
-            text::grouped(results.len()),
-            counted(planned, "cell"),
+    let (Some(every), Some(all)) = (
+        cells.overall(lit(true), &[])?,
+        results.overall(lit(true), &[])?,
+    ) else {
+        return Ok(());
+    };
+    let mut overview = [&[format!("{}.", every.tally.words("cell"))], scope].concat();
+    if results.len() < cells.len() {
+        overview.push(format!(
+            "They solve {} by different engines, seeds or times. Outside the comparison of engines, each problem \
+             counts once, by its best design and its best bound.",
+            counted(results.len(), "problem"),
         ));
+    }
+    document.overview = overview.join(" ");
+    for origin in &cells.origins {
+        let planned = origin
+            .metadata
+            .get(key::CELLS)
+            .and_then(|cells| cells.parse::<usize>().ok());
+        if let Some(planned) = planned.filter(|&planned| planned > origin.rows) {
+            document.warnings.push(format!(
+                "Only {} of the sweep's {} are finished{}, and they may not be typical of the rest.",
+                text::grouped(origin.rows),
+                counted(planned, "cell"),
+                if cells.origins.len() > 1 { format!(" in {}", origin.name) } else { String::new() },
+            ));
+        }
     }
     let without = all.tally.cells - all.tally.designs;
     if without > 0 {
@@ -40,13 +58,13 @@ pub(in crate::report) fn add(
             counted(without, "cell"),
         ));
     }
-    if all.tally.count(Status::Failed) > 0 {
-        let failed = counted(all.tally.count(Status::Failed), "cell");
+    if every.tally.count(Status::Failed) > 0 {
+        let failed = counted(every.tally.count(Status::Failed), "cell");
         document.warnings.push(format!(
             "{failed} failed. `spansweep status` gives the causes."
         ));
     }
-    if results.units < FEWEST_NETWORKS {
+    if (2..FEWEST_NETWORKS).contains(&results.units) {
         document.warnings.push(format!(
             "Too few networks for statistics: intervals, tests and the model need at least {FEWEST_NETWORKS}, and the \
              campaign has {}. Means are given alone.",
@@ -73,8 +91,9 @@ pub(in crate::report) fn add(
             text::listed(&wide),
         ));
     }
+    let groups = cells.groups(lit(true), &by, &[])?;
     let rows = groups.iter().map(|group| {
-        group.tally.columns(results.row(&by, &group.levels).count(
+        group.tally.columns(cells.row(&by, &group.levels).count(
             "networks",
             "Networks",
             group.tally.networks,
@@ -86,7 +105,7 @@ pub(in crate::report) fn add(
     );
     document.digest.push(table.clone());
     document.table(Block::Table, table);
-    document.table(Block::Table, troubles(results).query()?);
+    document.table(Block::Table, troubles(cells).query()?);
     Ok(())
 }
 
@@ -131,7 +150,7 @@ fn troubles(results: &Results) -> PolarsResult<Table> {
                     .collect::<Vec<_>>()
                     .join(", "),
             )
-            .text("message", "Reason", &text::shortened(messages[row], 300))
+            .prose("message", "Reason", &text::shortened(messages[row], 300))
     };
     let table = Table::new(
         "cells-without-result",

@@ -9,8 +9,8 @@ use super::cost::excess;
 use crate::error::{Query, Result};
 use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
+use crate::report::input::source::{numbers, texts};
 use crate::report::results::{Results, only, saving_against, share_of_spans};
-use crate::report::source::{numbers, texts};
 use crate::table::{Format, Table};
 
 /// Tables IV to XII of Doucette and Grover (2000).
@@ -28,7 +28,7 @@ const MEASURES: [(&str, &str, usize); 4] = [
     ("eliminated_percent", "Spans eliminated (%)", 1),
 ];
 
-pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Result<()> {
+pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
     let sizes = results.aggregates(
         lit(true),
         &[Factor::Size],
@@ -53,7 +53,8 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
         .collect::<PolarsResult<Vec<_>>>()
         .query()?;
 
-    let by = [Factor::Method, Factor::Scheme];
+    let by = results.apart(&[Factor::Method, Factor::Scheme]);
+    let apart = by.len() - 2;
     let ours = [
         col("cost"),
         only(
@@ -71,7 +72,8 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
         .into_iter()
         .filter_map(|group| {
             let is_same = |labels: &[&str], row: usize, k: usize| {
-                labels[row].eq_ignore_ascii_case(results.label(by[k], group.levels[k]))
+                labels[row]
+                    .eq_ignore_ascii_case(results.label(by[apart + k], group.levels[apart + k]))
             };
             let found = (0..paper.height())
                 .find(|&row| is_same(&methods, row, 0) && is_same(&schemes, row, 1))?;
@@ -95,15 +97,12 @@ pub(in crate::report) fn add(results: &Results, document: &mut Document) -> Resu
     );
     table = table.noting(&results.averaged_over(&by));
     let mut digest = table.narrowed(&[
-        "method",
-        "cost_scheme",
         "cost",
         "paper_cost",
         "saving_percent",
         "paper_saving_percent",
         "eliminated_percent",
         "paper_eliminated_percent",
-        "wide_gaps",
     ]);
     digest.title += " (the networks differ)";
     document.digest.push(digest);

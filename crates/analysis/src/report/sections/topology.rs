@@ -1,66 +1,72 @@
 //! The paper's Figure 3: one network, drawn under each method and scheme.
 
 use std::collections::HashMap;
-use std::path::Path;
 
 use polars::prelude::*;
 use spansweep_design::Method;
 use spansweep_sweep::Status;
 
 use crate::error::{Error, Query, Result};
-use crate::figure::drawing::{Built, Map, Panel};
-use crate::format::{NODES_FILE, SPANS_FILE};
-use crate::report::document::{Block, Document, Figure};
+use crate::figure::drawing::{Map, Panel};
+use crate::format::NODES_FILE;
+use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
+use crate::report::input::source::{Source, numbers, texts, typed};
+use crate::report::input::{ORIGIN, OWN_NAME};
 use crate::report::plot::spread;
 use crate::report::results::{Results, has_status, only, share_of_spans};
-use crate::report::source::{Source, numbers, texts, typed};
+use crate::report::spans::{self, MISMATCH, Span};
 use crate::text;
 
 /// Larger networks are hard to read in a small panel.
 const READABLE_NODES: f64 = 30.0;
 const MOST_SCHEMES: usize = 3;
 
-pub(super) fn add(
+/// The drawing, if the network has a design and the tables have its spans.
+pub(super) fn figure(
     results: &Results,
-    dir: &Path,
     asked: Option<&str>,
     document: &mut Document,
-) -> Result<()> {
+) -> Result<Option<Block>> {
     let network = match asked {
         Some(name) => named(results, name)?,
         None => most_telling(results)?,
     };
     let name = results.label(Factor::Network, network);
-    let cells = Cells::of(results, network).query()?;
-    let (map, mut designs) = match cells.designs(dir, name) {
+    let (map, cells) = match read(results, network) {
         Ok(Some(found)) => found,
-        Ok(None) => return Ok(()),
+        Ok(None) => return Ok(None),
         Err(error) => {
             document
                 .warnings
                 .push(format!("No network is drawn: {error}."));
-            return Ok(());
+            return Ok(None);
         }
     };
 
     // The settings of the cell that eliminates most; the first such cell, if several do.
     let best = cells
-        .rows
         .iter()
         .rev()
         .max_by_key(|cell| cell.cost.map(|_| cell.eliminated as u64));
     let settings = best.map(|cell| cell.settings.clone()).unwrap_or_default();
+    let is_at_settings = |cell: &Cell| {
+        let applies = |factor, level| !results.label(factor, level).is_empty();
+        let mut levels = Factor::SETTINGS
+            .into_iter()
+            .zip(cell.settings.iter().zip(&settings));
+        levels.all(|(factor, (&own, &wanted))| {
+            own == wanted || !applies(factor, own) || !applies(factor, wanted)
+        })
+    };
     let schemes = spread(results.levels(Factor::Scheme).len(), MOST_SCHEMES);
     let methods = results.levels(Factor::Method).len();
     let mut panels = Vec::new();
     for (method, &scheme) in
         (0..methods).flat_map(|method| schemes.iter().map(move |scheme| (method, scheme)))
     {
-        let cell = cells
-            .rows
-            .iter()
-            .find(|cell| (cell.method, cell.scheme, &cell.settings) == (method, scheme, &settings));
+        let cell = (cells.iter())
+            .find(|cell| (cell.method, cell.scheme) == (method, scheme) && is_at_settings(cell));
         panels.push(Panel {
             heading: format!(
                 "{}, {}",
@@ -69,15 +75,19 @@ pub(super) fn add(
             ),
             details: cell.map_or(vec!["not finished".into()], Cell::details),
             spans: cell
-                .and_then(|cell| designs.remove(&cell.key))
-                .unwrap_or_default(),
+                .iter()
+                .flat_map(|cell| &cell.spans)
+                .map(|span| span.built)
+                .collect(),
         });
     }
 
     let varied = Factor::SETTINGS
         .into_iter()
         .zip(settings)
-        .filter(|&(factor, _)| results.varies(factor));
+        .filter(|&(factor, level)| {
+            results.varies(factor) && !results.label(factor, level).is_empty()
+        });
     let at: String = varied
         .map(|(factor, level)| format!(", {} {}", factor.noun(), results.label(factor, level)))
         .collect();
@@ -95,13 +105,9 @@ pub(super) fn add(
     } else {
         methods
     };
-    let canvas = map.draw(&panels, columns, document.width);
-    document.push(Block::Figure(Figure {
-        name: "topology".into(),
-        caption,
-        canvas,
-    }));
-    Ok(())
+    Ok(Some(document.figure("topology", caption, &|width| {
+        map.draw(&panels, columns, width)
+    })))
 }
 
 fn named(results: &Results, name: &str) -> Result<usize> {
@@ -158,14 +164,14 @@ fn most_telling(results: &Results) -> Result<usize> {
 }
 
 struct Cell {
-    key: String,
     method: usize,
     scheme: usize,
     settings: Vec<usize>,
     status: String,
     cost: Option<f64>,
-    gap: f64,
+    gap: Option<f64>,
     eliminated: f64,
+    spans: Vec<Span>,
 }
 
 impl Cell {
@@ -173,144 +179,80 @@ impl Cell {
         let Some(cost) = self.cost else {
             return vec![self.status.replace('_', " ")];
         };
-        let proof = match self.status == Status::Optimal.as_str() {
-            true => "proved".into(),
-            false => format!("gap {}%", text::fixed(100.0 * self.gap, 1)),
+        let proof = match self.gap {
+            _ if self.status == Status::Optimal.as_str() => "proved".into(),
+            Some(gap) => format!("gap {}%", text::fixed(100.0 * gap, 1)),
+            None => "no bound".into(),
         };
         let cost = format!("cost {}", text::trimmed(cost, 2));
         vec![cost, proof, format!("{} eliminated", self.eliminated)]
     }
 }
 
-/// The cells of one network.
-struct Cells {
-    rows: Vec<Cell>,
-    /// Where their designs start in the table of spans, and how many rows they take.
-    span_rows: (usize, usize),
-    spans: usize,
-}
-
-type Designs = HashMap<String, Vec<Built>>;
-
-impl Cells {
-    fn of(results: &Results, network: usize) -> PolarsResult<Self> {
-        let frame = results
-            .cells()
-            .with_row_index("row", None)
-            .filter(Factor::Network.is(network))
-            .collect()?;
-        let column = |name: &str| numbers(&frame, name);
-        let codes = |factor: Factor| {
-            Ok(column(&factor.code_name())?
-                .into_iter()
-                .flatten()
-                .map(|code| code as usize)
-                .collect())
-        };
-        let settings: Vec<Vec<usize>> = Factor::SETTINGS
+/// The network's graph and its cells; `None` if it has no design.
+fn read(results: &Results, network: usize) -> Result<Option<(Map, Vec<Cell>)>> {
+    let filter = Factor::Network
+        .is(network)
+        .and(results.has_first_rounding());
+    let frame = results.cells().filter(filter).collect().query()?;
+    let column = |name: &str| numbers(&frame, name).query();
+    let codes = |factor: Factor| -> Result<Vec<usize>> {
+        Ok(column(&factor.code_name())?
             .into_iter()
-            .map(codes)
-            .collect::<PolarsResult<_>>()?;
-        let (methods, schemes) = (codes(Factor::Method)?, codes(Factor::Scheme)?);
-        let (keys, statuses) = (texts(&frame, "job_key")?, texts(&frame, "status")?);
-        let (costs, gaps, eliminated) =
-            (column("cost")?, column("gap")?, column("spans_eliminated")?);
-        let cell = |row: usize| Cell {
-            key: keys[row].into(),
-            method: methods[row],
-            scheme: schemes[row],
-            settings: settings.iter().map(|codes| codes[row]).collect(),
-            status: statuses[row].into(),
-            cost: costs[row],
-            gap: gaps[row].unwrap_or(1.0),
-            eliminated: eliminated[row].unwrap_or(0.0),
-        };
-        // Designs stand in the same order in both tables, so the others need not be read.
-        let first =
-            |values: Vec<Option<f64>>| values.first().copied().flatten().unwrap_or(0.0) as usize;
-        let earlier = results.cells().limit(first(column("row")?) as IdxSize);
-        let before = earlier
-            .select([only(col("cost").is_not_null(), col("spans"))
-                .sum()
-                .alias("rows")])
-            .collect()?;
-        let spans = first(column("spans")?);
-        Ok(Self {
-            rows: (0..frame.height()).map(cell).collect(),
-            span_rows: (
-                first(numbers(&before, "rows")?),
-                spans * costs.iter().flatten().count(),
-            ),
-            spans,
-        })
-    }
-
-    /// The network's graph, and each design's capacities by its key; `None` if it has no design.
-    fn designs(&self, dir: &Path, network: &str) -> Result<Option<(Map, Designs)>> {
-        if self.span_rows.1 == 0 {
-            return Ok(None);
-        }
-        let mismatch = |file: &str| {
-            Error::read(
-                &dir.join(file),
-                "it does not match results.parquet; `spansweep export` writes both",
-            )
-        };
-        let mut wanted = typed(&["network", "node"], &["x", "y"]);
-        wanted.push(("geographic".into(), DataType::Boolean));
-        let nodes = Source::open(dir.join(NODES_FILE))?.read(&wanted, None)?;
-        let nodes = nodes
-            .lazy()
-            .filter(col("network").eq(lit(network)))
-            .collect()
-            .query()?;
-        let names = texts(&nodes, "node").query()?;
-        let wanted = typed(
-            &["job_key", "source", "target"],
-            &["capacity", "installed", "eliminated"],
-        );
-        let spans = Source::open(dir.join(SPANS_FILE))?.read(&wanted, Some(self.span_rows))?;
-
-        let mut designs = Designs::new();
-        let column = |name| numbers(&spans, name).query();
-        let (capacities, installed) = (column("capacity")?, column("installed")?);
-        let keys = texts(&spans, "job_key").query()?.into_iter();
-        for (row, (key, eliminated)) in keys.zip(column("eliminated")?).enumerate() {
-            let units =
-                |value: Option<f64>| value.filter(|_| eliminated != Some(1.0)).unwrap_or(0.0);
-            designs.entry(key.into()).or_default().push(Built {
-                capacity: units(capacities[row]) as u64,
-                installed: units(installed[row]) as u64,
-            });
-        }
-        let is_there = |cell: &Cell| {
-            cell.cost.is_none()
-                || designs
-                    .get(&cell.key)
-                    .is_some_and(|design| design.len() == self.spans)
-        };
-        if !self.rows.iter().all(is_there) {
-            return Err(mismatch(SPANS_FILE));
-        }
-        let index: HashMap<&str, usize> = names.iter().copied().zip(0..).collect();
-        let ends = texts(&spans, "source")
-            .query()?
+            .flatten()
+            .map(|code| code as usize)
+            .collect())
+    };
+    let settings: Vec<_> = Factor::SETTINGS
+        .into_iter()
+        .map(codes)
+        .collect::<Result<_>>()?;
+    let (methods, schemes) = (codes(Factor::Method)?, codes(Factor::Scheme)?);
+    let (costs, gaps, eliminated) = (column("cost")?, column("gap")?, column("spans_eliminated")?);
+    let statuses = texts(&frame, "status").query()?;
+    let cell = |(row, spans): (usize, _)| Cell {
+        method: methods[row],
+        scheme: schemes[row],
+        settings: settings.iter().map(|codes| codes[row]).collect(),
+        status: statuses[row].into(),
+        cost: costs[row],
+        gap: gaps[row],
+        eliminated: eliminated[row].unwrap_or(0.0),
+        spans,
+    };
+    let cells = Vec::from_iter(
+        spans::of(results, &frame)?
             .into_iter()
-            .zip(texts(&spans, "target").query()?)
-            .take(self.spans);
-        let ends: Option<_> = ends
-            .map(|(a, b)| Some([*index.get(a)?, *index.get(b)?]))
-            .collect();
-        let positions = numbers(&nodes, "x")
-            .query()?
-            .into_iter()
-            .zip(numbers(&nodes, "y").query()?);
-        let map = Map {
-            names: names.iter().map(ToString::to_string).collect(),
-            positions: positions.map(|(x, y)| Some([x?, y?])).collect(),
-            geographic: numbers(&nodes, "geographic").query()?.first() == Some(&Some(1.0)),
-            spans: ends.ok_or_else(|| mismatch(NODES_FILE))?,
-        };
-        Ok(Some((map, designs)))
-    }
+            .enumerate()
+            .map(cell),
+    );
+    let Some(row) = cells.iter().position(|cell| !cell.spans.is_empty()) else {
+        return Ok(None);
+    };
+
+    let path = results.origins[column(ORIGIN)?[row].unwrap_or(0.0) as usize]
+        .dir
+        .join(NODES_FILE);
+    let nodes = Source::open(path.clone())?.read(
+        &typed(&["network", "node"], &["x", "y", "geographic"]),
+        None,
+    )?;
+    let is_own = col("network").eq(lit(texts(&frame, OWN_NAME).query()?[row]));
+    let nodes = nodes.lazy().filter(is_own).collect().query()?;
+    let names = texts(&nodes, "node").query()?;
+    let index: HashMap<&str, usize> = names.iter().copied().zip(0..).collect();
+    let ends =
+        |Span { ends: [a, b], .. }: &Span| Some([*index.get(a.as_str())?, *index.get(b.as_str())?]);
+    let positions = numbers(&nodes, "x")
+        .query()?
+        .into_iter()
+        .zip(numbers(&nodes, "y").query()?);
+    let map = Map {
+        names: names.iter().map(ToString::to_string).collect(),
+        positions: positions.map(|(x, y)| Some([x?, y?])).collect(),
+        geographic: numbers(&nodes, "geographic").query()?.first() == Some(&Some(1.0)),
+        spans: (cells[row].spans.iter().map(ends).collect::<Option<_>>())
+            .ok_or_else(|| Error::read(&path, MISMATCH))?,
+    };
+    Ok(Some((map, cells)))
 }

@@ -1,196 +1,207 @@
-//! A linear model of the share of spans eliminated, and checks on it.
+//! Linear models of the share of spans eliminated, and what they say of hop limits.
 
+mod pooled;
 mod terms;
-mod verdict;
-
-use std::collections::HashMap;
 
 use polars::prelude::*;
-use spansweep_design::Method;
-use spansweep_sweep::Status;
 
-use self::terms::{Model, Term, designs};
-use self::verdict::{Evidence, Sizes};
+use self::terms::{ELIMINATED, Model, Term};
+use super::size::Curves;
+use super::verdict::{self, MOST_NAMED};
 use crate::error::Result;
 use crate::report::document::{Block, Document};
-use crate::report::factor::Factor;
-use crate::report::plot::looks;
-use crate::report::results::{Results, has_status};
+use crate::report::factor::{Factor, distinct};
+use crate::report::plot::{looks, spread};
+use crate::report::results::Results;
 use crate::report::tally::Tally;
 use crate::stats::FEWEST_NETWORKS;
 use crate::stats::fit::Slope;
 use crate::table::{Format, Row, Table};
-use crate::text::{self, counted};
+use crate::text;
 
-const ELIMINATED: &str = "spans_eliminated";
+const REMARK: &str = "the paper's remark that elimination is greater with larger hop limits";
 
-/// For each factor that varies, the levels at which gaps are too wide.
-pub(super) type Doubts = HashMap<Factor, Vec<usize>>;
+/// The settings that have no term, so that each of their levels gets a fit of its own.
+const WITHOUT_TERMS: [Factor; 3] = [Factor::ModuleSizes, Factor::Budget, Factor::DemandUnit];
 
+/// The designs of one fit.
+struct Slice {
+    /// Its levels of the settings that have no term, and then of any further factors.
+    levels: Vec<usize>,
+    row: Row,
+    filter: Expr,
+    is_doubtful: bool,
+}
+
+impl Slice {
+    /// Of many schemes, only those that the figures show are taken.
+    fn all(results: &Results, own: &[Factor]) -> Result<Vec<Self>> {
+        let by = [&results.varying(&WITHOUT_TERMS), own].concat();
+        let drawn = looks(results, Factor::Scheme);
+        let mut groups = results.groups(results.joint_designs(), &by, &[])?;
+        if let Some(place) = by.iter().position(|&factor| factor == Factor::Scheme) {
+            groups.retain(|group| {
+                drawn
+                    .iter()
+                    .any(|(scheme, _)| *scheme == group.levels[place])
+            });
+        }
+        let slices = groups.into_iter().map(|group| Self {
+            row: results.row(&by, &group.levels),
+            filter: (by.iter().zip(&group.levels))
+                .fold(lit(true), |all, (factor, &level)| all.and(factor.is(level))),
+            is_doubtful: group.tally.is_doubtful(),
+            levels: group.levels,
+        });
+        Ok(slices.collect())
+    }
+}
+
+type Fit = Vec<(Term, Slope)>;
+
+/// `wide_limits` are the hop limits at which gaps are too wide.
 pub(super) fn add(
     results: &Results,
+    curves: &Curves,
     all: &Tally,
-    doubts: &Doubts,
+    wide_limits: &[usize],
     document: &mut Document,
 ) -> Result<()> {
-    let model = Model::of(results)?;
-    let main = model.fit(lit(true), ELIMINATED)?;
-    let Some(main) = main.filter(|_| !model.terms.is_empty()) else {
-        let reason = match model.terms.is_empty() {
-            true => "the campaign does not vary size, degree, load, economy of scale or hop limit"
-                .into(),
-            false => format!("it needs MJCP designs for at least {FEWEST_NETWORKS} networks"),
-        };
-        document.push(Block::Text(format!("No model is fitted: {reason}.")));
+    if results.units < FEWEST_NETWORKS {
         return Ok(());
+    }
+    pooled::add(results, curves, all, document)?;
+    let model = Model::per_doubling(results, &curves.left_out())?;
+    let fitted = |slice: Slice| Ok((model.fit(slice.filter.clone(), ELIMINATED)?, slice));
+    let fits = Slice::all(results, &[Factor::Scheme])?
+        .into_iter()
+        .map(fitted);
+    let fits: Vec<(Fit, Slice)> = fits.collect::<Result<_>>()?;
+
+    let title = "Linear model of the share of spans eliminated under each cost scheme, in percentage points";
+    let all_rows =
+        (fits.iter()).flat_map(|(fit, slice)| rows(slice.row.clone(), fit, slice.is_doubtful));
+    let mut table = Table::new("model-per-doubling", title, all_rows)
+        .noting(
+            "Least squares on MJCP cells, with a constant and the same weight for each network. Intervals allow for \
+             the cells of one network being alike, and for few networks deciding a slope. A slope is an average over \
+             the range studied, and says nothing beyond it.",
+        )
+        .noting(&curves.left_out_note());
+    let is_fitted = |term: &&Term| {
+        fits.iter()
+            .flat_map(|fit| &fit.0)
+            .any(|(own, _)| own.key == term.key)
     };
-    let is_fitted = |term: &&Term| main.iter().any(|(fitted, _)| fitted.key == term.key);
-    let unfitted = model.terms.iter().filter(|term| !is_fitted(term));
-    let mut left_out: Vec<Factor> = model
+    let unfitted = model
+        .terms
+        .iter()
+        .filter(|term| !is_fitted(term) && !term.is_with_size);
+    let left_out = model
         .lacking
         .iter()
         .copied()
-        .chain(unfitted.map(|term| term.factor))
-        .collect();
-    left_out.dedup();
-    let sizes = Sizes::of(results)?;
-    main_table(&main, &left_out, &sizes, all, document);
-    by_scheme(results, &model, document)?;
-
-    let wide_sizes = doubts.get(&Factor::Size).into_iter().flatten();
-    let narrow_sizes = wide_sizes
-        .map(|&level| Factor::Size.is(level).not())
-        .reduce(Expr::and);
-    let fit_if =
-        |filter: Option<Expr>| filter.map_or(Ok(None), |filter| model.fit(filter, ELIMINATED));
-    let narrow = fit_if(narrow_sizes)?;
-    let some_unproved = all.count(Status::Optimal) < all.designs;
-    let with_load = match sizes.load_follows() {
-        true => model.without(Factor::Load).fit(lit(true), ELIMINATED)?,
-        false => None,
-    };
-    let mut checks = [
-        ("sizes with narrow gaps", narrow.clone(), false),
+        .chain(unfitted.map(|term| term.factor));
+    let nouns = distinct(left_out.map(Factor::noun)).0;
+    let has_dropouts = model
+        .terms
+        .iter()
+        .any(|term| results.has_dropouts(term.factor));
+    for (is_so, note) in [
+        (has_dropouts, "The slope of a setting rests on the cases that have a design at each of its levels.".into()),
+        (!nouns.is_empty(), format!("The data cannot single out the effect of {}.", text::listed(&nouns))),
         (
-            "proved designs",
-            fit_if(some_unproved.then(|| has_status(Status::Optimal)))?,
-            false,
+            curves.all.values().any(|curve| curve.load_follows),
+            "Load goes with size in this campaign, so only the model's form tells their slopes apart.".into(),
         ),
         (
-            "fewest among optima",
-            model.fit(lit(true), "spans_eliminated_min")?,
-            false,
+            looks(results, Factor::Scheme).len() < results.levels(Factor::Scheme).len(),
+            "Only the schemes that the figures show are fitted.".into(),
         ),
-        (
-            "most among optima",
-            model.fit(lit(true), "spans_eliminated_max")?,
-            false,
-        ),
-        ("no term for load", with_load.clone(), all.is_doubtful()),
-    ]
-    .map(|(name, fit, doubtful)| (name.to_owned(), fit, doubtful))
-    .to_vec();
-    if let Some(least) = sizes.upper_half() {
-        let larger = col("nodes").gt_eq(lit(least));
-        let tally = results.overall(designs(results).and(larger.clone()), &[])?;
-        let doubtful = tally.is_some_and(|group| group.tally.is_doubtful());
-        checks.push((
-            format!("{least} nodes and more"),
-            fit_if(Some(larger))?,
-            doubtful,
-        ));
+    ] {
+        table = table.noting(if is_so { &note } else { "" });
     }
-    let rows = checks.iter().flat_map(|(name, fit, doubtful)| {
-        rows(
-            Row::default().text("sample", "Sample", name),
-            fit.as_deref().unwrap_or_default(),
-            *doubtful,
-        )
-    });
-    let checks = Table::new("model-checks", "The same model on other samples", rows).noting(
-        "Cells that were proved are the easier ones, not a random sample. Fewest and most use the proved range over all \
-         optimal designs, and show how much ties matter. The larger sizes alone show whether the share levels off.",
+    document.table(Block::folded_if_long, table);
+
+    let apart = results.varying(&WITHOUT_TERMS);
+    let settings = Vec::from_iter(
+        fits.chunk_by(|a, b| a.1.levels[..apart.len()] == b.1.levels[..apart.len()]),
     );
-    document.table(Block::Folded, checks);
-
-    let evidence = Evidence {
-        results,
-        doubts,
-        main: &main,
-        left_out: &left_out,
-    };
-    document
-        .findings
-        .extend(evidence.on_size(&sizes, narrow.as_deref(), with_load.as_deref()));
-    document.findings.extend(evidence.on_hops()?);
-    Ok(())
-}
-
-fn main_table(
-    main: &[(Term, Slope)],
-    left_out: &[Factor],
-    sizes: &Sizes,
-    all: &Tally,
-    document: &mut Document,
-) {
-    let start = Row::default()
-        .text("sample", "Sample", "all designs")
-        .data_only();
-    let title = "Linear model of the share of spans eliminated, in percentage points";
-    let mut table = Table::new("model", title, rows(start, main, all.is_doubtful())).noting(
-        "Least squares on MJCP cells, with a constant and the same weight for each network. Intervals allow for the \
-         cells of one network being alike, and for few networks deciding a slope. The discount on doubling is how much \
-         less a wavelength costs in a module of twice the size: 22.6% under 3x2x, 29.3% under 4x2x and 34.6% under \
-         6x2x. A slope is an average over the range studied, and says nothing beyond it.",
-    );
-    let cells = || main.iter().map(|(_, slope)| slope.cells);
-    if cells().min() < cells().max() {
-        table = table.noting("A slope with fewer cells rests on the cases that have a design at every level of its setting.");
-    }
-    if !left_out.is_empty() {
-        let nouns: Vec<String> = left_out.iter().map(|factor| factor.noun()).collect();
-        table = table.noting(&format!(
-            "The data cannot single out the effect of {}.",
-            text::listed(&nouns)
-        ));
-    }
-    if sizes.load_follows() {
-        table = table.noting("Load goes with size in this campaign, so only the model's form tells their slopes apart.");
-    }
-    let mut digest = table.narrowed(&["step", "slope", "p_value", "wide_gaps"]);
-    let networks = main.iter().map(|(_, slope)| slope.networks).max();
-    digest.title += &format!(" ({})", counted(networks.unwrap_or(0), "network"));
-    document.digest.push(digest);
-    document.table(Block::Table, table);
-}
-
-fn by_scheme(results: &Results, model: &Model, document: &mut Document) -> Result<()> {
-    if !results.varies(Factor::Scheme) {
-        return Ok(());
-    }
-    let (by, model) = ([Factor::Scheme], model.without(Factor::Scheme));
-    let drawn = looks(results, Factor::Scheme);
-    let mut all = Vec::new();
-    for group in results.groups(results.is_method(Method::Mjcp), &by, &[])? {
-        if drawn.iter().any(|(scheme, _)| *scheme == group.levels[0]) {
-            let fit = model.fit(Factor::Scheme.is(group.levels[0]), ELIMINATED)?;
-            all.extend(rows(
-                results.row(&by, &group.levels),
-                &fit.unwrap_or_default(),
-                group.tally.is_doubtful(),
-            ));
+    for setting in spread(settings.len(), MOST_NAMED)
+        .into_iter()
+        .map(|index| settings[index])
+    {
+        for term in model
+            .terms
+            .iter()
+            .filter(|term| term.factor == Factor::Hops && !term.is_with_size)
+        {
+            let finding = on_hops(results, term, setting, wide_limits)?;
+            document.findings.extend(
+                finding.map(|words| results.sentence(&apart, &setting[0].1.levels, &words)),
+            );
         }
     }
-    let mut table = Table::new(
-        "model-by-cost-scheme",
-        "The same model for each cost scheme",
-        all,
-    );
-    if drawn.len() < results.levels(Factor::Scheme).len() {
-        table = table.noting("Only the schemes that the figures show are fitted.");
-    }
-    document.table(Block::Table, table);
     Ok(())
+}
+
+/// What one term of the hop limit comes to, in fits that differ only in their scheme.
+fn on_hops(
+    results: &Results,
+    term: &Term,
+    fits: &[(Fit, Slice)],
+    wide_limits: &[usize],
+) -> Result<Option<String>> {
+    let named = |index: usize| {
+        let (fit, slice) = &fits[index];
+        let (_, slope) = fit.iter().find(|(own, _)| own.key == term.key)?;
+        Some((results.label(Factor::Scheme, *slice.levels.last()?), *slope))
+    };
+    let slopes = Vec::from_iter(spread(fits.len(), MOST_NAMED).into_iter().filter_map(named));
+    let Some(networks) = slopes.iter().map(|(_, slope)| slope.networks).max() else {
+        return Ok(None);
+    };
+    let found = results.aggregates(results.joint_designs(), &[Factor::Hops], &[len()])?;
+    let labels = |is_meant: &dyn Fn(usize) -> bool| {
+        let levels = found
+            .iter()
+            .map(|level| level.levels[0])
+            .filter(|&level| is_meant(level));
+        Vec::from_iter(levels.map(|level| results.label(Factor::Hops, level).to_owned()))
+    };
+    let step = match term.key == Factor::Hops.key() {
+        true => {
+            let limits = labels(&|level| !results.label(Factor::Hops, level).contains("none"));
+            format!(
+                "over the hop limits {}, {}",
+                text::listed(&limits),
+                term.step
+            )
+        }
+        false => format!("the {}", term.step),
+    };
+    let networks = match results.has_dropouts(Factor::Hops) {
+        true => format!(
+            ", on the {} with designs at every limit",
+            text::counted(networks, "network")
+        ),
+        false => String::new(),
+    };
+    let conclusion = match &labels(&|level| wide_limits.contains(&level))[..] {
+        // `none/4` is not larger than `6`, nor `4/none` than `none/4`.
+        [] if term.key.contains('/') => String::new(),
+        [] => verdict::on(REMARK, &slopes),
+        wide => verdict::too_wide(
+            &format!("hop limit {}", text::listed_up_to(wide, 4)),
+            REMARK,
+        ),
+    };
+    let changes = verdict::changes(&slopes);
+    Ok(Some(
+        format!("{step} changes the share eliminated by {changes}{networks}. {conclusion}")
+            .trim_end()
+            .into(),
+    ))
 }
 
 /// A row for each slope, after the columns of `start`.
@@ -209,7 +220,7 @@ fn rows(start: Row, fit: &[(Term, Slope)], doubtful: bool) -> Vec<Row> {
             .number("p_value", "p", Format::Probability, slope.p_value)
             .count("networks", "Networks", slope.networks)
             .count("cells", "Cells", slope.cells)
-            .number("r_squared", "R²", Format::Fixed(2), slope.r_squared)
+            .number("r_squared", "R squared", Format::Fixed(2), slope.r_squared)
             .flag("wide_gaps", doubtful)
     };
     fit.iter().map(row).collect()

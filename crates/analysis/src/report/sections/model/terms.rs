@@ -1,16 +1,20 @@
 //! The model's terms, and their slopes on any part of a campaign.
 
 use polars::prelude::*;
-use spansweep_design::Method;
 
-use crate::error::{Query, Result};
-use crate::report::factor::Factor;
-use crate::report::results::{LOG_LOAD, ROUNDED_AT_RANDOM, Results, UNIT, share_of_spans};
-use crate::report::source::numbers;
+use crate::error::Result;
+use crate::report::factor::{Factor, distinct};
+use crate::report::results::{
+    DOUBLINGS, LOG_LOAD, NOMINAL_DEGREE, ROUNDED_AT_RANDOM, Results, UNIT, mean_degree,
+    share_of_spans,
+};
 use crate::stats::fit::{Observation, Slope, fit};
+use crate::text;
 
 /// Each further term multiplies the work, and a study with more kinds needs a model of its own.
 const MOST_KINDS: usize = 6;
+
+pub(super) const ELIMINATED: &str = "spans_eliminated";
 
 #[derive(Clone)]
 pub(super) struct Term {
@@ -18,7 +22,18 @@ pub(super) struct Term {
     pub key: String,
     /// What one unit of it is.
     pub step: String,
+    /// Whether it is the product of its factor's term and that of size.
+    pub is_with_size: bool,
+    /// What it is zero at, if it is a setting or a kind of graph.
+    base: Option<String>,
     value: Expr,
+}
+
+impl Term {
+    fn zero_at(self, label: &str) -> Self {
+        let base = Some(format!("{} {label}", self.factor.noun()));
+        Self { base, ..self }
+    }
 }
 
 fn term(factor: Factor, key: &str, step: &str, value: Expr) -> Term {
@@ -26,6 +41,8 @@ fn term(factor: Factor, key: &str, step: &str, value: Expr) -> Term {
         factor,
         key: key.into(),
         step: step.into(),
+        is_with_size: false,
+        base: None,
         value,
     }
 }
@@ -44,18 +61,12 @@ fn kind(results: &Results, factor: Factor, level: usize, base: usize) -> Term {
         &format!("{noun}{label} in place of {base}"),
         factor.is(level).cast(DataType::Float64),
     )
+    .zero_at(base)
 }
 
 fn kinds(results: &Results, factor: Factor) -> impl Iterator<Item = Term> {
     let others = (1..results.levels(factor).len()).take(MOST_KINDS);
     others.map(move |level| kind(results, factor, level, 0))
-}
-
-/// The MJCP cells that have a design.
-pub(super) fn designs(results: &Results) -> Expr {
-    results
-        .is_method(Method::Mjcp)
-        .and(col("cost").is_not_null())
 }
 
 /// A slope over the limits that are numbers, and a step from the highest of them to each `none`.
@@ -73,7 +84,11 @@ fn hop_terms(results: &Results) -> Result<Vec<Term>> {
                 .otherwise(hops);
         }
     }
-    let found = results.aggregates(designs(results), &[Factor::Hops], &[hops.clone().mean()])?;
+    let found = results.aggregates(
+        results.joint_designs(),
+        &[Factor::Hops],
+        &[hops.clone().mean()],
+    )?;
     let (mut open, limited): (Vec<_>, Vec<_>) = (found.iter())
         .map(|level| (level.levels[0], level.values[0].unwrap_or(0.0)))
         .partition(|&(level, _)| levels[level].label.contains("none"));
@@ -86,7 +101,10 @@ fn hop_terms(results: &Results) -> Result<Vec<Term>> {
             .then(lit(limit))
             .otherwise(hops);
     }
-    let slope = (limited.len() > 1).then(|| term(Factor::Hops, "hop_limit", "one more hop", hops));
+    let slope = (limited.len() > 1).then(|| {
+        term(Factor::Hops, "hop_limit", "one more hop", hops - lit(limit))
+            .zero_at(&levels[base].label)
+    });
     let steps = open
         .iter()
         .map(|&(level, _)| kind(results, Factor::Hops, level, base));
@@ -110,15 +128,24 @@ fn length_terms(results: &Results) -> Vec<Term> {
                 .otherwise(doublings);
         }
         let step = "twice the length limit";
-        terms.push(term(Factor::Length, "length_limit", step, doublings));
+        let slope = term(
+            Factor::Length,
+            "length_limit",
+            step,
+            doublings - lit(highest.log2()),
+        );
+        terms.push(slope.zero_at(&levels[base].label));
     }
     terms.extend((base + 1..levels.len()).map(|level| kind(results, Factor::Length, level, base)));
     terms
 }
 
 /// A linear model of the share of spans that MJCP eliminates.
+#[derive(Clone)]
 pub(super) struct Model<'a> {
     results: &'a Results,
+    /// The cells that it may be fitted to.
+    scope: Expr,
     pub terms: Vec<Term>,
     /// The factors that vary, but that some design has no value for.
     pub lacking: Vec<Factor>,
@@ -126,7 +153,7 @@ pub(super) struct Model<'a> {
 
 impl<'a> Model<'a> {
     /// A term for each thing that the campaign varies.
-    pub(super) fn of(results: &'a Results) -> Result<Self> {
+    pub(super) fn per_node(results: &'a Results) -> Result<Self> {
         let discount = col("doubling_discount_percent");
         let mut terms = vec![
             term(Factor::Size, "nodes", "one more node", col("nodes")),
@@ -144,7 +171,7 @@ impl<'a> Model<'a> {
                 Factor::Degree,
                 "degree",
                 "one more unit of mean degree",
-                col("nominal_degree"),
+                col(NOMINAL_DEGREE),
             ),
             term(
                 Factor::Load,
@@ -156,12 +183,15 @@ impl<'a> Model<'a> {
                 Factor::Restoration,
                 "restoration_level",
                 "restoring all in place of nothing",
-                col("restoration_level"),
-            ),
+                col("restoration_level") - lit(1.0),
+            )
+            .zero_at("1"),
         ]);
         terms.extend(kinds(results, Factor::Graph));
         let all = |values: &[Expr]| -> Result<Vec<Option<f64>>> {
-            let found = results.aggregates(designs(results), &[], values)?.pop();
+            let found = results
+                .aggregates(results.joint_designs(), &[], values)?
+                .pop();
             Ok(found.map_or(vec![None; values.len()], |all| all.values))
         };
         let rounding = col(ROUNDED_AT_RANDOM);
@@ -207,32 +237,78 @@ impl<'a> Model<'a> {
             .partition(|(_, count)| *count == counts[1]);
         Ok(Self {
             results,
+            scope: results.joint_designs(),
             terms: whole.into_iter().map(|(term, _)| term).collect(),
             lacking: lacking.into_iter().map(|(term, _)| term.factor).collect(),
         })
     }
 
-    pub(super) fn without(&self, factor: Factor) -> Self {
-        Self {
-            results: self.results,
-            terms: self
-                .terms
-                .iter()
-                .filter(|term| term.factor != factor)
-                .cloned()
-                .collect(),
-            lacking: self.lacking.clone(),
+    /// The model for one scheme, without the sizes that are `left_out`. Size enters by its doublings,
+    /// with a slope of its own under each setting and kind of graph.
+    pub(super) fn per_doubling(results: &'a Results, left_out: &[usize]) -> Result<Self> {
+        let mut model = Self::per_node(results)?.without(Factor::Scheme);
+        model.lacking.retain(|&factor| factor != Factor::Scheme);
+        model.scope = (left_out.iter()).fold(model.scope, |scope, &size| {
+            scope.and(col("nodes").neq(lit(size as f64)))
+        });
+        for term in model
+            .terms
+            .iter_mut()
+            .filter(|term| term.factor == Factor::Degree)
+        {
+            term.value = mean_degree();
         }
+        let sizes = results
+            .values(model.scope.clone(), &[col("nodes")])?
+            .concat();
+        let sizes = distinct(sizes.into_iter().flatten().map(|nodes| nodes as usize)).0;
+        model.terms.retain(|term| term.factor != Factor::Size);
+        let (Some(&largest), true) = (sizes.iter().max(), sizes.len() > 1) else {
+            return Ok(model);
+        };
+        let doublings = col(DOUBLINGS) - lit((largest as f64).log2());
+        let bases = distinct(model.terms.iter().filter_map(|term| term.base.clone())).0;
+        let step = match bases.is_empty() {
+            true => "twice the nodes".into(),
+            false => format!("twice the nodes, at {}", text::listed(&bases)),
+        };
+        let mut products = Vec::new();
+        for own in model.terms.iter_mut().filter(|term| term.base.is_some()) {
+            let key = format!("doublings by {}", own.key);
+            let step = format!("what {} adds to twice the nodes", own.step);
+            let product = term(
+                own.factor,
+                &key,
+                &step,
+                own.value.clone() * doublings.clone(),
+            );
+            products.push(Term {
+                is_with_size: true,
+                ..product
+            });
+            own.step += &format!(" at {largest} nodes");
+        }
+        model
+            .terms
+            .insert(0, term(Factor::Size, "doublings", &step, doublings));
+        model.terms.extend(products);
+        Ok(model)
     }
 
-    /// The slopes for the spans in the column `count`, on the designs that pass `filter`; `None`
-    /// for too few networks.
+    pub(super) fn without(&self, factor: Factor) -> Self {
+        let mut model = self.clone();
+        model.terms.retain(|term| term.factor != factor);
+        model
+    }
+
+    /// The slopes for the spans in the column `count`, on the designs that pass `filter`; none for
+    /// too few networks.
     ///
     /// The slope of a setting comes from the cases that have a design at each of its levels. With
     /// the others, it would also measure which networks drop out.
-    pub(super) fn fit(&self, filter: Expr, count: &str) -> Result<Option<Vec<(Term, Slope)>>> {
+    pub(super) fn fit(&self, filter: Expr, count: &str) -> Result<Vec<(Term, Slope)>> {
         let Some(mut slopes) = self.slopes(filter.clone(), count)? else {
-            return Ok(None);
+            return Ok(Vec::new());
         };
         for setting in Factor::SETTINGS {
             let is_own = |term: &Term| term.factor == setting;
@@ -244,25 +320,14 @@ impl<'a> Model<'a> {
             }
         }
         let fitted = |(term, slope): (&Term, Option<Slope>)| Some((term.clone(), slope?));
-        Ok(Some(
-            self.terms.iter().zip(slopes).filter_map(fitted).collect(),
-        ))
+        Ok(self.terms.iter().zip(slopes).filter_map(fitted).collect())
     }
 
     fn slopes(&self, filter: Expr, count: &str) -> Result<Option<Vec<Option<Slope>>>> {
         let terms = self.terms.iter().map(|term| term.value.clone());
         let values = [col(UNIT), share_of_spans(count)].into_iter().chain(terms);
-        let named: Vec<Expr> = values
-            .zip(0_usize..)
-            .map(|(value, index)| value.alias(index.to_string()))
-            .collect();
-        let cells = self
-            .results
-            .cells()
-            .filter(designs(self.results).and(filter));
-        let cells = cells.select(named).collect().query()?;
-        let columns = (0..cells.width()).map(|index| numbers(&cells, &index.to_string()));
-        let columns: Vec<_> = columns.collect::<PolarsResult<_>>().query()?;
+        let columns =
+            (self.results).values(self.scope.clone().and(filter), &Vec::from_iter(values))?;
         let observation = |row: usize| {
             Some(Observation {
                 network: columns[0][row]? as usize,
@@ -273,7 +338,7 @@ impl<'a> Model<'a> {
                     .collect::<Option<_>>()?,
             })
         };
-        Ok(fit(&(0..cells.height())
+        Ok(fit(&(0..columns[0].len())
             .filter_map(observation)
             .collect::<Vec<_>>()))
     }

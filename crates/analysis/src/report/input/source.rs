@@ -6,13 +6,14 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use polars::prelude::*;
+use spansweep_sweep::Field;
 
 use crate::error::{Error, Result};
 use crate::format::{self, key};
 
 /// An open Parquet file.
-pub(super) struct Source {
-    path: PathBuf,
+pub(in crate::report) struct Source {
+    pub path: PathBuf,
     reader: ParquetReader<File>,
     pub rows: usize,
     pub columns: Vec<String>,
@@ -27,7 +28,7 @@ fn damaged(path: &Path, error: &PolarsError) -> Error {
 }
 
 impl Source {
-    pub(super) fn open(path: PathBuf) -> Result<Self> {
+    pub(in crate::report) fn open(path: PathBuf) -> Result<Self> {
         let file = File::open(&path).map_err(|error| match error.kind() {
             ErrorKind::NotFound | ErrorKind::NotADirectory => Error::read(
                 &path,
@@ -68,7 +69,7 @@ impl Source {
 
     /// The `wanted` columns as the wanted types, from `rows` (a start and a count) or from all.
     /// Those that the file lacks are null, so that tables from any release can be read.
-    pub(super) fn read(
+    pub(in crate::report) fn read(
         self,
         wanted: &[(String, DataType)],
         rows: Option<(usize, usize)>,
@@ -95,10 +96,38 @@ impl Source {
         };
         typed().map_err(|error| damaged(&self.path, &error))
     }
+
+    /// One column in its own type, for a condition. It is null if the file lacks it.
+    pub(super) fn fields(self, name: &str) -> Result<Vec<Field<'static>>> {
+        if !self.columns.iter().any(|column| column == name) {
+            return Ok(vec![Field::Null; self.rows]);
+        }
+        let read = || {
+            let frame = self.reader.with_columns(Some(vec![name.into()])).finish()?;
+            let column = frame.column(name)?;
+            let fields: Vec<Option<Field>> = match column.dtype() {
+                kind if kind.is_integer() => (column.cast(&DataType::Int64)?.i64()?.iter())
+                    .map(|own| own.map(Field::Int))
+                    .collect(),
+                kind if kind.is_float() => numbers(&frame, name)?
+                    .into_iter()
+                    .map(|own| own.map(Field::Real))
+                    .collect(),
+                _ => (column.cast(&DataType::String)?.str()?.iter())
+                    .map(|own| Some(Field::Text(own?.to_owned().into())))
+                    .collect(),
+            };
+            Ok(fields
+                .into_iter()
+                .map(|own| own.unwrap_or(Field::Null))
+                .collect())
+        };
+        read().map_err(|error| damaged(&self.path, &error))
+    }
 }
 
 /// Names and types for [`Source::read`].
-pub(super) fn typed(texts: &[&str], numbers: &[&str]) -> Vec<(String, DataType)> {
+pub(in crate::report) fn typed(texts: &[&str], numbers: &[&str]) -> Vec<(String, DataType)> {
     let texts = texts
         .iter()
         .map(|name| (name.to_string(), DataType::String));
@@ -112,7 +141,7 @@ pub(super) fn typed(texts: &[&str], numbers: &[&str]) -> Vec<(String, DataType)>
 }
 
 /// A column of numbers. One that is not finite counts as missing.
-pub(super) fn numbers(frame: &DataFrame, name: &str) -> PolarsResult<Vec<Option<f64>>> {
+pub(in crate::report) fn numbers(frame: &DataFrame, name: &str) -> PolarsResult<Vec<Option<f64>>> {
     let column = frame.column(name)?.cast(&DataType::Float64)?;
     Ok(column
         .f64()?
@@ -122,7 +151,7 @@ pub(super) fn numbers(frame: &DataFrame, name: &str) -> PolarsResult<Vec<Option<
 }
 
 /// A column of text, with null as the empty string.
-pub(super) fn texts<'a>(frame: &'a DataFrame, name: &str) -> PolarsResult<Vec<&'a str>> {
+pub(in crate::report) fn texts<'a>(frame: &'a DataFrame, name: &str) -> PolarsResult<Vec<&'a str>> {
     Ok(frame
         .column(name)?
         .str()?
