@@ -2,6 +2,7 @@
 
 Usage: build.py [--check]
 
+Its statistics are those of `spansweep report`, so it needs that program.
 With --check it writes nothing, and fails if any of those files differs from what it would write.
 """
 
@@ -16,33 +17,27 @@ import figures
 import jinja2
 import others
 import pandas as pd
+import report
 import tables
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
 
 
-def slope(cells: pd.DataFrame, least: int) -> estimates.Estimate:
-    """Points for each doubling of size from `least` nodes up, at a fixed degree."""
-    terms = ["doublings", "mean_degree"]
-    return estimates.fit(cells[cells.nodes >= least], terms)["doublings"]
-
-
-def level_from(cells: pd.DataFrame) -> int | None:
+def level_from(slopes: pd.DataFrame) -> int | None:
     """The least size from which, as from each larger one, the slope's interval is within one point."""
     level = None
-    for least in sorted(cells.nodes.unique())[-3::-1]:
-        found = slope(cells, least)
-        if found.low <= -1 or found.high >= 1:
+    for _, slope in slopes.sort_values("from_nodes", ascending=False).iterrows():
+        if slope.slope_low <= -1 or slope.slope_high >= 1:
             break
-        level = int(least)
+        level = int(slope.from_nodes)
     return level
 
 
-def shares(cells: pd.DataFrame) -> str:
+def shares(rows: pd.DataFrame) -> str:
     """The three schemes' mean shares, as a sentence gives them."""
-    means = [estimates.mean(tables.where(cells, cost_scheme=s)) for s in tables.SCHEMES]
-    return "{:.0f}, {:.0f} and {:.0f}%".format(*(mean.value for mean in means))
+    means = rows.set_index("cost_scheme").eliminated_percent[tables.SCHEMES]
+    return "{:.0f}, {:.0f} and {:.0f}%".format(*means)
 
 
 def claim(holds: bool) -> str:
@@ -56,10 +51,13 @@ def files() -> dict[Path, str]:
     sizes = tables.parts("size-*")
     series = sizes[sizes.nodes <= 100]
     variants = tables.parts("variants-*")
-    loads = tables.where(
-        pd.concat([series, variants], ignore_index=True),
-        graph="planar",
-        demand_rounding="random",
+    study = report.report("size-*")
+    # The size series, and the variants that change only the amount of traffic.
+    loads = (
+        "size-* variants-*",
+        "nodes<=100",
+        "graph=planar",
+        "demand_rounding=random",
     )
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(HERE),
@@ -69,14 +67,17 @@ def files() -> dict[Path, str]:
     )
     templates.filters |= {"where": tables.where, "figure": estimates.figure}
     templates.globals |= {"tables": tables, "claim": claim, "shares": shares}
-    templates.globals |= {"sizes": sizes, "series": series, "loads": loads}
+    templates.globals |= {"sizes": sizes, "series": series, "study": study}
     templates.globals |= {
         "variants": others.variants(variants, series),
         "real": others.real(tables.part("sndlib"), series),
     }
-    templates.globals |= {"mean": estimates.mean, "fit": estimates.fit}
-    templates.globals |= {"sizes_differ": estimates.sizes_differ}
-    templates.globals |= {"slope": slope, "level_from": level_from, "bias": bias}
+    templates.globals |= {"report": report, "loads": report.report(*loads)}
+    templates.globals |= {
+        "mean": estimates.mean,
+        "level_from": level_from,
+        "bias": bias,
+    }
     summary = templates.get_template("summary.md.j2").render()
     readme = re.sub(
         r"(?s)(?<=\n## What it found\n).*?(?=\n## )",
@@ -88,7 +89,9 @@ def files() -> dict[Path, str]:
         ROOT / "docs/findings.md": templates.get_template("findings.md.j2").render(),
     } | {
         ROOT / f"docs/figures/{name}.svg": svg
-        for name, svg in figures.draw(series, loads).items()
+        for name, svg in figures.draw(
+            study, report.report(*loads, f"degree={tables.DEGREE}")
+        ).items()
     }
 
 

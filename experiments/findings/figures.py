@@ -5,12 +5,13 @@ from typing import Any
 
 import matplotlib
 import pandas as pd
-from estimates import mean
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from tables import DEGREE, HOP_LIMITS, SCHEMES, where
+from report import BY_DEGREE, BY_SIZE, Report
+from tables import HOP_LIMITS, SCHEMES, where
 
 WIDTH = 3.5
+LARGEST_MODULE = 96
 # The report's colours and markers for cost schemes.
 LOOKS = dict(zip(SCHEMES, [("#0072b2", "o"), ("#e69f00", "s"), ("#009e73", "^")]))
 STYLE: dict[Any, Any] = {
@@ -29,13 +30,11 @@ ALONG = {
 }
 
 
-def lines(axes: Axes, cells: pd.DataFrame, along: str) -> None:
+def lines(axes: Axes, means: pd.DataFrame, along: str) -> None:
     """A line for each scheme. A marker is filled where every cell is proved."""
     for scheme, (colour, marker) in LOOKS.items():
-        groups = where(cells, cost_scheme=scheme).groupby(along)
-        means = {x: mean(group) for x, group in groups}
-        values = [share.value for share in means.values()]
-        axes.plot(list(means), values, color=colour, linewidth=0.9)
+        own = where(means, cost_scheme=scheme).sort_values(along)
+        axes.plot(own[along], own.eliminated_percent, color=colour, linewidth=0.9)
         dot: dict[str, Any] = {
             "color": colour,
             "marker": marker,
@@ -43,11 +42,11 @@ def lines(axes: Axes, cells: pd.DataFrame, along: str) -> None:
             "markeredgewidth": 0.7,
         }
         axes.plot([], [], linewidth=0.9, label=scheme, **dot)
-        for x, group in groups:
-            share = means[x]
-            axes.vlines(x, share.low, share.high, color=colour, linewidth=0.7)
-            fill = colour if group.proved.min() else "white"
-            axes.plot(x, share.value, markerfacecolor=fill, **dot)
+        for _, mean in own.iterrows():
+            ends = mean.eliminated_percent_low, mean.eliminated_percent_high
+            axes.vlines(mean[along], *ends, color=colour, linewidth=0.7)
+            fill = colour if mean.optimal == mean.cells else "white"
+            axes.plot(mean[along], mean.eliminated_percent, markerfacecolor=fill, **dot)
     axes.set_xscale("log")
     _, ticks = ALONG[along]
     axes.set_xticks(ticks, list(map(str, ticks)))
@@ -57,13 +56,13 @@ def lines(axes: Axes, cells: pd.DataFrame, along: str) -> None:
 
 
 def panels(groups: dict[str, pd.DataFrame], along: str = "nodes") -> str:
-    """The share against a column, with a titled panel for each group of cells, as SVG."""
+    """The share against a column, with a titled panel for each group of means, as SVG."""
     with matplotlib.rc_context(STYLE):
         figure = Figure(figsize=(WIDTH, 2.6))
         figure.subplots_adjust(0.12, 0.15, 0.98, 0.83, wspace=0.14)
         row = figure.subplots(1, len(groups), sharex=True, sharey=True)
-        for axes, (title, cells) in zip(row, groups.items()):
-            lines(axes, cells, along)
+        for axes, (title, means) in zip(row, groups.items()):
+            lines(axes, means, along)
             axes.set_title(title)
         row[0].set_ylim(bottom=0)
         row[0].set_ylabel("Spans eliminated (%)")
@@ -75,24 +74,27 @@ def panels(groups: dict[str, pd.DataFrame], along: str = "nodes") -> str:
     return text.getvalue()
 
 
-def by_load(cells: pd.DataFrame) -> str:
+def by_load(loads: Report) -> str:
     """A panel for each size at which the traffic varies, and a point for each kind of traffic."""
-    cells = where(cells, hop_limit="none", degree=DEGREE)
-    kinds = cells.groupby(["nodes", "load_per_span", "demand_per_pair"], dropna=False)
-    sizes = cells.assign(load=kinds.shortest_path_load.transform("mean")).groupby(
-        "nodes"
-    )
-    groups = {f"{nodes} nodes": own for nodes, own in sizes if own.load.nunique() > 1}
+    means = loads.rows("elimination-by-nodes-and-traffic", hop_limit="none")
+    means = means.assign(load=means.load_of_module_percent * LARGEST_MODULE / 100)
+    sizes = means.groupby("nodes")
+    groups = {
+        f"{nodes} nodes": own for nodes, own in sizes if own.traffic.nunique() > 1
+    }
     return panels(groups, "load")
 
 
-def draw(series: pd.DataFrame, loads: pd.DataFrame) -> dict[str, str]:
+def draw(study: Report, loads: Report) -> dict[str, str]:
     """Each figure under its name."""
-    unlimited = where(series, hop_limit="none").groupby("degree")
+    sizes, degrees = (
+        study.rows(name).query("nodes <= 100") for name in (BY_SIZE, BY_DEGREE)
+    )
+    unlimited = where(degrees, hop_limit="none").groupby("degree")
     return {
         "size": panels(
-            {f"Hop limit {hops}": where(series, hop_limit=hops) for hops in HOP_LIMITS}
+            {f"Hop limit {hops}": where(sizes, hop_limit=hops) for hops in HOP_LIMITS}
         ),
-        "degree": panels({f"Degree {degree:g}": cells for degree, cells in unlimited}),
+        "degree": panels({f"Degree {degree:g}": means for degree, means in unlimited}),
         "load": by_load(loads),
     }

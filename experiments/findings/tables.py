@@ -32,19 +32,17 @@ def part(name: str) -> pd.DataFrame:
         share=100 * cells.spans_eliminated / cells.spans,
         proved=100.0 * (cells.status == "optimal"),
         gap=100 * cells.gap,
-        restorability=100 * cells.dual_failure_restorability,
-        # The terms of a fit.
         doublings=np.log2(cells.nodes / 100),
-        # A nested family's load is the one asked for, so that degree means more spans for the same demands.
-        load_doublings=np.log2(cells.load_per_span.fillna(cells.shortest_path_load)),
-        unlimited=1.0 * (cells.hop_limit == "none"),
-        unlimited_doublings=lambda cells: cells.unlimited * cells.doublings,
     )
 
 
+def folders(pattern: str) -> list[Path]:
+    return sorted((EXPERIMENTS / "results").glob(pattern))
+
+
 def parts(pattern: str) -> pd.DataFrame:
-    folders = sorted((EXPERIMENTS / "results").glob(pattern))
-    return pd.concat([part(folder.name) for folder in folders], ignore_index=True)
+    cells = [part(folder.name) for folder in folders(pattern)]
+    return pd.concat(cells, ignore_index=True)
 
 
 def where(cells: pd.DataFrame, **wanted: object) -> pd.DataFrame:

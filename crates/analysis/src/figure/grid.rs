@@ -21,7 +21,7 @@ pub(crate) fn draw(charts: &[Chart], size: FigureWidth) -> Canvas {
     let drawn = |height: f64| {
         let mut canvas = legend(charts, size);
         for row in charts.chunks(columns) {
-            let top = canvas.height;
+            let top = canvas.height + EDGE;
             for (column, chart) in row.iter().enumerate() {
                 let left = size.pixels * column as f64 / columns as f64;
                 canvas.place(chart.draw(charts, size, columns, height), [left, top]);

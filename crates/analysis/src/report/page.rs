@@ -13,7 +13,7 @@ use crate::text;
 
 /// Longer tables are cut on the page, and are whole in their files.
 const MOST_ROWS: usize = 120;
-const LONGEST_CELL: usize = 300;
+const LONGEST_CELL: usize = 2000;
 /// A longer cell is broken into lines.
 const LONGEST_LINE: usize = 44;
 const LONGEST_SWEEP: usize = 20_000;

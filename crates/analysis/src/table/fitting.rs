@@ -105,11 +105,8 @@ impl<'a> Fitted<'a> {
             }
             // Long text takes what is left of a part, if that is enough to be read.
             let left = free - total(&values[start..next]) - SPACE;
-            values[next].narrow_to(if left > 0.35 * line {
-                left
-            } else {
-                free - SPACE
-            });
+            let is_enough = left > (0.35 * line).max(values[next].width / 8.0);
+            values[next].narrow_to(if is_enough { left } else { free - SPACE });
             if next > start && total(&values[start..end]) > free {
                 parts.push(start..next);
                 start = next;

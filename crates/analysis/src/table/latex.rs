@@ -12,7 +12,7 @@ const LINES_ON_PAGE: usize = 58;
 /// LaTeX stops when too many floats are waiting for their pages.
 const MOST_WAITING: usize = 12;
 /// The files of data have the rest of a longer cell.
-const LONGEST_CELL: usize = 600;
+const LONGEST_CELL: usize = 1000;
 
 impl Table {
     /// The table for a line of `inches`. What is too wide goes on below, and what is too long in a

@@ -15,6 +15,8 @@ use crate::text;
 
 /// The most sizes that slopes start from.
 const MOST_STARTS: usize = 12;
+/// A longer table of means would scroll the answer away.
+const MOST_IN_TERMINAL: usize = 30;
 
 pub(super) fn add(
     results: &Results,
@@ -59,7 +61,7 @@ pub(super) fn add(
         |own: &[Factor]| Ok(Breakdown::of(results, curves.by(results, own))?.table(results, own));
     let by_size =
         document.by_scheme(results, |scheme| table(&[&[Factor::Size], scheme].concat()))?;
-    document.digest.push(digest(&by_size));
+    (document.digest).extend((by_size.len() <= MOST_IN_TERMINAL).then(|| digest(&by_size)));
     if results.varies(Factor::Degree) && !results.has_named() {
         document.table(
             Block::Folded,
@@ -93,10 +95,9 @@ fn slopes(results: &Results, curves: &Curves, document: &mut Document) {
             ("most among optima", curve.trend(|design| design.most)),
         ];
         checks.extend(samples.into_iter().filter_map(|(sample, trend)| {
-            Some(slope_columns(
-                start.clone().text("sample", "Sample", sample),
-                &trend?,
-            ))
+            let trend = trend?;
+            let row = slope_columns(start.clone().text("sample", "Sample", sample), &trend);
+            Some(row.flag("wide_gaps", trend.is_doubtful))
         }));
     }
     let noted = |table: Table| {
@@ -168,16 +169,12 @@ fn from_size(row: Row, curve: &Curve, least: usize) -> Option<Row> {
                 "goes_with_size",
                 "Goes with size",
                 if curve.load_follows { "load" } else { "" },
-            ),
+            )
+            .flag("wide_gaps", trend.is_doubtful),
     )
 }
 
-fn slope_columns(
-    row: Row,
-    Trend {
-        slope, is_doubtful, ..
-    }: &Trend,
-) -> Row {
+fn slope_columns(row: Row, Trend { slope, .. }: &Trend) -> Row {
     row.count("networks", "Networks", slope.networks)
         .number(
             "slope",
@@ -186,7 +183,6 @@ fn slope_columns(
             Some(slope.estimate),
         )
         .interval("slope", "95% interval", 1, slope.interval)
-        .flag("wide_gaps", *is_doubtful)
         .number(
             "standard_error",
             "Standard error",

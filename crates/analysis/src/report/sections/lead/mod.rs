@@ -1,14 +1,17 @@
 //! The answer that a report on several networks starts with: a few sentences, and one figure.
 
+mod change;
+
 use std::collections::BTreeSet;
 
+use self::change::{Change, bends, directions, wholes};
 use super::breakdown::{Breakdown, Mean};
-use super::size::{Curve, Curves, Trend};
-use super::verdict::{self, MOST_NAMED, Named};
+use super::size::{Curve, Curves};
+use super::verdict::{self, MOST_NAMED};
 use crate::error::Result;
 use crate::figure::chart::{Rise, Style};
 use crate::report::document::{Block, Document};
-use crate::report::factor::{Factor, distinct};
+use crate::report::factor::Factor;
 use crate::report::plot::{Mark, Plot, spread};
 use crate::report::results::Results;
 use crate::report::tally::Tally;
@@ -43,11 +46,21 @@ pub(super) fn add(
             apart: &curves.apart,
             curves: named.map(|(levels, curve)| (&levels[..], curve)).collect(),
         };
-        let mut sentences = Vec::from_iter(part.shares(&by_scheme, &by_size));
-        let (slopes, verdict) = part.slopes().unzip();
-        sentences.extend(slopes);
-        document.has_doubts |= sentences.concat().contains('†');
-        paragraphs.push((sentences.join(" "), verdict));
+        let changes = part.changes();
+        let shares = part.shares(&by_scheme, &by_size).unwrap_or_default();
+        let (words, verdict) = match part.slopes(&changes) {
+            Some(slopes) => {
+                let words = [directions(&changes), text::capitalised(&shares), slopes].join(" ");
+                (words, Some(part.verdict(&changes)))
+            }
+            None => (shares, None),
+        };
+        let at_setting = |words: &str| results.sentence(&curves.apart, setting[0].0, words);
+        document
+            .findings
+            .extend(bends(&changes).map(|words| at_setting(&words)));
+        document.has_doubts |= words.contains('†');
+        paragraphs.push((at_setting(&words), verdict));
     }
     // A verdict that holds for each setting is given once.
     let is_shared =
@@ -184,26 +197,18 @@ impl Part<'_> {
         let kept = means
             .iter()
             .filter_map(|mean| Some(text::fixed(mean.kept.mean?, 2)));
-        let rest = format!(
-            "the share of spans that MJCP eliminates {scope} is {shares}. That keeps a mean degree of {}.",
+        Some(format!(
+            "{scope}, the share of spans that MJCP eliminates is {shares}. That keeps a mean degree of {}.",
             text::listed(&Vec::from_iter(kept))
-        );
-        Some(results.sentence(self.apart, self.curves[0].0, &rest))
+        ))
     }
 
-    /// Sentences on the slopes, and the verdict on the paper's remark.
-    fn slopes(&self) -> Option<(String, String)> {
-        let trend = |&(levels, curve): &(&[usize], &'_ Curve)| {
-            Some((self.scheme(levels), curve.trend_from(0)?))
-        };
-        let trends: Vec<Option<(&str, Trend)>> = self.curves.iter().map(trend).collect();
-        let slopes = Vec::from_iter(
-            trends
-                .iter()
-                .flatten()
-                .map(|(scheme, trend)| (*scheme, trend.slope)),
-        );
-        let (_, first) = trends.iter().flatten().next()?;
+    fn changes(&self) -> Vec<Change<'_>> {
+        let change = |&(levels, curve): &(&[usize], &Curve)| Change::of(self.scheme(levels), curve);
+        self.curves.iter().filter_map(change).collect()
+    }
+
+    fn slopes(&self, changes: &[Change]) -> Option<String> {
         let nouns = |start: &str, factors: &[Factor]| match factors {
             [] => String::new(),
             _ => format!(
@@ -211,36 +216,18 @@ impl Part<'_> {
                 text::listed(&Vec::from_iter(factors.iter().map(|factor| factor.noun())))
             ),
         };
-        let sizes = self.sizes(|curve| &curve.sizes);
-        let mut words = format!(
+        let (sizes, first) = (self.sizes(|curve| &curve.sizes), &changes.first()?.whole);
+        Some(format!(
             "From {} to {} nodes{}{}, each doubling of size changes the share by {}.",
             sizes.first()?,
             sizes.last()?,
             nouns("at equal", &first.held),
             nouns("not allowing for", &first.loose),
-            verdict::changes(&slopes),
-        );
-
-        // One slope misleads if that of the larger sizes is clearly another.
-        let later = |(&(_, curve), whole): (&(_, &Curve), &Option<(_, Trend)>)| {
-            let ((scheme, whole), least) = (whole.as_ref()?, curve.upper_half()?);
-            let slope = curve.trend_from(least)?.slope;
-            let [low, high] = slope.interval?;
-            (!(low..=high).contains(&whole.slope.estimate)).then_some((least, (*scheme, slope)))
-        };
-        let later: Vec<(usize, Named)> =
-            self.curves.iter().zip(&trends).filter_map(later).collect();
-        for least in distinct(later.iter().map(|(least, _)| *least)).0 {
-            let slopes = Vec::from_iter(later.iter().filter(|own| own.0 == least).map(|own| own.1));
-            words += &format!(
-                " That is not steady: from {least} nodes up, it is {}.",
-                verdict::changes(&slopes)
-            );
-        }
-        Some((words, self.verdict(&slopes)))
+            verdict::changes(&wholes(changes)),
+        ))
     }
 
-    fn verdict(&self, slopes: &[Named]) -> String {
+    fn verdict(&self, changes: &[Change]) -> String {
         let curves = || self.curves.iter().map(|(_, curve)| curve);
         if curves().any(|curve| curve.loads.is_none()) {
             return format!(
@@ -265,7 +252,7 @@ impl Part<'_> {
                 .map(ToString::to_string),
         );
         match &wide[..] {
-            [] => verdict::on(REMARK, slopes),
+            [] => verdict::on(REMARK, &wholes(changes)),
             [least, _, _, _, .., most] => verdict::too_wide(
                 &format!("{} sizes from {least} to {most} nodes", wide.len()),
                 REMARK,
