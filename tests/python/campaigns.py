@@ -105,3 +105,42 @@ def report_on(cells: pd.DataFrame, folder: Path, *options: str) -> str:
     """Writes a table as a campaign's results, and reports on it."""
     cells.to_parquet(folder / "results.parquet", index=False)
     return spansweep("report", folder, *options)
+
+
+def said(cells: pd.DataFrame, folder: Path, *options: str) -> str:
+    """What the report on a table prints, on one line."""
+    return " ".join(report_on(cells, folder, *options).split())
+
+
+ENGINES = {"auto": 0.5, "milp": 3.0, "=<b>my & \\own_": 1.0}
+
+
+def contest(networks: int = 8) -> pd.DataFrame:
+    """MJCP cells under three seeds of each of ENGINES, which gives their mean excess in percent.
+
+    The last is a user's engine, with no bound. Each network suits each engine more or less.
+    """
+    random = np.random.default_rng(2)
+    problems = proved(simulate(networks)).query("method == 'mjcp'")
+    problems = problems.assign(problem_key=[f"p{n:04}" for n in range(len(problems))])
+    cells = problems.merge(pd.DataFrame({"engine": list(ENGINES)}), how="cross")
+    suits = random.uniform(0.2, 1.8, (networks, len(ENGINES)))
+    suits = suits[cells.network.factorize()[0], cells.engine.factorize()[0]]
+    cells = cells.assign(suits=suits * cells.engine.map(ENGINES))
+    cells = cells.merge(pd.DataFrame({"solver_seed": [0, 1, 2]}), how="cross")
+    count, is_ours = len(cells), cells.engine.isin(["auto", "milp"])
+    bound = (cells.cost * random.uniform(0.9, 0.95, count)).round().where(is_ours)
+    cost = (
+        cells.cost * (1 + cells.pop("suits") * random.uniform(0, 0.02, count))
+    ).round()
+    return cells.assign(
+        job_key=[f"j{n:05}" for n in range(count)],
+        status="feasible",
+        cost=cost,
+        objective=cost,
+        lower_bound=bound,
+        gap=1 - bound / cost,
+        spans_eliminated=cells.spans_eliminated + random.integers(0, 3, count),
+        time_limit=10.0,
+        total_seconds=random.uniform(1, 10, count),
+    )

@@ -4,7 +4,7 @@ import json
 from pathlib import Path
 
 import pytest
-from campaigns import report_on, simulate, spansweep
+from campaigns import contest, report_on, simulate, spansweep
 
 SWEEP = r"""
 # </pre><script>document.title = "ran"</script>
@@ -52,6 +52,16 @@ def simulated(tmp_path_factory: pytest.TempPathFactory) -> Path:
     """A larger study, with wide gaps and cells that have no design."""
     folder = tmp_path_factory.mktemp("simulated")
     report_on(simulate(140, hop_limits=("auto", "4", "6")), folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def contested(tmp_path_factory: pytest.TempPathFactory) -> Path:
+    """Three engines under three seeds, of which one run has no design."""
+    folder, cells = tmp_path_factory.mktemp("contested"), contest()
+    cells.loc[4, ["cost", "objective", "gap", "spans_eliminated"]] = None
+    cells.loc[4, "status"] = "no_solution"
+    report_on(cells, folder)
     return folder
 
 

@@ -6,16 +6,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from campaigns import SIZE_SLOPE, proved, report_on, simulate, spansweep, table
+from campaigns import SIZE_SLOPE, proved, report_on, said, simulate, spansweep, table
 from pytest import approx
 
 OF_DESIGNS = ["cost", "gap", "spans_eliminated"]
 OF_DESIGNS += ["spans_eliminated_min", "spans_eliminated_max"]
 RING = "source,target,km\nA,B,10\nB,C,12\nC,D,9\nD,A,14\nA,C,15\n"
-
-
-def said(cells: pd.DataFrame, folder: Path) -> str:
-    return " ".join(report_on(cells, folder).split())
 
 
 def infeasible(cells: pd.DataFrame, where: pd.Series) -> pd.DataFrame:
@@ -123,7 +119,9 @@ def test_an_effect_of_load_is_not_put_down_to_size(tmp_path: Path) -> None:
     model = table(tmp_path, "model").set_index("term")
     assert model.slope_low["nodes"] < 0 < model.slope_high["nodes"]
     assert model.slope["load"] == approx(5, abs=0.5)
-    assert "at equal cost scheme, mean degree and load. This neither" in printed
+    slopes = table(tmp_path, "size-slopes")
+    assert ((slopes.slope_low < 0) & (0 < slopes.slope_high)).all()
+    assert "at equal mean degree and load," in printed and "This neither" in printed
 
 
 def test_the_verdict_names_only_what_has_designs(tmp_path: Path) -> None:
@@ -172,7 +170,7 @@ def test_no_hop_limit_has_a_term_of_its_own(
     assert model.slope["hop_limit none"] == approx(expected, abs=0.6)
     assert model.slope_low["nodes"] < SIZE_SLOPE < model.slope_high["nodes"]
     assert ("hop_limit" in model.index) == (len(limits) > 2)
-    assert f"The hop limit none in place of {limits[-2]} changes" in printed
+    assert f"The hop limit none in place of {limits[-2]} at 30 nodes changes" in printed
 
 
 def test_a_nested_family_is_one_network_and_each_kind_has_its_term(

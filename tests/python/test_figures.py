@@ -11,6 +11,7 @@ import pytest
 from campaigns import report_on, simulate, spansweep, table
 from PIL import Image
 from pytest import approx
+from test_statistics import behind
 
 SVG = "{http://www.w3.org/2000/svg}"
 WHITE_AND_INK = {"none", "#fff", "#ffffff", "#222222", "#555555", "#e6e6e6"}
@@ -46,6 +47,19 @@ def test_a_pdf_has_its_width_its_font_and_legible_text(column: list[Path]) -> No
         for text in ET.parse(figure.with_suffix(".svg")).iter(f"{SVG}text"):
             assert float(text.attrib["font-size"]) * 72 / 96 >= 7
             assert "".join((text.text or "").split()) in words
+
+
+@pytest.mark.parametrize("width", ["2.5in", "3.5in", "7in"])
+def test_figures_keep_within_a_page(real: Path, width: str, tmp_path: Path) -> None:
+    spansweep("report", real, "--out", tmp_path, "--width", width)
+    for figure in tmp_path.glob("report/figures/*.svg"):
+        size = ET.parse(figure).getroot().attrib
+        wide, high = (
+            float(size[side].removesuffix("pt")) / 72 for side in ("width", "height")
+        )
+        assert wide == approx(float(width.removesuffix("in"))) and high <= 7.8, (
+            figure.name
+        )
 
 
 def test_a_png_shows_what_poppler_makes_of_the_pdf(column: list[Path]) -> None:
@@ -103,13 +117,23 @@ def test_letters_that_the_font_lacks_are_told(tmp_path: Path) -> None:
 def test_convergence_follows_the_traces(real: Path) -> None:
     cells = pd.read_parquet(real / "results.parquet").query("method == 'mjcp'")
     traces = pd.read_parquet(real / "trace.parquet").merge(
-        cells[["job_key", "network_family", "nodes", "spans"]]
+        cells[
+            [
+                "job_key",
+                "network_family",
+                "network",
+                "seed",
+                "nodes",
+                "spans",
+                "hop_limit",
+            ]
+        ]
     )
     traces["final"] = traces.groupby("job_key").cost.transform("last")
     ours = table(real, "convergence")
     assert set(ours.nodes) == {"4", "5", "6", "7"}
     for _, row in ours.iterrows():
-        own = traces[traces.nodes == int(row.nodes)]
+        own = behind(row, traces)
         then = own[own.seconds <= row.seconds].groupby("job_key").last()
         assert len(then) == own.job_key.nunique(), "no cell joins a curve midway"
         for key, values in [

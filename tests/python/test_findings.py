@@ -1,5 +1,6 @@
 """The findings page against the study's tables, and the statistics behind it."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -7,7 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels.formula.api as smf
+from campaigns import spansweep, table
 from pytest import approx
 from scipy import stats
 
@@ -19,20 +20,6 @@ import build
 import estimates
 import others
 import tables
-
-# The size series' numbers of families.
-FAMILIES = {6: 30, 8: 30, 10: 20, 12: 10, 14: 10, 20: 10, 30: 10, 50: 6, 100: 8}
-
-
-def simulate(least: int, random: np.random.Generator) -> pd.DataFrame:
-    """A slope of 2 for each doubling, with the noise of a count, so more on small networks."""
-    nodes = np.repeat(list(FAMILIES), list(FAMILIES.values()))
-    nodes = nodes[nodes >= least]
-    family = np.repeat(np.arange(len(nodes)), 3)
-    noise = random.normal(size=len(nodes))[family] + random.normal(size=len(family))
-    doublings = np.log2(nodes[family])
-    share = 2 * doublings + 15 * noise / np.sqrt(nodes[family])
-    return pd.DataFrame({"family": family, "doublings": doublings, "share": share})
 
 
 def test_the_page_is_what_the_tables_give() -> None:
@@ -49,49 +36,45 @@ def test_a_mean_weighs_families_alike() -> None:
         estimates.mean(cells.assign(share=cells.share.where(cells.share > 1)))
 
 
-def test_sizes_are_compared_by_their_families_means() -> None:
-    cells = pd.DataFrame(
-        {
-            "nodes": [8, 8, 8, 8, 10, 10, 10],
-            "family": list("aabcdef"),
-            "share": [1, 3, 4, 7, 6, 9, 11],
-        }
-    )
-    expected = stats.ttest_ind([2, 4, 7], [6, 9, 11]).pvalue
-    assert estimates.sizes_differ(cells) == approx(expected)
-
-
-def test_a_slope_is_that_of_weighted_least_squares() -> None:
-    cells = simulate(6, np.random.default_rng(1)).sample(frac=0.7, random_state=1)
-    weights = 1 / cells.groupby("family").share.transform("size")
-    expected = smf.wls("share ~ doublings", cells, weights=weights).fit()
-    found = estimates.fit(cells, ["doublings"])["doublings"]
-    assert found.value == approx(expected.params.doublings)
-
-
-@pytest.mark.parametrize("least", [14, 30])
-def test_intervals_of_slopes_cover_the_truth(least: int) -> None:
-    random = np.random.default_rng(least)
-    fits = [estimates.fit(simulate(least, random), ["doublings"]) for _ in range(1000)]
-    covered = [fit["doublings"].low < 2 < fit["doublings"].high for fit in fits]
-    assert 0.93 < np.mean(covered) < 0.97
+def test_the_report_on_the_size_series_has_the_pages_means_and_slopes(
+    tmp_path: Path,
+) -> None:
+    spansweep("report", *tables.folders("size-*"), "--out", tmp_path)
+    page = (FINDINGS.parents[1] / "docs/findings.md").read_text().replace("−", "-")
+    values = r"([-+.\d]+) \[([-.\d]+), ([-.\d]+)\] \| ?" * 3
+    for name, key, along, pattern, count in [
+        ("size-slopes-by-start", "slope", "from_nodes", rf"{values}$", 4),
+        (
+            "elimination-by-nodes-and-cost-scheme",
+            "eliminated_percent",
+            "nodes",
+            rf"\d+ \| {values}\d+%",
+            18,
+        ),
+    ]:
+        ours = (
+            table(tmp_path, name)
+            .astype({along: str})
+            .set_index(["hop_limit", along])
+            .sort_index()
+        )
+        section = page.partition("## Size")[2].partition("## Degree")[0]
+        rows = re.findall(rf"(?m)^\| `(\w+)` \| (\d+) \| {pattern}", section)
+        assert len(rows) == count
+        for hops, nodes, *printed in rows:
+            found = ours.loc[(hops, nodes), [key, f"{key}_low", f"{key}_high"]]
+            assert list(found.to_numpy().flat) == approx(
+                list(map(float, printed)), abs=0.05
+            )
 
 
 def test_a_fall_and_a_rise_are_not_level() -> None:
-    def cells(shares: list[float]) -> pd.DataFrame:
-        nodes = np.repeat([8, 16, 32, 64, 128], 10)
-        return pd.DataFrame(
-            {
-                "family": range(50),
-                "nodes": nodes,
-                "doublings": np.log2(nodes),
-                "mean_degree": np.tile([3, 3, 4, 4, 4], 10),
-                "share": np.repeat(shares, 10) + np.tile([0.1, -0.1], 25),
-            }
-        )
+    def slopes(*values: float) -> pd.DataFrame:
+        rows = pd.DataFrame({"from_nodes": [8, 16, 32], "slope": values})
+        return rows.assign(slope_low=rows.slope - 0.2, slope_high=rows.slope + 0.2)
 
-    assert build.level_from(cells([9, 6, 3, 6, 9])) is None
-    assert build.level_from(cells([20, 6, 6, 6, 6])) == 16
+    assert build.level_from(slopes(0, 1.2, 3)) is None
+    assert build.level_from(slopes(-2.8, 0, 0)) == 16
 
 
 def test_numbers_keep_their_signs_but_for_zero() -> None:

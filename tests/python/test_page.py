@@ -1,15 +1,21 @@
 """The report as a browser shows it."""
 
 import os
+import re
 import shutil
 import xml.etree.ElementTree as ET
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from campaigns import report_on, simulate, spansweep
+from campaigns import ENGINES, report_on, simulate, spansweep
 from playwright.sync_api import Page, sync_playwright
 
+# The tables that average over schemes or sizes are files only.
+POOLED = re.compile(
+    r"model|model-checks|model-by-cost-scheme|hop-limit-steps|dual-failures(-by-nodes)?"
+    r"|elimination-by-(nodes|degree|hop-limit|traffic|graph)"
+)
 SPILLING_TEXT = """() => [...document.querySelectorAll("svg text")].filter(text => {
     const own = text.getBoundingClientRect();
     const frame = text.ownerSVGElement.getBoundingClientRect();
@@ -52,7 +58,8 @@ def test_the_page_shows_every_figure_and_table(campaign: Path) -> None:
             caption = page.locator(f"#figure-{figure.stem} figcaption").text_content()
             assert "network" in (caption or ""), "it states its sample"
         for table in tables:
-            assert page.locator(f"#table-{table.stem} td").count() > 0
+            is_shown = page.locator(f"#table-{table.stem} td").count() > 0
+            assert is_shown != bool(POOLED.fullmatch(table.stem)), table.stem
             assert table.with_suffix(".tex").exists()
             assert table.with_suffix(".parquet").exists()
         assert page.evaluate(SPILLING_TEXT) == []
@@ -60,10 +67,36 @@ def test_the_page_shows_every_figure_and_table(campaign: Path) -> None:
         assert page.evaluate("document.documentElement.scrollWidth") <= 400
 
 
-def test_text_stays_inside_narrow_figures(campaign: Path, tmp_path: Path) -> None:
-    spansweep("report", campaign, "--out", tmp_path, "--width", "2.5in")
-    with opened(tmp_path) as page:
+def test_narrow_figures_hold_their_text_and_leave_the_page_as_it_is(
+    campaign: Path, tmp_path: Path
+) -> None:
+    for width in ["7in", "2.5in"]:
+        spansweep("report", campaign, "--out", tmp_path / width, "--width", width)
+    wide, narrow = (tmp_path / width / "report.html" for width in ["7in", "2.5in"])
+    assert wide.read_text() == narrow.read_text()
+    figures = [path.read_text() for path in narrow.parent.glob("report/figures/*.svg")]
+    with opened(narrow.parent) as page:
+        page.set_content("".join(figures))
         assert page.evaluate(SPILLING_TEXT) == []
+
+
+def test_the_page_starts_with_the_answer_and_has_no_backticks(campaign: Path) -> None:
+    with opened(campaign) as page:
+        assert page.locator("h2").first.text_content() == "In short"
+        assert page.locator(".lead figure").count() == 1
+        assert "each doubling of size" in (page.locator(".lead").text_content() or "")
+        assert "`" not in (page.locator("body").text_content() or "")
+        assert page.locator("p code, li code, td code").count() > 1
+        assert page.locator("#table-model, #table-elimination-by-nodes").count() == 0
+
+
+def test_an_engines_name_stays_text(contested: Path) -> None:
+    name = list(ENGINES)[-1]
+    with opened(contested) as page:
+        assert name in page.locator("#table-engines td").all_text_contents()
+        assert name in page.locator("#figure-engine-profile text").all_text_contents()
+        assert page.evaluate(SPILLING_TEXT) == []
+    assert f"'{name}" in (contested / "report/tables/engines.csv").read_text()
 
 
 def test_names_stay_text(real: Path) -> None:

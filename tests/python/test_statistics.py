@@ -17,8 +17,21 @@ def results(folder: Path) -> pd.DataFrame:
     cells = pd.read_parquet(folder / "results.parquet")
     return cells.assign(
         share=100 * cells.spans_eliminated / cells.spans,
+        kept=2 * (cells.spans - cells.spans_eliminated) / cells.nodes,
         family=cells.get("network_family", cells.network),
     )
+
+
+def behind(row: pd.Series, cells: pd.DataFrame) -> pd.DataFrame:
+    """The cells that have the levels of a table's row."""
+    for key in ["hop_limit", "cost_scheme", "nodes", "method"]:
+        if key in row and row[key] != "(all)":
+            cells = cells[cells[key].astype(str).str.lower() == row[key].lower()]
+    if "graph" in row:
+        cells = cells[cells.graph.fillna("from a file") == row.graph]
+    if "network" in row:
+        cells = cells[cells.network.where(cells.seed.isna(), "") == row.network]
+    return cells
 
 
 def at_every_hop_limit(cells: pd.DataFrame) -> pd.DataFrame:
@@ -47,17 +60,18 @@ def check_estimate(
     "by", [["cost_scheme"], ["nodes"], ["hop_limit"], ["nodes", "cost_scheme"]]
 )
 def test_means_intervals_and_counts(campaign: Path, by: list[str]) -> None:
-    cells = results(campaign).query("method == 'mjcp'").astype({"nodes": str})
+    cells = results(campaign).query("method == 'mjcp'")
     name = "elimination-by-" + "-and-".join(by).replace("_", "-")
     ours = table(campaign, name)
-    assert ours.cells.sum() == len(cells)
+    assert ours.cells.sum() == len(cells) and "hop_limit" in ours
     for _, row in ours.iterrows():
-        group = cells[(cells[by] == row[by]).all(axis="columns")]
+        group = behind(row, cells)
         assert list(row[STATUSES]) == [(group.status == s).sum() for s in STATUSES]
         if by == ["hop_limit"]:
             group = group[group.index.isin(at_every_hop_limit(cells).index)]
         shares = group.groupby("family").share.mean().dropna()
         check_estimate(row, "eliminated_percent", shares, least=0)
+        check_estimate(row, "kept_degree", group.groupby("family").kept.mean().dropna())
         assert row.wide_gaps == ((group.gap.dropna() > 0.01).mean() > 0.2)
         tied = group.spans_eliminated_max > group.spans_eliminated_min
         assert row.ties == tied.sum()
@@ -75,23 +89,32 @@ def test_steps_between_hop_limits(campaign: Path) -> None:
         check_estimate(row, "change_points", changes.groupby("family").mean())
 
 
-def test_paired_comparisons(campaign: Path) -> None:
-    costs = results(campaign).pivot(
-        index=["family", "cost_scheme", "hop_limit", "network"],
-        columns="method",
-        values="cost",
+def test_steps_are_shown_for_each_scheme(simulated: Path) -> None:
+    cells = results(simulated).query("method == 'mjcp'")
+    shares = cells.pivot(
+        index=["cost_scheme", "family"], columns="hop_limit", values="share"
     )
-    ours = table(campaign, "paired-comparisons")
-    assert len(ours) == 12
+    ours = table(simulated, "hop-limit-steps-by-cost-scheme")
+    assert len(ours) == 3 * 2
     for _, row in ours.iterrows():
-        pairs = costs
-        if row.cost_scheme != "(all)":
-            pairs = costs[costs.index.get_level_values(1) == row.cost_scheme]
+        changes = (shares[row.hop_limit] - shares[row.from_hop_limit]).dropna()
+        check_estimate(row, "change_points", changes[row.cost_scheme])
+
+
+def test_paired_comparisons(campaign: Path) -> None:
+    cells, ours = results(campaign), table(campaign, "paired-comparisons")
+    assert len(ours) == 12 * cells.hop_limit.nunique()
+    for _, row in ours.iterrows():
+        pairs = behind(row.drop("method"), cells).pivot(
+            index=["family", "cost_scheme", "network"], columns="method", values="cost"
+        )
         own, other = pairs[row.method.lower()], pairs[row.against.lower()]
         each = 100 * (other - own) / other
         savings = each.groupby("family").mean().dropna()
         check_estimate(row, "saving_percent", savings)
         assert (row.pairs, row.unpaired) == (each.count(), each.isna().sum())
+        if len(savings) < 5:
+            continue
         assert row.t_test_p == approx(stats.ttest_1samp(savings, 0).pvalue, rel=1e-6)
 
         signed = savings.round(10)[savings != 0].to_numpy()
@@ -119,23 +142,27 @@ def chance_beyond(ratio: float, weights: np.ndarray) -> float:
     return float(0.5 + integrate.quad(integrand, -40, 25, limit=2000)[0] / np.pi)
 
 
-def check_slope(row: pd.Series, cells: pd.DataFrame, terms: list[str]) -> None:
+def check_slope(
+    row: pd.Series, cells: pd.DataFrame, terms: list[str], term: str = ""
+) -> None:
     """Weighted least squares, its jackknife, and the distribution of their ratio."""
+    term = term or row.term
     design = sm.add_constant(cells[terms])
     weights = 1 / cells.groupby("family").share.transform("size")
     fit = sm.WLS(cells.share, design, weights).fit()
     families = [(cells.family == name).to_numpy() for name in cells.family.unique()]
-    count, slope = len(families), fit.params[row.term]
+    count, slope = len(families), fit.params[term]
 
     # A slope is a weighted sum of the cells, and so is each shift of the jackknife.
-    whole, place = fit.model.wexog, list(design.columns).index(row.term)
+    whole, place = fit.model.wexog, list(design.columns).index(term)
     own = np.linalg.pinv(whole)[place]
     shifts = np.array(
         [np.linalg.pinv(whole * ~one[:, None])[place] - own for one in families]
     ) * np.sqrt((count - 1) / count)
     error = np.linalg.norm(shifts @ fit.model.wendog)
     assert (row.slope, row.standard_error) == approx((slope, error))
-    assert (row.r_squared, row.networks) == approx((fit.rsquared, count))
+    assert row.networks == count
+    assert "r_squared" not in row or row.r_squared == approx(fit.rsquared)
     spectrum = np.linalg.eigvalsh(shifts @ shifts.T) / (own @ own)
     assert row.p_value == approx(chance_beyond(slope / error, spectrum), abs=2e-3)
     for end in (row.slope_low, row.slope_high):
@@ -144,7 +171,7 @@ def check_slope(row: pd.Series, cells: pd.DataFrame, terms: list[str]) -> None:
     if count > 100:
         # With many networks the jackknife is close to the usual cluster-robust estimate.
         usual = fit.model.fit(cov_type="cluster", cov_kwds={"groups": cells.family})
-        assert row.standard_error == approx(usual.bse[row.term], rel=0.05)
+        assert row.standard_error == approx(usual.bse[term], rel=0.05)
 
 
 def test_the_model(campaign: Path) -> None:
@@ -181,9 +208,9 @@ def test_the_model(campaign: Path) -> None:
 
 
 def test_time_and_gap_quantiles(campaign: Path) -> None:
-    groups = results(campaign).groupby(["nodes", "method"])
+    cells = results(campaign)
     for _, row in table(campaign, "effort-by-nodes").iterrows():
-        group = groups.get_group((int(row.nodes), row.method.lower()))
+        group = behind(row, cells)
         ours = [row.quartile_seconds_low, row.median_seconds, row.quartile_seconds_high]
         means = group.groupby("family")[["solve_seconds", "gap"]].mean()
         assert ours == approx(list(means.solve_seconds.quantile([0.25, 0.5, 0.75])))

@@ -41,7 +41,7 @@ pub(crate) fn latex(text: &str) -> String {
     let mut out = String::new();
     for c in printable(text).chars() {
         match c {
-            '&' | '%' | '$' | '#' | '_' | '{' | '}' => out.extend(['\\', c]),
+            '&' | '%' | '#' | '_' | '{' | '}' => out.extend(['\\', c]),
             // After the `\\` that ends a row, these two would be read as its arguments.
             '[' | '*' => out.extend(['{', c, '}']),
             '\\' => out.push_str(r"\textbackslash{}"),
@@ -52,6 +52,8 @@ pub(crate) fn latex(text: &str) -> String {
             '|' => out.push_str(r"\textbar{}"),
             '−' => out.push_str("$-$"),
             '–' => out.push_str("--"),
+            // The text font's own would come as a bitmap from a small installation.
+            '$' => out.push_str(r"$\$$"),
             '†' => out.push_str(r"$\dagger$"),
             '\u{fffd}' => out.push('?'),
             c => out.push(c),

@@ -96,10 +96,10 @@ impl FigureWidth {
         self.inches() > 4.0
     }
 
-    /// The most height, which leaves an inch for a caption on a page of 7.16 by 8.8 inches. A wider
-    /// figure is for a larger page.
+    /// The most height, which leaves seven square inches for a caption on a page of 7.16 by 8.8
+    /// inches. A wider figure is for a larger page.
     pub(super) fn tallest(self) -> f64 {
-        7.8 * PIXELS_PER_INCH * (self.inches() / 7.16).max(1.0)
+        (8.8 * (self.inches() / 7.16).max(1.0) - 7.0 / self.inches()) * PIXELS_PER_INCH
     }
 
     /// From 0 at the width of a journal's column to 1 at that of its page.

@@ -9,7 +9,7 @@ use spansweep_network::{DemandRounding, GraphKind};
 use super::factor::{Coding, Factor, Level, distinct};
 use super::input::source::{numbers, texts};
 
-const FROM_A_FILE: &str = "from a file";
+pub(super) const FROM_A_FILE: &str = "from a file";
 
 /// The factors that make a cell's problem, but for its method.
 pub(super) fn axes(frame: &DataFrame) -> PolarsResult<Vec<(Factor, Coding)>> {

@@ -362,9 +362,13 @@ impl Results {
             |(&factor, &level): (&Factor, &usize)| match (factor, self.label(factor, level)) {
                 (_, "") => None,
                 (Factor::Method, label) => Some(label.to_owned()),
+                (Factor::Graph | Factor::Traffic, coding::FROM_A_FILE) => {
+                    Some("named networks".into())
+                }
+                (Factor::Graph, label) => Some(format!("{label} graphs")),
                 (_, label) => Some(format!("{} {label}", factor.noun())),
             };
-        by.iter().zip(levels).filter_map(phrase).collect()
+        distinct(by.iter().zip(levels).filter_map(phrase)).0
     }
 
     /// The same as the start of a sentence: "With hop limit 4, the share…", or "The share…".
@@ -399,8 +403,9 @@ impl Results {
 
     /// A sentence on the axes that vary but are not among `shown`, or nothing.
     pub(super) fn averaged_over(&self, shown: &[Factor]) -> String {
-        let hidden = self.varying(&[Factor::Scheme, Factor::Traffic]).into_iter();
-        let hidden = hidden.filter(|factor| !shown.contains(factor));
+        let has_variants = self.units < self.levels(Factor::Network).len();
+        let hidden = self.varying(&[Factor::Scheme, Factor::Traffic][..=usize::from(has_variants)]);
+        let hidden = hidden.into_iter().filter(|factor| !shown.contains(factor));
         let nouns: Vec<String> = hidden.map(Factor::noun).collect();
         if nouns.is_empty() {
             String::new()

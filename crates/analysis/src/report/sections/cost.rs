@@ -39,7 +39,8 @@ pub(super) fn add(results: &Results, all: &Group, document: &mut Document) -> Re
 
 /// The paper's Figure 1.
 fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Result<()> {
-    let across = results.by_network_or_size(if results.varies(Factor::Named) { 30 } else { 8 });
+    let are_named = (results.levels(Factor::Named).iter()).all(|level| !level.label.is_empty());
+    let across = results.by_network_or_size(if are_named { 30 } else { 8 });
     let mut by = results.apart(&[across, Factor::Method]);
     by.retain(|&factor| factor != Factor::Rounding);
     let relative = lit(100.0) - saving_against(Method::Pmscp);
@@ -214,7 +215,7 @@ fn comparisons(results: &Results, document: &mut Document) -> Result<()> {
             ),
         };
         let finding = format!(
-            "Against {against}, {name} saves {} on average, over {}.{unproved}",
+            "Against {against}, {name} saves on average {}, over {}.{unproved}",
             listed(&Vec::from_iter(named.iter().enumerate().filter_map(saving))),
             counted(networks, "network")
         );

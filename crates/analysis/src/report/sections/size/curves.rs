@@ -42,7 +42,7 @@ pub(in crate::report) struct Curve {
     designs: Vec<Design>,
     /// In rising order.
     pub sizes: Vec<usize>,
-    /// The sizes that lack some of the degrees of the others, and so are in no fit.
+    /// The sizes that have one degree where most have several, and so are in no fit.
     pub left_out: Vec<usize>,
     pub wide_sizes: Vec<usize>,
     /// The least and the most wavelengths on a span, if every load is known.
@@ -74,12 +74,11 @@ impl Curve {
                     .insert(degree.to_bits());
             }
         }
-        let all = BTreeSet::from_iter(degrees.values().flatten()).len();
         let mut left_out = Vec::from_iter(
             degrees
                 .keys()
                 .copied()
-                .filter(|size| degrees[size].len() < all),
+                .filter(|size| degrees[size].len() == 1),
         );
         if 2 * left_out.len() >= degrees.len() {
             left_out.clear();
@@ -286,7 +285,7 @@ impl Curves {
         match Vec::from_iter(self.left_out().iter().map(ToString::to_string)) {
             sizes if sizes.is_empty() => String::new(),
             sizes => format!(
-                "The networks of {} nodes lack some of the degrees of the others, so they are left out here.",
+                "The networks of {} nodes have one degree where the others have several, so they are left out here.",
                 text::listed_up_to(&sizes, 4)
             ),
         }
