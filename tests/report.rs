@@ -157,3 +157,52 @@ fn a_sweep_file_is_no_campaign() {
     sandbox.run("init").succeeds();
     sandbox.run("report sweep.toml").exits(2).says("run --out");
 }
+
+#[test]
+fn several_campaigns_make_one_report_and_keep_their_own_folders_as_they_are() {
+    let sandbox = campaign();
+    sandbox.write("more.toml", SWEEP.replace("seeds = 2", "seeds = 3"));
+    sandbox.run("run more.toml --out more").succeeds();
+    for folder in ["out", "more"] {
+        fs::remove_file(sandbox.path(folder).join("results.parquet")).unwrap();
+    }
+    sandbox.run("report out more").exits(2).says("--out");
+    sandbox
+        .run("report out more --out paper --network 5n8s-seed3")
+        .succeeds()
+        .says("Exporting")
+        .prints("27 cells on 3 networks");
+    let page = sandbox.read("paper/report.html");
+    assert!(page.contains("design: out and more") && page.contains("The network 5n8s-seed3"));
+    assert_eq!(fs::read_dir(sandbox.path("paper")).unwrap().count(), 2);
+    assert!(!sandbox.path("out/results.parquet").exists() && !sandbox.path("out/report").exists());
+}
+
+#[test]
+fn conditions_choose_the_cells_and_the_drawing_follows() {
+    let sandbox = campaign();
+    let line = "report out --only seed>1 --only cost_scheme!=3x2x";
+    let run = sandbox.run(line).succeeds().prints("6 cells on 1 network");
+    assert!(
+        !run.stderr.contains("No network is drawn"),
+        "{}",
+        run.stderr
+    );
+    assert!(
+        sandbox
+            .read("out/report/figures/topology.svg")
+            .contains("5n8s-seed2")
+    );
+    for (condition, advice) in [
+        ("node>5", "choose among"),
+        ("method=mjpc", "mjcp"),
+        ("status>5", "no cell has a number"),
+        ("nodes>5", "no finished cell meets"),
+        ("nodes", "COLUMN=VALUE"),
+    ] {
+        sandbox
+            .run(&format!("report out --only {condition}"))
+            .exits(2)
+            .says(advice);
+    }
+}

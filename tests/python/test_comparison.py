@@ -162,6 +162,13 @@ def test_a_time_that_goes_with_size_is_no_axis_but_a_list_of_times_is(
     )
 
 
+def test_a_seed_that_was_proved_before_the_limit_rose_is_no_other_engine(tmp_path: Path) -> None:
+    cells = contest()
+    cells.loc[0, ["status", "gap", "time_limit"]] = ["optimal", 0.0, 5.0]
+    report_on(cells, tmp_path)
+    assert list(table(tmp_path, "engines").time_limit) == [""] * 3
+
+
 def test_a_claim_proves_nothing_and_a_false_one_is_told(tmp_path: Path) -> None:
     cells = contest()
     cells["claimed_lower_bound"] = cells.objective.where(cells.lower_bound.isna())

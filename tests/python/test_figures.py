@@ -57,7 +57,7 @@ def test_figures_keep_within_a_page(real: Path, width: str, tmp_path: Path) -> N
         wide, high = (
             float(size[side].removesuffix("pt")) / 72 for side in ("width", "height")
         )
-        assert wide == approx(float(width.removesuffix("in"))) and high <= 7.8, (
+        assert wide == approx(float(width.removesuffix("in"))) and high + 7 / wide <= 8.81, (
             figure.name
         )
 

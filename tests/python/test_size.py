@@ -67,7 +67,7 @@ def test_schemes_that_move_apart_are_told_apart(tmp_path: Path) -> None:
     )
     assert list(table(tmp_path, "size-slopes").slope) == approx([3, 0, -3], abs=0.1)
     assert (
-        "under 3x2x rises. Under 4x2x it shows no clear trend. Under 6x2x it falls."
+        "under 3x2x rises with size. Under 4x2x it shows no clear trend. Under 6x2x it falls."
         in printed
     )
     assert "Under 6x2x, this goes against" in printed and "one more node" not in printed

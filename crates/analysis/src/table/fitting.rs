@@ -9,8 +9,8 @@ use crate::text;
 pub(super) const FONT: [f64; 2] = [8.0, 9.5];
 /// The space between two columns.
 pub(super) const SPACE: f64 = 7.0;
-/// Headings longer than this are stacked, to keep columns narrow.
-const HEADING_LETTERS: usize = 10;
+/// A heading is stacked in up to this many lines, to keep its column narrow.
+const HEADING_LINES: usize = 3;
 /// The columns that name the rows take at most this share of a table that has to be split.
 const NAMES_SHARE: f64 = 0.5;
 
@@ -39,7 +39,17 @@ pub(super) struct Column<'a> {
 
 impl<'a> Column<'a> {
     fn new(shown: &'a Shown<'a>) -> Self {
-        let heading = text::wrapped(shown.heading, HEADING_LETTERS);
+        let words = shown
+            .cells
+            .iter()
+            .map(String::as_str)
+            .chain(shown.heading.split(' '));
+        let letters = words.map(|words| words.chars().count()).max().unwrap_or(1);
+        let mut stacks =
+            (letters.clamp(1, 20)..).map(|letters| text::wrapped(shown.heading, letters));
+        let heading = stacks
+            .find(|lines| lines.len() <= HEADING_LINES)
+            .unwrap_or_default();
         let widths = heading.iter().chain(&shown.cells).map(|words| width(words));
         Self {
             shown,
@@ -68,6 +78,28 @@ impl<'a> Column<'a> {
 
 fn total(columns: &[Column]) -> f64 {
     columns.iter().map(|column| column.width + SPACE).sum()
+}
+
+/// Takes out the columns that have one value in every row, and gives a sentence in their place.
+pub(super) fn without_constants(shown: &mut Vec<Shown>) -> String {
+    let is_interval = |column: &Shown| matches!(column.format, Format::Interval(_));
+    let is_constant = |index: usize| {
+        let Shown { cells, format, .. } = &shown[index];
+        let has_interval = shown[index..].iter().take(2).any(is_interval);
+        *format != Format::Flag && !has_interval && cells.iter().all(|cell| *cell == cells[0])
+    };
+    let constants = Vec::from_iter((0..shown.len()).filter(|&index| is_constant(index)));
+    // A table of one row, or of little else, would vanish.
+    if constants.is_empty() || shown[0].cells.len() < 2 || shown.len() < constants.len() + 3 {
+        return String::new();
+    }
+    let taken = Vec::from_iter(constants.iter().rev().map(|&index| shown.remove(index)));
+    let values =
+        (taken.iter().rev()).map(|column| format!("{}: {}", column.heading, column.cells[0]));
+    format!(
+        "These are the same in every row. {}. ",
+        Vec::from_iter(values).join("; ")
+    )
 }
 
 /// A table's columns, in as many parts as it takes. The parts stand one below the other.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::fitting::{Column, FONT, Fitted, SPACE, width};
+use super::fitting::{Column, FONT, Fitted, SPACE, width, without_constants};
 use super::{Format, Table};
 use crate::text::{self, latex};
 
@@ -23,10 +23,14 @@ impl Table {
         for cell in shown.iter_mut().flat_map(|column| &mut column.cells) {
             *cell = text::shortened(cell, LONGEST_CELL);
         }
+        let note = match Fitted::new(&shown, line).parts().count() {
+            1 => self.note.clone(),
+            _ => without_constants(&mut shown) + &self.note,
+        };
         let fitted = Fitted::new(&shown, line);
         let rows = self.len() + usize::from(self.has_footer());
         let most = LINES_ON_PAGE
-            .saturating_sub(lines(&self.note, line))
+            .saturating_sub(lines(&note, line))
             .max(LINES_ON_PAGE / 2);
 
         let (mut floats, mut used) = (vec![String::new()], 0);
@@ -62,10 +66,10 @@ impl Table {
                 0 => format!(r"\caption{{{title}}}\label{{tab:{}}}", self.name),
                 _ => format!(r"\addtocounter{{table}}{{-1}}\caption[]{{{title} (continued)}}"),
             };
-            let note = match index + 1 == floats.len() && !self.note.is_empty() {
+            let note = match index + 1 == floats.len() && !note.is_empty() {
                 true => format!(
                     "\\parbox{{\\linewidth}}{{\\raggedright {}}}\n",
-                    prose(&self.note, line)
+                    prose(&note, line)
                 ),
                 false => String::new(),
             };

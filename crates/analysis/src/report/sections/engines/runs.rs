@@ -223,11 +223,9 @@ impl Runs {
 /// time is named by as little as tells apart one engine's runs on one problem.
 fn contenders(cells: &Results, problems: &BTreeMap<i64, Vec<usize>>) -> Result<Vec<Contender>> {
     let engines = texts(cells.frame(), "engine").query()?;
-    let values = cells.values(
-        lit(true),
-        &["time_limit", "time_per_node", "nodes"].map(col),
-    )?;
-    let [limits, rates, nodes] = [0, 1, 2].map(|index| &values[index]);
+    let values = ["time_limit", "time_per_node", "nodes", "solver_seed", "gap"];
+    let values = cells.values(lit(true), &values.map(col))?;
+    let [limits, rates, nodes, seeds, gaps] = [0, 1, 2, 3, 4].map(|index| &values[index]);
     let differ = |is_meant: &dyn Fn(usize, usize) -> bool| {
         problems.values().any(|rows| {
             rows.iter().any(|&a| {
@@ -236,8 +234,11 @@ fn contenders(cells: &Results, problems: &BTreeMap<i64, Vec<usize>>) -> Result<V
             })
         })
     };
-    let limits_differ =
-        differ(&|a, b| rates[a] == rates[b] && limits[a] > limits[b] && limits[b].is_some());
+    // A seed that was proved keeps its old limit when the others are reopened under a higher one.
+    let limits_differ = differ(&|a, b| {
+        let is_lower = rates[a] == rates[b] && limits[b].is_some() && limits[b] < limits[a];
+        is_lower && (seeds[a] == seeds[b] || gaps[b] != Some(0.0))
+    });
     let rates_differ = differ(&|a, b| rates[a] != rates[b]);
     let time = |row: usize| {
         let limit = limits[row].map(|limit| format!("{} s", text::trimmed(limit, 3)));

@@ -32,19 +32,17 @@ impl<'a> Change<'a> {
         })
     }
 
-    fn direction(&self) -> String {
+    fn direction(&self) -> (&'static str, String) {
         let verb = |slope: Slope| match slope.interval.unwrap_or([slope.estimate; 2]) {
             [low, _] if low > 1e-9 => "rises",
             [_, high] if high < -1e-9 => "falls",
             _ => "shows no clear trend",
         };
         let whole = verb(self.whole.slope);
-        match self.later.filter(|&(_, later)| verb(later) != whole) {
-            Some((least, later)) => {
-                format!("{whole} overall but {} from {least} nodes up", verb(later))
-            }
-            None => whole.into(),
-        }
+        let later = self.later.filter(|&(_, later)| verb(later) != whole);
+        let but = later
+            .map(|(least, later)| format!(" overall, but {} from {least} nodes up", verb(later)));
+        (whole, but.unwrap_or_default())
     }
 }
 
@@ -55,18 +53,19 @@ pub(super) fn wholes<'a>(changes: &[Change<'a>]) -> Vec<Named<'a>> {
         .collect()
 }
 
-/// "as networks grow, elimination under 3x2x and 4x2x rises. Under 6x2x it falls."
+/// "elimination under 3x2x and 4x2x rises with size. Under 6x2x it falls."
 pub(super) fn directions(changes: &[Change]) -> String {
-    let sentence = |(index, direction): (usize, String)| {
+    let sentence = |(index, direction): (usize, (&str, String))| {
         let alike = changes
             .iter()
             .filter(|change| change.direction() == direction);
         let schemes = text::listed(&Vec::from_iter(
             alike.map(|change| change.scheme.to_owned()),
         ));
+        let (verb, but) = direction;
         match index {
-            0 => format!("as networks grow, elimination under {schemes} {direction}."),
-            _ => format!("Under {schemes} it {direction}."),
+            0 => format!("elimination under {schemes} {verb} with size{but}."),
+            _ => format!("Under {schemes} it {verb}{but}."),
         }
     };
     let directions = distinct(changes.iter().map(Change::direction)).0;

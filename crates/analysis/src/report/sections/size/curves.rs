@@ -37,7 +37,8 @@ pub(in crate::report) struct Design {
     is_wide: bool,
 }
 
-#[derive(Default)]
+type Term = fn(&Design) -> f64;
+
 pub(in crate::report) struct Curve {
     designs: Vec<Design>,
     /// In rising order.
@@ -131,12 +132,12 @@ impl Curve {
                 .iter()
                 .filter_map(|design| Some((design, response(design)?))),
         );
-        let varies = |value: fn(&Design) -> f64| {
+        let varies = |value: Term| {
             let [least, most] = range(sample.iter().map(|(design, _)| value(design)));
             most - least > 1e-9
         };
-        let load: fn(&Design) -> f64 = |design| design.load.unwrap_or(0.0);
-        let mut terms: Vec<(Factor, fn(&Design) -> f64)> =
+        let load: Term = |design| design.load.unwrap_or(0.0);
+        let mut terms: Vec<(Factor, Term)> =
             vec![(Factor::Size, |design| (design.nodes as f64).log2())];
         if varies(|design| design.nominal_degree) {
             terms.push((Factor::Degree, |design| design.degree));

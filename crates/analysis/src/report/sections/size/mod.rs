@@ -108,7 +108,6 @@ fn slopes(results: &Results, curves: &Curves, document: &mut Document) {
             )
             .noting(&curves.left_out_note())
     };
-    let has_later = later.len() > whole.len();
     let title =
         "Change for each doubling of size, in the share of spans eliminated and in kept degree";
     let whole = noted(Table::new("size-slopes", title, whole));
@@ -122,14 +121,7 @@ fn slopes(results: &Results, curves: &Curves, document: &mut Document) {
         later,
     ))
     .noting("A slope that shrinks from later starts shows that the share levels off.");
-    document.table(
-        if has_later {
-            Block::Folded
-        } else {
-            Block::Filed
-        },
-        later,
-    );
+    document.table(Block::Folded, later);
     let checks = noted(Table::new("size-slope-checks", "The change in the share on other samples", checks)).noting(
         "Cells that were proved are the easier ones, not a random sample. Fewest and most use the proved range over all \
          optimal designs, and show how much ties matter.",
