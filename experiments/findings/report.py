@@ -53,7 +53,7 @@ class Report:
         return Estimate(value, low if signed else max(low, 0), high, signed)
 
     def share(self, name: str = BY_SIZE, **wanted: object) -> Estimate:
-        return self.estimate(name, "eliminated_percent", **wanted)
+        return self.estimate(name, "eliminated_percent", False, **wanted)
 
     def slope(self, least: int, **wanted: object) -> Estimate:
         """Points for each doubling of size, from `least` nodes up."""

@@ -162,7 +162,9 @@ def test_a_time_that_goes_with_size_is_no_axis_but_a_list_of_times_is(
     )
 
 
-def test_a_seed_that_was_proved_before_the_limit_rose_is_no_other_engine(tmp_path: Path) -> None:
+def test_a_seed_that_was_proved_before_the_limit_rose_is_no_other_engine(
+    tmp_path: Path,
+) -> None:
     cells = contest()
     cells.loc[0, ["status", "gap", "time_limit"]] = ["optimal", 0.0, 5.0]
     report_on(cells, tmp_path)
@@ -207,7 +209,11 @@ def test_a_cell_in_two_campaigns_counts_once_by_the_better_row(tmp_path: Path) -
     renamed = cells.assign(
         network="my " + cells.network, network_family="my " + cells.network
     )
-    for parts in [(worse, cells), (cells[:80], cells[40:]), (cells[cells.method == "pmscp"], renamed)]:
+    for parts in [
+        (worse, cells),
+        (cells[:80], cells[40:]),
+        (cells[cells.method == "pmscp"], renamed),
+    ]:
         assert f"{len(cells)} cells on 14 networks: all proved" in together(
             tmp_path, *parts
         )

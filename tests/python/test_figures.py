@@ -57,9 +57,9 @@ def test_figures_keep_within_a_page(real: Path, width: str, tmp_path: Path) -> N
         wide, high = (
             float(size[side].removesuffix("pt")) / 72 for side in ("width", "height")
         )
-        assert wide == approx(float(width.removesuffix("in"))) and high + 7 / wide <= 8.81, (
-            figure.name
-        )
+        assert (
+            wide == approx(float(width.removesuffix("in"))) and high + 7 / wide <= 8.81
+        ), figure.name
 
 
 def test_a_png_shows_what_poppler_makes_of_the_pdf(column: list[Path]) -> None:

@@ -86,8 +86,12 @@ def test_the_page_starts_with_the_answer_and_has_no_backticks(campaign: Path) ->
         assert page.locator(".lead figure").count() == 1
         assert "each doubling of size" in (page.locator(".lead").text_content() or "")
         assert "`" not in (page.locator("body").text_content() or "")
-        assert page.locator("p code, li code, td code").count() > 1
         assert page.locator("#table-model, #table-elimination-by-nodes").count() == 0
+
+
+def test_commands_in_warnings_are_code(simulated: Path) -> None:
+    with opened(simulated) as page:
+        assert "spansweep status" in page.locator(".warnings code").all_text_contents()
 
 
 def test_an_engines_name_stays_text(contested: Path) -> None:

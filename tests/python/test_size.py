@@ -44,7 +44,7 @@ def test_slopes_are_for_each_doubling_scheme_and_hop_limit(simulated: Path) -> N
 
 def test_the_model_gives_each_hop_limit_its_own_slope_of_size(tmp_path: Path) -> None:
     report_on(
-        joint(42, ("4", "none"))
+        joint(70, ("4", "none"))
         .groupby(["network", "cost_scheme"])
         .filter(lambda own: len(own) == 2),
         tmp_path,
@@ -117,8 +117,8 @@ def test_a_value_that_does_not_apply_is_no_second_level(tmp_path: Path) -> None:
     cells = proved(simulate(7))
     report_on(
         cells.assign(
-            module_sizes=np.where(cells.cost_scheme == "3x2x", None, "12,48"),
-            rounding=np.where(cells.method == "pmscp", "cheapest", None),
+            module_sizes=cells.cost_scheme.map({"4x2x": "12,48", "6x2x": "12,48"}),
+            rounding=cells.method.map({"pmscp": "cheapest"}),
             demand_unit=cells.nodes,
         ),
         tmp_path,
@@ -132,10 +132,9 @@ def test_savings_are_against_the_first_rounding(tmp_path: Path) -> None:
     cells = proved(simulate(7))
     report_on(cells, tmp_path)
     alone = table(tmp_path, "savings").query("method == 'MJCP'")
-    is_pmscp = cells.method == "pmscp"
-    other = cells[is_pmscp].assign(rounding="other", cost=1e6)
+    other = cells[cells.method == "pmscp"].assign(rounding="other", cost=1e6)
     report_on(
-        pd.concat([cells.assign(rounding=np.where(is_pmscp, "first", None)), other]),
+        pd.concat([cells.assign(rounding=cells.method.map({"pmscp": "first"})), other]),
         tmp_path,
     )
     ours = table(tmp_path, "savings")
@@ -143,6 +142,16 @@ def test_savings_are_against_the_first_rounding(tmp_path: Path) -> None:
         alone.saving_percent
     )
     assert list(ours.query("rounding == 'other'").mean_cost) == [1e6] * 3
+
+
+def test_savings_outlast_a_condition_that_drops_the_benchmark(
+    real: Path, tmp_path: Path
+) -> None:
+    spansweep("report", real, "--out", tmp_path, "--only", "method=mjcp")
+    whole = table(real, "savings").query("method == 'MJCP'")
+    assert list(table(tmp_path, "savings").saving_percent) == approx(
+        list(whole.saving_percent)
+    )
 
 
 def test_an_interval_that_stopped_at_a_precision_is_wider(tmp_path: Path) -> None:

@@ -320,6 +320,13 @@ impl Results {
             .or(col("rounding").is_null())
     }
 
+    /// The saving of a later method against PMSCP. The table's own stands in where the report was
+    /// not given the benchmark's cell.
+    pub(super) fn saving(&self) -> Expr {
+        let saving = saving_against(Method::Pmscp).fill_null(col("saving_percent"));
+        only(self.is_method(Method::Pmscp).not(), saving)
+    }
+
     /// Whether any network is from a file.
     pub(super) fn has_named(&self) -> bool {
         self.levels(Factor::Named)

@@ -73,10 +73,7 @@ fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Re
 
 fn savings(results: &Results, document: &mut Document) -> Result<()> {
     let by = results.apart(&[Factor::Method, Factor::Scheme]);
-    let saving = only(
-        results.is_method(Method::Pmscp).not(),
-        saving_against(Method::Pmscp),
-    );
+    let saving = results.saving();
     let measures = [
         col("cost"),
         saving,

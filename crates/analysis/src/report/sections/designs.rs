@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use polars::prelude::*;
-use spansweep_design::Method;
 use spansweep_sweep::Status;
 
 use super::cost::excess;
@@ -12,7 +11,7 @@ use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
 use crate::report::group::Group;
 use crate::report::plot::spread;
-use crate::report::results::{Results, mean_degree, only, saving_against};
+use crate::report::results::{Results, mean_degree};
 use crate::stats;
 use crate::table::{Format, Row, Table};
 use crate::text;
@@ -200,10 +199,7 @@ fn designs(results: &Results, by: Vec<Factor>, document: &mut Document) -> Resul
         Measure(
             "saving_percent".into(),
             "Saving (%)".into(),
-            only(
-                results.is_method(Method::Pmscp).not(),
-                saving_against(Method::Pmscp),
-            ),
+            results.saving(),
         ),
         measure("spans_eliminated", "Spans elim."),
         measure("spans_eliminated_min", "Fewest"),

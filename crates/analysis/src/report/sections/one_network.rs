@@ -1,7 +1,6 @@
 //! The designs of an only network, and the spans that each does without.
 
 use polars::prelude::*;
-use spansweep_design::Method;
 
 use super::verdict::MOST_NAMED;
 use crate::error::{Query, Result};
@@ -10,7 +9,7 @@ use crate::report::factor::Factor;
 use crate::report::input::RESTORABILITY;
 use crate::report::input::source::texts;
 use crate::report::plot::spread;
-use crate::report::results::{Results, kept_degree, only, saving_against};
+use crate::report::results::{Results, kept_degree};
 use crate::report::spans::{self, Span};
 use crate::report::tally::is_wide;
 use crate::table::{Format, Row, Table};
@@ -40,10 +39,7 @@ struct Cell<'a> {
 pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
     document.section("Designs");
     let by = results.apart(&[Factor::Method, Factor::Scheme]);
-    let saving = only(
-        results.is_method(Method::Pmscp).not(),
-        saving_against(Method::Pmscp),
-    );
+    let saving = results.saving();
     let measures = [
         ("cost", "Cost", Format::UpTo(2), col("cost")),
         (

@@ -10,7 +10,7 @@ use crate::error::{Query, Result};
 use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
 use crate::report::input::source::{numbers, texts};
-use crate::report::results::{Results, only, saving_against, share_of_spans};
+use crate::report::results::{Results, only, share_of_spans};
 use crate::table::{Format, Table};
 
 /// Tables IV to XII of Doucette and Grover (2000).
@@ -57,10 +57,7 @@ pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
     let apart = by.len() - 2;
     let ours = [
         col("cost"),
-        only(
-            results.is_method(Method::Pmscp).not(),
-            saving_against(Method::Pmscp),
-        ),
+        results.saving(),
         excess(),
         only(
             results.is_method(Method::Mjcp),
