@@ -133,7 +133,7 @@ impl Chart {
             up,
             step,
         };
-        let longest = LONGEST_NAME / all.len().div_ceil(columns).pow(2).min(4) as f64;
+        let longest = LONGEST_NAME / (all.len().div_ceil(columns) as f64).powf(1.3);
         let below = self.label_places(&mut canvas, &mut frame, longest) + 1.1 * size.text();
         let heading = (heading.into_iter().zip(0..)).map(|(words, row)| {
             (

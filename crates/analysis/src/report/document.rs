@@ -134,6 +134,11 @@ impl Document {
         }
     }
 
+    /// Shows a table in the terminal too, unless it is so long that it would scroll the answer away.
+    pub(super) fn digest_if_short(&mut self, table: Table) {
+        self.digest.extend((table.len() <= 30).then_some(table));
+    }
+
     pub(super) fn bookmark(&self) -> Bookmark {
         Bookmark {
             sections: self.sections.len(),

@@ -8,6 +8,7 @@ mod pairs;
 mod runs;
 mod seeds;
 
+use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
 use polars::prelude::{col, lit};
@@ -19,7 +20,6 @@ use crate::report::document::{Block, Document, interval_note};
 use crate::report::factor::{Factor, distinct};
 use crate::report::group::{Estimate, Sample};
 use crate::report::input::source::texts;
-use crate::report::plot::spread;
 use crate::report::results::Results;
 use crate::stats;
 use crate::table::{Format, Row, Table};
@@ -159,12 +159,19 @@ fn summary(comparison: &Comparison, document: &mut Document) {
             counted(by_network(&problems, |_| Some(0.0)).len(), "network"),
             text::listed_up_to(&Vec::from_iter(contenders.iter().map(mean)), 6),
         );
-        findings.push(cells.sentence(&comparison.runs.by[..last], &contest.levels, &rest));
+        findings.push((
+            contest.levels[last],
+            cells.sentence(&comparison.runs.by[..last], &contest.levels, &rest),
+        ));
     }
-    let named = spread(findings.len(), 2 * MOST_NAMED).into_iter();
-    document
-        .findings
-        .extend(named.map(|index| findings[index].clone()));
+    // The later methods are the harder ones, on which engines differ most.
+    findings.sort_by_key(|(method, _)| Reverse(*method));
+    (document.findings).extend(
+        findings
+            .into_iter()
+            .take(MOST_NAMED)
+            .map(|(_, words)| words),
+    );
 
     let noted = |table: Table| {
         (table

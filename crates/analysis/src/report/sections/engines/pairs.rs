@@ -121,8 +121,6 @@ pub(super) fn add(comparison: &Comparison, document: &mut Document) {
              number of pairs under one method and setting. Times are compared by their geometric mean.",
         )
         .noting(&interval_note());
-    document
-        .digest
-        .push(table.narrowed(&["excess_points", "holm_p"]));
+    document.digest_if_short(table.narrowed(&["excess_points", "holm_p"]));
     document.table(Block::folded_if_long, table);
 }

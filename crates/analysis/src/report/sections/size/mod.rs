@@ -15,8 +15,6 @@ use crate::text;
 
 /// The most sizes that slopes start from.
 const MOST_STARTS: usize = 12;
-/// A longer table of means would scroll the answer away.
-const MOST_IN_TERMINAL: usize = 30;
 
 pub(super) fn add(
     results: &Results,
@@ -61,7 +59,7 @@ pub(super) fn add(
         |own: &[Factor]| Ok(Breakdown::of(results, curves.by(results, own))?.table(results, own));
     let by_size =
         document.by_scheme(results, |scheme| table(&[&[Factor::Size], scheme].concat()))?;
-    (document.digest).extend((by_size.len() <= MOST_IN_TERMINAL).then(|| digest(&by_size)));
+    document.digest_if_short(digest(&by_size));
     if results.varies(Factor::Degree) && !results.has_named() {
         document.table(
             Block::Folded,
