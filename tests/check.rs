@@ -141,7 +141,7 @@ fn a_loose_design_is_tightened() {
         ],
         "restoration_routes": [
             { "failed": 0, "spans": [1, 2], "flow": 1e30 },
-            { "failed": 1, "spans": [0, 2], "flow": 50 },
+            { "failed": 1.0, "spans": [0.0, 2], "flow": 50 },
         ],
         "spans": "whatever", "cost": 1, "lower_bound": 361,
     });

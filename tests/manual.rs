@@ -54,15 +54,13 @@ fn commands(script: &str) -> Vec<String> {
     let lines = script
         .lines()
         .filter_map(|line| line.trim().strip_prefix("spansweep "));
-    lines
-        .map(|line| {
-            line.split(['#', '|', '>', '&'])
-                .next()
-                .unwrap()
-                .trim()
-                .to_owned()
-        })
-        .collect()
+    let before_shell = |line: &str| {
+        let ends = [" #", " |", " >", " &"]
+            .into_iter()
+            .filter_map(|mark| line.find(mark));
+        line[..ends.min().unwrap_or(line.len())].trim().to_owned()
+    };
+    lines.map(before_shell).collect()
 }
 
 /// A folder with the files that the page speaks of.

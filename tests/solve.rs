@@ -181,6 +181,7 @@ fn a_proof_gives_the_same_design_each_time() {
         );
         let mut design = Sandbox::new().run(&line).succeeds().json();
         design["solve_seconds"].take();
+        design["total_seconds"].take();
         design
     };
     let first = solve();

@@ -80,7 +80,7 @@ def test_problems_and_designs_fit_their_schemas(page):
     for part in "spans", "demands":
         assert problem[part][0].keys() == schema["properties"][part]["items"]["properties"].keys()
     designs = jsonschema.Draft7Validator(read("design.schema.json"))
-    solved = spansweep.solve(page / "triangle.csv").fields
+    solved = spansweep.solve(page / "triangle.json").fields
     for design in read("design.json"), read("first.json"), solved, {"spans": solved["spans"]}:
         designs.validate(design)
     for slip in {}, {"spans": [{"id": 0}]}, {"working_routes": [{"spans": [0], "flow": 1}]}:

@@ -10,6 +10,9 @@ use super::Campaign;
 /// The labels that never tell one estimate from another.
 const UNTOLD: [&str; 5] = ["job_key", "problem_key", "seed", "spans", "precision"];
 
+/// The fewest networks that get an interval, as in the report.
+const FEWEST: usize = 5;
+
 /// The figures of the results so far.
 #[derive(Debug, Serialize)]
 pub struct Overview {
@@ -118,7 +121,8 @@ impl Campaign {
                     labels,
                     networks: shares.len(),
                     eliminated_percent: shares.iter().sum::<f64>() / shares.len() as f64,
-                    half_width: series.half_width(&shares).filter(|&reach| reach > 0.0),
+                    half_width: (series.half_width(&shares))
+                        .filter(|&reach| reach > 0.0 && shares.len() >= FEWEST),
                 });
         Overview {
             sizes: sizes.into_values().map(|own| own.0).collect(),

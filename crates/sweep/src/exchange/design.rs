@@ -7,6 +7,7 @@ use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
 use spansweep_design::Design;
 use spansweep_network::{Network, Route};
+use unicode_normalization::UnicodeNormalization;
 
 /// The JSON Schema of a design.
 pub const DESIGN_SCHEMA: &str = include_str!("../../design.schema.json");
@@ -44,6 +45,7 @@ pub(super) struct WorkingRoute {
     pub source: String,
     #[serde(deserialize_with = "name")]
     pub target: String,
+    #[serde(deserialize_with = "route")]
     pub spans: Route,
     #[serde(deserialize_with = "whole")]
     pub flow: u64,
@@ -52,7 +54,9 @@ pub(super) struct WorkingRoute {
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(expecting = "a restoration route, with `failed`, `spans` and `flow`")]
 pub(super) struct RestorationRoute {
+    #[serde(deserialize_with = "whole")]
     pub failed: usize,
+    #[serde(deserialize_with = "route")]
     pub spans: Route,
     #[serde(deserialize_with = "whole")]
     pub flow: u64,
@@ -61,12 +65,13 @@ pub(super) struct RestorationRoute {
 #[derive(Debug, Deserialize)]
 #[serde(expecting = "a span, with its `id` and its `modules`")]
 pub(super) struct SpanModules {
+    #[serde(deserialize_with = "whole")]
     pub id: usize,
-    pub modules: BTreeMap<u32, Count>,
+    pub modules: BTreeMap<u32, Whole<u64>>,
 }
 
 #[derive(Debug, Deserialize)]
-pub(super) struct Count(#[serde(deserialize_with = "whole")] pub u64);
+pub(super) struct Whole<T: TryFrom<u64>>(#[serde(deserialize_with = "whole")] pub T);
 
 #[derive(Deserialize)]
 #[serde(expecting = "a JSON object")]
@@ -137,18 +142,27 @@ impl Flows {
 /// A node's name, which a program may have turned into a number.
 fn name<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
     match Value::deserialize(from)? {
-        Value::String(name) => Ok(name),
+        Value::String(name) => Ok(name.nfc().collect()),
         Value::Number(number) => Ok(number.to_string()),
         _ => Err(D::Error::custom("a node is given by its name, in quotes")),
     }
 }
 
-fn whole<'de, D: Deserializer<'de>>(from: D) -> Result<u64, D::Error> {
-    let number = f64::deserialize(from)?;
-    match number.round() {
-        nearest if nearest >= 0.0 && (number - nearest).abs() <= TOLERANCE => Ok(nearest as u64),
-        _ => Err(D::Error::custom(format!(
-            "a flow or a count is a whole number from 0, not {number}"
-        ))),
-    }
+fn route<'de, D: Deserializer<'de>>(from: D) -> Result<Route, D::Error> {
+    Ok(Vec::<Whole<u32>>::deserialize(from)?
+        .into_iter()
+        .map(|span| span.0)
+        .collect())
+}
+
+/// A whole number, which a solver may have written as a real one.
+fn whole<'de, D: Deserializer<'de>, T: TryFrom<u64>>(from: D) -> Result<T, D::Error> {
+    let (number, unfit) = (
+        f64::deserialize(from)?,
+        "a flow, a count or an id is a whole number from 0",
+    );
+    let nearest = Some(number.round())
+        .filter(|&nearest| nearest >= 0.0 && (number - nearest).abs() <= TOLERANCE);
+    (nearest.and_then(|nearest| T::try_from(nearest as u64).ok()))
+        .ok_or_else(|| D::Error::custom(format!("{unfit}, not {number}")))
 }

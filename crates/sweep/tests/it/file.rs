@@ -26,6 +26,7 @@ max_modules = 9
 
 [solver]
 time_limit = "2 min"
+time_per_node = 45
 gap = 0.05
 engine = "milp"
 threads = 2
@@ -40,6 +41,10 @@ keep_all_spans = true
 [pmscp]
 rounding = "largest_first"
 weights = { "A-B" = 2.5 }
+
+[engines.own]
+command = ["sh", "kite.json"]
+files = "kite.json"
 
 [prices.vendor]
 modules = { 8 = 100.25, 32 = 1_000 }

@@ -1,6 +1,7 @@
 //! Tests of the crate through its public interface.
 
 mod axes;
+mod designs;
 mod file;
 mod keys;
 mod limits;

@@ -176,7 +176,7 @@ pub fn targets(targets: &[Target]) -> Option<String> {
     let columns = targets.first()?.labels.iter().map(|label| label.0);
     let rows = targets.iter().map(|own| {
         let rest = match own.networks_needed.zip(own.core_hours_needed) {
-            None => "not known until its first networks are solved".into(),
+            None => "not known yet".into(),
             Some((needed, _)) if needed == own.networks => "no more".into(),
             Some((needed, rest)) => format!(
                 "about {needed} networks{}, and {} more core hours",
