@@ -166,4 +166,6 @@ spansweep.engine(design)
     assert {"own.py", "inputs/triangle.json"} < {
         *zipfile.ZipFile(campaign.archive("a.zip")).namelist()
     }
-    assert spansweep.report(campaign, out="both").exists()
+    with pytest.warns(spansweep.SpansweepWarning) as said:
+        assert spansweep.report(campaign, out="both", only=["solver_seed<1"]).exists()
+    assert "only your own engine has a design" in str(said[0].message)

@@ -1,5 +1,5 @@
-//! The columns that a cell has before it is solved. The tables, `--only` and a cell's name all take
-//! them from here.
+//! The columns that a cell has before it is solved. The tables, the report, `--only` and a cell's name
+//! all take them from here.
 
 use spansweep_design::Rounding;
 use spansweep_network::Traffic;
@@ -27,6 +27,8 @@ pub struct Label {
     pub kind: LabelKind,
     /// The key of the setting that it shows. A list under that key makes an axis.
     pub setting: Option<&'static str>,
+    /// Its heading in a report, if it is a setting that changes the problem.
+    pub heading: Option<&'static str>,
     value: fn(&At) -> Field<'static>,
 }
 
@@ -35,11 +37,27 @@ const fn fact(column: &'static str, kind: LabelKind, value: fn(&At) -> Field<'st
         column,
         kind,
         setting: None,
+        heading: None,
         value,
     }
 }
 
+/// A setting of the problem, whose key is its column.
 const fn setting(
+    column: &'static str,
+    heading: &'static str,
+    kind: LabelKind,
+    value: fn(&At) -> Field<'static>,
+) -> Label {
+    Label {
+        setting: Some(column),
+        heading: Some(heading),
+        ..fact(column, kind, value)
+    }
+}
+
+/// A setting of how the problem is solved.
+const fn manner(
     key: &'static str,
     column: &'static str,
     kind: LabelKind,
@@ -74,14 +92,14 @@ pub const LABELS: &[Label] = &[
     fact("load_per_span", Real, |at| match traffic(at) { Some(Traffic::LoadPerSpan(units)) => Field::Real(units), _ => Field::Null }),
     fact("precision", Real, |at| real(at.source.precision.map(|precision| precision.points))),
 
-    setting("demand_unit", "demand_unit", Real, |at| real(at.source.file.as_ref().map(|file| file.demand_unit))),
-    setting("module_sizes", "module_sizes", Text, |at| maybe_text(at.scheme().sizes.as_deref())),
-    setting("route_budget", "route_budget", Text, |at| match &at.hops().rules { own if own.ignores_budget => text("none"), own => text(own.budget) }),
-    setting("rounding", "rounding", Text, |at| maybe_text(at.method().minimises_spare().then(|| rounding(at)))),
-    setting("engine", "engine", Text, |at| text(at.options().engine())),
-    setting("seed", "solver_seed", Int, |at| int(at.options().seed(at.method()))),
-    setting("time_limit", "time_limit", Real, |at| Field::Real(at.time_limit().as_secs_f64())),
-    setting("time_per_node", "time_per_node", Real, |at| real(at.options().time_per_node)),
+    setting("module_sizes", "Module sizes", Text, |at| maybe_text(at.scheme().sizes.as_deref())),
+    setting("route_budget", "Route budget", Text, |at| match &at.hops().rules { own if own.ignores_budget => text("none"), own => text(own.budget) }),
+    setting("rounding", "Rounding", Text, |at| maybe_text(at.method().minimises_spare().then(|| rounding(at)))),
+    setting("demand_unit", "Demand unit", Real, |at| real(at.source.file.as_ref().map(|file| file.demand_unit))),
+    manner("engine", "engine", Text, |at| text(at.options().engine())),
+    manner("seed", "solver_seed", Int, |at| int(at.options().seed(at.method()))),
+    manner("time_limit", "time_limit", Real, |at| Field::Real(at.time_limit().as_secs_f64())),
+    manner("time_per_node", "time_per_node", Real, |at| real(at.options().time_per_node)),
 ];
 
 impl Label {

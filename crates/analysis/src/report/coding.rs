@@ -7,7 +7,7 @@ use spansweep_design::Method;
 use spansweep_network::{DemandRounding, GraphKind};
 
 use super::factor::{Coding, Factor, Level, distinct};
-use super::input::source::{numbers, texts};
+use super::input::source::{numbers, texts, written};
 
 pub(super) const FROM_A_FILE: &str = "from a file";
 
@@ -18,17 +18,20 @@ pub(super) fn axes(frame: &DataFrame) -> PolarsResult<Vec<(Factor, Coding)>> {
             Factor::TrafficScale | Factor::Scale | Factor::Restoration => {
                 Coding::of_numbers(&numbers(frame, factor.key())?, 1e-6, usize::MAX)
             }
-            Factor::DemandUnit => {
+            Factor::DEMAND_UNIT => {
                 setting(demand_units(frame)?.iter().map(String::as_str).collect())
             }
             Factor::Network | Factor::Scheme => Coding::of_labels(texts(frame, factor.key())?),
+            _ if factor.is_number() => {
+                setting(written(frame, factor)?.iter().map(String::as_str).collect())
+            }
             _ => setting(texts(frame, factor.key())?),
         };
         Ok((factor, coding))
     };
     [Factor::Network, Factor::Scheme]
         .into_iter()
-        .chain(Factor::SETTINGS)
+        .chain(Factor::settings())
         .map(coded)
         .collect()
 }

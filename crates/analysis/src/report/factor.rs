@@ -4,6 +4,7 @@ use std::collections::HashMap;
 use std::hash::Hash;
 
 use polars::prelude::{Expr, col, lit};
+use spansweep_sweep::{LABELS, Label, LabelKind};
 
 use crate::text;
 
@@ -17,11 +18,8 @@ pub(super) enum Factor {
     TrafficScale,
     Scale,
     Restoration,
-    ModuleSizes,
-    Budget,
-    /// How PMSCP covers its capacities with modules.
-    Rounding,
-    DemandUnit,
+    /// A further setting of the problem, by its column among the sweep's labels.
+    Setting(&'static str),
     /// The name of a network from a file. Generated ones share an empty name.
     Named,
     /// How a generated network got its demand.
@@ -35,19 +33,32 @@ pub(super) enum Factor {
 }
 
 impl Factor {
+    pub(super) const MODULE_SIZES: Self = Self::Setting("module_sizes");
+    pub(super) const BUDGET: Self = Self::Setting("route_budget");
+    /// How PMSCP covers its capacities with modules.
+    pub(super) const ROUNDING: Self = Self::Setting("rounding");
+    pub(super) const DEMAND_UNIT: Self = Self::Setting("demand_unit");
+
     /// The axes of a sweep that the paper did not vary. No mean is taken across their levels. Each
     /// one's key is its column in `results.parquet`.
-    pub(super) const SETTINGS: [Self; 9] = [
-        Self::Hops,
-        Self::Length,
-        Self::TrafficScale,
-        Self::Scale,
-        Self::Restoration,
-        Self::ModuleSizes,
-        Self::Budget,
-        Self::Rounding,
-        Self::DemandUnit,
-    ];
+    pub(super) fn settings() -> Vec<Self> {
+        let axes = [
+            Self::Hops,
+            Self::Length,
+            Self::TrafficScale,
+            Self::Scale,
+            Self::Restoration,
+        ];
+        let labels = LABELS.iter().filter(|label| label.heading.is_some());
+        axes.into_iter()
+            .chain(labels.map(|label| Self::Setting(label.column)))
+            .collect()
+    }
+
+    /// Whether its column holds numbers.
+    pub(super) fn is_number(self) -> bool {
+        Label::named(self.key()).is_some_and(|label| label.kind != LabelKind::Text)
+    }
 
     fn names(self) -> [&'static str; 2] {
         match self {
@@ -59,10 +70,12 @@ impl Factor {
             Self::TrafficScale => ["traffic_scale", "Traffic scale"],
             Self::Scale => ["demand_scale", "Demand scale"],
             Self::Restoration => ["restoration_level", "Restoration level"],
-            Self::ModuleSizes => ["module_sizes", "Module sizes"],
-            Self::Budget => ["route_budget", "Route budget"],
-            Self::Rounding => ["rounding", "Rounding"],
-            Self::DemandUnit => ["demand_unit", "Demand unit"],
+            Self::Setting(column) => [
+                column,
+                Label::named(column)
+                    .and_then(|label| label.heading)
+                    .unwrap_or(column),
+            ],
             Self::Traffic => ["traffic", "Traffic"],
             Self::Graph => ["graph", "Kind of graph"],
             Self::Size => ["nodes", "Nodes"],
@@ -99,7 +112,7 @@ impl Factor {
         col(self.code_name())
     }
 
-    /// For one of the [`Self::SETTINGS`], the name of the column behind [`Self::is_common`].
+    /// For one of the [`Self::settings`], the name of the column behind [`Self::is_common`].
     pub(super) fn common_name(self) -> String {
         format!("common to each {}", self.key())
     }

@@ -163,7 +163,7 @@ impl Results {
             // Only PMSCP has a rounding, so that is no part of what the methods share.
             Column::new(
                 "case".into(),
-                cases(vec![0; frame.height()], Some(Factor::Rounding)),
+                cases(vec![0; frame.height()], Some(Factor::ROUNDING)),
             ),
             Column::new(OUTCOME.into(), outcomes.collect::<PolarsResult<Vec<_>>>()?),
             Column::new(ROUNDED_AT_RANDOM.into(), Vec::from_iter(at_random)),
@@ -173,7 +173,7 @@ impl Results {
         ];
         let names = texts(frame, "method")?;
         let is_varied = |(factor, coding): &&(Factor, Coding)| {
-            Factor::SETTINGS.contains(factor) && coding.levels.len() > 1
+            Factor::settings().contains(factor) && coding.levels.len() > 1
         };
         for (setting, coding) in axes.iter().filter(is_varied) {
             let blank = coding
@@ -308,14 +308,14 @@ impl Results {
 
     /// The sweep's first rounding, whose PMSCP cells are the benchmark for savings.
     pub(super) fn first_rounding(&self) -> usize {
-        (self.levels(Factor::Rounding).iter())
+        (self.levels(Factor::ROUNDING).iter())
             .position(|level| !level.label.is_empty())
             .unwrap_or(0)
     }
 
     /// Whether a cell has that rounding, or none.
     pub(super) fn has_first_rounding(&self) -> Expr {
-        Factor::Rounding
+        Factor::ROUNDING
             .is(self.first_rounding())
             .or(col("rounding").is_null())
     }
@@ -344,7 +344,7 @@ impl Results {
             Factor::Traffic,
             Factor::Graph,
         ];
-        let mut by = self.varying(&Factor::SETTINGS);
+        let mut by = self.varying(&Factor::settings());
         if self.units == 1 && !own.iter().any(|factor| OF_NETWORKS.contains(factor)) {
             by.extend(self.varying(&[Factor::Network]));
         }

@@ -212,7 +212,11 @@ async fn watch(pid: u32, job: &[u8], time_limit: Duration, memory_limit: Option<
 }
 
 fn check_memory(pid: u32, with_engine: bool, limit: Option<u64>) -> Result<(), Cut> {
-    let others = with_engine.then(|| descendants(pid)).unwrap_or_default();
+    let others = if with_engine {
+        descendants(pid)
+    } else {
+        Vec::new()
+    };
     let bytes = || {
         others
             .iter()

@@ -5,6 +5,7 @@ use spansweep_design::Method;
 
 use super::source::{Source, numbers, texts, typed};
 use crate::error::{Error, Query, Result};
+use crate::report::factor::Factor;
 
 /// The column of the index of the folder that a cell is from.
 pub(in crate::report) const ORIGIN: &str = "origin";
@@ -23,12 +24,10 @@ const REQUIRED: [&str; 8] = [
 #[rustfmt::skip]
 const TEXTS: &[&str] = &[
     "network", "network_family", "network_file", "network_notes", "graph", "demand_rounding",
-    "method", "cost_scheme", "hop_limit", "length_limit", "module_sizes", "route_budget", "rounding",
-    "status", "message", "job_key", "problem_key", "engine",
+    "method", "cost_scheme", "status", "message", "job_key", "problem_key", "engine",
 ];
 #[rustfmt::skip]
 const NUMBERS: &[&str] = &[
-    "traffic_scale", "demand_scale", "restoration_level", "demand_unit",
     "nodes", "spans", "unprotected_spans", "demand_pairs", "total_demand", "shortest_path_load",
     "degree", "seed", "demand_per_pair", "load_per_span", "precision",
     "working_routes", "restoration_routes", "mean_working_hop_limit", "mean_restoration_hop_limit",
@@ -53,6 +52,14 @@ pub(super) fn read(source: Source, origin: usize, module_sizes: &[u32]) -> Resul
     let by_size =
         (module_sizes.iter()).flat_map(|size| [format!("modules_{size}"), format!("price_{size}")]);
     let mut wanted = typed(TEXTS, NUMBERS);
+    wanted.extend(
+        Factor::settings()
+            .into_iter()
+            .map(|setting| match setting.is_number() {
+                true => (setting.key().into(), DataType::Float64),
+                false => (setting.key().into(), DataType::String),
+            }),
+    );
     wanted.extend(by_size.map(|name| (name, DataType::Float64)));
     let mut frame = source.read(&wanted, None)?;
     let columns = [

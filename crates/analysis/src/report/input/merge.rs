@@ -7,7 +7,8 @@ use polars::prelude::*;
 use super::Origin;
 use super::best::ranks;
 use super::columns::ORIGIN;
-use super::source::{numbers, texts};
+use super::source::{numbers, texts, written};
+use crate::report::factor::Factor;
 use crate::text;
 
 /// Whether each cell stays. Of the campaigns that share a key, only that with the better result
@@ -53,26 +54,12 @@ struct Marks<'a> {
 impl<'a> Marks<'a> {
     fn of(frame: &'a DataFrame) -> PolarsResult<Self> {
         let mut labels = vec![String::new(); frame.height()];
-        for name in [
-            "method",
-            "cost_scheme",
-            "hop_limit",
-            "length_limit",
-            "module_sizes",
-            "route_budget",
-            "rounding",
-        ] {
-            (labels.iter_mut().zip(texts(frame, name)?))
-                .for_each(|(label, own)| label.extend([own, "\n"]));
-        }
-        for name in [
-            "traffic_scale",
-            "demand_scale",
-            "restoration_level",
-            "demand_unit",
-        ] {
-            (labels.iter_mut().zip(numbers(frame, name)?))
-                .for_each(|(label, own)| *label += &format!("{own:?}"));
+        for factor in [Factor::Method, Factor::Scheme]
+            .into_iter()
+            .chain(Factor::settings())
+        {
+            (labels.iter_mut().zip(written(frame, factor)?))
+                .for_each(|(label, own)| label.extend([&own, "\n"]));
         }
         Ok(Self {
             labels,

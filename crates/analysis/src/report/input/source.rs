@@ -10,6 +10,7 @@ use spansweep_sweep::Field;
 
 use crate::error::{Error, Result};
 use crate::format::{self, key};
+use crate::report::factor::Factor;
 
 /// An open Parquet file.
 pub(in crate::report) struct Source {
@@ -124,6 +125,21 @@ impl Source {
         };
         read().map_err(|error| damaged(&self.path, &error))
     }
+}
+
+/// Each cell's value of a factor as text, which is empty where it has none.
+pub(in crate::report) fn written(frame: &DataFrame, factor: Factor) -> PolarsResult<Vec<String>> {
+    let shown = |number: Option<f64>| number.map_or(String::new(), |own| own.to_string());
+    Ok(match factor.is_number() {
+        true => numbers(frame, factor.key())?
+            .into_iter()
+            .map(shown)
+            .collect(),
+        false => texts(frame, factor.key())?
+            .into_iter()
+            .map(Into::into)
+            .collect(),
+    })
 }
 
 /// Names and types for [`Source::read`].

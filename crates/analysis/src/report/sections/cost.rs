@@ -42,7 +42,7 @@ fn relative_costs(results: &Results, all: &Group, document: &mut Document) -> Re
     let are_named = (results.levels(Factor::Named).iter()).all(|level| !level.label.is_empty());
     let across = results.by_network_or_size(if are_named { 30 } else { 8 });
     let mut by = results.apart(&[across, Factor::Method]);
-    by.retain(|&factor| factor != Factor::Rounding);
+    by.retain(|&factor| factor != Factor::ROUNDING);
     let relative = lit(100.0) - saving_against(Method::Pmscp);
     let groups = results.groups(results.has_first_rounding(), &by, &[relative])?;
     let marks: Vec<Mark> = groups
@@ -123,10 +123,10 @@ fn savings(results: &Results, document: &mut Document) -> Result<()> {
 }
 
 fn benchmark_note(results: &Results) -> String {
-    match results.varies(Factor::Rounding) {
+    match results.varies(Factor::ROUNDING) {
         true => format!(
             "The benchmark is PMSCP with rounding {}.",
-            results.label(Factor::Rounding, results.first_rounding())
+            results.label(Factor::ROUNDING, results.first_rounding())
         ),
         false => String::new(),
     }

@@ -120,7 +120,7 @@ pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
     }
     let networks = Means::of(
         results,
-        with(&[Factor::TrafficScale, Factor::Scale, Factor::DemandUnit]),
+        with(&[Factor::TrafficScale, Factor::Scale, Factor::DEMAND_UNIT]),
         facts,
     )?;
     document.table(
@@ -141,7 +141,7 @@ pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
     ];
     let routes = Means::of(
         results,
-        with(&[Factor::Hops, Factor::Length, Factor::Budget]),
+        with(&[Factor::Hops, Factor::Length, Factor::BUDGET]),
         routes,
     )?;
     let routes = routes
@@ -158,7 +158,7 @@ pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
         results,
         [
             vec![Factor::Scheme],
-            results.varying(&[Factor::ModuleSizes]),
+            results.varying(&[Factor::MODULE_SIZES]),
         ]
         .concat(),
         prices,
@@ -173,7 +173,7 @@ pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
         results,
         [
             &[Factor::Method, Factor::Scheme][..],
-            &with(&Factor::SETTINGS),
+            &with(&Factor::settings()),
         ]
         .concat(),
         document,

@@ -22,7 +22,7 @@ pub(super) fn add(
     document.section("What else elimination depends on");
     let drivers = [
         &[Factor::Degree][..],
-        &Factor::SETTINGS,
+        &Factor::settings(),
         &[Factor::Traffic, Factor::Graph],
     ]
     .concat();
@@ -31,7 +31,7 @@ pub(super) fn add(
     for driver in results
         .varying(&drivers)
         .into_iter()
-        .filter(|&driver| driver != Factor::Rounding)
+        .filter(|&driver| driver != Factor::ROUNDING)
     {
         let by_scheme = |scheme: &[Factor]| -> Result<_> {
             let own = [&[driver], scheme].concat();
@@ -52,7 +52,7 @@ pub(super) fn add(
         let table = document.by_scheme(results, |scheme| {
             by_scheme(scheme).map(|(breakdown, own)| breakdown.table(results, &own))
         })?;
-        if Factor::SETTINGS.contains(&driver) {
+        if Factor::settings().contains(&driver) {
             let mut short = digest(&table);
             if results.has_dropouts(driver) {
                 short.title += ", on the cases with a design at each";

@@ -86,19 +86,28 @@ pub(super) fn add(
     );
     let wide: Vec<String> = wide.collect();
     if !wide.is_empty() {
+        let unbounded =
+            results.overall(col("cost").is_not_null().and(col("gap").is_null()), &[])?;
         document.warnings.push(format!(
-            "The gap is above 1% for {}. Running again with a higher time limit reopens the cells that it stopped.",
+            "The gap is above 1%{} for {}. Running again with a higher time limit reopens the cells that it stopped.",
+            unbounded.map_or("", |_| ", or unknown since only your own engine has a design,"),
             text::listed(&wide),
         ));
     }
-    let groups = cells.groups(lit(true), &by, &[])?;
-    let rows = groups.iter().map(|group| {
-        group.tally.columns(cells.row(&by, &group.levels).count(
-            "networks",
-            "Networks",
-            group.tally.networks,
-        ))
-    });
+    let of_cells = cells.groups(lit(true), &by, &[])?;
+    let rows = of_cells
+        .into_iter()
+        .zip(&groups)
+        .map(|(mut group, problems)| {
+            // A conclusion rests on each problem's best design, however the other runs did.
+            (group.tally.designs, group.tally.wide_gaps) =
+                (problems.tally.designs, problems.tally.wide_gaps);
+            let row =
+                cells
+                    .row(&by, &group.levels)
+                    .count("networks", "Networks", group.tally.networks);
+            group.tally.columns(row)
+        });
     let table = Table::new("outcomes", "Cells by method and status", rows).noting(
         "A gap is the distance from a design to its proved bound, as a share of the design. PMSCP's is that of its \
          spare total.",

@@ -52,7 +52,7 @@ pub(super) fn figure(
     let settings = best.map(|cell| cell.settings.clone()).unwrap_or_default();
     let is_at_settings = |cell: &Cell| {
         let applies = |factor, level| !results.label(factor, level).is_empty();
-        let mut levels = Factor::SETTINGS
+        let mut levels = Factor::settings()
             .into_iter()
             .zip(cell.settings.iter().zip(&settings));
         levels.all(|(factor, (&own, &wanted))| {
@@ -82,7 +82,7 @@ pub(super) fn figure(
         });
     }
 
-    let varied = Factor::SETTINGS
+    let varied = Factor::settings()
         .into_iter()
         .zip(settings)
         .filter(|&(factor, level)| {
@@ -203,7 +203,7 @@ fn read(results: &Results, network: usize) -> Result<Option<(Map, Vec<Cell>)>> {
             .map(|code| code as usize)
             .collect())
     };
-    let settings: Vec<_> = Factor::SETTINGS
+    let settings: Vec<_> = Factor::settings()
         .into_iter()
         .map(codes)
         .collect::<Result<_>>()?;

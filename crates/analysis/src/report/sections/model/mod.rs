@@ -22,7 +22,12 @@ use crate::text;
 const REMARK: &str = "the paper's remark that elimination is greater with larger hop limits";
 
 /// The settings that have no term, so that each of their levels gets a fit of its own.
-const WITHOUT_TERMS: [Factor; 3] = [Factor::ModuleSizes, Factor::Budget, Factor::DemandUnit];
+fn without_terms() -> Vec<Factor> {
+    // MJCP has no rounding.
+    let is_one =
+        |&factor: &Factor| matches!(factor, Factor::Setting(_)) && factor != Factor::ROUNDING;
+    Factor::settings().into_iter().filter(is_one).collect()
+}
 
 /// The designs of one fit.
 struct Slice {
@@ -36,7 +41,7 @@ struct Slice {
 impl Slice {
     /// Of many schemes, only those that the figures show are taken.
     fn all(results: &Results, own: &[Factor]) -> Result<Vec<Self>> {
-        let by = [&results.varying(&WITHOUT_TERMS), own].concat();
+        let by = [&results.varying(&without_terms()), own].concat();
         let drawn = looks(results, Factor::Scheme);
         let mut groups = results.groups(results.joint_designs(), &by, &[])?;
         if let Some(place) = by.iter().position(|&factor| factor == Factor::Scheme) {
@@ -123,7 +128,7 @@ pub(super) fn add(
     }
     document.table(Block::folded_if_long, table);
 
-    let apart = results.varying(&WITHOUT_TERMS);
+    let apart = results.varying(&without_terms());
     let settings = Vec::from_iter(
         fits.chunk_by(|a, b| a.1.levels[..apart.len()] == b.1.levels[..apart.len()]),
     );

@@ -310,7 +310,7 @@ impl<'a> Model<'a> {
         let Some(mut slopes) = self.slopes(filter.clone(), count)? else {
             return Ok(Vec::new());
         };
-        for setting in Factor::SETTINGS {
+        for setting in Factor::settings() {
             let is_own = |term: &Term| term.factor == setting;
             if self.results.has_dropouts(setting) && self.terms.iter().any(is_own) {
                 let common = self.slopes(filter.clone().and(setting.is_common()), count)?;

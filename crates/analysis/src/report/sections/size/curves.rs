@@ -194,7 +194,7 @@ pub(in crate::report) struct Curves {
 
 impl Curves {
     pub(in crate::report) fn of(results: &Results) -> Result<Self> {
-        let mut apart = results.varying(&Factor::SETTINGS);
+        let mut apart = results.varying(&Factor::settings());
         // The trend can differ with the kind of graph and with what is held fixed. Traffic that
         // changes only from size to size is one rule, such as a fixed demand for each node.
         if results.varies(Factor::Size) {
