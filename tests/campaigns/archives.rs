@@ -6,7 +6,7 @@ use super::*;
 use crate::support::TRIANGLE;
 
 /// Archives the campaign `out`, and gives another folder that holds only the archive's content.
-fn unpacked(sandbox: &Sandbox) -> (Sandbox, Vec<String>) {
+pub fn unpacked(sandbox: &Sandbox) -> (Sandbox, Vec<String>) {
     sandbox.run("archive out --out study.zip").succeeds();
     let mut archive = zip::ZipArchive::new(File::open(sandbox.path("study.zip")).unwrap()).unwrap();
     let other = Sandbox::new();

@@ -138,10 +138,10 @@ fn each_misdeed_gives_a_clear_row_and_stops_nothing_else() {
         ),
         (
             "exits",
-            "exit 3",
+            r#"echo '{"lower_bound": 999}'; exit 3"#,
             "failed",
             "none",
-            "the engine exits failed (exit status: 3)",
+            "failed (exit status: 3); its claimed bound of 999 is false",
         ),
         (
             "lacks",
@@ -228,6 +228,9 @@ fn only_a_worker_that_allows_engines_runs_one_and_it_needs_no_files() {
     let _wary = sandbox.worker("wary", "");
     coordinator.wait_for("wait for a worker that is started with --allow-engines");
     sandbox.wait_for_results(1);
+    wait_until("the reason", || {
+        sandbox.status()["held_up"].as_str().map(drop)
+    });
     for reader in [
         "export out",
         "report out",
@@ -304,7 +307,14 @@ fn a_reopened_engine_gets_its_design_back_and_a_suspended_one_all_its_time() {
     );
     wait_until("the engine", || fs::metadata(sandbox.path("ran")).ok());
     let solver = run.solvers()[0];
-    let signal = |signal| (run.signal(signal), solver.signal(signal));
+    let warden = solver.children()[0];
+    let signal = |signal| {
+        (
+            run.signal(signal),
+            solver.signal(signal),
+            warden.signal(signal),
+        )
+    };
     signal(Signal::STOP);
     std::thread::sleep(std::time::Duration::from_secs(3));
     signal(Signal::CONT);
@@ -317,4 +327,58 @@ fn a_reopened_engine_gets_its_design_back_and_a_suspended_one_all_its_time() {
         "{row:?}"
     );
     assert_eq!((&*row["cost"], &*row["attempts"]), ("360.0", "1"));
+}
+
+#[test]
+fn an_engine_is_stopped_in_time_while_its_solve_alone_is_suspended() {
+    let script = format!("echo \"{{$best}}\"\n{FORKS}\nwait");
+    let sandbox = with_engines(&[("own", &script)], "");
+    let solve =
+        sandbox.start("solve net.json --engine own --engines sweep.toml --time-limit 2 --json");
+    wait_until("the engine", || {
+        fs::metadata(sandbox.path("scratch"))
+            .ok()
+            .filter(|own| own.len() > 0)
+    });
+    solve.signal(Signal::STOP);
+    assert_nothing_is_left(&sandbox);
+    solve.signal(Signal::CONT);
+    let design = solve.finish().succeeds().json();
+    assert_eq!(
+        (&design["cost"], &design["timed_out"]),
+        (&360.into(), &true.into())
+    );
+}
+
+#[test]
+fn a_glob_takes_an_engines_settings_but_no_campaign_and_an_archive_no_withdrawn_file() {
+    let sandbox = with_engines(&[("own", r#"find . -type f | sort >"$1/.found""#)], "");
+    sandbox.write(
+        "sweep.toml",
+        sandbox
+            .read("sweep.toml")
+            .replace("files = 'bin/own'", "files = '**/*'"),
+    );
+    sandbox.write("bin/own.toml", "");
+    sandbox.write("notes.txt", "a withdrawn remark");
+    sandbox.run(RUN).succeeds();
+    sandbox
+        .run(RUN)
+        .succeeds()
+        .says("2 of 2 cells are already done");
+    fs::remove_file(sandbox.path("notes.txt")).unwrap();
+    fs::copy(sandbox.path("out/join.toml"), sandbox.path("join.toml")).unwrap();
+    sandbox.run(RUN).succeeds();
+    assert_eq!(
+        sandbox.read(".found"),
+        "./bin/own\n./bin/own.toml\n./net.json\n"
+    );
+    let (other, _) = archives::unpacked(&sandbox);
+    let has_remark =
+        |store| String::from_utf8_lossy(&fs::read(store).unwrap()).contains("withdrawn");
+    assert!(
+        has_remark(sandbox.path("out/campaign.sqlite"))
+            && !has_remark(other.path("results/campaign.sqlite"))
+    );
+    other.run("merge results --into all").succeeds();
 }

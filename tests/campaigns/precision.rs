@@ -173,9 +173,10 @@ fn the_best_of_a_problem_outlives_its_cells_place_in_the_sweep() {
         best["best_lower_bound"].as_f64()
     );
     assert_ne!(row["cost"], row["best_cost"]);
+    let shown = sandbox.run("show out --best --json").succeeds().json();
     assert_eq!(
-        sandbox.run("show out --best --json").succeeds().json()["spans"],
-        best["spans"]
+        (&shown["spans"], &shown["solver_seed"]),
+        (&best["spans"], &best["solver_seed"])
     );
 }
 
@@ -213,4 +214,42 @@ fn watching_prints_plain_lines_until_the_run_ends_and_writes_nothing() {
         .succeeds()
         .prints("Eliminated");
     assert_eq!(files(), before);
+}
+
+#[test]
+fn a_precision_says_what_it_cannot_know() {
+    let sandbox = sweep(&format!(
+        "{TO_PRECISION}\nsolver.engine = 'mute'\nengines.mute.command = ['true']"
+    ));
+    sandbox
+        .run(RUN)
+        .succeeds()
+        .prints("no network has a design");
+    sandbox.write(
+        "sweep.toml",
+        format!("{TO_PRECISION}\nsolver.elimination_range = false"),
+    );
+    sandbox
+        .run("plan sweep.toml")
+        .succeeds()
+        .says("order of solving");
+
+    sandbox.write(
+        "sweep.toml",
+        TO_PRECISION
+            .replace("'6x2x'", "['6x2x', '4x2x']")
+            .replace("3.5", "9"),
+    );
+    let only = |condition: &str| {
+        sandbox
+            .run(&format!("run sweep.toml --out part --only {condition}"))
+            .succeeds()
+    };
+    only("seed=70")
+        .says("matches 0 of")
+        .says("12 that the precision has not called for");
+    assert_eq!(
+        only("cost_scheme=6x2x").stdout.matches("no more").count(),
+        3
+    );
 }

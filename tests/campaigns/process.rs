@@ -120,16 +120,7 @@ impl Process {
 
     /// Its living solver processes.
     pub fn solvers(&self) -> Vec<Task> {
-        let names = fs::read_dir("/proc")
-            .unwrap()
-            .flatten()
-            .map(|entry| entry.file_name());
-        let tasks = names
-            .filter_map(|name| name.to_str()?.parse().ok())
-            .map(Task);
-        tasks
-            .filter(|task| task.field(1) == Some(self.child.id().into()) && task.is_alive())
-            .collect()
+        self.task().children()
     }
 
     /// Waits for a solver that has worked for this long, and so is busy with a slow cell.
@@ -162,6 +153,20 @@ impl Drop for Process {
 pub struct Task(u32);
 
 impl Task {
+    /// Those that are alive.
+    pub fn children(self) -> Vec<Self> {
+        let names = fs::read_dir("/proc")
+            .unwrap()
+            .flatten()
+            .map(|entry| entry.file_name());
+        let tasks = names
+            .filter_map(|name| name.to_str()?.parse().ok())
+            .map(Task);
+        tasks
+            .filter(|task| task.field(1) == Some(self.0.into()) && task.is_alive())
+            .collect()
+    }
+
     /// The fields of its line in /proc that follow its name.
     fn fields(self) -> Vec<String> {
         let line = fs::read_to_string(format!("/proc/{}/stat", self.0)).unwrap_or_default();

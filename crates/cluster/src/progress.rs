@@ -45,6 +45,8 @@ pub struct Progress {
     pub core_hours: f64,
     /// The same over all runs in this folder.
     pub total_core_hours: f64,
+    /// Why some cells wait, if no worker that is connected can solve them.
+    pub held_up: Option<String>,
     /// The core hours that this run may use.
     pub budget: Option<f64>,
     /// The cells that have been running longest, as the folder notes them.

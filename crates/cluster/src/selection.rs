@@ -91,7 +91,7 @@ impl Condition {
             Column::Status => self
                 .filter
                 .check(statuses.map(|name| Field::Text(name.into()))),
-            Column::Measure(_) => Ok(()),
+            Column::Measure(_) => self.filter.check_numbers(),
         };
         checked.map_err(Error::input)
     }
@@ -156,6 +156,7 @@ mod tests {
             ("cost_scheme=10=1200", "3x2x"),
             ("nodes=", "5, 6"),
             ("status=done", "no_solution"),
+            ("gap=wide", "takes numbers"),
             ("method>3", "no cell has a number"),
             ("job_key=", "first 4 digits"),
         ] {

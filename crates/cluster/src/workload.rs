@@ -35,8 +35,9 @@ impl Workload {
         };
         let hours =
             |cell| plan.time_limit_of(cell).as_secs_f64() * plan.settings().threads as f64 / 3600.0;
-        let (census, mut work) = (Census::of(plan, campaign), Self::default());
-        for cell in Census::of(plan, campaign).wanted().filter(chooses) {
+        let take_census = || Census::among(plan, campaign, |cell| chooses(&cell));
+        let (census, mut work) = (take_census(), Self::default());
+        for cell in take_census().wanted().filter(chooses) {
             work.cells += 1;
             let reason = match (census.state(cell), &changes) {
                 (CellState::Done, _) => {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use spansweep_design::{RestorationLevel, Rounding};
+use spansweep_design::{RestorationLevel, Rounding, Settings};
 use spansweep_network::{Generator, Network, ReadOptions, Traffic};
 
 use crate::Plan;
@@ -19,6 +19,10 @@ use crate::source::{FileFacts, Recipe, Source, offers_digest};
 use crate::span_table::{SpanNames, SpanTable};
 
 const MAX_CELLS: usize = 50_000_000;
+
+const TIES: &str = "which of several optima a cell gets can depend on the order of solving, and so can the \
+    seeds that a precision uses; to rule that out, solve mjcp with `elimination_range = true`, or set \
+    `share = false` on one thread";
 
 /// A network file, and what the user says about it.
 #[derive(Clone, Default)]
@@ -243,6 +247,26 @@ impl PlanBuilder {
                 "generated networks of {nodes} nodes and {spans} spans are listed more than once \
                  with the same seed, and are designed once"
             ));
+        }
+        let Settings {
+            elimination_range,
+            share,
+            threads,
+            ..
+        } = *self.plan.settings();
+        let has_range = elimination_range
+            && self
+                .plan
+                .axes
+                .methods
+                .iter()
+                .any(|method| method.is_joint());
+        if precision.is_some()
+            && !has_range
+            && (share || threads > 1)
+            && self.warned.insert(TIES.into())
+        {
+            self.warn(TIES.into());
         }
         for seeds in fresh {
             first.seed = seeds.start;

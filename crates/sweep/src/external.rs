@@ -6,6 +6,7 @@
 use std::panic::RefUnwindSafe;
 use std::time::{Duration, Instant};
 
+use serde_json::error::Category;
 use spansweep_design::{Design, Outcome, Problem, SolveStatus, Stopwatch, TracePoint};
 use spansweep_network::wording::{counted, printable};
 use spansweep_network::{RouteError, Routes};
@@ -90,6 +91,7 @@ pub(crate) fn solve(
         earlier,
         began,
         best: Record::of_outcome(job, &problem, Outcome::default()),
+        started_at: None,
         points: Vec::new(),
         rejected: (0, String::new()),
     };
@@ -98,6 +100,7 @@ pub(crate) fn solve(
     start
         .into_iter()
         .for_each(|design| _ = referee.take(design));
+    referee.started_at = referee.best.objective;
     let network = &problem.network;
     let launch = Launch {
         program,
@@ -154,6 +157,8 @@ struct Referee<'a> {
     earlier: Option<&'a Record>,
     began: Stopwatch,
     best: Record,
+    /// The objective of the design that the engine was given.
+    started_at: Option<u64>,
     points: Vec<TracePoint>,
     /// How many lines were no valid design, and why one of them was not.
     rejected: (usize, String),
@@ -197,8 +202,14 @@ impl Referee<'_> {
                 ),
             ));
         }
-        let submission = Submission::parse(line)
-            .map_err(|error| (true, format!("{error}, in `{}`", quoted())))?;
+        let submission = Submission::parse(line).map_err(|error| {
+            let hint = match error.classify() {
+                Category::Eof => "; a design goes on one line",
+                Category::Syntax => "; JSON has double quotes, and no NaN or Infinity",
+                _ => "",
+            };
+            (true, format!("{error}, in `{}`{hint}", quoted()))
+        })?;
         self.best.claim(submission.lower_bound);
         match (submission.has_design(), submission.lower_bound) {
             (true, _) => {}
@@ -263,7 +274,8 @@ impl Referee<'_> {
     }
 
     fn draft(&self) -> Option<Record> {
-        let mut draft = self.best.design.as_ref().map(|_| self.record())?;
+        let has_news = self.best.design.is_some() || self.best.claimed_lower_bound.is_some();
+        let mut draft = has_news.then(|| self.record())?;
         draft.time_limit = self.began.elapsed().min(draft.time_limit);
         draft.timed_out = true;
         Some(draft)
@@ -280,6 +292,7 @@ impl Referee<'_> {
             }
         };
         let has_design = record.design.is_some();
+        let was_stopped = matches!(ending, Ending::Stopped);
         let how = match ending {
             Ending::Failed(how) => return record.into_failed(format!("{engine} {how}")),
             Ending::Finished if !has_design && !rejected.is_empty() => {
@@ -289,11 +302,11 @@ impl Referee<'_> {
             Ending::Stopped => "was stopped at the time limit",
         };
         let limit = record.time_limit.as_secs_f64();
-        record.timed_out = record.solve_seconds > HURRIED * limit;
-        let what = if has_design {
-            ", and its design is valid but not proved"
-        } else {
-            " with no design"
+        record.timed_out = was_stopped || record.solve_seconds > HURRIED * limit;
+        let what = match has_design {
+            false => " with no design",
+            true if record.objective == self.started_at => " with no better design than its start",
+            true => ", and its design is valid but not proved",
         };
         if record.status != Status::Optimal {
             record.message = Some(shortened(format!("{engine} {how}{what}{rejected}")));

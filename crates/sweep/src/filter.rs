@@ -154,6 +154,9 @@ impl Filter {
         }
         let choice = match seen.is_empty() {
             _ if self.is_key() => format!("give a key, or at least its first {KEY_START} digits"),
+            true if column == "seed" => {
+                "that is a generated network's, and the solver's is `solver_seed`".into()
+            }
             true => "it has no value in that column".into(),
             false => format!("choose among {}", seen.join(", ")),
         };
@@ -161,6 +164,16 @@ impl Filter {
         Err(format!(
             "no cell of the sweep has {part:?} as its {column}; {choice}"
         ))
+    }
+
+    /// Fails if it names a value that is no number.
+    pub fn check_numbers(&self) -> Result<(), String> {
+        match &self.test {
+            Test::Among { parts, .. } if parts.iter().any(|part| number(part).is_none()) => {
+                Err(format!("`{}` takes numbers, as in '{0}>0.1'", self.column))
+            }
+            _ => Ok(()),
+        }
     }
 
     fn is_key(&self) -> bool {

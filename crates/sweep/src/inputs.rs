@@ -112,6 +112,15 @@ fn plain(path: &Path) -> Option<PathBuf> {
 }
 
 impl Plan {
+    /// The plan without its sweep's files and its engines'. Its cells keep their keys, and their
+    /// results can still be verified.
+    #[doc(hidden)]
+    pub fn without_files(mut self) -> Self {
+        self.inputs = Inputs::default();
+        self.programs.clear();
+        self
+    }
+
     /// Writes the sweep file, its networks and its engines' files into an empty folder, as they
     /// were when the plan was made. It fails unless they give the same cells there.
     #[doc(hidden)]
@@ -139,6 +148,11 @@ impl Plan {
         };
         match Self::load(folder.join(ARCHIVED_SWEEP)) {
             Ok(other) if is_same(&other) && is_whole(&other) => Ok(()),
+            Ok(other) if is_whole(&other) => Err(InputError(
+                "its sweep has other cells once it is unpacked; see whether a glob takes in `results`, or a \
+                 file changed while the run began"
+                    .into(),
+            )),
             _ => Err(InputError(format!(
                 "the campaign does not hold the files that its sweep names. Earlier releases did not \
                  keep them, and none keeps a pipe or more than {} MB\n\

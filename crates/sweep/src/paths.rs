@@ -23,8 +23,13 @@ pub(crate) fn split(text: &str, folder: &Path) -> (PathBuf, String) {
     }
 }
 
-/// The files that a path or a glob names, in the order of their names.
-pub(crate) fn matching(text: &str, folder: &Path) -> Result<Vec<PathBuf>, String> {
+/// The files that a path or a glob names, in the order of their names. A glob passes over those
+/// that are `unwanted`.
+pub(crate) fn matching(
+    text: &str,
+    folder: &Path,
+    unwanted: impl Fn(&Path) -> bool,
+) -> Result<Vec<PathBuf>, String> {
     let (base, pattern) = split(text, folder);
     let path = base.join(&pattern);
     if path.is_dir() {
@@ -51,7 +56,7 @@ pub(crate) fn matching(text: &str, folder: &Path) -> Result<Vec<PathBuf>, String
         file.file_name()
             .is_some_and(|name| name.as_encoded_bytes().starts_with(b"~$"))
     };
-    files.retain(|file| !file.is_dir() && !is_lock(file) && !is_toml(file));
+    files.retain(|file| !file.is_dir() && !is_lock(file) && !unwanted(file));
     files.sort();
     if files.is_empty() {
         return Err(format!(

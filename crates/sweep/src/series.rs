@@ -66,8 +66,9 @@ pub struct Stage {
     pub networks: usize,
     /// Whether those are all solved, so that no more will be wanted.
     pub is_last: bool,
-    /// The networks of the last stage that is solved, and half the width of their widest interval.
-    pub judged: Option<(usize, f64)>,
+    /// The networks of the last stage that is solved, and half the width of their widest interval,
+    /// unless none has a design.
+    pub judged: Option<(usize, Option<f64>)>,
 }
 
 impl Plan {
@@ -109,13 +110,14 @@ impl Series {
     /// How many networks its precision seems to take, by the last stage that is solved.
     pub fn needed(&self, stage: Stage) -> Option<usize> {
         let (precision, (networks, reach)) = self.precision.zip(stage.judged)?;
+        let reach = reach?;
         Some(match reach > precision.points {
             true => precision.needed(networks, reach).max(stage.networks),
             false => networks,
         })
     }
 
-    /// The first stage that has a pending cell, or else the last. `brief` gives each cell's result.
+    /// The first stage whose estimates wait for a cell, or else the last. `brief` gives each cell's result.
     pub fn stage(
         &self,
         is_pending: impl Fn(usize) -> bool,
@@ -130,12 +132,16 @@ impl Series {
             judged: None,
         };
         let mut solved = 0;
-        while !stage.is_last && !self.cells_of(solved..stage.networks).any(&is_pending) {
+        let waits = |networks| {
+            let mut firsts = self.cells_of(networks).step_by(self.each);
+            firsts.any(|first| self.places.iter().any(|place| is_pending(first + place)))
+        };
+        while !stage.is_last && !waits(solved..stage.networks) {
             solved = stage.networks;
             let next = self.precision.and_then(|precision| {
                 let reach = self.widest(solved, &brief);
                 stage.judged = Some((solved, reach));
-                precision.next(solved, reach)
+                precision.next(solved, reach?)
             });
             (stage.networks, stage.is_last) = (next.unwrap_or(solved), next.is_none());
         }
@@ -159,7 +165,7 @@ impl Series {
     }
 
     /// A place that has no design in any network has nothing to estimate.
-    fn widest(&self, networks: usize, brief: &impl Fn(usize) -> Option<Brief>) -> f64 {
+    fn widest(&self, networks: usize, brief: &impl Fn(usize) -> Option<Brief>) -> Option<f64> {
         let ends = self
             .places
             .iter()
@@ -171,7 +177,7 @@ impl Series {
         samples
             .filter(|shares| !shares.is_empty())
             .map(reach)
-            .fold(0.0, f64::max)
+            .reduce(f64::max)
     }
 
     fn sample(

@@ -1,10 +1,11 @@
 //! `spansweep show`
 
+use std::borrow::Cow;
 use std::path::PathBuf;
 
 use serde::Serialize;
 use spansweep_cluster::{Campaign, Condition};
-use spansweep_sweep::{JobKey, Plan, Row};
+use spansweep_sweep::{JobKey, Plan};
 
 use super::solve;
 use crate::failure::{Failure, Result};
@@ -52,14 +53,25 @@ struct Shown<'a, D> {
 
 pub fn run(args: Args) -> Result {
     let campaign = Campaign::open(&args.dir)?;
-    let plan = campaign.plan();
+    let (others, mut plan) = (campaign.others()?, Cow::Borrowed(campaign.plan()));
     let mut cell = the_one(&campaign, &args.only, args.best)?;
     let lookup = |key: &_| Ok::<_, Failure>(campaign.get(key)?.map(|stored| (stored.record, ())));
-    let mut solved = plan.rows_beside(plan.network_of(cell), &campaign.others()?, lookup)?;
-    let mut key = plan.key(cell);
-    if let Some(solved) = solved.as_mut().filter(|_| args.best) {
-        (cell, key) = best_of(&campaign, cell, &mut solved.rows)?.unwrap_or((cell, key));
+    let mut solved = plan.rows_beside(plan.network_of(cell), &others, lookup)?;
+    let mut rows = solved.iter().flat_map(|solved| &solved.rows);
+    let own = rows.find(|row| args.best && row.problem_key == plan.problem_key(cell));
+    // The best design may be that of a cell which only an earlier sweep has.
+    if let Some(best) = own.map(|row| row.best)
+        && let Some((its_plan, holder)) = best
+            .holder
+            .map(|key| campaign.locate(&key))
+            .transpose()?
+            .flatten()
+    {
+        solved = its_plan.rows(its_plan.network_of(holder), lookup)?;
+        (solved.iter_mut().flat_map(|solved| &mut solved.rows)).for_each(|row| row.best = best);
+        (plan, cell) = (Cow::Owned(its_plan), holder);
     }
+    let (plan, key) = (&*plan, plan.key(cell));
     let failed = campaign.failed_attempts(&key)?;
     let failures = (!failed.is_empty()).then(|| {
         let rows =
@@ -102,29 +114,6 @@ pub fn run(args: Args) -> Result {
         output::print(Vec::from_iter(parts.into_iter().chain(failures)).join("\n\n"))?;
     }
     solve::draw(args.draw.as_deref(), solved, row)
-}
-
-/// The cell and the key of the best design of a cell's problem. If the sweep no longer has that key,
-/// its record takes the place of a row's own.
-fn best_of(
-    campaign: &Campaign,
-    cell: usize,
-    rows: &mut [Row<()>],
-) -> Result<Option<(usize, JobKey)>> {
-    let problem = campaign.plan().problem_key(cell);
-    let own = rows.iter_mut().filter(|row| row.problem_key == problem);
-    let Some(row) = own.max_by_key(|row| row.best.holder == Some(row.key)) else {
-        return Ok(None);
-    };
-    if let Some(key) = row.best.holder.filter(|&key| key != row.key)
-        && let Some(stored) = campaign.get(&key)?
-    {
-        output::warn(
-            "the best design is that of an earlier sweep's cell, with another engine, seed or time",
-        );
-        (row.key, row.record) = (key, stored.record);
-    }
-    Ok(Some((row.index, row.key)))
 }
 
 /// The only cell that meets the conditions, or with `best` one of the only problem.

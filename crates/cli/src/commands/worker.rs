@@ -125,12 +125,17 @@ pub fn solve(args: SolverArgs) -> Result {
 pub struct WardenArgs {
     /// The scratch folder, which is removed afterwards
     scratch: PathBuf,
+    /// When the engine is stopped
+    #[arg(value_parser = parse_time)]
+    time_limit: Duration,
     /// The program and its arguments
     command: Vec<OsString>,
 }
 
 pub fn ward(args: WardenArgs) -> Result {
-    std::process::exit(spansweep_cluster::serve_warden(&args.scratch, &args.command).into())
+    std::process::exit(
+        spansweep_cluster::serve_warden(&args.scratch, args.time_limit, &args.command).into(),
+    )
 }
 
 /// What runs users' engines on this machine.

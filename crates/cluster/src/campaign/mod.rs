@@ -140,10 +140,13 @@ impl Campaign {
         })
     }
 
-    /// Copies the store into an empty folder, as it was after some whole commit.
+    /// Copies the store into an empty folder, as it was after some whole commit. The files
+    /// of earlier sweeps are left out, since their user may have withdrawn them.
     #[doc(hidden)]
     pub fn copy_store(&self, into: &Path) -> Result<()> {
-        crate::store::copy_to(&self.folder.store(), &Folder::new(into).store())
+        let lighter =
+            |plan: Vec<u8>| Plan::decode(&plan).map_or(plan, |own| own.without_files().encode());
+        crate::store::copy_to(&self.folder.store(), &Folder::new(into).store(), lighter)
     }
 
     /// The plan that was run last.
@@ -227,6 +230,17 @@ impl Campaign {
             briefs.insert(row, (*key, Brief::of(&self.read(key, row).ok()?.1)));
         }
         Some(briefs[&row].1)
+    }
+
+    /// The latest plan that has the cell of this key, with that cell.
+    #[doc(hidden)]
+    pub fn locate(&self, key: &JobKey) -> Result<Option<(Plan, usize)>> {
+        let find = |plan: Plan| {
+            (0..plan.len())
+                .find(|&cell| plan.key(cell) == *key)
+                .map(|cell| (plan, cell))
+        };
+        Ok(self.plans()?.into_iter().find_map(find))
     }
 
     /// The stored cells that the plan no longer has, by the key of a problem that it has.

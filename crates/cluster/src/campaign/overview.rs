@@ -5,7 +5,8 @@ use std::collections::{BTreeMap, HashMap};
 use serde::Serialize;
 use spansweep_sweep::{Field, LABELS, Label, Plan, Series, Stage};
 
-use super::Campaign;
+use super::{Campaign, Census};
+use crate::selection::Condition;
 
 /// The labels that never tell one estimate from another.
 const UNTOLD: [&str; 5] = ["job_key", "problem_key", "seed", "spans", "precision"];
@@ -127,14 +128,17 @@ impl Campaign {
         Overview {
             sizes: sizes.into_values().map(|own| own.0).collect(),
             estimates: estimates.collect(),
-            targets: self.targets(),
+            targets: self.targets(&[]),
         }
     }
 
-    /// How near each kind of network that has a precision is to it.
+    /// How near each kind of network that has a precision is to it, in the cells that meet the conditions.
     #[doc(hidden)]
-    pub fn targets(&self) -> Vec<Target> {
-        let mut stages = self.census(&self.plan).stages;
+    pub fn targets(&self, only: &[Condition]) -> Vec<Target> {
+        let mut stages = Census::among(&self.plan, Some(self), |cell| {
+            self.chooses(only, &self.plan, cell)
+        })
+        .stages;
         stages.retain(|(series, _)| series.precision().is_some());
         let labels = telling(
             &self.plan,
@@ -153,12 +157,17 @@ impl Campaign {
             (count + 1, sum + brief.core_seconds)
         });
         let needed = series.needed(stage);
-        let left = needed.map(|networks| series.cells_of(0..networks).len().saturating_sub(solved));
+        let left = needed
+            .zip(stage.judged)
+            .map(|(needed, (judged, _))| match needed == judged {
+                true => 0,
+                false => series.cells_of(0..needed).len().saturating_sub(solved),
+            });
         Target {
             labels,
             precision: series.precision().unwrap_or_default(),
             networks: stage.judged.map_or(0, |judged| judged.0),
-            half_width: stage.judged.map(|judged| judged.1),
+            half_width: stage.judged.and_then(|judged| judged.1),
             networks_needed: needed,
             at_most: series.most(),
             core_hours_needed: left

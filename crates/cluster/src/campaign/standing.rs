@@ -20,13 +20,23 @@ pub(crate) struct Census<'a> {
 
 impl<'a> Census<'a> {
     pub fn of(plan: &'a Plan, campaign: Option<&'a Campaign>) -> Self {
+        Self::among(plan, campaign, |_| true)
+    }
+
+    /// That of a run which solves only the chosen cells, and so waits for no others.
+    pub fn among(
+        plan: &'a Plan,
+        campaign: Option<&'a Campaign>,
+        is_chosen: impl Fn(usize) -> bool,
+    ) -> Self {
         let mut census = Self {
             plan,
             campaign,
             stages: Vec::new(),
         };
         for series in plan.series() {
-            let is_pending = |cell| series.precision().is_none() || !census.stands(cell);
+            let is_pending =
+                |cell| series.precision().is_none() || !census.stands(cell) && is_chosen(cell);
             let stage = series.stage(is_pending, |cell| campaign?.brief(&plan.key(cell)));
             census.stages.push((series, stage));
         }
@@ -94,6 +104,7 @@ impl Campaign {
             progress.solving = noted.solving;
             progress.running_cells = noted.running_cells;
             progress.left_out = noted.left_out;
+            progress.held_up = noted.held_up;
             progress.pending_jobs = noted.pending_jobs;
             progress.cells_per_second = noted.cells_per_second;
             progress.seconds_left = noted.seconds_left;

@@ -154,11 +154,21 @@ impl Intake {
             notify(Notice::Info(text));
         }
         if !options.only.is_empty() {
-            let mut text = format!("--only matches {chosen} of {} cells, ", plan.len());
+            let unwanted = intake
+                .fates
+                .iter()
+                .filter(|&&fate| fate == Fate::Solve)
+                .count();
+            let chosen = chosen - unwanted;
+            let mut text = format!("--only matches {chosen} of {} cells, ", progress.cells);
             text += &match scheduler.remaining() {
                 0 if chosen > 0 => "which are all done; --redo solves them again".into(),
                 count => format!("with {count} to solve"),
             };
+            if unwanted > 0 {
+                text +=
+                    &format!(". It also matches {unwanted} that the precision has not called for");
+            }
             notify(Notice::Info(text));
         }
         (intake, scheduler, progress, forecast)
@@ -210,7 +220,7 @@ impl Intake {
         let (judged, reach) = stage.judged.unwrap_or_default();
         for network in networks..stage.networks {
             // The half-width that is to be expected when its turn comes.
-            let pressing = reach * (judged as f64 / network as f64).sqrt();
+            let pressing = reach.unwrap_or_default() * (judged as f64 / network as f64).sqrt();
             for cells in self.take_in(
                 books.plan,
                 series.cells_of(network..network + 1),

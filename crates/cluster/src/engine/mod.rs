@@ -7,10 +7,10 @@ mod output;
 mod warden;
 
 use std::ffi::OsString;
-use std::io::{self, Write};
+use std::io;
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::PathBuf;
-use std::process::{Child, Command, ExitStatus, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::thread;
 use std::time::Duration;
 
@@ -20,16 +20,13 @@ use spansweep_sweep::{Ending, Heard, Host, Launch};
 
 use self::output::{Lines, Tail};
 pub use self::warden::serve_warden;
-use self::warden::{NOT_STARTED, PROBLEM, SCRATCH, SIGNALLED, WORK};
+use self::warden::{NOT_STARTED, PROBLEM, SCRATCH, SIGNALLED, STOPPED, WORK};
 use crate::terms::SIGNAL_LAG;
-
-/// From SIGTERM to SIGKILL. A design that is printed meanwhile counts.
-const GRACE: Duration = Duration::from_secs(1);
 
 /// How long the lines that are left when an engine ends are read, the latest first.
 const LAST_READ: Duration = Duration::from_secs(2);
 
-/// How often the engine and the clock are looked at.
+/// How often the engine is looked at.
 const WATCH: Duration = Duration::from_millis(10);
 
 /// Runs engines on this machine.
@@ -54,7 +51,9 @@ impl ProcessHost {
         let mut command = Command::new(&self.program);
         command
             .args(&self.args)
-            .arg(std::path::absolute(scratch.path())?)
+            .arg(std::path::absolute(scratch.path())?);
+        command
+            .arg(launch.time_limit.as_secs_f64().to_string())
             .args(launch.program.command());
         command
             .stdin(Stdio::piped())
@@ -68,23 +67,19 @@ impl ProcessHost {
             Tail::read(stderr)?,
         );
 
-        // The clock has a thread of its own, since a design can take long to verify.
-        let time_limit = launch.time_limit;
-        let clock = thread::Builder::new().spawn(move || wait(warden, time_limit))?;
-        while !clock.is_finished() {
-            if !lines.next(WATCH, hear) {
+        let status = loop {
+            if let Some(status) = warden.try_wait()? {
+                break status;
+            } else if !lines.next(WATCH, hear) {
                 thread::sleep(WATCH / 10);
             }
-        }
+        };
         let ended = Stopwatch::start();
         while lines.next(WATCH, hear) && ended.elapsed() < LAST_READ {}
-        let (status, was_stopped) = clock
-            .join()
-            .map_err(|_| io::Error::other("its clock stopped"))??;
-        Ok(match was_stopped {
-            true => Ending::Stopped,
-            false if status.success() => Ending::Finished,
-            false => Ending::Failed(cause(status, &tail.last_words())),
+        Ok(match status.code() {
+            Some(0) => Ending::Finished,
+            Some(code) if code == i32::from(STOPPED) => Ending::Stopped,
+            _ => Ending::Failed(cause(status, &tail.last_words())),
         })
     }
 }
@@ -99,27 +94,6 @@ impl Host for ProcessHost {
             ))
         };
         self.try_run(launch, hear).unwrap_or_else(unstarted)
-    }
-}
-
-/// How the warden ended, and whether the time limit had come. Time that is spent suspended does not
-/// count.
-fn wait(mut warden: Child, time_limit: Duration) -> io::Result<(ExitStatus, bool)> {
-    let (began, mut was_stopped) = (Stopwatch::start(), false);
-    loop {
-        if let Some(status) = warden.try_wait()? {
-            return Ok((status, was_stopped));
-        }
-        let now = began.elapsed();
-        if now >= time_limit && !std::mem::replace(&mut was_stopped, true) {
-            warden
-                .stdin
-                .iter_mut()
-                .for_each(|line| _ = line.write_all(b"\n"));
-        } else if now >= time_limit.saturating_add(GRACE) {
-            warden.stdin = None;
-        }
-        thread::sleep(WATCH);
     }
 }
 

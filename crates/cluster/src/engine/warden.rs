@@ -1,12 +1,12 @@
 //! The process that starts a user's engine, and sees that nothing of it is left.
 //!
-//! It adopts the engine's orphans, so that none gets away by forking. A line on its standard input
-//! asks them all to stop, and the end of that input kills them. Its exit status is the engine's, as a
-//! shell would give it.
+//! It adopts the engine's orphans, so that none gets away by forking, and kills them all when its
+//! standard input ends. It keeps the engine's clock, since it is suspended whenever the engine is.
+//! Its exit status is the engine's, as a shell and `timeout` would give it.
 
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{self, Read};
+use std::io;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::Command;
@@ -15,6 +15,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use rustix::process::{self, Pid, Signal, WaitOptions};
+use spansweep_design::Stopwatch;
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::family::descendants;
@@ -25,17 +26,22 @@ pub(super) const SCRATCH: &str = "spansweep-engine-";
 pub(super) const WORK: &str = "work";
 pub(super) const PROBLEM: &str = "problem.json";
 
+/// The exit status for an engine that reached its time limit.
+pub(super) const STOPPED: u8 = 124;
 /// The exit status for a command that could not be started.
 pub(super) const NOT_STARTED: u8 = 127;
 /// What is added to the number of a signal that ended the engine.
 pub(super) const SIGNALLED: u8 = 128;
 
+/// From SIGTERM to SIGKILL. A design that is printed meanwhile counts.
+const GRACE: Duration = Duration::from_secs(1);
+
 /// How long processes that have been killed are waited for. One that is stuck in the kernel stays.
 const DYING_TIME: Duration = Duration::from_secs(2);
 
 /// Runs a command in a scratch folder, removes that folder, and gives the status to exit with.
-pub fn serve_warden(scratch: &Path, command: &[OsString]) -> u8 {
-    let status = ward(scratch, command).unwrap_or_else(|error| {
+pub fn serve_warden(scratch: &Path, time_limit: Duration, command: &[OsString]) -> u8 {
+    let status = ward(scratch, time_limit, command).unwrap_or_else(|error| {
         let program = command.first().map(|word| word.display().to_string()).unwrap_or_default();
         let _ = io::Write::write_fmt(&mut io::stderr(), format_args!(
             "{program}: {error}; it must be on the worker's PATH, among the engine's `files` as \
@@ -53,7 +59,7 @@ pub fn serve_warden(scratch: &Path, command: &[OsString]) -> u8 {
     status
 }
 
-fn ward(scratch: &Path, command: &[OsString]) -> io::Result<u8> {
+fn ward(scratch: &Path, time_limit: Duration, command: &[OsString]) -> io::Result<u8> {
     let (ended, ending) = mpsc::channel();
     on_signals(ended.clone())?;
     #[cfg(target_os = "linux")]
@@ -80,12 +86,20 @@ fn ward(scratch: &Path, command: &[OsString]) -> io::Result<u8> {
         }
     });
     thread::spawn(move || {
-        while let Ok(1) = io::stdin().read(&mut [0]) {
-            send_to_all(engine, Signal::TERM);
-        }
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
         let _ = ended.send(SIGNALLED + Signal::KILL.as_raw() as u8);
     });
-    let (status, since) = (ending.recv().unwrap_or(NOT_STARTED), Instant::now());
+    let within = |time: Duration| {
+        let began = Stopwatch::start();
+        let left = || time.checked_sub(began.elapsed());
+        std::iter::from_fn(left).find_map(|left| ending.recv_timeout(left).ok())
+    };
+    let status = within(time_limit).unwrap_or_else(|| {
+        send_to_all(engine, Signal::TERM);
+        within(GRACE);
+        STOPPED
+    });
+    let since = Instant::now();
     // Where orphans are not adopted, they are still in the engine's group.
     let _ = process::kill_process_group(engine, Signal::KILL);
     while !reaper.is_finished() && since.elapsed() < DYING_TIME {

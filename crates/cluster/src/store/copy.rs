@@ -65,13 +65,27 @@ fn retried_copy(store: &Path, folder: &Path, tries: usize) -> io::Result<PathBuf
     copy.unwrap_or_else(|| Err(io::Error::other("another program keeps writing to it")))
 }
 
-/// Copies a store, which may be in use, to a new file.
-pub(crate) fn copy_to(store: &Path, target: &Path) -> Result<()> {
+/// Copies a store, which may be in use, to a new file. Each plan but the latest is put through
+/// `change`, and nothing is left of what that takes out.
+pub(crate) fn copy_to(
+    store: &Path,
+    target: &Path,
+    change: impl Fn(Vec<u8>) -> Vec<u8>,
+) -> Result<()> {
     let copy = || {
         let scratch = tempfile::tempdir_in(target.parent().unwrap_or(target))?;
         fs::rename(retried_copy(store, scratch.path(), 10 * TRIES)?, target)
     };
-    copy().map_err(|error| Error::file("copy", store, error))
+    copy().map_err(|error| Error::file("copy", store, error))?;
+    let copy = Store::connect(target, OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+    copy.transaction(|| {
+        let plans = copy.plans()?;
+        copy.execute("DELETE FROM plans")?;
+        let (latest, earlier) = plans.split_at(plans.len().min(1));
+        (earlier.iter().rev()).try_for_each(|plan| copy.set_plan(&change(plan.clone())))?;
+        latest.iter().try_for_each(|plan| copy.set_plan(plan))
+    })?;
+    copy.execute("VACUUM")
 }
 
 /// Replaces a store and its journal by new files, so that a process that still has the old ones open

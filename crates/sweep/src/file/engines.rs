@@ -137,7 +137,16 @@ fn add_files(pattern: Value, program: &mut Program, room: &mut u64) -> Result<()
         return Err(outside());
     }
     let home = Path::new(".").join(folder);
-    for file in pattern.check(paths::matching(text, folder))? {
+    // These would change the key with every edit or run, or give a campaign's keys away.
+    let unwanted = |file: &Path| {
+        let mut above = file.ancestors().skip(1).take_while(|&own| own != folder);
+        Path::new(".").join(file) == Path::new(".").join(pattern.home())
+            || file
+                .file_name()
+                .is_some_and(|name| name == "join.toml" || name == "credentials.toml")
+            || above.any(|own| own.join("campaign.sqlite").exists())
+    };
+    for file in pattern.check(paths::matching(text, folder, unwanted))? {
         let whole = Path::new(".").join(&file);
         let name = whole.strip_prefix(&home).ok().and_then(Path::to_str);
         let name = name.ok_or_else(outside)?.to_owned();

@@ -309,7 +309,7 @@ impl<'d> Value<'d> {
 
     /// The files that a path or a glob names.
     pub fn files(self) -> Result<Vec<PathBuf>> {
-        let files = self.check(paths::matching(self.text()?, self.folder()))?;
+        let files = self.check(paths::matching(self.text()?, self.folder(), paths::is_toml))?;
         self.mention(&files)?;
         Ok(files)
     }
@@ -322,6 +322,11 @@ impl<'d> Value<'d> {
         )))?;
         self.mention(std::slice::from_ref(&file))?;
         Ok(file)
+    }
+
+    /// The file that it is in.
+    pub fn home(self) -> &'d Path {
+        self.document.path
     }
 
     /// Where the document's paths start.

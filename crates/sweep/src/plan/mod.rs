@@ -222,7 +222,14 @@ impl Plan {
         vec![
             ("traffic scale", axes.traffic_scales.len()),
             ("demand scale", axes.scales.len()),
-            ("hop limit", axes.hop_limits.len()),
+            (
+                if self.swept.contains("route_budget") {
+                    "route setting"
+                } else {
+                    "hop limit"
+                },
+                axes.hop_limits.len(),
+            ),
             ("length limit", axes.length_limits.len()),
             ("restoration level", axes.levels.len()),
             (

@@ -179,7 +179,7 @@ fn conclude(
     let printed = exported.and_then(|exported| export::print(&exported));
     finish.wait_for_slurm().iter().for_each(output::warn);
     let progress = &finish.progress;
-    let targets = Campaign::open(folder).map(|campaign| campaign.targets());
+    let targets = Campaign::open(folder).map(|campaign| campaign.targets(&options.only));
     if let Some(reached) = status::tables::targets(&targets.unwrap_or_default()) {
         output::print(format!("\n{reached}"))?;
     }

@@ -35,6 +35,7 @@ pub fn overview(progress: &Progress, layout: Layout) -> String {
             "Core hours",
             Some(core_hours(progress)).filter(|_| progress.total_core_hours > 0.0),
         ),
+        ("Held up", progress.held_up.clone()),
         ("Rate", progress.cells_per_second.map(rate)),
         (
             "Time left",
@@ -176,6 +177,7 @@ pub fn targets(targets: &[Target]) -> Option<String> {
     let columns = targets.first()?.labels.iter().map(|label| label.0);
     let rows = targets.iter().map(|own| {
         let rest = match own.networks_needed.zip(own.core_hours_needed) {
+            None if own.networks > 0 => "not known, since no network has a design".into(),
             None => "not known yet".into(),
             Some((needed, _)) if needed == own.networks => "no more".into(),
             Some((needed, rest)) => format!(

@@ -160,6 +160,7 @@ impl<'a> Driver<'a> {
             seconds_left: None,
             pending_jobs: Vec::new(),
             running_cells: Vec::new(),
+            held_up: None,
             ..self.parts.progress
         };
         if lost.is_none() {
@@ -302,7 +303,6 @@ impl<'a> Driver<'a> {
             return;
         }
         self.refresh();
-        self.warn_of_unmet_needs();
         let progress = &self.parts.progress;
         let (when, workers, task) = &self.saved;
         let due = self.now >= *when + Duration::from_secs(1) || *workers != progress.workers.len();

@@ -9,6 +9,10 @@ const LISTED: usize = 200;
 impl Driver<'_> {
     /// Brings the workers, the rate and the time left up to date, and shows them.
     pub(super) fn refresh(&mut self) {
+        let held_up = self.held_up();
+        held_up
+            .iter()
+            .for_each(|cause| self.warn_once(cause.clone()));
         let Parts {
             progress,
             forecast,
@@ -27,6 +31,8 @@ impl Driver<'_> {
         progress.seconds_left = forecast.seconds_left(self.now, lanes, |lane, cell| {
             scheduler.is_solving(lane, cell)
         });
+        progress.seconds_left.take_if(|_| held_up.is_some());
+        progress.held_up = held_up;
         notify(Notice::Progress(progress));
     }
 
@@ -48,14 +54,13 @@ impl Driver<'_> {
         listed.collect()
     }
 
-    pub(super) fn warn_of_unmet_needs(&mut self) {
-        let Some(lacking) = self.parts.scheduler.unmet() else {
-            return;
-        };
+    /// Why some cells wait, if no worker can solve them.
+    fn held_up(&self) -> Option<String> {
+        let lacking = self.parts.scheduler.unmet()?;
         let names = Vec::from_iter(lacking.names()).join("`, `");
-        self.warn_once(match lacking.has_engines() {
+        Some(match lacking.has_engines() {
             true => "the cells of a user's engine wait for a worker that is started with --allow-engines".into(),
             false => format!("some cells wait for a worker that knows `{names}`; install the coordinator's build"),
-        });
+        })
     }
 }
