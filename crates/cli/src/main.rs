@@ -1,6 +1,7 @@
 //! The `spansweep` command: arguments, terminal output and exit statuses.
 
 mod commands;
+mod design_file;
 mod failure;
 mod log;
 mod output;

@@ -1,5 +1,6 @@
 //! The sweep file.
 
+mod document;
 mod engines;
 mod limits;
 mod networks;
@@ -27,12 +28,13 @@ use crate::price_table::TableSpec;
 use crate::program::Program;
 use crate::scheme::{Scheme, Weights};
 use crate::{InputError, Plan};
+use document::{Document, NOT_A_SWEEP};
 use engines::Engines;
 use limits::{hop_limits, length_limits, route_budget};
 use prices::Catalogue;
 pub use schema::JSON_SCHEMA;
 use swept::readings;
-use value::{Document, MAX_VALUES, NOT_A_SWEEP, Result, Table, Value};
+use value::{MAX_VALUES, Result, Table, Value};
 
 /// The methods of a sweep that names none. A new method stays out, or it would add cells to every
 /// such sweep.
@@ -41,8 +43,25 @@ const DEFAULT_METHODS: [Method; 3] = [Method::Pmscp, Method::Mscp, Method::Mjcp]
 const MAX_BYTES: u64 = 16 << 20;
 const DEFAULT_SCHEMES: [&str; 3] = ["3x2x", "4x2x", "6x2x"];
 
+impl Plan {
+    /// Reads a sweep file and the networks that it names, and checks them all.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
+        let (text, warning) = read_text(path.as_ref())?;
+        let mut plan = Self::parse(&text, path.as_ref())?;
+        plan.warnings.splice(..0, warning);
+        Ok(plan)
+    }
+
+    /// Like [`load`](Self::load), for text that stands in for the file at `path`.
+    pub fn parse(text: &str, path: &Path) -> Result<Self, InputError> {
+        let plan = parse(text, path)?;
+        plan.check_route_limits().map_err(InputError)?;
+        Ok(plan)
+    }
+}
+
 /// A file's text, with a warning if its encoding had to be guessed.
-pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>)> {
+fn read_text(path: &Path) -> Result<(String, Option<String>)> {
     let refuse = |cause: &dyn std::fmt::Display| InputError(format!("{}: {cause}", path.display()));
     let mut bytes = Vec::new();
     std::fs::File::open(existing(path).map_err(InputError)?)
@@ -67,7 +86,7 @@ pub(crate) fn read_text(path: &Path) -> Result<(String, Option<String>)> {
     Ok((text, guessed.then(|| refuse(&warning).0)))
 }
 
-pub(crate) fn parse(text: &str, path: &Path) -> Result<Plan> {
+fn parse(text: &str, path: &Path) -> Result<Plan> {
     let document = Document::new(text, path)?;
     let root = document.parse()?;
     let top = document.top(&root)?;

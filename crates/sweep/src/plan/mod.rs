@@ -4,7 +4,6 @@ mod cell;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -19,7 +18,7 @@ use crate::key::Digest;
 use crate::options::Options;
 use crate::program::Program;
 use crate::source::{Recipe, Source};
-use crate::{DecodeError, InputError, Job, JobKey, NetworkInfo, codec, file};
+use crate::{DecodeError, Job, JobKey, NetworkInfo, codec};
 
 /// A checked snapshot of a sweep and of its network files. Later edits to them do not reach it.
 ///
@@ -57,21 +56,6 @@ pub struct Plan {
 }
 
 impl Plan {
-    /// Reads a sweep file and the networks that it names, and checks them all.
-    pub fn load(path: impl AsRef<Path>) -> Result<Self, InputError> {
-        let (text, warning) = file::read_text(path.as_ref())?;
-        let mut plan = Self::parse(&text, path.as_ref())?;
-        plan.warnings.splice(..0, warning);
-        Ok(plan)
-    }
-
-    /// Like [`load`](Self::load), for text that stands in for the file at `path`.
-    pub fn parse(text: &str, path: &Path) -> Result<Self, InputError> {
-        let plan = file::parse(text, path)?;
-        plan.check_route_limits().map_err(InputError)?;
-        Ok(plan)
-    }
-
     /// The plan as bytes.
     pub fn encode(&self) -> Vec<u8> {
         codec::encode(self)

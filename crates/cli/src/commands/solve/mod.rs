@@ -13,7 +13,8 @@ use spansweep_sweep::{
     Job, Judge, NetworkRows, Plan, Record, Row, Runner, Status, Verdict, problem_json,
 };
 
-use super::{check, worker};
+use super::worker;
+use crate::design_file;
 use crate::failure::{Failure, Result};
 use crate::log::Verbosity;
 use crate::output;
@@ -126,7 +127,7 @@ fn start_and_problem(args: &Args, job: &Job) -> Result<Option<Design>> {
     if args.start.is_none() && args.write_problem.is_none() {
         return Ok(None);
     }
-    let submission = args.start.as_deref().map(check::read).transpose()?;
+    let submission = args.start.as_deref().map(design_file::read).transpose()?;
     let problem = job.problem()?;
     let routes = problem.list_routes().map_err(Failure::input)?;
     let mut start = None;
@@ -137,7 +138,7 @@ fn start_and_problem(args: &Args, job: &Job) -> Result<Option<Design>> {
                 return Err(Failure::input(format!(
                     "cannot start from {}: {}",
                     file.display(),
-                    check::why_not(&verdict, Some(10))
+                    design_file::why_not(&verdict, Some(10))
                 )));
             }
         };

@@ -1,5 +1,8 @@
 //! Puts a plan together network by network, and refuses what could not be solved.
 
+mod names;
+mod roundings;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
@@ -14,7 +17,7 @@ use crate::key::{Copies, Digest, Hasher};
 use crate::precision::Precision;
 use crate::price_table::PriceTables;
 use crate::program::Program;
-use crate::scheme::{Scheme, UNPRICED, Weights, is_finer_than_metres, prices_digest, wavelengths};
+use crate::scheme::{UNPRICED, Weights, prices_digest};
 use crate::source::{FileFacts, Recipe, Source, offers_digest};
 use crate::span_table::{SpanNames, SpanTable};
 
@@ -396,99 +399,6 @@ impl PlanBuilder {
             self.span_names.add(network);
         }
         Ok(())
-    }
-
-    fn rounded_modules(&self, network: &Network, demand_unit: f64) -> Option<String> {
-        self.plan
-            .axes
-            .schemes
-            .iter()
-            .find(|scheme| scheme.reads_file())?;
-        let mut modules = network.spans().iter().flat_map(|span| &span.modules);
-        let capacity = modules
-            .find(|module| wavelengths(module.capacity, demand_unit).1)?
-            .capacity;
-        Some(format!(
-            "the file's modules are rounded down to whole wavelengths: at demand_unit = \
-             {demand_unit}, one of {capacity} carries {}",
-            wavelengths(capacity, demand_unit).0
-        ))
-    }
-
-    fn rounded_lengths(
-        &self,
-        network: &Network,
-        own: &BTreeMap<usize, Arc<Scheme>>,
-    ) -> Option<String> {
-        let Plan { axes, options, .. } = &self.plan;
-        let weighed = options.weights == Weights::Length
-            && axes.methods.iter().any(|method| method.minimises_spare());
-        if !weighed
-            && !(axes.schemes.iter().chain(own.values())).any(|scheme| scheme.goes_by_length())
-        {
-            return None;
-        }
-        let span = network.spans().iter().position(is_finer_than_metres)?;
-        let (label, length) = (network.span_label(span), network.spans()[span].length);
-        Some(format!(
-            "prices and weights take lengths to the metre: span {label} of {length} km counts as \
-             {length:.3}"
-        ))
-    }
-
-    /// Numbers the later of any files' networks that share a name with another network.
-    fn make_names_unique(&mut self) {
-        let (files, generated): (Vec<_>, Vec<_>) = self
-            .plan
-            .sources
-            .iter_mut()
-            .enumerate()
-            .partition(|(_, source)| source.file.is_some());
-        let is_generated = |name: &str| {
-            let seed = name
-                .split('-')
-                .find_map(|part| part.strip_prefix("seed")?.parse().ok());
-            seed.is_some_and(|seed: u64| {
-                generated.iter().any(|(_, source)| {
-                    let member = seed.wrapping_sub(source.seed(0)) as usize;
-                    member < source.count && source.recipe(member).name() == name
-                })
-            })
-        };
-        let stems: HashSet<_> = files
-            .iter()
-            .map(|(_, source)| source.first.name())
-            .collect();
-        let mut used = HashSet::new();
-        let mut copies = HashMap::new();
-        let mut names = HashMap::new();
-        for (position, source) in files {
-            let stem = source.first.name();
-            let shared = self
-                .further_units
-                .get(&position)
-                .and_then(|first| names.get(first));
-            let mut name = shared.unwrap_or(&stem).clone();
-            while shared.is_none()
-                && (used.contains(&name)
-                    || is_generated(&name)
-                    || (name != stem && stems.contains(&name)))
-            {
-                let copy = copies.entry(stem.clone()).or_insert(1usize);
-                *copy += 1;
-                name = format!("{stem}-{copy}");
-            }
-            let rescaled = source.rescaled.values_mut().map(|(recipe, _)| recipe);
-            for recipe in rescaled.chain([&mut source.first]) {
-                if let Recipe::Given(network) = recipe
-                    && name != stem
-                {
-                    *network = Arc::new(Network::clone(network).with_name(&name));
-                }
-            }
-            used.insert(name.clone());
-            names.insert(position, name);
-        }
     }
 }
 
