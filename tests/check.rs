@@ -312,5 +312,10 @@ fn the_problem_says_which_routes_are_eligible() {
         (&json!(0), &json!([[0]]))
     );
     assert!(fixed["start"].is_null());
+    assert_eq!(fixed["spans"][0]["routes"], json!([[2, 1]]));
+    assert_eq!(
+        problem("--hop-limit none")["spans"][0]["routes"],
+        json!([[2, 1]])
+    );
     assert_eq!(fixed["limits"]["restoration"]["max_length"], 900.5);
 }

@@ -382,3 +382,22 @@ fn a_glob_takes_an_engines_settings_but_no_campaign_and_an_archive_no_withdrawn_
     );
     other.run("merge results --into all").succeeds();
 }
+
+#[test]
+fn an_engine_that_finds_nothing_is_not_lent_its_other_cells_design() {
+    let script = r#"if grep -q hops=auto; then echo "{$best}"; fi"#;
+    let sandbox = with_engines(&[("own", script)], "");
+    sandbox.write(
+        "sweep.toml",
+        format!(
+            "hop_limits = ['auto', 'none']\n{}",
+            sandbox.read("sweep.toml")
+        ),
+    );
+    sandbox.run(RUN).succeeds();
+    let rows = sandbox.results("out");
+    assert_eq!(
+        [&rows[0]["status"], &rows[2]["status"]],
+        ["feasible", "no_solution"]
+    );
+}

@@ -220,9 +220,11 @@ fn add_bests<T, E>(
     Ok(())
 }
 
-/// Whether another cell's design could improve the record.
+/// Whether another cell's design could improve the record. A user's engine shows only what it did.
 fn is_open(record: &Record) -> bool {
-    !record.status.is_proved() && (record.design.is_some() || record.status != Status::Failed)
+    !record.is_external
+        && !record.status.is_proved()
+        && (record.design.is_some() || record.status != Status::Failed)
 }
 
 /// A related cell's design.

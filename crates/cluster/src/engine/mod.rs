@@ -74,6 +74,7 @@ impl ProcessHost {
                 thread::sleep(WATCH / 10);
             }
         };
+        lines.wait_for_end(LAST_READ / 2);
         let ended = Stopwatch::start();
         while lines.next(WATCH, hear) && ended.elapsed() < LAST_READ {}
         Ok(match status.code() {

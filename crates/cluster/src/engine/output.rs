@@ -63,6 +63,16 @@ impl Lines {
         Ok(lines)
     }
 
+    /// Waits at most so long until every line has been read, and so the last is the next.
+    pub(super) fn wait_for_end(&self, patience: Duration) {
+        let waiting = self.0.0.lock().unwrap_or_else(PoisonError::into_inner);
+        drop(
+            self.0
+                .1
+                .wait_timeout_while(waiting, patience, |own| !own.has_ended),
+        );
+    }
+
     /// Gives `hear` the latest line that may be a design, or else another, or else nothing once it
     /// has waited so long. It says whether more can come.
     pub(super) fn next(&self, patience: Duration, hear: &mut dyn FnMut(Heard)) -> bool {

@@ -1,5 +1,7 @@
 //! A problem as a user's program gets it. `problem.schema.json` says what each field means.
 
+use std::borrow::Cow;
+
 use serde::Serialize;
 use serde_json::{Value, json};
 use spansweep_design::{Design, Problem};
@@ -36,7 +38,7 @@ struct WithRoutes<'a, T> {
     #[serde(flatten)]
     own: T,
     max_hops: Option<usize>,
-    routes: &'a [Route],
+    routes: Cow<'a, [Route]>,
 }
 
 /// A job's problem, with its eligible routes and a design to go on from, as one line of JSON.
@@ -77,7 +79,11 @@ pub fn problem_json(
                 "spare_weight": money(weights[id]),
             }),
             max_hops: restoration.reach(id).sure_hops(),
-            routes: routes.restoration(id),
+            routes: match routes.restoration(id) {
+                // Where they are not listed, a simple engine still has one to go by.
+                [] => Vec::from_iter(restoration.cheapest(id, |_| 1_u64).map(|found| found.1)).into(),
+                listed => listed.into(),
+            },
         }
     });
     let demands = network
@@ -101,7 +107,8 @@ pub fn problem_json(
                     all
                 } else {
                     &all[..all.len().min(1)]
-                },
+                }
+                .into(),
             }
         });
     let limit = |length: LengthLimit, all_listed: bool| json!({ "max_length": length.metres().map(|metres| metres as f64 / 1000.0), "all_listed": all_listed });
