@@ -81,16 +81,16 @@ def test_restorability_equals_a_separate_linear_program(tmp_path: Path) -> None:
 def test_the_report_sets_mjcp_against_mscp(real: Path) -> None:
     cells = pd.read_parquet(real / "results.parquet")
     shares = 100 * cells.pivot(
-        index=["cost_scheme", "network_family", "network", "hop_limit"],
+        index=["hop_limit", "cost_scheme", "network_family", "network"],
         columns="method",
         values="dual_failure_restorability",
     )
     shares["change"] = shares.mjcp - shares.mscp
-    means = shares.groupby(level=[0, 1]).mean().groupby(level=0).mean()
+    means = shares.groupby(level=[0, 1, 2]).mean().groupby(level=[0, 1]).mean()
     ours = table(real, "dual-failures")
-    assert len(ours) == 9
+    assert len(ours) == 18
     for _, row in ours.iterrows():
-        own = means.loc[row.cost_scheme]
+        own = means.loc[row.hop_limit, row.cost_scheme]
         assert row.restorability_percent == approx(own[row.method.lower()])
         expected = own.change if row.method == "MJCP" else np.nan
         assert row.change_points == approx(expected, nan_ok=True)
