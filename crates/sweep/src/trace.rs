@@ -24,26 +24,29 @@ pub(crate) fn attach_after(record: &mut Record, earlier: Option<&Record>, points
             })
             .filter(|point| before.last().is_none_or(|last| point.cost <= last.cost)),
     );
-    attach(record, &all);
+    attach(record, &all, before.len());
 }
 
 /// Ends `points` with the record's own figures, and makes them its trace.
 ///
-/// A point that does not lead there is left out, so that a trace never gets a result refused.
-fn attach(record: &mut Record, points: &[TracePoint]) {
+/// A point that does not lead there is left out, so that a trace never gets a result refused. So is
+/// one that repeats the figures before it, unless it is among the first `stored`, which users have seen.
+fn attach(record: &mut Record, points: &[TracePoint], stored: usize) {
     let Some(mut end) = end_of(record) else {
         return;
     };
     end.seconds = record.total_seconds();
     let mut trace = vec![end];
-    for point in points.iter().rev() {
+    let mut next_stays = true;
+    for (position, point) in points.iter().enumerate().rev() {
         let next = trace[trace.len() - 1];
         if point.seconds >= 0.0 && leads_to(point, &next) {
             // Of equal points the first tells when the figures were reached, and the end stays.
-            if trace.len() > 1 && figures(point) == figures(&next) {
+            if !next_stays && figures(point) == figures(&next) {
                 trace.pop();
             }
             trace.push(*point);
+            next_stays = position < stored;
         }
     }
     trace.reverse();
@@ -126,12 +129,44 @@ mod tests {
                 point.lower_bound = step + random.random_range(0..=noise);
                 point
             }));
-            attach(&mut record, &points);
+            attach(&mut record, &points, 0);
             assert_eq!(fault(&record), None);
             assert_eq!(record.trace.last().map(figures), Some((1100, 900, 0)));
             if noise == 0 {
                 assert_eq!((record.trace[0], record.trace.len()), (points[0], 200));
             }
         }
+    }
+
+    #[test]
+    fn a_reopened_cell_keeps_every_row_of_its_trace() {
+        let solved = |earlier: Option<&Record>, course: &[(f64, u64, u64)]| {
+            let mut record = Record::failed("stopped");
+            record.design = Some(Default::default());
+            record.earlier_seconds = earlier.map_or(0.0, Record::total_seconds);
+            record.solve_seconds = 4.0;
+            let points = Vec::from_iter(course.iter().map(|&(seconds, cost, bound)| {
+                let mut point = TracePoint::default();
+                (point.seconds, point.cost, point.lower_bound) = (seconds, cost, bound);
+                (record.objective, record.lower_bound) = (Some(cost), Some(bound));
+                point
+            }));
+            attach_after(&mut record, earlier, &points);
+            record
+        };
+        let first = solved(None, &[(1.0, 90, 10), (2.0, 80, 50)]);
+        let second = solved(Some(&first), &[(1.0, 80, 0), (2.0, 80, 40), (3.0, 70, 60)]);
+        let rows =
+            (second.trace.iter()).map(|point| (point.seconds, point.cost, point.lower_bound));
+        assert_eq!(
+            Vec::from_iter(rows),
+            [
+                (1.0, 90, 10),
+                (2.0, 80, 50),
+                (4.0, 80, 50),
+                (7.0, 70, 60),
+                (8.0, 70, 60)
+            ]
+        );
     }
 }
