@@ -107,8 +107,7 @@ fn what_solve_prints_passes_at_its_cost_and_fails_without_any_one_flow() {
         }
         for kind in ["working_routes", "restoration_routes"] {
             let count = design[kind].as_array().unwrap().len();
-            // Every flow of the first designs, and then two of each kind.
-            for flow in (0..count).step_by(if designs <= 8 { 1 } else { count / 2 + 1 }) {
+            for flow in 0..count {
                 let mut less = design.clone();
                 let taken = less[kind].as_array_mut().unwrap().remove(flow);
                 let broken = &sandbox.check(&less, &flags).exits(1).json()["broken"][0];
