@@ -35,9 +35,9 @@ impl Workload {
         };
         let hours =
             |cell| plan.time_limit_of(cell).as_secs_f64() * plan.settings().threads as f64 / 3600.0;
-        let take_census = || Census::among(plan, campaign, |cell| chooses(&cell));
-        let (census, mut work) = (take_census(), Self::default());
-        for cell in take_census().wanted().filter(chooses) {
+        let census = Census::among(plan, campaign, |cell| chooses(&cell));
+        let mut work = Self::default();
+        for cell in census.wanted().filter(chooses) {
             work.cells += 1;
             let reason = match (census.state(cell), &changes) {
                 (CellState::Done, _) => {

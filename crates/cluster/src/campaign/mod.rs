@@ -204,8 +204,9 @@ impl Campaign {
         conditions
             .iter()
             .try_for_each(|only| only.check(&self.plan))?;
-        let cells = self.census(&self.plan).wanted();
-        Ok(cells
+        Ok(self
+            .census(&self.plan)
+            .wanted()
             .filter(|&cell| self.chooses(conditions, &self.plan, cell))
             .collect())
     }

@@ -81,7 +81,7 @@ impl Campaign {
         let plan = &self.plan;
         let (census, mut briefs) = (self.census(plan), HashMap::new());
         let mut sizes = BTreeMap::<usize, (SizeProgress, usize)>::new();
-        for cell in self.census(plan).wanted() {
+        for cell in census.wanted() {
             let nodes = plan.size(cell);
             let (size, gaps) = sizes.entry(nodes).or_default();
             (size.nodes, size.cells) = (nodes, size.cells + 1);

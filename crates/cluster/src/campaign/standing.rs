@@ -51,17 +51,11 @@ impl<'a> Census<'a> {
     }
 
     /// The cells of each series' present stage, and any further ones that are done.
-    pub fn wanted(self) -> impl Iterator<Item = usize> + use<'a> {
-        let ranges = self
-            .stages
-            .iter()
-            .map(|(series, stage)| (series.cells.clone(), series.cells_of(0..stage.networks).end));
-        let cells = Vec::from_iter(ranges)
-            .into_iter()
-            .flat_map(|(cells, end)| cells.map(move |cell| (cell, end)));
-        cells
-            .filter(move |&(cell, end)| cell < end || self.stands(cell))
-            .map(|own| own.0)
+    pub fn wanted(&self) -> impl Iterator<Item = usize> {
+        self.stages.iter().flat_map(move |(series, stage)| {
+            let end = series.cells_of(0..stage.networks).end;
+            (series.cells.clone()).filter(move |&cell| cell < end || self.stands(cell))
+        })
     }
 
     /// The cells that later stages may still want.
