@@ -38,6 +38,20 @@ pub(super) fn ranks(frame: &DataFrame) -> PolarsResult<Vec<[f64; 6]>> {
         .collect())
 }
 
+/// Gives `leader` the better of two cells' rows, and the higher of their bounds.
+pub(super) fn challenge(
+    leader: &mut (usize, Option<f64>),
+    (row, bound): (usize, Option<f64>),
+    ranks: &[[f64; 6]],
+) {
+    if ranks[row] < ranks[leader.0] {
+        leader.0 = row;
+    }
+    if bound > leader.1 {
+        leader.1 = bound;
+    }
+}
+
 /// For each problem, its best cell with the best bound of all its cells; `None` if that changes
 /// nothing. `problems` numbers them in order of first appearance.
 pub(in crate::report) fn of_each(
@@ -48,14 +62,7 @@ pub(in crate::report) fn of_each(
     let mut best: Vec<(usize, Option<f64>)> = Vec::new();
     for (row, &problem) in problems.iter().enumerate() {
         match best.get_mut(problem as usize) {
-            Some((own, bound)) => {
-                *own = if ranks[row] < ranks[*own] { row } else { *own };
-                *bound = if known[row] > *bound {
-                    known[row]
-                } else {
-                    *bound
-                };
-            }
+            Some(leader) => challenge(leader, (row, known[row]), &ranks),
             None => best.push((row, known[row])),
         }
     }

@@ -1,7 +1,7 @@
 //! The columns that the report takes from `results.parquet`, whichever release wrote it.
 
 use polars::prelude::*;
-use spansweep_design::Method;
+use spansweep_design::{Economy, Method};
 
 use super::source::{Source, numbers, texts, typed};
 use crate::error::{Error, Query, Result};
@@ -127,12 +127,7 @@ fn of_modules(frame: &DataFrame, sizes: &[u32], names_sizes: bool) -> PolarsResu
     let largest = (0..frame.height()).map(|row| offered(row).max().map(f64::from));
     let mut columns = vec![Column::new(LARGEST_MODULE.into(), Vec::from_iter(largest))];
     if !names_sizes {
-        let is_law = |scheme: &str| {
-            let factors = scheme
-                .strip_suffix('x')
-                .and_then(|rest| rest.split_once('x'));
-            factors.is_some_and(|(a, b)| a.parse::<f64>().is_ok() && b.parse::<f64>().is_ok())
-        };
+        let is_law = |scheme: &str| scheme.parse::<Economy>().is_ok();
         let listed = |(row, scheme)| {
             is_law(scheme)
                 .then(|| Vec::from_iter(offered(row).map(|size| size.to_string())).join(","))

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, HashMap};
 use polars::prelude::*;
 
 use super::Origin;
-use super::best::ranks;
+use super::best::{challenge, ranks};
 use super::columns::ORIGIN;
 use super::source::{numbers, texts, written};
 use crate::report::factor::Factor;
@@ -21,13 +21,8 @@ pub(super) fn winners(frame: &mut DataFrame) -> PolarsResult<Vec<bool>> {
     );
     let mut best: HashMap<&str, (usize, Option<f64>)> = HashMap::new();
     for (row, key) in keys.iter().enumerate().filter(|(_, key)| !key.is_empty()) {
-        let (own, bound) = best.entry(key).or_insert((row, None));
-        *own = if ranks[row] < ranks[*own] { row } else { *own };
-        *bound = if bounds[row] > *bound {
-            bounds[row]
-        } else {
-            *bound
-        };
+        let leader = best.entry(key).or_insert((row, None));
+        challenge(leader, (row, bounds[row]), &ranks);
     }
     let mut stays = vec![true; keys.len()];
     for (row, key) in keys.iter().enumerate() {

@@ -1,6 +1,6 @@
 //! Performance profiles, and the excess against time.
 
-use super::runs::{Contest, Problem, Run, SAME, by_network, over_seeds};
+use super::runs::{Contest, Problem, Run, SAME, by_network, means, over_seeds, runs_of};
 use super::{Comparison, EXCESS, MEANS};
 use crate::figure::chart::{Chart, Place, Point, Rise, Series, Style};
 use crate::figure::grid::MOST_CHARTS;
@@ -227,23 +227,18 @@ fn against_time(comparison: &Comparison, document: &mut Document) {
     let mut values = Vec::new();
     for (contest, contenders, problems) in comparison.rivalries() {
         for contender in contenders {
-            let means = |measure: &dyn Fn(&Run) -> Option<f64>| {
-                Estimate::of(&by_network(&problems, |problem| {
-                    over_seeds(&problem.runs[&contender], measure)
-                }))
+            let mean = |measure: &dyn Fn(&Run) -> Option<f64>| {
+                Estimate::of(&means(&problems, contender, measure))
             };
             let value = |at: f64, until: f64| Value {
                 contest,
                 contender,
                 at,
-                estimate: means(&|run| run.excess.and(run.excess_at(until))).not_below_zero(),
+                estimate: mean(&|run| run.excess.and(run.excess_at(until))).not_below_zero(),
             };
-            let runs = problems
-                .iter()
-                .flat_map(|problem| &problem.runs[&contender]);
-            let runs = runs.filter(|run| run.excess.is_some());
+            let runs = runs_of(&problems, contender).filter(|run| run.excess.is_some());
             if runs.clone().all(|run| run.course.is_empty()) {
-                let time = means(&|run| run.excess.map(|_| run.seconds)).mean;
+                let time = mean(&|run| run.excess.map(|_| run.seconds)).mean;
                 values.extend(time.map(|time| value(time, f64::INFINITY)));
                 continue;
             }

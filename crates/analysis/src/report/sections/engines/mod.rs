@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 use polars::prelude::{col, lit};
 
-use self::runs::{Contest, Problem, Run, Runs, SAME, by_network, over_seeds};
+use self::runs::{Contest, Problem, Run, Runs, SAME, by_network, means, runs_of};
 use super::verdict::MOST_NAMED;
 use crate::error::{Query, Result};
 use crate::report::document::{Block, Document, interval_note};
@@ -103,10 +103,7 @@ fn false_claims(cells: &Results, document: &mut Document) -> Result<()> {
 }
 
 fn excess(problems: &[&Problem], contender: usize) -> Estimate {
-    let excesses = by_network(problems, |problem| {
-        over_seeds(&problem.runs[&contender], |run| run.excess)
-    });
-    Estimate::of(&excesses).not_below_zero()
+    Estimate::of(&means(problems, contender, |run| run.excess)).not_below_zero()
 }
 
 fn summary(comparison: &Comparison, document: &mut Document) {
@@ -125,11 +122,7 @@ fn summary(comparison: &Comparison, document: &mut Document) {
             rows.push(columns(start, &problems, contender));
         }
         let mean = |&contender: &usize| {
-            let runs = || {
-                problems
-                    .iter()
-                    .flat_map(|problem| &problem.runs[&contender])
-            };
+            let runs = || runs_of(&problems, contender);
             let name = comparison.name(contender);
             match (
                 excess(&problems, contender).mean,
@@ -201,20 +194,14 @@ fn summary(comparison: &Comparison, document: &mut Document) {
 }
 
 fn columns(row: Row, problems: &[&Problem], contender: usize) -> Row {
-    let means = |measure: &dyn Fn(&Run) -> Option<f64>| {
-        by_network(problems, |problem| {
-            over_seeds(&problem.runs[&contender], measure)
-        })
+    let percent = |holds: fn(&Run) -> bool| {
+        stats::mean(&means(problems, contender, |run| {
+            Some(100.0 * f64::from(holds(run)))
+        }))
     };
-    let percent =
-        |holds: fn(&Run) -> bool| stats::mean(&means(&|run| Some(100.0 * f64::from(holds(run)))));
-    let runs = || {
-        problems
-            .iter()
-            .flat_map(|problem| &problem.runs[&contender])
-    };
+    let runs = || runs_of(problems, contender);
     let seconds = Sample {
-        values: means(&|run| Some(run.seconds)),
+        values: means(problems, contender, |run| Some(run.seconds)),
         cells: runs().count(),
     };
     let excess = excess(problems, contender);

@@ -103,6 +103,27 @@ pub(super) fn by_network(
     stats::means_by(values).into_values().collect()
 }
 
+/// For each network, a contender's mean of a measure.
+pub(super) fn means(
+    problems: &[&Problem],
+    contender: usize,
+    measure: impl Fn(&Run) -> Option<f64>,
+) -> Vec<f64> {
+    by_network(problems, |problem| {
+        over_seeds(&problem.runs[&contender], &measure)
+    })
+}
+
+/// A contender's runs on these problems.
+pub(super) fn runs_of<'a>(
+    problems: &'a [&Problem],
+    contender: usize,
+) -> impl Iterator<Item = &'a Run> + Clone {
+    problems
+        .iter()
+        .flat_map(move |problem| &problem.runs[&contender])
+}
+
 /// An engine, with its time if a sweep varies that.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Contender {
