@@ -44,14 +44,16 @@ mod truth;
 pub use engine::highs::solver_version;
 pub use error::Error;
 pub use problem::Problem;
+pub use problem::failures::MultipleFailure;
 pub use problem::method::{Method, Rounding};
 pub use problem::prices::{Economy, Module, Prices, SpanPrices};
 pub use problem::restoration_level::RestorationLevel;
-pub use solution::design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
+pub use solution::design::{Design, MultipleRestoration, RestorationFlow, SpanDesign, WorkingFlow};
 /// The name of [`SolveStatus`] in the first release.
 pub use solution::outcome::SolveStatus as Status;
 pub use solution::outcome::{EliminationRange, KeepAll, Origin, Outcome, SolveStatus};
 pub use solution::trace::TracePoint;
+pub use solution::verdict::{Alternative, SpanVerdict, Verdict};
 pub use solver::settings::{Engine, Settings};
 pub use solver::{Solver, solve, write_model};
 pub use verify::{Violation, verify};

@@ -33,7 +33,7 @@ pub use read::{SpanRow, SpanSheet, decode_text};
 pub use routes::{Extent, Reach, RouteSet, Ruler};
 
 pub use generate::{DemandRounding, GenerateError, Generator, GraphKind, Traffic};
-pub use network::{Demand, ListedModule, Network, NetworkError, Node, Span};
+pub use network::{Demand, ListedModule, Network, NetworkError, Node, RiskGroup, Span};
 pub use read::{
     Bridges, Columns, Components, Coordinates, Counts, Decimal, Directions, Format, Installed,
     Mass, MaxModules, NoLink, Note, ReadError, ReadOptions, Reading, Twins, inspect, read,

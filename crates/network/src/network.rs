@@ -1,11 +1,13 @@
 //! The validated network that everything else works on.
 
 mod fields;
+mod risk;
 
 use std::collections::HashSet;
 
 use serde::{Deserialize, Serialize};
 
+pub use self::risk::RiskGroup;
 use crate::amount::Amount;
 use crate::graph::Graph;
 use crate::limits;
@@ -72,6 +74,9 @@ pub struct Span {
     /// Whether it must stay in every design.
     #[serde(default)]
     pub kept: bool,
+    /// Whether it must be eliminated in every design, even if it has installed units.
+    #[serde(default)]
+    pub dropped: bool,
 }
 
 impl Span {
@@ -87,6 +92,7 @@ impl Span {
             installed: 0,
             max_modules: None,
             kept: false,
+            dropped: false,
         }
     }
 }
@@ -129,6 +135,8 @@ pub struct Network {
     spans: Vec<Span>,
     demands: Vec<Demand>,
     geographic: bool,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    risk_groups: Vec<RiskGroup>,
 }
 
 #[derive(Deserialize)]
@@ -138,13 +146,17 @@ struct Unchecked {
     spans: Vec<Span>,
     demands: Vec<Demand>,
     geographic: bool,
+    #[serde(default)]
+    risk_groups: Vec<RiskGroup>,
 }
 
 impl TryFrom<Unchecked> for Network {
     type Error = NetworkError;
 
     fn try_from(raw: Unchecked) -> Result<Self, NetworkError> {
-        Ok(Self::new(raw.name, raw.nodes, raw.spans, raw.demands)?.with_geographic(raw.geographic))
+        Self::new(raw.name, raw.nodes, raw.spans, raw.demands)?
+            .with_geographic(raw.geographic)
+            .with_risk_groups(raw.risk_groups)
     }
 }
 
@@ -169,6 +181,7 @@ impl Network {
             spans,
             demands,
             geographic: false,
+            risk_groups: Vec::new(),
         };
         network.check_amounts()?;
         Ok(network)

@@ -105,6 +105,7 @@ impl Options {
             elimination_range,
             keep_all,
             seed,
+            verdicts,
         } = settings.decisive();
         let mut hasher = Hasher::new("method");
         hasher.text(method.as_str()).text(engine.as_str());
@@ -117,6 +118,9 @@ impl Options {
         }
         if let Some((_name, content)) = own_engine {
             hasher.text("engine").digest(*content);
+        }
+        if verdicts && !method.minimises_spare() {
+            hasher.text("verdicts");
         }
         self.hash_time(&mut hasher);
         if method.is_joint() {

@@ -1,5 +1,6 @@
 //! What is to be designed.
 
+pub(crate) mod failures;
 pub(crate) mod method;
 pub(crate) mod prices;
 pub(crate) mod restoration_level;
@@ -33,11 +34,18 @@ pub struct Problem {
     pub levels: Vec<RestorationLevel>,
     /// How PMSCP turns loads into modules.
     pub rounding: Rounding,
+    /// The share that is restored when any two spans are cut, times each span's own level. At zero,
+    /// pairs of spans are not failures.
+    pub dual_level: RestorationLevel,
+    /// The fewest spans that a design may eliminate. Only MJCP heeds it.
+    pub min_eliminated: usize,
+    /// The most. Only MJCP heeds it.
+    pub max_eliminated: Option<usize>,
 }
 
 impl Problem {
     /// A problem with the default routes, full restoration and the cheapest covers. Where the
-    /// network gives a span installed units, a cap on modules or a duty to stay, they go into its
+    /// network gives a span installed units, a cap on modules, or a duty to stay or to go, they go into its
     /// prices.
     pub fn new(network: Network, method: Method, mut prices: Prices) -> Self {
         prices.take_in(&network);
@@ -49,6 +57,9 @@ impl Problem {
             routes: RouteRules::default(),
             levels,
             rounding: Rounding::default(),
+            dual_level: RestorationLevel::NONE,
+            min_eliminated: 0,
+            max_eliminated: None,
         }
     }
 
@@ -65,6 +76,7 @@ impl Problem {
             },
         )?;
         self.prices.check()?;
+        self.check_failures()?;
         let total = u128::from(self.network.total_demand());
         require(total <= u128::from(MAX_TOTAL_DEMAND), || {
             format!(

@@ -223,6 +223,9 @@ impl Prices {
             if let Some(existing) = span.existing() {
                 (prices.installed, prices.max_modules, prices.kept) = existing;
             }
+            if span.dropped {
+                (prices.installed, prices.max_modules) = (0, Some(0));
+            }
         }
     }
 

@@ -93,6 +93,16 @@ impl RestorationLevel {
         }
     }
 
+    /// The product of two shares, unless its denominator passes 64 bits.
+    pub(crate) fn times(self, other: Self) -> Option<Self> {
+        let first = Self::reduced(self.numerator, other.denominator);
+        let second = Self::reduced(other.numerator, self.denominator);
+        Some(Self::reduced(
+            first.numerator.checked_mul(second.numerator)?,
+            first.denominator.checked_mul(second.denominator)?,
+        ))
+    }
+
     fn reduced(numerator: u64, denominator: u64) -> Self {
         let (mut common, mut rest) = (denominator, numerator);
         while rest > 0 {

@@ -14,8 +14,11 @@ pub struct Design {
     pub spans: Vec<SpanDesign>,
     /// The working routes that carry flow.
     pub working: Vec<WorkingFlow>,
-    /// The restoration routes that carry flow.
+    /// The restoration routes that carry flow when one span is cut.
     pub restoration: Vec<RestorationFlow>,
+    /// The same for each of the problem's [multiple failures](crate::Problem::multiple_failures) that
+    /// has something to restore, in their order.
+    pub multiple: Vec<MultipleRestoration>,
 }
 
 impl Design {
@@ -120,4 +123,14 @@ pub struct RestorationFlow {
     pub spans: Route,
     /// The units carried.
     pub flow: u64,
+}
+
+/// How a design restores several spans that are cut together.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct MultipleRestoration {
+    /// The positions of the cut spans, in rising order.
+    pub cut: Vec<usize>,
+    /// The routes of those spans. They avoid all of the cut, and share the spare.
+    pub restoration: Vec<RestorationFlow>,
 }

@@ -4,3 +4,4 @@ pub(crate) mod design;
 pub(crate) mod footprint;
 pub(crate) mod outcome;
 pub(crate) mod trace;
+pub(crate) mod verdict;

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Design, TracePoint};
+use crate::{Design, SpanVerdict, TracePoint};
 
 /// How far a solve got.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
@@ -101,4 +101,7 @@ pub struct Outcome {
     /// The improvements of design and bound in order of time, thinned to at most 200, and ending
     /// with the result. Empty unless [`Settings::trace`](crate::Settings::trace) asks for it.
     pub trace: Vec<TracePoint>,
+    /// One for each span, if [`Settings::verdicts`](crate::Settings::verdicts) asks for them and there
+    /// is a design.
+    pub verdicts: Vec<SpanVerdict>,
 }

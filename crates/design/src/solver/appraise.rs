@@ -8,8 +8,8 @@ use spansweep_network::{Route, Routes};
 use super::assemble::Assembler;
 use crate::verify::{Subject, joins, violations};
 use crate::{
-    Design, Error, Prices, Problem, RestorationFlow, Settings, SolveStatus, SpanPrices, Violation,
-    WorkingFlow,
+    Design, Error, MultipleRestoration, Prices, Problem, RestorationFlow, Settings, SolveStatus,
+    SpanPrices, Violation, WorkingFlow,
 };
 
 /// What a design turned out to be.
@@ -39,6 +39,7 @@ impl<'a> Appraiser<'a> {
         &self,
         mut working: Vec<WorkingFlow>,
         mut restoration: Vec<RestorationFlow>,
+        _multiple: Vec<MultipleRestoration>,
     ) -> Appraisal {
         let Assembler {
             problem, routes, ..
@@ -112,7 +113,7 @@ impl<'a> Appraiser<'a> {
         };
         let outcome = super::solve(&within, &settings)?;
         Ok(match outcome.design {
-            Some(design) => self.flows(design.working, design.restoration),
+            Some(design) => self.flows(design.working, design.restoration, design.multiple),
             None if outcome.status == SolveStatus::Infeasible => {
                 let whole = "no flows that carry and restore every demand fit in these modules";
                 broken.push(Violation::new(Subject::Design, whole.into()));

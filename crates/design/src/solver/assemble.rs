@@ -88,6 +88,7 @@ impl<'a> Assembler<'a> {
             spans,
             working,
             restoration,
+            multiple: Vec::new(),
         }
     }
 

@@ -32,7 +32,7 @@ pub(crate) struct SpareKey {
 
 impl SpareKey {
     pub fn new(problem: &Problem, settings: &Settings) -> Self {
-        // The instance has the network, the routes, the levels and which spans can carry anything.
+        // The instance has the network, the routes, the failures and which spans can carry anything.
         // Modules are priced and rounded afresh for each problem.
         let Problem {
             network: _,
@@ -41,6 +41,9 @@ impl SpareKey {
             routes: _,
             levels: _,
             rounding: _,
+            dual_level: _,
+            min_eliminated: _,
+            max_eliminated: _,
         } = problem;
         // The rest are for the capacity search, which PMSCP does not use.
         let DecisiveSettings {
@@ -50,6 +53,7 @@ impl SpareKey {
             elimination_range: _,
             keep_all: _,
             seed: _,
+            verdicts: _,
         } = settings.decisive();
         let common = prices.spare_weights().fold(0, gcd).max(1);
         let weights = prices

@@ -81,6 +81,9 @@ pub struct Settings {
     /// Whether to fill in [`Outcome::trace`](crate::Outcome::trace).
     #[serde(default)]
     pub trace: bool,
+    /// For MSCP and MJCP, also seek the best design with each span kept and with it dropped.
+    #[serde(default)]
+    pub verdicts: bool,
 }
 
 /// The settings that can change what a finished solve reports. Every key of a result takes this
@@ -94,6 +97,7 @@ pub struct DecisiveSettings {
     pub elimination_range: bool,
     pub keep_all: bool,
     pub seed: u64,
+    pub verdicts: bool,
 }
 
 impl Settings {
@@ -110,6 +114,7 @@ impl Settings {
             keep_all,
             seed,
             trace: _,
+            verdicts,
         } = *self;
         DecisiveSettings {
             engine,
@@ -118,6 +123,7 @@ impl Settings {
             elimination_range,
             keep_all,
             seed,
+            verdicts,
         }
     }
 }
@@ -134,6 +140,7 @@ impl Default for Settings {
             keep_all: false,
             seed: 0,
             trace: false,
+            verdicts: false,
         }
     }
 }

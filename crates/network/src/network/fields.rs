@@ -16,6 +16,7 @@ impl Network {
             spans,
             demands,
             geographic,
+            risk_groups: _,
         } = self;
         (name, nodes, spans, demands, *geographic)
     }
@@ -42,6 +43,7 @@ impl Span {
             installed: _,
             max_modules: _,
             kept: _,
+            dropped: _,
         } = self;
         (*source, *target, *length, *protected, modules, *setup_cost)
     }

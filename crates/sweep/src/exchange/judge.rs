@@ -129,7 +129,8 @@ impl<'a> Judge<'a> {
             (flow.failed, flow.spans, flow.flow) = (route.failed, route.spans, route.flow);
             flow
         });
-        self.appraiser.flows(working, restoration.collect())
+        self.appraiser
+            .flows(working, restoration.collect(), Vec::new())
     }
 
     /// The modules of every span. One that is not listed has none.
