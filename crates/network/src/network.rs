@@ -77,6 +77,16 @@ pub struct Span {
     /// Whether it must be eliminated in every design, even if it has installed units.
     #[serde(default)]
     pub dropped: bool,
+    /// The ids that its file gives to the links that make it. They are the user's text: escape them
+    /// wherever they are shown.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub link_ids: Vec<String>,
+    /// How often it is cut, on average.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cuts_per_year: Option<f64>,
+    /// How long a cut lasts, on average.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub repair_hours: Option<f64>,
 }
 
 impl Span {
@@ -93,6 +103,9 @@ impl Span {
             max_modules: None,
             kept: false,
             dropped: false,
+            link_ids: Vec::new(),
+            cuts_per_year: None,
+            repair_hours: None,
         }
     }
 }

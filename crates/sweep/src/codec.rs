@@ -42,7 +42,7 @@ pub(crate) mod packed_design {
 
     use serde::de::Error;
     use serde::{Deserialize, Deserializer, Serializer};
-    use spansweep_design::{Design, RestorationFlow, SpanDesign, WorkingFlow};
+    use spansweep_design::{Design, MultipleRestoration, RestorationFlow, SpanDesign, WorkingFlow};
     use spansweep_network::Route;
 
     /// The demand or failed span, the units, and the route.
@@ -51,34 +51,45 @@ pub(crate) mod packed_design {
     type Spans = Vec<(u64, u64, BTreeMap<u32, u64>)>;
     /// Each span that has installed units or must be kept, with those two.
     type Existing = Vec<(usize, u64, bool)>;
+    /// The spans of each multiple failure, with its flows.
+    type Multiple = Vec<(Vec<usize>, Flows)>;
 
-    /// The cost, the spans, and the working and restoration flows. The last part is left out when
-    /// it is empty.
+    /// The cost, the spans, and the working and restoration flows. Empty parts after those are left
+    /// off the end.
     #[derive(Deserialize)]
-    struct Packed(u64, Spans, Flows, Flows, #[serde(default)] Existing);
+    struct Packed(
+        u64,
+        Spans,
+        Flows,
+        Flows,
+        #[serde(default)] Existing,
+        #[serde(default)] Multiple,
+    );
 
     pub fn serialize<S: Serializer>(design: &Option<Design>, to: S) -> Result<S::Ok, S::Error> {
         let Some(design) = design else {
             return to.serialize_none();
         };
-        let spans = design.spans.iter();
+        let (cost, spans) = (design.cost, design.spans.iter());
         let existing = (spans.clone().enumerate())
             .filter(|(_, span)| span.installed > 0 || span.kept)
             .map(|(position, span)| (position, span.installed, span.kept));
         let existing = Existing::from_iter(existing);
         let spans = Vec::from_iter(spans.map(|span| (span.working, span.spare, &span.modules)));
-        let (working, restoration) = (design.working.iter(), design.restoration.iter());
+        let working = design.working.iter();
         let working = Vec::from_iter(working.map(|flow| (flow.demand, flow.flow, &flow.spans)));
-        let restoration =
-            Vec::from_iter(restoration.map(|flow| (flow.failed, flow.flow, &flow.spans)));
-        match existing.is_empty() {
-            true => to.serialize_some(&(design.cost, spans, working, restoration)),
-            false => to.serialize_some(&(design.cost, spans, working, restoration, existing)),
+        let single = pack(&design.restoration);
+        let multiple = design.multiple.iter();
+        let multiple = Vec::from_iter(multiple.map(|own| (&own.cut, pack(&own.restoration))));
+        match (existing.is_empty(), multiple.is_empty()) {
+            (true, true) => to.serialize_some(&(cost, spans, working, single)),
+            (false, true) => to.serialize_some(&(cost, spans, working, single, existing)),
+            (_, false) => to.serialize_some(&(cost, spans, working, single, existing, multiple)),
         }
     }
 
     pub fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<Option<Design>, D::Error> {
-        let Some(Packed(cost, spans, working, restoration, existing)) =
+        let Some(Packed(cost, spans, working, restoration, existing, multiple)) =
             Option::<Packed>::deserialize(from)?
         else {
             return Ok(None);
@@ -100,14 +111,25 @@ pub(crate) mod packed_design {
             (flow.demand, flow.flow, flow.spans) = packed;
             flow
         }));
-        design
-            .restoration
-            .extend(restoration.into_iter().map(|packed| {
-                let mut flow = RestorationFlow::default();
-                (flow.failed, flow.flow, flow.spans) = packed;
-                flow
-            }));
+        design.restoration = unpack(restoration);
+        design.multiple.extend(multiple.into_iter().map(|packed| {
+            let mut failure = MultipleRestoration::default();
+            (failure.cut, failure.restoration) = (packed.0, unpack(packed.1));
+            failure
+        }));
         Ok(Some(design))
+    }
+
+    fn pack(flows: &[RestorationFlow]) -> Vec<(usize, u64, &Route)> {
+        Vec::from_iter(flows.iter().map(|own| (own.failed, own.flow, &own.spans)))
+    }
+
+    fn unpack(flows: Flows) -> Vec<RestorationFlow> {
+        Vec::from_iter(flows.into_iter().map(|packed| {
+            let mut flow = RestorationFlow::default();
+            (flow.failed, flow.flow, flow.spans) = packed;
+            flow
+        }))
     }
 }
 

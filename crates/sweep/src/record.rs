@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::{
-    Design, EliminationRange, KeepAll, Outcome, Problem, SolveStatus, TracePoint,
+    Design, EliminationRange, KeepAll, Outcome, Problem, SolveStatus, SpanVerdict, TracePoint,
 };
 use spansweep_network::RouteCounts;
 
@@ -116,6 +116,10 @@ pub struct Record {
     /// What a user's engine says that no design beats, in the user's own unit. It proves nothing.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub claimed_lower_bound: Option<f64>,
+    /// One for each span, if the job asks for them and a solve got to them. Their costs and bounds are
+    /// on the same scale as the design's.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub verdicts: Vec<SpanVerdict>,
 }
 
 impl Record {
@@ -144,6 +148,7 @@ impl Record {
             earlier_seconds: 0.0,
             is_external: false,
             claimed_lower_bound: None,
+            verdicts: Vec::new(),
         }
     }
 
@@ -168,6 +173,7 @@ impl Record {
             faulty_spans: outcome.faulty_spans,
             elimination_range: outcome.elimination_range,
             keep_all: outcome.keep_all,
+            verdicts: outcome.verdicts,
 
             timed_out: outcome.timed_out,
             time_limit: job.settings().time_limit,

@@ -44,6 +44,10 @@ impl Span {
             max_modules: _,
             kept: _,
             dropped: _,
+            // These three change no design.
+            link_ids: _,
+            cuts_per_year: _,
+            repair_hours: _,
         } = self;
         (*source, *target, *length, *protected, modules, *setup_cost)
     }
