@@ -21,6 +21,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod assessment;
 mod batch;
 mod error;
 mod export;
@@ -42,6 +43,12 @@ pub use report::{Report, ReportOptions, report, report_together};
 pub use table::Table;
 
 // These serve spansweep's command line, and are no part of the library's interface.
+#[doc(hidden)]
+pub use assessment::{
+    Assessment,
+    risk::{Loss, Risk},
+    tempering::Tempering,
+};
 #[doc(hidden)]
 pub use export::current::{are_current, current_tables};
 #[doc(hidden)]

@@ -22,6 +22,7 @@
 mod abilities;
 mod axes;
 mod best;
+mod bill;
 mod builder;
 mod cache;
 mod changes;
@@ -79,6 +80,7 @@ pub use survey::Survey;
 #[doc(hidden)]
 pub use {
     abilities::Abilities,
+    bill::{Bill, Charge},
     exchange::{
         Broken, DESIGN_SCHEMA, Flows, Judge, PROBLEM_SCHEMA, Submission, Verdict, problem_json,
     },
@@ -91,6 +93,7 @@ pub use {
     obstacles::Obstacles,
     precision::half_width,
     program::Program,
+    rows::Stakes,
     series::{Brief, Series, Stage},
     time::parse_time,
 };

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use spansweep_design::{Design, Method, Prices, Problem};
+use spansweep_design::{Design, Method, Prices, Problem, Verdict};
 use spansweep_network::Network;
 
 use crate::best::Best;
@@ -45,7 +45,53 @@ pub struct Row<T> {
     pub best: Best,
 }
 
+/// A span's verdict, with the best cost and the bound each way in the user's own unit. A cost is
+/// `None` if no such design is known, and a bound if there is none at all.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[allow(missing_docs, reason = "they are the columns of `spans.parquet`")]
+pub struct Stakes {
+    pub verdict: Verdict,
+    pub cost_if_kept: Option<f64>,
+    pub bound_if_kept: Option<f64>,
+    pub cost_if_dropped: Option<f64>,
+    pub bound_if_dropped: Option<f64>,
+}
+
+impl Stakes {
+    /// The columns of the [`amounts`](Self::amounts).
+    pub const COLUMNS: [&str; 4] = [
+        "cost_if_kept",
+        "bound_if_kept",
+        "cost_if_dropped",
+        "bound_if_dropped",
+    ];
+
+    /// The costs and bounds.
+    pub fn amounts(self) -> [Option<f64>; 4] {
+        [
+            self.cost_if_kept,
+            self.bound_if_kept,
+            self.cost_if_dropped,
+            self.bound_if_dropped,
+        ]
+    }
+}
+
 impl<T> Row<T> {
+    /// The verdict on the span at this position, if verdicts were sought.
+    #[doc(hidden)]
+    pub fn stakes(&self, span: usize) -> Option<Stakes> {
+        let own = self.record.verdicts.get(span)?;
+        let real = |amount: Option<u64>| self.real(amount?);
+        Some(Stakes {
+            verdict: own.verdict(),
+            cost_if_kept: real(own.kept.cost),
+            bound_if_kept: real(own.kept.lower_bound),
+            cost_if_dropped: real(own.dropped.cost),
+            bound_if_dropped: real(own.dropped.lower_bound),
+        })
+    }
+
     /// An amount of the record in the user's own unit of money.
     pub fn real(&self, amount: u64) -> Option<f64> {
         self.prices.as_ref().map(|prices| prices.to_real(amount))
@@ -273,7 +319,8 @@ fn flows_of(design: &Design) -> Vec<(usize, u64, Vec<u32>)> {
         .working
         .iter()
         .map(|flow| (flow.demand, flow.flow, flow.spans.clone()));
-    let restoration = design.restoration.iter();
+    let multiple = design.multiple.iter().flat_map(|own| &own.restoration);
+    let restoration = design.restoration.iter().chain(multiple);
     working
         .chain(restoration.map(|flow| (flow.failed, flow.flow, flow.spans.clone())))
         .collect()

@@ -4,11 +4,9 @@ pub(crate) mod current;
 mod details;
 mod family;
 pub(crate) mod guard;
-mod restorability;
 mod results;
 mod sink;
 mod summary;
-mod tempering;
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
@@ -20,7 +18,8 @@ use spansweep_sweep::{JobKey, Obstacles, Plan, Record, Status, solver_version};
 use self::family::Families;
 use self::sink::{Sink, Target};
 use self::summary::Summary;
-use self::tempering::Baseline;
+use crate::assessment::risk::Risk;
+use crate::assessment::tempering::Baseline;
 use crate::error::{Error, Result};
 use crate::format::{self, NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, TRACE_FILE, key};
 use crate::pending;
@@ -158,7 +157,7 @@ fn write(
                 let listed = lists.entry(rules).or_insert_with_key(|rules| {
                     Routes::list_until(network, rules, Scope::Restoration, None)
                 });
-                restorability::of(network, listed.as_ref().ok()?, design)
+                Risk::of(network, listed.as_ref().ok()?, design, None)?.restorability
             });
             cells.push(
                 results::Cell {

@@ -8,7 +8,7 @@ use spansweep_network::{Network, RouteCounts};
 use spansweep_sweep::{Field, LABELS, Label, LabelKind, NetworkInfo, Plan, Row};
 
 use super::Provenance;
-use super::tempering::{Baseline, Tempering};
+use crate::assessment::tempering::{Baseline, Tempering};
 use crate::batch::Kind::{self, Bool, Float, Int, Text};
 use crate::batch::Value;
 

@@ -7,7 +7,7 @@
 use spansweep_network::Network;
 use spansweep_network::graph::Graph;
 
-use super::{Alone, Cut, Restorer};
+use super::{Alone, Cut};
 
 pub(super) struct AnyRoute(Graph);
 
@@ -24,10 +24,8 @@ impl AnyRoute {
             false => (self.0.flow_between(from, to, most, |span| spare[span])).value,
         }
     }
-}
 
-impl Restorer for AnyRoute {
-    fn alone(&mut self, cut: Cut, spare: &[f64]) -> Alone {
+    pub(super) fn alone(&self, cut: Cut, spare: &[f64]) -> Alone {
         let flow = (self.0).flow(self.0.ends()[cut.span], cut.units, |span| spare[span]);
         let borrowed = flow.net.iter().map(|units| units.abs()).enumerate();
         Alone {
@@ -36,7 +34,7 @@ impl Restorer for AnyRoute {
         }
     }
 
-    fn together(&mut self, cuts: [Cut; 2], spare: &[f64]) -> f64 {
+    pub(super) fn together(&self, cuts: [Cut; 2], spare: &[f64]) -> f64 {
         let [[a, b], [c, d]] = cuts.map(|cut| self.0.ends()[cut.span]);
         let apart = self.flow(&[a], &[b], cuts[0].units, spare)
             + self.flow(&[c], &[d], cuts[1].units, spare);

@@ -7,7 +7,7 @@ use spansweep_network::graph::Length;
 use spansweep_network::{Route, Routes};
 
 use super::packing::Packing;
-use super::{Alone, Cut, Restorer, TOLERANCE};
+use super::{Alone, Cut, TOLERANCE};
 
 const NO_ROW: usize = usize::MAX;
 /// The whole length that stands for a price of 1. Rounding to it loses far less than the tolerance.
@@ -32,7 +32,7 @@ impl<'a> Limited<'a> {
         }
     }
 
-    fn solve(&mut self, cuts: &[Cut], spare: &[f64]) -> f64 {
+    pub(super) fn solve(&mut self, cuts: &[Cut], spare: &[f64]) -> f64 {
         (self.spans.drain(..)).for_each(|span| self.row_of[span] = NO_ROW);
         self.packing.clear();
         let most = cuts.iter().map(|cut| cut.units).sum();
@@ -40,7 +40,7 @@ impl<'a> Limited<'a> {
             return self.generate(cuts, spare, most);
         }
         let is_open = |route: &&Route| route.iter().all(|&span| spare[span as usize] > 0.0);
-        for &cut in cuts {
+        for &cut in cuts.iter().filter(|cut| cut.units > 0.0) {
             for route in self.routes.restoration(cut.span).iter().filter(is_open) {
                 self.add(cut, route, spare);
             }
@@ -96,10 +96,8 @@ impl<'a> Limited<'a> {
         let spans = route.iter().map(|&span| span as usize).chain([cut.span]);
         self.packing.add_column(spans.map(|span| self.row_of[span]));
     }
-}
 
-impl Restorer for Limited<'_> {
-    fn alone(&mut self, cut: Cut, spare: &[f64]) -> Alone {
+    pub(super) fn alone(&mut self, cut: Cut, spare: &[f64]) -> Alone {
         let restored = self.solve(&[cut], spare);
         let mut borrowed: Vec<(usize, f64)> = self.spans.iter().map(|&span| (span, 0.0)).collect();
         for (column, flow) in self.packing.flows() {
@@ -107,9 +105,5 @@ impl Restorer for Limited<'_> {
         }
         borrowed.retain(|&(span, units)| span != cut.span && units > 0.0);
         Alone { restored, borrowed }
-    }
-
-    fn together(&mut self, cuts: [Cut; 2], spare: &[f64]) -> f64 {
-        self.solve(&cuts, spare)
     }
 }
