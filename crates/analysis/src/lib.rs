@@ -46,6 +46,7 @@ pub use table::Table;
 #[doc(hidden)]
 pub use assessment::{
     Assessment,
+    advice::advice,
     risk::{Loss, Risk},
     tempering::Tempering,
 };

@@ -1,7 +1,7 @@
 //! Files that appear whole or not at all.
 
 use std::fs::{self, File, Permissions};
-use std::io::{self, Write};
+use std::io::{self, Seek, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 use std::time::Duration;
@@ -13,12 +13,18 @@ use crate::error::{Error, Result, Writing, plainly};
 
 const PREFIX: &str = ".draft-";
 
-/// A file being written beside its final name. Dropping it leaves the old file as it was.
+/// A file being written. It has no name yet, so even a killed process leaves nothing of it.
 pub(crate) struct PendingFile {
-    file: NamedTempFile,
+    file: File,
     path: PathBuf,
     /// What the system said when a write failed.
     failure: Arc<OnceLock<String>>,
+}
+
+/// A complete file beside its final name. Dropping it leaves the old file as it was.
+pub(crate) struct Draft {
+    file: NamedTempFile,
+    pub path: PathBuf,
 }
 
 /// Writes to a pending file, and leaves it the system's error. Polars would call that a corrupt file.
@@ -50,7 +56,8 @@ fn draft_of(path: &Path) -> io::Result<NamedTempFile> {
 
 impl PendingFile {
     pub(crate) fn new(path: PathBuf) -> Result<Self> {
-        let file = draft_of(&path).writing(&path)?;
+        let folder = Path::new(".").join(&path).with_file_name("");
+        let file = tempfile::tempfile_in(folder).writing(&path)?;
         Ok(Self {
             file,
             path,
@@ -64,7 +71,8 @@ impl PendingFile {
 
     /// A writer for Polars.
     pub(crate) fn pen(&self) -> Result<Pen> {
-        Ok(Pen(self.handle()?, self.failure.clone()))
+        let file = self.file.try_clone().writing(&self.path)?;
+        Ok(Pen(file, self.failure.clone()))
     }
 
     /// What came of writing with a [`Pen`], with the true cause of a failure.
@@ -75,14 +83,25 @@ impl PendingFile {
         }
     }
 
+    /// Waits until the contents are on disk, so that a power cut cannot publish an empty file.
+    pub(crate) fn finish(mut self) -> Result<Draft> {
+        let mut copy = || {
+            let mut draft = draft_of(&self.path)?;
+            self.file.rewind()?;
+            io::copy(&mut self.file, draft.as_file_mut())?;
+            draft.as_file().sync_all().map(|()| draft)
+        };
+        Ok(Draft {
+            file: copy().writing(&self.path)?,
+            path: self.path,
+        })
+    }
+}
+
+impl Draft {
     /// A handle to the contents.
     pub(crate) fn handle(&self) -> Result<File> {
         self.file.as_file().try_clone().writing(&self.path)
-    }
-
-    /// Waits until the contents are on disk, so that a power cut cannot publish an empty file.
-    pub(crate) fn sync(&self) -> Result<()> {
-        self.file.as_file().sync_all().writing(&self.path)
     }
 
     /// Gives the file its final name.
@@ -94,7 +113,7 @@ impl PendingFile {
     }
 }
 
-/// Removes the pending files that killed processes left in `dir`. A fresh one may be another export's.
+/// Removes the drafts that killed processes left in `dir`. A fresh one may be another export's.
 pub(crate) fn remove_abandoned(dir: &Path) {
     const ABANDONED: Duration = Duration::from_secs(6 * 3600);
     for entry in dir.read_dir().into_iter().flatten().flatten() {

@@ -14,6 +14,11 @@ from ._errors import InputError
 if TYPE_CHECKING:
     import networkx as nx
 
+MONEY = [
+    *("cost", "cost_modules", "cost_km", "cost_channels", "cost_fixed"),
+    *("cost_if_kept", "bound_if_kept", "cost_if_dropped", "bound_if_dropped"),
+]
+
 
 class Design:
     """What `solve` found. Each field of `spansweep solve --json` is an attribute.
@@ -46,11 +51,11 @@ class Design:
 
     @property
     def spans(self) -> pl.DataFrame:
-        """Every span, with the columns of a campaign's `spans` but for `job_key`."""
+        """Every span, with the columns of a campaign's `spans` but for `job_key` and `cell`."""
         modules = [name for name in self.fields if name.startswith("modules_")]
         rows = []
         for span in self.fields["spans"]:
-            row = span | {"span": span["id"]}
+            row = span | {"span": span["id"], "link_ids": ", ".join(span.get("link_ids", [])) or None}
             if (counts := span["modules"]) is not None:
                 row |= {name: counts.get(name.removeprefix("modules_"), 0) for name in modules}
                 new = sum(int(size) * count for size, count in counts.items())
@@ -58,8 +63,10 @@ class Design:
             rows.append(row)
         types: dict[str, pl.DataType] = {"span": pl.Int64()}
         types |= {"source": pl.String(), "target": pl.String(), "length": pl.Float64()}
-        types |= dict.fromkeys(["protected", "eliminated", "kept"], pl.Boolean())
+        types |= dict.fromkeys(["protected", "eliminated", "kept", "dropped"], pl.Boolean())
         types |= dict.fromkeys(["working", "spare", "installed", "capacity", *modules], pl.Int64())
+        types |= dict.fromkeys(["link_ids", "verdict"], pl.String())
+        types |= dict.fromkeys(MONEY, pl.Float64())
         # Any further field of a span becomes a column too.
         added = {name for row in rows for name in row} - {"id", "modules", *types}
         columns = {name: [row.get(name) for row in rows] for name in [*types, *sorted(added)]}
@@ -74,6 +81,21 @@ class Design:
     def restoration_routes(self) -> pl.DataFrame:
         """Each route that stands in for the span `failed`."""
         return self._routes("restoration_routes", {"failed": pl.Int64()})
+
+    @property
+    def worst_failures(self) -> pl.DataFrame:
+        """The ten failures that lose most working wavelengths, worst first."""
+        return self._failures("worst_failures")
+
+    @property
+    def downtime_failures(self) -> pl.DataFrame:
+        """The ten failures that add most to `downtime_minutes`. Empty without rates of cuts."""
+        return self._failures("downtime_failures")
+
+    def _failures(self, name: str) -> pl.DataFrame:
+        schema = {"name": pl.String(), "is_group": pl.Boolean(), "spans": pl.List(pl.Int64)}
+        schema |= {"working": pl.Int64(), "lost": pl.Float64(), "downtime_minutes": pl.Float64()}
+        return pl.DataFrame(self.fields[name] or [], schema=schema)
 
     def _routes(self, name: str, first: dict[str, pl.DataType]) -> pl.DataFrame:
         schema = first | {"spans": pl.List(pl.Int64), "flow": pl.Int64()}

@@ -1,5 +1,6 @@
 //! All that is worked out about one design, for the tables, the terminal and the page alike.
 
+pub(crate) mod advice;
 mod restore;
 pub(crate) mod risk;
 mod series;

@@ -58,7 +58,7 @@ pub struct Risk {
 }
 
 /// The share of the time for which each span, and then each risk group, is down.
-pub(crate) fn shares_down(network: &Network) -> [Vec<Option<f64>>; 2] {
+fn shares_down(network: &Network) -> [Vec<Option<f64>>; 2] {
     let share = |cuts: Option<f64>, hours: Option<f64>| Some(cuts? * hours? / HOURS_A_YEAR);
     let (spans, groups) = (network.spans().iter(), network.risk_groups().iter());
     [
@@ -68,6 +68,11 @@ pub(crate) fn shares_down(network: &Network) -> [Vec<Option<f64>>; 2] {
 }
 
 impl Risk {
+    /// Whether designs of this network have a downtime.
+    pub fn has_rates(network: &Network) -> bool {
+        shares_down(network).iter().flatten().any(Option::is_some)
+    }
+
     /// `None` if the deadline comes first, or the design is not of this network.
     pub(crate) fn of(
         network: &Network,
@@ -83,12 +88,7 @@ impl Risk {
         };
         let [down, groups_down] = shares_down(network);
         let mut risk = Self {
-            downtime_minutes: down
-                .iter()
-                .chain(&groups_down)
-                .flatten()
-                .next()
-                .map(|_| 0.0),
+            downtime_minutes: Self::has_rates(network).then_some(0.0),
             ..Self::default()
         };
         let minutes_a_unit = 60.0 * HOURS_A_YEAR / network.total_demand().max(1) as f64;

@@ -2,7 +2,7 @@
 
 use spansweep_design::Design;
 use spansweep_network::Network;
-use spansweep_sweep::Row;
+use spansweep_sweep::{Bill, Charge, Row, Stakes};
 
 use super::results::module_columns;
 use super::sink::Sink;
@@ -33,20 +33,31 @@ pub(super) fn span_columns(sizes: &[u32]) -> Vec<(String, Kind)> {
         ("kept", Bool),
     ]);
     columns.extend(module_columns(sizes));
+    // `network` and `method` would clash in the released queries that join this table to the results.
+    columns.extend(owned(&[
+        ("cell", Text),
+        ("link_ids", Text),
+        ("dropped", Bool),
+    ]));
+    columns.extend(owned(&Charge::COLUMNS.map(|name| (name, Float))));
+    columns.push(("verdict".into(), Text));
+    columns.extend(owned(&Stakes::COLUMNS.map(|name| (name, Float))));
     columns
 }
 
-pub(super) fn push_spans(
+pub(super) fn push_spans<T>(
     sink: &mut Sink,
-    key: &str,
+    row: &Row<T>,
     network: &Network,
     design: &Design,
+    bill: Option<&Bill>,
     sizes: &[u32],
 ) -> Result<()> {
+    let (key, cell) = (row.key.to_string(), row.cell.to_string());
     let name = |node: usize| Value::from(network.nodes()[node].name.as_str());
     for (position, (span, built)) in network.spans().iter().zip(&design.spans).enumerate() {
         let values = [
-            key.into(),
+            key.as_str().into(),
             position.into(),
             name(span.source),
             name(span.target),
@@ -62,7 +73,19 @@ pub(super) fn push_spans(
         let modules = sizes
             .iter()
             .map(|size| built.modules.get(size).copied().unwrap_or(0).into());
-        sink.push(values.into_iter().chain(modules))?;
+        let ids = Some(span.link_ids.join(", ")).filter(|ids| !ids.is_empty());
+        let charge = bill.and_then(|bill| bill.spans.get(position));
+        let stakes = row.stakes(position);
+        let values = (values.into_iter().chain(modules))
+            .chain([cell.as_str().into(), ids.into(), span.dropped.into()])
+            .chain(
+                charge
+                    .map_or([None; 5], |own| own.amounts().map(Some))
+                    .map(Value::from),
+            )
+            .chain([stakes.map(|own| own.verdict.as_str()).into()])
+            .chain(stakes.map_or([None; 4], Stakes::amounts).map(Value::from));
+        sink.push(values)?;
     }
     Ok(())
 }
@@ -78,6 +101,7 @@ pub(super) fn route_columns() -> Vec<(String, Kind)> {
         ("hops", Int),
         ("length", Float),
         ("span_ids", Text),
+        ("cut_spans", Text),
     ])
 }
 
@@ -95,26 +119,31 @@ pub(super) fn push_routes(
             None,
             route.flow,
             &route.spans,
+            None,
         ))
     });
-    let restoration = design.restoration.iter().filter_map(|route| {
+    let multiple = design.multiple.iter().flat_map(|failure| {
+        (failure.restoration.iter()).map(|route| ("multiple", route, Some(&failure.cut)))
+    });
+    let single = (design.restoration.iter()).map(|route| ("restoration", route, None));
+    let restoration = single.chain(multiple).filter_map(|(kind, route, cut)| {
         let span = network.spans().get(route.failed)?;
         Some((
-            "restoration",
+            kind,
             [span.source, span.target],
             Some(route.failed),
             route.flow,
             &route.spans,
+            cut,
         ))
     });
-    for (kind, ends, failed, flow, spans) in working.chain(restoration) {
+    for (kind, ends, failed, flow, spans, cut) in working.chain(restoration) {
         let [source, target] = ends.map(|node| Value::from(network.nodes()[node].name.as_str()));
         let length: f64 = spans
             .iter()
             .filter_map(|&span| network.spans().get(span as usize))
             .map(|span| span.length)
             .sum();
-        let ids: Vec<String> = spans.iter().map(u32::to_string).collect();
         sink.push([
             key.into(),
             kind.into(),
@@ -124,10 +153,15 @@ pub(super) fn push_routes(
             flow.into(),
             spans.len().into(),
             length.into(),
-            ids.join(" ").into(),
+            spaced(spans).into(),
+            cut.map(|cut| spaced(cut)).into(),
         ])?;
     }
     Ok(())
+}
+
+fn spaced(spans: &[impl ToString]) -> String {
+    Vec::from_iter(spans.iter().map(ToString::to_string)).join(" ")
 }
 
 pub(super) fn node_columns() -> Vec<(String, Kind)> {

@@ -13,7 +13,7 @@ use spansweep_sweep::{JobKey, Plan};
 use super::ExportOptions;
 use crate::error::{Error, Result, Writing};
 use crate::format::{NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, TRACE_FILE, key};
-use crate::pending::{self, PendingFile};
+use crate::pending::{self, Draft};
 
 /// Lines of a file's name and its hash, the latest last.
 const LIST: &str = ".exported";
@@ -106,11 +106,11 @@ pub fn forget_exports(dir: &Path) -> Result<()> {
 }
 
 /// Lists files that are about to get their names.
-pub(super) fn note(dir: &Path, staged_files: &[PendingFile]) -> Result<()> {
+pub(super) fn note(dir: &Path, staged_files: &[Draft]) -> Result<()> {
     let (path, mut lines) = (dir.join(LIST), String::new());
     for staged in staged_files {
-        let name = staged.path().file_name().unwrap_or_default().display();
-        let hash = hash(&mut staged.handle()?).writing(staged.path())?;
+        let name = staged.path.file_name().unwrap_or_default().display();
+        let hash = hash(&mut staged.handle()?).writing(&staged.path)?;
         lines += &format!("{name} {hash}\n");
     }
     let before = listed(dir);

@@ -5,6 +5,7 @@ mod details;
 mod family;
 pub(crate) mod guard;
 mod results;
+mod risks;
 mod sink;
 mod summary;
 
@@ -12,13 +13,12 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use spansweep_design::Footprint;
-use spansweep_network::{Routes, Scope};
 use spansweep_sweep::{JobKey, Obstacles, Plan, Record, Status, solver_version};
 
 use self::family::Families;
+use self::risks::{Lists, Risks};
 use self::sink::{Sink, Target};
 use self::summary::Summary;
-use crate::assessment::risk::Risk;
 use crate::assessment::tempering::Baseline;
 use crate::error::{Error, Result};
 use crate::format::{self, NODES_FILE, RESULTS_FILE, ROUTES_FILE, SPANS_FILE, TRACE_FILE, key};
@@ -142,22 +142,24 @@ fn write(
 
     let (mut summary, mut rows, mut last_name) = (Summary::default(), 0, None);
     let (mut obstacles, mut families) = (Obstacles::default(), Families::default());
+    let mut risks = Risks::read(dir);
     for index in 0..plan.network_count() {
         let Some(found) = plan.rows_beside(index, &options.others, &mut *lookup)? else {
             continue;
         };
         let (info, network) = (&found.info, &found.network);
         let (baseline, family) = (Baseline::of(network), families.name(info, network));
-        let mut lists = HashMap::new();
+        let mut lists = Lists::new();
         for row in &found.rows {
             let design = row.record.design.as_ref();
             let tempering = design.map(|design| baseline.measure(network, design));
-            let restorability = design.and_then(|design| {
-                let rules = plan.job(row.index).route_rules().clone();
-                let listed = lists.entry(rules).or_insert_with_key(|rules| {
-                    Routes::list_until(network, rules, Scope::Restoration, None)
-                });
-                Risk::of(network, listed.as_ref().ok()?, design, None)?.restorability
+            let [restorability, downtime_minutes] = design.map_or([None; 2], |design| {
+                risks.of(
+                    network,
+                    plan.job(row.index).route_rules(),
+                    design,
+                    &mut lists,
+                )
             });
             cells.push(
                 results::Cell {
@@ -170,6 +172,7 @@ fn write(
                     tempering,
                     footprint: design.map(|design| Footprint::of(network, design)),
                     restorability,
+                    downtime_minutes,
                 }
                 .values(&sizes),
             )?;
@@ -180,7 +183,8 @@ fn write(
             }
             let Some(design) = design else { continue };
             let key = row.key.to_string();
-            details::push_spans(&mut spans, &key, network, design, &sizes)?;
+            let bill = plan.bill(network, row);
+            details::push_spans(&mut spans, row, network, design, bill.as_ref(), &sizes)?;
             if let Some(routes) = &mut routes {
                 details::push_routes(routes, &key, network, design)?;
             }
@@ -213,6 +217,7 @@ fn write(
         .map(|staged| staged.publish())
         .collect::<Result<_>>()?;
     files.reverse();
+    risks.keep();
     let possible = [
         RESULTS_FILE,
         SPANS_FILE,

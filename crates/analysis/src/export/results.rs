@@ -23,6 +23,7 @@ pub(super) struct Cell<'a> {
     pub tempering: Option<Tempering>,
     pub footprint: Option<Footprint>,
     pub restorability: Option<f64>,
+    pub downtime_minutes: Option<f64>,
 }
 
 type Column = (&'static str, Kind, for<'a> fn(&'a Cell<'a>) -> Value<'a>);
@@ -67,11 +68,14 @@ const COLUMNS: &[Column] = &[
     ("restoration_hops_max", Int, |c| c.footprint.and_then(|of| of.restoration_hops_max).into()),
     ("restoration_length_max", Float, |c| c.footprint.and_then(|of| of.restoration_length_max).into()),
     ("working_length_max", Float, |c| c.footprint.and_then(|of| of.working_length_max).into()),
+    ("downtime_minutes", Float, |c| c.downtime_minutes.into()),
 
     ("nodes", Int, |c| c.network.nodes().len().into()),
     ("spans", Int, |c| c.network.spans().len().into()),
     ("mean_degree", Float, |c| (2.0 * c.network.spans().len() as f64 / c.network.nodes().len() as f64).into()),
     ("unprotected_spans", Int, |c| c.network.spans().iter().filter(|span| !span.protected).count().into()),
+    ("risk_groups", Int, |c| c.network.risk_groups().len().into()),
+    ("dropped_spans", Int, |c| c.network.spans().iter().filter(|span| span.dropped).count().into()),
     ("demand_pairs", Int, |c| c.network.demands().len().into()),
     ("total_demand", Int, |c| c.network.total_demand().into()),
     ("shortest_path_load", Float, |c| c.baseline.load.into()),

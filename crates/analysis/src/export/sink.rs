@@ -7,7 +7,7 @@ use polars::prelude::{CsvWriter, SerWriter};
 use crate::batch::{Audience, Batch, Kind, Value};
 use crate::error::{Result, Writing};
 use crate::parquet;
-use crate::pending::{Pen, PendingFile};
+use crate::pending::{Draft, Pen, PendingFile};
 
 /// The fields in a row group. It bounds the memory of an export, whatever the campaign's size.
 const BATCH_FIELDS: usize = 1 << 20;
@@ -70,12 +70,11 @@ impl Sink {
     }
 
     /// The finished files, on disk but not yet under their names.
-    pub(super) fn finish(mut self, metadata: &[(String, String)]) -> Result<Vec<PendingFile>> {
+    pub(super) fn finish(mut self, metadata: &[(String, String)]) -> Result<Vec<Draft>> {
         self.flush()?;
         let (staged, writer) = self.parquet;
         staged.written(writer.finish(metadata.to_vec()))?;
-        let staged_files: Vec<PendingFile> = [staged].into_iter().chain(self.csv).collect();
-        staged_files.iter().try_for_each(PendingFile::sync)?;
-        Ok(staged_files)
+        let files = [staged].into_iter().chain(self.csv);
+        files.map(PendingFile::finish).collect()
     }
 }

@@ -88,8 +88,9 @@ pub fn run(args: Args) -> Result {
     (record.claimed_lower_bound, record.routes) = (claim, Some(routes.counts()));
     let solved = solve::rows(&plan, record)?;
     let row = &solved.rows[0];
+    let assessed = solve::assess(&plan, &solved, false, false);
     if args.json {
-        let mut design = solve::json::design(&plan, &solved, row);
+        let mut design = solve::json::design(&plan, &solved, row, assessed.as_ref());
         design
             .fields
             .retain(|name, _| !OF_A_SOLVE.contains(&name.as_str()));
@@ -97,7 +98,12 @@ pub fn run(args: Args) -> Result {
         design.fields.shift_insert(1, "broken".into(), json!([]));
         output::print_json(&design)?;
     } else {
-        output::print(solve::text::with_status(&solved, row, "valid".into()))?;
+        output::print(solve::text::with_status(
+            &solved,
+            row,
+            assessed.as_ref(),
+            "valid".into(),
+        ))?;
     }
     row.record.message.iter().for_each(output::warn);
     if let Some((stated, cost)) = stated

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::PathBuf;
 
 use serde::Serialize;
+use spansweep_analysis::Assessment;
 use spansweep_cluster::{Campaign, Condition};
 use spansweep_sweep::{JobKey, Plan};
 
@@ -86,10 +87,11 @@ pub fn run(args: Args) -> Result {
         return Err(Failure::run(format!("{cell} has no result yet")));
     };
     let design_from = row.record.design_from.map(|key| key.to_string());
+    let assessed = Assessment::of(plan, &solved.network, row, None);
     if args.json {
         let attempts = failed.iter();
         output::print_json(&Shown {
-            design: solve::json::design(plan, solved, row),
+            design: solve::json::design(plan, solved, row, assessed.as_ref()),
             design_from,
             worker: &stored.worker,
             attempts: stored.attempts,
@@ -110,7 +112,10 @@ pub fn run(args: Args) -> Result {
         let facts = facts
             .into_iter()
             .filter_map(|(name, value)| Some(vec![name.into(), value?]));
-        let parts = [solve::text::design(solved, row), output::table(&[], facts)];
+        let parts = [
+            solve::text::design(solved, row, assessed.as_ref()),
+            output::table(&[], facts),
+        ];
         output::print(Vec::from_iter(parts.into_iter().chain(failures)).join("\n\n"))?;
     }
     solve::draw(args.draw.as_deref(), solved, row)

@@ -2,9 +2,10 @@
 
 use serde::Serialize;
 use serde_json::{Map, Value, json};
-use spansweep_design::{Design, Footprint, SpanDesign};
+use spansweep_analysis::{Assessment, Loss};
+use spansweep_design::{Design, SpanDesign};
 use spansweep_network::{Network, RouteCounts};
-use spansweep_sweep::{Field, Flows, LABELS, Label, NetworkRows, Plan, Row};
+use spansweep_sweep::{Bill, Charge, Field, Flows, LABELS, Label, NetworkRows, Plan, Row, Stakes};
 
 /// The working routes can number hundreds of thousands, so they are not made into values.
 #[derive(Serialize)]
@@ -16,7 +17,12 @@ pub struct Solved {
     flows: Flows,
 }
 
-pub fn design(plan: &Plan, solved: &NetworkRows<()>, row: &Row<()>) -> Solved {
+pub fn design(
+    plan: &Plan,
+    solved: &NetworkRows<()>,
+    row: &Row<()>,
+    assessed: Option<&Assessment>,
+) -> Solved {
     let (network, cell, record) = (&solved.network, &row.cell, &row.record);
     let (design, routes) = (record.design.as_ref(), record.routes.as_ref());
     let joint_routes = routes.filter(|routes| cell.method.is_joint() && !routes.any_working);
@@ -25,7 +31,9 @@ pub fn design(plan: &Plan, solved: &NetworkRows<()>, row: &Row<()>) -> Solved {
     let restoration_count = routes.and_then(RouteCounts::restoration_count);
     // Routes that have only a length limit have no mean hop limit.
     let hop_limit = |mean: f64, count| (mean > 0.0 || count == Some(0)).then_some(mean);
-    let footprint = design.map(|design| Footprint::of(network, design));
+    let footprint = assessed.map(|own| own.footprint);
+    let tempering = assessed.map(|own| own.tempering);
+    let risk = assessed.and_then(|own| own.risk.as_ref());
     let money = |amount: Option<u64>| amount.and_then(|amount| row.real(amount)).map(number);
     let label = |label: &Label| match label.of(plan, row.index) {
         Field::Null => Value::Null,
@@ -71,6 +79,13 @@ pub fn design(plan: &Plan, solved: &NetworkRows<()>, row: &Row<()>) -> Solved {
         "restoration_hops_max": footprint.and_then(|of| of.restoration_hops_max),
         "restoration_length_max": footprint.and_then(|of| of.restoration_length_max).map(number),
         "working_length_max": footprint.and_then(|of| of.working_length_max).map(number),
+        "working_stretch": tempering.and_then(|own| own.stretch),
+        "working_stretch_max": tempering.and_then(|own| own.stretch_max),
+        "cut_pairs": tempering.map(|own| own.cut_pairs),
+        "dual_failure_restorability": risk.and_then(|own| own.restorability),
+        "downtime_minutes": risk.and_then(|own| own.downtime_minutes),
+        "worst_failures": risk.map(|own| losses(network, &own.worst)),
+        "downtime_failures": risk.filter(|own| own.downtime_minutes.is_some()).map(|own| losses(network, &own.most_downtime)),
     }));
     for size in plan.module_sizes() {
         let count = design.map(|design| design.modules(size));
@@ -124,15 +139,36 @@ pub fn design(plan: &Plan, solved: &NetworkRows<()>, row: &Row<()>) -> Solved {
         });
         add(json!({ "trace": Vec::from_iter(points) }));
     }
-    with_lists(fields, network, design)
+    with_lists(fields, network, row, assessed.map(|own| &own.bill))
+}
+
+fn losses(network: &Network, losses: &[Loss]) -> Vec<Value> {
+    let loss = |loss: &Loss| {
+        json!({
+            "name": loss.label(network),
+            "is_group": loss.group.is_some(),
+            "spans": loss.spans,
+            "working": loss.working,
+            "lost": number(loss.lost),
+            "downtime_minutes": loss.minutes,
+        })
+    };
+    losses.iter().map(loss).collect()
 }
 
 /// Every span, and the routes that carry flow. Without a design, spans have only their facts.
-fn with_lists(fields: Map<String, Value>, network: &Network, design: Option<&Design>) -> Solved {
+fn with_lists(
+    fields: Map<String, Value>,
+    network: &Network,
+    row: &Row<()>,
+    bill: Option<&Bill>,
+) -> Solved {
+    let design = row.record.design.as_ref();
     let name = |node: usize| &network.nodes()[node].name;
     let spans = network.spans().iter().enumerate().map(|(id, span)| {
         let built = design.and_then(|design| design.spans.get(id));
-        json!({
+        let (charge, stakes) = (bill.and_then(|bill| bill.spans.get(id)), row.stakes(id));
+        let mut all = json!({
             "id": id,
             "source": name(span.source),
             "target": name(span.target),
@@ -144,7 +180,17 @@ fn with_lists(fields: Map<String, Value>, network: &Network, design: Option<&Des
             "working": built.map(|built| built.working),
             "spare": built.map(|built| built.spare),
             "modules": built.map(|built| &built.modules),
-        })
+            "link_ids": span.link_ids,
+            "dropped": span.dropped,
+            "verdict": stakes.map(|own| own.verdict.as_str()),
+        });
+        let bill = charge.map_or([None; 5], |own| own.amounts().map(Some));
+        let stakes = stakes.map_or([None; 4], Stakes::amounts);
+        let columns = Charge::COLUMNS.into_iter().chain(Stakes::COLUMNS);
+        for (column, amount) in columns.zip(bill.into_iter().chain(stakes)) {
+            all[column] = amount.map(number).into();
+        }
+        all
     });
     Solved {
         fields,

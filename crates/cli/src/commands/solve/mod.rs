@@ -1,13 +1,16 @@
 //! `spansweep solve`
 
 pub(super) mod json;
+mod lists;
 mod model;
 pub(super) mod text;
 mod watch;
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use clap::builder::RangedU64ValueParser;
+use spansweep_analysis::{Assessment, Risk};
 use spansweep_design::Design;
 use spansweep_sweep::{
     Job, Judge, NetworkRows, Plan, Record, Row, Runner, Status, Verdict, problem_json,
@@ -109,10 +112,11 @@ pub fn run(args: Args) -> Result {
     let (record, interrupted) = watch::solve(job, runner)?;
     let solved = &rows(&plan, record)?;
     let row = &solved.rows[0];
+    let assessed = assess(&plan, solved, args.draw.is_some(), interrupted);
     if args.json {
-        output::print_json(&json::design(&plan, solved, row))?;
+        output::print_json(&json::design(&plan, solved, row, assessed.as_ref()))?;
     } else {
-        output::print(text::design(solved, row))?;
+        output::print(text::design(solved, row, assessed.as_ref()))?;
     }
     draw(args.draw.as_deref(), solved, row)?;
     match (row.record.status, &row.record.message) {
@@ -157,6 +161,27 @@ pub(super) fn rows(plan: &Plan, record: Record) -> Result<NetworkRows<()>> {
         Ok::<_, Failure>(record.take().map(|record| (record, ())))
     })?;
     solved.ok_or_else(|| Failure::run("the solver left no record"))
+}
+
+/// Assesses the one row, in a small part of the time that its solve took. A drawing, or rates of cuts,
+/// ask for what the design risks, and then that may take the rest of the time limit.
+pub(super) fn assess(
+    plan: &Plan,
+    solved: &NetworkRows<()>,
+    is_drawn: bool,
+    interrupted: bool,
+) -> Option<Assessment> {
+    let (network, row) = (&solved.network, &solved.rows[0]);
+    let spent = Duration::try_from_secs_f64(row.record.solve_seconds).unwrap_or_default();
+    let mut allowed = (spent / 20).max(Duration::from_millis(500));
+    if (is_drawn || Risk::has_rates(network)) && !interrupted {
+        allowed = allowed.max(plan.job(0).settings().time_limit.saturating_sub(spent));
+    }
+    let assessed = Assessment::of(plan, network, row, Instant::now().checked_add(allowed))?;
+    if assessed.risk.is_none() && Risk::has_rates(network) {
+        output::warn("no time was left for the downtime; a campaign's tables and `show` have it");
+    }
+    Some(assessed)
 }
 
 /// Draws a cell's design, if a file was named for that.

@@ -1,29 +1,49 @@
 //! One design for people: a line for each span, and then the figures.
 
-use spansweep_design::{Design, Footprint};
+use spansweep_analysis::Assessment;
+use spansweep_design::{Footprint, SpanVerdict, Verdict};
 use spansweep_network::{Network, RouteCounts};
 use spansweep_sweep::{NetworkRows, Row};
 
+use super::lists;
 use crate::output::{self, counted};
 
-pub fn design(solved: &NetworkRows<()>, row: &Row<()>) -> String {
+pub fn design(solved: &NetworkRows<()>, row: &Row<()>, assessed: Option<&Assessment>) -> String {
     let record = &row.record;
     let why = (record.message.as_ref()).map(|message| format!(": {message}"));
     let (status, seconds) = (record.status, record.total_seconds());
-    with_status(
-        solved,
-        row,
-        format!("{status} after {seconds:.2} s{}", why.unwrap_or_default()),
-    )
+    let status = format!("{status} after {seconds:.2} s{}", why.unwrap_or_default());
+    with_status(solved, row, assessed, status)
 }
 
-pub fn with_status(solved: &NetworkRows<()>, row: &Row<()>, status: String) -> String {
-    let figures = figures(&solved.network, row, status).into_iter();
-    let figures = output::table(&[], figures.map(|(name, value)| vec![name.into(), value]));
-    match &row.record.design {
-        Some(design) => format!("{}\n\n{figures}", spans(&solved.network, design)),
-        None => figures,
-    }
+pub fn with_status(
+    solved: &NetworkRows<()>,
+    row: &Row<()>,
+    assessed: Option<&Assessment>,
+    status: String,
+) -> String {
+    let network = &solved.network;
+    let mut figures = figures(network, row, status);
+    figures.extend(assessed.into_iter().flat_map(costs_besides_money));
+    let figures = figures.into_iter();
+    let built = row.record.design.as_ref().zip(assessed);
+    let parts = [
+        built.map(|(design, own)| lists::bill(network, design, &own.bill)),
+        lists::verdicts(network, row),
+        assessed.and_then(|own| lists::failures(network, own.risk.as_ref()?)),
+        Some(output::table(
+            &[],
+            figures.map(|(name, value)| vec![name.into(), value]),
+        )),
+    ];
+    Vec::from_iter(parts.into_iter().flatten()).join("\n\n")
+}
+
+/// How far the search for verdicts has come, if it has begun.
+pub fn decided(verdicts: &[SpanVerdict]) -> Option<String> {
+    let decided = verdicts.iter().filter(|own| own.verdict() != Verdict::Open);
+    let (decided, all) = (decided.count(), verdicts.len());
+    (all > 0).then(|| format!("{decided} of {} decided", counted(all, "span")))
 }
 
 pub fn percent(share: f64) -> String {
@@ -54,31 +74,33 @@ fn longest(footprint: Footprint) -> Option<String> {
     (working.into_iter().chain(restoration)).reduce(|first, second| format!("{first}, {second}"))
 }
 
-fn spans(network: &Network, design: &Design) -> String {
-    let rows = design.spans.iter().enumerate().map(|(position, span)| {
-        let modules = span
-            .modules
-            .iter()
-            .rev()
-            .map(|(size, count)| format!("{count} x {size}"));
-        let installed = (span.installed > 0).then(|| format!("{} installed", span.installed));
-        let mut modules = Vec::from_iter(modules.chain(installed)).join(" + ");
-        if span.is_eliminated() {
-            modules.push_str(if span.installed > 0 {
-                ", eliminated"
-            } else {
-                "eliminated"
-            });
-        } else if span.kept {
-            modules.push_str(", kept");
-        }
-        if !span.is_eliminated() && !network.spans()[position].protected {
-            modules.push_str(", unprotected");
-        }
-        let units = [span.working, span.spare, span.capacity()].map(|units| units.to_string());
-        [&[network.span_label(position)], &units[..], &[modules]].concat()
+fn costs_besides_money(assessed: &Assessment) -> Vec<(&'static str, String)> {
+    let (tempering, risk) = (assessed.tempering, assessed.risk.as_ref());
+    let stretch = (tempering.stretch.zip(tempering.stretch_max)).map(|(mean, most)| {
+        format!("working routes are {mean:.2} times the shortest on average, and up to {most:.2}")
     });
-    output::table(&["span", "working", "spare", "capacity", "modules"], rows)
+    let restored = match risk {
+        // Rounded down, so that only a design that loses nothing shows 100%.
+        Some(risk) => risk.restorability.map(|share| {
+            let share = (share * 1e4 + 1e-6).floor() / 1e4;
+            format!("{} when two spans are cut", percent(share))
+        }),
+        None => Some("not worked out in time; a campaign's tables and `show` have it".into()),
+    };
+    let downtime = risk.and_then(|risk| risk.downtime_minutes).map(|own| {
+        format!(
+            "{} minutes a year for a mean wavelength",
+            lists::minutes(own)
+        )
+    });
+    let figures = [
+        ("longest", longest(assessed.footprint)),
+        ("stretch", stretch),
+        ("restorability", restored),
+        ("downtime", downtime),
+    ];
+    let given = |(name, value): (_, Option<_>)| Some((name, value?));
+    figures.into_iter().filter_map(given).collect()
 }
 
 fn figures(network: &Network, row: &Row<()>, status: String) -> Vec<(&'static str, String)> {
@@ -148,7 +170,6 @@ fn figures(network: &Network, row: &Row<()>, status: String) -> Vec<(&'static st
             }
         ),
     ));
-    figures.extend(longest(Footprint::of(network, design)).map(|text| ("longest", text)));
     let range = record
         .elimination_range
         .map(|range| match (range.min, range.max) {
@@ -170,5 +191,6 @@ fn figures(network: &Network, row: &Row<()>, status: String) -> Vec<(&'static st
         };
         figures.push(("all spans kept", format!("cost {cost}, {proof}")));
     }
+    figures.extend(decided(&record.verdicts).map(|text| ("verdicts", text)));
     figures
 }

@@ -8,7 +8,7 @@ use spansweep_sweep::{Job, Record, Runner};
 use tokio::signal::unix::{SignalKind, signal};
 use tokio::sync::{oneshot, watch};
 
-use super::text::percent;
+use super::text::{decided, percent};
 use crate::failure::{Failure, Result};
 use crate::log;
 
@@ -29,6 +29,14 @@ pub fn solve(job: Job, runner: Runner) -> Result<(Record, bool)> {
     log::flush();
     spinner.finish_and_clear();
     result
+}
+
+fn progress(record: &Record) -> Option<String> {
+    let gap = percent(record.gap()?);
+    Some(match decided(&record.verdicts) {
+        Some(decided) => format!("seeking verdicts, {decided}, gap {gap}"),
+        None => format!("solving, gap {gap}"),
+    })
 }
 
 async fn follow(job: Job, mut runner: Runner, spinner: &ProgressBar) -> Result<(Record, bool)> {
@@ -64,8 +72,8 @@ async fn follow(job: Job, mut runner: Runner, spinner: &ProgressBar) -> Result<(
                 }
             }
             Ok(()) = best.changed() => {
-                if let Some(gap) = best.borrow().as_ref().and_then(Record::gap) {
-                    spinner.set_message(format!("solving, gap {}", percent(gap)));
+                if let Some(message) = best.borrow().as_ref().and_then(progress) {
+                    spinner.set_message(message);
                 }
             }
         }
