@@ -98,7 +98,7 @@ fn bad_input_is_refused_before_any_solving() {
         ("triangle.json --threads 0", "--threads"),
         ("triangle.json --module-sizes 0", "at least 1"),
         ("triangle.json --span-levels A-X=1", "no span `A-X`"),
-        ("triangle.json --draw design.png", "ends in .svg"),
+        ("triangle.json --draw design.gif", "ends in .svg"),
         ("sweep.toml", "spansweep run"),
         ("triangle.json --draw nowhere/design.svg", "nowhere"),
         ("triangle.json --write-model model.txt", "mps"),

@@ -23,6 +23,7 @@
 
 mod assessment;
 mod batch;
+mod design_page;
 mod error;
 mod export;
 mod figure;
@@ -51,8 +52,12 @@ pub use assessment::{
     tempering::Tempering,
 };
 #[doc(hidden)]
+pub use design_page::design_page;
+#[doc(hidden)]
 pub use export::current::{are_current, current_tables};
 #[doc(hidden)]
 pub use export::guard::{check_replaceable, check_same_campaign, forget_exports};
+#[doc(hidden)]
+pub use figure::drawing::draw_as;
 #[doc(hidden)]
 pub use pending::write_whole;

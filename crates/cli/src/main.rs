@@ -2,6 +2,7 @@
 
 mod commands;
 mod design_file;
+mod draw;
 mod failure;
 mod log;
 mod output;

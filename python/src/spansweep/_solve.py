@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from ._command import Interrupted, execute
 from ._design import Design
-from ._flags import flags
+from ._flags import flags, items
 from ._inputs import is_graph, network_file, write_design
 
 if TYPE_CHECKING:
@@ -51,8 +51,9 @@ def designed(
     """Runs a command that prints and draws a design."""
     with tempfile.TemporaryDirectory() as folder:
         asked = options.get("draw")
-        drawing = Path(str(asked)) if asked else Path(folder, "design.svg")
-        words = flags(command, {**options, "json": True, "draw": drawing})
+        drawing = Path(folder, "design.svg")
+        drawings = [*items(asked), drawing] if asked else drawing
+        words = flags(command, {**options, "json": True, "draw": drawings})
         outcome = execute(
             [command, *words, "--", str(path)],
             progress=True,

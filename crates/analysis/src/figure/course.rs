@@ -77,9 +77,13 @@ impl Course {
         if self.bend == 0.0 {
             return Shape::Line(vec![from, to]);
         }
-        // A quadratic curve's control point is twice as far out as its middle.
+        Shape::Curve([from, moved(self.control()), to])
+    }
+
+    /// Its control point as a quadratic curve, which is twice as far out as its middle.
+    pub(super) fn control(&self) -> Point {
         let bend = 2.0 * self.bend;
-        Shape::Curve([from, moved(Self { bend, ..*self }.at(0.5)), to])
+        Self { bend, ..*self }.at(0.5)
     }
 }
 

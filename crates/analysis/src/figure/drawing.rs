@@ -11,7 +11,8 @@ use super::font::{self, fitted, room};
 use super::ink::{ELIMINATED, FAINT_INK, INK, INSTALLED, KEPT};
 use super::labels::Labels;
 use super::layout;
-use super::options::FigureWidth;
+use super::options::{FigureFormat, FigureWidth};
+use crate::error::Result;
 use crate::text;
 
 /// Panels narrower than these, in pixels, have no room for capacities, and for names.
@@ -68,20 +69,22 @@ impl Built {
 /// eliminated span is dashed. Nodes stand at their coordinates, or, in a network without any, at
 /// distances that reflect the hops between them. A span bends around a node that is in its way.
 pub fn draw(network: &Network, design: &Design, title: &str) -> String {
-    let map = Map {
-        names: network
-            .nodes()
-            .iter()
-            .map(|node| node.name.clone())
-            .collect(),
-        positions: network.nodes().iter().map(|node| node.position).collect(),
-        geographic: network.is_geographic(),
-        spans: network
-            .spans()
-            .iter()
-            .map(|span| [span.source, span.target])
-            .collect(),
-    };
+    canvas(network, design, title).svg(title)
+}
+
+/// The same drawing in any format, and whether that has all the letters of its names.
+pub fn draw_as(
+    format: FigureFormat,
+    network: &Network,
+    design: &Design,
+    title: &str,
+) -> Result<(Vec<u8>, bool)> {
+    let canvas = canvas(network, design, title);
+    let is_whole = format == FigureFormat::Svg || !canvas.lacks_letters();
+    Ok((format.write(&canvas, title)?, is_whole))
+}
+
+fn canvas(network: &Network, design: &Design, title: &str) -> Canvas {
     let panel = Panel {
         heading: title.to_owned(),
         details: vec![format!(
@@ -91,19 +94,19 @@ pub fn draw(network: &Network, design: &Design, title: &str) -> String {
         )],
         spans: design.spans.iter().map(Built::of).collect(),
     };
-    map.draw(&[panel], 1, FigureWidth::default()).svg(title)
+    Map::of(network).draw(&[panel], 1, FigureWidth::default())
 }
 
 /// Sizes in pixels that all the panels of a drawing share.
-struct Scale {
+pub(super) struct Scale {
     size: FigureWidth,
     /// Each node's place within a panel.
-    places: Vec<[f64; 2]>,
-    courses: Vec<Course>,
+    pub places: Vec<[f64; 2]>,
+    pub courses: Vec<Course>,
     /// The size of a node.
     radius: f64,
-    width: f64,
-    height: f64,
+    pub width: f64,
+    pub height: f64,
     /// Line width for each unit of capacity.
     thickness: f64,
     /// The size of the nodes' names, if there is room for them.
@@ -113,7 +116,7 @@ struct Scale {
 }
 
 impl Scale {
-    fn pen(&self, capacity: u64) -> Pen {
+    pub(super) fn pen(&self, capacity: u64) -> Pen {
         match capacity {
             0 => Pen {
                 dashed: true,
@@ -136,6 +139,22 @@ impl Panel {
 }
 
 impl Map {
+    pub(super) fn of(network: &Network) -> Self {
+        let (nodes, spans) = (network.nodes().iter(), network.spans().iter());
+        Self {
+            names: nodes.clone().map(|node| node.name.clone()).collect(),
+            positions: nodes.map(|node| node.position).collect(),
+            geographic: network.is_geographic(),
+            spans: spans.map(|span| [span.source, span.target]).collect(),
+        }
+    }
+
+    /// The places of the other ends of a node's spans.
+    pub(super) fn neighbours(&self, node: usize, places: &[Point]) -> Vec<Point> {
+        let spans = self.spans.iter().filter(|ends| ends.contains(&node));
+        spans.map(|[a, b]| places[a + b - node]).collect()
+    }
+
     /// The panels in rows of `columns`, over a legend.
     pub(crate) fn draw(&self, panels: &[Panel], columns: usize, size: FigureWidth) -> Canvas {
         let mut spans = panels.iter().flat_map(|panel| &panel.spans);
@@ -177,7 +196,13 @@ impl Map {
         canvas
     }
 
-    fn scale(&self, size: FigureWidth, columns: usize, tallest: f64, largest: u64) -> Scale {
+    pub(super) fn scale(
+        &self,
+        size: FigureWidth,
+        columns: usize,
+        tallest: f64,
+        largest: u64,
+    ) -> Scale {
         let width = size.pixels / columns as f64;
         let roomy = width >= NARROWEST_WITH_CAPACITIES && self.names.len() <= MOST_LABELS;
         let (names, margin) = match self.names.len() {
@@ -262,8 +287,7 @@ impl Map {
         let Some(size) = scale.names else { return };
         let mut labels = Labels::around(&scale.places, scale.radius, scale.width, canvas, corner);
         for (node, name) in self.names.iter().enumerate() {
-            let spans = self.spans.iter().filter(|ends| ends.contains(&node));
-            let neighbours: Vec<_> = spans.map(|[a, b]| scale.places[a + b - node]).collect();
+            let neighbours = self.neighbours(node, &scale.places);
             labels.name(name, size, scale.places[node], &neighbours);
         }
         for (course, &Built { capacity, .. }) in scale.courses.iter().zip(&panel.spans) {

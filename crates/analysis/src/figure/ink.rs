@@ -2,12 +2,12 @@
 
 use super::canvas::{Canvas, Colour, Pen, Point, Shape};
 
-pub(super) const INK: Colour = Colour::TEXT;
-pub(super) const FAINT_INK: Colour = Colour(0x555555);
+pub(crate) const INK: Colour = Colour::TEXT;
+pub(crate) const FAINT_INK: Colour = Colour(0x555555);
 pub(super) const GRID: Colour = Colour(0xe6e6e6);
-pub(super) const KEPT: Colour = Colour(0x3d5166);
-pub(super) const INSTALLED: Colour = Colour(0x8fd3c7);
-pub(super) const ELIMINATED: Colour = Colour(0xc1121f);
+pub(crate) const KEPT: Colour = Colour(0x3d5166);
+pub(crate) const INSTALLED: Colour = Colour(0x8fd3c7);
+pub(crate) const ELIMINATED: Colour = Colour(0xc1121f);
 
 /// Each kind of thing has colours of its own, so that a colour means one thing in a whole report.
 #[derive(Clone, Copy)]

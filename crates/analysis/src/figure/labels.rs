@@ -51,22 +51,6 @@ impl<'a> Labels<'a> {
 
     /// A node's name, as far as it can be from the spans to its `neighbours`.
     pub(super) fn name(&mut self, name: &str, size: f64, [x, y]: Point, neighbours: &[Point]) {
-        const DIRECTIONS: u32 = 24;
-        let spans: Vec<f64> = neighbours
-            .iter()
-            .map(|[to_x, to_y]| (to_y - y).atan2(to_x - x))
-            .collect();
-        let crowding = |angle: f64| {
-            spans
-                .iter()
-                .map(|span| (angle - span).cos())
-                .fold(-1.0, f64::max)
-        };
-        let mut angles: Vec<f64> = (0..DIRECTIONS)
-            .map(|k| TAU * f64::from(k) / f64::from(DIRECTIONS))
-            .collect();
-        angles.sort_by(|&a, &b| crowding(a).total_cmp(&crowding(b)));
-
         let name = text::shortened(name, 20);
         let half = [room(&name, size) / 2.0, size / 2.0];
         let clearance = self.taken.first().map_or(0.0, |(_, node)| node[0]) + 2.0;
@@ -77,7 +61,7 @@ impl<'a> Labels<'a> {
                 y + reach(angle.sin(), half[1]),
             ]
         };
-        if let Some(at) = self.claim(angles.into_iter().map(beside), half) {
+        if let Some(at) = self.claim(directions([x, y], neighbours).into_iter().map(beside), half) {
             self.canvas.text(Text {
                 halo: true,
                 ..Text::new(&name, size, Anchor::Middle, at)
@@ -96,4 +80,24 @@ impl<'a> Labels<'a> {
             (self.canvas).text(Text::new(&words, size, Anchor::Middle, [x, y]));
         }
     }
+}
+
+/// Angles around a node, with those farthest from the spans to its `neighbours` first.
+pub(super) fn directions([x, y]: Point, neighbours: &[Point]) -> Vec<f64> {
+    const DIRECTIONS: u32 = 24;
+    let spans: Vec<f64> = neighbours
+        .iter()
+        .map(|[to_x, to_y]| (to_y - y).atan2(to_x - x))
+        .collect();
+    let crowding = |angle: f64| {
+        spans
+            .iter()
+            .map(|span| (angle - span).cos())
+            .fold(-1.0, f64::max)
+    };
+    let mut angles: Vec<f64> = (0..DIRECTIONS)
+        .map(|k| TAU * f64::from(k) / f64::from(DIRECTIONS))
+        .collect();
+    angles.sort_by(|&a, &b| crowding(a).total_cmp(&crowding(b)));
+    angles
 }

@@ -17,4 +17,5 @@ pub(crate) mod options;
 mod outline;
 mod pdf;
 mod png;
+pub(crate) mod sketch;
 mod svg;

@@ -9,6 +9,7 @@ use spansweep_cluster::{Campaign, Condition};
 use spansweep_sweep::{JobKey, Plan};
 
 use super::solve;
+use crate::draw::DrawArgs;
 use crate::failure::{Failure, Result};
 use crate::output;
 
@@ -27,9 +28,8 @@ pub struct Args {
     /// Print the design, with its routes, as JSON
     #[arg(long)]
     json: bool,
-    /// Draw the design
-    #[arg(long, value_name = "FILE.svg", value_parser = solve::svg_path)]
-    draw: Option<PathBuf>,
+    #[command(flatten)]
+    drawings: DrawArgs,
 }
 
 const EXAMPLES: &str = "\
@@ -118,7 +118,7 @@ pub fn run(args: Args) -> Result {
         ];
         output::print(Vec::from_iter(parts.into_iter().chain(failures)).join("\n\n"))?;
     }
-    solve::draw(args.draw.as_deref(), solved, row)
+    (args.drawings).write(plan, &solved.network, row, assessed.as_ref())
 }
 
 /// The only cell that meets the conditions, or with `best` one of the only problem.

@@ -6,18 +6,19 @@ mod model;
 pub(super) mod text;
 mod watch;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::builder::RangedU64ValueParser;
 use spansweep_analysis::{Assessment, Risk};
 use spansweep_design::Design;
 use spansweep_sweep::{
-    Job, Judge, NetworkRows, Plan, Record, Row, Runner, Status, Verdict, problem_json,
+    Job, Judge, NetworkRows, Plan, Record, Runner, Status, Verdict, problem_json,
 };
 
 use super::worker;
 use crate::design_file;
+use crate::draw::DrawArgs;
 use crate::failure::{Failure, Result};
 use crate::log::Verbosity;
 use crate::output;
@@ -58,9 +59,8 @@ pub struct Args {
     /// Add the cost and the bound at each improvement to the JSON
     #[arg(long, requires = "json")]
     trace: bool,
-    /// Draw the design
-    #[arg(long, value_name = "FILE.svg", value_parser = svg_path)]
-    draw: Option<PathBuf>,
+    #[command(flatten)]
+    drawings: DrawArgs,
     /// Write the equations as FILE.mps or FILE.lp, and solve them too unless --no-solve is given
     #[arg(long, value_name = "FILE", group = "written")]
     write_model: Option<PathBuf>,
@@ -76,18 +76,14 @@ pub struct Args {
 
 const EXAMPLES: &str = "\
 Examples:
-  spansweep solve network.json --cost-scheme 6x2x --draw design.svg
+  spansweep solve network.json --cost-scheme 6x2x --draw design.html
   spansweep solve polska.txt --demand-unit 40 --method mscp --json
   spansweep solve links.xlsx --cost-scheme 10=1200,40=3100.5 --hop-limit 5";
 
 pub fn run(args: Args) -> Result {
     args.verbosity.start()?;
-    for file in args
-        .draw
-        .iter()
-        .chain(&args.write_model)
-        .chain(&args.write_problem)
-    {
+    args.drawings.check_writable()?;
+    for file in args.write_model.iter().chain(&args.write_problem) {
         output::check_writable(file)?;
     }
     let mut cell = args.problem.cell();
@@ -112,13 +108,13 @@ pub fn run(args: Args) -> Result {
     let (record, interrupted) = watch::solve(job, runner)?;
     let solved = &rows(&plan, record)?;
     let row = &solved.rows[0];
-    let assessed = assess(&plan, solved, args.draw.is_some(), interrupted);
+    let assessed = assess(&plan, solved, args.drawings.has_page(), interrupted);
     if args.json {
         output::print_json(&json::design(&plan, solved, row, assessed.as_ref()))?;
     } else {
         output::print(text::design(solved, row, assessed.as_ref()))?;
     }
-    draw(args.draw.as_deref(), solved, row)?;
+    (args.drawings).write(&plan, &solved.network, row, assessed.as_ref())?;
     match (row.record.status, &row.record.message) {
         (Status::Failed, Some(cause)) => Err(Failure::run(cause)),
         _ if interrupted => Err(Failure::run("interrupted; that is the best design so far")),
@@ -163,46 +159,26 @@ pub(super) fn rows(plan: &Plan, record: Record) -> Result<NetworkRows<()>> {
     solved.ok_or_else(|| Failure::run("the solver left no record"))
 }
 
-/// Assesses the one row, in a small part of the time that its solve took. A drawing, or rates of cuts,
-/// ask for what the design risks, and then that may take the rest of the time limit.
+/// Assesses the one row, in a small part of the time that its solve took. Rates of cuts ask for what the
+/// design risks, and then that may take the rest of the time limit. A page waits a minute for it.
 pub(super) fn assess(
     plan: &Plan,
     solved: &NetworkRows<()>,
-    is_drawn: bool,
+    has_page: bool,
     interrupted: bool,
 ) -> Option<Assessment> {
     let (network, row) = (&solved.network, &solved.rows[0]);
     let spent = Duration::try_from_secs_f64(row.record.solve_seconds).unwrap_or_default();
     let mut allowed = (spent / 20).max(Duration::from_millis(500));
-    if (is_drawn || Risk::has_rates(network)) && !interrupted {
+    if Risk::has_rates(network) && !interrupted {
         allowed = allowed.max(plan.job(0).settings().time_limit.saturating_sub(spent));
+    }
+    if has_page && !interrupted {
+        allowed = allowed.max(Duration::from_secs(60));
     }
     let assessed = Assessment::of(plan, network, row, Instant::now().checked_add(allowed))?;
     if assessed.risk.is_none() && Risk::has_rates(network) {
         output::warn("no time was left for the downtime; a campaign's tables and `show` have it");
     }
     Some(assessed)
-}
-
-/// Draws a cell's design, if a file was named for that.
-pub(super) fn draw(file: Option<&Path>, solved: &NetworkRows<()>, row: &Row<()>) -> Result {
-    match (file, &row.record.design) {
-        (Some(file), Some(design)) => {
-            let drawing = spansweep_analysis::draw(&solved.network, design, &row.cell.to_string());
-            output::write_file(file, drawing.as_bytes())?;
-        }
-        (Some(_), None) => output::warn("there is no design to draw"),
-        (None, _) => {}
-    }
-    Ok(())
-}
-
-pub(super) fn svg_path(text: &str) -> Result<PathBuf, &'static str> {
-    let path = PathBuf::from(text);
-    match path.extension() {
-        Some(extension) if !extension.eq_ignore_ascii_case("svg") => {
-            Err("the drawing is SVG; give a name that ends in .svg")
-        }
-        _ => Ok(path),
-    }
 }

@@ -1,0 +1,297 @@
+// The map of a design's page. What is chosen is in the address, as #cut=SPAN,SPAN or #demand=NODE,NODE.
+// `design` holds only numbers: names are read from the page, and are written only as text.
+
+const $ = (id) => document.getElementById(id);
+const all = (selector) => [...document.querySelectorAll(selector)];
+const design = JSON.parse($("design").textContent);
+const { nodes, spans } = design;
+const map = $("map");
+const names = all("#nodes title").map((title) => title.textContent);
+const ruler = document.createElement("canvas").getContext("2d");
+const PRINTED_SIZE = [680, 470];
+
+/** The map's middle in the drawing's own pixels, and how much it is enlarged. */
+let view;
+/** The spans that are cut, the nodes at the ends, and the routes between them. */
+let chosen;
+
+function make(tag, attributes, ...children) {
+  const isDrawn = ["g", "path", "rect", "text", "circle"].includes(tag);
+  const made = isDrawn ? document.createElementNS(map.namespaceURI, tag) : document.createElement(tag);
+  for (const [name, value] of Object.entries(attributes)) made.setAttribute(name, value);
+  made.append(...children);
+  return made;
+}
+
+const total = (routes) => routes.reduce((sum, route) => sum + route.units, 0);
+const counted = (count, noun) => `${count.toLocaleString("en")} ${noun}${count === 1 ? "" : "s"}`;
+const spanName = (span) => spans[span].ends.map((node) => names[node]).join(" – ");
+
+// What is chosen
+
+function routeFrom(start, [units, path], failed) {
+  const stops = [start];
+  for (const span of path) stops.push(spans[span].ends[0] + spans[span].ends[1] - stops.at(-1));
+  return { units, path, stops, failed };
+}
+
+function cutOf(cut) {
+  const groups = all(`#groups a[href="#cut=${cut}"]`).map((link) => link.textContent);
+  const isPlanned = cut.length === 1 || groups.length > 0 || (cut.length === 2 && design.hasPairs);
+  const flows = (isPlanned ? [cut] : cut).flatMap((key) => design.restoration[key] ?? []);
+  const routes = flows
+    .map(([failed, flow]) => routeFrom(spans[failed].ends[0], flow, failed))
+    .filter((route) => !route.path.some((span) => cut.includes(span)));
+  const outcome = (span) => {
+    const restored = total(routes.filter((route) => route.failed === span));
+    const why = design.exempt[cut]?.includes(span) ? " The cut leaves no path between its ends." : "";
+    if (!spans[span].working) return `${spanName(span)} carries no working traffic.`;
+    const verb = isPlanned ? "are restored" : "still have their route";
+    return `${spanName(span)}: ${restored} of ${counted(spans[span].working, "wavelength")} ${verb}.${why}`;
+  };
+  const caveat = `The design has no plan for this cut. These are the routes for each span alone that avoid the
+    other, and they may compete for the same spare.`;
+  const lines = [...(isPlanned ? [] : [caveat]), ...cut.map(outcome)];
+  const title = `Cut: ${(groups.length && cut.length > 1 ? groups : cut.map(spanName)).join(" and ")}`;
+  return { title, lines, cut, ends: cut.flatMap((span) => spans[span].ends), routes };
+}
+
+function demandOf(ends) {
+  const found = design.demands.filter(([a, b]) => ends.includes(a) && ends.includes(b));
+  const routes = found.flatMap(([source, , flows]) => flows.map((flow) => routeFrom(source, flow)));
+  const line = `${counted(total(routes), "wavelength")} on ${counted(routes.length, "working route")}.`;
+  const lines = [ends.length < 2 ? "Choose its other end." : routes.length ? line : "These two have no traffic."];
+  return { title: `Demand: ${ends.map((node) => names[node]).join(" – ")}`, lines, cut: [], ends, routes };
+}
+
+/** The cells of the tables' rows that link to the choice, under their headings. */
+function facts(address) {
+  const rows = all(`tbody th a[href="${address}"]`).map((link) => link.closest("tr"));
+  const cells = rows.flatMap((row) => [...row.querySelectorAll("td")]);
+  const pairs = cells.map((cell) => [cell.closest("table").rows[0].cells[cell.cellIndex].textContent, cell.textContent]);
+  return [...new Map(pairs)].filter(([, value]) => value).map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value)));
+}
+
+function listed(route, number) {
+  const km = Math.round(route.path.reduce((sum, span) => sum + spans[span].km, 0));
+  const button = make(
+    "button",
+    { type: "button", "aria-pressed": false, class: `ink${number % 6}` },
+    make("b", {}, `R${number + 1}: ${counted(route.units, "wavelength")}`),
+    `, ${counted(route.path.length, "hop")}, ${km.toLocaleString("en")} km `,
+    make("span", {}, route.stops.map((node) => names[node]).join(" → ")),
+  );
+  button.onclick = () => {
+    chosen.alone = chosen.alone === route ? undefined : route;
+    for (const other of all("#routes button")) other.setAttribute("aria-pressed", other === button && !!chosen.alone);
+    draw();
+  };
+  return make("li", {}, button);
+}
+
+/** Shows what the address names. */
+function show() {
+  const [, kind, list = ""] = location.hash.match(/^#(cut|demand)=(\d+(?:,\d+)*)$/) ?? [];
+  const known = [...new Set(list.split(",").map(Number))].filter((id) => id in (kind === "cut" ? spans : nodes));
+  const ids = kind ? known : [];
+  if (!ids.length) chosen = { title: "", lines: [], cut: [], ends: [], routes: [] };
+  else chosen = kind === "cut" ? cutOf(ids.sort((a, b) => a - b)) : demandOf(ids.slice(0, 2));
+  document.body.classList.toggle("chosen", ids.length > 0);
+  $("title").textContent = chosen.title;
+  $("outcome").replaceChildren(...chosen.lines.map((line) => make("p", {}, line)));
+  $("routes").replaceChildren(...chosen.routes.map(listed));
+  $("facts").replaceChildren(...facts(`#cut=${chosen.cut}`));
+  draw();
+}
+
+/** Sets the lists to the choice. */
+function fillLists() {
+  const { cut, ends } = chosen;
+  const isListed = all("#cut option").some((option) => option.value === `${cut}`);
+  [$("cut").value, $("also").value] = isListed ? [`${cut}`, ""] : cut;
+  [$("from").value = "", $("to").value = ""] = [...(cut.length ? [] : ends), "", ""];
+}
+
+function choose(kind, ids) {
+  const given = ids.filter((id) => id !== "");
+  location.replace(`#${kind}=${given}`);
+}
+
+// The map
+
+function frame(points = []) {
+  view = { x: design.size[0] / 2, y: design.size[1] / 2, zoom: 1 };
+  if (!points.length) return;
+  const [xs, ys] = [0, 1].map((axis) => points.map((node) => nodes[node][axis]));
+  const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
+  const fit = Math.min(design.size[0] / (right - left), design.size[1] / (bottom - top));
+  const zoom = Math.min(0.75 * fit, nodes.length / 20, 12);
+  if (zoom > 1.2) view = { x: (left + right) / 2, y: (top + bottom) / 2, zoom };
+}
+
+const scaleAt = ([width, height]) => view.zoom * Math.min(width / design.size[0], height / design.size[1]);
+
+/** Moves the map by some pixels, and enlarges it about a point of the window. */
+function move([right, down], factor = 1, about = undefined) {
+  const box = map.getBoundingClientRect();
+  const [x, y] = about ? [about[0] - box.x - box.width / 2, about[1] - box.y - box.height / 2] : [0, 0];
+  const before = scaleAt([box.width, box.height]);
+  view.zoom = Math.min(Math.max(view.zoom * factor, 1), 200);
+  const after = scaleAt([box.width, box.height]);
+  view.x = Math.min(Math.max(view.x + (x - right) / before - x / after, 0), design.size[0]);
+  view.y = Math.min(Math.max(view.y + (y - down) / before - y / after, 0), design.size[1]);
+  draw();
+}
+
+function draw(size = [map.clientWidth, map.clientHeight]) {
+  const scale = scaleAt(size);
+  const place = ([x, y]) => [size[0] / 2 + (x - view.x) * scale, size[1] / 2 + (y - view.y) * scale];
+  const radius = Math.min(6, Math.max(2, (36 * scale) / Math.sqrt(nodes.length)));
+  map.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
+  map.classList.toggle("zoomed", view.zoom > 1);
+  for (const layer of all(".world")) layer.setAttribute("transform", `translate(${place([0, 0])}) scale(${scale})`);
+  for (const node of $("nodes").children) node.setAttribute("r", radius / scale);
+
+  const curve = (span) => [nodes[spans[span].ends[0]], spans[span].control, nodes[spans[span].ends[1]]].map(place);
+  const line = (span, style, aside = 0) => {
+    const [a, bend, b] = curve(span);
+    const angle = Math.atan2(b[1] - a[1], b[0] - a[0]);
+    const transform = `translate(${-aside * Math.sin(angle)} ${aside * Math.cos(angle)})`;
+    return make("path", { d: `M${a}Q${bend} ${b}`, transform, ...style });
+  };
+  const users = new Map();
+  for (const route of chosen.alone ? [chosen.alone] : chosen.routes) {
+    for (const span of route.path) users.set(span, [...(users.get(span) ?? []), route]);
+  }
+  const lanes = [...users].flatMap(([span, routes]) => {
+    const gap = Math.min(5, 20 / routes.length);
+    return routes.map((route, lane) => {
+      const number = chosen.routes.indexOf(route);
+      const style = { class: `ink${number % 6}`, "stroke-width": 0.8 * gap, "data-route": number, "data-span": span };
+      return line(span, style, (lane - (routes.length - 1) / 2) * gap);
+    });
+  });
+  $("lanes").replaceChildren(...chosen.cut.map((span) => line(span, { class: "cut", "data-span": span })), ...lanes);
+  label(size, radius, nodes.map(place), curve, users);
+}
+
+/** Writes names and units, those of the choice first. A label that finds no room is left out. */
+function label(size, radius, places, curve, users) {
+  const taken = places.map(([x, y]) => [x, y, radius, radius]);
+  const made = chosen.ends.map((node) => make("circle", { cx: places[node][0], cy: places[node][1], r: radius + 1 }));
+  const write = (words, kind, spots) => {
+    const [w, h] = [ruler.measureText(words).width / 2 + 3, 8];
+    const isInside = ([x, y]) => x > w && x < size[0] - w && y > h && y < size[1] - h;
+    const isClear = ([x, y]) => taken.every((box) => Math.abs(x - box[0]) >= w + box[2] || Math.abs(y - box[1]) >= h + box[3]);
+    const inside = spots(w, h).filter(isInside);
+    const [x, y] = inside.find(isClear) ?? (kind === "cut" ? inside[0] : undefined) ?? [];
+    if (x === undefined) return;
+    taken.push([x, y, w, h]);
+    const plate = make("rect", { x: x - w, y: y - h, width: 2 * w, height: 2 * h, rx: 3 });
+    made.push(make("g", { class: kind }, plate, make("text", { x, y: y + 4 }, words)));
+  };
+  const name = (node, kind) => {
+    const words = [...names[node]].length > 24 ? `${[...names[node]].slice(0, 23).join("")}…` : names[node];
+    const reach = (share, half) => Math.max(-1, Math.min(1, 1.5 * share)) * (half + radius + 1);
+    const angles = [0, 0.8, -0.8, 1.6, -1.6, 2.4, -2.4, 3.1].map((turn) => nodes[node][2] + turn);
+    const [x, y] = places[node];
+    write(words, kind, (w, h) => angles.map((angle) => [x + reach(Math.cos(angle), w), y + reach(Math.sin(angle), h)]));
+  };
+  const plate = (span, words, kind) => {
+    const [a, bend, b] = curve(span);
+    const at = (t) => [0, 1].map((axis) => (1 - t) ** 2 * a[axis] + 2 * t * (1 - t) * bend[axis] + t ** 2 * b[axis]);
+    write(words, kind, () => [0.5, 0.38, 0.62, 0.27, 0.73].map(at));
+  };
+  ruler.font = `12px ${getComputedStyle(map).fontFamily}`;
+  for (const span of chosen.cut) plate(span, "✕", "cut");
+  const stops = new Set([...chosen.ends, ...[...users.keys()].flatMap((span) => spans[span].ends)]);
+  for (const node of stops) name(node, "name");
+  for (const [span, routes] of users) {
+    const whose = routes.length > 2 ? counted(routes.length, "route") : routes.map((route) => `R${chosen.routes.indexOf(route) + 1}`).join("+");
+    plate(span, `${whose}: ${total(routes)}`, "units");
+  }
+  // More labels than these would hide the lines.
+  const isShown = ([x, y]) => x > 0 && x < size[0] && y > 0 && y < size[1];
+  const room = (size[0] * size[1]) / places.filter(isShown).length;
+  for (const node of nodes.keys()) if (room > 3000 && !stops.has(node)) name(node, chosen.title ? "name faint" : "name");
+  for (const [span, { capacity }] of spans.entries()) if (room > 8000 && capacity && !chosen.title) plate(span, `${capacity}`, "capacity");
+  $("labels").replaceChildren(...made);
+}
+
+// Input
+
+const pointers = new Map();
+let dragged = 0;
+map.onpointerdown = (event) => {
+  pointers.set(event.pointerId, [event.x, event.y]);
+  dragged = 0;
+};
+window.onpointerup = window.onpointercancel = (event) => pointers.delete(event.pointerId);
+window.onpointermove = ({ pointerId, x, y }) => {
+  const from = pointers.get(pointerId);
+  if (!from) return;
+  pointers.set(pointerId, [x, y]);
+  dragged += Math.hypot(x - from[0], y - from[1]);
+  const [, other] = [...pointers].find(([id]) => id !== pointerId) ?? [];
+  const distance = ([a, b]) => Math.hypot(a - other[0], b - other[1]) || 1;
+  if (other) move([0, 0], distance([x, y]) / distance(from), other);
+  else move([x - from[0], y - from[1]]);
+};
+// The wheel scrolls the page until the map has the focus.
+map.onwheel = (event) => {
+  if (!event.ctrlKey && document.activeElement !== map) return;
+  event.preventDefault();
+  move([0, 0], 2 ** Math.max(-0.3, Math.min(0.3, -event.deltaY / 100)), [event.x, event.y]);
+};
+map.onclick = (event) => {
+  const { span, node } = event.target.dataset;
+  if (dragged > 5) return;
+  if (span) choose("cut", event.shiftKey ? [...chosen.cut.slice(0, 1), span] : [span]);
+  if (node) choose("demand", chosen.ends.length === 1 ? [...chosen.ends, node] : [node]);
+};
+const actions = {
+  ArrowLeft: () => move([60, 0]),
+  ArrowRight: () => move([-60, 0]),
+  ArrowUp: () => move([0, 60]),
+  ArrowDown: () => move([0, -60]),
+  "+": () => move([0, 0], 1.5),
+  "=": () => move([0, 0], 1.5),
+  "-": () => move([0, 0], 1 / 1.5),
+  0: () => { frame(); draw(); },
+  Escape: () => choose("cut", []),
+};
+map.onkeydown = (event) => {
+  if (!actions[event.key] || event.ctrlKey || event.metaKey || event.altKey) return;
+  event.preventDefault();
+  actions[event.key]();
+};
+for (const button of all("[data-key]")) button.onclick = actions[button.dataset.key];
+$("cut").onchange = $("also").onchange = () => {
+  const first = $("cut").value;
+  choose("cut", first.includes(",") || !first ? [first] : [first, $("also").value]);
+};
+$("from").onchange = $("to").onchange = () => choose("demand", [$("from").value, $("to").value]);
+document.onclick = (event) => {
+  if (!event.target.closest("a[href^='#cut=']")) return;
+  // After the link has been followed, so that Back returns to its row.
+  setTimeout(() => {
+    $("network").scrollIntoView();
+    $("choice").focus({ preventScroll: true });
+  });
+};
+window.onhashchange = () => {
+  show();
+  const source = document.activeElement;
+  // A list that is being stepped through keeps its place, and a map that was clicked stays still.
+  if (source.tagName !== "SELECT") fillLists();
+  else for (const list of all("select")) if (list.closest("fieldset") !== source.closest("fieldset")) list.value = "";
+  if (source === map) return;
+  frame([...chosen.ends, ...chosen.routes.flatMap((route) => route.stops)]);
+  draw();
+};
+window.onbeforeprint = () => draw(PRINTED_SIZE);
+window.onafterprint = window.onresize = () => draw(matchMedia("print").matches ? PRINTED_SIZE : undefined);
+
+document.body.classList.add("live");
+frame();
+window.onhashchange();
