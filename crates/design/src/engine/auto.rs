@@ -3,10 +3,11 @@
 use crate::Error;
 use crate::engine::covers::Covers;
 use crate::engine::flows::Flows;
+use crate::engine::found::Found;
 use crate::engine::log::Part;
 use crate::engine::milp::{self, equations::can_be_built, precision, trust};
 use crate::engine::search::{self, Pool, by_the_unit};
-use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::engine::task::{Goal, Progress, Task};
 use crate::engine::tuning::BY_THE_UNIT;
 
 /// When channels have prices: the share of a module's that a design is taken to light, and the most of the

@@ -1,11 +1,12 @@
-//! Whether any flows keep within the spans' limits. As in the first phase of the simplex method,
-//! that is a problem of the same kind: all capacity up to a limit is installed, and any more has a
-//! price.
+//! Whether any flows keep within the spans' limits, and leave enough spans empty. As in the first
+//! phase of the simplex method, each is a problem of the same kind under other prices.
 
+use crate::engine::count::Count;
 use crate::engine::covers::Covers;
 use crate::engine::flows::Flows;
+use crate::engine::found::Found;
 use crate::engine::log::Part;
-use crate::engine::task::{Found, Goal, Task};
+use crate::engine::task::{Goal, Task};
 use crate::{Error, Module, Prices, SpanPrices};
 
 const PART: Part = "making room";
@@ -15,17 +16,58 @@ const PARTS_OF_LIMIT: u64 = 8;
 
 pub(crate) enum Room {
     Enough(Flows),
-    /// It is proved that no flows fit. Some pass the limits of these spans only.
+    /// It is proved that no flows will do.
     Lacking {
-        spans: Vec<usize>,
+        lack: Lack,
         rests_on_highs: bool,
     },
     /// The time or the work ran out.
     Unknown,
 }
 
-/// Flows within the task's limits, sought from `start` by an engine's `solve`.
+pub(crate) enum Lack {
+    /// No flows fit. Some pass the limits of these spans only.
+    Capacity(Vec<usize>),
+    /// No design eliminates as many spans as it must, or as few.
+    Count,
+}
+
+/// Flows that make a design of the task, sought from `start` by an engine's `solve`.
 pub(crate) fn find(
+    task: &Task,
+    start: Flows,
+    solve: impl Fn(&Task, Flows) -> Result<Found, Error>,
+) -> Result<Room, Error> {
+    let unusable = task.covers.iter().filter(|covers| !covers.usable());
+    if task.count.excess(unusable.count().max(task.count.min)) > 0 {
+        return Ok(Room::Lacking {
+            lack: Lack::Count,
+            rests_on_highs: false,
+        });
+    }
+    match within_limits(task, start, &solve)? {
+        Room::Enough(flows) if !task.admits(&flows) => on_fewer_spans(task, flows, &solve),
+        room => Ok(room),
+    }
+}
+
+/// The task under other prices, where all that matters is whether a design costs at most `target`.
+fn priced<'a>(task: &Task<'a>, prices: &'a Prices, covers: &'a [Covers], target: u64) -> Task<'a> {
+    Task {
+        prices,
+        covers,
+        goal: Goal::Cost,
+        count: Count::default(),
+        held: None,
+        target: Some(target),
+        ties: false,
+        proves: true,
+        ..*task
+    }
+}
+
+/// All capacity up to a limit is installed, and any more has a price.
+fn within_limits(
     task: &Task,
     mut start: Flows,
     solve: impl Fn(&Task, Flows) -> Result<Found, Error>,
@@ -34,19 +76,14 @@ pub(crate) fn find(
         return Ok(Room::Enough(start));
     }
     let prices = prices_of_excess(task)?;
-    let most = task.instance.highest_ceiling();
-    let covers = Covers::of_spans(prices.spans(), most)?;
-    let mut excess = Task {
-        prices: &prices,
-        covers: &covers,
-        goal: Goal::Cost,
-        gap: 0.0,
-        ties: false,
-        brief: true,
-        proves: true,
-        ..*task
-    };
+    let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
     // A brief search for the least excess names few spans. After it, any bound above zero will do.
+    let mut excess = Task {
+        target: None,
+        gap: 0.0,
+        brief: true,
+        ..priced(task, &prices, &covers, 0)
+    };
     loop {
         let attempt = |log: &_| solve(&Task { log, ..excess }, start.clone());
         let found = task.log.aside(PART, attempt)?;
@@ -56,13 +93,13 @@ pub(crate) fn find(
             return Ok(Room::Enough(start));
         } else if found.bound > 0 {
             return Ok(Room::Lacking {
-                spans,
+                lack: Lack::Capacity(spans),
                 rests_on_highs: found.rests_on_highs,
             });
         } else if task.brief == excess.brief {
             return Ok(Room::Unknown);
         }
-        (excess.brief, excess.gap) = (false, 1.0 - 0.5 / excess.value(&start) as f64);
+        (excess.brief, excess.target) = (false, Some(0));
     }
 }
 
@@ -77,4 +114,37 @@ fn prices_of_excess(task: &Task) -> Result<Prices, Error> {
         }
     });
     Prices::new(0, spans.collect())
+}
+
+/// Each span has all the capacity that it could use, and costs 1 if it is in use and could be eliminated.
+fn on_fewer_spans(
+    task: &Task,
+    start: Flows,
+    solve: impl Fn(&Task, Flows) -> Result<Found, Error>,
+) -> Result<Room, Error> {
+    let spans = 0..task.instance.spans();
+    let eliminable = spans.clone().filter(|&span| task.is_eliminable(span));
+    let Some(most) = eliminable.count().checked_sub(task.count.min) else {
+        return Ok(Room::Lacking {
+            lack: Lack::Count,
+            rests_on_highs: false,
+        });
+    };
+    let prices = spans.map(|span| SpanPrices {
+        installed: (task.covers[span].limit()).min(task.instance.ceiling[span]),
+        fixed: task.is_eliminable(span).into(),
+        ..SpanPrices::new(Vec::new())
+    });
+    let prices = Prices::new(0, prices.collect())?;
+    let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
+    let fewest = priced(task, &prices, &covers, most as u64);
+    let found = (task.log).aside(PART, |log| solve(&Task { log, ..fewest }, start))?;
+    Ok(match found.flows.filter(|flows| task.admits(flows)) {
+        Some(flows) => Room::Enough(flows),
+        None if found.bound > most as u64 => Room::Lacking {
+            lack: Lack::Count,
+            rests_on_highs: found.rests_on_highs,
+        },
+        None => Room::Unknown,
+    })
 }

@@ -1,12 +1,12 @@
-//! What an engine is asked for, and what it gives back.
+//! What an engine is asked for.
 
 use crate::Prices;
 use crate::deadline::Deadline;
+use crate::engine::count::Count;
 use crate::engine::covers::{Covers, Level};
 use crate::engine::flows::{Flows, Loads};
 use crate::engine::instance::Instance;
 use crate::engine::log::{Log, Part};
-use crate::engine::ties::Ties;
 use crate::engine::tuning::Tuning;
 
 /// What is minimised.
@@ -26,12 +26,21 @@ pub(crate) struct Task<'a> {
     pub prices: &'a Prices,
     pub covers: &'a [Covers],
     pub goal: Goal,
+    pub count: Count,
+    /// A span that must be in use, though the problem does not say so.
+    pub held: Option<usize>,
+    /// The span near which a start is likely to be poor, where it is good elsewhere.
+    pub focus: Option<usize>,
     pub deadline: Deadline,
     /// The relative gap that is good enough.
     pub gap: f64,
+    /// Given one, all that is asked is whether some design has at most this value.
+    pub target: Option<u64>,
     pub threads: usize,
     /// Whether to seek the range of eliminated spans over all optimal designs.
     pub ties: bool,
+    /// Whether that goes on to which spans they keep, and which they drop.
+    pub ties_by_span: bool,
     /// Whether to stop after a fixed, modest amount of work, as when the design is only to
     /// show which spans lack room.
     pub brief: bool,
@@ -42,20 +51,8 @@ pub(crate) struct Task<'a> {
     pub log: &'a Log,
 }
 
-#[derive(Default)]
-pub(crate) struct Found {
-    pub flows: Option<Flows>,
-    /// No flows have a smaller value.
-    pub bound: u64,
-    /// Whether the bound has not been worked out again in whole numbers.
-    pub rests_on_highs: bool,
-    pub timed_out: bool,
-    /// Present if every design that ties with the flows has been looked at.
-    pub range: Option<Ties>,
-}
-
-/// The value of flows that pass some span's limit. Any valid flows are better.
-const OVERLOADED: u64 = u64::MAX;
+/// The value of flows that pass some span's limit, or leave too few spans empty. Any design is better.
+const NO_DESIGN: u64 = u64::MAX;
 
 /// Takes any better flows, and a bound. An engine calls it a few times a second even with no news,
 /// so that a report which had to wait goes out.
@@ -68,25 +65,57 @@ impl Task<'_> {
 
     /// Whether the flows keep to every span's limit.
     pub fn fits(&self, flows: &Flows) -> bool {
-        self.value(flows) != OVERLOADED
+        self.overloaded(&flows.loads(self.instance))
+            .next()
+            .is_none()
+    }
+
+    /// Whether they make a design.
+    pub fn admits(&self, flows: &Flows) -> bool {
+        self.value(flows) != NO_DESIGN
     }
 
     /// Tells the log of flows that `part` found.
     pub fn note(&self, part: Part, flows: &Flows) {
         let loads = flows.loads(self.instance);
         let value = self.value_of(&loads);
-        if value != OVERLOADED {
+        if value != NO_DESIGN {
             self.log
                 .design(part, value, self.eliminated(loads.totals()));
         }
     }
 
-    /// The spans that these loads or capacities leave empty, and that need not be kept.
+    /// Whether a design may do without the span.
+    pub fn is_eliminable(&self, span: usize) -> bool {
+        !self.prices.spans()[span].kept && self.held != Some(span)
+    }
+
+    /// Those such spans that these loads or capacities leave empty.
+    pub fn empty(&self, loads: impl Iterator<Item = u64>) -> Vec<usize> {
+        let spans = loads
+            .enumerate()
+            .filter(|&(span, load)| load == 0 && self.is_eliminable(span));
+        spans.map(|(span, _)| span).collect()
+    }
+
+    /// How many of them a design eliminates.
     pub fn eliminated(&self, loads: impl Iterator<Item = u64>) -> usize {
-        let spans = loads.zip(self.prices.spans());
-        spans
-            .filter(|&(load, span)| load == 0 && !span.kept)
-            .count()
+        let empty = self.empty(loads).len();
+        empty - self.count.excess(empty)
+    }
+
+    /// What it costs to hold a span in use that carries nothing, unless it can have no capacity.
+    pub fn holding_cost(&self, span: usize) -> Option<u64> {
+        self.covers[span].holding().map(|(_, cost)| cost)
+    }
+
+    /// The spans that a design with these loads holds in use to meet the count, each after its cost.
+    /// `None` if the count cannot be met.
+    pub fn held_for_count(&self, loads: &Loads) -> Option<Vec<(u64, usize)>> {
+        match self.count.is_bounded() {
+            true => (self.count).held(&self.empty(loads.totals()), |span| self.holding_cost(span)),
+            false => Some(Vec::new()),
+        }
     }
 
     /// The spans that cannot carry their loads.
@@ -97,7 +126,7 @@ impl Task<'_> {
 
     pub fn value_of(&self, loads: &Loads) -> u64 {
         if self.overloaded(loads).next().is_some() {
-            return OVERLOADED;
+            return NO_DESIGN;
         }
         match self.goal {
             Goal::Spare => loads
@@ -106,65 +135,86 @@ impl Task<'_> {
                 .zip(self.prices.spare_weights())
                 .map(|(spare, weight)| spare * weight)
                 .sum(),
-            Goal::Cost | Goal::CostKeepingAll => loads
-                .totals()
-                .enumerate()
-                .map(|(span, load)| self.cost(span, load))
-                .sum(),
+            Goal::Cost | Goal::CostKeepingAll => {
+                self.held_for_count(loads).map_or(NO_DESIGN, |held| {
+                    self.cost_of_loads(loads) + held.iter().map(|own| own.0).sum::<u64>()
+                })
+            }
         }
     }
 
-    /// Whether the span must have a new module, even if it carries nothing.
-    pub fn needs_module(&self, span: usize) -> bool {
+    /// The cost before any span is held for the count.
+    pub fn cost_of_loads(&self, loads: &Loads) -> u64 {
+        let spans = loads.totals().enumerate();
+        spans.map(|(span, load)| self.cost(span, load)).sum()
+    }
+
+    /// Whether the span must be in use, even if it carries nothing. Installed units are enough for one
+    /// that is kept.
+    pub fn must_open(&self, span: usize) -> bool {
         let prices = &self.prices.spans()[span];
-        (prices.kept || self.goal == Goal::CostKeepingAll) && prices.installed == 0
+        let is_kept = prices.kept || self.goal == Goal::CostKeepingAll;
+        (is_kept && prices.installed == 0) || (self.held == Some(span) && !is_kept)
     }
 
     fn cost(&self, span: usize, load: u64) -> u64 {
-        let covers = &self.covers[span];
-        if load == 0 && self.needs_module(span) {
-            covers.idle_cost()
-        } else {
-            covers.cost(load)
+        match load == 0 && self.must_open(span) {
+            true => self.holding_cost(span).unwrap_or(0),
+            false => self.covers[span].cost(load),
         }
     }
 
-    /// The capacity that a span has in every design.
-    fn floor(&self, span: usize) -> u64 {
-        self.instance.forced[span].max(u64::from(self.needs_module(span)))
+    /// Whether it matters for the count if the span is in use, and that is open.
+    fn is_counted(&self, span: usize) -> bool {
+        self.count.is_bounded() && self.is_eliminable(span) && self.covers[span].usable()
     }
 
-    /// The level of a kept span that carries nothing, where that saves the price of a channel.
-    fn idle_level(&self, span: usize) -> Option<Level> {
-        let (covers, is_kept) = (&self.covers[span], self.needs_module(span));
-        (is_kept && self.instance.forced[span] == 0 && covers.idle_cost() < covers.cost(1)).then(
-            || Level {
-                capacity: 0,
-                cost: covers.idle_cost(),
-            },
-        )
+    /// The capacity of the span's lowest level, beside those of `empty_levels`.
+    fn floor(&self, span: usize) -> u64 {
+        let has_own = self.must_open(span) || self.is_counted(span);
+        self.instance.forced[span].max(has_own.into())
+    }
+
+    /// The span's levels that hold nothing, where its covers do not tell them apart: that of an eliminated
+    /// span, and that of an idle module, where that saves the price of a channel.
+    fn empty_levels(&self, span: usize) -> impl DoubleEndedIterator<Item = Level> {
+        let (is_counted, must_open) = (self.is_counted(span), self.must_open(span));
+        let may_idle = must_open || (is_counted && self.count.max.is_some());
+        let saves = |&cost: &u64| cost < self.covers[span].cost(1) && (must_open || cost > 0);
+        let idle = may_idle.then(|| self.holding_cost(span).filter(saves));
+        let idle = idle.flatten().map(|cost| Level { capacity: 0, cost });
+        let can_be_empty = self.instance.forced[span] == 0;
+        (is_counted.then_some(Level::CLOSED).into_iter().chain(idle)).filter(move |_| can_be_empty)
     }
 
     /// The span's lowest level that holds `load`.
     pub fn level_for(&self, span: usize, load: u64) -> Level {
-        let idle = (load == 0).then(|| self.idle_level(span)).flatten();
-        idle.unwrap_or_else(|| {
+        let empty = (load == 0).then(|| self.empty_levels(span).next());
+        empty.flatten().unwrap_or_else(|| {
             self.covers[span].level_for(load.max(self.floor(span)), self.instance.ceiling[span])
         })
     }
 
     pub fn level_above(&self, span: usize, level: Level) -> Option<Level> {
+        if level.capacity == 0 && self.is_counted(span) {
+            let idle = self.empty_levels(span).find(|own| own.cost > level.cost);
+            return idle.or_else(|| Some(self.level_for(span, 1)));
+        }
         self.covers[span].level_above(level, self.instance.ceiling[span])
     }
 
     pub fn level_below(&self, span: usize, level: Level) -> Option<Level> {
+        let is_lower = |own: &Level| level.capacity > 0 || own.cost < level.cost;
         let lower = self.covers[span].level_below(level, self.floor(span));
-        lower.or_else(|| self.idle_level(span).filter(|_| level.capacity > 0))
+        lower.or_else(|| self.empty_levels(span).rfind(is_lower))
     }
 
     /// Whether `bound` is near enough to `value` to stop.
     pub fn settled(&self, value: u64, bound: u64) -> bool {
-        value.saturating_sub(bound) as f64 <= self.gap * value as f64
+        match self.target {
+            Some(target) => value <= target || bound > target,
+            None => value.saturating_sub(bound) as f64 <= self.gap * value as f64,
+        }
     }
 
     /// A bound that takes no solving, for when time allows no better.
@@ -235,6 +285,11 @@ impl<'a> Task<'a> {
             prices,
             covers,
             goal: Goal::Cost,
+            count: Count::default(),
+            held: None,
+            focus: None,
+            target: None,
+            ties_by_span: false,
             deadline: Deadline::after(std::time::Duration::MAX),
             gap: 0.0,
             threads: 1,

@@ -83,7 +83,12 @@ impl Problem {
                 "the total demand of {total} wavelengths is above {MAX_TOTAL_DEMAND}; set a larger demand_unit"
             )
         })?;
-        // No span ever needs more than twice the total demand.
+        let most = u128::from(self.most_load());
+        require(most <= 2 * u128::from(MAX_TOTAL_DEMAND), || {
+            format!(
+                "with these failures a span could need {most} wavelengths, which is too many; set a larger demand_unit"
+            )
+        })?;
         let dearest = self
             .prices
             .spans()
@@ -91,18 +96,18 @@ impl Problem {
             .zip(self.prices.spare_weights())
             .map(|(span, weight)| {
                 let covers = span.modules.iter().map(|module| {
-                    (2 * total).div_ceil(module.size.into()) * u128::from(module.price)
-                        + 2 * total * u128::from(module.channel_price)
+                    most.div_ceil(module.size.into()) * u128::from(module.price)
+                        + most * u128::from(module.channel_price)
                 });
                 let cover = if self.rounding == Rounding::Cheapest && span.max_modules.is_none() {
                     covers.min()
                 } else {
                     covers.max()
                 };
-                let lit = (2 * total).min(span.installed.into());
+                let lit = most.min(span.installed.into());
                 let installed = lit * u128::from(span.installed_channel_price());
                 (cover.unwrap_or(0) + installed + u128::from(span.fixed))
-                    .max(total * u128::from(weight))
+                    .max((most - total) * u128::from(weight))
             });
         require(dearest.sum::<u128>() <= MAX_COST, || {
             "costs could pass 15 digits; use a larger unit of money, fewer decimals or a larger demand_unit".into()
@@ -136,6 +141,24 @@ impl Problem {
                     .fold(0, u64::saturating_add)
             }
             Method::Mscp | Method::Mjcp => design.cost,
+        }
+    }
+
+    /// No span ever needs more: the total demand, and as much again for each span of a failure.
+    pub(crate) fn most_load(&self) -> u64 {
+        let groups = self.network.risk_groups().iter();
+        let pairs = 1 + usize::from(self.dual_level != RestorationLevel::NONE);
+        let widest = groups
+            .map(|group| group.spans.len())
+            .fold(pairs, usize::max);
+        (self.network.total_demand()).saturating_mul(1 + widest as u64)
+    }
+
+    /// The fewest and the most spans that a design may eliminate.
+    pub(crate) fn count_in_force(&self) -> (usize, Option<usize>) {
+        match self.method.is_joint() {
+            true => (self.min_eliminated, self.max_eliminated),
+            false => (0, None),
         }
     }
 

@@ -219,14 +219,20 @@ impl Prices {
     }
 
     pub(crate) fn take_in(&mut self, network: &Network) {
-        for (prices, span) in self.spans.iter_mut().zip(network.spans()) {
+        for (position, span) in network.spans().iter().enumerate().take(self.spans.len()) {
             if let Some(existing) = span.existing() {
+                let prices = &mut self.spans[position];
                 (prices.installed, prices.max_modules, prices.kept) = existing;
             }
             if span.dropped {
-                (prices.installed, prices.max_modules) = (0, Some(0));
+                self.drop_span(position);
             }
         }
+    }
+
+    /// Leaves a span no capacity, and no way to buy any.
+    pub(crate) fn drop_span(&mut self, span: usize) {
+        (self.spans[span].installed, self.spans[span].max_modules) = (0, Some(0));
     }
 
     fn one(&self) -> u64 {

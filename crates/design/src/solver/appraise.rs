@@ -39,7 +39,7 @@ impl<'a> Appraiser<'a> {
         &self,
         mut working: Vec<WorkingFlow>,
         mut restoration: Vec<RestorationFlow>,
-        _multiple: Vec<MultipleRestoration>,
+        mut multiple: Vec<MultipleRestoration>,
     ) -> Appraisal {
         let Assembler {
             problem, routes, ..
@@ -54,15 +54,29 @@ impl<'a> Appraiser<'a> {
             })
         };
         working.retain(|flow| flow.flow > 0);
-        restoration.retain(|flow| flow.flow > 0);
         let stray_working = Vec::from_iter(working.extract_if(.., |flow| {
             let demand = network.demands().get(flow.demand);
             !is_path(&mut flow.spans, demand.map(|own| (own.source, own.target)))
         }));
-        let stray_restoration = Vec::from_iter(restoration.extract_if(.., |flow| {
+        // What is taken leaves the stray flows behind, for the verifier to name.
+        let mut taken = Vec::new();
+        let mut take = |cut: Option<&[usize]>, flow: &mut RestorationFlow| {
             let span = network.spans().get(flow.failed);
-            !is_path(&mut flow.spans, span.map(|own| (own.source, own.target)))
-        }));
+            let is_route = is_path(&mut flow.spans, span.map(|own| (own.source, own.target)));
+            let own = self
+                .0
+                .of_outage(cut.unwrap_or(&[flow.failed]), flow)
+                .filter(|_| is_route);
+            let is_stray = own.is_none() && flow.flow > 0;
+            taken.extend(own);
+            is_stray
+        };
+        restoration.retain_mut(|flow| take(None, flow));
+        multiple.retain_mut(|MultipleRestoration { cut, restoration }| {
+            cut.sort_unstable();
+            restoration.retain_mut(|flow| take(Some(cut), flow));
+            !restoration.is_empty()
+        });
         let mut lacking = Vec::from_iter(network.demands().iter().map(|demand| demand.units));
         working.retain_mut(|flow| {
             flow.flow = flow.flow.min(lacking[flow.demand]);
@@ -70,9 +84,10 @@ impl<'a> Appraiser<'a> {
             flow.flow > 0
         });
 
-        let mut design = self.0.tighten(working, restoration);
+        let mut design = self.0.tighten((working, taken));
         design.working.extend(stray_working);
-        design.restoration.extend(stray_restoration);
+        design.restoration.extend(restoration);
+        design.multiple.extend(multiple);
         match violations(problem, routes, &design, usize::MAX) {
             broken if broken.is_empty() => Appraisal::Valid(design),
             broken => Appraisal::Broken(broken),
@@ -91,11 +106,12 @@ impl<'a> Appraiser<'a> {
         for (position, (modules, prices)) in spans.iter().zip(problem.prices.spans()).enumerate() {
             let mut span = SpanPrices::new(Vec::new());
             match capacity(modules, prices) {
-                Ok(units) => span.installed = units.min(2 * problem.network.total_demand()),
+                Ok(units) => span.installed = units.min(problem.most_load()),
                 Err(fault) => broken.push(self.of_span(position, &fault)),
             }
             // With nothing to save, the first flows that fit end the search.
             span.spare_weight = Some(0);
+            span.kept = prices.kept && span.installed > 0;
             given.push(span);
         }
         if !broken.is_empty() {
@@ -103,6 +119,7 @@ impl<'a> Appraiser<'a> {
         }
         let within = Problem {
             prices: Prices::new(0, given)?,
+            max_eliminated: None,
             ..problem.clone()
         };
         let settings = Settings {

@@ -8,6 +8,7 @@ mod run;
 pub(crate) mod settings;
 mod side_figures;
 mod steps;
+mod verdicts;
 
 use std::path::Path;
 use std::sync::Arc;
@@ -16,6 +17,7 @@ use std::time::Duration;
 use spansweep_network::{RouteError, Routes};
 
 use crate::deadline::Deadline;
+use crate::engine::count::Count;
 use crate::engine::instance::Instance;
 use crate::engine::log::Log;
 use crate::engine::milp;
@@ -114,7 +116,7 @@ impl Solver {
         let origin = offered
             .filter(|(_, start)| *start == best.flows)
             .map_or(Origin::Own, |(position, _)| Origin::Start(position));
-        let best = steps::last_pass(&run, settings, best, limit);
+        let best = steps::last_pass(&run, settings, best, limit)?;
         let outcome = steps::conclude(&run, &best, origin)?;
         if run.task.goal == Goal::Spare && outcome.status == SolveStatus::Optimal {
             let key = SpareKey::new(problem, settings);
@@ -181,10 +183,14 @@ fn task_of<'a>(
     let mut spans = assembler.covers.iter().zip(problem.prices.spans());
     let countable = spans.all(|(covers, span)| match span.installed {
         _ if span.kept || !covers.usable() => true,
-        0 => covers.idle_cost() > 0,
+        0 => covers.holding().is_some_and(|(_, cost)| cost > 0),
         _ => covers.cost(1) > 0,
     });
     let proves = settings.engine != Engine::Heuristic;
+    let count = Count::of(problem);
+    // Which spans are held for the count is not part of the flows.
+    let ties_by_span = steps::has_verdicts(problem, settings) && count.max.is_none();
+    let has_range = settings.elimination_range && problem.method.is_joint();
     Task {
         instance,
         prices: &problem.prices,
@@ -197,7 +203,12 @@ fn task_of<'a>(
         deadline,
         gap: settings.gap,
         threads: settings.threads.clamp(1, MAX_THREADS),
-        ties: settings.elimination_range && problem.method.is_joint() && countable && proves,
+        ties: (has_range || ties_by_span) && countable && proves,
+        ties_by_span,
+        count,
+        held: None,
+        focus: None,
+        target: None,
         brief: false,
         proves,
         seed: settings.seed,

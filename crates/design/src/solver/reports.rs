@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
 use crate::solver::run::Run;
-use crate::{Design, Outcome};
+use crate::{Design, Outcome, SpanVerdict};
 
 /// A new design has every flow listed and verified. That is too quick to matter below this time,
 /// and takes up to a second at the largest sizes.
@@ -22,6 +22,8 @@ pub(crate) struct Reports<'a> {
     bound: u64,
     /// The best flows, until they are reported.
     waiting: Option<Flows>,
+    /// The latest verdicts, which go with those flows, and whether they are news.
+    verdicts: (Vec<SpanVerdict>, bool),
     /// What the caller was last told, and when.
     design: Option<Design>,
     told_bound: u64,
@@ -38,6 +40,7 @@ impl<'a> Reports<'a> {
             least_value: u64::MAX,
             bound: 0,
             waiting: None,
+            verdicts: Default::default(),
             design: None,
             told_bound: 0,
             told_at: Instant::now(),
@@ -65,6 +68,18 @@ impl<'a> Reports<'a> {
         }
     }
 
+    /// The same, with the verdicts that stand beside the best flows and bound.
+    pub fn offer_verdicts(
+        &mut self,
+        run: &Run,
+        (best, bound): (&Flows, u64),
+        verdicts: Vec<SpanVerdict>,
+    ) {
+        let are_news = self.verdicts.1 || verdicts != self.verdicts.0;
+        self.verdicts = (verdicts, are_news);
+        self.offer(run, Some(best), bound, run.task.deadline);
+    }
+
     fn is_due(&self, deadline: Deadline) -> bool {
         // A proof comes only once, so it need not wait.
         let may_follow = |pause| self.bound == self.least_value || self.told_at.elapsed() >= pause;
@@ -72,7 +87,9 @@ impl<'a> Reports<'a> {
             self.verifying <= SLOW
                 || (may_follow(PAUSE * self.verifying) && deadline.left() >= self.verifying)
         } else {
-            self.bound > self.told_bound && may_follow(BOUND_PAUSE.max(PAUSE * self.telling))
+            let pause = BOUND_PAUSE.max(PAUSE * self.telling);
+            (self.bound > self.told_bound && may_follow(pause))
+                || (self.verdicts.1 && self.told_at.elapsed() >= pause)
         }
     }
 
@@ -89,10 +106,11 @@ impl<'a> Reports<'a> {
                 timed_out: true,
                 // An engine says so only at its end.
                 rests_on_highs: true,
+                verdicts: self.verdicts.0.clone(),
                 ..outcome
             });
         }
         (self.told_bound, self.told_at) = (self.bound, Instant::now());
-        self.telling = started.elapsed();
+        (self.telling, self.verdicts.1) = (started.elapsed(), false);
     }
 }

@@ -1,12 +1,15 @@
 //! One problem on one engine: its starts, its solves and its verified outcomes.
 
+use crate::deadline::Deadline;
 use crate::engine::auto;
+use crate::engine::count::Count;
 use crate::engine::flows::Flows;
+use crate::engine::found::Found;
 use crate::engine::log::Part;
 use crate::engine::milp::trust;
 use crate::engine::room::{self, Room};
 use crate::engine::search::Pool;
-use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::engine::task::{Goal, Progress, Task};
 use crate::solver::assemble::Assembler;
 use crate::solver::side_figures;
 use crate::{Design, Engine, Error, KeepAll, Outcome, SolveStatus};
@@ -25,17 +28,17 @@ impl Run<'_> {
     pub fn best_start(&self, starts: &[Design]) -> Option<(usize, Flows)> {
         let valid = starts.iter().enumerate().filter_map(|(position, start)| {
             let design = self.assembler.adopt(start)?;
+            let (working, restoration) = self.assembler.lists(&design, |_| true);
             Some((
                 position,
-                Flows::from_lists(self.task.instance, &design.working, &design.restoration)?,
+                Flows::from_lists(self.task.instance, &working, &restoration)?,
             ))
         });
         valid.min_by_key(|(_, flows)| self.task.value(flows))
     }
 
-    /// Flows within the spans' limits, and no worse than those offered.
-    pub fn first_flows(&self, offered: Option<Flows>, pool: &Pool) -> Result<Room, Error> {
-        let start = self.task.better(Flows::greedy(self.task.instance), offered);
+    /// The flows of a design, which are `start` if that is one.
+    pub fn flows_from(&self, start: Flows, pool: &Pool) -> Result<Room, Error> {
         room::find(&self.task, start, |task, start| match trust::holds(task) {
             true => self.solve(task, start, pool, &mut |_, _| {}),
             // HiGHS could neither prove that there is no room, nor be relied on to find any.
@@ -44,7 +47,7 @@ impl Run<'_> {
     }
 
     /// A solve on the chosen engine.
-    fn solve(
+    pub fn solve(
         &self,
         task: &Task,
         start: Flows,
@@ -74,20 +77,28 @@ impl Run<'_> {
     /// `best`, they replace it.
     pub fn keep_all(
         &self,
-        best: &mut Flows,
-        main: &mut Found,
+        (best, main): (&mut Flows, &mut Found),
+        deadline: Deadline,
         pool: &Pool,
         progress: Progress,
     ) -> Result<KeepAll, Error> {
         let task = Task {
             goal: Goal::CostKeepingAll,
+            count: Count::default(),
+            deadline,
             ties: false,
             ..self.task
         };
-        let (mut flows, mut bound) = (best.clone(), main.bound);
+        // Under bounds on the count, these need not be designs of the problem itself.
+        let floor = if self.task.count.is_bounded() {
+            0
+        } else {
+            main.bound
+        };
+        let (mut flows, mut bound) = (best.clone(), floor);
         if task.value(&flows) > bound {
             // This solve's figures are not the problem's, so the caller hears of the main one's.
-            progress(Some(best), bound);
+            progress(Some(best), main.bound);
             let found = task.log.aside(KEEP_ALL, |log| {
                 let mut remind = |_: Option<&Flows>, _| progress(None, main.bound);
                 self.solve(&Task { log, ..task }, flows.clone(), pool, &mut remind)
@@ -108,8 +119,7 @@ impl Run<'_> {
 
     /// The verified design of these flows.
     pub fn design(&self, flows: &Flows) -> Result<Design, Error> {
-        let (working, restoration) = flows.to_lists(self.task.instance);
-        self.assembler.assemble(working, restoration)
+        self.assembler.assemble(flows.to_lists(self.task.instance))
     }
 
     /// The outcome of a verified design. Only a bound that meets its objective makes it optimal.

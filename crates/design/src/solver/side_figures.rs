@@ -1,6 +1,7 @@
 //! The figures beside a result's cost, each taken from designs that have passed the verifier.
 
-use crate::engine::ties::{Lists, Ties};
+use crate::engine::flows::Lists;
+use crate::engine::ties::Ties;
 use crate::solver::assemble::Assembler;
 use crate::{EliminationRange, Error, KeepAll, Prices, Problem, SpanPrices};
 
@@ -13,8 +14,8 @@ pub(super) fn elimination_range(
     cost: u64,
 ) -> Result<EliminationRange, Error> {
     let (mut min, mut max) = (usize::MAX, 0);
-    for (working, restoration) in ties.others().chain([first]).cloned() {
-        let design = assembler.assemble(working, restoration)?;
+    for lists in ties.others().chain([first]).cloned() {
+        let design = assembler.assemble(lists)?;
         if design.cost != cost {
             return Err(Error::Solver(format!(
                 "a design that was said to tie with the optimum of {cost} costs {}",
@@ -37,7 +38,7 @@ pub(super) fn elimination_range(
 /// The cost of these flows as a design of the same problem with every span kept.
 pub(super) fn keep_all(
     assembler: &Assembler,
-    (working, restoration): Lists,
+    lists: Lists,
     lower_bound: u64,
 ) -> Result<KeepAll, Error> {
     let prices = &assembler.problem.prices;
@@ -47,10 +48,11 @@ pub(super) fn keep_all(
     });
     let problem = Problem {
         prices: Prices::new(prices.decimals(), kept.collect())?,
+        min_eliminated: 0,
         ..assembler.problem.clone()
     };
     let assembler = Assembler::new(&problem, assembler.routes)?;
-    let cost = assembler.assemble(working, restoration)?.cost;
+    let cost = assembler.assemble(lists)?.cost;
     if lower_bound > cost {
         return Err(Error::Solver(format!(
             "the bound {lower_bound} on keeping every span is above a verified design of {cost}"
@@ -66,6 +68,8 @@ mod tests {
     use super::*;
     use crate::engine::flows::Flows;
     use crate::engine::instance::Instance;
+    use crate::engine::log::Log;
+    use crate::engine::task::Task;
     use crate::{Method, Module, RestorationLevel, WorkingFlow};
 
     /// Four unprotected units from A to B, directly or through C. A module on each span costs as
@@ -105,9 +109,11 @@ mod tests {
         let instance = Instance::new(&problem, Method::Mjcp, &routes).ok().unwrap();
         let mut flows = Flows::from_lists(&instance, &carrying(4, &[1, 2]).0, &[]).unwrap();
         (flows.working.iter_mut()).for_each(|units| *units = flow.min(*units));
-        let mut ties = Ties::new(2);
-        ties.add(&instance, &flows, eliminated);
-        let assembler = Assembler::new(&problem, &routes)?;
+        let (assembler, log) = (Assembler::new(&problem, &routes)?, Log::new());
+        let task = Task::plain(&instance, &problem.prices, &assembler.covers, &log);
+        let mut ties = Ties::new(&task, &[4, 0, 0]);
+        let loads = Vec::from_iter((0..3).map(|span| u64::from(span >= eliminated)));
+        ties.add(&task, &flows, &loads);
         let range = elimination_range(&assembler, &carrying(4, &[0]), &ties, prices[0])?;
         Ok((range.min, range.max))
     }

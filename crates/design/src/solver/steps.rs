@@ -4,16 +4,20 @@ use std::time::Duration;
 
 use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
+use crate::engine::found::Found;
 use crate::engine::instance::Obstacle;
 use crate::engine::milp::trust;
-use crate::engine::room::Room;
+use crate::engine::room::{Lack, Room};
 use crate::engine::search::{Pool, tighten};
-use crate::engine::task::{Found, Goal, Task};
+use crate::engine::task::{Goal, Task};
 use crate::solver::cache::{Knowledge, SpareKey};
 use crate::solver::reports::Reports;
 use crate::solver::run::Run;
 use crate::solver::side_figures;
-use crate::{EliminationRange, Engine, Error, KeepAll, Origin, Outcome, Settings, SolveStatus};
+use crate::solver::verdicts::Verdicts;
+use crate::{
+    EliminationRange, Engine, Error, KeepAll, Origin, Outcome, Problem, Settings, SolveStatus,
+};
 
 /// Listing routes, and the last pass after a proof, get this much beyond the time limit. So even
 /// the shortest limit gives a design, and a late proof ends with the same design as an early one.
@@ -21,6 +25,10 @@ pub(super) const GRACE: Duration = Duration::from_millis(250);
 /// The most of the time that the main solve takes when the price of keeping every span is wanted
 /// too.
 const SHARE_BEFORE_KEEP_ALL: f64 = 0.7;
+/// The most that those two take when verdicts are wanted. A proof of the best design decides them all, so
+/// it gets more on a network that has at most so many of `Instance::further_cycles`.
+const SHARES_BEFORE_VERDICTS: [f64; 2] = [0.3, 0.75];
+const PROVABLE_CYCLES: usize = 5;
 
 /// Why a solve ends before its last step.
 pub(super) enum Exit {
@@ -58,11 +66,16 @@ impl Exit {
 }
 
 /// The best flows, and what the engine proved of them.
-pub(super) struct Best {
+pub(super) struct Best<'a> {
     pub flows: Flows,
     found: Found,
     range: Option<EliminationRange>,
     keep_all: Option<KeepAll>,
+    verdicts: Option<Verdicts<'a>>,
+}
+
+pub(super) fn has_verdicts(problem: &Problem, settings: &Settings) -> bool {
+    settings.verdicts && !problem.method.minimises_spare()
 }
 
 /// The outcome of an earlier problem's proved flows, if this one differs only in module prices.
@@ -89,15 +102,19 @@ pub(super) fn start(
     offered: Option<&Flows>,
     pool: &Pool,
 ) -> Result<Option<Flows>, Exit> {
-    match run.first_flows(offered.cloned(), pool)? {
+    let start = (run.task).better(Flows::greedy(run.task.instance), offered.cloned());
+    match run.flows_from(start, pool)? {
         // Where HiGHS can be relied on to find a design, it is given only one that was offered.
         Room::Enough(_) if run.engine == Engine::Milp && trust::holds(&run.task) => Ok(offered.cloned()),
         Room::Enough(flows) => Ok(Some(flows)),
         Room::Lacking {
-            spans,
+            lack,
             rests_on_highs,
         } => {
-            let obstacle = Obstacle::no_room(run.assembler.problem, spans);
+            let obstacle = match lack {
+                Lack::Capacity(spans) => Obstacle::no_room(run.assembler.problem, spans),
+                Lack::Count => Obstacle::no_count(run.assembler.problem),
+            };
             Err(Exit::infeasible(obstacle, rests_on_highs))
         }
         Room::Unknown if run.task.deadline.passed() => {
@@ -105,7 +122,7 @@ pub(super) fn start(
         }
         Room::Unknown => Err(Exit::Early(Box::new(Outcome {
             message: Some(
-                "the solver could neither find a design within the spans' limits, nor prove that there is none".into(),
+                "the solver could neither find a design within the limits on spans and on their count, nor prove that there is none".into(),
             ),
             lower_bound: Some(run.task.plain_bound()),
             ..Outcome::default()
@@ -124,17 +141,23 @@ pub(super) fn report_start(run: &Run, start: Option<&Flows>, reports: &mut Repor
     }
 }
 
-/// The main solve, and then the one that keeps every span, if that is wanted.
-pub(super) fn search(
-    run: &Run,
+/// The main solve, and then those for the price of keeping every span and for the verdicts, if they are
+/// wanted.
+pub(super) fn search<'a>(
+    run: &'a Run<'a>,
     settings: &Settings,
     start: Option<Flows>,
     pool: &Pool,
     reports: &mut Reports,
-) -> Result<Best, Exit> {
-    let (task, deadline) = (run.task, run.task.deadline);
+) -> Result<Best<'a>, Exit> {
+    let (task, problem) = (run.task, run.assembler.problem);
+    let is_provable = task.instance.further_cycles() <= PROVABLE_CYCLES || !task.instance.joint;
+    let deadline = match has_verdicts(problem, settings) {
+        true => (task.deadline).share(SHARES_BEFORE_VERDICTS[usize::from(is_provable)]),
+        false => task.deadline,
+    };
     let keep_all = settings.keep_all
-        && run.assembler.problem.method.is_joint()
+        && problem.method.is_joint()
         && task.covers.iter().all(|covers| covers.usable());
     let main = Task {
         deadline: if keep_all {
@@ -144,32 +167,46 @@ pub(super) fn search(
         },
         ..task
     };
-    let mut progress = |flows: Option<&Flows>, bound| reports.offer(run, flows, bound, deadline);
+    let mut progress =
+        |flows: Option<&Flows>, bound| reports.offer(run, flows, bound, task.deadline);
     let mut found = run.main_solve(&main, start, pool, &mut progress)?;
     let Some(mut flows) = found.flows.take() else {
         return Err(Exit::no_solution(found.bound, found.rests_on_highs));
     };
-    let range = found.range.take().map(|ties| {
+    let has_range = settings.elimination_range && problem.method.is_joint();
+    let range = found.range.as_ref().filter(|_| has_range).map(|ties| {
         let first = flows.to_lists(task.instance);
-        side_figures::elimination_range(run.assembler, &first, &ties, found.bound)
+        side_figures::elimination_range(run.assembler, &first, ties, found.bound)
     });
     let range = range.transpose()?;
     let keep_all = keep_all
-        .then(|| run.keep_all(&mut flows, &mut found, pool, &mut progress))
+        .then(|| run.keep_all((&mut flows, &mut found), deadline, pool, &mut progress))
         .transpose()?;
+    let mut verdicts = has_verdicts(problem, settings)
+        .then(|| Verdicts::new(run, &flows, &found))
+        .transpose()?;
+    if let Some(verdicts) = &mut verdicts {
+        verdicts.seek((&mut flows, &mut found), pool, reports)?;
+    }
     Ok(Best {
         flows,
         found,
         range,
         keep_all,
+        verdicts,
     })
 }
 
 /// Tightens the flows of a method that minimises the cost.
-pub(super) fn last_pass(run: &Run, settings: &Settings, best: Best, limit: Deadline) -> Best {
+pub(super) fn last_pass<'a>(
+    run: &Run,
+    settings: &Settings,
+    mut best: Best<'a>,
+    limit: Deadline,
+) -> Result<Best<'a>, Error> {
     let task = run.task;
     if task.goal == Goal::Spare {
-        return best;
+        return Ok(best);
     }
     let grace = if task.value(&best.flows) == best.found.bound {
         GRACE
@@ -181,7 +218,10 @@ pub(super) fn last_pass(run: &Run, settings: &Settings, best: Best, limit: Deadl
         ..task
     };
     let flows = task.log.timed("last pass", || tighten(&last, best.flows));
-    Best { flows, ..best }
+    if let Some(verdicts) = &mut best.verdicts {
+        verdicts.enter(flows.to_lists(task.instance))?;
+    }
+    Ok(Best { flows, ..best })
 }
 
 /// The verified outcome, with the reason for any gap.
@@ -193,6 +233,10 @@ pub(super) fn conclude(run: &Run, best: &Best, origin: Origin) -> Result<Outcome
         rests_on_highs: found.rests_on_highs,
         elimination_range: best.range,
         keep_all: best.keep_all,
+        verdicts: best
+            .verdicts
+            .as_ref()
+            .map_or(Ok(Vec::new()), Verdicts::list)?,
         ..run.outcome(&best.flows, found.bound)?
     };
     if outcome.status == SolveStatus::Feasible && !found.timed_out {

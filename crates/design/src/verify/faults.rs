@@ -48,3 +48,15 @@ impl Faults {
         }
     }
 }
+
+/// Notes a violation unless the condition holds, and gives whether it does.
+macro_rules! ensure {
+    ($faults:expr, $subject:expr, $holds:expr, $($message:tt)+) => {{
+        let holds = $holds;
+        if !holds {
+            $faults.add($subject, format!($($message)+))?;
+        }
+        holds
+    }};
+}
+pub(super) use ensure;

@@ -4,28 +4,19 @@
 //! nothing with the engines. Sums are 128 bits wide, so that no figure from a peer can overflow
 //! them.
 
+mod failures;
 mod faults;
 mod lengths;
 mod modules;
 
 use spansweep_network::{Network, Route, Routes};
 
-use self::faults::{Enough, Faults};
+use self::failures::failures_are_restored;
+use self::faults::{Enough, Faults, ensure};
 pub use self::faults::{Subject, Violation};
 use self::lengths::Lengths;
 pub(crate) use self::modules::cost_of_span;
 use crate::{Design, Method, Problem};
-
-/// Notes a violation unless the condition holds, and gives whether it does.
-macro_rules! ensure {
-    ($faults:expr, $subject:expr, $holds:expr, $($message:tt)+) => {{
-        let holds = $holds;
-        if !holds {
-            $faults.add($subject, format!($($message)+))?;
-        }
-        holds
-    }};
-}
 
 /// Checks that `design` solves `problem` at the cost that it states, and that its figures are
 /// tight. The error is the first fault found.
@@ -56,7 +47,7 @@ pub(crate) fn violations(
     let mut faults = Faults { found, most };
     let _ = demands_are_carried(problem, routes, design, &mut faults)
         .and_then(|()| failures_are_restored(problem, routes, design, &mut faults))
-        .and_then(|()| modules_hold_the_loads(problem, design, &mut faults));
+        .and_then(|borrowed| modules_hold_the_loads(problem, design, &borrowed, &mut faults));
     faults.found
 }
 
@@ -136,108 +127,52 @@ fn demands_are_carried(
     Ok(())
 }
 
-/// Equations 2 and 3.
-fn failures_are_restored(
-    problem: &Problem,
-    routes: &Routes,
-    design: &Design,
-    faults: &mut Faults,
-) -> Result<(), Enough> {
-    let network = &problem.network;
-    let count = network.spans().len();
-    let mut flows_of = vec![Vec::new(); count];
-    for flow in &design.restoration {
-        if ensure!(
-            faults,
-            Subject::Design,
-            flow.failed < count,
-            "a restoration route serves span {}, which does not exist",
-            flow.failed
-        ) {
-            flows_of[flow.failed].push(flow);
-        }
-    }
-    let mut most_borrowed = vec![0_u128; count];
-    let mut borrowed = vec![0_u128; count];
-    let lengths = Lengths::new(network);
-    for (failed, (span, flows)) in network.spans().iter().zip(flows_of).enumerate() {
-        let (subject, label) = (Subject::Failure(failed), || network.span_label(failed));
-        let mut add = |fault: &dyn std::fmt::Display| {
-            faults.add(
-                subject,
-                format!("a restoration route of span {} {fault}", label()),
-            )
-        };
-        let mut restored = 0_u128;
-        borrowed.fill(0);
-        for flow in flows {
-            let route = &flow.spans;
-            if flow.flow == 0 {
-                add(&"carries nothing")?;
-            }
-            if !joins(network, route, span.source, span.target) {
-                add(&format_args!(
-                    "is not a simple path between its ends: {route:?}"
-                ))?;
-                continue;
-            } else if route.contains(&(failed as u32)) {
-                add(&"restores the span over itself")?;
-            } else if let Some(excess) = lengths.excess(route, problem.routes.restoration_length) {
-                add(&excess)?;
-            } else if !routes.allows_restoration(failed, route) {
-                add(&format_args!("is not eligible: {route:?}"))?;
-            }
-            restored += u128::from(flow.flow);
-            for &other in route {
-                let other = other as usize;
-                borrowed[other] += u128::from(flow.flow);
-                most_borrowed[other] = most_borrowed[other].max(borrowed[other]);
-            }
-        }
-        let (numerator, denominator) = if span.protected {
-            problem.levels[failed].fraction()
-        } else {
-            (0, 1)
-        };
-        let needed = (u128::from(design.spans[failed].working) * u128::from(numerator))
-            .div_ceil(denominator.into());
-        ensure!(
-            faults,
-            subject,
-            restored == needed,
-            "span {} needs {needed} units restored, but its routes restore {restored}",
-            label()
-        );
-    }
-    for (position, (span, most)) in design.spans.iter().zip(most_borrowed).enumerate() {
-        ensure!(
-            faults,
-            Subject::Span(position),
-            u128::from(span.spare) == most,
-            "span {} states {} spare units, but the most that a failure borrows is {most}",
-            network.span_label(position),
-            span.spare
-        );
-    }
-    Ok(())
-}
-
-/// Equations 4 and 5.
+/// Equations 4 and 5, and the bounds on the count of eliminated spans.
 fn modules_hold_the_loads(
     problem: &Problem,
     design: &Design,
+    most_borrowed: &[u128],
     faults: &mut Faults,
 ) -> Result<(), Enough> {
+    let ((min, max), eliminated) = (problem.count_in_force(), design.spans_eliminated());
     let mut total = Some(0_u128);
     for (position, (span, prices)) in design.spans.iter().zip(problem.prices.spans()).enumerate() {
-        match cost_of_span(span, prices) {
+        let (subject, label) = (Subject::Span(position), || {
+            problem.network.span_label(position)
+        });
+        let most = most_borrowed[position];
+        // Where no more may go, a span is held in use by an idle module, or by one installed spare unit.
+        let is_held = Some(eliminated) == max && !span.kept && span.working == 0 && most == 0;
+        ensure!(
+            faults,
+            subject,
+            u128::from(span.spare) == most
+                || (is_held && span.spare == 1 && span.modules.is_empty()),
+            "span {} states {} spare units, but the most that a failure borrows is {most}",
+            label(),
+            span.spare
+        );
+        match cost_of_span(span, prices, is_held) {
             Ok(cost) => total = total.map(|total| total + cost),
             Err(fault) => {
-                let label = problem.network.span_label(position);
-                faults.add(Subject::Span(position), format!("span {label} {fault}"))?;
+                faults.add(subject, format!("span {} {fault}", label()))?;
                 total = None;
             }
         }
+    }
+    ensure!(
+        faults,
+        Subject::Design,
+        eliminated >= min,
+        "the design eliminates {eliminated} spans, but min_eliminated is {min}"
+    );
+    if let Some(max) = max {
+        ensure!(
+            faults,
+            Subject::Design,
+            eliminated <= max,
+            "the design eliminates {eliminated} spans, but max_eliminated is {max}"
+        );
     }
     if let Some(cost) = total {
         ensure!(

@@ -10,8 +10,13 @@ macro_rules! ensure {
     };
 }
 
-/// Equations 4 and 5 for one span. Channels are lit where they cost least.
-pub(crate) fn cost_of_span(span: &SpanDesign, prices: &SpanPrices) -> Result<u128, String> {
+/// Equations 4 and 5 for one span. Channels are lit where they cost least. A span that `is_held` in
+/// use may have a module that carries nothing.
+pub(crate) fn cost_of_span(
+    span: &SpanDesign,
+    prices: &SpanPrices,
+    is_held: bool,
+) -> Result<u128, String> {
     ensure!(
         (span.installed, span.kept) == (prices.installed, prices.kept),
         "misstates its installed units, or whether it must be kept"
@@ -35,7 +40,7 @@ pub(crate) fn cost_of_span(span: &SpanDesign, prices: &SpanPrices) -> Result<u12
         count > 0 || !needs_a_module,
         "must be kept, but has no module"
     );
-    let may_idle = needs_a_module && count == 1;
+    let may_idle = (needs_a_module || is_held) && count == 1;
 
     placed.sort_by_key(|(module, _)| (module.channel_price, std::cmp::Reverse(module.size)));
     let mut cost = u128::from(prices.fixed) * u128::from(load > 0 || count > 0);

@@ -2,11 +2,11 @@
 
 use std::ops::Range;
 
-use spansweep_design::{Engine, Method, Prices, Problem, Status, solve};
+use spansweep_design::{Engine, Method, Prices, Problem, SpanVerdict, Status, solve};
 use spansweep_network::{HopLimit, LengthLimit, RouteRules};
 
 use crate::cases::{proved, settings};
-use crate::random::{Shape, brownfield, problem, seeds};
+use crate::random::{Shape, brownfield, problem, seeds, with_risks};
 use crate::truth::{TINY, costs, idle_cost, search};
 
 #[test]
@@ -91,6 +91,30 @@ fn they_do_with_length_limits_and_no_budget_in_both_engines() {
     assert!(seeds(120).filter(is_dearer).nth(4).is_some());
 }
 
+#[test]
+fn they_and_the_verdicts_do_with_groups_dual_levels_dropped_spans_and_bounds_on_the_count() {
+    let shape = Shape {
+        nodes: 4..=6,
+        most_chords: 4,
+        most_demands: 3,
+        most_units: 2,
+        ..TINY
+    };
+    let plain = |seed: u64| match seed % 3 {
+        0 => brownfield(seed, problem(seed, &shape)),
+        _ => problem(seed, &shape),
+    };
+    let risky = |seed: u64| with_risks(seed, plain(seed));
+    let engine = |seed: u64| [Engine::Milp, Engine::Auto][usize::from(!seed.is_multiple_of(8))];
+    let (_, infeasible) = compare_in(engine, seeds(300), risky);
+    assert!(infeasible < seeds(300).count() * 2 / 3, "{infeasible}");
+    let is_dearer = |&seed: &u64| {
+        let optima = search(&risky(seed)).zip(search(&plain(seed)));
+        optima.is_some_and(|(risky, plain)| risky.objective > plain.objective)
+    };
+    assert!(seeds(300).filter(is_dearer).nth(20).is_some());
+}
+
 /// Counts the cases whose optima eliminate different numbers of spans, and those that are infeasible.
 fn compare(seeds: Range<u64>, problem_of: impl Fn(u64) -> Problem) -> (usize, usize) {
     let engine = |seed| {
@@ -113,15 +137,21 @@ fn compare_in(
         let problem = problem_of(seed);
         let mut settings = settings(engine_of(seed));
         settings.keep_all = true;
+        settings.verdicts = seed % 4 == 1 || seed % 16 == 8;
         settings.threads = if seed % 7 == 0 { 3 } else { 1 };
         let Some(truth) = search(&problem) else {
             let outcome = solve(&problem, &settings).unwrap();
             assert_eq!(outcome.status, Status::Infeasible, "seed {seed}");
-            assert!(!outcome.faulty_spans.is_empty(), "seed {seed}");
-            if outcome.message.unwrap().contains("would give one") {
+            let message = outcome.message.unwrap();
+            assert!(
+                !outcome.faulty_spans.is_empty() || message.contains("eliminate"),
+                "seed {seed}"
+            );
+            if message.contains("would give one") {
                 let mut spans = problem.prices.spans().to_vec();
                 (outcome.faulty_spans.iter()).for_each(|&span| spans[span].installed = 80);
                 let mut eased = problem;
+                (eased.min_eliminated, eased.max_eliminated) = (0, None);
                 eased.prices = Prices::new(0, spans).unwrap();
                 assert!(search(&eased).is_some(), "seed {seed}");
             }
@@ -133,6 +163,20 @@ fn compare_in(
         let holds = |least: &Vec<u64>| loads.clone().zip(least).all(|(load, &least)| load >= least);
         assert!(truth.loads.iter().any(holds), "seed {seed}");
         assert_eq!(problem.objective(&design), truth.objective, "seed {seed}");
+        if settings.verdicts && problem.method != Method::Pmscp {
+            let figures = |own: &SpanVerdict| {
+                [own.kept, own.dropped].map(|side| (side.cost, side.lower_bound))
+            };
+            let expected = truth
+                .alternatives
+                .iter()
+                .map(|sides| sides.map(|cost| (cost, cost)));
+            assert_eq!(
+                Vec::from_iter(outcome.verdicts.iter().map(figures)),
+                Vec::from_iter(expected),
+                "seed {seed}"
+            );
+        }
         if problem.method == Method::Mjcp {
             let spans = problem.prices.spans();
             let is_free = spans

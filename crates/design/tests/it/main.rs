@@ -3,6 +3,7 @@
 mod agreement;
 mod cases;
 mod exhaustive;
+mod failures;
 mod heavy_loads;
 mod limits;
 mod near_ties;

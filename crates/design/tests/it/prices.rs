@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use spansweep_design::{
-    Engine, Method, Module, Prices, Problem, RestorationLevel, Rounding, SpanPrices,
+    Engine, Method, Module, Prices, Problem, RestorationLevel, Rounding, Settings, SpanPrices,
+    solve,
 };
 
 use crate::cases::{KITE, TRIANGLE, network, optimum, problem, proved, settings};
@@ -130,4 +131,22 @@ fn pmscp_can_round_by_the_papers_text() {
         proved(&problem, &settings(Engine::Auto)).0.spans[0].modules,
         BTreeMap::from([(96, 1)])
     );
+}
+
+#[test]
+fn dear_channels_in_a_vast_module_cost_what_is_lit() {
+    let spans = Vec::from_iter((0..30).map(|node| (node, (node + 1) % 30)));
+    let ring = network(&spans, &[(0, 1, 1)]);
+    let mut module = Module::new(1_000_000_000, 5);
+    module.channel_price = 100_000_000_000;
+    let problem = Problem::new(
+        ring,
+        Method::Mscp,
+        Prices::uniform(vec![module], 30).unwrap(),
+    );
+    let design = solve(&problem, &Settings::default())
+        .unwrap()
+        .design
+        .unwrap();
+    assert_eq!(design.cost, 30 * 100_000_000_005);
 }

@@ -1,10 +1,10 @@
 //! Seeded random problems that vary everything a problem has.
 
 use rand::rngs::Xoshiro256PlusPlus;
-use rand::seq::SliceRandom;
+use rand::seq::{SliceRandom, index};
 use rand::{RngExt, SeedableRng};
 use spansweep_design::{Economy, Method, Module, Prices, Problem, RestorationLevel, SpanPrices};
-use spansweep_network::{Demand, HopLimit, Network, Node, Span};
+use spansweep_network::{Demand, HopLimit, Network, Node, RiskGroup, Span};
 
 type Random = Xoshiro256PlusPlus;
 
@@ -107,6 +107,42 @@ pub fn brownfield(seed: u64, mut problem: Problem) -> Problem {
         span.kept = random.random_bool(kept);
     }
     problem.prices = Prices::new(0, spans).unwrap();
+    problem
+}
+
+/// The problem with some of: risk groups, a dual level, a dropped span and bounds on the count.
+#[allow(dead_code, reason = "the crate's unit tests share this file")]
+pub fn with_risks(seed: u64, mut problem: Problem) -> Problem {
+    let random = &mut Random::seed_from_u64(seed.rotate_left(20));
+    let (network, count) = (&problem.network, problem.network.spans().len());
+    let mut spans = network.spans().to_vec();
+    let dropped = random.random_range(0..5 * count);
+    if dropped < count && !problem.prices.spans()[dropped].kept {
+        spans[dropped].dropped = true;
+    }
+    let groups = Vec::from_iter(
+        (0..[0, 0, 1, 2, 3][random.random_range(0..5)]).map(|number| {
+            let size = 2 + usize::from(random.random_bool(0.25));
+            RiskGroup::new(format!("duct {number}"), index::sample(random, count, size))
+        }),
+    );
+    let network = Network::new(
+        "risky",
+        network.nodes().to_vec(),
+        spans,
+        network.demands().to_vec(),
+    );
+    let network = network.unwrap().with_risk_groups(groups).unwrap();
+    let new = Problem::new(network, problem.method, problem.prices);
+    (problem.network, problem.prices) = (new.network, new.prices);
+    problem.dual_level = ["0", "0", "0", "1", "1/2", "0.3"][random.random_range(0..6)]
+        .parse()
+        .unwrap();
+    if random.random_bool(0.3) {
+        problem.min_eliminated = random.random_range(1..4);
+    }
+    problem.max_eliminated =
+        (random.random_bool(0.3)).then(|| problem.min_eliminated + random.random_range(0..2));
     problem
 }
 

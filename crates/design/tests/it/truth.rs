@@ -153,6 +153,29 @@ pub struct Truth {
     pub keeping_all: u64,
     /// The load on each span, in each design that was priced.
     pub loads: Vec<Vec<u64>>,
+    /// For each span, the least cost with it kept and with it dropped.
+    pub alternatives: Vec<[Option<u64>; 2]>,
+}
+
+/// Each set of spans that are cut together, with the share that is then restored.
+fn failures(problem: &Problem) -> Vec<(Vec<usize>, (u64, u64))> {
+    let spans = problem.network.spans().len();
+    let alone = (0..spans).map(|span| (vec![span], (1, 1)));
+    let groups = (problem.network.risk_groups().iter()).map(|group| (group.spans.clone(), (1, 1)));
+    let pairs = (0..spans).flat_map(|a| (0..a).map(move |b| vec![a, b]));
+    let pairs = pairs.map(|pair| (pair, problem.dual_level.fraction()));
+    (alone.chain(groups).chain(pairs))
+        .filter(|(_, share)| share.0 > 0)
+        .collect()
+}
+
+/// What it costs to have a span in use that carries nothing: a module, or a unit of spare.
+fn holding_cost(prices: &SpanPrices) -> Option<u64> {
+    let modules = (prices.modules.iter()).filter(|_| prices.max_modules != Some(0));
+    (modules
+        .map(|module| prices.fixed + module.price)
+        .chain(costs(prices, 1)[1]))
+    .min()
 }
 
 pub fn search(problem: &Problem) -> Option<Truth> {
@@ -190,27 +213,50 @@ pub fn search(problem: &Problem) -> Option<Truth> {
         eliminated: BTreeSet::new(),
         keeping_all: u64::MAX,
         loads: Vec::new(),
+        alternatives: vec![[None; 2]; spans],
     };
+    let counts = match problem.method {
+        Method::Mjcp => problem.min_eliminated..=problem.max_eliminated.unwrap_or(spans),
+        _ => 0..=spans,
+    };
+    // The routes that restore a span in a failure, unless it is exempt there.
+    let detours = |failed: usize, cut: &[usize]| {
+        let span = &network.spans()[failed];
+        let avoids = |route: &Route| route.iter().all(|&other| !cut.contains(&(other as usize)));
+        let all = simple_paths(network, &[span.source], span.target, failed);
+        let is_exempt = !span.protected || (cut.len() > 1 && !all.iter().any(avoids));
+        let mut eligible = match has_no_budget(rules.restoration) {
+            true => within(
+                network,
+                all,
+                rules.restoration,
+                rules.restoration_length,
+                false,
+            ),
+            false => routes.restoration(failed).to_vec(),
+        };
+        eligible.retain(avoids);
+        (!is_exempt).then_some(eligible)
+    };
+    let holding = Vec::from_iter(prices.iter().map(holding_cost));
     for working in workings {
-        let spares = (0..spans)
-            .filter(|&failed| network.spans()[failed].protected)
-            .fold(nothing.clone(), |all, failed| {
-                let (numerator, denominator) = problem.levels[failed].fraction();
-                let need = (working[failed] * numerator).div_ceil(denominator);
-                let span = &network.spans()[failed];
-                let eligible = if has_no_budget(rules.restoration) {
-                    let all = simple_paths(network, &[span.source], span.target, failed);
-                    within(
-                        network,
-                        all,
-                        rules.restoration,
-                        rules.restoration_length,
-                        false,
-                    )
-                } else {
-                    routes.restoration(failed).to_vec()
-                };
-                minimal(combine(&all, &spreads(need, &eligible, spans), u64::max))
+        let spares = failures(problem)
+            .into_iter()
+            .fold(nothing.clone(), |all, (cut, share)| {
+                let borrowed = cut.iter().fold(nothing.clone(), |borrowed, &failed| {
+                    let Some(eligible) = detours(failed, &cut) else {
+                        return borrowed;
+                    };
+                    let (numerator, denominator) = problem.levels[failed].fraction();
+                    let need =
+                        (working[failed] * numerator * share.0).div_ceil(denominator * share.1);
+                    minimal(combine(
+                        &borrowed,
+                        &spreads(need, &eligible, spans),
+                        |a, b| a + b,
+                    ))
+                });
+                minimal(combine(&all, &borrowed, u64::max))
             });
         for spare in spares {
             let Some(each) = (0..spans)
@@ -227,20 +273,33 @@ pub fn search(problem: &Problem) -> Option<Truth> {
                 .zip(prices)
                 .map(|(spare, prices)| spare * prices.spare_weight.unwrap_or(1))
                 .sum();
-            let objective = if problem.method == Method::Pmscp {
-                weighted
-            } else {
-                each.iter().sum()
-            };
-            if objective < truth.objective {
-                (truth.objective, truth.eliminated) = (objective, BTreeSet::new());
-            }
-            if objective == truth.objective {
-                let is_dropped =
-                    |&span: &usize| working[span] + spare[span] == 0 && !prices[span].kept;
-                truth
-                    .eliminated
-                    .insert((0..spans).filter(is_dropped).count());
+            let is_empty = |&span: &usize| working[span] + spare[span] == 0 && !prices[span].kept;
+            let empty = Vec::from_iter((0..spans).filter(is_empty));
+            // Any of the empty spans may be held in use.
+            for choice in 0..1_u32 << empty.len() {
+                let is_held = |span: &usize| choice >> empty.binary_search(span).unwrap() & 1 == 1;
+                let (held, gone): (Vec<usize>, Vec<usize>) =
+                    empty.iter().partition(|span| is_held(span));
+                let extra: Option<u64> = held.iter().map(|&span| holding[span]).sum();
+                let Some(extra) = extra.filter(|_| counts.contains(&gone.len())) else {
+                    continue;
+                };
+                let cost = each.iter().sum::<u64>() + extra;
+                let objective = if problem.method == Method::Pmscp {
+                    weighted
+                } else {
+                    cost
+                };
+                if objective < truth.objective {
+                    (truth.objective, truth.eliminated) = (objective, BTreeSet::new());
+                }
+                if objective == truth.objective {
+                    truth.eliminated.insert(gone.len());
+                }
+                for (span, sides) in truth.alternatives.iter_mut().enumerate() {
+                    let side = &mut sides[usize::from(gone.contains(&span))];
+                    *side = Some(side.unwrap_or(cost).min(cost));
+                }
             }
             truth.keeping_all = truth.keeping_all.min(
                 each.iter()

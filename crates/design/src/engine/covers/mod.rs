@@ -18,8 +18,16 @@ pub(crate) struct Level {
     pub cost: u64,
 }
 
+impl Level {
+    /// That of an eliminated span.
+    pub const CLOSED: Self = Self {
+        capacity: 0,
+        cost: 0,
+    };
+}
+
 /// One span's cost as a function of its load.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Covers {
     mixes: Arc<Mixes>,
     fixed: u64,
@@ -151,19 +159,14 @@ impl Covers {
             .unwrap_or(least)
     }
 
-    /// The modules and the cost of keeping the span while it carries nothing.
-    pub fn idle(&self) -> (BTreeMap<u32, u64>, u64) {
-        let module = self.idle_module().map(|module| (module.size, 1));
-        (module.into_iter().collect(), self.idle_cost())
-    }
-
-    pub fn idle_cost(&self) -> u64 {
-        (self.idle_module()).map_or(0, |module| self.fixed + module.price)
-    }
-
-    fn idle_module(&self) -> Option<&Module> {
+    /// The cheapest way for the span to be in use while it carries nothing, unless it can have no
+    /// capacity: one idle module of this size, or else one spare unit among those installed. And its cost.
+    pub fn holding(&self) -> Option<(Option<u32>, u64)> {
         let modules = self.mixes.modules().iter();
-        (modules.min_by_key(|module| module.price)).filter(|_| self.installed == 0)
+        let idle = modules.min_by_key(|module| module.price);
+        let idle = idle.map(|module| (Some(module.size), self.fixed + module.price));
+        let spare = (self.installed > 0).then_some((None, self.fixed + self.installed_channel));
+        spare.into_iter().chain(idle).min_by_key(|way| way.1)
     }
 
     /// No unit of load beyond the installed ones costs less than this.

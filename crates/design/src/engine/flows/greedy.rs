@@ -46,6 +46,35 @@ impl Flows {
         flows
     }
 
+    /// Flows near those of a design with these capacities, in an instance that lacks some of its routes.
+    /// The units on those take the fewest spans that are not in use yet.
+    pub fn near(instance: &Instance, mut working: Vec<WorkingFlow>, capacities: &[u64]) -> Self {
+        let length = |span: usize| 1 + NEW_SPARE * u64::from(capacities[span] == 0);
+        for flow in &mut working {
+            if flow
+                .spans
+                .iter()
+                .any(|&span| !instance.workable[span as usize])
+                && let Some(route) = instance.working_oracle().cheapest(flow.demand, length)
+            {
+                flow.spans = route.spans.into_owned();
+            }
+        }
+        working.sort_by(|a, b| (a.demand, &a.spans).cmp(&(b.demand, &b.spans)));
+        working.dedup_by(|next, own| {
+            let is_same = (next.demand, &next.spans) == (own.demand, &own.spans);
+            own.flow += if is_same { next.flow } else { 0 };
+            is_same
+        });
+        let Some(mut flows) = Self::from_lists(instance, &working, &[]) else {
+            return Self::greedy(instance);
+        };
+        let spare = capacities.iter().zip(flows.working_loads(instance));
+        let spare = spare.map(|(capacity, load)| capacity.saturating_sub(load));
+        flows.restore_within(instance, spare.collect(), &mut 0);
+        flows
+    }
+
     /// Restores every failure afresh within `spare`. Where that falls short, more spare is taken.
     pub fn restore_within(&mut self, instance: &Instance, spare: Vec<u64>, work: &mut u64) {
         let mut program = FailureLp::new(instance, 0.0);

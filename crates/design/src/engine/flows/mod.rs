@@ -19,6 +19,9 @@ pub(crate) struct Flows {
     pub unlisted_restoration: Vec<RestorationFlow>,
 }
 
+/// Flows with their routes written out, so that they belong to no one list of routes. Here too, `failed`
+/// is the number of an outage.
+pub(crate) type Lists = (Vec<WorkingFlow>, Vec<RestorationFlow>);
 /// Routes of one demand or outage, each with its units.
 pub(crate) type Paths = Vec<(Route, u64)>;
 /// The same with fractions of units.
@@ -171,7 +174,7 @@ impl Flows {
         (restored.into_iter()).for_each(|flow| add(&mut restoration[flow.failed], flow.spans));
     }
 
-    pub fn to_lists(&self, instance: &Instance) -> (Vec<WorkingFlow>, Vec<RestorationFlow>) {
+    pub fn to_lists(&self, instance: &Instance) -> Lists {
         let working =
             in_use(&instance.working, &self.working).map(|(demand, spans, flow)| WorkingFlow {
                 demand,

@@ -7,15 +7,9 @@
 //! The first failures are the single spans in order, so a span's number is also that of its own
 //! failure and outage. A bound that reads only those holds whatever other failures there are.
 
-use std::cmp::Reverse;
 use std::ops::Range;
 
-use spansweep_network::graph::Graph;
-
-use crate::RestorationLevel;
-
-/// Spans that are cut together, each with the share of its working units that is then restored.
-pub(crate) type Failure = Vec<(usize, RestorationLevel)>;
+use crate::{Problem, RestorationLevel};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Outage {
@@ -34,31 +28,35 @@ pub(crate) struct Failures {
 }
 
 impl Failures {
-    /// Each span alone at its level, and then the others. A span is exempt in any of those that parts its ends.
-    pub fn new(graph: &Graph, levels: &[RestorationLevel], others: &[Failure]) -> Self {
+    /// Each span alone at its level, and then the failures of several.
+    pub fn new(problem: &Problem) -> Self {
         let mut failures = Self {
-            of_span: vec![Vec::new(); levels.len()],
+            of_span: vec![Vec::new(); problem.network.spans().len()],
             ..Self::default()
         };
-        (levels.iter().copied().enumerate()).for_each(|alone| failures.add(&[alone]));
-        for mut failure in others.iter().cloned() {
-            failure.sort_unstable_by_key(|&(span, level)| (span, Reverse(level)));
-            failure.dedup_by_key(|own| own.0);
-            let parts = graph.components_among(|span| failure.iter().all(|own| own.0 != span));
-            for (span, level) in &mut failure {
-                let [a, b] = graph.ends()[*span];
-                if parts[a] != parts[b] {
-                    *level = RestorationLevel::NONE;
-                }
-            }
-            failures.add(&failure);
+        for (span, level) in problem.levels_in_force().into_iter().enumerate() {
+            failures.add(&[span], &[level]);
+        }
+        for failure in problem.multiple_failures() {
+            failures.add(&failure.cut, &failure.levels);
         }
         failures
     }
 
-    fn add(&mut self, spans: &[(usize, RestorationLevel)]) {
+    /// The same failures, with levels that ask for the same of up to `most` working units. Their small
+    /// denominators keep cuts' weights in range.
+    pub fn simplified_for(mut self, most: u64) -> Self {
+        (self
+            .outages
+            .iter_mut()
+            .chain(self.of_span.iter_mut().flatten()))
+        .for_each(|outage| outage.level = outage.level.simplified_for(most));
+        self
+    }
+
+    fn add(&mut self, spans: &[usize], levels: &[RestorationLevel]) {
         let (failure, first) = (self.len(), self.outages.len());
-        for (number, &(span, level)) in (first..).zip(spans) {
+        for (number, (&span, &level)) in (first..).zip(spans.iter().zip(levels)) {
             let outage = Outage {
                 number,
                 failure,
@@ -87,6 +85,17 @@ impl Failures {
     /// The span's outages, one for each failure that it is in.
     pub fn of_span(&self, span: usize) -> &[Outage] {
         &self.of_span[span]
+    }
+
+    /// The number of a span's outage in the failure of just these spans, which are in order.
+    pub fn find(&self, cut: &[usize], span: usize) -> Option<usize> {
+        let spans = |outage: &Outage| self.of(outage.failure).iter().map(|own| own.span);
+        let (alone, others) = self.of_span.get(span)?.split_first()?;
+        if cut == [span] {
+            return Some(alone.number);
+        }
+        let position = others.binary_search_by(|outage| spans(outage).cmp(cut.iter().copied()));
+        Some(others[position.ok()?].number)
     }
 
     pub fn cuts(&self, failure: usize, span: usize) -> bool {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use spansweep_network::graph::{Flow, Graph, Length};
 use spansweep_network::{Route, Routes};
 
-pub(crate) use self::failures::{Failure, Failures, Outage};
+pub(crate) use self::failures::{Failures, Outage};
 pub(crate) use self::obstacle::Obstacle;
 pub(crate) use self::oracle::Cheapest;
 use self::oracle::Rule;
@@ -93,22 +93,11 @@ impl Instance {
     ///
     /// Unless spans have limits, a design exists exactly when every demand keeps a route.
     pub fn new(problem: &Problem, method: Method, routes: &Routes) -> Result<Self, Obstacle> {
-        Self::with_failures(problem, method, routes, &[])
-    }
-
-    /// The same, with these failures besides those of single spans.
-    pub fn with_failures(
-        problem: &Problem,
-        method: Method,
-        routes: &Routes,
-        others: &[Failure],
-    ) -> Result<Self, Obstacle> {
         let network = &problem.network;
         let count = network.spans().len();
-        // No span works more than the total demand. Small denominators keep cuts' weights in range.
-        let total = network.total_demand();
-        let levels = problem.levels_in_force().into_iter();
-        let levels: Vec<_> = levels.map(|level| level.simplified_for(total)).collect();
+        // No span works more than the total demand.
+        let failures = Failures::new(problem).simplified_for(network.total_demand());
+        let levels = Vec::from_iter(failures.outages[..count].iter().map(|outage| outage.level));
         let for_sale: Vec<bool> = problem
             .prices
             .spans()
@@ -139,7 +128,6 @@ impl Instance {
         let hop = |is_usable: bool| if is_usable { 1 } else { u64::BARRED };
         let within =
             |allowed: &[bool], route: &[u32]| route.iter().all(|&span| allowed[span as usize]);
-        let failures = Failures::new(&graph, &levels, others);
         let lends = |failure: usize, span: usize| for_sale[span] && !failures.cuts(failure, span);
         let restoring = |&Outage { failure, span, .. }: &Outage| {
             let is_usable =
@@ -181,7 +169,12 @@ impl Instance {
             }
         }
         if !stranded.is_empty() {
-            return Err(Obstacle::new(problem, &stranded, &faulty, &for_sale));
+            // A faulty span that is for sale has some failure in which it has no route.
+            let fatal = |span: usize| {
+                let outage = failures.of_span(span).iter().find(|own| !is_survived(own));
+                Some(failures.of(outage.filter(|_| for_sale[span])?.failure))
+            };
+            return Err(Obstacle::new(problem, &stranded, &faulty, fatal));
         }
 
         let demands = network.demands().iter();

@@ -1,5 +1,6 @@
 //! Why no design exists, in words.
 
+use super::failures::Outage;
 use crate::Problem;
 
 #[derive(Debug)]
@@ -40,23 +41,54 @@ impl Obstacle {
         }
     }
 
-    pub(super) fn new(
+    /// No design keeps within the bounds on the count of eliminated spans.
+    pub fn no_count(problem: &Problem) -> Self {
+        let message = match problem.count_in_force() {
+            (min, Some(max)) if min > max => {
+                format!("min_eliminated is {min}, which is above the max_eliminated of {max}")
+            }
+            (0, Some(max)) => format!(
+                "more spans than the max_eliminated of {max} are dropped or can have no module"
+            ),
+            (min, None) => format!("no design eliminates {min} spans or more"),
+            (min, Some(max)) => format!("no design eliminates from {min} to {max} spans"),
+        };
+        let spans = Vec::new();
+        Self { spans, message }
+    }
+
+    /// `fatal` gives the outages of a failure that leaves a span no route, unless it has no capacity.
+    pub(super) fn new<'a>(
         problem: &Problem,
         stranded: &[usize],
         faulty: &[bool],
-        for_sale: &[bool],
+        fatal: impl Fn(usize) -> Option<&'a [Outage]>,
     ) -> Self {
         let network = &problem.network;
         let spans: Vec<usize> = (0..faulty.len()).filter(|&span| faulty[span]).collect();
+        let (mut alone, mut together, mut dropped, mut bare) = (vec![], vec![], vec![], vec![]);
+        for &span in &spans {
+            match fatal(span) {
+                Some([_]) => alone.push(span),
+                Some(_) => together.push(span),
+                None if network.spans()[span].dropped => dropped.push(span),
+                None => bare.push(span),
+            }
+        }
+        let example = together.first().and_then(|&span| fatal(span)).map(|outages| {
+            let cut = Vec::from_iter(outages.iter().map(|outage| outage.span));
+            format!(" in a failure of several spans, as when {} are cut (a higher hop limit may help)", named(problem, &cut))
+        });
         let mut causes = Vec::new();
-        for (sold, cause) in [
-            (true, "no eligible restoration route for"),
-            (false, "no module on offer for"),
+        for (these, before, after) in [
+            (alone, "no eligible restoration route for", None),
+            (together, "no eligible restoration route for", example),
+            (dropped, "drop_spans takes away", None),
+            (bare, "no module on offer for", None),
         ] {
-            let these = spans.iter().copied().filter(|&span| for_sale[span] == sold);
-            let these = Vec::from_iter(these);
             if !these.is_empty() {
-                causes.push(format!("{cause} {}", named(problem, &these)));
+                let (names, after) = (named(problem, &these), after.unwrap_or_default());
+                causes.push(format!("{before} {names}{after}"));
             }
         }
         if causes.is_empty() {

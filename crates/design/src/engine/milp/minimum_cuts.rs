@@ -13,9 +13,10 @@ use crate::Error;
 use crate::engine::covers::gcd;
 use crate::engine::failure_lp::FailureLp;
 use crate::engine::flows::Flows;
+use crate::engine::found::Found;
 use crate::engine::highs::{Ending, Highs};
 use crate::engine::instance::{Instance, Outage};
-use crate::engine::task::{Found, Progress, Task};
+use crate::engine::task::{Progress, Task};
 
 /// A cut that lacks fewer units than this is met.
 const TOLERANCE: f64 = 1e-3;

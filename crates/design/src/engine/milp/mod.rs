@@ -18,8 +18,9 @@ use self::model::{Model, Switches};
 use self::precision::Precision;
 use crate::Error;
 use crate::engine::flows::Flows;
+use crate::engine::found::Found;
 use crate::engine::highs::{Ending, MilpResult, OnProgress};
-use crate::engine::task::{Found, Goal, Progress, Task};
+use crate::engine::task::{Goal, Progress, Task};
 use crate::engine::ties::Ties;
 use crate::error::require;
 
@@ -32,8 +33,7 @@ pub(crate) fn solve(task: &Task, start: Option<Flows>, progress: Progress) -> Re
     let plain = task.plain_bound();
     if instance.units.is_empty() {
         let flows = Flows::greedy(instance);
-        let all = task.eliminated(std::iter::repeat(0));
-        let range = task.ties.then(|| Ties::new(all));
+        let range = (task.ties).then(|| Ties::new(&by_count(task), &vec![0; instance.spans()]));
         return Ok(Found {
             bound: task.value(&flows),
             flows: Some(flows),
@@ -140,12 +140,29 @@ fn run(
     highs.solve_milp(task.deadline, on_progress)
 }
 
+/// HiGHS finds the ends of the range, which need not show every span's states.
+fn by_count<'a>(task: &Task<'a>) -> Task<'a> {
+    Task {
+        ties_by_span: false,
+        ..*task
+    }
+}
+
 /// Two more solves, for the most and the fewest spans kept at the optimal cost.
 fn elimination_range(task: &Task, optimal: &Flows, cost: u64) -> Result<Option<Ties>, Error> {
-    let exact = Task { gap: 0.0, ..*task };
+    let exact = Task {
+        gap: 0.0,
+        ..by_count(task)
+    };
     // No rounding may put an optimal design past this. A dearer one that gets in gives no range.
     let budget = cost as f64 * (1.0 + precision::TOLERANCE) + 0.5;
-    let mut ties = Ties::new(task.eliminated(optimal.loads(task.instance).totals()));
+    let mut ties = Ties::new(
+        &exact,
+        &Vec::from_iter(optimal.loads(task.instance).totals()),
+    );
+    let eliminable = (0..task.instance.spans())
+        .filter(|&span| task.is_eliminable(span))
+        .count();
     for sign in [-1.0, 1.0] {
         let mut model = Model::new(task, Switches::Everywhere, Some(optimal));
         let spent = std::mem::replace(&mut model.objective, model.kept.clone() * sign);
@@ -157,8 +174,8 @@ fn elimination_range(task: &Task, optimal: &Flows, cost: u64) -> Result<Option<T
         let flows = flows_of(task.instance, &values);
         let loads = flows.loads(task.instance);
         let eliminated = task.eliminated(loads.totals());
-        let kept = (task.eliminated(std::iter::repeat(0)) - eliminated) as f64;
-        ties.add(task.instance, &flows, eliminated);
+        let kept = (eliminable - eliminated) as f64;
+        ties.add(&exact, &flows, &Vec::from_iter(loads.totals()));
         // HiGHS's end must be the furthest that is known on its side.
         let range = ties.range();
         let is_end = eliminated == if sign < 0.0 { range.min } else { range.max };

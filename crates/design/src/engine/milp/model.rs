@@ -5,7 +5,7 @@ use good_lp::{Expression, Variable, constraint, variable};
 
 use super::equations::{Equations, Numbers, columns_of};
 use crate::engine::covers::gcd;
-use crate::engine::flows::Flows;
+use crate::engine::flows::{Flows, Loads};
 use crate::engine::task::{Goal, Task};
 
 /// Which spans get a variable that says whether they are in use.
@@ -40,15 +40,26 @@ impl<'a> Model<'a> {
             model.spare_is_weighed(task);
             model.limits_are_kept(task);
         } else {
-            let loads = start.map_or_else(
-                || vec![0; instance.spans()],
-                |flows| flows.loads(instance).totals().collect(),
-            );
-            for (span, load) in loads.into_iter().enumerate() {
-                model.modules_hold_the_load(task, span, switches, load);
+            let loads = start.map(|flows| flows.loads(instance));
+            let held = loads.as_ref().and_then(|loads| task.held_for_count(loads));
+            let mut totals = loads.iter().flat_map(Loads::totals);
+            for span in 0..instance.spans() {
+                let is_held = held.iter().flatten().any(|own| own.1 == span);
+                let start = (totals.next().unwrap_or(0), is_held);
+                model.modules_hold_the_load(task, span, switches, start);
             }
+            model.count_is_kept(task);
         }
         model
+    }
+
+    fn count_is_kept(&mut self, task: &Task) {
+        let eliminable = task.empty(vec![0; task.instance.spans()].into_iter()).len() as f64;
+        let eliminated = || eliminable - self.kept.clone();
+        let at_least =
+            (task.count.min > 0).then(|| constraint!(eliminated() >= task.count.min as f64));
+        let at_most = (task.count.max).map(|max| constraint!(eliminated() <= max as f64));
+        (at_least.into_iter().chain(at_most)).for_each(|row| self.equations.require(row));
     }
 
     /// Equation 1. The weights lose their common factor, so that the unit of money cannot change
@@ -78,12 +89,13 @@ impl<'a> Model<'a> {
         task: &Task,
         span: usize,
         switches: Switches,
-        start_load: u64,
+        (start_load, is_held): (u64, bool),
     ) {
-        let (prices, keep) = (&task.prices.spans()[span], task.needs_module(span));
-        let (start_counts, _) = match start_load {
-            0 if keep => task.covers[span].idle(),
-            _ => task.covers[span].cheapest(start_load),
+        let (prices, keep) = (&task.prices.spans()[span], task.must_open(span));
+        let idle = task.covers[span].holding().and_then(|way| way.0);
+        let start_counts = match start_load {
+            0 if keep || is_held => idle.map(|size| (size, 1)).into_iter().collect(),
+            _ => task.covers[span].cheapest(start_load).0,
         };
         let by_channel = prices.channel_prices().any(|price| price > 0);
         // The installed units stand as `None` among the modules, in the order of lighting.
@@ -129,10 +141,10 @@ impl<'a> Model<'a> {
                 .require(constraint!(count.clone() <= f64::from(cap)));
         }
 
-        if keep || prices.fixed > 0 || switches == Switches::Everywhere {
-            let start = u64::from(keep || start_load > 0);
+        if keep || prices.fixed > 0 || switches == Switches::Everywhere || task.count.is_bounded() {
+            let start = u64::from(keep || is_held || start_load > 0);
             let used = self.column(format!("used_{span}"), 1.0, prices.fixed, start);
-            let ceiling = task.instance.ceiling[span] as f64;
+            let ceiling = task.instance.ceiling[span].max(1) as f64;
             self.equations
                 .require(constraint!(load.clone() <= used * ceiling));
             if prices.installed > 0 {
@@ -142,7 +154,7 @@ impl<'a> Model<'a> {
             if keep {
                 self.equations.require(constraint!(used >= 1));
             }
-            if !prices.kept {
+            if task.is_eliminable(span) {
                 self.kept += used;
             }
         }

@@ -35,8 +35,9 @@ pub(crate) fn holds(task: &Task) -> bool {
     let most = MOST_COEFFICIENT.min(MOST_PARTS / parts_of_a_unit(task.instance));
     let holds_on = |(prices, &ceiling): (&SpanPrices, &u64)| {
         let sizes = prices.offered().iter().map(|module| u64::from(module.size));
-        // The switch of a fixed cost is multiplied by the most that its span can need.
-        sizes.sum::<u64>() <= most && (prices.fixed == 0 || ceiling <= most)
+        // The switch of a fixed cost or of the count is multiplied by the most that its span can need.
+        let has_switch = prices.fixed > 0 || task.count.is_bounded();
+        sizes.sum::<u64>() <= most && (!has_switch || ceiling <= most)
     };
     let mut spans = task.prices.spans().iter().zip(&task.instance.ceiling);
     holds_for_flows(task.instance) && (task.goal == Goal::Spare || spans.all(holds_on))

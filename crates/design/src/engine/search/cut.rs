@@ -63,7 +63,7 @@ impl Cut {
 #[derive(Default)]
 pub(crate) struct Pool(Mutex<Cuts>);
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Cuts {
     in_order: Vec<Arc<Cut>>,
     known: HashSet<Arc<Cut>>,
@@ -82,6 +82,11 @@ impl Pool {
             cuts.in_order.push(Arc::clone(&cut));
         }
         cut
+    }
+
+    /// A pool that starts with the same cuts.
+    pub fn copy(&self) -> Self {
+        Self(Mutex::new(locked(&self.0).clone()))
     }
 
     /// The cuts after the first `seen`.

@@ -38,15 +38,15 @@ impl Incumbent {
     /// Keeps valid flows if they are the cheapest yet. A tie only widens the range of eliminated spans.
     pub fn offer(&self, task: &Whole, flows: &Flows, part: Part) {
         let loads = flows.loads(task.instance);
-        let (cost, eliminated) = (task.value_of(&loads), task.eliminated(loads.totals()));
+        let (cost, totals) = (task.value_of(&loads), Vec::from_iter(loads.totals()));
         let mut best = locked(&self.best);
         if cost < self.cost() {
             best.flows = Arc::new(flows.clone());
-            best.eliminated = Ties::new(eliminated);
+            best.eliminated = Ties::new(task, &totals);
             self.cost.store(cost, Ordering::Release);
-            task.log.design(part, cost, eliminated);
-        } else if cost == self.cost() {
-            best.eliminated.add(task.instance, flows, eliminated);
+            task.log.design(part, cost, task.eliminated(loads.totals()));
+        } else if cost == self.cost() && task.ties {
+            best.eliminated.add(task, flows, &totals);
         }
     }
 
@@ -65,9 +65,7 @@ impl Incumbent {
     /// Whether flows in these capacities, at this cost, would change what is known.
     pub fn wants(&self, task: &Task, cost: u64, capacities: &[u64]) -> bool {
         let best = locked(&self.best);
-        let range = best.eliminated.range();
-        let eliminated = task.eliminated(capacities.iter().copied());
         cost < self.cost()
-            || (task.ties && cost == self.cost() && !(range.min..=range.max).contains(&eliminated))
+            || (task.ties && cost == self.cost() && best.eliminated.lack(task, capacities))
     }
 }

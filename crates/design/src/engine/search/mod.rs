@@ -41,7 +41,8 @@ use self::rounds::Rounds;
 use self::worker::Worker;
 use crate::Error;
 use crate::engine::flows::Flows;
-use crate::engine::task::{Found, Progress, Task};
+use crate::engine::found::Found;
+use crate::engine::task::{Progress, Task};
 use crate::engine::tuning::BY_THE_UNIT;
 
 type Random = rand::rngs::Xoshiro256PlusPlus;

@@ -106,8 +106,8 @@ impl<'a> Annealer<'a> {
             self.trunks(false, checker),
             self.search.incumbent.cost() as f64,
         );
-        let layout =
-            self.layout(trunks.filter(|flows| HEAD_START * (task.value(flows) as f64) < best))?;
+        let cost = |flows: &Flows| task.cost_of_loads(&flows.loads(task.instance)) as f64;
+        let layout = self.layout(trunks.filter(|flows| HEAD_START * cost(flows) < best))?;
         let count = (task.threads).div_ceil((task.instance.spans() / SPANS_PER_THREAD).max(1));
         let team = |number: usize| {
             let threads = (task.threads - number).div_ceil(count);

@@ -23,6 +23,8 @@ const FINES: [f64; 2] = [1.8, 4.5];
 const GROWTH: f32 = 1.2;
 const FADING: f32 = 0.97;
 const HIGHEST_FINE: f32 = 100.0;
+/// The usual fine for each span by which the count is missed, in the mean cost of a step.
+const COUNT_FINE: f64 = 1.0;
 /// From here on, fines grow three times as fast and do not fade, so that the chain ends on a design.
 pub(super) const ENDING: f64 = 0.9;
 /// By the end, that has also raised the usual fine and lowered the temperature by this factor.
@@ -82,6 +84,7 @@ impl<'a> Chain<'a> {
             usual_fine(step, cooled),
             Random::from_rng(random),
         );
+        state.ladders.fine = COUNT_FINE * step[0];
         let mut exposed = Vec::from_iter(0..instance.failures.len());
         let (_, unrestored) = state.separate(&mut restorer, &exposed, best > 0);
         state.commit();
@@ -89,8 +92,8 @@ impl<'a> Chain<'a> {
             restorer.touches(failure, is_inner) || unrestored.contains(&failure)
         });
         let cost = state.ladders.cost();
-        let patch = (cost < best && unrestored.is_empty() && state.broken.is_empty())
-            .then(|| state.patch());
+        let patch =
+            (cost < best && unrestored.is_empty() && state.breaks_nothing()).then(|| state.patch());
         Self {
             moves: Moves::new(step[0]),
             state,
@@ -193,7 +196,7 @@ impl<'a> Chain<'a> {
 
     /// Keeps the state if it is the cheapest yet, and every failure is restored in whole numbers.
     fn keep_if_best(&mut self) {
-        if self.has_promise() && self.state.broken.is_empty() {
+        if self.has_promise() && self.state.breaks_nothing() {
             let state = &mut self.state;
             if state
                 .separate(&mut self.restorer, &self.exposed, true)
@@ -213,15 +216,20 @@ impl<'a> Chain<'a> {
         if !state.tried.is_multiple_of(spans) {
             return;
         }
-        for (fine, &slack) in state.rows.fines.iter_mut().zip(&state.rows.slacks) {
-            let revised = match (slack < -NOISE, is_ending) {
-                (true, false) => *fine * GROWTH,
-                (true, true) => *fine * GROWTH * GROWTH * GROWTH,
-                (false, false) => usual + (*fine - usual) * FADING,
-                (false, true) => *fine,
+        let revised = |fine: f32, usual: f32, is_broken: bool| {
+            let revised = match (is_broken, is_ending) {
+                (true, false) => fine * GROWTH,
+                (true, true) => fine * GROWTH * GROWTH * GROWTH,
+                (false, false) => usual + (fine - usual) * FADING,
+                (false, true) => fine,
             };
-            *fine = revised.min(HIGHEST_FINE * usual);
+            revised.min(HIGHEST_FINE * usual)
+        };
+        for (fine, &slack) in state.rows.fines.iter_mut().zip(&state.rows.slacks) {
+            *fine = revised(*fine, usual, slack < -NOISE);
         }
+        let (ladders, usual) = (&mut state.ladders, (COUNT_FINE * self.step[0]) as f32);
+        ladders.fine = revised(ladders.fine as f32, usual, !ladders.meets_count()).into();
         if state.tried.is_multiple_of(RETIRE_EVERY * spans) {
             state.retire(state.tried.saturating_sub(LIFE * spans));
         } else {

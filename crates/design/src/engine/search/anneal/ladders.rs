@@ -2,6 +2,7 @@
 
 use super::layout::Layout;
 use super::region::Region;
+use crate::engine::count::Count;
 use crate::engine::covers::Level;
 
 /// A span, and a position among its levels.
@@ -13,6 +14,10 @@ pub(super) struct Ladders {
     capacities: Vec<f32>,
     are_free: Vec<bool>,
     cost: u64,
+    count: Count,
+    eliminated: usize,
+    /// What each span adds to the cost by which the count is outside its bounds.
+    pub fine: f64,
 }
 
 impl Ladders {
@@ -27,6 +32,11 @@ impl Ladders {
                 .map(|span| layout.level(span).capacity as f32)
                 .collect(),
             cost: layout.cost,
+            count: layout.scales.count,
+            eliminated: (0..layout.positions.len())
+                .filter(|&span| layout.level(span) == Level::CLOSED)
+                .count(),
+            fine: 0.0,
         };
         for &span in &region.spans {
             ladders.ladders[span].clone_from(&layout.scales.levels[span]);
@@ -39,8 +49,18 @@ impl Ladders {
         &self.capacities
     }
 
+    /// With the fines for the count.
     pub fn cost(&self) -> u64 {
-        self.cost
+        self.cost + (self.fine * self.count.miss(self.eliminated) as f64) as u64
+    }
+
+    pub fn meets_count(&self) -> bool {
+        self.count.miss(self.eliminated) == 0
+    }
+
+    fn eliminated_after(&self, (span, position): Change) -> usize {
+        self.eliminated + usize::from(self.ladders[span][position] == Level::CLOSED)
+            - usize::from(self.level(span) == Level::CLOSED)
     }
 
     pub fn position(&self, span: usize) -> usize {
@@ -75,12 +95,16 @@ impl Ladders {
 
     /// What a change would add to the cost.
     pub fn extra(&self, (span, position): Change) -> f64 {
+        let [before, after] = [self.eliminated, self.eliminated_after((span, position))]
+            .map(|eliminated| self.count.miss(eliminated) as f64);
         self.ladders[span][position].cost as f64 - self.level(span).cost as f64
+            + self.fine * (after - before)
     }
 
     /// Makes a change, and returns the one that undoes it.
     pub fn set(&mut self, (span, position): Change) -> Change {
         let level = self.ladders[span][position];
+        self.eliminated = self.eliminated_after((span, position));
         self.cost = self.cost + level.cost - self.level(span).cost;
         self.capacities[span] = level.capacity as f32;
         (span, std::mem::replace(&mut self.positions[span], position))

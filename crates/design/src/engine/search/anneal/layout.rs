@@ -9,6 +9,7 @@ use spansweep_network::Route;
 use super::parcels::Parcel;
 use super::region::Region;
 use crate::WorkingFlow;
+use crate::engine::count::Count;
 use crate::engine::covers::Level;
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
@@ -34,6 +35,7 @@ pub(super) struct Scales {
     /// The mean cost and capacity of a step between levels, at the start.
     pub step: [f64; 2],
     pub parcel_size: u64,
+    pub count: Count,
 }
 
 #[derive(Clone)]
@@ -111,6 +113,7 @@ impl Layout {
             levels,
             step,
             parcel_size: size,
+            count: task.count,
         });
         Some(Self::priced(scales, positions, parcels))
     }

@@ -185,6 +185,11 @@ impl<'a> State<'a> {
         self.ladders.cost() as f64 + f64::from(self.penalty)
     }
 
+    /// Whether it meets the count, and met the active rows at the last `look`.
+    pub fn breaks_nothing(&self) -> bool {
+        self.broken.is_empty() && self.ladders.meets_count()
+    }
+
     /// Lists the broken rows.
     pub fn look(&mut self) {
         self.rows.below(-NOISE, &mut self.broken);

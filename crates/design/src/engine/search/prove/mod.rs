@@ -6,10 +6,12 @@
 
 mod branch_and_cut;
 mod lagrangian;
+mod quota;
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 
+use self::quota::Quota;
 use super::Search;
 use super::check::{Checker, Verdict};
 use super::domains::Domains;
@@ -56,6 +58,7 @@ pub(super) struct Proof {
 /// The vectors of levels that a proof must rule out or look at.
 struct Levels {
     domains: Domains,
+    quotas: Vec<Quota>,
     /// Every design's cost is a multiple of this.
     cost_step: u64,
 }
@@ -78,7 +81,9 @@ impl Levels {
         checker: &mut Checker,
     ) -> Result<Verdict, Error> {
         let (cost, capacities) = (self.domains.cost(vector), self.domains.capacities(vector));
-        if search.incumbent.wants(&search.whole, cost, &capacities) {
+        if self.quotas.iter().all(|quota| quota.is_met_by(vector))
+            && search.incumbent.wants(&search.whole, cost, &capacities)
+        {
             checker.check(&capacities, patience)
         } else {
             Ok(Verdict::Breaks(checker.known_faults(&capacities)))
@@ -93,7 +98,11 @@ impl Proof {
             Domains::complete(task, cost, MOST_COLUMNS).filter(|domains| domains.spans() > 0)?;
         let costs = domains.levels.iter().map(|level| level.cost);
         let cost_step = costs.fold(0, |step, cost| gcd(cost, step)).max(1);
-        let levels = Arc::new(Levels { domains, cost_step });
+        let levels = Arc::new(Levels {
+            quotas: Quota::list(task, &domains),
+            domains,
+            cost_step,
+        });
         let cutting = branch_and_cut::Tree::new(&levels, cost, task.threads);
         let lagrangian = lagrangian::Tree::new(&levels, cost, task.threads);
         let lagrangian = lagrangian.filter(|_| task.tuning.runs(LAGRANGIAN_TREE));

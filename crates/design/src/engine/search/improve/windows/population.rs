@@ -19,17 +19,14 @@ pub(super) struct Member {
 impl Member {
     pub fn new(task: &Task, flows: Flows) -> Arc<Self> {
         let start = WarmStart::new(task.instance, flows);
-        let levels = start
-            .loads
-            .totals()
-            .enumerate()
-            .map(|(span, load)| task.level_for(span, load));
-        let (capacities, costs): (_, Vec<u64>) =
-            levels.map(|level| (level.capacity, level.cost)).unzip();
+        let mut loads = Vec::from_iter(start.loads.totals());
+        let held = task.held_for_count(&start.loads).unwrap_or_default();
+        held.iter().for_each(|&(_, span)| loads[span] = 1);
+        let capacity = |(span, load): (usize, u64)| task.level_for(span, load).capacity;
         Arc::new(Self {
+            capacities: loads.into_iter().enumerate().map(capacity).collect(),
+            cost: task.value_of(&start.loads),
             start,
-            capacities,
-            cost: costs.iter().sum(),
         })
     }
 }

@@ -132,12 +132,15 @@ impl Weighting {
             let own = window.chosen[span];
             for column in (window.range(span).start.max(own.saturating_sub(STRIDE))..own).rev() {
                 let (old, new) = (window.columns[own], window.columns[column]);
+                let Some(price) = window.price_of_move(old, new) else {
+                    continue;
+                };
                 let after =
                     window
                         .active
                         .penalty_after(simd, span, new.rise - old.rise, self.surcharge);
                 self.measured += 1;
-                let score = (after - now + LEAST_LOSS) / (old.extra - new.extra) as f32;
+                let score = (after - now + LEAST_LOSS) / price;
                 if score < best.score {
                     best = Move {
                         span,
@@ -163,12 +166,15 @@ impl Weighting {
             let own = window.chosen[span];
             for column in own + 1..window.range(span).end.min(own + 1 + STRIDE) {
                 let (old, new) = (window.columns[own], window.columns[column]);
+                let Some(price) = window.price_of_move(old, new) else {
+                    continue;
+                };
                 let after =
                     window
                         .active
                         .penalty_after(simd, span, new.rise - old.rise, self.surcharge);
                 self.measured += 1;
-                let score = (after - now) / (new.extra - old.extra) as f32;
+                let score = (after - now) / price;
                 if score < best.score {
                     best = Move {
                         span,

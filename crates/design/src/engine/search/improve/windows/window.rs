@@ -10,6 +10,7 @@ use fearless_simd::prelude::*;
 
 use super::cut_store::CutStore;
 use super::shortfalls::Shortfalls;
+use crate::engine::count::Count;
 use crate::engine::kernels::VECTORS;
 use crate::engine::search::domains::Domains;
 use crate::engine::task::Task;
@@ -25,6 +26,7 @@ const CALLED_AT_ONCE: usize = 4;
 #[derive(Clone, Copy)]
 pub(super) struct Column {
     capacity: u64,
+    is_eliminated: bool,
     /// Its capacity and its cost, each less that of the design's level.
     pub rise: f32,
     pub extra: i64,
@@ -52,6 +54,9 @@ pub(super) struct Window {
     cost: i64,
     hash: u64,
     lowered: i32,
+    /// The bounds on the count of eliminated spans, and that count with the chosen columns.
+    count: Count,
+    eliminated: usize,
     step: Step,
     pub active: Shortfalls,
     /// These are measured at `reserve_chosen`.
@@ -86,6 +91,7 @@ impl Window {
         self.list_columns(task, capacities);
         *work += 1500 * spans.len() as u64;
         (self.cost, self.hash, self.lowered) = (0, 0, 0);
+        (self.count, self.eliminated) = (task.count, task.empty(capacities.iter().copied()).len());
         self.active.reset(spans.len(), 0);
         store.next_window(capacities, work);
         self.fill_reserve(capacities, store, work);
@@ -107,6 +113,7 @@ impl Window {
             let from = mix(mix(span as u64 + 1) ^ own.capacity);
             self.columns.extend(levels.iter().map(|level| Column {
                 capacity: level.capacity,
+                is_eliminated: level.capacity == 0 && task.is_eliminable(span),
                 rise: (level.capacity as i64 - own.capacity as i64) as f32,
                 extra: level.cost as i64 - own.cost as i64,
                 hash: mix(from ^ level.capacity),
@@ -223,9 +230,23 @@ impl Window {
         let old = self.columns[std::mem::replace(&mut self.chosen[span], column)];
         let new = self.columns[column];
         self.cost += new.extra - old.extra;
+        self.eliminated =
+            self.eliminated + usize::from(new.is_eliminated) - usize::from(old.is_eliminated);
         self.hash ^= new.hash ^ old.hash;
         self.lowered += i32::from(new.extra < 0) - i32::from(old.extra < 0);
         self.active.follow(simd, span, new.rise - old.rise);
+    }
+
+    /// What a move between two columns of a span changes the cost by, unless the count forbids it. A move
+    /// for nothing counts as a small one.
+    #[inline(always)]
+    pub fn price_of_move(&self, old: Column, new: Column) -> Option<f32> {
+        let eliminated =
+            self.eliminated + usize::from(new.is_eliminated) - usize::from(old.is_eliminated);
+        (self.count.miss(eliminated) == 0).then(|| match new.extra.abs_diff(old.extra) {
+            0 => 0.25 * self.step.cost.max(1.0) as f32,
+            price => price as f32,
+        })
     }
 
     #[inline]
@@ -259,7 +280,7 @@ impl Window {
             .iter()
             .zip(self.chosen.iter().map(|&column| self.columns[column]));
         chosen
-            .filter(|(_, column)| column.extra != 0)
+            .filter(|(_, column)| column.rise != 0.0)
             .map(|(&span, column)| (span, column.capacity))
     }
 }

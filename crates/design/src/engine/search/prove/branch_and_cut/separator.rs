@@ -101,7 +101,7 @@ impl<'a> Separator<'a> {
             }
         }
         let mail = std::mem::take(&mut *locked(&self.tree.mail[self.thread]));
-        for row in &mail {
+        for row in mail.iter().chain(&self.tree.quotas) {
             self.rows.insert(row);
         }
     }

@@ -179,6 +179,7 @@ impl<'a> Ascent<'a> {
                 subproblem.improve_mix(penalties, SHIFTS, scratch);
                 subproblem.commit(penalties.item, pace, scratch, charges);
             }
+            self.point.price_quotas(&self.scope, charges, &of_spans);
             self.point
                 .descend(&self.scope, charges, (&of_spans, &of_demands));
             scratch.tables.work += (3 * charges.rebates.len() + 35 * charges.tolls.len()) as u64;

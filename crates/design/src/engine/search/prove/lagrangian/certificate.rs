@@ -11,6 +11,7 @@ use super::cheapest::Tables;
 use super::proximal::Subproblem;
 use super::scope::Scope;
 use crate::engine::search::crossings::LANES;
+use crate::engine::search::prove::quota::Quota;
 
 /// The whole number that stands for one cost unit.
 const ONE: u64 = 1 << 30;
@@ -27,7 +28,7 @@ pub(super) struct Certificate {
 }
 
 impl Certificate {
-    /// `None` if some block cannot be met, so that the scope holds no design.
+    /// `None` if some block or quota cannot be met, so that the scope holds no design.
     pub fn new(scope: &Scope, subproblems: &[Subproblem], work: &mut u64) -> Option<Self> {
         let (model, crossings) = (scope.model, &scope.model.crossings);
         let mut books = Books {
@@ -55,6 +56,11 @@ impl Certificate {
                 let cost = i128::from(model.domains.levels[column].cost) * i128::from(ONE);
                 surcharges[column] = cost / i128::from(model.cost_unit) - rebate;
             }
+        }
+        for quota in model.quotas {
+            total += price_quota(scope, quota, &mut surcharges)?;
+        }
+        for span in 0..scope.spans() {
             let own = &mut surcharges[scope.columns(span)];
             let least = own.iter().copied().min()?;
             own.iter_mut().for_each(|surcharge| *surcharge -= least);
@@ -100,6 +106,30 @@ impl Certificate {
         }
         ranges
     }
+}
+
+/// Pays a rebate on each column that counts for a quota, and gives the least that a design gets of it.
+/// Any rebate would do. The best is the least at which enough spans prefer such a column.
+fn price_quota(scope: &Scope, quota: &Quota, surcharges: &mut [i128]) -> Option<i128> {
+    let least = |span: usize, counts: bool| {
+        let columns = scope
+            .columns(span)
+            .filter(|&column| quota.counts[column] == counts);
+        columns.map(|column| surcharges[column]).min()
+    };
+    let extra = |span: usize| {
+        let counting = least(span, true)?;
+        Some(least(span, false).map_or(0, |other| counting - other))
+    };
+    let mut extras = Vec::from_iter((0..scope.spans()).filter_map(extra));
+    extras.sort_unstable();
+    let rebate = (*extras.get(quota.least - 1)?).max(0);
+    let counting = surcharges
+        .iter_mut()
+        .zip(&quota.counts)
+        .filter(|own| *own.1);
+    counting.for_each(|(surcharge, _)| *surcharge -= rebate);
+    Some(rebate * quota.least as i128)
 }
 
 /// What the blocks so far pay for each column beyond the one before, and charge on each route.

@@ -61,7 +61,11 @@ impl<'a> Explorer<'a> {
             search,
             tree,
             thread,
-            model: Model::new(search.whole.instance, &tree.levels.domains),
+            model: Model::new(
+                search.whole.instance,
+                &tree.levels.domains,
+                &tree.levels.quotas,
+            ),
             space: Workspace::default(),
         }
     }

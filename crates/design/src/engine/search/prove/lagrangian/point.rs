@@ -3,12 +3,17 @@
 use super::scope::{Model, Scope};
 use crate::engine::search::crossings::{LANES, Lanes, SELECT, selected};
 
+/// The share of what a quota lacks that the next step would make up, if every span moved.
+const QUOTA_PACE: f32 = 0.5;
+
 #[derive(Clone, Default)]
 pub(super) struct Point {
     /// For each column, the share of its span's mix that is at this level or a higher one.
     pub at_least: Vec<f32>,
     /// For each word, its routes' shares of their demand.
     pub shares: Vec<Lanes>,
+    /// The rebate that each quota pays on the columns that count for it.
+    pub of_quotas: [f32; 2],
 }
 
 /// A figure for each column and each route: what the blocks offer for the first and charge for the
@@ -47,6 +52,7 @@ impl Point {
         Self {
             at_least: vec![0.0; model.domains.levels.len()],
             shares,
+            of_quotas: [0.0; 2],
         }
     }
 
@@ -61,6 +67,29 @@ impl Point {
         for demand in 0..model.crossings.units.len() {
             let words = model.crossings.words(demand);
             onto_simplex(&mut self.shares[words.clone()], &scope.usable[words]);
+        }
+    }
+
+    /// Moves each quota's rebate by what the point lacks of it, and adds it to the charges. `lengths`
+    /// are those of the spans' steps.
+    pub fn price_quotas(&mut self, scope: &Scope, charges: &mut Charges, lengths: &[f32]) {
+        for (quota, rebate) in scope.model.quotas.iter().zip(&mut self.of_quotas) {
+            let change = |column: usize| {
+                f32::from(quota.counts[column]) - f32::from(quota.counts[column - 1])
+            };
+            let rising = |span: usize| scope.columns(span).skip(1);
+            let counted = (0..scope.spans()).map(|span| {
+                f32::from(quota.counts[scope.columns(span).start])
+                    + rising(span)
+                        .map(|column| change(column) * self.at_least[column])
+                        .sum::<f32>()
+            });
+            let lack = quota.least as f32 - counted.sum::<f32>();
+            let new = (*rebate + QUOTA_PACE * lack / lengths.iter().sum::<f32>()).max(0.0);
+            let ahead = 2.0 * new - std::mem::replace(rebate, new);
+            for column in (0..scope.spans()).flat_map(rising) {
+                charges.rebates[column] += ahead * change(column);
+            }
         }
     }
 

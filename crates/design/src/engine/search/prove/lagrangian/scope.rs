@@ -8,11 +8,13 @@ use crate::engine::covers::Level;
 use crate::engine::instance::Instance;
 use crate::engine::search::crossings::Crossings;
 use crate::engine::search::domains::Domains;
+use crate::engine::search::prove::quota::Quota;
 
 /// What all nodes have in common.
 pub(super) struct Model<'a> {
     pub instance: &'a Instance,
     pub domains: &'a Domains,
+    pub quotas: &'a [Quota],
     pub crossings: Crossings,
     /// The mean rise in cost from one level to the next. Floating-point prices are in this unit.
     pub cost_unit: u64,
@@ -27,7 +29,7 @@ pub(super) struct Model<'a> {
 }
 
 impl<'a> Model<'a> {
-    pub fn new(instance: &'a Instance, domains: &'a Domains) -> Self {
+    pub fn new(instance: &'a Instance, domains: &'a Domains, quotas: &'a [Quota]) -> Self {
         let mut rises = vec![0; domains.levels.len()];
         for column in (0..domains.spans()).flat_map(|span| domains.columns(span).skip(1)) {
             rises[column] = domains.levels[column].cost - domains.levels[column - 1].cost;
@@ -47,6 +49,7 @@ impl<'a> Model<'a> {
         Self {
             instance,
             domains,
+            quotas,
             crossings: Crossings::new(instance),
             cost_unit,
             capacity_unit: mean_rise(domains, |level| level.capacity) as f32,

@@ -41,6 +41,7 @@ pub(super) struct Snapshot {
     blocks: Box<[Saved]>,
     at_least: Sparse,
     shares: Sparse,
+    of_quotas: [f32; 2],
 }
 
 impl Snapshot {
@@ -66,6 +67,7 @@ impl Snapshot {
             blocks: subproblems.iter().map(save).collect(),
             at_least: sparse((0..).zip(point.at_least.iter().copied())),
             shares: sparse((0..).zip(point.shares.iter().flatten().copied())),
+            of_quotas: point.of_quotas,
         }
     }
 
@@ -83,6 +85,7 @@ impl Snapshot {
         let mut point = Point {
             at_least: vec![0.0; scope.model.domains.levels.len()],
             shares: vec![[0.0; LANES]; scope.usable.len()],
+            of_quotas: self.of_quotas,
         };
         add_back(&self.at_least, (0..).zip(&mut point.at_least));
         add_back(&self.shares, (0..).zip(point.shares.iter_mut().flatten()));

@@ -55,7 +55,7 @@ fn for_each_model(cases: u64, mut test: impl FnMut(&Task, &Model, &[Vec<usize>])
                 designs.iter().map(|design| domains.cost(design)).min(),
                 Some(truth.objective)
             );
-            test(&task, &Model::new(task.instance, &domains), &designs);
+            test(&task, &Model::new(task.instance, &domains, &[]), &designs);
         });
     }
 }
@@ -476,7 +476,7 @@ fn blocks_count_the_crossings_of_any_flows_and_have_room_for_them() {
             let Some(domains) = Domains::complete(&task, task.value(&flows), 3000) else {
                 return;
             };
-            let model = Model::new(instance, &domains);
+            let model = Model::new(instance, &domains, &[]);
             let design = columns_of(&domains, loads.totals());
             let capacities = domains.capacities(&design);
             let cutsets = Cutset::list(&Whole::new(&task));
