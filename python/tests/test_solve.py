@@ -91,6 +91,12 @@ def test_a_design_draws_itself_and_names_stay_text(triangle):
     assert Path("kept.svg").read_text("utf-8") == design.svg
 
 
+def test_a_design_has_its_svg_beside_any_other_drawing(triangle):
+    starts = {"a.html": b"<!doctype html>", "a.pdf": b"%PDF", "a.png": b"\x89PNG"}
+    assert spansweep.solve(triangle, draw=list(starts)).svg.startswith("<svg")
+    assert all(Path(name).read_bytes().startswith(start) for name, start in starts.items())
+
+
 def test_infeasible_is_a_result(triangle):
     design = spansweep.solve(triangle, hop_limit=1)
     assert (design.status, design.cost, design._repr_svg_()) == ("infeasible", None, None)

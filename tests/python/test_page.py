@@ -1,15 +1,11 @@
 """The report as a browser shows it."""
 
-import os
 import re
-import shutil
 import xml.etree.ElementTree as ET
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 
+from browser import opened
 from campaigns import ENGINES, report_on, simulate, spansweep
-from playwright.sync_api import Page, sync_playwright
 
 # The tables that average over schemes or sizes are files only.
 POOLED = re.compile(
@@ -22,27 +18,6 @@ SPILLING_TEXT = """() => [...document.querySelectorAll("svg text")].filter(text 
     return own.left < frame.left - 1 || own.right > frame.right + 1
         || own.top < frame.top - 1 || own.bottom > frame.bottom + 1;
 }).map(text => text.textContent)"""
-
-
-@contextmanager
-def opened(folder: Path) -> Iterator[Page]:
-    """The page, which must ask for nothing else and must log, throw and show nothing."""
-    chromium = os.environ.get("CHROMIUM") or shutil.which("chromium")
-    assert chromium, "put chromium on the PATH, or name it in CHROMIUM"
-    address = (folder / "report.html").as_uri()
-    requests: list[str] = []
-    noise: list[object] = []
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        page = browser.new_page()
-        page.on("request", lambda request: requests.append(request.url))
-        page.on("console", lambda message: noise.append(message))
-        page.on("pageerror", lambda error: noise.append(error))
-        page.goto(address)
-        yield page
-        browser.close()
-    assert requests == [address]
-    assert noise == []
 
 
 def test_the_page_shows_every_figure_and_table(campaign: Path) -> None:

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use minijinja::Value;
 use spansweep_network::wording::steers;
 
 /// `text` without the characters that steer a terminal, reorder a line or are illegal in XML.
@@ -72,6 +73,15 @@ pub(crate) fn code_parts(text: &str) -> Vec<(&str, bool)> {
             .collect(),
         _ => vec![(text, false)],
     }
+}
+
+/// Sentences as HTML, with code for what stands between backticks.
+pub(crate) fn prose(words: &str) -> Value {
+    let part = |(words, is_code)| match is_code {
+        true => format!("<code>{}</code>", xml(words)),
+        false => xml(words),
+    };
+    Value::from_safe_string(code_parts(words).into_iter().map(part).collect())
 }
 
 /// `text` with an apostrophe in front if a spreadsheet would run it as a formula.

@@ -7,7 +7,7 @@ use spansweep_sweep::{Field, LABELS, Plan, Row};
 
 use crate::assessment::Assessment;
 use crate::assessment::risk::{Loss, Risk};
-use crate::text::printable;
+use crate::text::{printable, prose};
 
 /// The result and the settings. `cell` has every column that a cell has before it is solved.
 pub(super) fn head<T>(
@@ -26,6 +26,7 @@ pub(super) fn head<T>(
         };
         (label.column, value)
     });
+    let notes = plan.network_info(plan.network_of(row.index)).notes;
     context! {
         cell => Value::from_pairs(cell),
         status => row.record.status.as_str(),
@@ -42,7 +43,7 @@ pub(super) fn head<T>(
         stretch => assessment.tempering.stretch,
         working_length_max => assessment.footprint.working_length_max,
         restoration_length_max => assessment.footprint.restoration_length_max,
-        warnings => Value::from_iter(plan.warnings().iter().map(|words| printable(words))),
+        notes => Value::from_iter(notes.iter().map(|note| prose(&note.message))),
         version => env!("CARGO_PKG_VERSION"),
     }
 }

@@ -10,7 +10,7 @@ const names = all("#nodes title").map((title) => title.textContent);
 const ruler = document.createElement("canvas").getContext("2d");
 const PRINTED_SIZE = [680, 470];
 
-/** The map's middle in the drawing's own pixels, and how much it is enlarged. */
+/** The box of the drawing that the map must show. */
 let view;
 /** The spans that are cut, the nodes at the ends, and the routes between them. */
 let chosen;
@@ -45,9 +45,10 @@ function cutOf(cut) {
   const outcome = (span) => {
     const restored = total(routes.filter((route) => route.failed === span));
     const why = design.exempt[cut]?.includes(span) ? " The cut leaves no path between its ends." : "";
-    if (!spans[span].working) return `${spanName(span)} carries no working traffic.`;
-    const verb = isPlanned ? "are restored" : "still have their route";
-    return `${spanName(span)}: ${restored} of ${counted(spans[span].working, "wavelength")} ${verb}.${why}`;
+    const whose = cut.length > 1 ? `${spanName(span)}: ` : "";
+    if (!spans[span].working) return `${whose}No working traffic to restore.`;
+    const verb = isPlanned ? "restored" : "still with a route";
+    return `${whose}${restored} of ${counted(spans[span].working, "wavelength")} ${verb}.${why}`;
   };
   const caveat = `The design has no plan for this cut. These are the routes for each span alone that avoid the
     other, and they may compete for the same spare.`;
@@ -57,19 +58,36 @@ function cutOf(cut) {
 }
 
 function demandOf(ends) {
-  const found = design.demands.filter(([a, b]) => ends.includes(a) && ends.includes(b));
-  const routes = found.flatMap(([source, , flows]) => flows.map((flow) => routeFrom(source, flow)));
-  const line = `${counted(total(routes), "wavelength")} on ${counted(routes.length, "working route")}.`;
-  const lines = [ends.length < 2 ? "Choose its other end." : routes.length ? line : "These two have no traffic."];
-  return { title: `Demand: ${ends.map((node) => names[node]).join(" – ")}`, lines, cut: [], ends, routes };
+  const found = design.demands.filter(([a, b]) => ends.every((node) => node === a || node === b));
+  const routesOf = ([source, , flows]) => flows.map((flow) => routeFrom(source, flow));
+  const routes = found.flatMap(routesOf);
+  const units = counted(total(routes), "wavelength");
+  if (ends.length === 2) {
+    const line = found.length
+      ? `${units} on ${counted(routes.length, "working route")}.`
+      : "These two have no traffic.";
+    return { title: `Demand: ${ends.map((node) => names[node]).join(" – ")}`, lines: [line], ends, routes };
+  }
+  const partners = found.map((demand) => [demand[0] + demand[1] - ends[0], total(routesOf(demand))]);
+  const links = partners
+    .sort((a, b) => b[1] - a[1])
+    .map(([node, units]) => make("li", {}, make("a", { href: `#demand=${ends},${node}` }, names[node]), `: ${units}`));
+  return { title: `Node: ${names[ends[0]]}`, lines: [`${units} in ${counted(found.length, "demand")}.`], ends, links };
 }
 
 /** The cells of the tables' rows that link to the choice, under their headings. */
 function facts(address) {
   const rows = all(`tbody th a[href="${address}"]`).map((link) => link.closest("tr"));
   const cells = rows.flatMap((row) => [...row.querySelectorAll("td")]);
-  const pairs = cells.map((cell) => [cell.closest("table").rows[0].cells[cell.cellIndex].textContent, cell.textContent]);
-  return [...new Map(pairs)].filter(([, value]) => value).map(([name, value]) => make("div", {}, make("dt", {}, name), make("dd", {}, value)));
+  const pairs = cells.map((cell) => [
+    cell.closest("table").rows[0].cells[cell.cellIndex].textContent,
+    cell.textContent,
+  ]);
+  return [...new Map(pairs)]
+    .filter(([, value]) => value)
+    .map(([name, value]) =>
+      make("div", { class: value.length > 24 ? "long" : "" }, make("dt", {}, name), make("dd", {}, value)),
+    );
 }
 
 function listed(route, number) {
@@ -89,57 +107,73 @@ function listed(route, number) {
   return make("li", {}, button);
 }
 
-/** Shows what the address names. */
-function show() {
-  const [, kind, list = ""] = location.hash.match(/^#(cut|demand)=(\d+(?:,\d+)*)$/) ?? [];
-  const known = [...new Set(list.split(",").map(Number))].filter((id) => id in (kind === "cut" ? spans : nodes));
-  const ids = kind ? known : [];
-  if (!ids.length) chosen = { title: "", lines: [], cut: [], ends: [], routes: [] };
-  else chosen = kind === "cut" ? cutOf(ids.sort((a, b) => a - b)) : demandOf(ids.slice(0, 2));
+function show(address) {
+  const [, kind, list] = address.match(/^#(cut|demand)=(\d+(?:,\d+)*)$/) ?? [];
+  const ids = [...new Set(list?.split(",").map(Number))].filter((id) => id in (kind === "cut" ? spans : nodes));
+  chosen = { title: "", lines: [], cut: [], ends: [], routes: [], links: [] };
+  if (ids.length) Object.assign(chosen, kind === "cut" ? cutOf(ids.sort((a, b) => a - b)) : demandOf(ids.slice(0, 2)));
   document.body.classList.toggle("chosen", ids.length > 0);
   $("title").textContent = chosen.title;
   $("outcome").replaceChildren(...chosen.lines.map((line) => make("p", {}, line)));
   $("routes").replaceChildren(...chosen.routes.map(listed));
+  $("partners").replaceChildren(...chosen.links);
   $("facts").replaceChildren(...facts(`#cut=${chosen.cut}`));
-  draw();
 }
 
-/** Sets the lists to the choice. */
-function fillLists() {
+/** Sets the lists to the choice, but for those in a fieldset that is being stepped through. */
+function fillLists(inUse) {
   const { cut, ends } = chosen;
   const isListed = all("#cut option").some((option) => option.value === `${cut}`);
-  [$("cut").value, $("also").value] = isListed ? [`${cut}`, ""] : cut;
-  [$("from").value = "", $("to").value = ""] = [...(cut.length ? [] : ends), "", ""];
+  const [first, also] = isListed ? [`${cut}`] : cut;
+  const [from, to] = cut.length ? [] : ends;
+  for (const [id, value] of Object.entries({ cut: first, also, from, to })) {
+    if (!inUse?.contains($(id))) $(id).value = value ?? "";
+  }
 }
 
-function choose(kind, ids) {
-  const given = ids.filter((id) => id !== "");
-  location.replace(`#${kind}=${given}`);
+function choose(kind, ids, inUse) {
+  const address = `#${kind}=${ids.filter((id) => id !== "")}`;
+  show(address);
+  fillLists(inUse);
+  if (inUse) frame();
+  draw();
+  history.replaceState(null, "", address);
 }
 
 // The map
 
-function frame(points = []) {
-  view = { x: design.size[0] / 2, y: design.size[1] / 2, zoom: 1 };
-  if (!points.length) return;
-  const [xs, ys] = [0, 1].map((axis) => points.map((node) => nodes[node][axis]));
+function boxAround(points) {
+  const [xs, ys] = [0, 1].map((axis) => points.map((point) => point[axis]));
   const [left, right, top, bottom] = [Math.min(...xs), Math.max(...xs), Math.min(...ys), Math.max(...ys)];
-  const fit = Math.min(design.size[0] / (right - left), design.size[1] / (bottom - top));
-  const zoom = Math.min(0.75 * fit, nodes.length / 20, 12);
-  if (zoom > 1.2) view = { x: (left + right) / 2, y: (top + bottom) / 2, zoom };
+  return { x: (left + right) / 2, y: (top + bottom) / 2, width: right - left, height: bottom - top };
+}
+const whole = boxAround(nodes);
+
+/** Closes in on the choice and some twenty nodes around it, if that is much less than the whole. */
+function frame() {
+  const points = [...chosen.ends, ...chosen.routes.flatMap((route) => route.stops)].map((node) => nodes[node]);
+  const box = points.length ? boxAround(points) : whole;
+  const share = Math.max(box.width / whole.width || 0, box.height / whole.height || 0, Math.sqrt(20 / nodes.length));
+  const [width, height] = [whole.width * share, whole.height * share];
+  view = share < 0.8 ? { ...box, width, height } : whole;
 }
 
-const scaleAt = ([width, height]) => view.zoom * Math.min(width / design.size[0], height / design.size[1]);
+/** Screen pixels for each of the drawing's, with margins for names and buttons. */
+const scaleAt = ([width, height]) => Math.min((0.84 * width) / view.width, Math.max(height - 90, 40) / view.height);
 
 /** Moves the map by some pixels, and enlarges it about a point of the window. */
 function move([right, down], factor = 1, about = undefined) {
   const box = map.getBoundingClientRect();
   const [x, y] = about ? [about[0] - box.x - box.width / 2, about[1] - box.y - box.height / 2] : [0, 0];
-  const before = scaleAt([box.width, box.height]);
-  view.zoom = Math.min(Math.max(view.zoom * factor, 1), 200);
-  const after = scaleAt([box.width, box.height]);
-  view.x = Math.min(Math.max(view.x + (x - right) / before - x / after, 0), design.size[0]);
-  view.y = Math.min(Math.max(view.y + (y - down) / before - y / after, 0), design.size[1]);
+  const within = (value, low, high) => Math.min(Math.max(value, low), high);
+  const zoom = (whole.width + whole.height) / (view.width + view.height);
+  const [scale, gain] = [scaleAt([box.width, box.height]), within(zoom * factor, 1, 200) / zoom];
+  view = {
+    x: within(view.x + (x - right - x / gain) / scale, 0, design.size[0]),
+    y: within(view.y + (y - down - y / gain) / scale, 0, design.size[1]),
+    width: view.width / gain,
+    height: view.height / gain,
+  };
   draw();
 }
 
@@ -148,7 +182,8 @@ function draw(size = [map.clientWidth, map.clientHeight]) {
   const place = ([x, y]) => [size[0] / 2 + (x - view.x) * scale, size[1] / 2 + (y - view.y) * scale];
   const radius = Math.min(6, Math.max(2, (36 * scale) / Math.sqrt(nodes.length)));
   map.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
-  map.classList.toggle("zoomed", view.zoom > 1);
+  map.classList.toggle("zoomed", view.width + view.height < 0.99 * (whole.width + whole.height));
+  map.style.setProperty("--weight", Math.min(scale, Math.max(1, Math.sqrt(spans.length) / 8)));
   for (const layer of all(".world")) layer.setAttribute("transform", `translate(${place([0, 0])}) scale(${scale})`);
   for (const node of $("nodes").children) node.setAttribute("r", radius / scale);
 
@@ -167,7 +202,12 @@ function draw(size = [map.clientWidth, map.clientHeight]) {
     const gap = Math.min(5, 20 / routes.length);
     return routes.map((route, lane) => {
       const number = chosen.routes.indexOf(route);
-      const style = { class: `ink${number % 6}`, "stroke-width": 0.8 * gap, "data-route": number, "data-span": span };
+      const style = {
+        class: `route ink${number % 6}`,
+        "stroke-width": 0.8 * gap,
+        "data-route": number,
+        "data-span": span,
+      };
       return line(span, style, (lane - (routes.length - 1) / 2) * gap);
     });
   });
@@ -182,7 +222,8 @@ function label(size, radius, places, curve, users) {
   const write = (words, kind, spots) => {
     const [w, h] = [ruler.measureText(words).width / 2 + 3, 8];
     const isInside = ([x, y]) => x > w && x < size[0] - w && y > h && y < size[1] - h;
-    const isClear = ([x, y]) => taken.every((box) => Math.abs(x - box[0]) >= w + box[2] || Math.abs(y - box[1]) >= h + box[3]);
+    const isClear = ([x, y]) =>
+      taken.every((box) => Math.abs(x - box[0]) >= w + box[2] || Math.abs(y - box[1]) >= h + box[3]);
     const inside = spots(w, h).filter(isInside);
     const [x, y] = inside.find(isClear) ?? (kind === "cut" ? inside[0] : undefined) ?? [];
     if (x === undefined) return;
@@ -207,14 +248,19 @@ function label(size, radius, places, curve, users) {
   const stops = new Set([...chosen.ends, ...[...users.keys()].flatMap((span) => spans[span].ends)]);
   for (const node of stops) name(node, "name");
   for (const [span, routes] of users) {
-    const whose = routes.length > 2 ? counted(routes.length, "route") : routes.map((route) => `R${chosen.routes.indexOf(route) + 1}`).join("+");
+    const whose =
+      routes.length > 2
+        ? counted(routes.length, "route")
+        : routes.map((route) => `R${chosen.routes.indexOf(route) + 1}`).join("+");
     plate(span, `${whose}: ${total(routes)}`, "units");
   }
   // More labels than these would hide the lines.
   const isShown = ([x, y]) => x > 0 && x < size[0] && y > 0 && y < size[1];
   const room = (size[0] * size[1]) / places.filter(isShown).length;
-  for (const node of nodes.keys()) if (room > 3000 && !stops.has(node)) name(node, chosen.title ? "name faint" : "name");
-  for (const [span, { capacity }] of spans.entries()) if (room > 8000 && capacity && !chosen.title) plate(span, `${capacity}`, "capacity");
+  for (const node of nodes.keys())
+    if (room > 3000 && !stops.has(node)) name(node, chosen.title ? "name faint" : "name");
+  for (const [span, { capacity }] of spans.entries())
+    if (room > 8000 && capacity && !chosen.title) plate(span, `${capacity}`, "capacity");
   $("labels").replaceChildren(...made);
 }
 
@@ -257,7 +303,10 @@ const actions = {
   "+": () => move([0, 0], 1.5),
   "=": () => move([0, 0], 1.5),
   "-": () => move([0, 0], 1 / 1.5),
-  0: () => { frame(); draw(); },
+  0: () => {
+    view = whole;
+    draw();
+  },
   Escape: () => choose("cut", []),
 };
 map.onkeydown = (event) => {
@@ -266,13 +315,17 @@ map.onkeydown = (event) => {
   actions[event.key]();
 };
 for (const button of all("[data-key]")) button.onclick = actions[button.dataset.key];
-$("cut").onchange = $("also").onchange = () => {
-  const first = $("cut").value;
-  choose("cut", first.includes(",") || !first ? [first] : [first, $("also").value]);
+$("clear").onclick = () => {
+  actions.Escape();
+  $("choice").focus();
 };
-$("from").onchange = $("to").onchange = () => choose("demand", [$("from").value, $("to").value]);
+$("cuts").onchange = () => {
+  if ($("cut").value.includes(",")) $("also").value = "";
+  choose("cut", [$("cut").value, $("also").value], $("cuts"));
+};
+$("demands").onchange = () => choose("demand", [$("from").value, $("to").value], $("demands"));
 document.onclick = (event) => {
-  if (!event.target.closest("a[href^='#cut=']")) return;
+  if (!event.target.closest("a[href*='=']")) return;
   // After the link has been followed, so that Back returns to its row.
   setTimeout(() => {
     $("network").scrollIntoView();
@@ -280,18 +333,15 @@ document.onclick = (event) => {
   });
 };
 window.onhashchange = () => {
-  show();
-  const source = document.activeElement;
-  // A list that is being stepped through keeps its place, and a map that was clicked stays still.
-  if (source.tagName !== "SELECT") fillLists();
-  else for (const list of all("select")) if (list.closest("fieldset") !== source.closest("fieldset")) list.value = "";
-  if (source === map) return;
-  frame([...chosen.ends, ...chosen.routes.flatMap((route) => route.stops)]);
+  // A link to a heading leaves the choice as it is.
+  if (chosen && $(location.hash.slice(1))) return;
+  show(location.hash);
+  fillLists();
+  frame();
   draw();
 };
 window.onbeforeprint = () => draw(PRINTED_SIZE);
 window.onafterprint = window.onresize = () => draw(matchMedia("print").matches ? PRINTED_SIZE : undefined);
 
 document.body.classList.add("live");
-frame();
 window.onhashchange();

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::figure::options::FigureFormat;
 use crate::format::key;
 use crate::table::{Format, Shown, Table};
-use crate::text;
+use crate::text::{self, prose};
 
 /// Longer tables are cut on the page, and are whole in their files.
 const MOST_ROWS: usize = 120;
@@ -75,15 +75,6 @@ pub(super) fn render(
     Environment::new()
         .render_named_str("page.html", include_str!("page.html"), values)
         .map_err(Error::internal)
-}
-
-/// Sentences as HTML, with code for what stands between backticks.
-fn prose(words: &str) -> Value {
-    let part = |(words, is_code)| match is_code {
-        true => format!("<code>{}</code>", text::xml(words)),
-        false => text::xml(words),
-    };
-    Value::from_safe_string(text::code_parts(words).into_iter().map(part).collect())
 }
 
 fn table(table: &Table, folded: bool) -> Value {
