@@ -8,7 +8,7 @@ const { nodes, spans } = design;
 const map = $("map");
 const names = all("#nodes title").map((title) => title.textContent);
 const ruler = document.createElement("canvas").getContext("2d");
-const PRINTED_SIZE = [680, 470];
+const PRINTED_SIZE = [880, Math.min(720, 1.3 * design.size[1] + 90)];
 
 /** The box of the drawing that the map must show. */
 let view;
@@ -47,7 +47,7 @@ function cutOf(cut) {
     const why = design.exempt[cut]?.includes(span) ? " The cut leaves no path between its ends." : "";
     const whose = cut.length > 1 ? `${spanName(span)}: ` : "";
     if (!spans[span].working) return `${whose}No working traffic to restore.`;
-    const verb = isPlanned ? "restored" : "still with a route";
+    const verb = isPlanned ? "restored" : "routed";
     return `${whose}${restored} of ${counted(spans[span].working, "wavelength")} ${verb}.${why}`;
   };
   const caveat = `The design has no plan for this cut. These are the routes for each span alone that avoid the
@@ -118,6 +118,7 @@ function show(address) {
   $("routes").replaceChildren(...chosen.routes.map(listed));
   $("partners").replaceChildren(...chosen.links);
   $("facts").replaceChildren(...facts(`#cut=${chosen.cut}`));
+  $(chosen.cut.length > 1 ? "outcome" : "routes").after($("facts"));
 }
 
 /** Sets the lists to the choice, but for those in a fieldset that is being stepped through. */
@@ -152,10 +153,10 @@ const whole = boxAround(nodes);
 /** Closes in on the choice and some twenty nodes around it, if that is much less than the whole. */
 function frame() {
   const points = [...chosen.ends, ...chosen.routes.flatMap((route) => route.stops)].map((node) => nodes[node]);
-  const box = points.length ? boxAround(points) : whole;
-  const share = Math.max(box.width / whole.width || 0, box.height / whole.height || 0, Math.sqrt(20 / nodes.length));
-  const [width, height] = [whole.width * share, whole.height * share];
-  view = share < 0.8 ? { ...box, width, height } : whole;
+  const box = points.length > 1 ? boxAround(points) : whole;
+  const least = Math.sqrt(20 / nodes.length);
+  const [width, height] = ["width", "height"].map((side) => Math.max(box[side], least * whole[side]));
+  view = width + height < 0.85 * (whole.width + whole.height) ? { ...box, width, height } : whole;
 }
 
 /** Screen pixels for each of the drawing's, with margins for names and buttons. */
@@ -183,7 +184,7 @@ function draw(size = [map.clientWidth, map.clientHeight]) {
   const radius = Math.min(6, Math.max(2, (36 * scale) / Math.sqrt(nodes.length)));
   map.setAttribute("viewBox", `0 0 ${size.join(" ")}`);
   map.classList.toggle("zoomed", view.width + view.height < 0.99 * (whole.width + whole.height));
-  map.style.setProperty("--weight", Math.min(scale, Math.max(1, Math.sqrt(spans.length) / 8)));
+  map.style.setProperty("--weight", 0.8 * Math.min(scale, Math.max(1, Math.sqrt(spans.length) / 8)));
   for (const layer of all(".world")) layer.setAttribute("transform", `translate(${place([0, 0])}) scale(${scale})`);
   for (const node of $("nodes").children) node.setAttribute("r", radius / scale);
 
