@@ -29,6 +29,9 @@ pub fn feed(parser: &str, bytes: &[u8]) {
     if bytes.len() % 5 == 0 {
         options.installed = "file".parse().ok();
     }
+    if bytes.len() % 7 == 0 {
+        (options.risk_groups, options.repair_hours) = (vec!["file".into()], Some(1.0));
+    }
     options.format = match parser {
         "gml" => Some(Format::Gml),
         "sndlib" => Some(Format::Sndlib),

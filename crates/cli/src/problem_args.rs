@@ -58,6 +58,15 @@ struct ModelArgs {
     /// Other restoration levels for single spans, as in A-B=0.5,C-D=1/3
     #[arg(long, value_name = "LIST")]
     span_levels: Option<String>,
+    /// The share to restore when any two spans are cut, such as 0.5 or 1 [default: 0]
+    #[arg(long, value_name = "SHARE")]
+    dual_level: Option<RestorationLevel>,
+    /// The fewest spans that MJCP may eliminate
+    #[arg(long, value_name = "COUNT")]
+    min_eliminated: Option<u32>,
+    /// The most spans that MJCP may eliminate
+    #[arg(long, value_name = "COUNT")]
+    max_eliminated: Option<u32>,
     /// How PMSCP covers loads with modules: cheapest or largest_first [default: cheapest]
     #[arg(long, value_name = "RULE")]
     rounding: Option<String>,
@@ -70,6 +79,9 @@ struct ModelArgs {
     /// Also find what MJCP costs when every span must have a module
     #[arg(long)]
     keep_all_spans: bool,
+    /// Also find the best design with each span kept and with it dropped, within the time limit
+    #[arg(long)]
+    verdicts: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -98,10 +110,14 @@ impl ProblemArgs {
         cell.demand_scale = model.demand_scale;
         cell.exact_restoration_level = model.restoration_level;
         cell.span_levels = model.span_levels.clone();
+        cell.dual_level = model.dual_level;
+        cell.min_eliminated = model.min_eliminated.map(|count| count as usize);
+        cell.max_eliminated = model.max_eliminated.map(|count| count as usize);
         cell.rounding = model.rounding.clone();
         cell.weights = model.weights.clone();
         cell.settings.elimination_range = !model.no_elimination_range;
         cell.settings.keep_all = model.keep_all_spans;
+        cell.settings.verdicts = model.verdicts;
         cell
     }
 }

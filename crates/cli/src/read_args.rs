@@ -32,6 +32,23 @@ pub struct ReadArgs {
     /// The spans that must stay, as in A-B,C-D
     #[arg(long, value_name = "LIST")]
     keep_spans: Vec<String>,
+    /// The spans that must go, as in A-B,C-D
+    #[arg(long, value_name = "LIST")]
+    drop_spans: Vec<String>,
+    /// Spans that are cut together, as in duct=A-B+A-C,bridge=C-D+C-E, or file for a column such as SRLG
+    ///
+    /// For downtime, a group may end in its cuts a year and its hours to repair: duct=A-B+A-C@0.1/48.
+    #[arg(long, value_name = "LIST")]
+    risk_groups: Vec<String>,
+    /// The column or attribute that names a link's risk groups
+    #[arg(long, value_name = "NAME")]
+    risk_field: Option<String>,
+    /// The cuts a year on 1,000 km of a span that has no rate of its own, for downtime
+    #[arg(long, value_name = "CUTS", value_parser = exact_number)]
+    cuts_per_1000_km: Option<f64>,
+    /// The hours that a cut lasts, for downtime
+    #[arg(long, value_name = "HOURS", value_parser = exact_number)]
+    repair_hours: Option<f64>,
     /// A table of node positions and populations
     #[arg(long, value_name = "FILE")]
     nodes: Option<PathBuf>,
@@ -105,12 +122,12 @@ impl ReadArgs {
         options.directions = self.directions;
         options.installed = self.installed.clone();
         options.max_modules = self.max_modules.clone();
-        options.keep_spans = Vec::from_iter(
-            self.keep_spans
-                .iter()
-                .flat_map(|list| entries(list))
-                .map(unquoted),
-        );
+        [options.keep_spans, options.drop_spans] = [&self.keep_spans, &self.drop_spans]
+            .map(|lists| Vec::from_iter(lists.iter().flat_map(|list| entries(list)).map(unquoted)));
+        options.risk_groups = self.risk_groups.clone();
+        options.risk_field = self.risk_field.clone();
+        options.cuts_per_1000_km = self.cuts_per_1000_km;
+        options.repair_hours = self.repair_hours;
         options.nodes = self.nodes.clone();
         options.populations = self.populations.clone();
         options.gravity = self.gravity;

@@ -47,5 +47,6 @@ pub(crate) fn worth(record: &Record) -> impl PartialEq + use<> {
         record.timed_out,
         record.elimination_range,
         record.keep_all,
+        record.verdicts.clone(),
     )
 }

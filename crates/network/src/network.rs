@@ -79,13 +79,13 @@ pub struct Span {
     pub dropped: bool,
     /// The ids that its file gives to the links that make it. They are the user's text: escape them
     /// wherever they are shown.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(default)]
     pub link_ids: Vec<String>,
     /// How often it is cut, on average.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     pub cuts_per_year: Option<f64>,
     /// How long a cut lasts, on average.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(default)]
     pub repair_hours: Option<f64>,
 }
 
@@ -148,7 +148,6 @@ pub struct Network {
     spans: Vec<Span>,
     demands: Vec<Demand>,
     geographic: bool,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
     risk_groups: Vec<RiskGroup>,
 }
 

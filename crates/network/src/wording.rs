@@ -25,10 +25,15 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 /// The entries of a list, which commas part unless they are within double quotes.
 pub fn entries(list: &str) -> impl Iterator<Item = &str> {
+    parted(list, ',')
+}
+
+/// The same with another separator.
+pub(crate) fn parted(list: &str, separator: char) -> impl Iterator<Item = &str> {
     let (is_paired, mut in_quotes) = (list.matches('"').count().is_multiple_of(2), false);
     list.split(move |c| {
         in_quotes ^= c == '"' && is_paired;
-        c == ',' && !in_quotes
+        c == separator && !in_quotes
     })
 }
 
@@ -41,6 +46,11 @@ pub fn unquoted(name: &str) -> String {
     inside.map_or(name.into(), |inside| inside.replace("\"\"", "\""))
 }
 
+/// A name as it can stand in such a list, whatever it holds.
+pub fn listed_name(name: &str) -> String {
+    format!("\"{}\"", name.replace('"', "\"\""))
+}
+
 /// A user's text in quotes, cut short if it is long.
 pub(crate) fn quoted(text: &str) -> String {
     match text.char_indices().nth(60) {
@@ -50,7 +60,7 @@ pub(crate) fn quoted(text: &str) -> String {
 }
 
 /// The first few items, as in `A, B, C and 4 more`.
-pub(crate) fn some_of(mut items: impl Iterator<Item = String>) -> String {
+pub fn some_of(mut items: impl Iterator<Item = String>) -> String {
     let shown = items.by_ref().take(4).collect::<Vec<_>>().join(", ");
     match items.count() {
         0 => shown,

@@ -5,11 +5,11 @@
 //! gets only the cells that need no others.
 
 use spansweep_design::Engine;
-use spansweep_network::{DemandRounding, GraphKind, HopLimit};
+use spansweep_network::{DemandRounding, GraphKind, HopLimit, Span};
 
 use crate::Plan;
 use crate::plan::At;
-use crate::source::Recipe;
+use crate::source::failing_groups;
 
 /// The ability to run users' engines, which a worker declares only if it is allowed to.
 const ENGINES: &str = "engines";
@@ -24,25 +24,27 @@ const ABILITIES: &[Ability] = &[
     ("hop_limits=none", |at| [at.hops().rules.working, at.hops().rules.restoration].contains(&HopLimit::Unlimited)),
     ("graph", |at| at.generator().is_some_and(|own| own.graph != GraphKind::default())),
     ("nested", |at| at.generator().is_some_and(|own| own.nested)),
-    ("installed+max_modules+keep_spans", |at| at.options().max_modules.is_some() || has_existing(at)),
+    ("installed+max_modules+keep_spans", |at| at.options().max_modules.is_some() || any_span(at, |span| span.existing().is_some())),
     ("demand_rounding", |at| at.generator().is_some_and(|own| own.demand_rounding != DemandRounding::default())),
     ("engine=heuristic", |at| at.options().settings.engine == Engine::Heuristic),
     ("length_limits", |at| !at.lengths().is_none()),
     ("route_budget=none", |at| at.hops().rules.ignores_budget),
     ("lists of engines or seeds or times", |at| at.plan.compares),
     (ENGINES, |at| at.options().own_engine.is_some()),
+    ("risk_groups", |at| at.given().is_some_and(|own| !failing_groups(own).is_empty())),
+    ("dual_levels", |at| at.options().has_pairs()),
+    ("drop_spans", |at| any_span(at, |span| span.dropped)),
+    ("min_eliminated+max_eliminated", |at| at.options().count(at.method()) != (0, None)),
+    ("verdicts", |at| at.options().has_verdicts(at.method())),
 ];
 
-fn has_existing(at: &At) -> bool {
-    match &at.source.first {
-        Recipe::Given(network) => network.spans().iter().any(|span| span.existing().is_some()),
-        Recipe::Generated(_) => false,
-    }
+fn any_span(at: &At, holds: fn(&Span) -> bool) -> bool {
+    at.given().is_some_and(|own| own.spans().iter().any(holds))
 }
 
 /// A set of abilities: those that a worker has, or that a cell needs.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Abilities(u16);
+pub struct Abilities(u32);
 
 impl Abilities {
     /// Those of a worker of this release.
@@ -81,7 +83,7 @@ impl Abilities {
     fn those(holds: impl Fn(&Ability) -> bool) -> Self {
         let bits = (0..)
             .zip(ABILITIES)
-            .map(|(bit, own)| u16::from(holds(own)) << bit);
+            .map(|(bit, own)| u32::from(holds(own)) << bit);
         Self(bits.sum())
     }
 }

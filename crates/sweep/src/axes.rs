@@ -90,6 +90,27 @@ impl Axes {
         hop_limit * self.length_limits.len() + length_limit
     }
 
+    /// Warnings of settings that none of the methods heeds.
+    pub fn unheeded(&self) -> impl Iterator<Item = String> {
+        let is_idle = |is_set: fn(&Options) -> bool, is_heeded: fn(&Options, Method) -> bool| {
+            let mut all = self.options.iter().zip(&self.methods);
+            self.options.iter().any(|own| is_set(own))
+                && !all.any(|(own, &method)| is_heeded(own, method))
+        };
+        let bounds = is_idle(
+            |own| own.count(Method::Mjcp) != (0, None),
+            |_, method| method.is_joint(),
+        );
+        let verdicts = is_idle(|own| own.settings.verdicts, Options::has_verdicts);
+        [
+            bounds.then_some("only mjcp heeds bounds on the count of eliminated spans"),
+            verdicts.then_some("only mscp and mjcp give verdicts, and only with a built-in engine"),
+        ]
+        .into_iter()
+        .flatten()
+        .map(Into::into)
+    }
+
     /// Schemes vary fastest, since their cells share the most: routes, cuts and a PMSCP solve.
     pub fn place(&self, cell: usize) -> Place {
         let mut rest = cell;

@@ -48,7 +48,9 @@ impl<'a> Changes<'a> {
             return Some("the network was edited, or is read differently".into());
         } else if old_source.identity != source.identity {
             return Some(
-                "its spans' restoration levels, installed units, caps or keep_spans changed".into(),
+                "its spans' restoration levels, installed units, caps, keep_spans, drop_spans or risk \
+                 groups changed"
+                    .into(),
             );
         }
         // A name stands on its axis once for each of its settings.

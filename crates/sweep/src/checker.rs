@@ -8,7 +8,7 @@ use spansweep_network::{Network, Routes};
 
 use crate::cache::{Cache, Request};
 use crate::source::Recipe;
-use crate::{CheckError, Job, Record, Status, trace};
+use crate::{CheckError, Job, Record, Status, trace, verdicts};
 
 /// Checks records against their jobs. It keeps recent networks and route lists, in some tens of
 /// megabytes, so the cells of one network are best given to one checker.
@@ -38,6 +38,10 @@ impl Checker {
             record.design.is_none() || record.is_external == job.is_external(),
             "the record misstates whose engine made it",
         )?;
+        require(
+            record.verdicts.is_empty() || job.options.has_verdicts(job.method()),
+            "the record has verdicts that its job does not give",
+        )?;
         if record.design.is_none() && record.faulty_spans.is_empty() {
             return Ok(());
         }
@@ -58,7 +62,7 @@ impl Checker {
     }
 
     /// Checks that no design among `others`, the records of related cells, disproves the record's
-    /// bound or its claim that no design exists.
+    /// bound, its verdicts or its claim that no design exists.
     pub fn cross_check<'a>(
         &mut self,
         job: &Job,
@@ -80,7 +84,8 @@ impl Checker {
         for design in designs {
             if let Some(adopted) = self.adopt(job, &problem, record, design)? {
                 require(
-                    problem.objective(&adopted) >= bound,
+                    problem.objective(&adopted) >= bound
+                        && !verdicts::are_refuted_by(&record.verdicts, &adopted),
                     "a related cell's design is valid here, and beats what the record calls best",
                 )?;
             }
@@ -183,7 +188,7 @@ fn size_of_network(network: &Network) -> usize {
 fn could_differ(job: &Job, own: &Design, offer: &Design) -> bool {
     let mut spans = own.spans.iter().zip(&offer.spans);
     if spans.all(|(own, offer)| own.working == offer.working) {
-        own.restoration != offer.restoration
+        own.restoration != offer.restoration || own.multiple != offer.multiple
     } else {
         job.method().is_joint()
     }
@@ -225,6 +230,9 @@ fn is_consistent(record: &Record) -> Result<(), CheckError> {
         )?;
     }
     if let Some(cause) = trace::fault(record) {
+        return Err(fault(cause));
+    }
+    if let Some(cause) = verdicts::fault(record) {
         return Err(fault(cause));
     }
     require(

@@ -16,7 +16,8 @@ use crate::program::Program;
 use crate::record::shortened;
 use crate::{InputError, Job, Record, Status, trace};
 
-/// The bytes that a line may have: so many, and so many more for each demand and span.
+/// The bytes that a line may have: so many, and so many more for each demand, and for each span of
+/// each failure.
 const LINE: (usize, usize) = (16 << 20, 1 << 10);
 
 /// The least time from one draft to the next.
@@ -102,11 +103,16 @@ pub(crate) fn solve(
         .for_each(|design| _ = referee.take(design));
     referee.started_at = referee.best.objective;
     let network = &problem.network;
+    let cut = problem
+        .multiple_failures()
+        .into_iter()
+        .map(|own| own.cut.len());
+    let lists = network.demands().len() + network.spans().len() + cut.sum::<usize>();
     let launch = Launch {
         program,
         input: &input,
         time_limit,
-        longest_line: LINE.0 + LINE.1 * (network.demands().len() + network.spans().len()),
+        longest_line: LINE.0 + LINE.1 * lists,
     };
 
     let (mut is_new, mut due) = (false, Duration::ZERO);

@@ -10,7 +10,7 @@ use crate::key::Digest;
 use crate::options::Options;
 use crate::program::Program;
 use crate::scheme::{Scheme, Weights};
-use crate::source::Recipe;
+use crate::source::{Rates, Recipe};
 use crate::span_table::SpanTable;
 use crate::{DecodeError, InputError, JobKey, codec};
 
@@ -39,6 +39,9 @@ pub struct Job {
     /// Equal for jobs that may help each other, in a sweep that solves a problem in several ways.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) manner: Option<Digest>,
+    /// Those of a generated network. They change no design.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) rates: Option<Rates>,
 }
 
 impl Job {
@@ -114,7 +117,9 @@ impl Job {
     }
 
     pub(crate) fn network(&self) -> Result<Network, InputError> {
-        self.recipe.network(self.demand_scale).map_err(InputError)
+        let network = self.recipe.network(self.demand_scale).map_err(InputError)?;
+        let (cuts, hours) = self.rates.unzip();
+        (network.with_rates(cuts, hours)).map_err(|error| InputError(error.to_string()))
     }
 
     /// The problem on a network that [`network`](Self::network) made.
@@ -140,6 +145,8 @@ impl Job {
                 .get(&problem.network, span)
                 .unwrap_or(&self.level);
         }
+        problem.dual_level = self.options.dual_level;
+        (problem.min_eliminated, problem.max_eliminated) = self.options.count(self.method);
         if pmscp {
             problem.rounding = self.options.rounding;
         }

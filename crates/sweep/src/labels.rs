@@ -30,6 +30,8 @@ pub struct Label {
     /// Its heading in a report, if it is a setting that changes the problem.
     pub heading: Option<&'static str>,
     value: fn(&At) -> Field<'static>,
+    /// Whether a cell's name shows it even where the sweep has one value.
+    is_notable: fn(&At) -> bool,
 }
 
 const fn fact(column: &'static str, kind: LabelKind, value: fn(&At) -> Field<'static>) -> Label {
@@ -39,6 +41,7 @@ const fn fact(column: &'static str, kind: LabelKind, value: fn(&At) -> Field<'st
         setting: None,
         heading: None,
         value,
+        is_notable: |_| false,
     }
 }
 
@@ -96,6 +99,9 @@ pub const LABELS: &[Label] = &[
     setting("route_budget", "Route budget", Text, |at| match &at.hops().rules { own if own.ignores_budget => text("none"), own => text(own.budget) }),
     setting("rounding", "Rounding", Text, |at| maybe_text(at.method().minimises_spare().then(|| rounding(at)))),
     setting("demand_unit", "Demand unit", Real, |at| real(at.source.file.as_ref().map(|file| file.demand_unit))),
+    Label { setting: Some("dual_levels"), is_notable: |at| at.options().has_pairs(), ..setting("dual_level", "Dual level", Real, |at| Field::Real(at.options().dual_level.share())) },
+    Label { is_notable: |_| true, ..setting("min_eliminated", "Fewest eliminated", Int, |at| count(at, at.options().min_eliminated)) },
+    Label { is_notable: |_| true, ..setting("max_eliminated", "Most eliminated", Int, |at| count(at, at.options().max_eliminated)) },
     manner("engine", "engine", Text, |at| text(at.options().engine())),
     manner("seed", "solver_seed", Int, |at| int(at.options().seed(at.method()))),
     manner("time_limit", "time_limit", Real, |at| Field::Real(at.time_limit().as_secs_f64())),
@@ -112,13 +118,21 @@ impl Label {
     pub fn of(&self, plan: &Plan, cell: usize) -> Field<'static> {
         (self.value)(&plan.at(cell))
     }
+
+    pub(crate) fn is_in_name(&self, at: &At) -> bool {
+        self.is_swept(at.plan) || (self.is_notable)(at)
+    }
+
+    fn is_swept(&self, plan: &Plan) -> bool {
+        self.setting.is_some_and(|key| plan.swept.contains(key))
+    }
 }
 
 impl Plan {
     /// The labels of the settings for which the sweep lists several values.
     #[doc(hidden)]
     pub fn swept(&self) -> impl Iterator<Item = &'static Label> {
-        (LABELS.iter()).filter(|label| label.setting.is_some_and(|key| self.swept.contains(key)))
+        LABELS.iter().filter(|label| label.is_swept(self))
     }
 }
 
@@ -136,6 +150,13 @@ fn real(value: Option<f64>) -> Field<'static> {
 
 fn int(value: Option<u64>) -> Field<'static> {
     (value.and_then(|value| value.try_into().ok())).map_or(Field::Null, Field::Int)
+}
+
+/// A bound on the count of eliminated spans, where the method heeds it.
+fn count(at: &At, bound: Option<usize>) -> Field<'static> {
+    int(bound
+        .filter(|_| at.method().is_joint())
+        .map(|own| own as u64))
 }
 
 fn traffic(at: &At) -> Option<Traffic> {

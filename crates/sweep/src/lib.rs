@@ -58,6 +58,7 @@ mod span_table;
 mod survey;
 mod time;
 mod trace;
+mod verdicts;
 
 pub use best::Best;
 pub use changes::Changes;

@@ -171,6 +171,10 @@ impl Plan {
                 // MJCP may use the shortest paths, so its long lists are needed only if those fail.
                 Ok(mut problem) => match look(&mut problem, Method::Mscp) {
                     Ok(Ok(Some(_))) if job.method().is_joint() => look(&mut problem, job.method()),
+                    // Only MJCP heeds the bounds on the count.
+                    Ok(Ok(None)) if job.options.count(job.method()) != (0, None) => {
+                        look(&mut problem, job.method())
+                    }
                     verdict => verdict,
                 },
                 Err(error) => {

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use spansweep_design::{DecisiveSettings, Method, Rounding, Settings};
+use spansweep_design::{DecisiveSettings, Method, RestorationLevel, Rounding, Settings};
 
 use crate::error::advice;
 use crate::key::{Digest, Hasher};
@@ -35,6 +35,18 @@ pub(crate) struct Options {
     /// Whether the sweep lists several times, so that each has cells of its own.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub time_is_axis: bool,
+    /// The share to restore when any two spans are cut.
+    #[serde(skip_serializing_if = "is_zero")]
+    pub dual_level: RestorationLevel,
+    /// The bounds on the count of eliminated spans, as given. [`count`](Self::count) has those in force.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub min_eliminated: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub max_eliminated: Option<usize>,
+}
+
+fn is_zero(level: &RestorationLevel) -> bool {
+    *level == RestorationLevel::NONE
 }
 
 impl Default for Options {
@@ -49,6 +61,9 @@ impl Default for Options {
             own_engine: None,
             time_per_node: None,
             time_is_axis: false,
+            dual_level: RestorationLevel::NONE,
+            min_eliminated: None,
+            max_eliminated: None,
         }
     }
 }
@@ -62,6 +77,40 @@ impl Options {
     /// The seed of a method's search. Our engines have none for PMSCP.
     pub fn seed(&self, method: Method) -> Option<u64> {
         (method.is_seeded() || self.own_engine.is_some()).then_some(self.settings.seed)
+    }
+
+    /// Whether pairs of spans are failures.
+    pub fn has_pairs(&self) -> bool {
+        !is_zero(&self.dual_level)
+    }
+
+    /// The fewest and the most spans that a method may eliminate.
+    pub fn count(&self, method: Method) -> (usize, Option<usize>) {
+        match method.is_joint() {
+            true => (self.min_eliminated.unwrap_or(0), self.max_eliminated),
+            false => (0, None),
+        }
+    }
+
+    /// Whether a method's cells get verdicts.
+    pub fn has_verdicts(&self, method: Method) -> bool {
+        self.settings.verdicts && !method.minimises_spare() && self.own_engine.is_none()
+    }
+
+    /// Whether these differ from `tighter` at most in allowing a method more designs.
+    pub fn relax(&self, tighter: &Self, method: Method) -> bool {
+        let [(a, b), (c, d)] = [self, tighter].map(|own| own.dual_level.fraction());
+        let [loose, tight] = [self, tighter].map(|own| own.count(method));
+        let tightened = Self {
+            dual_level: tighter.dual_level,
+            min_eliminated: tighter.min_eliminated,
+            max_eliminated: tighter.max_eliminated,
+            ..self.clone()
+        };
+        u128::from(a) * u128::from(d) <= u128::from(c) * u128::from(b)
+            && loose.0 <= tight.0
+            && loose.1.unwrap_or(usize::MAX) >= tight.1.unwrap_or(usize::MAX)
+            && tightened == *tighter
     }
 
     /// The wall time for a network of this size.
@@ -90,7 +139,10 @@ impl Options {
             settings,
             memory_limit: _,
             attempts: _,
-            // `hash_model` has these two, and `hash_time` the last two.
+            // `hash_model` has these five, and `hash_time` the last two.
+            dual_level: _,
+            min_eliminated: _,
+            max_eliminated: _,
             rounding: _,
             weights: _,
             max_modules,
@@ -119,7 +171,7 @@ impl Options {
         if let Some((_name, content)) = own_engine {
             hasher.text("engine").digest(*content);
         }
-        if verdicts && !method.minimises_spare() {
+        if verdicts && self.has_verdicts(method) {
             hasher.text("verdicts");
         }
         self.hash_time(&mut hasher);
@@ -150,6 +202,16 @@ impl Options {
     }
 
     fn hash_model(&self, method: Method, hasher: &mut Hasher) {
+        if self.has_pairs() {
+            hasher.text("dual_level").level(self.dual_level);
+        }
+        let (least, most) = self.count(method);
+        if least > 0 {
+            hasher.text("min_eliminated").count(least);
+        }
+        if let Some(most) = most {
+            hasher.text("max_eliminated").count(most);
+        }
         if !method.minimises_spare() {
             return;
         }

@@ -237,6 +237,7 @@ impl Record {
                 _ => kept.settle(),
             }
         }
+        kept.add_verdicts(&other.verdicts, other.objective);
         kept
     }
 
@@ -289,7 +290,18 @@ impl Record {
             (self.lower_bound, self.rests_on_highs) = (earlier.lower_bound, earlier.rests_on_highs);
             self.settle();
         }
+        if !is_refuted {
+            self.add_verdicts(&earlier.verdicts, earlier.objective);
+        }
         self
+    }
+
+    /// Takes a higher bound from the record of a problem that allows every design of this one's.
+    pub(crate) fn take_bound(&mut self, (bound, rests_on_highs): (u64, Option<bool>)) {
+        if Some(bound) > self.lower_bound && self.objective.is_none_or(|own| bound <= own) {
+            (self.lower_bound, self.rests_on_highs) = (Some(bound), rests_on_highs);
+            self.settle();
+        }
     }
 
     pub(crate) fn is_beaten_by(&self, objective: u64) -> bool {
@@ -322,6 +334,7 @@ impl Record {
             self.lower_bound = Some(0);
             self.elimination_range = None;
             self.trace.clear();
+            self.verdicts.clear();
             self.status = Status::Failed;
             self.message = Some("a valid design beat the solver's bound, which was dropped".into());
         } else if self.status == Status::NoSolution {
@@ -333,6 +346,7 @@ impl Record {
             self.status = Status::Optimal;
             self.message = None;
         }
+        self.settle_verdicts();
     }
 }
 

@@ -30,7 +30,7 @@ pub struct Row<T> {
     pub cell: Cell,
     /// Its key.
     pub key: JobKey,
-    /// Its record, with a related cell's design if that is valid here and better.
+    /// Its record, with a related cell's design or bound if that is valid here and better.
     pub record: Record,
     /// What the lookup gave with the record.
     pub extra: T,
@@ -196,6 +196,7 @@ impl Plan {
                 best: Best::default(),
             });
         }
+        self.add_bounds(&mut rows);
         self.add_savings(&mut rows);
         add_bests(&mut rows, others, |key| {
             Ok::<_, E>(lookup(key)?.map(|found| found.0))
@@ -207,6 +208,22 @@ impl Plan {
         }))
     }
 
+    /// Raises each open row's bound to those of the cells whose problems relax its own.
+    fn add_bounds<T>(&self, rows: &mut [Row<T>]) {
+        for position in 0..rows.len() {
+            if !self.settings().share || !is_open(&rows[position].record) {
+                continue;
+            }
+            let looser = (self.relaxations(rows[position].index))
+                .filter_map(|cell| rows.binary_search_by_key(&cell, |row| row.index).ok())
+                .map(|other| &rows[other].record);
+            let bounds = looser.filter_map(|own| Some((own.proved_bound()?, own.rests_on_highs)));
+            if let Some(bound) = bounds.max() {
+                rows[position].record.take_bound(bound);
+            }
+        }
+    }
+
     fn add_savings<T>(&self, rows: &mut [Row<T>]) {
         let (methods, schemes) = (&self.axes.methods, self.axes.schemes.len());
         for position in 0..rows.len() {
@@ -214,7 +231,10 @@ impl Plan {
             let first = row.index - self.axes.place(row.index).method * schemes;
             let pmscp = (0..methods.len()).filter(|&place| methods[place] == Method::Pmscp);
             let mut cells = pmscp.map(|place| first + place * schemes);
-            let benchmark = cells.find(|&cell| self.may_help(cell, row.index));
+            let dual_level = |cell| self.at(cell).options().dual_level;
+            let benchmark = cells.find(|&cell| {
+                self.may_help(cell, row.index) && dual_level(cell) == dual_level(row.index)
+            });
             let base =
                 benchmark.and_then(|cell| rows.binary_search_by_key(&cell, |row| row.index).ok());
             let base = base

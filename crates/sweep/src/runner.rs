@@ -12,6 +12,10 @@ use crate::{InputError, Job, JobKey, Record, trace};
 /// The most designs that are kept for later cells of one network.
 const POOL_SIZE: usize = 48;
 
+/// Fewer are kept where their routes for multiple failures, which can grow with the square of the
+/// spans, would number more than this.
+const POOL_ROUTES: usize = 2_000_000;
+
 /// Solves jobs one after another. Unless a job turns sharing off, it may reuse the routes, cuts and
 /// designs of the jobs before it.
 #[derive(Default)]
@@ -191,14 +195,21 @@ impl Runner {
 }
 
 fn keep(pool: &mut VecDeque<(JobKey, Design)>, finder: JobKey, design: &Design) {
-    pool.truncate(POOL_SIZE - 1);
+    let routes: usize = design
+        .multiple
+        .iter()
+        .map(|own| own.restoration.len())
+        .sum();
+    pool.truncate((POOL_ROUTES / routes.max(1)).clamp(2, POOL_SIZE) - 1);
     pool.push_front((finder, design.clone()));
 }
 
 /// The latest cell in the pool whose design has the same flows.
 fn finder_of(pool: &VecDeque<(JobKey, Design)>, design: &Design) -> Option<JobKey> {
-    let same =
-        |known: &Design| known.working == design.working && known.restoration == design.restoration;
+    let same = |known: &Design| {
+        (&known.working, &known.restoration, &known.multiple)
+            == (&design.working, &design.restoration, &design.multiple)
+    };
     pool.iter()
         .find(|(_, known)| same(known))
         .map(|&(finder, _)| finder)

@@ -49,6 +49,12 @@ pub struct SingleCell {
     pub exact_restoration_level: Option<RestorationLevel>,
     /// Other shares for single spans, as in `A-B=0.5,C-D=1/3`.
     pub span_levels: Option<String>,
+    /// The share to restore when any two spans are cut. Default: 0.
+    pub dual_level: Option<RestorationLevel>,
+    /// The fewest spans that MJCP may eliminate.
+    pub min_eliminated: Option<usize>,
+    /// The most.
+    pub max_eliminated: Option<usize>,
     /// PMSCP's rounding rule: `cheapest` or `largest_first`.
     pub rounding: Option<String>,
     /// PMSCP's weights: `unit`, `length`, or a list such as `A-B=2.5,C-D=3`.
@@ -145,6 +151,9 @@ impl SingleCell {
     fn options(&self) -> Result<Options, String> {
         let mut options = Options {
             settings: self.settings.clone(),
+            dual_level: self.dual_level.unwrap_or(RestorationLevel::NONE),
+            min_eliminated: self.min_eliminated,
+            max_eliminated: self.max_eliminated,
             ..Options::default()
         };
         options::gap(options.settings.gap)?;

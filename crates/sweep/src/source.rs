@@ -1,11 +1,11 @@
 //! Where a plan's networks come from.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 use spansweep_design::RestorationLevel;
-use spansweep_network::{Demand, Generator, ListedModule, Network, Node, Note};
+use spansweep_network::{Demand, Generator, ListedModule, Network, Node, Note, RiskGroup};
 
 use crate::key::{Digest, Hasher};
 use crate::precision::Precision;
@@ -57,14 +57,16 @@ impl Recipe {
         match self {
             Self::Given(network) => {
                 // Positions count only through the lengths and demands that were made from them.
-                let (_name, nodes, spans, demands, _geographic) = network.fields();
+                // Groups and dropped spans are in the identity, since a design may serve across them.
+                let (_name, nodes, spans, demands, _geographic, _groups) = network.fields();
                 hasher.count(nodes.len()).count(spans.len());
                 for (name, _position) in nodes.iter().map(Node::fields) {
                     hasher.text(name);
                 }
                 for span in spans {
                     // A cell's key has the prices that its scheme makes of the file's offers.
-                    let (source, target, length, protected, _modules, _setup_cost) = span.fields();
+                    let (source, target, length, protected, _modules, _setup_cost, _dropped) =
+                        span.fields();
                     hasher.count(source).count(target);
                     hasher.real(length).number(protected.into());
                 }
@@ -85,11 +87,52 @@ impl Recipe {
     }
 }
 
-/// The hash of the modules and setup costs in a network's file, which [`Recipe::digest`] leaves out.
+/// The hash of a file's `content` with all else that is asked of its spans.
+pub(crate) fn identity(
+    network: &Network,
+    content: Digest,
+    levels: &SpanTable<RestorationLevel>,
+) -> Digest {
+    let mut identity = Hasher::new("identity");
+    identity.digest(content);
+    for (position, span) in network.spans().iter().enumerate() {
+        if let Some(&level) = levels.get(network, position) {
+            identity.count(position).level(level);
+        }
+        if let Some((installed, cap, kept)) = span.existing() {
+            identity.text("existing").count(position).number(installed);
+            identity.number(cap.map_or(u64::MAX, u64::from));
+            identity.number(kept.into());
+        }
+        if span.dropped {
+            identity.text("dropped").count(position);
+        }
+    }
+    for spans in failing_groups(network) {
+        identity.text("group").count(spans.len());
+        spans.iter().for_each(|&span| _ = identity.count(span));
+    }
+    identity.finish()
+}
+
+/// The sets of spans that the risk groups add to the failures. Their names, order and rates change no
+/// design.
+pub(crate) fn failing_groups(network: &Network) -> BTreeSet<&[usize]> {
+    let groups = network.risk_groups().iter().map(RiskGroup::fields);
+    let sets = groups.map(|(_name, spans, _rates)| spans);
+    sets.filter(|spans| spans.len() > 1).collect()
+}
+
+/// The hash of the modules, setup costs and rates in a network's file, which its identity leaves out.
 pub(crate) fn offers_digest(network: &Network) -> Digest {
     let mut hasher = Hasher::new("offers");
+    let of_groups = network.risk_groups().iter().map(|group| group.fields().2);
+    let of_spans = (network.spans().iter()).map(|span| [span.cuts_per_year, span.repair_hours]);
+    for rate in of_spans.chain(of_groups).flatten() {
+        hasher.real(rate.unwrap_or(-1.0));
+    }
     for span in network.spans() {
-        let (_source, _target, _length, _protected, modules, setup_cost) = span.fields();
+        let (_source, _target, _length, _protected, modules, setup_cost, _dropped) = span.fields();
         hasher.real(setup_cost).count(modules.len());
         for (capacity, cost) in modules.iter().map(ListedModule::fields) {
             hasher.real(capacity).real(cost);
@@ -107,8 +150,8 @@ pub(crate) struct Source {
     pub span_levels: Arc<SpanTable<RestorationLevel>>,
     /// Equal for sources with the same nodes, spans and demands, whatever prices their files list.
     pub content: Digest,
-    /// Covers the span levels and what exists on the spans too, and differs between copies of one
-    /// network.
+    /// Covers the span levels, the risk groups, and what spans have or must do too. It differs between
+    /// copies of one network.
     pub identity: Digest,
     /// For each cost scheme, its prices here.
     pub prices: Vec<Digest>,
@@ -121,7 +164,13 @@ pub(crate) struct Source {
     /// If it has one, only as many of its networks are solved as that takes.
     #[serde(default)]
     pub precision: Option<Precision>,
+    /// Those of generated networks. A file's network holds its own.
+    #[serde(default)]
+    pub rates: Option<Rates>,
 }
+
+/// The cuts a year on 1,000 km, and the hours to repair one.
+pub(crate) type Rates = (f64, f64);
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct FileFacts {

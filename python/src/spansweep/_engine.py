@@ -53,8 +53,8 @@ def engine(design: Callable[[Problem], Submission | Iterable[Submission] | None]
 
     Args:
         design: Takes the problem. It returns a design, or yields one whenever it has a better one.
-            A design is a dict with `working_routes` and `restoration_routes`, and may have a
-            `lower_bound`.
+            A design is a dict with `working_routes` and `restoration_routes`, and may have
+            `multiple_restoration_routes` and a `lower_bound`.
     """
     sys.stdout.flush()
     with os.fdopen(os.dup(1), "w") as designs:

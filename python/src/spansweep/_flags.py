@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Mapping
 from functools import cache
+from typing import TypeGuard
 
 from ._command import execute
 from ._errors import InputError
@@ -24,15 +25,39 @@ def flags(command: str, options: Mapping[str, object]) -> list[str]:
             words += [flag] * value
         elif name == "only" and isinstance(value, Mapping):
             words += [f"{flag}={column}={listed(value[column])}" for column in value]
+        elif name == "risk_groups":
+            words += [f"{flag}={group}" for group in risk_groups(value)]
         elif isinstance(value, Mapping):
             entries = (f"{quoted(key(left))}={quoted(right)}" for left, right in value.items())
             words.append(f"{flag}={','.join(entries)}")
-        elif name == "keep_spans" and isinstance(value, Iterable) and not isinstance(value, str):
+        elif name in ("keep_spans", "drop_spans") and is_collection(value):
             spans = (quoted(key(span)) if isinstance(span, tuple) else span for span in value)
             words += [f"{flag}={span}" for span in spans]
         else:
             words += [f"{flag}={item}" for item in items(value)]
     return words
+
+
+def risk_groups(value: object) -> list[str]:
+    """The flag's lists, from text, `{name: spans}`, `{name: {"spans": ...}}` or a list of those."""
+    if isinstance(value, Mapping):
+        return [f"{in_quotes(name)}={members(name, group)}" for name, group in value.items()]
+    if is_collection(value):
+        return [group for item in value for group in risk_groups(item)]
+    return [str(value)]
+
+
+def members(name: object, group: object) -> str:
+    """A risk group's spans, and then its rates if it has any."""
+    if not isinstance(group, Mapping):
+        if is_collection(group):
+            return "+".join(in_quotes(key(span)) for span in group)
+        return str(group)
+    keys = ("spans", "cuts_per_year", "repair_hours")
+    if unknown := [own for own in group if own not in keys]:
+        raise InputError(f"the risk group {name!r} has {unknown[0]!r}; use {', '.join(keys)}")
+    spans, cuts, hours = ("" if group.get(own) is None else group[own] for own in keys)
+    return f"{members(name, spans)}@{cuts}/{hours}"
 
 
 @cache
@@ -47,10 +72,14 @@ def key(value: object) -> str:
     return "-".join(map(str, value)) if isinstance(value, tuple) else str(value)
 
 
+def is_collection(value: object) -> TypeGuard[Iterable[object]]:
+    return isinstance(value, Iterable) and not isinstance(value, str)
+
+
 def items(value: object) -> list[str]:
     if isinstance(value, bytes | os.PathLike):
         return [os.fsdecode(value)]
-    if isinstance(value, Iterable) and not isinstance(value, str):
+    if is_collection(value):
         return [key(item) for item in value]
     return [str(value)]
 
@@ -62,4 +91,8 @@ def listed(value: object) -> str:
 def quoted(value: object) -> str:
     """A value in one of the command's lists, where a comma would end it."""
     text = str(value)
-    return '"' + text.replace('"', '""') + '"' if "," in text or '"' in text else text
+    return in_quotes(text) if "," in text or '"' in text else text
+
+
+def in_quotes(value: object) -> str:
+    return '"' + str(value).replace('"', '""') + '"'

@@ -13,7 +13,8 @@ use crate::problem_args::{ProblemArgs, seconds};
 
 /// Verify and price a design of your own
 ///
-/// A design is JSON with `working_routes` and `restoration_routes`, as `solve --json` prints them.
+/// A design is JSON with `working_routes` and `restoration_routes`, as `solve --json` prints them,
+/// and with `multiple_restoration_routes` under risk groups or a dual level.
 /// Its spare capacity and its modules are worked out. It may instead give only `spans`, each with
 /// its `id` and `modules`, and flows are then sought in those. `spansweep schema design` has the format.
 #[derive(clap::Args)]

@@ -32,6 +32,8 @@ pub struct Args {
     read: ReadArgs,
 }
 
+const RATES: [&str; 2] = ["Cuts a year", "Repair hours"];
+
 pub fn run(args: Args) -> Result {
     let options = args.read.options();
     let reading = match args.list || args.save.is_some() {
@@ -77,12 +79,15 @@ fn document(reading: &Reading, list: bool) -> Value {
     }
     document["total_length"] = json!(rounded(reading.total_length));
     document["designed"]["total_length"] = json!(total_length(network));
+    document["risk_groups"] = (network.risk_groups().iter())
+        .map(|g| json!({ "name": g.name, "spans": g.spans, "cuts_per_year": g.cuts_per_year, "repair_hours": g.repair_hours }))
+        .collect();
     document["notes"] = json!(reading.notes);
     if list {
         let name = |node: usize| &network.nodes()[node].name;
         document["node_list"] = json!(network.nodes());
         document["span_list"] = (network.spans().iter())
-            .map(|s| json!({ "source": name(s.source), "target": name(s.target), "length": s.length, "protected": s.protected }))
+            .map(|s| json!({ "source": name(s.source), "target": name(s.target), "length": s.length, "protected": s.protected, "link_ids": s.link_ids, "cuts_per_year": s.cuts_per_year, "repair_hours": s.repair_hours }))
             .collect();
         document["demand_list"] = (network.demands().iter())
             .map(
@@ -142,6 +147,20 @@ fn summary(reading: &Reading) -> String {
         rounded(lengths().fold(0.0, f64::max)),
         total_length(network),
     );
+    if !network.risk_groups().is_empty() {
+        let groups = network.risk_groups().iter().map(|group| {
+            let spans = group.spans.iter().map(|&span| network.span_label(span));
+            let [cuts, hours] = [group.cuts_per_year, group.repair_hours].map(rate);
+            vec![
+                group.name.clone(),
+                Vec::from_iter(spans).join(", "),
+                cuts,
+                hours,
+            ]
+        });
+        let header = ["Risk group", "Spans", RATES[0], RATES[1]];
+        text += &format!("\n\n{}", filled_columns(&header, groups));
+    }
     if !reading.notes.is_empty() {
         text += "\n\nAssumed or changed:";
         text.extend(reading.notes.iter().map(|note| format!("\n- {note}")));
@@ -169,6 +188,9 @@ fn lists(network: &Network) -> String {
             name(span.target),
             rounded(span.length).to_string(),
             protected.into(),
+            span.link_ids.join(", "),
+            rate(span.cuts_per_year),
+            rate(span.repair_hours),
         ]
     });
     let demands = network
@@ -178,9 +200,36 @@ fn lists(network: &Network) -> String {
     format!(
         "\n{}\n\n{}\n\n{}",
         output::table(&axes, nodes),
-        output::table(&["From", "To", "Length", "Protected"], spans),
+        filled_columns(
+            &[
+                "From",
+                "To",
+                "Length",
+                "Protected",
+                "Link ids",
+                RATES[0],
+                RATES[1]
+            ],
+            spans
+        ),
         output::table(&["From", "To", "Demand"], demands),
     )
+}
+
+/// A table without the columns that are empty in every row.
+fn filled_columns(header: &[&str], rows: impl Iterator<Item = Vec<String>>) -> String {
+    let rows = Vec::from_iter(rows);
+    let is_filled = |&column: &usize| rows.iter().any(|row| !row[column].is_empty());
+    let filled = Vec::from_iter((0..header.len()).filter(is_filled));
+    let cells = |row: &Vec<String>| Vec::from_iter(filled.iter().map(|&own| row[own].clone()));
+    let header = Vec::from_iter(filled.iter().map(|&own| header[own]));
+    output::table(&header, rows.iter().map(cells))
+}
+
+fn rate(rate: Option<f64>) -> String {
+    rate.map_or(String::new(), |rate| {
+        ((rate * 1e6).round() / 1e6).to_string()
+    })
 }
 
 fn total_length(network: &Network) -> f64 {

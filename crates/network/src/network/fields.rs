@@ -4,21 +4,22 @@
 //! field in silence. Here each pattern names every field. Add a new field to the tuple too, and the
 //! compiler leads to each key that must weigh it. None of this is part of the library's interface.
 
-use super::{Demand, ListedModule, Network, Node, Span};
+use super::{Demand, ListedModule, Network, Node, RiskGroup, Span};
 use crate::{DemandRounding, Generator, GraphKind, HopLimit, LengthLimit, RouteRules, Traffic};
 
 impl Network {
     #[doc(hidden)]
-    pub fn fields(&self) -> (&str, &[Node], &[Span], &[Demand], bool) {
+    #[allow(clippy::type_complexity, reason = "it is the list of fields")]
+    pub fn fields(&self) -> (&str, &[Node], &[Span], &[Demand], bool, &[RiskGroup]) {
         let Self {
             name,
             nodes,
             spans,
             demands,
             geographic,
-            risk_groups: _,
+            risk_groups,
         } = self;
-        (name, nodes, spans, demands, *geographic)
+        (name, nodes, spans, demands, *geographic, risk_groups)
     }
 }
 
@@ -32,7 +33,7 @@ impl Node {
 
 impl Span {
     #[doc(hidden)]
-    pub fn fields(&self) -> (usize, usize, f64, bool, &[ListedModule], f64) {
+    pub fn fields(&self) -> (usize, usize, f64, bool, &[ListedModule], f64, bool) {
         let Self {
             source,
             target,
@@ -40,22 +41,44 @@ impl Span {
             protected,
             modules,
             setup_cost,
+            // `existing` has these three.
             installed: _,
             max_modules: _,
             kept: _,
-            dropped: _,
+            dropped,
             // These three change no design.
             link_ids: _,
             cuts_per_year: _,
             repair_hours: _,
         } = self;
-        (*source, *target, *length, *protected, modules, *setup_cost)
+        (
+            *source,
+            *target,
+            *length,
+            *protected,
+            modules,
+            *setup_cost,
+            *dropped,
+        )
     }
 
     /// The rest of its fields, unless they all have their defaults.
     #[doc(hidden)]
     pub fn existing(&self) -> Option<(u64, Option<u32>, bool)> {
         Some((self.installed, self.max_modules, self.kept)).filter(|&all| all != (0, None, false))
+    }
+}
+
+impl RiskGroup {
+    #[doc(hidden)]
+    pub fn fields(&self) -> (&str, &[usize], [Option<f64>; 2]) {
+        let Self {
+            name,
+            spans,
+            cuts_per_year,
+            repair_hours,
+        } = self;
+        (name, spans, [*cuts_per_year, *repair_hours])
     }
 }
 

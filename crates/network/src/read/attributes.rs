@@ -5,6 +5,7 @@ use std::borrow::Cow;
 use crate::ListedModule;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
+use crate::read::facts::Fact;
 use crate::read::finder::Finder;
 use crate::read::names::fold;
 use crate::read::number::{self, Value, is_number};
@@ -309,6 +310,8 @@ pub(super) fn link_from(
                         .unwrap_or(kilometres),
                 )?;
             }
+        } else if let Some(fact) = Fact::of(key, options) {
+            link.facts.read_item(fact, field, options)?;
         } else if words::is_weight(key) {
             // The largest number that a program can hold stands for infinity too.
             let weight = match field.value().number("weight") {
@@ -333,7 +336,7 @@ pub(super) fn link_from(
         {
             link.modules = field.children.iter().map(module).collect::<Result<_>>()?;
         } else if words::end(key).is_none()
-            && !matches!(&**key, "id" | "key" | "index")
+            && !matches!(&**key, "key" | "index")
             && is_number(&field.text)
         {
             draft.add_spare_field(&field.key);

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::Coordinates;
 use super::columns::Part;
 use super::error::{ReadError, Result};
+use super::facts::Facts;
 use super::names::{clean, similar_name, whole_number};
 use crate::wording::quoted;
 use crate::{ListedModule, limits};
@@ -34,6 +35,8 @@ pub(super) struct Draft {
     pub picked: Vec<Part>,
     /// Whether a table was read by the user's `demand_columns`.
     pub demands_picked: bool,
+    /// The rates that the file gives to risk groups, by their names.
+    pub group_rates: HashMap<String, Facts>,
     by_id: HashMap<String, usize>,
 }
 
@@ -65,6 +68,7 @@ pub(super) struct Link {
     pub in_wavelengths: bool,
     /// The kilometres along its line on a map.
     pub drawn: Option<f64>,
+    pub facts: Facts,
 }
 
 /// One-way traffic, in the file's own unit.

@@ -163,12 +163,19 @@ impl<'a> Value<'a> {
 
     /// An amount that counts as zero if it is missing, as a failed formula must not.
     pub fn stated(self, what: &str) -> Result<Option<f64>> {
+        self.refuse_error(what)?;
+        self.amount(what)
+    }
+
+    /// Fails on what a formula leaves when it goes wrong.
+    pub fn refuse_error(self, what: &str) -> Result<()> {
         match is_error(self.text) {
             true => Err(self.fault(
                 what,
                 "is a spreadsheet's error; correct it, or empty the cell",
             )),
-            false => self.amount(what),
+            false if self.text == UNSAVED => Err(unsaved(what, self.line)),
+            false => Ok(()),
         }
     }
 

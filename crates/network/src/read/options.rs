@@ -7,6 +7,7 @@ use std::str::FromStr;
 use serde::{Deserialize, Serialize};
 
 use super::columns::{Columns, NoLink, Part};
+use super::risk_list;
 use super::span_options::{Installed, MaxModules};
 
 /// Defines a choice whose words are the same in flags, sweep files and output.
@@ -219,6 +220,19 @@ pub struct ReadOptions {
     pub max_modules: Option<MaxModules>,
     /// The spans that must stay, each named by its ends as `A-B`.
     pub keep_spans: Vec<String>,
+    /// The spans that must go, named in the same way.
+    pub drop_spans: Vec<String>,
+    /// Lists of spans that are cut together, such as `duct=A-B+A-C,bridge=C-D+C-E@0.1/48`, where a
+    /// group's cuts a year and hours to repair may follow an `@`. `file` stands for the file's own
+    /// groups. Default: none, whatever the file says.
+    pub risk_groups: Vec<String>,
+    /// The column or attribute that names a link's risk groups, if it has an unusual name. The file's
+    /// groups are then used.
+    pub risk_field: Option<String>,
+    /// The cuts a year on 1,000 km, for each span whose file gives it none.
+    pub cuts_per_1000_km: Option<f64>,
+    /// The hours that a cut lasts, for each span or risk group that has none of its own.
+    pub repair_hours: Option<f64>,
     /// The columns of the links, from 0, that a sweep reads as prices, so that no note calls them
     /// unread.
     #[doc(hidden)]
@@ -246,6 +260,17 @@ impl ReadOptions {
                 return Err(format!("`{key}` must be a number above zero, not {value}"));
             }
         }
+        for (key, value) in [
+            ("cuts_per_1000_km", self.cuts_per_1000_km),
+            ("repair_hours", self.repair_hours),
+        ] {
+            if let Some(value) = value.filter(|value| !(value.is_finite() && *value >= 0.0)) {
+                return Err(format!(
+                    "`{key}` must be a number from zero up, not {value}"
+                ));
+            }
+        }
+        risk_list::parse(&self.risk_groups)?;
         if self.gravity_total.is_some() && self.gravity_constant.is_some() {
             return Err("give `gravity_total` or `gravity_constant`, not both".into());
         }
@@ -271,6 +296,16 @@ impl ReadOptions {
 
     pub(super) fn reads_installed(&self) -> bool {
         self.installed.as_ref().is_some_and(Installed::is_in_file)
+    }
+
+    pub(super) fn reads_risk_groups(&self) -> bool {
+        self.risk_field.is_some()
+            || risk_list::all_entries(&self.risk_groups)
+                .any(|entry| entry.eq_ignore_ascii_case(risk_list::IN_FILE))
+    }
+
+    pub(super) fn asks_for_rates(&self) -> bool {
+        self.cuts_per_1000_km.is_some() || self.repair_hours.is_some()
     }
 
     pub(super) fn asks_for_gravity(&self) -> bool {

@@ -173,6 +173,36 @@ pub(super) fn installed(field: &str) -> Option<bool> {
     (unit.is_empty() || in_wavelengths).then_some(in_wavelengths)
 }
 
+/// Whether a field holds the user's own id for a link, as `Link ID` and `span_name` do.
+pub(super) fn is_link_id(field: &str) -> bool {
+    let nouns = "link span edge fiber fibre cable circuit";
+    nouns.split(' ').any(|noun| match field.strip_prefix(noun) {
+        Some("") => among(noun, "link span"),
+        Some(rest) => among(rest, "id ids name ref code no nr number"),
+        None => false,
+    })
+}
+
+/// Whether a field names risk groups, as `SRLG`, `SRLG 2` and `risk_groups` do.
+pub(super) fn is_risk_group(field: &str) -> bool {
+    let noun = field.trim_end_matches(|c: char| c.is_ascii_digit() || c == 's');
+    among(
+        noun.strip_suffix("id").unwrap_or(noun),
+        "srlg srg riskgroup sharedriskgroup sharedrisklinkgroup",
+    )
+}
+
+pub(super) fn is_cuts_per_year(field: &str) -> bool {
+    among(field, "cutsperyear cutsayear cutsyear cutsyr cutsperyr")
+}
+
+pub(super) fn is_repair_hours(field: &str) -> bool {
+    among(
+        field,
+        "repairhours repairh repairtimehours repairtimeh hourstorepair mttrhours mttrh",
+    )
+}
+
 pub(super) fn is_wavelengths(word: &str) -> bool {
     among(
         word.trim_end_matches('s'),

@@ -62,7 +62,8 @@ fn sndlib_spans_carry_their_modules_and_setup_costs() {
     assert_eq!(modules, [(10.0, 100.0), (40.0, 250.0)]);
     assert_eq!(span.setup_cost, 20.0);
     assert!(network.spans()[5].modules.is_empty());
-    assert_eq!(read(bytes_of("nordic.xml")).network, network);
+    let xml = spansweep_network::decode_text(&bytes_of("nordic.xml")).unwrap();
+    assert_eq!(read(xml.replace("id=\"L", "id=\"L.")).network, network);
 }
 
 #[test]

@@ -14,6 +14,7 @@ mod old_excel;
 mod properties;
 mod public;
 mod readings;
+mod risks;
 mod routes;
 mod saved;
 mod sheets;

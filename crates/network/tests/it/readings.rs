@@ -327,8 +327,8 @@ fn the_ends_are_the_columns_that_name_the_same_nodes() {
     reads(
         "LINK  O  D  LENGTH\nx Ayr Bude 41\ny Bude Cork 57\nz Cork Ayr 63",
         TOWNS,
-        "ignored",
-        "\"LINK\"",
+        "",
+        "",
     );
     reads(
         "Ayr,UK Bude,UK 41\nBude,UK Cork,IE 57",

@@ -1,5 +1,6 @@
 //! Puts a plan together network by network, and refuses what could not be solved.
 
+mod exemptions;
 mod names;
 mod roundings;
 
@@ -13,12 +14,12 @@ use spansweep_network::{Generator, Network, ReadOptions, Traffic};
 
 use crate::Plan;
 use crate::axes::{Axes, coarse_scale, rounded_up, rules_digest};
-use crate::key::{Copies, Digest, Hasher};
+use crate::key::{Copies, Digest};
 use crate::precision::Precision;
 use crate::price_table::PriceTables;
 use crate::program::Program;
 use crate::scheme::{UNPRICED, Weights, prices_digest};
-use crate::source::{FileFacts, Recipe, Source, offers_digest};
+use crate::source::{FileFacts, Rates, Recipe, Source, identity, offers_digest};
 use crate::span_table::{SpanNames, SpanTable};
 
 const MAX_CELLS: usize = 50_000_000;
@@ -63,8 +64,9 @@ impl PlanBuilder {
         let mut copies = Copies::default();
         let rules = axes.limits().map(|(hops, km)| hops.rules_within(km));
         let hop_digests = Vec::from_iter(rules.map(|rules| copies.distinct(rules_digest(&rules))));
-        let warnings = axes.levels.iter().copied().filter_map(rounded_up).collect();
         let methods = || axes.methods.iter().copied().zip(&axes.options);
+        let levels = axes.levels.iter().copied().filter_map(rounded_up);
+        let warnings = levels.chain(axes.unheeded()).collect();
         let digests = methods().map(|(method, options)| copies.distinct(options.digest(method)));
         let problems = methods().map(|(method, options)| options.problem_digest(method));
         let plan = Plan {
@@ -143,19 +145,7 @@ impl PlanBuilder {
         let rescaled = (reading.rescaled.into_iter())
             .map(|network| with_digest(Recipe::Given(Arc::new(network.with_name(&name)))));
         let rescaled = BTreeMap::from_iter(places.into_iter().zip(rescaled));
-        let mut identity = Hasher::new("identity");
-        identity.digest(content);
-        for span in 0..network.spans().len() {
-            if let Some(&level) = span_levels.get(&network, span) {
-                identity.count(span).level(level);
-            }
-            if let Some((installed, cap, kept)) = network.spans()[span].existing() {
-                identity.text("existing").count(span).number(installed);
-                identity.number(cap.map_or(u64::MAX, u64::from));
-                identity.number(kept.into());
-            }
-        }
-        let identity = identity.finish();
+        let identity = identity(&network, content, span_levels);
         let file = std::fs::canonicalize(path).unwrap_or_else(|_| path.into());
         let demand_unit = read.demand_unit.unwrap_or(1.0);
         let named = format!("{}\n{}", file.display(), network.name());
@@ -212,6 +202,7 @@ impl PlanBuilder {
             schemes,
             rescaled,
             precision: None,
+            rates: None,
         };
         self.add(source, &network).map_err(|cause| {
             match self
@@ -231,6 +222,7 @@ impl PlanBuilder {
         mut first: Generator,
         seeds: Range<u64>,
         precision: Option<Precision>,
+        rates: Option<Rates>,
     ) -> Result<(), String> {
         first.check().map_err(|error| error.to_string())?;
         self.price_tables.pass_generated(&self.plan.axes.schemes)?;
@@ -286,8 +278,11 @@ impl PlanBuilder {
                 schemes: BTreeMap::new(),
                 rescaled: rescaled.collect::<Result<_, String>>()?,
                 precision,
+                rates,
             };
             let network = source.first.network(1.0)?;
+            let (cuts, hours) = rates.unzip();
+            let network = (network.with_rates(cuts, hours)).map_err(|error| error.to_string())?;
             if !self.warned_of_scales
                 && let Some(warning) = coarse_scale(&network, &self.plan.axes.scales)
             {
@@ -386,7 +381,7 @@ impl PlanBuilder {
                 options.rounding == Rounding::Cheapest,
             )
         });
-        for cell in cells
+        for cell in (cells.clone())
             .skip(hardest.map_or(0, |(place, _)| place) * axes.schemes.len())
             .take(axes.schemes.len())
         {
@@ -394,9 +389,15 @@ impl PlanBuilder {
                 .problem_on(scaled.clone())
                 .map_err(|error| error.0)?;
         }
+        let exemptions = exemptions::check(plan, cells, &scaled)?;
         let by_span = axes.schemes.iter().any(|scheme| !scheme.spans.0.is_empty());
         if by_span || matches!(plan.options.weights, Weights::BySpan(_)) {
             self.span_names.add(network);
+        }
+        for (subject, warning) in exemptions {
+            if self.warned.insert(subject) {
+                self.warn(warning);
+            }
         }
         Ok(())
     }

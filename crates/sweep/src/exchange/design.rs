@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize};
 use serde_json::Value;
-use spansweep_design::Design;
+use spansweep_design::{Design, RestorationFlow};
 use spansweep_network::{Network, Route};
 use unicode_normalization::UnicodeNormalization;
 
@@ -36,6 +36,7 @@ pub(super) enum Content {
 pub struct Flows {
     pub(super) working_routes: Vec<WorkingRoute>,
     pub(super) restoration_routes: Vec<RestorationRoute>,
+    pub(super) multiple_restoration_routes: Vec<MultipleRoute>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -45,7 +46,7 @@ pub(super) struct WorkingRoute {
     pub source: String,
     #[serde(deserialize_with = "name")]
     pub target: String,
-    #[serde(deserialize_with = "route")]
+    #[serde(deserialize_with = "ids")]
     pub spans: Route,
     #[serde(deserialize_with = "whole")]
     pub flow: u64,
@@ -56,10 +57,21 @@ pub(super) struct WorkingRoute {
 pub(super) struct RestorationRoute {
     #[serde(deserialize_with = "whole")]
     pub failed: usize,
-    #[serde(deserialize_with = "route")]
+    #[serde(deserialize_with = "ids")]
     pub spans: Route,
     #[serde(deserialize_with = "whole")]
     pub flow: u64,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(
+    expecting = "a route for a failure of several spans, with `cut`, `failed`, `spans` and `flow`"
+)]
+pub(super) struct MultipleRoute {
+    #[serde(deserialize_with = "ids")]
+    pub cut: Vec<usize>,
+    #[serde(flatten)]
+    pub route: RestorationRoute,
 }
 
 #[derive(Debug, Deserialize)]
@@ -78,6 +90,7 @@ pub(super) struct Whole<T: TryFrom<u64>>(#[serde(deserialize_with = "whole")] pu
 struct WithRoutes {
     working_routes: Option<Vec<WorkingRoute>>,
     restoration_routes: Option<Vec<RestorationRoute>>,
+    multiple_restoration_routes: Option<Vec<MultipleRoute>>,
     lower_bound: Option<f64>,
     cost: Option<Value>,
 }
@@ -98,6 +111,7 @@ impl Submission {
             (working, restoration) => Some(Content::Flows(Flows {
                 working_routes: working.unwrap_or_default(),
                 restoration_routes: restoration.unwrap_or_default(),
+                multiple_restoration_routes: given.multiple_restoration_routes.unwrap_or_default(),
             })),
         };
         Ok(Self {
@@ -127,15 +141,36 @@ impl Flows {
                 flow: own.flow,
             });
         let restoration = design.iter().flat_map(|design| &design.restoration);
-        let restoration = restoration.map(|own| RestorationRoute {
-            failed: own.failed,
-            spans: own.spans.clone(),
-            flow: own.flow,
+        let multiple = design.iter().flat_map(|design| &design.multiple);
+        let multiple = multiple.flat_map(|failure| {
+            failure.restoration.iter().map(|own| MultipleRoute {
+                cut: failure.cut.clone(),
+                route: own.into(),
+            })
         });
         Self {
             working_routes: working.collect(),
-            restoration_routes: restoration.collect(),
+            restoration_routes: restoration.map(Into::into).collect(),
+            multiple_restoration_routes: multiple.collect(),
         }
+    }
+}
+
+impl From<&RestorationFlow> for RestorationRoute {
+    fn from(own: &RestorationFlow) -> Self {
+        Self {
+            failed: own.failed,
+            spans: own.spans.clone(),
+            flow: own.flow,
+        }
+    }
+}
+
+impl RestorationRoute {
+    pub fn into_flow(self) -> RestorationFlow {
+        let mut flow = RestorationFlow::default();
+        (flow.failed, flow.spans, flow.flow) = (self.failed, self.spans, self.flow);
+        flow
     }
 }
 
@@ -148,8 +183,8 @@ fn name<'de, D: Deserializer<'de>>(from: D) -> Result<String, D::Error> {
     }
 }
 
-fn route<'de, D: Deserializer<'de>>(from: D) -> Result<Route, D::Error> {
-    Ok(Vec::<Whole<u32>>::deserialize(from)?
+fn ids<'de, D: Deserializer<'de>, T: TryFrom<u64>>(from: D) -> Result<Vec<T>, D::Error> {
+    Ok(Vec::<Whole<T>>::deserialize(from)?
         .into_iter()
         .map(|span| span.0)
         .collect())

@@ -5,13 +5,13 @@ use std::time::Duration;
 
 use serde::Serialize;
 use spansweep_design::{
-    Appraisal, Appraiser, Design, Outcome, Problem, RestorationFlow, SolveStatus, Subject,
+    Appraisal, Appraiser, Design, MultipleRestoration, Outcome, Problem, SolveStatus, Subject,
     Violation, WorkingFlow,
 };
 use spansweep_network::wording::printable;
 use spansweep_network::{Network, Routes};
 
-use super::design::{Content, Flows, SpanModules, Submission};
+use super::design::{Content, Flows, MultipleRoute, RestorationRoute, SpanModules, Submission};
 use crate::{InputError, Job, Record};
 
 /// What a written design turned out to be.
@@ -34,7 +34,7 @@ pub struct Broken {
     pub span: Option<usize>,
     /// The ends of the demand that is not carried as it must be.
     pub demand: Option<[String; 2]>,
-    /// The id of the span whose failure is not restored as it must be.
+    /// The id of the span whose failure is not restored as it must be, alone or with others.
     pub failure: Option<usize>,
 }
 
@@ -124,13 +124,20 @@ impl<'a> Judge<'a> {
             (flow.demand, flow.spans, flow.flow) = (demand, route.spans, route.flow);
             working.push(flow);
         }
-        let restoration = flows.restoration_routes.into_iter().map(|route| {
-            let mut flow = RestorationFlow::default();
-            (flow.failed, flow.spans, flow.flow) = (route.failed, route.spans, route.flow);
-            flow
+        let restoration = flows.restoration_routes.into_iter();
+        let restoration = restoration.map(RestorationRoute::into_flow).collect();
+        let mut by_cut = BTreeMap::<_, Vec<_>>::new();
+        for MultipleRoute { mut cut, route } in flows.multiple_restoration_routes {
+            cut.sort_unstable();
+            cut.dedup();
+            by_cut.entry(cut).or_default().push(route.into_flow());
+        }
+        let multiple = by_cut.into_iter().map(|own| {
+            let mut failure = MultipleRestoration::default();
+            (failure.cut, failure.restoration) = own;
+            failure
         });
-        self.appraiser
-            .flows(working, restoration.collect(), Vec::new())
+        (self.appraiser).flows(working, restoration, multiple.collect())
     }
 
     /// The modules of every span. One that is not listed has none.

@@ -1,9 +1,10 @@
 //! A problem as a user's program gets it. `problem.schema.json` says what each field means.
 
 use std::borrow::Cow;
+use std::collections::HashMap;
 
 use serde::Serialize;
-use serde_json::{Value, json};
+use serde_json::{Number, Value, json};
 use spansweep_design::{Design, Problem};
 use spansweep_network::{LengthLimit, Route, Routes};
 
@@ -13,17 +14,24 @@ use crate::Job;
 /// The JSON Schema of a problem.
 pub const PROBLEM_SCHEMA: &str = include_str!("../../problem.schema.json");
 
-/// It rises only if a program that passed over a new field would make designs that are not valid.
-const FORMAT: u32 = 1;
-
 /// Routes can number millions, so they are borrowed and not copied.
 #[derive(Serialize)]
 struct Posed<'a> {
     #[serde(flatten)]
     fields: Value,
+    failures: Vec<Failure<'a>>,
     spans: Vec<WithRoutes<'a, Value>>,
     demands: Vec<WithRoutes<'a, Demand<'a>>>,
     start: Option<Flows>,
+}
+
+#[derive(Serialize)]
+struct Failure<'a> {
+    spans: Vec<usize>,
+    level: Number,
+    restoration_fractions: Vec<(u64, u64)>,
+    exempt: Vec<usize>,
+    risk_groups: Vec<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -76,6 +84,8 @@ pub fn problem_json(
                 "installed": offer.installed,
                 "installed_channel_price": money(offer.installed_channel_price()),
                 "kept": offer.kept,
+                "dropped": span.dropped,
+                "link_ids": span.link_ids,
                 "spare_weight": money(weights[id]),
             }),
             max_hops: restoration.reach(id).sure_hops(),
@@ -116,10 +126,13 @@ pub fn problem_json(
         .nodes()
         .iter()
         .map(|node| json!({ "name": node.name, "position": node.position }));
-    let restored = (0..levels.len()).filter(|&span| levels[span].share() > 0.0);
+    let (failures, count) = (failures(problem), job.options.count(problem.method));
+    // The format rises only where a program that passed over a new field would make designs that are
+    // not valid.
+    let is_plain = count == (0, None) && failures.iter().all(|own| own.spans.len() == 1);
     let posed = Posed {
         fields: json!({
-            "format": FORMAT,
+            "format": if is_plain { 1 } else { 2 },
             "name": job.name(),
             "method": problem.method.as_str(),
             "objective": if problem.method.minimises_spare() { "spare" } else { "cost" },
@@ -132,8 +145,10 @@ pub fn problem_json(
                 "restoration": limit(problem.routes.restoration_length, routes.lists_restoration()),
             },
             "nodes": Vec::from_iter(nodes),
-            "failures": Vec::from_iter(restored.map(|span| json!({ "spans": [span], "level": 1 }))),
+            "min_eliminated": count.0,
+            "max_eliminated": count.1,
         }),
+        failures,
         spans: spans.collect(),
         demands: demands.collect(),
         start: start.map(|design| Flows::of(network, Some(design))),
@@ -141,4 +156,29 @@ pub fn problem_json(
     let mut json = serde_json::to_vec(&posed).expect("plain data can always be written to memory");
     json.push(b'\n');
     json
+}
+
+/// Those of single spans that have something to restore, and then those of several.
+fn failures(problem: &Problem) -> Vec<Failure<'_>> {
+    let mut names = HashMap::<&[usize], Vec<&str>>::new();
+    for group in problem.network.risk_groups() {
+        names.entry(&group.spans).or_default().push(&group.name);
+    }
+    let levels = problem.levels_in_force().into_iter().enumerate();
+    let restored = levels.filter(|(_, level)| level.share() > 0.0);
+    let single = restored.map(|(span, level)| (vec![span], vec![level], Vec::new()));
+    let multiple = problem.multiple_failures().into_iter();
+    let all = single.chain(multiple.map(|own| (own.cut, own.levels, own.exempt)));
+    Vec::from_iter(all.map(|(spans, levels, exempt)| {
+        let risk_groups = names.remove(&*spans).unwrap_or_default();
+        let is_pair = spans.len() > 1 && risk_groups.is_empty();
+        let dual_level = Number::from_f64(problem.dual_level.share()).filter(|_| is_pair);
+        Failure {
+            level: dual_level.unwrap_or(1.into()),
+            restoration_fractions: Vec::from_iter(levels.iter().map(|level| level.fraction())),
+            spans,
+            exempt,
+            risk_groups,
+        }
+    }))
 }

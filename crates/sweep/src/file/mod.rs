@@ -6,6 +6,7 @@ mod limits;
 mod networks;
 mod price_table;
 mod prices;
+mod risk_groups;
 mod schema;
 mod settings;
 mod swept;
@@ -89,13 +90,14 @@ fn read_text(path: &Path) -> Result<(String, Option<String>)> {
 fn parse(text: &str, path: &Path) -> Result<Plan> {
     let document = Document::new(text, path)?;
     let root = document.parse()?;
-    let top = document.top(&root)?;
+    let mut top = document.top(&root)?;
+    let model = settings::take_model(&mut top)?;
     let mut warnings = Vec::from_iter(document.warning());
 
     let tops = readings(&top, &mut warnings)?;
     let catalogue = Catalogue::read(&tops[0], None)?;
     let mut engines = Engines::read(&top)?;
-    let axes = swept_axes(&tops, &mut engines, &mut warnings)?;
+    let axes = swept_axes(&tops, model, &mut engines, &mut warnings)?;
     let (programs, remarks) = engines.finish();
     warnings.extend(remarks);
     let (used, weights) = (axes.schemes.clone(), axes.options[0].weights.clone());
@@ -230,7 +232,12 @@ pub(crate) fn one_scheme(
 }
 
 /// The axes, with all that any reading of the file's top makes of them.
-fn swept_axes(tops: &[Table], engines: &mut Engines, warnings: &mut Vec<String>) -> Result<Axes> {
+fn swept_axes<'d>(
+    tops: &[Table<'d>],
+    model: Table<'d>,
+    engines: &mut Engines,
+    warnings: &mut Vec<String>,
+) -> Result<Axes> {
     let mut all = axes(&tops[0], warnings)?;
     for top in &tops[1..] {
         let mut more = axes(top, warnings)?;
@@ -247,7 +254,8 @@ fn swept_axes(tops: &[Table], engines: &mut Engines, warnings: &mut Vec<String>)
             )));
         }
     }
-    (all.methods, all.options) = settings::of_methods(&tops[0], &all.methods, engines, warnings)?;
+    (all.methods, all.options) =
+        settings::of_methods(&tops[0], model, &all.methods, engines, warnings)?;
     Ok(all)
 }
 

@@ -8,14 +8,17 @@ use spansweep_network::{
 };
 
 use super::prices::by_span;
+use super::risk_groups;
 use super::schema::Section;
 use super::swept::readings;
 use super::value::{MAX_VALUES, Result, Table, Value};
 use crate::builder::{FileEntry, PlanBuilder};
 use crate::paths;
 use crate::precision::Precision;
+use crate::source::Rates;
 
 const DEFAULT_DEGREE: f64 = 3.8;
+const RATES: [&str; 2] = ["cuts_per_1000_km", "repair_hours"];
 const MAX_SEED: u64 = i64::MAX as u64;
 
 pub(super) fn add(list: Value, builder: &mut PlanBuilder) -> Result<()> {
@@ -51,12 +54,13 @@ pub(super) fn add(list: Value, builder: &mut PlanBuilder) -> Result<()> {
                 )?
             }
             (None, Some(parameters)) => {
-                if let Some((key, value)) = table.iter().find(|(key, _)| *key != "generate") {
+                let is_stray = |key| key != "generate" && !RATES.contains(&key);
+                if let Some((key, value)) = table.iter().find(|&(key, _)| is_stray(key)) {
                     return Err(value.error(format!(
                         "`{key}` is for files; a generator's keys go inside generate = {{ ... }}"
                     )));
                 }
-                add_generated(parameters, builder)?;
+                add_generated(parameters, rates(&table)?, builder)?;
             }
             _ => return Err(item.error("a network needs one of `path` and `generate`")),
         }
@@ -148,7 +152,8 @@ fn read_option(key: &str, value: Value) -> Result<serde_json::Value> {
         }
         "max_modules" if !value.is_text() => return Ok(json!(count(value)?)),
         "demand_unit" => return Ok(json!(value.number()?)),
-        "keep_spans" => {
+        "risk_groups" => return Ok(json!(risk_groups::lists(value)?)),
+        "keep_spans" | "drop_spans" => {
             let names = value.items()?.into_iter().map(Value::word);
             return Ok(json!(names.collect::<Result<Vec<_>>>()?));
         }
@@ -163,7 +168,26 @@ fn read_option(key: &str, value: Value) -> Result<serde_json::Value> {
     })
 }
 
-fn add_generated(parameters: Value, builder: &mut PlanBuilder) -> Result<()> {
+/// Those beside a generator. Its networks have no rates of their own, so they need both or neither.
+fn rates(table: &Table) -> Result<Option<Rates>> {
+    let [cuts, hours] = RATES.map(|key| {
+        table.read(key, |value| {
+            let rate = value.number()?;
+            value.check(read_options(json!({ key: rate })))?;
+            Ok((rate, value))
+        })
+    });
+    match (cuts?, hours?) {
+        (Some((cuts, _)), Some((hours, _))) => Ok(Some((cuts, hours))),
+        (None, None) => Ok(None),
+        (Some((_, lone)), None) | (None, Some((_, lone))) => {
+            Err(lone
+                .error("downtime needs both `cuts_per_1000_km` and `repair_hours`; add the other"))
+        }
+    }
+}
+
+fn add_generated(parameters: Value, rates: Option<Rates>, builder: &mut PlanBuilder) -> Result<()> {
     let table = parameters.table(Section::GENERATE)?;
     let numbers = |key| -> Result<Vec<f64>> {
         let items = table.read(key, Value::items)?.unwrap_or_default();
@@ -210,7 +234,12 @@ fn add_generated(parameters: Value, builder: &mut PlanBuilder) -> Result<()> {
                 (generator.graph, generator.nested) = (graph, nested);
                 generator.demand_rounding = rounding;
                 for seeds in &seeds {
-                    parameters.check(builder.add_generated(generator, seeds.clone(), precision))?;
+                    parameters.check(builder.add_generated(
+                        generator,
+                        seeds.clone(),
+                        precision,
+                        rates,
+                    ))?;
                 }
             }
         }

@@ -54,6 +54,7 @@ impl Section {
     pub const PRICE_TABLE: Self = Self::new("/definitions/price_table", "", "");
     pub const PRICE_COLUMNS: Self =
         Self::new("/definitions/price_columns", "", "{ fixed = \"Lease\" }");
+    pub const RISK_GROUP: Self = Self::new("/definitions/risk_group", "", "");
     pub const HOP_LIMITS: Self = Self::new("/definitions/hop_limits", "", "");
     pub const LENGTH_LIMITS: Self = Self::new("/definitions/length_limits", "", "");
     pub const RANGE: Self = Self::new("/definitions/range", "", "");

@@ -9,20 +9,39 @@ use spansweep_design::Method;
 use super::engines::Engines;
 use super::prices::by_span;
 use super::schema::Section;
-use super::swept::readings;
+use super::swept::{EXACT_COUNT, readings};
 use super::value::{Result, Table, Value};
 use crate::options::{self, Options};
 use crate::scheme::Weights;
 use crate::time::parse_time;
 
+const BOUNDS: [&str; 2] = ["min_eliminated", "max_eliminated"];
+
+/// Takes the keys that go into each method's options out of the file's top.
+pub(super) fn take_model<'d>(top: &mut Table<'d>) -> Result<Table<'d>> {
+    let is_own = |key| key == "dual_levels" || key == EXACT_COUNT || BOUNDS.contains(&key);
+    let model = Table(top.0.extract_if(.., |&mut (key, _)| is_own(key)).collect());
+    if let Some(exact) = model.get(EXACT_COUNT) {
+        if let Some(bound) = BOUNDS.into_iter().find(|key| model.get(key).is_some()) {
+            return Err(exact.error(format!(
+                "`{EXACT_COUNT}` sets both bounds on the count; leave out either it or `{bound}`"
+            )));
+        } else if exact.items()?.len() > 1 || exact.items()?[0].is_range() {
+            BOUNDS.into_iter().for_each(|key| exact.note_swept(key));
+        }
+    }
+    Ok(model)
+}
+
 /// Each method with each of the options that differ for it.
-pub(super) fn of_methods(
-    top: &Table,
+pub(super) fn of_methods<'d>(
+    top: &Table<'d>,
+    model: Table<'d>,
     methods: &[Method],
     engines: &mut Engines,
     warnings: &mut Vec<String>,
 ) -> Result<(Vec<Method>, Vec<Arc<Options>>)> {
-    let mut both = Table::default();
+    let mut both = model;
     for (key, section) in [("solver", Section::SOLVER), ("pmscp", Section::PMSCP)] {
         let table = top.read(key, |value| value.table(section))?;
         both.0.extend(table.unwrap_or_default().0);
@@ -48,7 +67,7 @@ pub(super) fn of_methods(
         .unzip())
 }
 
-/// `table` has the keys of `[solver]` and `[pmscp]`, with one value for each.
+/// `table` has the keys of `[solver]`, of `[pmscp]` and of the model, with one value for each.
 fn options(top: &Table, table: &Table, engines: &mut Engines) -> Result<Options> {
     let mut options = Options {
         max_modules: top.read("max_modules", common_cap)?,
@@ -75,6 +94,11 @@ fn options(top: &Table, table: &Table, engines: &mut Engines) -> Result<Options>
             "share" => settings.share = value.flag()?,
             "elimination_range" => settings.elimination_range = value.flag()?,
             "keep_all_spans" => settings.keep_all = value.flag()?,
+            "verdicts" => settings.verdicts = value.flag()?,
+            "dual_levels" => options.dual_level = value.level()?,
+            "min_eliminated" => options.min_eliminated = count(value)?,
+            "max_eliminated" => options.max_eliminated = count(value)?,
+            EXACT_COUNT => [options.min_eliminated, options.max_eliminated] = [count(value)?; 2],
             "attempts" => options.attempts = value.whole(1..=100)? as u32,
             "memory_limit" => {
                 options.memory_limit = Some(value.check(crate::memory::limit(&value.word()?))?);
@@ -88,6 +112,17 @@ fn options(top: &Table, table: &Table, engines: &mut Engines) -> Result<Options>
         }
     }
     Ok(options)
+}
+
+/// A count of spans. `None` stands for no bound.
+fn count(value: Value) -> Result<Option<usize>> {
+    match value.whole(0..=u32::MAX.into()) {
+        Ok(count) => Ok(Some(count as usize)),
+        Err(_) if (value.text()).is_ok_and(|text| text.trim().eq_ignore_ascii_case("none")) => {
+            Ok(None)
+        }
+        Err(_) => Err(value.expected("a whole number of spans, or \"none\"")),
+    }
 }
 
 fn common_cap(value: Value) -> Result<u32> {

@@ -9,6 +9,9 @@ use super::value::{MAX_VALUES, Result, Table, Value};
 use crate::labels::LABELS;
 use crate::options::MAX_SEED;
 
+/// The key that sets both bounds on the count of eliminated spans, and so has no label of its own.
+pub(super) const EXACT_COUNT: &str = "eliminated";
+
 /// The table with each combination of the values that it lists for its settings.
 pub(super) fn readings<'d>(
     table: &Table<'d>,
@@ -16,7 +19,7 @@ pub(super) fn readings<'d>(
 ) -> Result<Vec<Table<'d>>> {
     let mut readings = vec![table.clone()];
     for (position, (key, list)) in table.iter().enumerate() {
-        if !LABELS.iter().any(|label| label.setting == Some(key)) {
+        if key != EXACT_COUNT && !LABELS.iter().any(|label| label.setting == Some(key)) {
             continue;
         }
         let values = alternatives(key, list, warnings)?;

@@ -5,14 +5,14 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use spansweep_design::Method;
-use spansweep_network::Generator;
+use spansweep_network::{Generator, Network};
 
 use crate::axes::{HopSetting, LengthSetting, Place};
 use crate::key::{Digest, Hasher};
 use crate::options::Options;
 use crate::scheme::Scheme;
 use crate::source::{Recipe, Source};
-use crate::{Field, Job, JobKey, Plan};
+use crate::{Field, Job, JobKey, LABELS, Plan};
 
 /// The labels of one cell, spelt as in the sweep file.
 #[derive(Clone, Debug, PartialEq)]
@@ -34,7 +34,8 @@ pub struct Cell {
     pub demand_scale: f64,
     /// The restoration level of every span that has none of its own.
     pub restoration_level: f64,
-    /// The column and the value of each setting that the sweep varies, and that applies here.
+    /// The column and the value of each setting that the sweep varies and that applies here, and of a
+    /// dual level or a bound on the count that is in force.
     pub settings: Vec<(&'static str, String)>,
 }
 
@@ -98,6 +99,14 @@ impl<'a> At<'a> {
         }
     }
 
+    /// The network of a file, before it is scaled.
+    pub fn given(&self) -> Option<&'a Network> {
+        match &self.source.first {
+            Recipe::Given(network) => Some(network),
+            Recipe::Generated(_) => None,
+        }
+    }
+
     pub fn time_limit(&self) -> Duration {
         self.options().time_limit(self.source.first.size().0)
     }
@@ -110,11 +119,9 @@ impl<'a> At<'a> {
 
     pub fn cell(&self) -> Cell {
         let (axes, place) = (&self.plan.axes, self.place);
-        let swept = self
-            .plan
-            .swept()
-            .map(|label| (label.column, label.of(self.plan, self.number)));
-        let settings = swept.filter(|(_, value)| *value != Field::Null);
+        let named = LABELS.iter().filter(|label| label.is_in_name(self));
+        let settings = (named.map(|label| (label.column, label.of(self.plan, self.number))))
+            .filter(|(_, value)| *value != Field::Null);
         Cell {
             network: self.source.recipe(self.member).name(),
             method: self.method(),
@@ -152,7 +159,7 @@ impl<'a> At<'a> {
         } = self.place;
         // The identity covers the network and its span levels. Of a file's facts only the demand
         // unit counts, through the demands and the prices. Its schemes count through the prices.
-        // A precision only says how many of its networks are solved.
+        // A precision only says how many of its networks are solved, and rates change no design.
         let Source {
             first: _,
             count: _,
@@ -164,6 +171,7 @@ impl<'a> At<'a> {
             schemes: _,
             rescaled,
             precision: _,
+            rates: _,
         } = self.source;
         let mut hasher = Hasher::new("cell");
         hasher
@@ -207,6 +215,7 @@ impl<'a> At<'a> {
             span_levels: source.span_levels.clone(),
             program: own_engine.and_then(|(name, _)| self.plan.programs.get(name).cloned()),
             manner: self.manner(),
+            rates: source.rates,
             options,
         }
     }

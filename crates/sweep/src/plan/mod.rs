@@ -129,6 +129,18 @@ impl Plan {
         !self.compares || from.manner() == Some(to.options().manner(seed))
     }
 
+    /// The other cells whose bounds hold for this one: those that differ from it only in a lower dual
+    /// level, or in looser bounds on the count of eliminated spans.
+    pub(crate) fn relaxations(&self, cell: usize) -> impl Iterator<Item = usize> {
+        let (at, schemes) = (self.at(cell), self.axes.schemes.len());
+        let first = cell - at.place.method * schemes;
+        let settings = self.axes.methods.iter().zip(&self.axes.options).enumerate();
+        let looser = settings.filter(move |&(place, (&method, options))| {
+            place != at.place.method && method == at.method() && options.relax(at.options(), method)
+        });
+        looser.map(move |(place, _)| first + place * schemes)
+    }
+
     /// The most memory that a solve may take, in bytes.
     pub fn memory_limit(&self) -> Option<u64> {
         self.options.memory_limit
@@ -259,7 +271,11 @@ impl Plan {
         } else {
             0.02 * 1.15f64.powf(spans - 17.0)
         };
-        (search + 0.001 * spans).min(at.time_limit().as_secs_f64())
+        let options = at.options();
+        // Few pairs of spans bind, and most verdicts follow from other spans' solves.
+        let failures = if options.has_pairs() { spans } else { 1.0 };
+        let solves = 1.0 + 0.5 * spans * f64::from(options.has_verdicts(method));
+        ((search + 0.001 * spans) * failures * solves).min(at.time_limit().as_secs_f64())
     }
 
     /// All that a worker needs for a cell.

@@ -23,6 +23,9 @@ restoration_levels = 0.9
 module_sizes = [10, 40]
 route_budget = 50
 max_modules = 9
+dual_levels = 0
+min_eliminated = 1
+max_eliminated = "none"
 
 [solver]
 time_limit = "2 min"
@@ -37,6 +40,7 @@ memory_limit = "1.5 GB"
 attempts = 5
 elimination_range = false
 keep_all_spans = true
+verdicts = true
 
 [pmscp]
 rounding = "largest_first"
@@ -93,6 +97,7 @@ fn every_key_reaches_the_job() {
     );
     assert_eq!(settings.engine, Engine::Milp);
     assert!(!settings.share && !settings.elimination_range && settings.keep_all);
+    assert!(settings.verdicts);
 
     let problem = job.problem().unwrap();
     // Traffic of 9, 4 and 7 is 5, 2 and 4 wavelengths, and then 8, 3 and 6.

@@ -7,6 +7,7 @@ mod keys;
 mod limits;
 mod price_tables;
 mod records;
+mod risks;
 mod scales;
 mod sharing;
 mod typed;

@@ -198,6 +198,7 @@ fn follow(elements: &mut [Element], source: usize, mut at: usize) -> Result<Opti
         if element.kind == Kind::Fibre {
             let length = link.length.unwrap_or(0.0) + fibre_length(element.item)?;
             link.length = Some((length * 1e9).round() / 1e9);
+            link.facts.ids.push(element.uid.into());
         }
         chain.push(at);
         let Some(&next) = element.next.first() else {

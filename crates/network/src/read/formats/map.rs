@@ -114,6 +114,11 @@ pub(super) fn read(
         item: line.properties,
     });
     let added = add_edges(&mut draft, &Vec::from_iter(edges), options, notes)?;
+    for (link, &line) in draft.links.iter_mut().zip(&added) {
+        if link.facts.ids.is_empty() {
+            link.facts.ids.extend(lines[line].0.id.map(Into::into));
+        }
+    }
     let routes = added
         .iter()
         .map(|&line| Geometry::of(lines[line].0.geometry));

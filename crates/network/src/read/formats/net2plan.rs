@@ -1,9 +1,12 @@
 //! Net2Plan's `.n2p`, from the first files, which number nodes by place, to those with layers.
 
+use std::collections::HashMap;
+
 use crate::read::ReadOptions;
 use crate::read::attributes::point;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
+use crate::read::names::clean;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::wording::{counted, quoted, some_of};
@@ -35,15 +38,25 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         let [source, target] = names.map(|name| draft.node(&item.need(name)?.text, item.line));
         Ok([source?, target?])
     };
+    let mut groups = HashMap::<_, Vec<_>>::new();
+    for item in root.all("srg") {
+        let name = item.text_of("id").unwrap_or_default();
+        for link in item.text_of("links").unwrap_or_default().split_whitespace() {
+            groups
+                .entry(link)
+                .or_default()
+                .push(clean(name, item.line)?);
+        }
+    }
     for item in old_topology.unwrap_or(layer).all("link") {
         let length = item
             .any(&["lengthinkm", "linklengthinkm"])
             .map_or(Ok(None), |l| l.value().length(1.0))?;
-        draft.add_link(Link::new(
-            ends(&draft, item, ["originNodeId", "destinationNodeId"])?,
-            item.line,
-            length,
-        ))?;
+        let ends = ends(&draft, item, ["originNodeId", "destinationNodeId"])?;
+        let (mut link, id) = (Link::new(ends, item.line, length), item.text_of("id"));
+        link.facts.ids.extend(id.map(Into::into));
+        link.facts.groups = id.and_then(|id| groups.remove(id)).unwrap_or_default();
+        draft.add_link(link)?;
     }
     for item in layer
         .all("demand")

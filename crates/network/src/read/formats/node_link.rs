@@ -7,6 +7,7 @@ use crate::limits;
 use crate::read::attributes::{Edge, add_edges, add_nodes, fields, id_of, length_unit};
 use crate::read::draft::{Draft, within};
 use crate::read::error::{ReadError, Result};
+use crate::read::facts::Fact;
 use crate::read::finder::Finder;
 use crate::read::number::is_number;
 use crate::read::outcome::Notes;
@@ -18,6 +19,7 @@ use crate::wording::{quoted, some_of};
 const NODES: &[&str] = &["nodes", "vertices", "sites"];
 const EDGES: &[&str] = &["edges", "links", "spans"];
 const DEMANDS: &[&str] = &["demands", "traffic", "trafficmatrix", "demandmatrix"];
+const GROUP_RATES: &str = "riskgrouprates";
 /// Keys under which a list may be one of demands, or of something else.
 const PERHAPS_DEMANDS: &[&str] = &[
     "requests",
@@ -54,6 +56,7 @@ pub(super) fn read(
         .map(|&node| (Some(&*node.key).filter(|key| !key.is_empty()), node));
     add_nodes(&mut draft, keyed)?;
     let mut edges: Vec<_> = edges.into_iter().map(edge).collect::<Result<_>>()?;
+    let in_list = edges.len();
     if let Some(adjacency) = body.get("adjacency") {
         edges.extend(adjacent(&draft, adjacency)?);
     }
@@ -69,7 +72,18 @@ pub(super) fn read(
     for holder in holders() {
         draft.length_unit = draft.length_unit.or(length_unit(holder)?);
     }
-    add_edges(&mut draft, &edges, options, notes)?;
+    let added = add_edges(&mut draft, &edges, options, notes)?;
+    // In a list of neighbours, `id` is the neighbour's.
+    for (link, &edge) in (draft.links.iter_mut().zip(&added)).filter(|own| *own.1 >= in_list) {
+        link.facts.ids.retain(|id| *id != edges[edge].ends[1]);
+    }
+    let rates = holders().filter_map(|holder| holder.get(GROUP_RATES));
+    for group in rates.flat_map(|rates| &rates.children) {
+        let facts = draft.group_rates.entry(group.key.to_string()).or_default();
+        for (key, field) in fields(group) {
+            Fact::of(&key, options).map_or(Ok(()), |fact| facts.read_item(fact, field, options))?;
+        }
+    }
     if let Some(coordinates) =
         holders().find_map(|holder| holder.text_of("coordinates")?.parse().ok())
     {
@@ -103,7 +117,10 @@ pub(super) fn read(
 /// Names the lists and tables in the `holders` that are not the nodes, the links or the demands.
 fn note_unread(holders: &[&Item], demands: Option<&Item>, notes: &mut Notes) {
     let is_read = |item: &Item| {
-        let mut words = NODES.iter().chain(EDGES).chain(&["adjacency", "graphs"]);
+        let mut words = NODES
+            .iter()
+            .chain(EDGES)
+            .chain(&["adjacency", "graphs", GROUP_RATES]);
         words.any(|word| item.is(word))
             || holders
                 .iter()

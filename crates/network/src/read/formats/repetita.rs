@@ -79,7 +79,8 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
                 "NODES" => node(&mut draft, &row)?,
                 "EDGES" => {
                     let ends = ends(&mut draft, &row)?;
-                    let link = link_from(&mut draft, ends, &row, options)?;
+                    let mut link = link_from(&mut draft, ends, &row, options)?;
+                    link.facts.ids.extend(row.text_of("label").map(Into::into));
                     draft.add_link(link)?;
                 }
                 _ => {

@@ -5,6 +5,7 @@ use crate::amount::Amount;
 use crate::limits::NAME_BYTES;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
+use crate::read::facts::Facts;
 use crate::read::number::Value;
 use crate::wording::quoted;
 
@@ -41,7 +42,7 @@ pub(super) fn read(text: &str) -> Result<Draft> {
                     let id = tokens.next().ok_or_else(|| never_closed(opened))?;
                     match section {
                         "NODES" => node(id, &mut tokens, &mut draft)?,
-                        "LINKS" => link(&mut tokens, &mut draft)?,
+                        "LINKS" => link(id, &mut tokens, &mut draft)?,
                         _ => demand(&mut tokens, &mut draft)?,
                     }
                 }
@@ -88,8 +89,9 @@ fn node(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
     Ok(())
 }
 
-fn link(tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
+fn link(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
     let mut link = Link::new(ends(tokens, draft, LINK)?, tokens.line, None);
+    link.facts = Facts::of_id(Some(id));
     link.installed = tokens.word(LINK)?.number("installed capacity")?;
     for what in ["installed capacity's cost", "routing cost"] {
         tokens.word(LINK)?.number(what)?;

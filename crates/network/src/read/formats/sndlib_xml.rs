@@ -5,6 +5,7 @@ use crate::read::Coordinates;
 use crate::read::attributes::{module, point};
 use crate::read::draft::{Draft, Link};
 use crate::read::error::Result;
+use crate::read::facts::Facts;
 use crate::read::syntax::Item;
 
 pub(super) fn read(root: &Item) -> Result<Draft> {
@@ -24,6 +25,7 @@ pub(super) fn read(root: &Item) -> Result<Draft> {
     }
     for item in structure.all("links").flat_map(|links| links.all("link")) {
         let mut link = Link::new(ends(&draft, item)?, item.line, None);
+        link.facts = Facts::of_id(item.text_of("id"));
         link.setup_cost = item
             .get("setupcost")
             .map_or(Ok(0.0), |cost| cost.value().required("setup cost"))?;

@@ -1,4 +1,4 @@
-//! What spans have and must keep: installed units, caps on new modules, and spans that stay.
+//! What spans have and must keep: installed units, caps on new modules, and spans that stay or go.
 
 use std::collections::{HashMap, HashSet};
 
@@ -103,11 +103,20 @@ pub(super) fn apply(
     for span in find(parts, "keep_spans", options.keep_spans.iter())? {
         parts.spans[span].kept = true;
     }
+    for span in find(parts, "drop_spans", options.drop_spans.iter())? {
+        if parts.spans[span].kept {
+            return Err(ReadError::new(format!(
+                "{} is in both `keep_spans` and `drop_spans`; take it out of one",
+                quoted(&parts.label(span))
+            )));
+        }
+        parts.spans[span].dropped = true;
+    }
     Ok(())
 }
 
 /// The positions of the spans that an option names.
-fn find<'a>(
+pub(super) fn find<'a>(
     parts: &Parts,
     option: &str,
     names: impl ExactSizeIterator<Item = &'a String>,

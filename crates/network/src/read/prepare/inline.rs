@@ -1,8 +1,10 @@
 //! Amplifier and splice sites, which lie along a span and are no nodes.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 
 use crate::read::draft::{Draft, Link};
+use crate::read::facts::Facts;
 use crate::read::outcome::Notes;
 use crate::wording::{counted, quoted, some_of};
 
@@ -46,6 +48,17 @@ pub(super) fn join(draft: &mut Draft, notes: &mut Notes) {
         };
         let mut places: Vec<_> = sides.values().flatten().map(|&(place, _)| place).collect();
         places.sort_unstable();
+        // A cut on either side is a cut of the span.
+        let [mut facts, other] = [sides.values().next(), sides.values().last()].map(|side| {
+            let mut facts = Facts::default();
+            for &(place, _) in side.into_iter().flatten() {
+                (links[place].iter_mut()).for_each(|own| facts.merge(take(&mut own.facts)));
+            }
+            facts
+        });
+        let cuts = (facts.cuts_per_year.zip(other.cuts_per_year)).map(|(a, b)| a + b);
+        facts.merge(other);
+        facts.cuts_per_year = cuts;
         let Some(first) = links[places[0]].take() else {
             continue;
         };
@@ -57,7 +70,10 @@ pub(super) fn join(draft: &mut Draft, notes: &mut Notes) {
             .unwrap_or(site);
         let ends = first.ends.map(|end| if end == site { beyond } else { end });
         let length = ((near + far) * 1e9).round() / 1e9;
-        links[places[0]] = Some(Link::new(ends, first.line, Some(length)));
+        links[places[0]] = Some(Link {
+            facts,
+            ..Link::new(ends, first.line, Some(length))
+        });
         at[beyond].push(places[0]);
     }
     draft.links = links.into_iter().flatten().collect();

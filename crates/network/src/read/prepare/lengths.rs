@@ -191,9 +191,18 @@ pub(super) fn spans(
         .map(|link| Span {
             modules: link.modules,
             setup_cost: link.setup_cost,
+            link_ids: without_repeats(link.facts.ids),
+            cuts_per_year: link.facts.cuts_per_year,
+            repair_hours: link.facts.repair_hours,
             ..Span::new(link.ends[0], link.ends[1], link.length.unwrap_or(fallback))
         })
         .collect()
+}
+
+fn without_repeats(mut ids: Vec<String>) -> Vec<String> {
+    let mut seen = std::collections::HashSet::new();
+    ids.retain(|id| seen.insert(id.clone()));
+    ids
 }
 
 pub(super) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {

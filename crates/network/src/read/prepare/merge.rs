@@ -59,7 +59,7 @@ pub(super) fn links(
     let mut directions = HashSet::new();
     let (total, mut loops, mut parallel) = (links.len(), 0, 0);
     let mut unequal = std::collections::BTreeMap::new();
-    for link in links {
+    for mut link in links {
         let [a, b] = link.ends;
         if a == b || !directions.insert(link.ends) {
             if twins == Twins::Refuse {
@@ -82,6 +82,7 @@ pub(super) fn links(
             }
             Entry::Occupied(entry) => {
                 let kept = &mut spans[*entry.get()];
+                kept.facts.merge(std::mem::take(&mut link.facts));
                 let better = match (kept.length, link.length) {
                     (Some(old), Some(new)) => {
                         if (old - new).abs() > old * 1e-6 {
@@ -98,6 +99,7 @@ pub(super) fn links(
                 if better {
                     *kept = Link {
                         ends: kept.ends,
+                        facts: std::mem::take(&mut kept.facts),
                         ..link
                     };
                 }

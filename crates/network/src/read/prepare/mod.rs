@@ -5,6 +5,7 @@ mod existing;
 mod inline;
 mod lengths;
 mod merge;
+mod risks;
 mod shape;
 
 pub(super) use lengths::distance;
@@ -15,7 +16,7 @@ use super::draft::Draft;
 use super::error::{ReadError, Result};
 use super::outcome::{Counts, Notes};
 use crate::graph::Graph;
-use crate::{Demand, Network, Node, Span};
+use crate::{Demand, Network, Node, RiskGroup, Span};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Purpose {
@@ -29,6 +30,7 @@ struct Parts {
     populations: Vec<Option<f64>>,
     spans: Vec<Span>,
     demands: Vec<Demand>,
+    groups: Vec<RiskGroup>,
     geographic: bool,
 }
 
@@ -77,6 +79,7 @@ pub(super) fn prepare(
         )));
     }
     let mut parts = Parts {
+        groups: risks::in_file(&links, &draft.group_rates, options, notes)?,
         spans: lengths::spans(
             links,
             &nodes,
@@ -100,6 +103,7 @@ pub(super) fn prepare(
     let counts = Counts::of_parts(&parts.graph(), parts.spans.len(), &parts.demands);
     let length = parts.spans.iter().map(|span| span.length).sum();
     existing::apply(&mut parts, &installed, options, notes)?;
+    risks::add_listed(&mut parts, options)?;
     if options.asks_for_gravity() {
         parts.demands.clear();
     }
@@ -113,12 +117,10 @@ pub(super) fn prepare(
         purpose,
         notes,
     )?;
-    let network = Network::new(name, parts.nodes, parts.spans, parts.demands);
-    Ok((
-        network
-            .map_err(|error| ReadError::new(error.to_string()))?
-            .with_geographic(geographic),
-        counts,
-        length,
-    ))
+    let network = Network::new(name, parts.nodes, parts.spans, parts.demands)
+        .and_then(|network| network.with_risk_groups(parts.groups))
+        .and_then(|network| network.with_rates(options.cuts_per_1000_km, options.repair_hours))
+        .map_err(|error| ReadError::new(error.to_string()))?;
+    risks::note_idle(&network, notes);
+    Ok((network.with_geographic(geographic), counts, length))
 }

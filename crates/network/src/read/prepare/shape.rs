@@ -133,9 +133,16 @@ fn keep(parts: &mut Parts, piece_of: &[usize], kept: impl Fn(usize) -> bool) -> 
         (*a, *b) = (new_place[*a], new_place[*b]);
         inside
     };
-    parts
-        .spans
-        .retain_mut(|span| stays(&mut span.source, &mut span.target));
+    let (mut next, mut new_span) = (0.., Vec::with_capacity(spans));
+    parts.spans.retain_mut(|span| {
+        let stays = stays(&mut span.source, &mut span.target);
+        new_span.push(stays.then(|| next.next()).flatten());
+        stays
+    });
+    parts.groups.retain_mut(|group| {
+        group.spans = Vec::from_iter(group.spans.iter().filter_map(|&span| new_span[span]));
+        !group.spans.is_empty()
+    });
     parts
         .demands
         .retain_mut(|demand| stays(&mut demand.source, &mut demand.target));

@@ -14,6 +14,7 @@ use super::{Role, demands};
 use crate::read::columns::Part;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
+use crate::read::facts::Fact;
 use crate::read::finder::Finder;
 use crate::read::names::{fold, whole_number};
 use crate::read::number::{Value, is_infinite, is_number, split_unit};
@@ -58,6 +59,16 @@ pub(super) fn read(
             (column.place, numbers, in_wavelengths)
         });
 
+    let others = pairs.others.iter().take(words::MOST_COLUMNS);
+    let facts = Vec::from_iter(others.filter_map(
+        |&Column {
+             place, ref field, ..
+         }| {
+            let fact = Fact::of(field, options).filter(|_| Some(place) != used)?;
+            Some((place, fact, block.numbers(pairs.cells(place), options)))
+        },
+    ));
+
     let mut spellings = Spellings::default();
     let mut entries = Vec::with_capacity(pairs.rows.len());
     for (place, row) in pairs.rows.iter().enumerate() {
@@ -97,6 +108,9 @@ pub(super) fn read(
             let capacity = numbers.value(row, column).stated("installed capacity")?;
             (link.installed, link.in_wavelengths) = (capacity.or(Some(0.0)), in_wavelengths);
         }
+        for (column, fact, numbers) in &facts {
+            (link.facts).read_cell(*fact, numbers.value(row, *column), options)?;
+        }
         draft.add_link(link)?;
     }
     spellings.note(draft, notes);
@@ -106,6 +120,7 @@ pub(super) fn read(
         .chain(unit.and_then(|unit| unit.column))
         .collect();
     taken.extend(&options.priced_columns);
+    taken.extend(facts.iter().map(|&(column, ..)| column));
     taken.extend(installed.map(|(column, ..)| column));
     if let Some(amounts) = picks.get(Part::Demand) {
         demands::add(draft, block, &pairs, amounts, options, notes)?;
