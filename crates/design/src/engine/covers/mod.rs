@@ -357,7 +357,11 @@ mod tests {
                     installed: span.installed,
                     ..SpanDesign::default()
                 };
-                assert_eq!(cost_of_span(&built, &span), Ok(cost.into()), "{span:?}");
+                assert_eq!(
+                    cost_of_span(&built, &span, false),
+                    Ok(cost.into()),
+                    "{span:?}"
+                );
             }
         }
     }

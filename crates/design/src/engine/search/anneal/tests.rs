@@ -67,11 +67,11 @@ fn design(problem: &Problem, test: impl FnOnce(&Task, Flows) -> Option<Flows>) -
     let task = Task::plain(&instance, &problem.prices, &covers, &log);
     let start =
         Some(Flows::greedy(&instance)).filter(|flows| instance.joint && task.fits(flows))?;
-    let (working, restoration) = test(&task, start)
+    let lists = test(&task, start)
         .filter(|flows| task.fits(flows))?
         .to_lists(&instance);
     let assembler = Assembler::new(problem, &routes).unwrap();
-    Some(assembler.assemble(working, restoration).unwrap())
+    Some(assembler.assemble(lists).unwrap())
 }
 
 /// The design of annealing alone, with this much work on so many threads.

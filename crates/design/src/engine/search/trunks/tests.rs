@@ -18,9 +18,8 @@ fn design(problem: &Problem) -> Option<Design> {
         None,
         &mut 0,
     )?;
-    let (working, restoration) = flows.to_lists(&instance);
     let assembler = Assembler::new(problem, &routes).unwrap();
-    Some(assembler.assemble(working, restoration).unwrap())
+    Some(assembler.assemble(flows.to_lists(&instance)).unwrap())
 }
 
 #[test]
