@@ -2,6 +2,7 @@
 
 mod support;
 
+mod bills;
 mod campaigns;
 mod check;
 mod existing;
@@ -14,6 +15,7 @@ mod plan;
 mod prices;
 mod reference;
 mod report;
+mod risks;
 mod scales;
 mod solve;
 mod stored;

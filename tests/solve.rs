@@ -44,7 +44,10 @@ fn json_has_the_figures_the_spans_and_the_routes() {
     let span = json!({
         "id": 1, "source": "B", "target": "C", "length": 200, "protected": true,
         "working": 0, "spare": 10, "modules": { "12": 1 },
-        "installed": 0, "kept": false, "eliminated": false,
+        "installed": 0, "kept": false, "dropped": false, "eliminated": false, "link_ids": [],
+        "cost": 120, "cost_modules": 120, "cost_km": 0, "cost_channels": 0, "cost_fixed": 0,
+        "verdict": null, "cost_if_kept": null, "bound_if_kept": null,
+        "cost_if_dropped": null, "bound_if_dropped": null,
     });
     assert_eq!(design["spans"][1], span);
 }

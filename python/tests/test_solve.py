@@ -30,6 +30,17 @@ def test_a_graph_becomes_a_design(triangle):
     assert pickle.loads(pickle.dumps(design)).fields == design.fields
 
 
+def test_a_design_has_its_bill_and_its_risks(triangle):
+    design = spansweep.solve(triangle, cuts_per_1000_km=2, repair_hours=12)
+    assert design.spans["cost"].sum() == design.spans["cost_modules"].sum() == design.cost
+    assert design.spans["verdict"].null_count() == 3
+    assert design.worst_failures["lost"].to_list() == [10, 10]
+    minutes = design.downtime_failures["downtime_minutes"].sum()
+    assert design.downtime_minutes == pytest.approx(minutes) and minutes > 0
+    assert design.multiple_restoration_routes.columns == ["cut", "failed", "spans", "flow"]
+    assert spansweep.solve(triangle).downtime_failures.is_empty()
+
+
 def test_a_file_gives_what_the_command_prints():
     with open("-mesh.json", "w") as file:
         subprocess.run([COMMAND, "generate", "--nodes=6"], stdout=file, check=True)

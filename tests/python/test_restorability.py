@@ -1,6 +1,7 @@
-"""Dual-failure restorability, worked out again as linear programs over every eligible path."""
+"""Restorability and downtime, worked out again as linear programs over every eligible path."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Callable, Iterator
 from itertools import combinations
 from pathlib import Path
 
@@ -26,6 +27,29 @@ time_limit = "0.5s"
 """
 TAIL = "source,target,km\nA,B,10\nB,C,12\nC,D,9\nD,A,14\nA,C,15\nA,T,5\n"
 
+RISKS = """
+methods = ["pmscp", "mjcp"]
+cost_schemes = ["1=10,3=20"]
+hop_limits = [3, "none"]
+restoration_levels = [0.5, 1]
+dual_levels = [0, 0.5, 1]
+solver.time_limit = "0.5s"
+
+[[networks]]
+path = "mesh.csv"
+cuts_per_1000_km = 3
+repair_hours = 14
+
+[networks.risk_groups]
+duct = { spans = ["A-B", "A-C", "B-D"], cuts_per_year = 0.2, repair_hours = 48 }
+river = { spans = ["C-D", "C-E"], cuts_per_year = 0.05, repair_hours = 100 }
+"""
+# T hangs on a bridge.
+MESH = (
+    "source,target,km\nA,B,100\nB,C,120\nC,D,90\nD,E,140\nE,A,110\n"
+    "A,C,150\nA,D,170\nB,D,160\nC,E,180\nB,E,210\nA,T,50\n"
+)
+
 
 def paths(
     ends: list[tuple[str, str]], seen: list[str], target: str, hops: int
@@ -41,26 +65,35 @@ def paths(
                 yield [span, *rest]
 
 
-def restorability(spans: pd.DataFrame, hops: int) -> float:
+def losses(spans: pd.DataFrame, hop_limit: str) -> Callable[[list[int]], float]:
+    """The fewest working units that a design loses when some spans are cut."""
     ends = list(zip(spans.source, spans.target))
     working = spans.working.to_numpy()
+    hops = len(ends) if hop_limit == "none" else int(hop_limit)
     routes = [list(paths(ends, [a], b, hops)) for a, b in ends]
-    lost = exposed = 0.0
-    for pair in map(list, combinations(np.flatnonzero(working), 2)):
+
+    def lost(failure: list[int]) -> float:
         # A cut span's row limits what is restored of it, and any other's what it lends.
         limits = spans.capacity.to_numpy() - working
-        limits[pair] = working[pair]
+        limits[failure] = working[failure]
         columns = [
             np.bincount(np.append(route, cut), minlength=len(ends))
-            for cut in pair
+            for cut in failure
             for route in routes[cut]
-            if not set(route) & set(pair)
+            if not set(route) & set(failure)
         ]
-        exposed += working[pair].sum()
-        lost += working[pair].sum()
+        total = float(working[failure].sum())
         if columns:
-            lost += linprog(-np.ones(len(columns)), np.transpose(columns), limits).fun
-    return 1 - lost / exposed
+            total += linprog(-np.ones(len(columns)), np.transpose(columns), limits).fun
+        return total
+
+    return lost
+
+
+def restorability(spans: pd.DataFrame, hop_limit: str) -> float:
+    lost, working = losses(spans, hop_limit), spans.working.to_numpy()
+    pairs = [list(pair) for pair in combinations(np.flatnonzero(working).tolist(), 2)]
+    return float(1 - sum(map(lost, pairs)) / working[pairs].sum())
 
 
 def test_restorability_equals_a_separate_linear_program(tmp_path: Path) -> None:
@@ -73,9 +106,36 @@ def test_restorability_equals_a_separate_linear_program(tmp_path: Path) -> None:
     cells = cells.dropna(subset="cost")
     assert len(cells) > 50 and cells.dual_failure_restorability.nunique() > 30
     for _, cell in cells.iterrows():
-        hops = cell.nodes if cell.hop_limit == "none" else int(cell.hop_limit)
-        expected = restorability(designs.get_group(cell.job_key), hops)
+        expected = restorability(designs.get_group(cell.job_key), cell.hop_limit)
         assert cell.dual_failure_restorability == approx(expected, abs=1e-7)
+
+
+def test_downtime_equals_a_separate_linear_program(tmp_path: Path) -> None:
+    (tmp_path / "mesh.csv").write_text(MESH)
+    (tmp_path / "sweep.toml").write_text(RISKS)
+    out = tmp_path / "out"
+    spansweep("run", tmp_path / "sweep.toml", "--out", out)
+    cells = pd.read_parquet(out / "results.parquet").dropna(subset="cost")
+    designs = pd.read_parquet(out / "spans.parquet").groupby("job_key")
+    assert len(cells) >= 20 and cells.downtime_minutes.nunique() > 3
+    for _, cell in cells.iterrows():
+        spans = designs.get_group(cell.job_key)
+        down = spans.length.to_numpy() / 1000 * 3 * 14 / 8760
+        held = np.flatnonzero(spans.capacity).tolist()
+        failures = [([span], down[span]) for span in held]
+        failures += [([a, b], down[a] * down[b]) for a, b in combinations(held, 2)]
+        failures += [([0, 5, 7], 0.2 * 48 / 8760), ([2, 8], 0.05 * 100 / 8760)]
+        lost = losses(spans, cell.hop_limit)
+        minutes = [525600 * p * lost(cut) / cell.total_demand for cut, p in failures]
+        assert cell.downtime_minutes == approx(sum(minutes), rel=1e-6)
+
+        only = f"--only=job_key={cell.job_key}"
+        shown = json.loads(spansweep("show", out, only, "--json"))
+        most = [own["downtime_minutes"] for own in shown["downtime_failures"]]
+        expected = sorted((own for own in minutes if own > 1e-9), reverse=True)
+        assert most == approx(expected[:10], rel=1e-5)
+        worst = max(lost(cut) for cut, _ in failures)
+        assert shown["worst_failures"][0]["lost"] == approx(worst, abs=1e-5)
 
 
 def test_the_report_sets_mjcp_against_mscp(real: Path) -> None:

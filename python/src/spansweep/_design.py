@@ -51,11 +51,15 @@ class Design:
 
     @property
     def spans(self) -> pl.DataFrame:
-        """Every span, with the columns of a campaign's `spans` but for `job_key` and `cell`."""
+        """Every span, with the columns of a campaign's `spans` but for `job_key`."""
         modules = [name for name in self.fields if name.startswith("modules_")]
         rows = []
         for span in self.fields["spans"]:
-            row = span | {"span": span["id"], "link_ids": ", ".join(span.get("link_ids", [])) or None}
+            row = span | {
+                "span": span["id"],
+                "link_ids": ", ".join(span.get("link_ids", [])) or None,
+            }
+            row["cell"] = self.fields.get("cell")
             if (counts := span["modules"]) is not None:
                 row |= {name: counts.get(name.removeprefix("modules_"), 0) for name in modules}
                 new = sum(int(size) * count for size, count in counts.items())
@@ -65,7 +69,7 @@ class Design:
         types |= {"source": pl.String(), "target": pl.String(), "length": pl.Float64()}
         types |= dict.fromkeys(["protected", "eliminated", "kept", "dropped"], pl.Boolean())
         types |= dict.fromkeys(["working", "spare", "installed", "capacity", *modules], pl.Int64())
-        types |= dict.fromkeys(["link_ids", "verdict"], pl.String())
+        types |= dict.fromkeys(["cell", "link_ids", "verdict"], pl.String())
         types |= dict.fromkeys(MONEY, pl.Float64())
         # Any further field of a span becomes a column too.
         added = {name for row in rows for name in row} - {"id", "modules", *types}
@@ -81,6 +85,12 @@ class Design:
     def restoration_routes(self) -> pl.DataFrame:
         """Each route that stands in for the span `failed`."""
         return self._routes("restoration_routes", {"failed": pl.Int64()})
+
+    @property
+    def multiple_restoration_routes(self) -> pl.DataFrame:
+        """The same when all the spans in `cut` fail: a risk group, or a pair under a dual level."""
+        first = {"cut": pl.List(pl.Int64), "failed": pl.Int64()}
+        return self._routes("multiple_restoration_routes", first)
 
     @property
     def worst_failures(self) -> pl.DataFrame:
@@ -99,7 +109,7 @@ class Design:
 
     def _routes(self, name: str, first: dict[str, pl.DataType]) -> pl.DataFrame:
         schema = first | {"spans": pl.List(pl.Int64), "flow": pl.Int64()}
-        return pl.DataFrame(self.fields[name], schema=schema)
+        return pl.DataFrame(self.fields.get(name, []), schema=schema)
 
     def to_networkx(self, *, eliminated: bool = False) -> nx.Graph[Any]:
         """The spans that the design keeps, as edges with the columns of `spans` as attributes.

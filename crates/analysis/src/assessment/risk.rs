@@ -215,7 +215,9 @@ fn wholly_restored(design: &Design) -> HashSet<&[usize]> {
 mod tests {
     use rand::{RngExt, SeedableRng};
     use spansweep_design::SpanDesign;
-    use spansweep_network::{Demand, Generator, HopLimit, LengthLimit, Node, RouteRules, Span};
+    use spansweep_network::{
+        Demand, Generator, HopLimit, LengthLimit, Node, RiskGroup, RouteRules, Span,
+    };
 
     use super::*;
 
@@ -305,6 +307,92 @@ mod tests {
                 (listed - any).abs() < 1e-8,
                 "seed {seed}: {listed} and {any}"
             );
+        }
+    }
+
+    fn with_rates(network: &Network, groups: &[&[usize]]) -> Network {
+        let mut spans = network.spans().to_vec();
+        for span in &mut spans {
+            (span.cuts_per_year, span.repair_hours) = (Some(2.0), Some(4.38));
+        }
+        let group = |spans: &&[usize]| {
+            let mut group = RiskGroup::new("duct", spans.iter().copied());
+            (group.cuts_per_year, group.repair_hours) = (Some(1.0), Some(0.876));
+            group
+        };
+        let (nodes, demands) = (network.nodes().to_vec(), network.demands().to_vec());
+        let network = Network::new("rated", nodes, spans, demands).unwrap();
+        (network.with_risk_groups(groups.iter().map(group).collect())).unwrap()
+    }
+
+    fn ring(nodes: usize) -> Network {
+        let spans = (0..nodes).map(|node| Span::new(node, (node + 1) % nodes, 1.0));
+        let names = (0..nodes).map(|node| Node::new(node.to_string()));
+        Network::new(
+            "ring",
+            names.collect(),
+            spans.collect(),
+            vec![Demand::new(0, 1, 10)],
+        )
+        .unwrap()
+    }
+
+    /// A span is down a thousandth of the time, and the duct a ten thousandth.
+    #[test]
+    fn downtime_on_a_triangle_is_what_it_is_by_hand() {
+        let (plain, design) = (ring(3), loaded(&[(10, 0), (0, 6), (0, 6)]));
+        let network = with_rates(&plain, &[&[0, 2]]);
+        let routes = Routes::list(&network, &RouteRules::default()).unwrap();
+        let risk = Risk::of(&network, &routes, &design, None).unwrap();
+        let expected = 525_600.0 * (1e-3 * 4.0 + 1e-4 * 10.0 + 2e-6 * 10.0) / 10.0;
+        assert!((risk.downtime_minutes.unwrap() - expected).abs() < 1e-9);
+        let named = |losses: &[Loss]| {
+            let words = |loss: &Loss| format!("{}: {}", loss.label(&network), loss.lost);
+            Vec::from_iter(losses.iter().map(words))
+        };
+        assert_eq!(named(&risk.worst), ["duct: 10", "0-1 + 1-2: 10", "0-1: 4"]);
+        assert_eq!(named(&risk.most_downtime)[..2], ["0-1: 4", "duct: 10"]);
+
+        let unrated = Risk::of(&plain, &routes, &design, None).unwrap();
+        assert_eq!((unrated.downtime_minutes, unrated.worst.len()), (None, 3));
+        assert_eq!(
+            Risk::of(&plain, &routes, &design, Some(Instant::now())),
+            None
+        );
+        assert_eq!(Risk::of(&plain, &routes, &loaded(&[(1, 1)]), None), None);
+    }
+
+    #[test]
+    fn a_group_loses_the_same_whether_or_not_routes_are_listed() {
+        let mut random = rand::rngs::Xoshiro256PlusPlus::seed_from_u64(3);
+        for seed in 0..40 {
+            let network = Generator::new(8, 4.0, seed).generate().unwrap();
+            let network = with_rates(&network, &[&[0, 1, 2], &[3, 7, 9, 12, 15], &[4], &[5, 6]]);
+            let load = |_| (random.random_range(0..30), random.random_range(0..30));
+            let design = loaded(&Vec::from_iter(network.spans().iter().map(load)));
+            let [mut all, any] = [HopLimit::Hops(7), HopLimit::Unlimited].map(RouteRules::new);
+            all.ignores_budget = true;
+            let [all, any] = [all, any].map(|rules| Routes::list(&network, &rules).unwrap());
+            let minutes = [&all, &all.without_lists(), &any].map(|routes| {
+                let risk = Risk::of(&network, routes, &design, None).unwrap();
+                risk.downtime_minutes.unwrap()
+            });
+            assert!(
+                minutes.iter().all(|own| (own - minutes[0]).abs() < 1e-6),
+                "{minutes:?}"
+            );
+        }
+    }
+
+    /// Solving each of its 500,000 pairs would take minutes.
+    #[test]
+    fn the_pairs_of_a_ring_need_no_solving() {
+        let (network, design) = (ring(1000), loaded(&[(10, 10); 1000]));
+        for limit in [HopLimit::Auto(1), HopLimit::Unlimited] {
+            let routes = Routes::list(&network, &RouteRules::new(limit)).unwrap();
+            let deadline = Instant::now() + std::time::Duration::from_secs(10);
+            let risk = Risk::of(&network, &routes, &design, Some(deadline)).unwrap();
+            assert_eq!((risk.restorability, risk.worst[0].lost), (Some(0.0), 20.0));
         }
     }
 

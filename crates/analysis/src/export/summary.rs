@@ -9,7 +9,13 @@ use spansweep_sweep::{Label, Plan, Row, Status};
 use crate::table::{self, Format, Table};
 
 /// The settings whose costs are not to be averaged, with their headings.
-const PARTING: [(&str, &str); 2] = [("module_sizes", "Sizes"), ("engine", "Engine")];
+const PARTING: [(&str, &str); 5] = [
+    ("module_sizes", "Sizes"),
+    ("dual_level", "Dual level"),
+    ("min_eliminated", "At least"),
+    ("max_eliminated", "At most"),
+    ("engine", "Engine"),
+];
 
 #[derive(Clone, Copy, Default)]
 struct Mean {
@@ -46,7 +52,7 @@ impl Line {
     }
 }
 
-/// Running totals for each method and cost scheme, and each engine and list of sizes that is swept.
+/// Running totals for each method and cost scheme, and each parting setting that is swept.
 #[derive(Default)]
 pub(super) struct Summary {
     /// The cost scheme of each kind of line, and its value in each swept column that parts lines.

@@ -36,6 +36,7 @@ pub(crate) struct Place {
 pub(crate) struct Point {
     /// An index into the chart's places.
     pub place: usize,
+    /// Infinite for a case that is infeasible, which is drawn as a cross at the top.
     pub value: f64,
     pub interval: Option<[f64; 2]>,
     /// Drawn open, for a value that wide gaps make doubtful.
@@ -54,6 +55,8 @@ pub(crate) struct Series {
 pub(crate) enum Rise {
     /// A linear one that takes in this value.
     From(f64),
+    /// A linear one that fits this chart's values, whatever those beside it have.
+    Fitted,
     Logarithmic,
 }
 
@@ -97,7 +100,8 @@ impl Frame {
 
 impl Chart {
     pub(crate) fn is_empty(&self) -> bool {
-        self.series.iter().all(|series| series.points.is_empty())
+        let mut points = self.series.iter().flat_map(|series| &series.points);
+        !points.any(|point| point.value.is_finite())
     }
 
     /// The chart as one of `all`, which fill `columns`. Those of one measure share their axis.
@@ -168,17 +172,30 @@ impl Chart {
     }
 
     fn y_axis(&self, all: &[Self]) -> Axis {
-        let alike = all.iter().filter(|chart| chart.y_title == self.y_title);
+        let alike = all.iter().filter(|&chart| match self.rise {
+            Rise::Fitted => std::ptr::eq(chart, self),
+            _ => chart.y_title == self.y_title,
+        });
         let points = (alike.flat_map(|chart| &chart.series)).flat_map(|series| &series.points);
         let values =
             points.flat_map(|point| point.interval.into_iter().flatten().chain([point.value]));
+        let has_crosses = values.clone().any(f64::is_infinite);
         let (low, high) = values
+            .filter(|value| value.is_finite())
             .map(|value| self.height_of(value))
             .fold((f64::INFINITY, f64::NEG_INFINITY), |(low, high), value| {
                 (low.min(value), high.max(value))
             });
         match self.rise {
             Rise::Logarithmic => Axis::logarithmic(low, high),
+            Rise::Fitted => {
+                let mut axis = Axis::linear(low, high.max(1.01 * low));
+                if has_crosses {
+                    axis.range.end += 0.15 * (axis.range.end - axis.range.start);
+                    axis.ticks.push((axis.range.end, "infeasible".into()));
+                }
+                axis.with_room_below()
+            }
             Rise::From(_) if self.has_bars() => Axis::linear(low.min(0.0), high.max(0.0)),
             Rise::From(base) => Axis::linear(low.min(base), high.max(base)).with_room_below(),
         }
@@ -286,14 +303,22 @@ impl Chart {
                     y(point.value),
                 ]
             };
-            if matches!(self.style, Style::Lines | Style::Curves) && series.points.len() > 1 {
-                canvas.line(
-                    &series.points.iter().map(at).collect::<Vec<_>>(),
-                    series.pen(frame.size),
-                );
+            for run in series.points.split(|point| point.value.is_infinite()) {
+                if matches!(self.style, Style::Lines | Style::Curves) && run.len() > 1 {
+                    canvas.line(&Vec::from_iter(run.iter().map(at)), series.pen(frame.size));
+                }
             }
             for (count, point) in (1..).zip(&series.points) {
                 let [x, top] = at(point);
+                if point.value.is_infinite() {
+                    for [across, up] in
+                        [[3.0, 3.0], [3.0, -3.0]].map(|arm| arm.map(|own| own * weight))
+                    {
+                        let ends = [[x - across, frame.top - up], [x + across, frame.top + up]];
+                        canvas.line(&ends, series.pen(frame.size));
+                    }
+                    continue;
+                }
                 let mut pen = Pen::new(series.look.colour, weight);
                 if self.has_bars() {
                     let corners = [[x - 0.47 * spacing, y(0.0)], [x + 0.47 * spacing, top]];

@@ -8,6 +8,9 @@ use spansweep_sweep::{LABELS, Label, LabelKind};
 
 use crate::text;
 
+/// What stands for no upper bound in a column of numbers, where a null does not apply.
+pub(super) const NO_BOUND: f64 = f64::MAX;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Factor {
     Network,
@@ -38,6 +41,10 @@ impl Factor {
     /// How PMSCP covers its capacities with modules.
     pub(super) const ROUNDING: Self = Self::Setting("rounding");
     pub(super) const DEMAND_UNIT: Self = Self::Setting("demand_unit");
+    /// The bounds on the count of spans that MJCP eliminates.
+    pub(super) const COUNTS: [Self; 2] = [Self::FEWEST, Self::MOST];
+    pub(super) const FEWEST: Self = Self::Setting("min_eliminated");
+    pub(super) const MOST: Self = Self::Setting("max_eliminated");
 
     /// The axes of a sweep that the paper did not vary. No mean is taken across their levels. Each
     /// one's key is its column in `results.parquet`.

@@ -125,7 +125,7 @@ fn write(input: &Input, place: &Path, options: &ReportOptions) -> Result<Report>
     sections::add(
         &cells,
         problems,
-        &input.scope,
+        input,
         options.network.as_deref(),
         &mut document,
     )?;

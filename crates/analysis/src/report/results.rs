@@ -7,7 +7,7 @@ use spansweep_design::Method;
 use spansweep_sweep::Status;
 
 use super::coding;
-use super::factor::{Coding, Factor, Level, distinct};
+use super::factor::{Coding, Factor, Level, NO_BOUND, distinct};
 use super::input::source::{numbers, texts};
 use super::input::{Input, Origin, RESTORABILITY, best};
 use super::relatives::{self, Along};
@@ -125,6 +125,27 @@ impl Results {
     pub(super) fn best(&self, input: &Input) -> Result<Option<Self>> {
         let cells = best::of_each(&input.frame, &self.problems).query()?;
         cells.map(|cells| Self::new(input, cells)).transpose()
+    }
+
+    /// Whether a cell may eliminate any number of spans, as in the paper.
+    pub(super) fn is_free(&self) -> Expr {
+        let [least, most] = Factor::COUNTS.map(|factor| col(factor.key()));
+        let is_open = least.eq(lit(0.0)).and(most.eq(lit(NO_BOUND)));
+        is_open.or(self.is_method(Method::Mjcp).not())
+    }
+
+    /// The cells that pass `filter` as a campaign of their own, if there are any.
+    pub(super) fn part(&self, input: &Input, filter: Expr) -> Result<Option<Self>> {
+        let columns = Vec::from_iter(input.frame.get_column_names_owned().into_iter().map(col));
+        let cells = self
+            .cells()
+            .filter(filter)
+            .select(columns)
+            .collect()
+            .query()?;
+        (cells.height() > 0)
+            .then(|| Self::new(input, cells))
+            .transpose()
     }
 
     /// Adds each factor and the outcome as a column of integers, which group far faster than text.
@@ -367,7 +388,9 @@ impl Results {
     pub(super) fn phrases(&self, by: &[Factor], levels: &[usize]) -> Vec<String> {
         let phrase =
             |(&factor, &level): (&Factor, &usize)| match (factor, self.label(factor, level)) {
-                (_, "") => None,
+                (_, "") | (Factor::FEWEST, "0") | (Factor::MOST, "none") => None,
+                (Factor::FEWEST, count) => Some(format!("at least {count} to drop")),
+                (Factor::MOST, count) => Some(format!("at most {count} to drop")),
                 (Factor::Method, label) => Some(label.to_owned()),
                 (Factor::Graph | Factor::Traffic, coding::FROM_A_FILE) => {
                     Some("named networks".into())

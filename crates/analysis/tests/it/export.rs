@@ -147,6 +147,49 @@ fn old_drafts_of_a_killed_export_are_cleared_away() {
     );
 }
 
+#[test]
+fn an_export_that_is_under_way_has_no_file_to_leave_behind() {
+    let campaign = Campaign::small();
+    let lookup = |key: &_| {
+        assert_eq!(fs::read_dir(campaign.dir.path()).unwrap().count(), 0);
+        let record = campaign.records[key].clone();
+        Ok::<_, String>(Some((record, Provenance::new("worker", 1))))
+    };
+    export(campaign.dir.path(), &campaign.plan, lookup, &everything()).unwrap();
+}
+
+#[test]
+fn a_large_designs_risks_are_worked_out_once() {
+    let sweep = |rate: u32| {
+        format!(
+            "networks = [{{ generate = {{ nodes = 24, degree = 3.5 }}, cuts_per_1000_km = {rate}, repair_hours = 12 }}]\n\
+             methods = 'pmscp'\ncost_schemes = '3x2x'\nsolver.time_limit = 1"
+        )
+    };
+    let mut campaign = Campaign::solve(&sweep(1));
+    let exported = |campaign: &Campaign| {
+        campaign.export(&ExportOptions::default());
+        let table = campaign.table("results");
+        ["dual_failure_restorability", "downtime_minutes"]
+            .map(|name| numbers(&table, name)[0].unwrap())
+    };
+    let first = exported(&campaign);
+    assert_eq!(exported(&campaign), first);
+    let kept = campaign.text(".risks");
+    fs::write(
+        campaign.path(".risks"),
+        kept.replace(&format!(" {} ", first[0]), " 0.5 "),
+    )
+    .unwrap();
+    assert_eq!(exported(&campaign), [0.5, first[1]]);
+    fs::write(campaign.path(".risks"), &kept[..kept.len() - 4]).unwrap();
+    assert_eq!(exported(&campaign), first);
+
+    // Other rates leave the cell's key as it is.
+    campaign.plan = spansweep_sweep::Plan::parse(&sweep(2), "sweep.toml".as_ref()).unwrap();
+    assert!((exported(&campaign)[1] / first[1] - 4.0).abs() < 1e-6);
+}
+
 /// Enough rows for the table of spans to take several batches.
 #[test]
 fn batches_lose_and_repeat_nothing() {

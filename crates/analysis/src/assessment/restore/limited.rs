@@ -98,6 +98,24 @@ impl<'a> Limited<'a> {
     }
 
     pub(super) fn alone(&mut self, cut: Cut, spare: &[f64]) -> Alone {
+        // On a ring the one route is long, and a program's work grows with the square of that.
+        if let ([route], true) = (
+            self.routes.restoration(cut.span),
+            self.routes.lists_restoration(),
+        ) {
+            let lenders = route.iter().map(|&span| span as usize);
+            let restored = lenders
+                .clone()
+                .map(|span| spare[span])
+                .fold(cut.units, f64::min);
+            let borrowed = lenders
+                .filter(|_| restored > 0.0)
+                .map(|span| (span, restored));
+            return Alone {
+                restored,
+                borrowed: borrowed.collect(),
+            };
+        }
         let restored = self.solve(&[cut], spare);
         let mut borrowed: Vec<(usize, f64)> = self.spans.iter().map(|&span| (span, 0.0)).collect();
         for (column, flow) in self.packing.flows() {

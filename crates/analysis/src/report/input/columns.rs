@@ -5,7 +5,7 @@ use spansweep_design::{Economy, Method};
 
 use super::source::{Source, numbers, texts, typed};
 use crate::error::{Error, Query, Result};
-use crate::report::factor::Factor;
+use crate::report::factor::{Factor, NO_BOUND};
 
 /// The column of the index of the folder that a cell is from.
 pub(in crate::report) const ORIGIN: &str = "origin";
@@ -16,6 +16,7 @@ pub(in crate::report) const SPAN_ROW: &str = "first row of spans";
 /// The column of the largest module that a cell's prices offer.
 pub(in crate::report) const LARGEST_MODULE: &str = "largest module";
 pub(in crate::report) const RESTORABILITY: &str = "dual_failure_restorability";
+pub(in crate::report) const DOWNTIME: &str = "downtime_minutes";
 
 #[rustfmt::skip]
 const REQUIRED: [&str; 8] = [
@@ -38,6 +39,7 @@ const NUMBERS: &[&str] = &[
     "spans_eliminated", "spans_eliminated_min", "spans_eliminated_max",
     "keep_all_cost", "keep_all_lower_bound", "keep_all_percent",
     "working_stretch", "working_stretch_max", "cut_pairs", "cut_pairs_all_spans", RESTORABILITY,
+    DOWNTIME, "risk_groups", "dropped_spans",
     "solver_seed", "time_limit", "time_per_node", "solve_seconds", "total_seconds",
 ];
 
@@ -95,6 +97,17 @@ fn filled(frame: &DataFrame, origin: usize) -> PolarsResult<Vec<Column>> {
         *next += costs[row].and(spans[row]).unwrap_or(0.0);
         Some(first)
     });
+    // Only MJCP has bounds on the count, and where it has none they are open.
+    let bounds_on_count = |factor: Factor, open: f64| -> PolarsResult<Column> {
+        let values = numbers(frame, factor.key())?.into_iter().zip(&methods);
+        let bound = |(own, &method): (Option<f64>, _)| {
+            (method == Method::Mjcp.as_str()).then(|| own.unwrap_or(open))
+        };
+        Ok(Column::new(
+            factor.key().into(),
+            Vec::from_iter(values.map(bound)),
+        ))
+    };
     let lengths = texts(frame, "length_limit")?.into_iter();
     let lengths = lengths.map(|km| if km.is_empty() { "none" } else { km });
     Ok(vec![
@@ -104,6 +117,9 @@ fn filled(frame: &DataFrame, origin: usize) -> PolarsResult<Vec<Column>> {
         or("traffic_scale", &|_| Some(1.0))?,
         or("demand_scale", &|_| Some(1.0))?,
         or("restoration_level", &|_| Some(1.0))?,
+        or("dual_level", &|_| Some(0.0))?,
+        bounds_on_count(Factor::FEWEST, 0.0)?,
+        bounds_on_count(Factor::MOST, NO_BOUND)?,
         Column::new("length_limit".into(), Vec::from_iter(lengths)),
         Column::new(ORIGIN.into(), vec![origin as f64; rows.len()]),
         Column::new(OWN_NAME.into(), texts(frame, "network")?),

@@ -11,7 +11,9 @@ use std::path::{Path, PathBuf};
 use polars::prelude::*;
 use spansweep_sweep::{Field, Filter};
 
-pub(super) use self::columns::{LARGEST_MODULE, ORIGIN, OWN_NAME, RESTORABILITY, SPAN_ROW};
+pub(super) use self::columns::{
+    DOWNTIME, LARGEST_MODULE, ORIGIN, OWN_NAME, RESTORABILITY, SPAN_ROW,
+};
 use self::source::Source;
 use crate::error::{Error, Query, Result};
 use crate::format::RESULTS_FILE;

@@ -10,7 +10,7 @@ use spansweep_sweep::Field;
 
 use crate::error::{Error, Result};
 use crate::format::{self, key};
-use crate::report::factor::Factor;
+use crate::report::factor::{Factor, NO_BOUND};
 
 /// An open Parquet file.
 pub(in crate::report) struct Source {
@@ -129,7 +129,10 @@ impl Source {
 
 /// Each cell's value of a factor as text, which is empty where it has none.
 pub(in crate::report) fn written(frame: &DataFrame, factor: Factor) -> PolarsResult<Vec<String>> {
-    let shown = |number: Option<f64>| number.map_or(String::new(), |own| own.to_string());
+    let shown = |number: Option<f64>| match number {
+        Some(NO_BOUND) => "none".into(),
+        _ => number.map_or(String::new(), |own| own.to_string()),
+    };
     Ok(match factor.is_number() {
         true => numbers(frame, factor.key())?
             .into_iter()

@@ -30,7 +30,7 @@ pub(super) fn add(
     match joint {
         Some(all) => by_scheme(results, all, document)?,
         None => document.push(Block::Text(
-            "The campaign has no MJCP cell, and only MJCP chooses working routes so as to eliminate spans.".into(),
+            "No MJCP cell is free to choose how many spans go, and only MJCP chooses working routes so as to eliminate spans.".into(),
         )),
     }
     if let Some(drawing) = drawing {

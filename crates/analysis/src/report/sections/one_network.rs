@@ -6,8 +6,8 @@ use super::verdict::MOST_NAMED;
 use crate::error::{Query, Result};
 use crate::report::document::{Block, Document};
 use crate::report::factor::Factor;
-use crate::report::input::RESTORABILITY;
 use crate::report::input::source::texts;
+use crate::report::input::{DOWNTIME, RESTORABILITY};
 use crate::report::plot::spread;
 use crate::report::results::{Results, kept_degree};
 use crate::report::spans::{self, Span};
@@ -72,6 +72,12 @@ pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
             "Restored after two cuts (%)",
             Format::Fixed(1),
             col(RESTORABILITY) * lit(100.0),
+        ),
+        (
+            DOWNTIME,
+            "Downtime (minutes a year)",
+            Format::UpTo(3),
+            col(DOWNTIME),
         ),
     ];
     let values = results.values(lit(true), &measures.clone().map(|measure| measure.3))?;
@@ -139,6 +145,7 @@ pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
         "saving_percent",
         "spans_eliminated",
         "kept_degree",
+        DOWNTIME,
         "status",
     ]));
     document.table(Block::Table, table);

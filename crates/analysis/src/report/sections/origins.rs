@@ -14,7 +14,8 @@ const GRAVITY: &[&str] = &[": gravity gives "];
 const DROPPED: &[&str] = &["the network is in ", ": trimmed, with "];
 
 pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
-    let firsts = ["network_notes", "seed"].map(|name| col(name).first());
+    let firsts =
+        ["network_notes", "seed", "risk_groups", "dropped_spans"].map(|name| col(name).first());
     let networks = (results
         .cells()
         .group_by_stable([col("network")])
@@ -57,6 +58,22 @@ pub(super) fn add(results: &Results, document: &mut Document) -> Result<()> {
         noted(&|notes| !notes.is_empty()).map(|names| format!("The table `network-notes` lists what was assumed or changed in reading {names}.")),
     ];
     document.warnings.extend(warnings.into_iter().flatten());
+
+    for (column, what) in [
+        ("risk_groups", "survive the cut of each risk group"),
+        (
+            "dropped_spans",
+            "must drop the spans that were named, which count as eliminated",
+        ),
+    ] {
+        let counts = numbers(&networks, column).query()?;
+        let meant = (names.iter().zip(counts)).filter(|(_, count)| *count > Some(0.0));
+        let meant = Vec::from_iter(meant.map(|(name, _)| text::shortened(name, 60)));
+        document.warnings.extend((!meant.is_empty()).then(|| {
+            let names = text::listed_up_to(&meant, 4);
+            format!("Unlike the paper's, the designs of {names} {what}.")
+        }));
+    }
 
     let rows = names.iter().zip(&notes).flat_map(|(name, notes)| {
         let row = |note| {

@@ -105,6 +105,7 @@ pub fn design(
         "faulty_spans": record.faulty_spans,
         "warnings": plan.warnings(),
         "job_key": row.key.to_string(),
+        "cell": cell.to_string(),
         "engine": column("engine"),
         "rests_on_highs": record.rests_on_highs,
         "solver_seed": column("solver_seed"),
