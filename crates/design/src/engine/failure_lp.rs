@@ -128,9 +128,12 @@ impl<'a> FailureLp<'a> {
     ) -> Vec<Paths> {
         let (instance, outages) = (self.instance, self.instance.failures.of(failure));
         let mut needs = Vec::from_iter(outages.iter().map(need));
-        if instance.is_maximum_flow(failure) {
-            let mut flow = instance.detour_flow((failure, needs[0] as f64), &[], spare, work);
-            return vec![(instance.graph).peel(&mut flow.net, instance.ends[failure], needs[0])];
+        if instance.unlimited.restoration {
+            let found = in_turn(instance, outages, &needs, spare, work);
+            let restored = found.iter().flatten().map(|path| path.1).sum::<u64>();
+            if outages.len() == 1 || restored == needs.iter().sum::<u64>() {
+                return found;
+            }
         }
         let (mut spare, mut found) = (spare.to_vec(), vec![Paths::new(); needs.len()]);
         while needs.iter().any(|&need| need > 0) {
@@ -269,4 +272,25 @@ impl<'a> FailureLp<'a> {
         *work += oracle.work(number);
         (oracle.cheapest(number, |span| self.lengths[span])).filter(|route| is_cheap(route.length))
     }
+}
+
+/// A maximum flow for each outage in turn, within the spare that those before it leave.
+fn in_turn(
+    instance: &Instance,
+    outages: &[Outage],
+    needs: &[u64],
+    spare: &[f64],
+    work: &mut u64,
+) -> Vec<Paths> {
+    let mut spare = spare.to_vec();
+    outages.iter().for_each(|outage| spare[outage.span] = 0.0);
+    let restore = |(outage, &need): (&Outage, &u64)| {
+        let mut flow = instance.detour_flow((outage.span, need as f64), &[], &spare, work);
+        let paths = (instance.graph).peel(&mut flow.net, instance.ends[outage.span], need);
+        for (route, units) in &paths {
+            (route.iter()).for_each(|&span| spare[span as usize] -= *units as f64);
+        }
+        paths
+    };
+    outages.iter().zip(needs).map(restore).collect()
 }

@@ -46,7 +46,10 @@ pub(crate) fn find(
         });
     }
     match within_limits(task, start, &solve)? {
-        Room::Enough(flows) if !task.admits(&flows) => on_fewer_spans(task, flows, &solve),
+        Room::Enough(flows) if !task.admits(&flows) => match task.thinned(&flows) {
+            Some(flows) => Ok(Room::Enough(flows)),
+            None => on_fewer_spans(task, flows, &solve),
+        },
         room => Ok(room),
     }
 }
@@ -122,15 +125,13 @@ fn on_fewer_spans(
     start: Flows,
     solve: impl Fn(&Task, Flows) -> Result<Found, Error>,
 ) -> Result<Room, Error> {
-    let spans = 0..task.instance.spans();
-    let eliminable = spans.clone().filter(|&span| task.is_eliminable(span));
-    let Some(most) = eliminable.count().checked_sub(task.count.min) else {
+    let Some(most) = task.eliminable().len().checked_sub(task.count.min) else {
         return Ok(Room::Lacking {
             lack: Lack::Count,
             rests_on_highs: false,
         });
     };
-    let prices = spans.map(|span| SpanPrices {
+    let prices = (0..task.instance.spans()).map(|span| SpanPrices {
         installed: (task.covers[span].limit()).min(task.instance.ceiling[span]),
         fixed: task.is_eliminable(span).into(),
         ..SpanPrices::new(Vec::new())

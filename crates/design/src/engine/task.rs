@@ -75,6 +75,16 @@ impl Task<'_> {
         self.value(flows) != NO_DESIGN
     }
 
+    /// Flows near these that leave as many spans empty as a design must, if they can be had without a search.
+    pub fn thinned(&self, flows: &Flows) -> Option<Flows> {
+        let thinned = flows.thinned(
+            self.instance,
+            (self.eliminable(), self.count.min),
+            self.deadline,
+        );
+        thinned.filter(|flows| self.admits(flows))
+    }
+
     /// Tells the log of flows that `part` found.
     pub fn note(&self, part: Part, flows: &Flows) {
         let loads = flows.loads(self.instance);
@@ -88,6 +98,10 @@ impl Task<'_> {
     /// Whether a design may do without the span.
     pub fn is_eliminable(&self, span: usize) -> bool {
         !self.prices.spans()[span].kept && self.held != Some(span)
+    }
+
+    pub fn eliminable(&self) -> Vec<usize> {
+        self.empty(std::iter::repeat_n(0, self.instance.spans()))
     }
 
     /// Those such spans that these loads or capacities leave empty.

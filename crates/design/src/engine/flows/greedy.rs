@@ -1,6 +1,9 @@
 //! Flows without a search: each demand on a short route, and each failure restored where it needs
 //! least new spare.
 
+use spansweep_network::Route;
+use spansweep_network::graph::Length;
+
 use super::{Flows, Paths, add_along};
 use crate::WorkingFlow;
 use crate::engine::failure_lp::FailureLp;
@@ -28,7 +31,17 @@ impl Flows {
                 flows.working[instance.working.group(demand).start] = units;
             }
         }
-        let working = flows.working_loads(instance);
+        flows.restore_all_greedily(instance, |_| true);
+        flows
+    }
+
+    /// Gives flows that have no restoration yet theirs, on the open spans. The heaviest failures go first.
+    pub(super) fn restore_all_greedily(
+        &mut self,
+        instance: &Instance,
+        is_open: impl Fn(usize) -> bool,
+    ) {
+        let working = self.working_loads(instance);
         let mut failures = Vec::from_iter(
             (0..instance.failures.len()).map(|failure| instance.failures.of(failure)),
         );
@@ -38,40 +51,25 @@ impl Flows {
         for outages in failures {
             let mut borrowed = vec![0; spare.len()];
             for outage in outages {
-                let need = outage.level.of(load(outage));
-                flows.restore_greedily(instance, outage.number, need, &mut borrowed, &mut spare);
+                let need = (outage.number, outage.level.of(load(outage)));
+                self.restore_greedily(instance, need, [&mut borrowed, &mut spare], &is_open);
             }
         }
-        flows.unlisted_restoration.sort_by_key(|flow| flow.failed);
-        flows
+        self.unlisted_restoration.sort_by_key(|flow| flow.failed);
     }
 
     /// Flows near those of a design with these capacities, in an instance that lacks some of its routes.
-    /// The units on those take the fewest spans that are not in use yet.
     pub fn near(instance: &Instance, mut working: Vec<WorkingFlow>, capacities: &[u64]) -> Self {
-        let length = |span: usize| 1 + NEW_SPARE * u64::from(capacities[span] == 0);
         for flow in &mut working {
-            if flow
-                .spans
-                .iter()
-                .any(|&span| !instance.workable[span as usize])
-                && let Some(route) = instance.working_oracle().cheapest(flow.demand, length)
-            {
-                flow.spans = route.spans.into_owned();
+            if (flow.spans.iter()).any(|&span| !instance.workable[span as usize]) {
+                flow.spans = detour(instance, flow, |_| true)
+                    .expect("an instance has a route for each demand");
             }
         }
-        working.sort_by(|a, b| (a.demand, &a.spans).cmp(&(b.demand, &b.spans)));
-        working.dedup_by(|next, own| {
-            let is_same = (next.demand, &next.spans) == (own.demand, &own.spans);
-            own.flow += if is_same { next.flow } else { 0 };
-            is_same
-        });
-        let Some(mut flows) = Self::from_lists(instance, &working, &[]) else {
+        let Some(mut flows) = Self::from_lists(instance, &merged(working), &[]) else {
             return Self::greedy(instance);
         };
-        let spare = capacities.iter().zip(flows.working_loads(instance));
-        let spare = spare.map(|(capacity, load)| capacity.saturating_sub(load));
-        flows.restore_within(instance, spare.collect(), &mut 0);
+        flows.restore_within(instance, flows.spare_in(instance, capacities), &mut 0);
         flows
     }
 
@@ -105,7 +103,12 @@ impl Flows {
                 });
                 let left = need(outage) - paths.iter().map(|path| path.1).sum::<u64>();
                 if left > 0 {
-                    self.restore_greedily(instance, outage.number, left, &mut borrowed, &mut spare);
+                    self.restore_greedily(
+                        instance,
+                        (outage.number, left),
+                        [&mut borrowed, &mut spare],
+                        |_| true,
+                    );
                     room = fractions(&spare);
                 }
             }
@@ -116,16 +119,16 @@ impl Flows {
     fn restore_greedily(
         &mut self,
         instance: &Instance,
-        outage: usize,
-        mut left: u64,
-        borrowed: &mut [u64],
-        spare: &mut [u64],
+        (outage, mut left): (usize, u64),
+        [borrowed, spare]: [&mut [u64]; 2],
+        is_open: impl Fn(usize) -> bool,
     ) {
         let portion = left.div_ceil(PORTIONS);
         while left > 0 {
             let units = portion.min(left);
-            let length = |span: usize| {
-                NEW_SPARE * (borrowed[span] + units).saturating_sub(spare[span]) + units
+            let length = |span: usize| match is_open(span) {
+                true => NEW_SPARE * (borrowed[span] + units).saturating_sub(spare[span]) + units,
+                false => u64::BARRED,
             };
             let Some(route) = instance.restoration_oracle().cheapest(outage, length) else {
                 break;
@@ -138,4 +141,30 @@ impl Flows {
             left -= units;
         }
     }
+}
+
+/// The eligible route over open spans that strays least from a flow's own, so that little changes far
+/// from where that is broken.
+pub(super) fn detour(
+    instance: &Instance,
+    flow: &WorkingFlow,
+    is_open: impl Fn(usize) -> bool,
+) -> Option<Route> {
+    let length = |span: usize| match is_open(span) {
+        true => 1 + NEW_SPARE * u64::from(!flow.spans.contains(&(span as u32))),
+        false => u64::BARRED,
+    };
+    let found = instance.working_oracle().cheapest(flow.demand, length);
+    found.map(|route| route.spans.into_owned())
+}
+
+/// One flow for each route.
+pub(super) fn merged(mut flows: Vec<WorkingFlow>) -> Vec<WorkingFlow> {
+    flows.sort_by(|a, b| (a.demand, &a.spans).cmp(&(b.demand, &b.spans)));
+    flows.dedup_by(|next, own| {
+        let is_same = (next.demand, &next.spans) == (own.demand, &own.spans);
+        own.flow += if is_same { next.flow } else { 0 };
+        is_same
+    });
+    flows
 }

@@ -2,6 +2,7 @@
 
 mod greedy;
 mod on_arcs;
+mod thinning;
 
 use spansweep_network::Route;
 
@@ -217,6 +218,12 @@ impl Flows {
             add_along(&mut loads, &flow.spans, flow.flow);
         }
         loads
+    }
+
+    /// What the working units leave of these capacities.
+    pub fn spare_in(&self, instance: &Instance, capacities: &[u64]) -> Vec<u64> {
+        let spans = capacities.iter().zip(self.working_loads(instance));
+        Vec::from_iter(spans.map(|(capacity, load)| capacity.saturating_sub(load)))
     }
 
     /// The units drawn on each of the instance's loans.

@@ -25,19 +25,28 @@ pub(crate) struct Failures {
     pub outages: Vec<Outage>,
     ranges: Vec<Range<usize>>,
     of_span: Vec<Vec<Outage>>,
+    /// For each span and each other, the number of its outage. It is empty without a dual level.
+    pairs: Vec<u32>,
 }
 
 impl Failures {
     /// Each span alone at its level, and then the failures of several.
     pub fn new(problem: &Problem) -> Self {
+        let spans = problem.network.spans().len();
+        let has_pairs = problem.dual_level != RestorationLevel::NONE;
         let mut failures = Self {
-            of_span: vec![Vec::new(); problem.network.spans().len()],
+            of_span: vec![Vec::new(); spans],
+            pairs: vec![u32::MAX; spans * spans * usize::from(has_pairs)],
             ..Self::default()
         };
         for (span, level) in problem.levels_in_force().into_iter().enumerate() {
             failures.add(&[span], &[level]);
         }
         for failure in problem.multiple_failures() {
+            if let (&[a, b], true) = (&failure.cut[..], failures.has_pairs()) {
+                let first = failures.outages.len() as u32;
+                (failures.pairs[a * spans + b], failures.pairs[b * spans + a]) = (first, first + 1);
+            }
             failures.add(&failure.cut, &failure.levels);
         }
         failures
@@ -46,12 +55,25 @@ impl Failures {
     /// The same failures, with levels that ask for the same of up to `most` working units. Their small
     /// denominators keep cuts' weights in range.
     pub fn simplified_for(mut self, most: u64) -> Self {
+        self.change(|outage| outage.level = outage.level.simplified_for(most));
+        self
+    }
+
+    /// Makes some failures ask for nothing.
+    pub fn excuse(&mut self, is_excused: impl Fn(usize) -> bool) {
+        self.change(|outage| {
+            if is_excused(outage.failure) {
+                outage.level = RestorationLevel::NONE;
+            }
+        });
+    }
+
+    fn change(&mut self, change: impl FnMut(&mut Outage)) {
         (self
             .outages
             .iter_mut()
             .chain(self.of_span.iter_mut().flatten()))
-        .for_each(|outage| outage.level = outage.level.simplified_for(most));
-        self
+        .for_each(change);
     }
 
     fn add(&mut self, spans: &[usize], levels: &[RestorationLevel]) {
@@ -96,6 +118,15 @@ impl Failures {
         }
         let position = others.binary_search_by(|outage| spans(outage).cmp(cut.iter().copied()));
         Some(others[position.ok()?].number)
+    }
+
+    /// The first span's outage when the two are cut together, if every pair is a failure.
+    pub fn of_pair(&self, [span, other]: [usize; 2]) -> Option<&Outage> {
+        (self.outages).get(*self.pairs.get(span * self.of_span.len() + other)? as usize)
+    }
+
+    pub fn has_pairs(&self) -> bool {
+        !self.pairs.is_empty()
     }
 
     pub fn cuts(&self, failure: usize, span: usize) -> bool {

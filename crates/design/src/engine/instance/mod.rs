@@ -43,7 +43,7 @@ pub(crate) struct Loan {
     pub span: u32,
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Instance {
     pub nodes: usize,
     pub ends: Vec<[usize; 2]>,
@@ -255,6 +255,17 @@ impl Instance {
         self.for_sale[span] && !self.failures.cuts(failure, span)
     }
 
+    /// The least share of a span's working units that is restored when it is cut with any other of these.
+    pub fn level_in_pairs(
+        &self,
+        span: usize,
+        among: impl Iterator<Item = usize>,
+    ) -> RestorationLevel {
+        let others = among.filter(|&other| other != span);
+        let levels = others.map(|other| Some(self.failures.of_pair([span, other])?.level));
+        levels.min().flatten().unwrap_or(RestorationLevel::NONE)
+    }
+
     /// Whether a failure is that of one span, and can take any route.
     pub fn is_maximum_flow(&self, failure: usize) -> bool {
         self.unlimited.restoration && failure < self.spans()
@@ -411,8 +422,12 @@ impl Instance {
             working: by_source,
             restoration: by_failure,
         } = self.unlisted;
-        let commodities = usize::from(by_source) * self.nodes
-            + usize::from(by_failure) * self.failures.outages.len();
+        let asks = |outage: &&Outage| {
+            outage.number < self.spans() || outage.level != RestorationLevel::NONE
+        };
+        let outages = || self.failures.outages.iter().filter(asks).count();
+        let commodities =
+            usize::from(by_source) * self.nodes + if by_failure { outages() } else { 0 };
         let arcs = commodities * (self.nodes + 2 * self.spans());
         working + arcs + self.restoration.len() + self.loans.len() + 4 * self.spans()
     }

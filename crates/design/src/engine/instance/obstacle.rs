@@ -50,8 +50,12 @@ impl Obstacle {
             (0, Some(max)) => format!(
                 "more spans than the max_eliminated of {max} are dropped or can have no module"
             ),
-            (min, None) => format!("no design eliminates {min} spans or more"),
-            (min, Some(max)) => format!("no design eliminates from {min} to {max} spans"),
+            (min, None) => {
+                format!("no design eliminates as many spans as the min_eliminated of {min}")
+            }
+            (min, Some(max)) => {
+                format!("no design has a count of eliminated spans from {min} to {max}")
+            }
         };
         let spans = Vec::new();
         Self { spans, message }

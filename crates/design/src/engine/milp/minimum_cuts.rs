@@ -1,13 +1,16 @@
-//! PMSCP where restoration routes are not listed, without any flows.
+//! PMSCP where restoration routes are not listed, with hardly any flows.
 //!
 //! HiGHS solves for the spare alone, under the bottlenecks that its earlier solutions have broken. With no
-//! limit on routes those are minimum cuts, and spare that meets them all restores every failure. Under a
-//! limit it may hold only fractional flows, and a gap can then be left.
+//! limit on routes those are minimum cuts, and spare that meets them all restores every span alone. Several
+//! at once may have only fractional flows in it, and their flows then join the model. Under a limit on
+//! routes they cannot, and a gap may be left.
 
 use std::collections::BTreeSet;
 
 use good_lp::{Expression, ProblemVariables, SolverModel, constraint, variable};
 
+use super::binding::Binding;
+use super::equations::{Equations, Numbers, flows_of};
 use super::precision::{self, Precision};
 use crate::Error;
 use crate::engine::covers::gcd;
@@ -35,10 +38,13 @@ pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Fou
     let scale = precision::step(task);
     let precision = Precision::new(task, scale);
     let (mut best, mut bound) = (start, 0);
-    let (mut cuts, mut is_whole) = (Cuts::new(), false);
-    add_broken(task.instance, &vec![0.0; task.instance.spans()], &mut cuts);
+    let (instance, mut cuts, mut is_whole) = (task.instance, Cuts::new(), false);
+    let mut binding = Binding::new(instance, |_| false);
+    add_broken(instance, &vec![0.0; instance.spans()], &mut cuts);
+    // The failures whose flows are in the model, once there are any.
+    let mut part: Option<Instance> = None;
     while !task.deadline.passed() {
-        let mut highs = model(task, &cuts, is_whole, scale, precision)?;
+        let mut highs = model(task, (&cuts, part.as_ref()), is_whole, scale, precision)?;
         let (ending, spare, reached) = if is_whole {
             let mut pass_on = |_: Option<&[f64]>, reached| progress(None, precision.bound(reached));
             let result = highs.solve_milp(task.deadline, &mut pass_on)?;
@@ -52,12 +58,23 @@ pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Fou
             (ending, (ending == Ending::Optimal).then_some(spare), None)
         };
         precision.check(ending)?;
-        let Some(spare) = spare else {
+        let Some(values) = spare else {
             break;
         };
-        let mut flows = best.clone();
-        let units = spare.iter().map(|units| (units - TOLERANCE).ceil() as u64);
-        flows.restore_within(task.instance, units.collect(), &mut 0);
+        // With no lists of routes, the equations start with the working units and then the spare.
+        let first = part.as_ref().map_or(0, Instance::spans);
+        let spare = &values[first..first + instance.spans()];
+        let are_met = !add_broken(instance, spare, &mut cuts);
+        let units = Vec::from_iter(spare.iter().map(|units| (units - TOLERANCE).ceil() as u64));
+        let mut flows =
+            (part.as_ref()).map_or_else(|| best.clone(), |part| flows_of(part, &values));
+        let needs_flows = match is_whole && are_met && instance.unlimited.restoration {
+            true => binding.complete(&mut flows, units, &mut 0),
+            false => {
+                flows.restore_within(instance, units, &mut 0);
+                false
+            }
+        };
         // Of equal designs the later is taken, so that the result does not depend on the start.
         best = task.better(flows, Some(best));
         let value = task.value(&best);
@@ -67,8 +84,11 @@ pub(crate) fn solve(task: &Task, start: Flows, progress: Progress) -> Result<Fou
             bound = value;
         }
         progress(Some(&best), bound);
-        let are_met = !add_broken(task.instance, &spare, &mut cuts);
-        if task.settled(value, bound) || (are_met && std::mem::replace(&mut is_whole, true)) {
+        if task.settled(value, bound) {
+            break;
+        } else if needs_flows {
+            part = Some(binding.instance());
+        } else if are_met && std::mem::replace(&mut is_whole, true) {
             break;
         }
     }
@@ -105,22 +125,39 @@ fn dual_bound(task: &Task, cuts: &Cuts, multipliers: impl Iterator<Item = f64>, 
 
 fn model(
     task: &Task,
-    cuts: &Cuts,
+    (cuts, part): (&Cuts, Option<&Instance>),
     is_whole: bool,
     scale: u64,
     precision: Precision,
 ) -> Result<Highs, Error> {
-    let mut variables = ProblemVariables::new();
-    let units = if is_whole {
-        variable().integer()
-    } else {
-        variable()
-    };
     let limits = task.covers.iter().zip(&task.instance.forced);
-    let spare = Vec::from_iter(limits.map(|(covers, &working)| match covers.limit() {
-        u64::MAX => variables.add(units.clone().min(0)),
-        limit => variables.add(units.clone().min(0).max((limit - working) as f64)),
-    }));
+    let rooms = limits.map(|(covers, working)| {
+        (covers.limit() < u64::MAX).then(|| (covers.limit() - working) as f64)
+    });
+    let (spare, (variables, flow_rows)) = match part {
+        Some(part) => {
+            let mut equations = Equations::new(part, Numbers::Whole);
+            let spare = equations.spare.clone();
+            let limited = spare
+                .iter()
+                .zip(rooms)
+                .filter_map(|(&units, room)| Some((units, room?)));
+            limited.for_each(|(units, room)| equations.require(constraint!(units <= room)));
+            (spare, equations.into_parts())
+        }
+        None => {
+            let mut variables = ProblemVariables::new();
+            let units = if is_whole {
+                variable().integer()
+            } else {
+                variable()
+            };
+            let add = |room: Option<f64>| {
+                variables.add(units.clone().min(0).max(room.unwrap_or(f64::INFINITY)))
+            };
+            (Vec::from_iter(rooms.map(add)), (variables, Vec::new()))
+        }
+    };
     let weighted = spare.iter().zip(task.prices.spare_weights());
     let objective: Expression = weighted
         .map(|(&units, weight)| units * (weight / scale) as f64)
@@ -136,7 +173,7 @@ fn model(
     });
     let factor = precision.disguise().map_or(1.0, |(factor, _)| factor);
     let model = variables.minimise(objective * factor).using(good_lp::highs);
-    let mut highs = Highs::from_model(model.with_all(rows))?;
+    let mut highs = Highs::from_model(model.with_all(rows.chain(flow_rows)))?;
     if let Some((_, gap)) = precision.disguise() {
         highs.set("mip_abs_gap", gap);
     }

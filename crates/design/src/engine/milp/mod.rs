@@ -2,6 +2,7 @@
 
 mod arc_columns;
 mod arcs;
+pub(crate) mod binding;
 pub(crate) mod equations;
 pub(crate) mod exact;
 pub(crate) mod minimum_cuts;
@@ -160,9 +161,7 @@ fn elimination_range(task: &Task, optimal: &Flows, cost: u64) -> Result<Option<T
         &exact,
         &Vec::from_iter(optimal.loads(task.instance).totals()),
     );
-    let eliminable = (0..task.instance.spans())
-        .filter(|&span| task.is_eliminable(span))
-        .count();
+    let eliminable = task.eliminable().len();
     for sign in [-1.0, 1.0] {
         let mut model = Model::new(task, Switches::Everywhere, Some(optimal));
         let spent = std::mem::replace(&mut model.objective, model.kept.clone() * sign);

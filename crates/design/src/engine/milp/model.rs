@@ -54,7 +54,7 @@ impl<'a> Model<'a> {
     }
 
     fn count_is_kept(&mut self, task: &Task) {
-        let eliminable = task.empty(vec![0; task.instance.spans()].into_iter()).len() as f64;
+        let eliminable = task.eliminable().len() as f64;
         let eliminated = || eliminable - self.kept.clone();
         let at_least =
             (task.count.min > 0).then(|| constraint!(eliminated() >= task.count.min as f64));

@@ -75,7 +75,8 @@ impl<'a> Annealer<'a> {
 
     /// New trunks, on which a fresh cooling starts, since moves are too local to lay those out.
     fn trunks(&mut self, varies: bool, checker: &mut Checker) -> Option<Arc<Flows>> {
-        let task = Some(&self.search.whole).filter(|task| task.tuning.runs(TRUNKS))?;
+        let task = Some(&self.search.whole)
+            .filter(|task| task.tuning.runs(TRUNKS) && task.focus.is_none())?;
         let gathering = Task {
             deadline: task.deadline.share(SHARE_FOR_TRUNKS),
             ..**task
@@ -108,11 +109,13 @@ impl<'a> Annealer<'a> {
         );
         let cost = |flows: &Flows| task.cost_of_loads(&flows.loads(task.instance)) as f64;
         let layout = self.layout(trunks.filter(|flows| HEAD_START * cost(flows) < best))?;
-        let count = (task.threads).div_ceil((task.instance.spans() / SPANS_PER_THREAD).max(1));
+        let spans = task.instance.spans() * usize::from(task.focus.is_none());
+        let count = (task.threads).div_ceil((spans / SPANS_PER_THREAD).max(1));
         let team = |number: usize| {
             let threads = (task.threads - number).div_ceil(count);
             Mutex::new(Team::new(
                 layout.clone(),
+                task.focus,
                 threads,
                 (annealing.planned / count as f64, annealing.end),
             ))

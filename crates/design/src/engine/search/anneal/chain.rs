@@ -5,6 +5,7 @@
 
 use rand::{RngExt, SeedableRng};
 
+use super::exposed::Exposed;
 use super::layout::{Layout, Patch};
 use super::moves::Moves;
 use super::region::Region;
@@ -24,7 +25,7 @@ const GROWTH: f32 = 1.2;
 const FADING: f32 = 0.97;
 const HIGHEST_FINE: f32 = 100.0;
 /// The usual fine for each span by which the count is missed, in the mean cost of a step.
-const COUNT_FINE: f64 = 1.0;
+const COUNT_FINE: f64 = 2.5;
 /// From here on, fines grow three times as fast and do not fade, so that the chain ends on a design.
 pub(super) const ENDING: f64 = 0.9;
 /// By the end, that has also raised the usual fine and lowered the temperature by this factor.
@@ -55,7 +56,7 @@ pub(super) struct Chain<'a> {
     moves: Moves,
     restorer: Restorer<'a>,
     /// The failures that a change in the region can upset.
-    exposed: Vec<usize>,
+    exposed: Exposed,
     /// The mean cost and capacity of a step between levels.
     step: [f64; 2],
     /// The cost to beat, and the state of least cost at which every failure could be restored.
@@ -98,7 +99,7 @@ impl<'a> Chain<'a> {
             moves: Moves::new(step[0]),
             state,
             restorer,
-            exposed,
+            exposed: Exposed::new(exposed, instance.spans()),
             step,
 
             best: if patch.is_some() { cost } else { best },
@@ -168,7 +169,10 @@ impl<'a> Chain<'a> {
                 break;
             }
             while state.relieve(goal) {
-                if state.separate(&mut self.restorer, &self.exposed, false).0 == 0
+                if state
+                    .separate(&mut self.restorer, self.exposed.next(), false)
+                    .0
+                    == 0
                     || state.energy() <= goal
                 {
                     return true;
@@ -199,7 +203,7 @@ impl<'a> Chain<'a> {
         if self.has_promise() && self.state.breaks_nothing() {
             let state = &mut self.state;
             if state
-                .separate(&mut self.restorer, &self.exposed, true)
+                .separate(&mut self.restorer, self.exposed.all(), true)
                 .1
                 .is_empty()
             {

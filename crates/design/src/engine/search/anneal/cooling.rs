@@ -12,7 +12,8 @@ const SLOWER: f64 = 8.0;
 /// A cooling is the last unless it would leave the next this share of its work.
 const ENOUGH: f64 = 0.7;
 /// A later cooling starts from a good design, and so this share of the way from hot to cold.
-const REHEAT: f64 = 0.2;
+/// One that only mends a design starts colder.
+const REHEAT: [f64; 2] = [0.2, 0.35];
 /// Once they get no slower, only one in so many does. The others start from new trunks.
 const FRESH: usize = 3;
 /// The work that a thread is taken to do in a second, until that has been measured.
@@ -39,12 +40,19 @@ pub(super) struct Cooling {
     pub work: f64,
     /// How many have been no slower than the one before.
     repeats: usize,
+    /// Whether all of them mend a design that is good already.
+    only_mends: bool,
     goes_by_clock: bool,
     pub is_last: bool,
 }
 
 impl Cooling {
-    pub fn first(spans: usize, threads: usize, (planned, end): (f64, Deadline)) -> Self {
+    pub fn first(
+        spans: usize,
+        threads: usize,
+        (planned, end): (f64, Deadline),
+        only_mends: bool,
+    ) -> Self {
         let left = end.left().as_secs_f64();
         let mut cooling = Self {
             spans: spans as f64,
@@ -57,6 +65,7 @@ impl Cooling {
             usual: FIRST * spans as f64,
             work: 0.0,
             repeats: 0,
+            only_mends,
             goes_by_clock: false,
             is_last: false,
         };
@@ -120,7 +129,11 @@ impl Cooling {
 
     /// The share of the way from hot to cold.
     pub fn cooled(&self) -> f64 {
-        let start = if self.is_fresh() { 0.0 } else { REHEAT };
+        let start = if self.is_fresh() {
+            0.0
+        } else {
+            REHEAT[usize::from(self.only_mends)]
+        };
         (start + (1.0 - start) * self.progress()).min(1.1)
     }
 
@@ -130,7 +143,7 @@ impl Cooling {
 
     /// Whether it starts from new trunks. The others go on from the best design.
     pub fn is_fresh(&self) -> bool {
-        self.is_first() || !self.repeats.is_multiple_of(FRESH)
+        !self.only_mends && (self.is_first() || !self.repeats.is_multiple_of(FRESH))
     }
 
     /// Whether annealing's time is all but gone.

@@ -12,6 +12,7 @@ mod annealer;
 mod chain;
 mod cooling;
 mod draws;
+mod exposed;
 mod ladders;
 mod layout;
 mod matrix;

@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::ops::Range;
 
+use rand::RngExt;
 use rand::seq::{SliceRandom, index};
 
 use crate::engine::instance::Instance;
@@ -28,16 +29,35 @@ impl Region {
         drawn.min_by_key(largest).unwrap_or_default()
     }
 
+    /// About so many spans around one. They take another shape each time.
+    pub fn around(instance: &Instance, span: usize, size: usize, random: &mut Random) -> Self {
+        let (mut region, mut frontier) = (Self::empty(instance), instance.ends[span].to_vec());
+        while region.spans.len() < size && !frontier.is_empty() {
+            let choice = if region.nodes.len() < 2 {
+                1
+            } else {
+                frontier.len().div_ceil(2)
+            };
+            let node = frontier.remove(random.random_range(0..choice));
+            if region.places[node].is_none() {
+                region.take(instance, node);
+                frontier.extend(instance.graph.star(node).map(|hop| hop.1));
+            }
+        }
+        region
+    }
+
+    fn empty(instance: &Instance) -> Self {
+        Self {
+            nodes: Vec::new(),
+            spans: Vec::new(),
+            places: vec![None; instance.nodes],
+        }
+    }
+
     /// The regions grow in turn from nodes drawn at random.
     fn grow(instance: &Instance, count: usize, random: &mut Random) -> Vec<Self> {
-        let new = |centre: usize| {
-            let region = Self {
-                nodes: Vec::new(),
-                spans: Vec::new(),
-                places: vec![None; instance.nodes],
-            };
-            (region, VecDeque::from([centre]))
-        };
+        let new = |centre: usize| (Self::empty(instance), VecDeque::from([centre]));
         let centres = index::sample(random, instance.nodes, count.min(instance.nodes));
         let (mut regions, mut is_taken) = (
             Vec::from_iter(centres.into_iter().map(new)),

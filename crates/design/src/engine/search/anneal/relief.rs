@@ -95,7 +95,7 @@ impl State<'_> {
             let lack = -self.rows.slacks[number] / self.parcel_size;
             let most = BATCH.min(self.batch.len() + EXTRA_PARCELS + lack as usize);
             // A parcel that crosses a cutset once has its ends on both sides.
-            let twice = row.kind == Kind::Cutset;
+            let twice = matches!(row.kind, Kind::Cutset { .. });
             (self.parcels).draw(
                 row.spans(),
                 twice,

@@ -67,6 +67,19 @@ impl<'a> Restorer<'a> {
             }
             let row = match instance.is_maximum_flow(failure) {
                 true => self.cutset(failure, need, &spare, work),
+                false if let Some(row) = self.cutset_of_two(failure, need, &spare, work) => {
+                    Some(row)
+                }
+                // With any route, two spans have fractional flows wherever no cutset is too narrow (Hu, 1963).
+                false
+                    if instance.unlimited.restoration
+                        && instance.failures.of(failure).len() == 2 =>
+                {
+                    match sure {
+                        true => None,
+                        false => continue,
+                    }
+                }
                 false => self.bottleneck(failure, need, (point, &spare), work),
             };
             if row.is_none() && sure && unrestored.is_empty() {
@@ -111,6 +124,42 @@ impl<'a> Restorer<'a> {
         }
         *work += 1500 + instance.spans() as u64 * if flow.side.is_some() { 10 } else { 1 };
         flow.side.map(|near| cutset_row(instance, failed, &near))
+    }
+
+    /// The row of a cutset that has both spans of a failure, and is too narrow for them.
+    fn cutset_of_two(
+        &self,
+        failure: usize,
+        need: impl Need,
+        spare: &[f64],
+        work: &mut u64,
+    ) -> Option<Row> {
+        let instance = self.instance;
+        let [first, second] = instance.failures.of(failure) else {
+            return None;
+        };
+        let ([a, b], [c, d]) = (instance.ends[first.span], instance.ends[second.span]);
+        let room = |span: usize| {
+            if span == first.span || span == second.span {
+                0.0
+            } else {
+                spare[span]
+            }
+        };
+        let sides = [([a, c], [b, d]), ([a, d], [b, c])].into_iter();
+        let mut sides = sides.filter(|(near, far)| near.iter().all(|node| !far.contains(node)));
+        let near = sides.find_map(|(near, far)| {
+            let flow = (instance.graph).flow_between(
+                &near,
+                &far,
+                (need(first) + need(second)) as f64,
+                room,
+            );
+            *work += 400 + instance.spans() as u64 / 2 + 25 * flow.steps;
+            flow.side
+        })?;
+        *work += 10 * instance.spans() as u64;
+        Some(cutset_row(instance, failure, &near))
     }
 
     /// The same for any failure, under any limit on routes.
@@ -273,25 +322,28 @@ pub(super) fn holds(instance: &Instance, row: &Row, capacities: &[f32], work: &m
     })
 }
 
-/// The row of a minimum cut, given the nodes on the side of the failed span's first end.
-fn cutset_row(instance: &Instance, failed: usize, near: &[bool]) -> Row {
-    let (graph, ends) = (&instance.graph, instance.ends[failed]);
-    // Pockets of one side that hold neither end only weaken the row, so they go to the other.
+/// The row of a minimum cut across a failure's one or two spans, given the nodes on one side.
+fn cutset_row(instance: &Instance, failure: usize, near: &[bool]) -> Row {
+    let (graph, outages) = (&instance.graph, instance.failures.of(failure));
+    // Pockets of one side that hold no end only weaken the row, so they go to the other.
     let parts =
         graph.components_among(|span| near[instance.ends[span][0]] == near[instance.ends[span][1]]);
+    let ends = || outages.iter().flat_map(|outage| instance.ends[outage.span]);
     let is_far =
-        |(part, &is_near): (&usize, &bool)| is_near != ends.iter().any(|&end| parts[end] == *part);
+        |(part, &is_near): (&usize, &bool)| is_near != ends().any(|end| parts[end] == *part);
     let far = Vec::from_iter(parts.iter().zip(near).map(is_far));
     let spans = Vec::from_iter(graph.across(&far).filter(|&span| instance.for_sale[span]));
     let terms = spans.iter().map(|&span| (span as u32, 1.0));
-    let are_protected = (spans.iter()).all(|&span| instance.levels[span] == RestorationLevel::FULL);
-    match are_protected {
-        true => Row::new(terms.collect(), Kind::Cutset),
-        false => row_of(
-            instance.failures.of(failed),
-            &[1.0],
-            terms.filter(|term| term.0 as usize != failed),
-        ),
+    let is_full = |level: RestorationLevel| level == RestorationLevel::FULL;
+    let is_full_in_pairs =
+        |&span: &usize| is_full(instance.level_in_pairs(span, spans.iter().copied()));
+    if spans.iter().all(is_full_in_pairs) {
+        Row::new(terms.collect(), Kind::Cutset { by_pairs: true })
+    } else if outages.len() == 1 && spans.iter().all(|&span| is_full(instance.levels[span])) {
+        Row::new(terms.collect(), Kind::Cutset { by_pairs: false })
+    } else {
+        let others = terms.filter(|term| instance.lends(failure, term.0 as usize));
+        row_of(outages, &[1.0; 2], others)
     }
 }
 

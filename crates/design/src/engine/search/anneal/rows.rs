@@ -19,8 +19,8 @@ pub(super) enum Kind {
     Intact,
     /// A bottleneck of a failure. The first terms are its outages, whose capacities count for nothing.
     Bottleneck { failure: usize, outages: usize },
-    /// A cutset with weights of 1, whose largest span fails.
-    Cutset,
+    /// A cutset with weights of 1, whose largest span fails, or whose two largest do.
+    Cutset { by_pairs: bool },
 }
 
 /// `sum of weight * w <= room`, where the room is that sum over the capacities that the failure leaves.
@@ -72,20 +72,20 @@ impl Row {
                     .map(|&(span, weight)| weight * capacities[span as usize])
                     .sum()
             }
-            Kind::Cutset => {
-                let (sum, largest) = self.spans().fold((0.0, 0.0), |(sum, largest), span| {
-                    let capacity = capacities[span];
-                    (
-                        sum + capacity,
-                        if capacity > largest {
-                            capacity
-                        } else {
-                            largest
-                        },
-                    )
-                });
+            Kind::Cutset { by_pairs } => {
+                let (mut sum, mut largest, mut second) = (0.0, 0.0, 0.0);
+                for capacity in self.spans().map(|span| capacities[span]) {
+                    let lesser = if capacity > largest {
+                        largest
+                    } else {
+                        capacity
+                    };
+                    second = if lesser > second { lesser } else { second };
+                    largest += capacity - lesser;
+                    sum += capacity;
+                }
                 // A route that crosses a cutset again must cross it twice, so an odd unit is of no use.
-                let room = sum - largest;
+                let room = sum - largest - if by_pairs { second } else { 0.0 };
                 room - (self.need.map_or(0, |need| (room - need) as i32) & 1) as f32
             }
         }

@@ -47,7 +47,14 @@ impl State<'_> {
             match row.kind {
                 Kind::Intact => {}
                 Kind::Bottleneck { failure, .. } => excuse(failure),
-                Kind::Cutset => row.spans().for_each(excuse),
+                Kind::Cutset { by_pairs } => {
+                    row.spans().for_each(&mut excuse);
+                    let spans = row.spans().filter(|_| by_pairs);
+                    let pairs = spans.flat_map(|a| row.spans().map(move |b| [a, b]));
+                    let failures = &self.instance.failures;
+                    (pairs.filter_map(|pair| failures.of_pair(pair)))
+                        .for_each(|outage| excuse(outage.failure));
+                }
             }
         }
         let point = [self.ladders.capacities(), &self.parcels.loads];

@@ -15,6 +15,8 @@ use crate::engine::search::Random;
 /// each move passes over all of a region's rows.
 const LARGEST_WHOLE: usize = 240;
 const REGION: usize = 120;
+/// The spans in the region around a focus. Fewer cannot make up for the loss of a trunk.
+const FOCUSED: usize = 100;
 /// A cooling has about so many epochs, unless a visit would get less work than this for each span.
 const EPOCHS: f64 = 50.0;
 const SHORTEST_VISIT: f64 = 3e5;
@@ -27,7 +29,7 @@ const OVERTIME: f64 = 1.3;
 /// The right to change a region.
 pub(super) struct Ticket {
     pub region: Region,
-    /// Whether that is all of the network. The visit then lasts for the whole cooling.
+    /// Whether that is all that the cooling may change. The visit then lasts for all of it.
     pub is_whole: bool,
     /// Whether the visit is to end on a valid state.
     pub is_ending: bool,
@@ -45,6 +47,8 @@ pub(super) struct Team {
     layout: Arc<Layout>,
     rows: RowPool,
     cooling: Cooling,
+    /// Given a span, each cooling keeps to one region around it.
+    focus: Option<usize>,
     /// The number of regions in an epoch, those that have yet to be visited, and the visits under way.
     parts: usize,
     waiting: Vec<Region>,
@@ -57,12 +61,19 @@ pub(super) struct Team {
 
 impl Team {
     /// `limits` are the work that it may take, and when it must have ended.
-    pub fn new(layout: Layout, threads: usize, limits: (f64, Deadline)) -> Self {
-        let spans = layout.positions.len();
+    pub fn new(
+        layout: Layout,
+        focus: Option<usize>,
+        threads: usize,
+        limits: (f64, Deadline),
+    ) -> Self {
+        let most = focus.map_or(usize::MAX, |_| FOCUSED);
+        let spans = layout.positions.len().min(most);
         Self {
             layout: Arc::new(layout),
             rows: RowPool::default(),
-            cooling: Cooling::first(spans, threads, limits),
+            cooling: Cooling::first(spans, threads, limits, focus.is_some()),
+            focus,
             parts: threads.max(if spans > LARGEST_WHOLE {
                 spans.div_ceil(REGION)
             } else {
@@ -106,7 +117,10 @@ impl Team {
     ) -> Option<(Ticket, Arc<Layout>, Vec<Learnt>)> {
         self.is_wanted = self.waiting.is_empty() && self.visits > 0;
         if self.waiting.is_empty() && self.visits == 0 {
-            self.waiting = Region::partition(instance, self.parts, random);
+            self.waiting = match self.focus {
+                Some(span) => vec![Region::around(instance, span, FOCUSED, random)],
+                None => Region::partition(instance, self.parts, random),
+            };
             self.last_epochs += usize::from(self.parts == 1 || self.cooling.cooled() >= ENDING);
         }
         let region = self.waiting.pop()?;

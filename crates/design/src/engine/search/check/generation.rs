@@ -166,9 +166,7 @@ impl<'a> Generation<'a> {
         let whole = self.round.search.whole.instance;
         *work += whole.listing_work();
         if whole.plentiful.restoration && !flows.loads(whole).fit_in(capacities) {
-            let working = capacities.iter().zip(flows.working_loads(whole));
-            let spare = working.map(|(capacity, load)| capacity.saturating_sub(load));
-            flows.restore_within(whole, spare.collect(), work);
+            flows.restore_within(whole, flows.spare_in(whole, capacities), work);
         }
         if flows.loads(whole).fit_in(capacities) {
             return flows;

@@ -30,7 +30,6 @@ use crate::Error;
 use crate::engine::flows::Flows;
 use crate::engine::kernels::Singles;
 use crate::engine::log::Part;
-use crate::engine::milp::equations::can_be_built;
 
 /// The most known cuts reported against one vector.
 const FAULTS_AT_ONCE: usize = 8;
@@ -221,7 +220,7 @@ impl<'a> Checker<'a> {
         };
         let verdict = if !instance.joint && !instance.unlisted.restoration {
             self.fit_each_failure(misfit, capacities)?
-        } else if patience == 0 || !can_be_built(instance) {
+        } else if patience == 0 {
             Verdict::Undecided
         } else {
             let nodes = 50_i32.saturating_mul(8_i32.saturating_pow(patience));

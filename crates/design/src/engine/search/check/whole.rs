@@ -12,7 +12,8 @@ use crate::deadline::Deadline;
 use crate::engine::flows::Flows;
 use crate::engine::highs::{Ending, Highs};
 use crate::engine::instance::Instance;
-use crate::engine::milp::equations::{Equations, Numbers, flows_of};
+use crate::engine::milp::binding::Binding;
+use crate::engine::milp::equations::{Equations, Numbers, can_be_built, flows_of};
 use crate::engine::milp::exact::{self, Opinion};
 use crate::engine::milp::trust;
 
@@ -26,8 +27,30 @@ pub(super) enum Answer<T> {
     Unknown,
 }
 
-/// Whole flows for all demands and failures, searching at most `nodes` nodes.
+/// Whole flows for all demands and failures, searching at most `nodes` nodes at a time. Failures of
+/// several spans join the equations as they bind.
 pub(super) fn all_flows(
+    instance: &Instance,
+    capacities: &[u64],
+    nodes: i32,
+    deadline: Deadline,
+) -> Result<Answer<Flows>, Error> {
+    let mut binding = Binding::new(instance, |failure| failure < instance.spans());
+    loop {
+        let part = Some(binding.instance()).filter(can_be_built);
+        let answer = part.map(|part| flows_in(&part, capacities, nodes, deadline));
+        let mut flows = match answer.transpose()? {
+            Some(Answer::Fits(flows)) => flows,
+            other => return Ok(other.unwrap_or(Answer::Unknown)),
+        };
+        let spare = flows.spare_in(instance, capacities);
+        if !binding.complete(&mut flows, spare, &mut 0) {
+            return Ok(Answer::Fits(flows));
+        }
+    }
+}
+
+fn flows_in(
     instance: &Instance,
     capacities: &[u64],
     nodes: i32,

@@ -30,6 +30,8 @@ const SEARCHES_PER_HOP: usize = 2;
 const WORKING_SEARCHES: usize = 6;
 /// The searches for one outage. Restoration spreads over many routes, and fewer make designs dearer.
 const RESTORATION_SEARCHES: usize = 40;
+/// Where every pair of spans is a failure, the outages are very many, and most have room.
+const SEARCHES_IN_PAIRS: usize = 6;
 /// The nodes that the searches for working routes may pass in all, which bounds a sample's time and memory.
 const MOST_STEPS: f64 = 2e7;
 
@@ -53,6 +55,9 @@ pub(super) fn around(task: &Task, flows: &Flows, draws: usize, random: &mut Rand
         let list = &mut restoration[outage.number];
         let searches = match draws == 0 || task.deadline.passed() {
             true => usize::from(list.is_empty()),
+            false if outage.number >= whole.spans() && whole.failures.has_pairs() => {
+                SEARCHES_IN_PAIRS
+            }
             false => RESTORATION_SEARCHES,
         };
         sampler.restore(outage.number, searches, list);

@@ -21,6 +21,7 @@ mod window;
 use std::sync::Arc;
 
 use rand::RngExt;
+use rand::seq::IndexedRandom;
 
 use self::metric::Metric;
 use self::population::Member;
@@ -123,17 +124,18 @@ impl<'a> Windows<'a> {
 
     fn plan(&self, random: &mut Random) -> Plan {
         let design = self.round.population.get(self.round);
-        let centre = (self.promising).unwrap_or_else(|| random.random_range(0..self.sizes.len()));
+        let (graph, focus) = (&self.round.sample.instance.graph, self.round.sample.focus);
+        let centre = self.promising.unwrap_or_else(|| match focus {
+            Some(span) => *region(graph, span, LARGEST as usize, random)
+                .choose(random)
+                .unwrap_or(&span),
+            None => random.random_range(0..self.sizes.len()),
+        });
         let strain = design.cost.saturating_sub(self.best) as f64 / (LEASH * self.best as f64);
         let is_stuck = self.fruitless >= FRUITLESS && self.promising.is_none();
         let heat = HEAT * (f64::from(is_stuck) - strain).max(0.0);
         let size = self.sizes[centre] * random.random_range(0.5..1.0);
-        let region = region(
-            &self.round.sample.instance.graph,
-            centre,
-            size.ceil() as usize,
-            random,
-        );
+        let region = region(graph, centre, size.ceil() as usize, random);
         Plan {
             design,
             steps: STEPS_PER_SPAN * region.len(),

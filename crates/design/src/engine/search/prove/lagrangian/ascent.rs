@@ -225,7 +225,10 @@ impl<'a> Ascent<'a> {
             separate::propose(&view, trials, random, &mut self.space.scratch.tables.work);
         let mut found: Vec<(f32, Subproblem)> = (proposals.into_iter())
             .take_while(|_| !deadline.passed())
-            .filter_map(|spans| self.try_block(&Condition::Set(spans)))
+            .filter_map(|spans| {
+                let conditions = Condition::of_set(&self.scope, spans);
+                conditions.iter().find_map(|own| self.try_block(own))
+            })
             .collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut taken = vec![0; self.scope.spans()];
@@ -296,9 +299,10 @@ fn first_blocks(scope: &Scope, counter: &mut Counter) -> Vec<Subproblem> {
     sets.retain(|spans| !spans.is_empty());
     sets.sort_unstable();
     sets.dedup();
-    sets.iter()
-        .map(|spans| Subproblem::new(Block::new(scope, spans, counter)))
-        .collect()
+    let conditions = sets
+        .into_iter()
+        .flat_map(|spans| Condition::of_set(scope, spans));
+    Vec::from_iter(conditions.filter_map(|own| Some(Subproblem::new(own.block(scope, counter)?))))
 }
 
 fn building_work(block: &Block) -> u64 {

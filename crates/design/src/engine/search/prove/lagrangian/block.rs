@@ -13,6 +13,9 @@
 //! plus the *items*: each is the units of one demand that cross `C` more often than they must.
 //! Demands whose routes are not listed count only with one crossing that they cannot avoid.
 //!
+//! Under a dual level, any two spans of `C` are cut at once. The right side then loses the terms of
+//! both, at their levels in pairs.
+//!
 //! Restoration routes can also be short of spare where no such set is. A block of the flow check's
 //! cut covers that case. It has weights on its spans, and no items.
 
@@ -32,19 +35,53 @@ const MOST_STEPS: u64 = 256;
 /// What a block is made from, in any scope.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Condition {
-    /// In order.
-    Set(Vec<u32>),
+    /// Spans in order, of which so many fail together: one or two.
+    Set(Vec<u32>, usize),
     Cut(Arc<Cut>),
 }
 
 impl Condition {
+    /// The conditions of a set of spans, less one that the other implies.
+    pub fn of_set(scope: &Scope, spans: Vec<u32>) -> Vec<Self> {
+        let (instance, all) = (
+            scope.model.instance,
+            spans.iter().map(|&span| span as usize),
+        );
+        let levels = all.clone().map(|span| {
+            (
+                instance.level_in_pairs(span, all.clone()),
+                instance.levels[span],
+            )
+        });
+        let by_pairs = instance.failures.has_pairs()
+            && levels.clone().any(|own| own.0 != RestorationLevel::NONE);
+        let alone = !by_pairs || levels.clone().any(|(in_pairs, alone)| in_pairs < alone);
+        let counts = [by_pairs.then_some(2), alone.then_some(1)]
+            .into_iter()
+            .flatten();
+        counts
+            .map(|together| Self::Set(spans.clone(), together))
+            .collect()
+    }
+
     /// Its block, unless none of its spans can be opened.
     pub fn block(&self, scope: &Scope, counter: &mut Counter) -> Option<Block> {
         match self {
-            Self::Set(spans) => (!spans.is_empty()).then(|| Block::new(scope, spans, counter)),
+            Self::Set(spans, together) => {
+                (!spans.is_empty()).then(|| Block::new(scope, (spans, *together), counter))
+            }
             Self::Cut(cut) => Block::of_cut(scope, cut),
         }
     }
+}
+
+/// The three largest of these losses and a new one, in falling order.
+pub(super) fn with_loss([first, second, third]: [usize; 3], new: usize) -> [usize; 3] {
+    [
+        first.max(new),
+        second.max(first.min(new)),
+        third.max(second.min(new)),
+    ]
 }
 
 /// One level of a span, in steps.
@@ -80,6 +117,8 @@ pub(super) struct Block {
     /// The set, in order.
     pub spans: Box<[u32]>,
     pub cut: Option<Arc<Cut>>,
+    /// How many of its spans fail together.
+    pub together: usize,
     /// For each of its spans, a range of `choices` in rising order. The last stands for all higher
     /// levels too.
     pub terms: Vec<Range<usize>>,
@@ -97,10 +136,11 @@ pub(super) struct Block {
 
 impl Block {
     /// The condition of these spans, which are in order and can all be opened.
-    pub fn new(scope: &Scope, spans: &[u32], counter: &mut Counter) -> Self {
+    pub fn new(scope: &Scope, (spans, together): (&[u32], usize), counter: &mut Counter) -> Self {
         let forced = &scope.model.instance.forced;
         let mut block = Self {
             spans: spans.into(),
+            together,
             need: spans.iter().map(|&span| forced[span as usize]).sum::<u64>()
                 + scope.unlisted_across(spans),
             ..Self::default()
@@ -132,6 +172,7 @@ impl Block {
         let mut block = Self {
             spans: terms.iter().map(|term| term.0 as u32).collect(),
             cut: Some(Arc::clone(cut)),
+            together: 1,
             need,
             step,
             least,
@@ -182,17 +223,18 @@ impl Block {
     }
 
     fn list_choices(&mut self, scope: &Scope) {
-        let (spans, levels) = (self.spans.clone(), &scope.model.instance.levels);
+        let (spans, instance) = (self.spans.clone(), scope.model.instance);
         let failing = Vec::from_iter(scope.failing(&spans));
         let loss = |span: &u32| match failing.contains(span) {
-            true => levels[*span as usize],
+            true if self.together == 1 => instance.levels[*span as usize],
+            true => instance.level_in_pairs(*span as usize, spans.iter().map(|&own| own as usize)),
             false => RestorationLevel::NONE,
         };
         let losses: Vec<RestorationLevel> = spans.iter().map(loss).collect();
         let failing = losses
             .iter()
             .filter(|&&loss| loss != RestorationLevel::NONE);
-        let fails_alone = failing.count() == 1;
+        let all_fail = (1..=self.together).contains(&failing.count());
 
         let columns = |&span: &u32| scope.columns(span as usize);
         let room: u64 = (spans.iter().map(columns))
@@ -212,7 +254,7 @@ impl Block {
             self.add_term(columns(span), |column| {
                 let capacity = scope.capacity(column);
                 let kept = steps(capacity - loss.of(capacity));
-                (if fails_alone { kept } else { steps(capacity) }, kept)
+                (if all_fail { kept } else { steps(capacity) }, kept)
             });
         }
     }
@@ -237,10 +279,13 @@ impl Block {
     /// The steps that these choices, one for each span, keep through the worst failure.
     pub fn steps_of(&self, picks: &[u32]) -> u32 {
         let choices = picks.iter().map(|&pick| self.choices[pick as usize]);
-        let (total, loss) = choices.fold((0, 0), |(total, loss), choice| {
-            (total + choice.gain, (choice.gain - choice.kept).max(loss))
+        let (total, losses) = choices.fold((0, [0; 3]), |(total, losses), choice| {
+            (
+                total + choice.gain,
+                with_loss(losses, (choice.gain - choice.kept) as usize),
+            )
         });
-        (total - loss).min(self.most)
+        (total - losses[..self.together].iter().sum::<usize>() as u32).min(self.most)
     }
 
     /// What so many steps, at least `least`, leave for the items.

@@ -3,7 +3,7 @@
 
 use std::ops::{Add, Neg};
 
-use super::block::Block;
+use super::block::{Block, with_loss};
 
 pub(super) trait Price: Copy + PartialOrd + Add<Output = Self> + Neg<Output = Self> {
     /// Stands for a choice that does not meet the need. Adding prices to it cannot overflow.
@@ -61,7 +61,7 @@ impl<T: Price> Tables<T> {
     pub fn cheapest(&mut self, block: &Block, prices: &[T], profits: &[T]) -> Option<T> {
         let least = block.least as usize;
         self.list_candidates(block, prices, least + profits.len() - 1);
-        self.list_losses();
+        self.list_losses(block.together);
         let mut best = T::TOO_DEAR;
         for position in 0..self.losses.len() {
             let loss = self.losses[position];
@@ -69,7 +69,7 @@ impl<T: Price> Tables<T> {
             {
                 break;
             }
-            self.try_loss(loss, least, profits, &mut best);
+            self.try_loss(loss, least + block.together * loss, profits, &mut best);
         }
         (best < T::TOO_DEAR).then_some(best)
     }
@@ -104,22 +104,20 @@ impl<T: Price> Tables<T> {
         self.work += 60 + 3 * block.choices.len() as u64;
     }
 
-    /// Capping every span's loss at `m`, and taking `m` off the total, never overstates what levels
-    /// keep, and is exact when `m` is their second largest loss. These are the values that it can
-    /// have.
-    fn list_losses(&mut self) {
+    /// Capping every span's loss at `m`, and taking `m` off the total for each span that fails, never
+    /// overstates what levels keep. It is exact when `m` is the largest loss of the spans that are left.
+    /// These are the values that it can have.
+    fn list_losses(&mut self, together: usize) {
         let loss = |candidate: &Candidate<T>| candidate.gain - candidate.kept;
-        let note =
-            |[first, second]: [usize; 2], new: usize| [first.max(new), second.max(first.min(new))];
-        let (mut lowest, mut highest) = ([0; 2], [0; 2]);
+        let (mut lowest, mut highest) = ([0; 3], [0; 3]);
         for ends in self.starts.windows(2) {
             let own = self.candidates[ends[0]..ends[1]].iter().map(loss);
-            lowest = note(lowest, own.clone().min().unwrap_or(0));
-            highest = note(highest, own.max().unwrap_or(0));
+            lowest = with_loss(lowest, own.clone().min().unwrap_or(0));
+            highest = with_loss(highest, own.max().unwrap_or(0));
         }
         self.losses.clear();
-        self.losses.push(lowest[1]);
-        let between = |loss: &usize| (lowest[1] + 1..=highest[1]).contains(loss);
+        self.losses.push(lowest[together]);
+        let between = |loss: &usize| (lowest[together] + 1..=highest[together]).contains(loss);
         self.losses
             .extend(self.candidates.iter().map(loss).filter(between));
         self.losses.sort_unstable();
@@ -145,13 +143,14 @@ impl<T: Price> Tables<T> {
         least[0] + least[1]
     }
 
-    /// Lowers `best`, and sets the picks, if levels with their losses capped at `loss` beat it.
+    /// Lowers `best`, and sets the picks, if levels with their losses capped at `loss` beat it. They must add
+    /// at least `least` steps.
     fn try_loss(&mut self, loss: usize, least: usize, profits: &[T], best: &mut T) {
         let spans = self.starts.len() - 1;
         let own = |span: usize| &self.candidates[self.starts[span]..self.starts[span + 1]];
         // Tables go by the steps added above each span's lowest candidate.
         let base: usize = (0..spans).map(|span| own(span)[0].adds(loss)).sum();
-        let last = (least + profits.len() - 1 + loss).saturating_sub(base);
+        let last = (least + profits.len() - 1).saturating_sub(base);
         let extra = |span: usize, candidate: &Candidate<T>| {
             (candidate.adds(loss) - own(span)[0].adds(loss)).min(last)
         };
@@ -164,7 +163,7 @@ impl<T: Price> Tables<T> {
         // The table of a span holds the least total of those after it.
         let ending = &mut self.tails[(spans - 1) * stride..][..stride];
         for (added, total) in ending.iter_mut().enumerate() {
-            *total = match (base + added).checked_sub(least + loss) {
+            *total = match (base + added).checked_sub(least) {
                 Some(above) => -profits[above.min(profits.len() - 1)],
                 None => T::NEVER,
             };

@@ -30,6 +30,7 @@ fn add_back<'a>(saved: &Sparse, targets: impl Iterator<Item = (u32, &'a mut f32)
 struct Saved {
     spans: Box<[u32]>,
     cut: Option<Arc<Cut>>,
+    together: usize,
     rebates: Sparse,
     tolls: Sparse,
     weights: Box<[f32]>,
@@ -53,6 +54,7 @@ impl Snapshot {
             Saved {
                 spans: block.spans.clone(),
                 cut: block.cut.clone(),
+                together: block.together,
                 rebates: sparse(columns.zip(subproblem.rebates.iter().copied())),
                 tolls: sparse(keys.zip(subproblem.tolls.iter().copied())),
                 weights: mix.weights.as_slice().into(),
@@ -99,7 +101,10 @@ impl Snapshot {
         let open = |span: &u32| scope.can_open(*span as usize);
         let condition = |saved: &Saved| match &saved.cut {
             Some(cut) => Condition::Cut(Arc::clone(cut)),
-            None => Condition::Set(saved.spans.iter().copied().filter(open).collect()),
+            None => Condition::Set(
+                saved.spans.iter().copied().filter(open).collect(),
+                saved.together,
+            ),
         };
         let mut all = Vec::from_iter(self.blocks.iter().map(|saved| (condition(saved), saved)));
         all.sort_by(|a, b| a.0.cmp(&b.0));

@@ -73,7 +73,15 @@ impl View<'_> {
     /// `unlisted` more units cross them on routes that the point does not have.
     fn margin(&self, spans: impl Iterator<Item = u32>, failed: Option<u32>, unlisted: f32) -> f32 {
         let (mut slack, mut variance, mut width) = (-unlisted, 0.0, 0.0);
+        // What the failure of a pair takes away beyond that of `failed` alone.
+        let (failures, mut further) = (&self.scope.model.instance.failures, 0.0_f32);
         for span in spans {
+            if let Some(failed) = failed.map(|own| own as usize)
+                && let Some(outage) = failures.of_pair([span as usize, failed])
+            {
+                let [own, other] = [failed, outage.span].map(|span| self.usage[span].capacity);
+                further = further.max(outage.level.share() as f32 * (own + other) - own);
+            }
             let (usage, level) = (
                 self.usage[span as usize],
                 self.scope.model.instance.levels[span as usize],
@@ -87,7 +95,7 @@ impl View<'_> {
             variance += kept * kept * usage.variance;
             width += 1.0;
         }
-        slack / (variance.sqrt() + LEAST_DEVIATION * self.scope.model.capacity_unit)
+        (slack - further) / (variance.sqrt() + LEAST_DEVIATION * self.scope.model.capacity_unit)
             + FOR_EACH_SPAN * width
     }
 }
