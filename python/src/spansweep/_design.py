@@ -68,9 +68,9 @@ class Design:
         types: dict[str, pl.DataType] = {"span": pl.Int64()}
         types |= {"source": pl.String(), "target": pl.String(), "length": pl.Float64()}
         types |= dict.fromkeys(["protected", "eliminated", "kept", "dropped"], pl.Boolean())
-        types |= dict.fromkeys(["working", "spare", "installed", "capacity", *modules], pl.Int64())
         types |= dict.fromkeys(["cell", "link_ids", "verdict"], pl.String())
         types |= dict.fromkeys(MONEY, pl.Float64())
+        types |= dict.fromkeys(["working", "spare", "installed", "capacity", *modules], pl.Int64())
         # Any further field of a span becomes a column too.
         added = {name for row in rows for name in row} - {"id", "modules", *types}
         columns = {name: [row.get(name) for row in rows] for name in [*types, *sorted(added)]}
