@@ -62,6 +62,9 @@ pub(super) fn spans<T>(
         let name = |node: usize| printable(&problem.network.nodes()[node].name);
         let modules = built.modules.iter().rev();
         let stakes = row.stakes(id);
+        // What dropping it adds. A way that has no design sorts as the dearest.
+        let cost = |found: Option<f64>| found.unwrap_or(f64::MAX);
+        let adds = stakes.map(|own| cost(own.cost_if_dropped) - cost(own.cost_if_kept));
         context! {
             id,
             name => format!("{} – {}", name(span.source), name(span.target)),
@@ -77,6 +80,7 @@ pub(super) fn spans<T>(
             installed => built.installed,
             modules => Value::from_iter(modules.map(|(size, count)| format!("{count} × {size}"))),
             amounts => Value::from_iter(charge.amounts()),
+            adds,
             verdict => stakes.map(|own| own.verdict.as_str()),
             stakes => stakes.map(|own| Value::from_iter(own.amounts())),
         }

@@ -38,7 +38,13 @@ pub fn design_page<T>(
         script => Value::from_safe_string(include_str!("page.js").into()),
     };
     let mut environment = Environment::new();
-    let decimals = problem.prices.decimals() as usize;
+    // Prices by the kilometre give more decimals than a large bill has use for.
+    let most = if assessment.bill.total.cost < 1e3 {
+        6
+    } else {
+        2
+    };
+    let decimals = problem.prices.decimals().min(most) as usize;
     environment.add_filter("money", move |amount| {
         thousands(&text::fixed(amount, decimals))
     });

@@ -46,7 +46,8 @@ function cutOf(cut) {
     const restored = total(routes.filter((route) => route.failed === span));
     const why = design.exempt[cut]?.includes(span) ? " The cut leaves no path between its ends." : "";
     const whose = cut.length > 1 ? `${spanName(span)}: ` : "";
-    if (!spans[span].working) return `${whose}No working traffic to restore.`;
+    if (!spans[span].capacity) return `${whose}The design drops it.`;
+    if (!spans[span].working) return `${whose}It carries no working traffic.`;
     const verb = isPlanned ? "restored" : "routed";
     return `${whose}${restored} of ${counted(spans[span].working, "wavelength")} ${verb}.${why}`;
   };
@@ -150,11 +151,11 @@ function boxAround(points) {
 }
 const whole = boxAround(nodes);
 
-/** Closes in on the choice and some twenty nodes around it, if that is much less than the whole. */
+/** Closes in on the choice and a dozen nodes around it, if that is much less than the whole. */
 function frame() {
   const points = [...chosen.ends, ...chosen.routes.flatMap((route) => route.stops)].map((node) => nodes[node]);
   const box = points.length > 1 ? boxAround(points) : whole;
-  const least = Math.sqrt(20 / nodes.length);
+  const least = Math.sqrt(12 / nodes.length);
   const [width, height] = ["width", "height"].map((side) => Math.max(box[side], least * whole[side]));
   view = width + height < 0.85 * (whole.width + whole.height) ? { ...box, width, height } : whole;
 }
@@ -179,6 +180,7 @@ function move([right, down], factor = 1, about = undefined) {
 }
 
 function draw(size = [map.clientWidth, map.clientHeight]) {
+  if (!size[0]) return;
   const scale = scaleAt(size);
   const place = ([x, y]) => [size[0] / 2 + (x - view.x) * scale, size[1] / 2 + (y - view.y) * scale];
   const radius = Math.min(6, Math.max(2, (36 * scale) / Math.sqrt(nodes.length)));
