@@ -16,6 +16,10 @@ import highspy
 MOST_CYCLES = 5000
 
 problem = json.load(sys.stdin)
+if problem["format"] != 1:
+    sys.exit(
+        "p-cycles restore one span at a time, and take no bounds on the count of spans"
+    )
 spans = problem["spans"]
 ends = [(span["source"], span["target"]) for span in spans]
 neighbours = defaultdict(list)

@@ -33,7 +33,7 @@ impl Checker {
             record.key == Some(job.key()) || (unkeyed_failure && record.status == Status::Failed),
             "the record belongs to another cell",
         )?;
-        is_consistent(record)?;
+        is_consistent(job, record)?;
         require(
             record.design.is_none() || record.is_external == job.is_external(),
             "the record misstates whose engine made it",
@@ -194,7 +194,7 @@ fn could_differ(job: &Job, own: &Design, offer: &Design) -> bool {
     }
 }
 
-fn is_consistent(record: &Record) -> Result<(), CheckError> {
+fn is_consistent(job: &Job, record: &Record) -> Result<(), CheckError> {
     let designed = record.design.is_some();
     require(
         match record.status {
@@ -224,8 +224,11 @@ fn is_consistent(record: &Record) -> Result<(), CheckError> {
         )?;
     }
     if let Some(kept) = record.keep_all {
+        // Where some spans must go, the cell's bound says nothing of keeping them all.
+        let may_keep_all = job.options.count(job.method()).0 == 0;
+        let bound = record.lower_bound.filter(|_| may_keep_all).unwrap_or(0);
         require(
-            kept.cost >= kept.lower_bound.max(record.lower_bound.unwrap_or(0)),
+            kept.cost >= kept.lower_bound.max(bound),
             "keeping every span is said to cost less than a lower bound",
         )?;
     }

@@ -12,6 +12,7 @@ use spansweep_network::wording::{counted, printable};
 use spansweep_network::{RouteError, Routes};
 
 use crate::exchange::{Judge, Submission, Verdict, problem_json};
+use crate::obstacles::obstacle;
 use crate::program::Program;
 use crate::record::shortened;
 use crate::{InputError, Job, Record, Status, trace};
@@ -141,14 +142,12 @@ fn routes_of(
     let mut outcome = Box::<Outcome>::default();
     let deadline = Instant::now().checked_add(time.max(SEARCH.0));
     match problem.route_request().list(deadline) {
-        Ok(routes) => {
-            match spansweep_design::obstacle(problem, &routes).map_err(|own| refused(&own))? {
-                Some(cause) => {
-                    (outcome.status, outcome.message) = (SolveStatus::Infeasible, Some(cause))
-                }
-                None => return Ok(Ok(routes)),
+        Ok(routes) => match obstacle(problem, &routes).map_err(|own| refused(&own))? {
+            Some(cause) => {
+                (outcome.status, outcome.message) = (SolveStatus::Infeasible, Some(cause))
             }
-        }
+            None => return Ok(Ok(routes)),
+        },
         Err(error @ RouteError::OutOfTime) => {
             (outcome.timed_out, outcome.message) = (true, Some(error.to_string()));
         }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use spansweep_design::{Method, Problem};
+use spansweep_design::{Error, Method, Problem};
 use spansweep_network::wording::counted;
 use spansweep_network::{RouteError, Routes};
 
@@ -16,7 +16,16 @@ const SAMPLE: usize = 12;
 const SEARCHES: (Duration, Duration) = (Duration::from_secs(10), Duration::from_secs(1));
 
 /// Words of the solver's message for each cause of an infeasible cell, with the remedy.
-const REMEDIES: [(&str, &str); 4] = [
+const REMEDIES: [(&str, &str); 6] = [
+    (
+        "drop_spans takes away",
+        "Use mjcp, which can route around those spans, or take them out of `drop_spans`. The other \
+         methods keep to the shortest paths of the whole network.",
+    ),
+    (
+        "eliminate",
+        "Widen `min_eliminated` and `max_eliminated`, or raise `hop_limits`, so that more spans can go.",
+    ),
     (
         "no eligible restoration route",
         "Raise `hop_limits`, or use \"auto\", and raise any `length_limits`. A span that no route can \
@@ -106,6 +115,16 @@ impl Obstacles {
     }
 }
 
+/// Why a job's problem has no design, if that shows without a search. Only MJCP's have bounds on the count.
+pub(crate) fn obstacle(problem: &Problem, routes: &Routes) -> Result<Option<String>, Error> {
+    match (problem.min_eliminated, problem.max_eliminated) {
+        (min, Some(max)) if min > max => Ok(Some(format!(
+            "min_eliminated is {min}, which is above the max_eliminated of {max}"
+        ))),
+        _ => spansweep_design::obstacle(problem, routes),
+    }
+}
+
 impl Plan {
     /// A few networks from end to end, in order. With `all`, or if there are few, it is every one.
     #[doc(hidden)]
@@ -160,7 +179,7 @@ impl Plan {
             };
             let routes: &Result<Routes, _> = &kept.get_or_insert_with(list).1;
             let routes = routes.as_ref().map_err(Clone::clone)?;
-            Ok(spansweep_design::obstacle(problem, routes))
+            Ok(obstacle(problem, routes))
         };
         for cell in cells.clone() {
             if is_late() {
@@ -171,10 +190,6 @@ impl Plan {
                 // MJCP may use the shortest paths, so its long lists are needed only if those fail.
                 Ok(mut problem) => match look(&mut problem, Method::Mscp) {
                     Ok(Ok(Some(_))) if job.method().is_joint() => look(&mut problem, job.method()),
-                    // Only MJCP heeds the bounds on the count.
-                    Ok(Ok(None)) if job.options.count(job.method()) != (0, None) => {
-                        look(&mut problem, job.method())
-                    }
                     verdict => verdict,
                 },
                 Err(error) => {

@@ -34,7 +34,10 @@ fn listed(list: &str) -> String {
 fn a_files_groups_are_used_only_on_request() {
     let unasked = read(LINKS);
     assert_eq!(groups(&unasked.network), "");
-    assert!(notes(&unasked, "risk-groups").contains("3 risk groups; set `risk_groups` to file"));
+    assert!(
+        notes(&unasked, "risk-groups")
+            .contains("3 risk groups in the file; set `risk_groups` to file")
+    );
     assert_eq!(notes(&unasked, "ignored"), "");
     assert_eq!(groups(&read_with(LINKS, IN_FILE).network), GROUPS);
 

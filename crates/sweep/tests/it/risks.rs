@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use spansweep_design::{Alternative, MultipleRestoration, SpanVerdict};
-use spansweep_sweep::{Checker, InputError, Job, Plan, Record, Runner, Status};
+use spansweep_sweep::{Checker, InputError, Job, Plan, Record, Row, Runner, Status};
 
 use crate::{Folder, keys, labels, needs};
 
@@ -304,4 +304,39 @@ fn a_bound_passes_only_to_cells_that_allow_fewer_designs() {
             }
         }
     }
+}
+
+#[test]
+fn a_design_passes_only_to_cells_in_which_it_is_valid() {
+    let plan = plan(
+        "",
+        "methods = 'mjcp'\nhop_limits = 'none'\ndual_levels = [0, 1]\nmin_eliminated = [0, 2]",
+    );
+    let solved = Vec::from_iter((0..plan.len()).map(|cell| solve(&plan.job(cell))));
+    let mut taken = 0;
+    for giver in (0..plan.len()).filter(|&cell| solved[cell].design.is_some()) {
+        let lookup = |key: &_| {
+            let cell = (0..plan.len())
+                .find(|&cell| plan.key(cell) == *key)
+                .unwrap();
+            let mut record = Record::failed("");
+            (record.key, record.status) = (Some(*key), Status::NoSolution);
+            let record = if cell == giver {
+                solved[cell].clone()
+            } else {
+                record
+            };
+            Ok::<_, InputError>(Some((record, ())))
+        };
+        for Row { index, record, .. } in plan.rows(0, lookup).unwrap().unwrap().rows {
+            let (job, mut checker) = (plan.job(index), Checker::new());
+            checker.check(&job, &record).unwrap();
+            checker.cross_check(&job, &record, &solved).unwrap();
+            assert!(
+                record.status != Status::Optimal || record.objective == solved[index].objective
+            );
+            taken += usize::from(index != giver && record.design.is_some());
+        }
+    }
+    assert!(taken > 0);
 }

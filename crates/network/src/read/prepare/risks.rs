@@ -51,7 +51,9 @@ pub(super) fn in_file(
                 let groups = counted(groups.len(), "risk group");
                 notes.add(
                     "risk-groups",
-                    format!("left out the file's {groups}; set `risk_groups` to file to use them"),
+                    format!(
+                        "left out {groups} in the file; set `risk_groups` to file to use its groups"
+                    ),
                 );
             }
             Ok(Vec::new())
