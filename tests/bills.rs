@@ -176,3 +176,117 @@ fn with_no_rates_there_is_no_downtime_but_still_the_worst_failures() {
     assert!(design["downtime_minutes"].is_null() && design["downtime_failures"].is_null());
     assert_eq!(design["worst_failures"][0]["lost"], 45);
 }
+
+#[test]
+fn a_span_that_is_held_open_has_a_bill_too() {
+    let sandbox = with_links();
+    for installed in ["", "--installed file"] {
+        let flags = "--prices prices.toml --cost-scheme vendor --max-eliminated 0";
+        let line = format!("{SOLVE} {flags} {installed} --json");
+        let design = sandbox.run(&line).succeeds().json();
+        let costs = Vec::from_iter(spans(&design).iter().map(|span| millionths(&span["cost"])));
+        assert_eq!(
+            costs.iter().sum::<i64>(),
+            millionths(&design["cost"]),
+            "{line}"
+        );
+        assert!(!costs.contains(&0), "{line}");
+    }
+}
+
+/// Without B-C or C-A, restoration goes by D. Nothing can stand in for A-B.
+#[test]
+fn verdicts_are_in_words_in_the_json_and_in_the_tables() {
+    let sandbox = with_links();
+    let prices = "[prices.far]\nmodules = { 48 = 100 }\nspans.A-D = { fixed = 0.5 }";
+    sandbox.write("prices.toml", prices);
+    let line = format!("{SOLVE} --prices prices.toml --method mscp --verdicts");
+    has_lines(
+        &sandbox.run(&line).succeeds().stdout,
+        &[
+            "A-B keep 300 no design no design can do without it",
+            "B-C keep 300 300.5 dropping it costs 0.5 more",
+            "A-D drop 300.5 300 keeping it costs 0.5 more",
+            "verdicts 5 of 5 spans decided",
+        ],
+    );
+    let design = sandbox.run(&format!("{line} --json")).succeeds().json();
+    let columns = [
+        "cost_if_kept",
+        "bound_if_kept",
+        "cost_if_dropped",
+        "bound_if_dropped",
+    ];
+    let figures = |span: usize| json!(columns.map(|name| &design["spans"][span][name]));
+    assert_eq!(figures(0), json!([300, 300, null, null]));
+    assert_eq!(figures(3), json!([300.5, 300.5, 300, 300]));
+
+    let sweep = "networks = [{ path = 'links.csv', demands = 'demands.csv' }]\n\
+        methods = 'mscp'\ncost_schemes = 'far'\nsolver.verdicts = true\n";
+    sandbox.write("sweep.toml", format!("{sweep}{prices}"));
+    sandbox.run("run sweep.toml --out out").succeeds();
+    sandbox.run("export out --csv").succeeds();
+    sandbox
+        .run("show out")
+        .succeeds()
+        .prints("keeping it costs 0.5 more");
+    let rows = read_csv(&sandbox.path("out/spans.csv"));
+    for (row, span) in rows.iter().zip(spans(&design)) {
+        assert_eq!(row["verdict"], span["verdict"]);
+        for column in columns {
+            assert_eq!(row[column].parse().ok(), span[column].as_f64(), "{column}");
+        }
+    }
+}
+
+#[test]
+fn at_dual_level_one_two_cuts_lose_nothing() {
+    let sandbox = Sandbox::new();
+    let sweep = "networks = [{ generate = { nodes = 5, degree = 4, seeds = 2 }, cuts_per_1000_km = 2, repair_hours = 9 }]
+        cost_schemes = '1=10,3=20'\nhop_limits = [3, 'none']\ndual_levels = 1\nsolver.time_limit = 0.3";
+    sandbox.write("sweep.toml", sweep);
+    sandbox.run("run sweep.toml --out out").succeeds();
+    for cell in sandbox.results("out") {
+        assert_eq!(
+            [
+                &cell["dual_failure_restorability"],
+                &cell["downtime_minutes"]
+            ],
+            ["1.0", "0.0"]
+        );
+    }
+    sandbox.run("export out --csv --routes").succeeds();
+    let routes = read_csv(&sandbox.path("out/routes.csv"));
+    assert!(routes.iter().any(|route| route["kind"] == "multiple"));
+    for route in routes {
+        let cut = Vec::from_iter(route["cut_spans"].split_whitespace());
+        assert_eq!(
+            cut.contains(&&*route["failed_span"]),
+            route["kind"] == "multiple"
+        );
+        assert!(
+            route["span_ids"]
+                .split(' ')
+                .all(|span| !cut.contains(&span))
+        );
+    }
+}
+
+#[test]
+fn a_sweep_over_the_count_gives_the_curve_of_cost() {
+    let sandbox = with_links();
+    let sweep = "networks = [{ path = 'links.csv', demands = 'demands.csv' }]\n\
+        cost_schemes = '48=100'\neliminated = [0, 1, 2, 3]";
+    sandbox.write("sweep.toml", sweep);
+    sandbox.run("run sweep.toml --out out").succeeds();
+    has_lines(
+        &sandbox.run("report out").succeeds().stdout,
+        &[
+            "With exactly 2 to drop, the MJCP design under 48=100 costs 300",
+            "exactly 0 optimal 0 500 500",
+            "exactly 3 infeasible",
+        ],
+    );
+    let figure = sandbox.read("out/report/figures/cost-by-spans-dropped.svg");
+    assert!(figure.contains(">Exactly K<") && figure.contains(">infeasible<"));
+}

@@ -386,9 +386,16 @@ impl Results {
 
     /// "hop limit 4" and the like, for each of `by` that applies.
     pub(super) fn phrases(&self, by: &[Factor], levels: &[usize]) -> Vec<String> {
+        let [least, most] = Factor::COUNTS.map(|factor| {
+            let place = by.iter().position(|&own| own == factor)?;
+            Some(self.label(factor, *levels.get(place)?))
+        });
         let phrase =
             |(&factor, &level): (&Factor, &usize)| match (factor, self.label(factor, level)) {
                 (_, "") | (Factor::FEWEST, "0") | (Factor::MOST, "none") => None,
+                (Factor::FEWEST | Factor::MOST, count) if least == most => {
+                    Some(format!("exactly {count} to drop"))
+                }
                 (Factor::FEWEST, count) => Some(format!("at least {count} to drop")),
                 (Factor::MOST, count) => Some(format!("at most {count} to drop")),
                 (Factor::Method, label) => Some(label.to_owned()),
