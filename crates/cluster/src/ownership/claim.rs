@@ -10,6 +10,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use rustix::process::{Pid, test_kill_process};
 
+use crate::family::stat;
 use crate::folder::host_name;
 
 const LIVE: &str = "claim";
@@ -102,9 +103,8 @@ impl Claim {
         let Some((_, pid)) = self.process().filter(|_| self.is_of_this_machine()) else {
             return false;
         };
-        let state = fs::read_to_string(format!("/proc/{}/stat", pid.as_raw_nonzero()));
-        let is_zombie = |line: String| line.rsplit(") ").next().is_some_and(|s| s.starts_with('Z'));
-        test_kill_process(pid) == Err(rustix::io::Errno::SRCH) || state.is_ok_and(is_zombie)
+        test_kill_process(pid) == Err(rustix::io::Errno::SRCH)
+            || stat(pid.as_raw_pid() as u32).is_some_and(|own| own.state == 'Z')
     }
 }
 

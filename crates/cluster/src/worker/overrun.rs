@@ -3,10 +3,9 @@
 //! A solver makes its network before its time limit begins, and builds, verifies, encodes and sends
 //! a design however late that is. This work grows with the network, and takes longer on a busy core.
 
-use std::fs;
 use std::time::Duration;
 
-use crate::family::field;
+use crate::family::{stat, threads};
 
 /// What any solver has past its time limit, besides a quarter of that.
 const LEAST: Duration = Duration::from_secs(5);
@@ -57,14 +56,11 @@ impl Overrun {
 impl Activity {
     /// That of a process, where the system says.
     pub(super) fn of(pid: u32) -> Option<Self> {
-        let line = fs::read_to_string(format!("/proc/{pid}/stat")).ok()?;
-        let ticks = |position| field(&line, position)?.parse::<u32>().ok();
+        let ticks = stat(pid).map(|own| own.utime + own.stime)?;
         let tick = Duration::from_secs(1) / rustix::param::clock_ticks_per_second().max(1) as u32;
-        let threads = fs::read_dir(format!("/proc/{pid}/task")).ok()?.flatten();
-        let mut lines = threads.flat_map(|thread| fs::read_to_string(thread.path().join("stat")));
         Some(Self {
-            used: tick * ticks(11)? + tick * ticks(12)?,
-            is_ready: lines.any(|line| field(&line, 0) == Some("R")),
+            used: tick * u32::try_from(ticks).ok()?,
+            is_ready: threads(pid).any(|thread| thread.state == 'R'),
         })
     }
 }
