@@ -3,6 +3,7 @@
 mod access;
 mod archives;
 mod coordinator_faults;
+mod dead_machines;
 mod engines;
 mod foreign_files;
 mod interruptions;

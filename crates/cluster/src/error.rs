@@ -27,6 +27,8 @@ pub(crate) enum Cause {
     Damage,
     /// A read of the store met a commit.
     Commit,
+    /// Another process has kept the store locked.
+    Locked,
 }
 
 impl Error {

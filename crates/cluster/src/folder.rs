@@ -48,6 +48,11 @@ impl Folder {
         self.0.join("claims")
     }
 
+    /// Where a coordinator that takes the folder over copies the store.
+    pub(crate) fn takeovers(&self) -> PathBuf {
+        self.claims().join("takeovers")
+    }
+
     pub(crate) fn lock_file(&self) -> PathBuf {
         self.0.join("lock")
     }

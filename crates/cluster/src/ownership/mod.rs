@@ -4,6 +4,10 @@
 //! Of two that start together, at least one therefore sees the other. A claim that has fallen silent
 //! is ousted. Its coordinator may only be suspended, so the store is moved out of its reach, and it
 //! stops when it misses its claim.
+//!
+//! A lock can also outlive its process: NFSv3 keeps a dead machine's until that reboots. So where
+//! the holder is on another machine, its claim decides, and its locks go with the files that are
+//! replaced.
 
 mod claim;
 
@@ -38,7 +42,7 @@ const INTERRUPTED: &str = "interrupted before the campaign began";
 pub(crate) struct Ownership {
     tenure: Tenure,
     heart: Option<(Sender<()>, JoinHandle<()>)>,
-    _lock: File,
+    lock: Option<File>,
 }
 
 /// Tells whether an [`Ownership`] still stands.
@@ -61,7 +65,10 @@ impl Ownership {
     ) -> Result<Self> {
         folder.create()?;
         folder.check_names_are_free()?;
-        let mut lock = lock(folder)?;
+        let early_lock = match lock(folder) {
+            Err(error) if error.cause() == Cause::InUse && is_locked_from_afar(folder) => None,
+            lock => Some(lock?),
+        };
         let failed = |error| Error::file("write in", &folder.claims(), error);
         let tenure = Tenure(Arc::new(State {
             folder: folder.clone(),
@@ -73,20 +80,28 @@ impl Ownership {
         let mut ownership = Self {
             tenure: tenure.clone(),
             heart: None,
-            _lock: lock.try_clone().map_err(failed)?,
+            lock: early_lock,
         };
         ownership.heart = Some(tenure.keep_up()?);
         tenure.outlast_others(stop, notify)?;
         tenure.0.holds.store(true, Ordering::Relaxed);
         tenure.check()?;
-        // The holder's name only serves a message.
-        let _ = lock
-            .set_len(0)
-            .and_then(|()| writeln!(lock, "{}", this_process()));
 
         let ousted = Claim::all_ousted(&folder.claims()).map_err(failed)?;
+        if ownership.lock.is_none() {
+            if !ousted.is_empty() {
+                fs::remove_file(folder.lock_file()).map_err(failed)?;
+            }
+            ownership.lock = Some(lock(folder)?);
+        }
+        // The name ties the lock to the claim, and must reach the server before this machine can die.
+        if let Some(lock) = &mut ownership.lock {
+            let _ = (lock.set_len(0))
+                .and_then(|()| writeln!(lock, "{}", this_process()))
+                .and_then(|()| lock.sync_data());
+        }
         if !ousted.is_empty() {
-            store::detach(&folder.store(), &|| tenure.check())?;
+            store::detach(&folder.store(), &folder.takeovers(), &|| tenure.check())?;
             ousted.iter().for_each(Claim::remove);
         }
         Ok(ownership)
@@ -217,7 +232,7 @@ impl Tenure {
     }
 }
 
-/// Takes the file lock, which the system releases when the process ends, however it ends.
+/// Takes the file lock, which the system releases when the process ends, unless its machine does too.
 fn lock(folder: &Folder) -> Result<File> {
     let path = folder.lock_file();
     let file = File::options()
@@ -240,10 +255,19 @@ fn lock(folder: &Folder) -> Result<File> {
             }
         }
     }
-    Err(in_use(
-        folder,
-        &fs::read_to_string(path).unwrap_or_default(),
-    ))
+    let refusal = in_use(folder, &fs::read_to_string(&path).unwrap_or_default());
+    let advice = format!("If its machine is dead, delete {}.", path.display());
+    Err(Error::new(Cause::InUse, format!("{refusal}\n{advice}")))
+}
+
+/// Whether the process that the lock file names has a claim from another machine. The first release
+/// makes no claims and would not notice a takeover, so its lock always counts.
+fn is_locked_from_afar(folder: &Folder) -> bool {
+    let holder = fs::read_to_string(folder.lock_file()).unwrap_or_default();
+    let claims = [Claim::all, Claim::all_ousted].map(|list| list(&folder.claims()));
+    let afar = (claims.into_iter().flatten().flatten()).filter(|claim| !claim.is_of_this_machine());
+    let mut lines = afar.filter_map(|claim| claim.read().ok().flatten());
+    !holder.is_empty() && lines.any(|line| line.holder() == holder)
 }
 
 /// The refusal of a second coordinator.
@@ -263,7 +287,8 @@ fn in_use(folder: &Folder, holder: &str) -> Error {
 pub(crate) fn is_owned(folder: &Folder) -> bool {
     let is_held = |file: File| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock));
     let claims = Claim::all(&folder.claims()).unwrap_or_default();
-    File::open(folder.lock_file()).is_ok_and(is_held) || claims.iter().any(shows_life)
+    File::open(folder.lock_file()).is_ok_and(is_held) && !is_locked_from_afar(folder)
+        || claims.iter().any(shows_life)
 }
 
 fn shows_life(claim: &Claim) -> bool {

@@ -89,13 +89,21 @@ pub(crate) fn copy_to(
 }
 
 /// Replaces a store and its journal by new files, so that a process that still has the old ones open
-/// can do no harm. `still_owned` fails if the caller has lost the folder.
-pub(crate) fn detach(store: &Path, still_owned: &dyn Fn() -> Result<()>) -> Result<()> {
+/// can do no harm, and its locks bind nobody. The copy is made in `drafts`, which is removed.
+/// `still_owned` fails if the caller has lost the folder.
+pub(crate) fn detach(
+    store: &Path,
+    drafts: &Path,
+    still_owned: &dyn Fn() -> Result<()>,
+) -> Result<()> {
     if !store.is_file() {
         return Ok(());
     }
     let failed = |error| Error::file("make a new copy of", store, error);
-    let scratch = tempfile::tempdir_in(store.parent().unwrap_or(store)).map_err(failed)?;
+    // An earlier heir may be suspended just before its rename, and must then find no copy to rename.
+    let _ = fs::remove_dir_all(drafts);
+    fs::create_dir_all(drafts).map_err(failed)?;
+    let scratch = tempfile::tempdir_in(drafts).map_err(failed)?;
     let copy = retried_copy(store, scratch.path(), TRIES).map_err(failed)?;
     let sync = |path: &Path| File::open(path)?.sync_all();
     let permissions = store.metadata().map_err(failed)?.permissions();
@@ -103,6 +111,8 @@ pub(crate) fn detach(store: &Path, still_owned: &dyn Fn() -> Result<()>) -> Resu
     still_owned()?;
     // After a crash between these steps the old journal is applied again, which changes nothing.
     fs::rename(&copy, store).map_err(failed)?;
+    drop(scratch);
+    let _ = fs::remove_dir(drafts);
     // Not every file system can sync a folder.
     let _ = store.parent().map(sync);
     match fs::remove_file(journal_of(store)) {

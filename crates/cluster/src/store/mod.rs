@@ -347,7 +347,11 @@ fn explain(path: &Path, error: rusqlite::Error) -> Error {
              and run the same command again."
         ),
         Some(DatabaseBusy | DatabaseLocked) => {
-            format!("another program has kept {file} locked for ten minutes")
+            let message = format!(
+                "another program has kept {file} locked for ten minutes\n\
+                 If that was on a machine that has died, copy the folder and go on in the copy."
+            );
+            return Error::new(Cause::Locked, message);
         }
         Some(
             CannotOpen | ReadOnly | PermissionDenied | OutOfMemory | FileLockingProtocolFailed,

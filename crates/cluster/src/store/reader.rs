@@ -3,6 +3,7 @@
 //! Where a lock is seen only on its own machine, a commit in progress looks like one that a crash
 //! cut short, and pages can change under a query. So the connection cannot write, a read that a
 //! commit disturbed is made again, and a commit that never ends is rolled back in a private copy.
+//! A lock that never ends, as a dead machine's on NFSv3, is passed by such a copy too.
 
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
@@ -19,6 +20,9 @@ const PAUSE: Duration = Duration::from_millis(1);
 
 /// How long one commit is waited for before the store is copied.
 const COMMIT_WAIT: Duration = Duration::from_secs(1);
+
+/// How long a lock is waited for before the store is copied.
+const LOCK_WAIT: Duration = Duration::from_secs(10);
 
 /// How many undisturbed reads in a row must find damage for it to be believed.
 const TRIES: usize = 3;
@@ -121,6 +125,9 @@ impl Reader {
                     }
                     std::thread::sleep(PAUSE);
                 }
+                Err(error) if error.cause() == Cause::Locked && began.elapsed() < BUSY_WAIT => {
+                    self.copy = self.private_copy()?;
+                }
                 Err(error) => return Err(error),
             }
         }
@@ -144,6 +151,7 @@ impl Reader {
         let file = self.copy.as_ref().map_or(&self.path, |copy| &copy.0);
         let mut store = Store::connect(file, OpenFlags::SQLITE_OPEN_READ_ONLY)?;
         store.path.clone_from(&self.path);
+        (store.db.busy_timeout(LOCK_WAIT)).map_err(|error| store.explain(error))?;
         Ok(store)
     }
 

@@ -131,7 +131,7 @@ fn a_writer_that_wakes_in_its_commit_cannot_reach_a_detached_store() {
     let path = folder.path().join("s");
     let sleeper = filled(&path);
     begin_large_commit(&sleeper);
-    detach(&path, &|| Ok(())).unwrap();
+    detach(&path, &folder.path().join("drafts"), &|| Ok(())).unwrap();
     let heir = Store::create(&path).unwrap();
     heir.append(&entry(9999)).unwrap();
     let before = fs::read(&path).unwrap();
@@ -141,6 +141,22 @@ fn a_writer_that_wakes_in_its_commit_cannot_reach_a_detached_store() {
     assert!(fs::read(&path).unwrap() == before);
     assert_eq!(heir.index().unwrap().results(), ROWS as usize + 1);
     assert_eq!(read_all(&path).unwrap(), ROWS);
+}
+
+#[test]
+fn an_heir_that_wakes_cannot_put_its_old_copy_over_the_next_heirs_results() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, drafts) = (folder.path().join("s"), folder.path().join("drafts"));
+    drop(filled(&path));
+    let overtaken_after_its_check = || {
+        detach(&path, &drafts, &|| Ok(()))?;
+        Store::create(&path)?.append(&entry(ROWS)).map(drop)
+    };
+    assert!(detach(&path, &drafts, &overtaken_after_its_check).is_err());
+    assert_eq!(
+        Store::create(&path).unwrap().index().unwrap().results(),
+        ROWS as usize + 1
+    );
 }
 
 #[test]
