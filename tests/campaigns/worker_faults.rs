@@ -222,7 +222,7 @@ fn a_worker_takes_no_cell_that_would_outlast_its_wall_time() {
         .worker("short", "--wall-time 60s")
         .finish()
         .exits(2)
-        .says("no cell fits");
+        .says("60 s is too short for the sweep's time limit of 100 s");
     assert_eq!(sandbox.done(), 0);
     // A cell needs 112 s, so this one takes cells for a second.
     sandbox

@@ -223,7 +223,7 @@ impl<'a, N: FnMut(Notice)> Supervisor<'a, N> {
         if assign.cell.is_some() && now + time_needed(limit) > self.deadline {
             self.leave(match self.options.wall_time.filter(|&wall| time_needed(limit) > wall) {
                 Some(wall) => Err(Error::input(format!(
-                    "no cell fits in this worker's wall time of {:.0} s: the sweep's time limit is {} s",
+                    "this worker's wall time of {:.0} s is too short for the sweep's time limit of {} s",
                     wall.as_secs_f64(),
                     limit.as_secs_f64(),
                 ))),
