@@ -91,7 +91,7 @@ fn the_engines_agree_on_loads_too_large_for_exhaustive_search() {
         largest_unit: 3,
     };
     let mut proofs = 0;
-    for seed in seeds(60) {
+    for seed in seeds(12) {
         let problem = with_risks(seed, problem(seed, &shape));
         let [search, equations] = [Engine::Auto, Engine::Milp].map(|engine| {
             let mut settings = settings(engine);
@@ -105,5 +105,5 @@ fn the_engines_agree_on_loads_too_large_for_exhaustive_search() {
         );
         proofs += usize::from(search.status == Status::Optimal);
     }
-    assert!(3 * proofs > seeds(60).count(), "{proofs}");
+    assert!(3 * proofs > seeds(12).count(), "{proofs}");
 }

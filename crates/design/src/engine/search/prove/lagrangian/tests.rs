@@ -15,6 +15,7 @@ use super::cheapest::Tables;
 use super::proximal::Subproblem;
 use super::scope::{Model, Scope, all_columns};
 use crate::deadline::Deadline;
+use crate::engine::count::Count;
 use crate::engine::covers::{Covers, gcd};
 use crate::engine::flows::Flows;
 use crate::engine::instance::Instance;
@@ -31,13 +32,25 @@ use crate::engine::search::step::Step;
 use crate::engine::search::{Pool, Random, Search, random_stream};
 use crate::engine::task::{Goal, Task};
 use crate::engine::tuning::{BRANCH_AND_CUT, LAGRANGIAN_TREE, Tuning};
-use crate::random::{Shape, problem, seeds};
+use crate::random::{Shape, problem, seeds, with_risks};
 use crate::truth::{TINY, Truth, search};
 use crate::{EliminationRange, Method, Prices, Problem};
 
+/// Enough spans to survive two cuts, and so few units that every design can still be listed.
+const DENSE: Shape = Shape {
+    most_chords: 4,
+    most_demands: 3,
+    most_units: 2,
+    ..TINY
+};
+
 /// A tiny random problem that the capacity search would take, and all its designs.
 fn case(seed: u64) -> Option<(Problem, Truth)> {
-    let mut problem = problem(seed, &TINY);
+    let mut problem = match seed % 3 {
+        0 => with_risks(seed, problem(seed, &DENSE)),
+        _ => problem(seed, &TINY),
+    };
+    (problem.min_eliminated, problem.max_eliminated) = (0, None);
     problem.prices = problem.prices.with_channels_in_modules(0.0, 0);
     let truth = (problem.method != Method::Pmscp).then(|| search(&problem))??;
     Some((problem, truth))
@@ -70,11 +83,11 @@ fn with_routes(problem: &Problem, routes: &Routes, seed: u64, test: impl FnOnce(
     let Ok(instance) = Instance::new(problem, problem.method, routes) else {
         return;
     };
-    let most = 2 * problem.network.total_demand();
-    let covers = Covers::of_spans(problem.prices.spans(), most).unwrap();
+    let covers = Covers::of_spans(problem.prices.spans(), problem.most_load()).unwrap();
     let log = Log::new();
     test(Task {
         seed,
+        count: Count::of(problem),
         ..Task::plain(&instance, &problem.prices, &covers, &log)
     });
 }
@@ -120,7 +133,8 @@ fn all_blocks(scope: &Scope) -> Vec<Block> {
     };
     let mut counter = Counter::default();
     (1..1 << open.len())
-        .map(|set| Block::new(scope, &members(set), &mut counter))
+        .flat_map(|set| Condition::of_set(scope, members(set)))
+        .filter_map(|condition| condition.block(scope, &mut counter))
         .collect()
 }
 
@@ -376,6 +390,34 @@ fn either_tree_alone_proves_optima_ranges_and_the_price_of_keeping_every_span() 
     assert!(2 * proved > seeds(300).count(), "{proved}");
 }
 
+#[test]
+fn either_tree_alone_keeps_to_the_count() {
+    let (mut proved, mut dearer) = (0, 0);
+    for (seed, (mut problem, free)) in seeds(300).filter_map(|seed| Some((seed, case(seed)?))) {
+        let count = seed as usize / 2 % 3;
+        problem.method = Method::Mjcp;
+        problem.min_eliminated = count * usize::from(seed % 5 < 3);
+        problem.max_eliminated = (seed % 5 > 1).then_some(count);
+        let truth = search(&problem).map(|truth| truth.objective);
+        with_task(&problem, seed, |task| {
+            let Some(found) = run_alone(&task, Runner::BOTH[seed as usize % 2]) else {
+                return;
+            };
+            let optimum = truth.unwrap_or(u64::MAX);
+            assert!(
+                (found.bound..=found.cost).contains(&optimum),
+                "seed {seed}: {found:?}"
+            );
+            proved += usize::from(truth == Some(found.bound));
+            dearer += usize::from(truth.is_some_and(|own| own > free.objective));
+        });
+    }
+    assert!(
+        5 * proved > seeds(300).count() && dearer > 0,
+        "{proved}, {dearer}"
+    );
+}
+
 /// A random problem too large for exhaustive search. The seed picks among long routes, loads that
 /// need coarse steps, demands near a billion, costs near the limit and free modules.
 fn larger(seed: u64, nodes: RangeInclusive<usize>) -> Problem {
@@ -502,7 +544,7 @@ fn blocks_count_the_crossings_of_any_flows_and_have_room_for_them() {
                 let spans: Vec<u32> = (0..scope.spans() as u32)
                     .filter(|&span| scope.can_open(span as usize) && random.random_bool(share))
                     .collect();
-                let block = Block::new(&scope, &spans, &mut counter);
+                let block = Block::new(&scope, (&spans, 1), &mut counter);
                 let in_items: u64 = (block.entries.iter())
                     .flat_map(|entry| {
                         let weight = u64::from(block.items[entry.item as usize].weight);
@@ -545,12 +587,17 @@ struct Reached {
 }
 
 /// Runs one tree for a fixed amount of work. No heuristic finds the optimum for it, so a node that
-/// it closes wrongly shows. `None` if the tree declines the task.
+/// it closes wrongly shows. `None` if the tree declines the task, or there is no start.
 fn run_alone(task: &Task, runner: Runner) -> Option<Reached> {
     const MOST_WORK: u64 = 60_000_000;
     let tuning = Tuning::without([LAGRANGIAN_TREE, BRANCH_AND_CUT][runner as usize]);
     let (task, pool) = (&Task { tuning, ..*task }, Pool::default());
-    let mut search = Search::new(task, Flows::greedy(task.instance), &pool);
+    let greedy = Flows::greedy(task.instance);
+    let start = match task.admits(&greedy) {
+        true => greedy,
+        false => task.thinned(&greedy)?,
+    };
+    let mut search = Search::new(task, start, &pool);
     search.proof.as_ref()?;
     search.cutsets = Cutset::list(&search.whole);
     let work = |round: &rounds::Round, thread: usize| {
