@@ -28,19 +28,10 @@ kind: Job
 metadata:
   name: spansweep-coordinator
 spec:
-  backoffLimit: 4
-  podFailurePolicy:
-    rules:
-      # Losing its node is no fault of the pod.
-      - action: Ignore
-        onPodConditions:
-          - type: DisruptionTarget
-            status: "True"
-      # Bad input, failed cells or a spent budget: another pod would do no better.
-      - action: FailJob
-        onExitCodes:
-          operator: In
-          values: [2, 3]
+  # Pods that crash, are evicted or lose their node all count.
+  backoffLimit: 20
+  # The pod of a dead node stays Terminating. A podFailurePolicy would make the job wait for its end.
+  podReplacementPolicy: TerminatingOrFailed
   template:
     metadata:
       labels:
@@ -62,6 +53,7 @@ spec:
       containers:
         - name: coordinator
           image: spansweep
+          command: [until-final]
           args:
             - run
             - /srv/sweep/sweep.toml

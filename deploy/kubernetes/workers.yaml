@@ -1,5 +1,5 @@
 # One worker's word ends them all, even those that still wait for a node. It succeeds only when the
-# campaign is finished, and exits with 2 when the coordinator has called it off.
+# campaign is finished, or the coordinator has called it off.
 apiVersion: batch/v1
 kind: Job
 metadata:
@@ -12,20 +12,10 @@ spec:
   successPolicy:
     rules:
       - succeededCount: 1
-  # Three tries of 10 minutes bound the wait for a coordinator that has gone without a word.
-  backoffLimitPerIndex: 2
-  podFailurePolicy:
-    rules:
-      # Losing its node is no fault of the pod.
-      - action: Ignore
-        onPodConditions:
-          - type: DisruptionTarget
-            status: "True"
-      # Bad input would only be refused again.
-      - action: FailJob
-        onExitCodes:
-          operator: In
-          values: [2]
+  # Each worker has ten pods, whether they are evicted, lose their node or find no coordinator.
+  backoffLimitPerIndex: 9
+  # The pod of a dead node stays Terminating. A podFailurePolicy would make the job wait for its end.
+  podReplacementPolicy: TerminatingOrFailed
   template:
     metadata:
       labels:
@@ -44,6 +34,7 @@ spec:
       containers:
         - name: worker
           image: spansweep
+          command: [until-final]
           # Keep the slots equal to the cores, and their memory under the container's limit: past
           # that, Kubernetes ends the worker together with its solvers.
           args:

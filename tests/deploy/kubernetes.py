@@ -99,13 +99,18 @@ def coordinators_container() -> str:
     return shell(query).removeprefix("containerd://")
 
 
-def ends(verdict: str) -> str:
-    """Waits as the manual does, and then for every pod to end. Returns the coordinator's log."""
+def ends(status: int, lost: frozenset[str] = frozenset()) -> str:
+    """Waits as the manual does, and then for every pod that is not lost to end. Returns the log."""
     printed = manual("Wait")
-    assert printed.startswith(verdict), printed
+    assert printed.startswith("SuccessCriteriaMet"), printed
+    assert f"spansweep ended with status {status}" in printed, printed
     began = time.monotonic()
     wait_until(
-        "all pods to end", lambda: set(pods().values()) <= {"Succeeded", "Failed"}
+        "all pods to end",
+        lambda: all(
+            phase in ("Succeeded", "Failed") or pod in lost
+            for pod, phase in pods().items()
+        ),
     )
     print(
         f"  no pod is left {time.monotonic() - began:.0f} s after the coordinator's end"
@@ -113,7 +118,7 @@ def ends(verdict: str) -> str:
     query = (
         "kubectl get job spansweep-workers -o jsonpath='{.status.conditions[*].type}'"
     )
-    wait_until("the workers' job to end", lambda: verdict in shell(query).split())
+    wait_until("the workers' job to end", lambda: "SuccessCriteriaMet" in shell(query))
     return printed
 
 
@@ -150,24 +155,22 @@ def prepare() -> None:
 def a_refused_sweep_ends_every_pod() -> None:
     write_sweep("netwroks = 'padded.json'")
     manual("Start")
-    assert "netwroks" in ends("Failed")
+    assert "netwroks" in ends(2)
     assert len(pods("coordinator")) == 1
 
 
-def a_new_coordinator_waits_for_the_old_ones_lock() -> None:
+def a_new_coordinator_takes_over_from_one_that_is_suspended() -> None:
     write_sweep(SWEEP.format(seeds=6, time_limit=3600))
     manual("Extend")
     on_the_long_cell(workers=2)
-    old = coordinators_container()
-    shell(f"ctr tasks kill --signal STOP {old}")
+    (old,) = pods("coordinator")
+    # This reaches every process of the container but its first, which is a shell.
+    shell(f"kubectl exec {old} -- sh -c 'kill -STOP -1'")
     manual("Extend")
     log = "kubectl logs job/spansweep-coordinator 2>&1 || true"
-    wait_until(
-        "the new coordinator", lambda: re.search("waiting for it|listening", shell(log))
-    )
+    wait_until("the new coordinator", lambda: "listening" in shell(log))
     # On a very slow machine its grace period is over by now.
-    shell(f"ctr tasks kill --signal CONT {old} || true")
-    wait_until("its turn", lambda: "listening" in shell(log))
+    shell(f"kubectl exec {old} -- sh -c 'kill -CONT -1' || true")
     wait_until(
         "the old pod's end", lambda: list(pods("coordinator").values()) == ["Running"]
     )
@@ -188,22 +191,47 @@ def a_campaign_outlives_a_worker_and_its_coordinator() -> None:
     )
     shell(f"ctr tasks kill --signal KILL {coordinators_container()}")
     delete_worker(second)
-    ends("Complete")
+    ends(0)
     assert sorted(pods("coordinator").values()) == ["Failed", "Succeeded"]
     assert copied()["done"] == 7
 
 
 def a_finished_campaign_that_is_applied_again_ends_every_pod() -> None:
     manual("Extend")
-    assert "tell a worker: the campaign is finished" in ends("Complete")
+    assert "tell a worker: the campaign is finished" in ends(0)
 
 
 def a_campaign_is_extended_and_copied_out_again() -> None:
     write_sweep(SWEEP.format(seeds=9, time_limit=2))
     manual("Extend")
-    ends("Complete")
+    ends(0)
     status = copied()
     assert (status["done"], status["counts"]["failed"]) == (10, 0)
+
+
+def the_pods_of_a_dead_node_are_replaced() -> None:
+    def as_admin(command: str) -> None:
+        shell(f"kubectl --as=admin --as-group=system:masters {command}")
+
+    def create(kind: str, name: str, **fields: Any) -> None:
+        item = {"apiVersion": "v1", "kind": kind, "metadata": {"name": name}, **fields}
+        as_admin(f"create -f - <<<{shlex.quote(json.dumps(item))}")
+
+    write_sweep(SWEEP.format(seeds=10, time_limit=2))
+    as_admin("cordon one")
+    manual("Extend")
+    wait_until("the new pods", lambda: list(pods().values()) == ["Pending"] * 3)
+    lost = frozenset(pods())
+    # This node has no kubelet, so nothing will ever confirm the end of a pod on it.
+    create("Node", "dead", spec={"unschedulable": True})
+    for pod in lost:
+        create("Binding", pod, target={"kind": "Node", "name": "dead"})
+    as_admin("uncordon one")
+    # Kubernetes evicts them in the same way when a node has been unreachable for five minutes.
+    as_admin("taint node dead dead:NoExecute")
+    ends(0, lost)
+    assert lost <= set(pods())
+    assert copied()["done"] == 11
 
 
 def main() -> None:
@@ -214,10 +242,11 @@ def main() -> None:
         prepare()
         for check in (
             a_refused_sweep_ends_every_pod,
-            a_new_coordinator_waits_for_the_old_ones_lock,
+            a_new_coordinator_takes_over_from_one_that_is_suspended,
             a_campaign_outlives_a_worker_and_its_coordinator,
             a_finished_campaign_that_is_applied_again_ends_every_pod,
             a_campaign_is_extended_and_copied_out_again,
+            the_pods_of_a_dead_node_are_replaced,
         ):
             began = time.monotonic()
             try:
