@@ -3,6 +3,7 @@
 import csv
 import json
 import os
+import random
 import subprocess
 from dataclasses import asdict, dataclass, fields
 from pathlib import Path
@@ -56,6 +57,9 @@ class Cell:
             spans = json.loads(network.read_text())["edges"][::3]
             units = (f"{s['source']}-{s['target']}={INSTALLED}" for s in spans)
             words.insert(words.index("--installed") + 1, ",".join(units))
+        if "--risk-groups" in words:
+            place = words.index("--risk-groups") + 1
+            words[place] = ducts(network, int(words[place]))
         return [str(network), "--hop-limit", self.hop_limit, *words]
 
     def has_routes_of(self, other: "Cell") -> bool:
@@ -68,6 +72,18 @@ class Cell:
             return own == "none"
         is_alike = own.startswith("auto") == theirs.startswith("auto")
         return is_alike and count_in(own) > count_in(theirs)
+
+
+def ducts(network: Path, count: int, seed: int = 0) -> str:
+    """So many risk groups. Each is two spans that leave a node of three or more together."""
+    stars: dict[str, list[str]] = {}
+    for span in json.loads(network.read_text())["edges"]:
+        for end in ("source", "target"):
+            stars.setdefault(span[end], []).append(f"{span['source']}-{span['target']}")
+    draw = random.Random(seed)
+    chosen = draw.sample([star for star in stars.values() if len(star) > 2], count)
+    groups = ("+".join(draw.sample(star, 2)) for star in chosen)
+    return ",".join(f"duct{number}={spans}" for number, spans in enumerate(groups))
 
 
 def count_in(limit: str) -> int:
