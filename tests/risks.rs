@@ -71,7 +71,7 @@ fn each_flag_changes_the_design_as_it_says() {
         );
     }
     for (flags, cause) in [
-        ("--min-eliminated 4", "4 spans or more"),
+        ("--min-eliminated 4", "min_eliminated of 4"),
         ("--min-eliminated 2 --max-eliminated 1", "above"),
         ("--drop-spans A-B --method mscp", "drop_spans"),
     ] {
@@ -220,4 +220,20 @@ fn plan_foresees_what_the_new_settings_rule_out() {
         .says("2 cells will be infeasible")
         .says("take them out of `drop_spans`")
         .says("Widen `min_eliminated`");
+}
+
+#[test]
+fn keeping_every_span_may_cost_less_than_holding_every_span_in_use() {
+    let top = "max_eliminated = 0\nmethods = 'mjcp'\nsolver.keep_all_spans = true";
+    let entry = "installed = { 'C-D' = 12 }\n[prices.own]\nmodules = { 12 = 10 }\nfixed = 5";
+    let sandbox = square();
+    let network = NETWORK.replace("3x2x", "own");
+    sandbox.write("sweep.toml", format!("{top}\n{network}\n{entry}"));
+    sandbox
+        .run("run sweep.toml --out out --workers 1")
+        .succeeds();
+    let row = &sandbox.results("out")[0];
+    let [cost, keeping] =
+        ["cost", "keep_all_cost"].map(|column| row[column].parse::<f64>().unwrap());
+    assert_eq!((&*row["status"], cost, keeping), ("optimal", 80.0, 75.0));
 }

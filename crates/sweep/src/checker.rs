@@ -224,8 +224,8 @@ fn is_consistent(job: &Job, record: &Record) -> Result<(), CheckError> {
         )?;
     }
     if let Some(kept) = record.keep_all {
-        // Where some spans must go, the cell's bound says nothing of keeping them all.
-        let may_keep_all = job.options.count(job.method()).0 == 0;
+        // Under bounds on the count, keeping every span need not be a design of the cell.
+        let may_keep_all = job.options.count(job.method()) == (0, None);
         let bound = record.lower_bound.filter(|_| may_keep_all).unwrap_or(0);
         require(
             kept.cost >= kept.lower_bound.max(bound),

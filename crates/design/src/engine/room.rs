@@ -54,15 +54,15 @@ pub(crate) fn find(
     }
 }
 
-/// The task under other prices, where all that matters is whether a design costs at most `target`.
-fn priced<'a>(task: &Task<'a>, prices: &'a Prices, covers: &'a [Covers], target: u64) -> Task<'a> {
+/// The task under other prices.
+fn priced<'a>(task: &Task<'a>, prices: &'a Prices, covers: &'a [Covers]) -> Task<'a> {
     Task {
         prices,
         covers,
         goal: Goal::Cost,
         count: Count::default(),
         held: None,
-        target: Some(target),
+        gap: 0.0,
         ties: false,
         proves: true,
         ..*task
@@ -82,10 +82,8 @@ fn within_limits(
     let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
     // A brief search for the least excess names few spans. After it, any bound above zero will do.
     let mut excess = Task {
-        target: None,
-        gap: 0.0,
         brief: true,
-        ..priced(task, &prices, &covers, 0)
+        ..priced(task, &prices, &covers)
     };
     loop {
         let attempt = |log: &_| solve(&Task { log, ..excess }, start.clone());
@@ -102,7 +100,7 @@ fn within_limits(
         } else if task.brief == excess.brief {
             return Ok(Room::Unknown);
         }
-        (excess.brief, excess.target) = (false, Some(0));
+        (excess.brief, excess.gap) = (false, 1.0 - 0.5 / excess.value(&start) as f64);
     }
 }
 
@@ -138,7 +136,10 @@ fn on_fewer_spans(
     });
     let prices = Prices::new(0, prices.collect())?;
     let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
-    let fewest = priced(task, &prices, &covers, most as u64);
+    let fewest = Task {
+        target: Some(most as u64),
+        ..priced(task, &prices, &covers)
+    };
     let found = (task.log).aside(PART, |log| solve(&Task { log, ..fewest }, start))?;
     Ok(match found.flows.filter(|flows| task.admits(flows)) {
         Some(flows) => Room::Enough(flows),

@@ -120,7 +120,7 @@ impl Task<'_> {
 
     /// What it costs to hold a span in use that carries nothing, unless it can have no capacity.
     pub fn holding_cost(&self, span: usize) -> Option<u64> {
-        self.covers[span].holding().map(|(_, cost)| cost)
+        self.covers[span].holding_cost()
     }
 
     /// The spans that a design with these loads holds in use to meet the count, each after its cost.
@@ -207,6 +207,14 @@ impl Task<'_> {
         empty.flatten().unwrap_or_else(|| {
             self.covers[span].level_for(load.max(self.floor(span)), self.instance.ceiling[span])
         })
+    }
+
+    /// The capacities of the lowest levels that hold each span's load.
+    pub fn capacities(&self, loads: impl Iterator<Item = u64>) -> Vec<u64> {
+        let levels = loads
+            .enumerate()
+            .map(|(span, load)| self.level_for(span, load));
+        levels.map(|level| level.capacity).collect()
     }
 
     pub fn level_above(&self, span: usize, level: Level) -> Option<Level> {

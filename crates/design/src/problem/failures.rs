@@ -28,7 +28,7 @@ impl Problem {
     pub fn multiple_failures(&self) -> Vec<MultipleFailure> {
         let (network, mut sets) = (&self.network, BTreeMap::new());
         let count = network.spans().len();
-        if self.dual_level != RestorationLevel::NONE {
+        if self.has_pairs() {
             let pairs = (0..count).flat_map(|a| (a + 1..count).map(move |b| vec![a, b]));
             sets.extend(pairs.map(|pair| (pair, self.dual_level)));
         }
@@ -56,16 +56,18 @@ impl Problem {
         sets.into_iter().map(failure).collect()
     }
 
+    /// Whether every pair of spans is a failure.
+    pub(crate) fn has_pairs(&self) -> bool {
+        self.dual_level != RestorationLevel::NONE
+    }
+
     pub(super) fn check_failures(&self) -> Result<(), Error> {
         let spans = self.network.spans().len();
-        require(
-            self.dual_level == RestorationLevel::NONE || spans <= MOST_SPANS_FOR_PAIRS,
-            || {
-                format!(
-                    "a dual level needs routes for every pair of spans, and {spans} spans are more than {MOST_SPANS_FOR_PAIRS}; name the pairs that matter as risk groups"
-                )
-            },
-        )?;
+        require(!self.has_pairs() || spans <= MOST_SPANS_FOR_PAIRS, || {
+            format!(
+                "a dual level needs routes for every pair of spans, and {spans} spans are more than {MOST_SPANS_FOR_PAIRS}; name the pairs that matter as risk groups"
+            )
+        })?;
         let is_exact = |level: &RestorationLevel| level.times(self.dual_level).is_some();
         require(self.levels.iter().all(is_exact), || {
             format!(

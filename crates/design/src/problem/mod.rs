@@ -147,7 +147,7 @@ impl Problem {
     /// No span ever needs more: the total demand, and as much again for each span of a failure.
     pub(crate) fn most_load(&self) -> u64 {
         let groups = self.network.risk_groups().iter();
-        let pairs = 1 + usize::from(self.dual_level != RestorationLevel::NONE);
+        let pairs = 1 + usize::from(self.has_pairs());
         let widest = groups
             .map(|group| group.spans.len())
             .fold(pairs, usize::max);

@@ -124,8 +124,7 @@ impl<'a> Assembler<'a> {
             (span.installed, span.kept) = (prices.installed, prices.kept);
         }
         let empty = Vec::from_iter((0..spans.len()).filter(|&span| spans[span].is_eliminated()));
-        let holding_cost = |span: usize| self.covers[span].holding().map(|(_, cost)| cost);
-        let held = Count::of(self.problem).held(&empty, holding_cost);
+        let held = Count::of(self.problem).held(&empty, |span| self.covers[span].holding_cost());
         let mut cost = 0;
         for (position, (span, covers)) in spans.iter_mut().zip(&self.covers).enumerate() {
             let load = span.working + span.spare;

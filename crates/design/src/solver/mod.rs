@@ -105,7 +105,12 @@ impl Solver {
         }
 
         let offered = run.best_start(starts);
-        let start = steps::start(&run, offered.as_ref().map(|(_, flows)| flows), &pool)?;
+        let start = steps::start(
+            &run,
+            settings,
+            offered.as_ref().map(|(_, flows)| flows),
+            &pool,
+        )?;
         let mut reports = Reports::new(on_improved);
         steps::report_start(&run, start.as_ref(), &mut reports);
         // The result is verified too, and that must end within the limit.
@@ -181,16 +186,11 @@ fn task_of<'a>(
     // Where it costs nothing to put a span in use, optimal designs say nothing of the count of
     // eliminated spans.
     let mut spans = assembler.covers.iter().zip(problem.prices.spans());
-    let countable = spans.all(|(covers, span)| match span.installed {
-        _ if span.kept || !covers.usable() => true,
-        0 => covers.holding().is_some_and(|(_, cost)| cost > 0),
-        _ => covers.cost(1) > 0,
-    });
+    let countable = spans.all(|(covers, span)| span.kept || covers.holding_cost() != Some(0));
     let proves = settings.engine != Engine::Heuristic;
     let count = Count::of(problem);
     // Which spans are held for the count is not part of the flows.
     let ties_by_span = steps::has_verdicts(problem, settings) && count.max.is_none();
-    let has_range = settings.elimination_range && problem.method.is_joint();
     Task {
         instance,
         prices: &problem.prices,
@@ -203,7 +203,7 @@ fn task_of<'a>(
         deadline,
         gap: settings.gap,
         threads: settings.threads.clamp(1, MAX_THREADS),
-        ties: (has_range || ties_by_span) && countable && proves,
+        ties: (steps::has_range(problem, settings) || ties_by_span) && countable && proves,
         ties_by_span,
         count,
         held: None,

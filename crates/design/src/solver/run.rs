@@ -39,10 +39,13 @@ impl Run<'_> {
 
     /// The flows of a design, which are `start` if that is one.
     pub fn flows_from(&self, start: Flows, pool: &Pool) -> Result<Room, Error> {
-        room::find(&self.task, start, |task, start| match trust::holds(task) {
-            true => self.solve(task, start, pool, &mut |_, _| {}),
-            // HiGHS could neither prove that there is no room, nor be relied on to find any.
-            false => auto::solve(task, start, pool, &mut |_, _| {}),
+        room::find(&self.task, start, |task, start| {
+            match trust::holds(task) && task.target.is_none() {
+                true => self.solve(task, start, pool, &mut |_, _| {}),
+                // HiGHS would not stop at a target. Where it is not trusted, it could neither prove that there
+                // is no room, nor be relied on to find any.
+                false => auto::solve(task, start, pool, &mut |_, _| {}),
+            }
         })
     }
 

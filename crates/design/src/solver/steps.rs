@@ -74,6 +74,10 @@ pub(super) struct Best<'a> {
     verdicts: Option<Verdicts<'a>>,
 }
 
+pub(super) fn has_range(problem: &Problem, settings: &Settings) -> bool {
+    settings.elimination_range && problem.method.is_joint()
+}
+
 pub(super) fn has_verdicts(problem: &Problem, settings: &Settings) -> bool {
     settings.verdicts && !problem.method.minimises_spare()
 }
@@ -99,13 +103,17 @@ pub(super) fn earlier_pmscp(
 /// The flows that the engine starts from.
 pub(super) fn start(
     run: &Run,
+    settings: &Settings,
     offered: Option<&Flows>,
     pool: &Pool,
 ) -> Result<Option<Flows>, Exit> {
     let start = (run.task).better(Flows::greedy(run.task.instance), offered.cloned());
+    // Where HiGHS can be relied on to find a design and has all the time, it is given only one that was offered.
+    let is_alone = run.engine == Engine::Milp
+        && trust::holds(&run.task)
+        && !has_verdicts(run.assembler.problem, settings);
     match run.flows_from(start, pool)? {
-        // Where HiGHS can be relied on to find a design, it is given only one that was offered.
-        Room::Enough(_) if run.engine == Engine::Milp && trust::holds(&run.task) => Ok(offered.cloned()),
+        Room::Enough(_) if is_alone => Ok(offered.cloned()),
         Room::Enough(flows) => Ok(Some(flows)),
         Room::Lacking {
             lack,
@@ -173,11 +181,14 @@ pub(super) fn search<'a>(
     let Some(mut flows) = found.flows.take() else {
         return Err(Exit::no_solution(found.bound, found.rests_on_highs));
     };
-    let has_range = settings.elimination_range && problem.method.is_joint();
-    let range = found.range.as_ref().filter(|_| has_range).map(|ties| {
-        let first = flows.to_lists(task.instance);
-        side_figures::elimination_range(run.assembler, &first, ties, found.bound)
-    });
+    let range = found
+        .range
+        .as_ref()
+        .filter(|_| has_range(problem, settings))
+        .map(|ties| {
+            let first = flows.to_lists(task.instance);
+            side_figures::elimination_range(run.assembler, &first, ties, found.bound)
+        });
     let range = range.transpose()?;
     let keep_all = keep_all
         .then(|| run.keep_all((&mut flows, &mut found), deadline, pool, &mut progress))

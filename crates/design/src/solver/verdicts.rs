@@ -75,8 +75,7 @@ impl<'a> Verdicts<'a> {
     pub fn enter(&mut self, lists: Lists) -> Result<u64, Error> {
         let (task, lists) = (&self.run.task, Arc::new(lists));
         let design = self.run.assembler.assemble(Lists::clone(&lists))?;
-        let loads = Lists::clone(&lists);
-        let loads = Flows::from_lists(task.instance, &loads.0, &loads.1)
+        let loads = Flows::from_lists(task.instance, &lists.0, &lists.1)
             .ok_or_else(|| Error::Solver("a design's route is not eligible".into()))?
             .loads(task.instance);
         let empty = task.empty(loads.totals());
@@ -204,9 +203,7 @@ impl<'a> Verdicts<'a> {
             .moved(run.task.instance, task.instance)
             .filter(|flows| task.fits(flows))
             .unwrap_or_else(|| {
-                let loads = best.loads(run.task.instance);
-                let capacity = |(span, load)| run.task.level_for(span, load).capacity;
-                let capacities = Vec::from_iter(loads.totals().enumerate().map(capacity));
+                let capacities = run.task.capacities(best.loads(run.task.instance).totals());
                 Flows::near(
                     task.instance,
                     best.to_lists(run.task.instance).0,
@@ -235,7 +232,7 @@ impl<'a> Verdicts<'a> {
             })
         })?;
         own.known.lower_bound = own.known.lower_bound.map(|own| own.max(found.bound));
-        own.is_done = !found.timed_out && !deadline.passed();
+        own.is_done = !found.timed_out && !deadline.passed() && task.proves == run.task.proves;
         main.rests_on_highs |= found.rests_on_highs;
         Ok(found.flows.map(|flows| flows.to_lists(task.instance)))
     }

@@ -1,8 +1,8 @@
 //! The check that every design passes before it is shown or stored.
 //!
-//! It works from the network, the prices and the route lists alone, in whole numbers, and shares
-//! nothing with the engines. Sums are 128 bits wide, so that no figure from a peer can overflow
-//! them.
+//! It works from the problem's network, prices, failures and route lists alone, in whole numbers, and
+//! shares nothing else with the engines. Sums are 128 bits wide, so that no figure from a peer can
+//! overflow them.
 
 mod failures;
 mod faults;

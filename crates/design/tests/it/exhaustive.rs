@@ -7,7 +7,7 @@ use spansweep_network::{HopLimit, LengthLimit, RouteRules};
 
 use crate::cases::{proved, settings};
 use crate::random::{Shape, brownfield, problem, seeds, with_risks};
-use crate::truth::{TINY, costs, idle_cost, search};
+use crate::truth::{TINY, holding_cost, idle_cost, search};
 
 #[test]
 fn optima_ranges_and_the_price_of_keeping_every_span_equal_exhaustive_search() {
@@ -181,7 +181,7 @@ fn compare_in(
             let spans = problem.prices.spans();
             let is_free = spans
                 .iter()
-                .any(|span| !span.kept && costs(span, 1)[1] == Some(0));
+                .any(|span| !span.kept && holding_cost(span) == Some(0));
             let counts = truth.eliminated.first().zip(truth.eliminated.last());
             let range = outcome.elimination_range;
             assert_eq!(

@@ -1,9 +1,11 @@
-//! Failures of several spans.
+//! Failures of several spans, and verdicts.
 
-use spansweep_design::{Engine, Method, Module, Prices, Problem, Status, solve, verify};
+use spansweep_design::{
+    Engine, Method, Module, Prices, Problem, SpanPrices, Status, Verdict, solve, verify,
+};
 use spansweep_network::{HopLimit, RiskGroup, RouteRules};
 
-use crate::cases::{network, optimum, proved, settings};
+use crate::cases::{KITE, network, optimum, proved, settings};
 use crate::random::{Shape, problem, seeds, with_risks};
 
 /// A-B and A-C each work 2 units. Cut together, both restore over A-D and then D-B or D-C.
@@ -106,4 +108,20 @@ fn the_engines_agree_on_loads_too_large_for_exhaustive_search() {
         proofs += usize::from(search.status == Status::Optimal);
     }
     assert!(3 * proofs > seeds(12).count(), "{proofs}");
+}
+
+#[test]
+fn a_span_that_a_free_module_can_hold_gives_no_range_but_either_verdict() {
+    let mut free = Module::new(4, 0);
+    free.channel_price = 10;
+    let mut spans = vec![SpanPrices::new(vec![Module::new(4, 10)]); 5];
+    spans[2] = SpanPrices::new(vec![free]);
+    spans[2].installed = 4;
+    let prices = Prices::new(0, spans).unwrap();
+    let problem = Problem::new(network(KITE, &[(0, 1, 1)]), Method::Mjcp, prices);
+    let mut settings = settings(Engine::Auto);
+    settings.verdicts = true;
+    let (design, outcome) = proved(&problem, &settings);
+    assert_eq!((design.cost, outcome.elimination_range), (30, None));
+    assert_eq!(outcome.verdicts[2].verdict(), Verdict::Either);
 }

@@ -170,7 +170,7 @@ fn failures(problem: &Problem) -> Vec<(Vec<usize>, (u64, u64))> {
 }
 
 /// What it costs to have a span in use that carries nothing: a module, or a unit of spare.
-fn holding_cost(prices: &SpanPrices) -> Option<u64> {
+pub fn holding_cost(prices: &SpanPrices) -> Option<u64> {
     let modules = (prices.modules.iter()).filter(|_| prices.max_modules != Some(0));
     (modules
         .map(|module| prices.fixed + module.price)

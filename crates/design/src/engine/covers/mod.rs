@@ -169,6 +169,10 @@ impl Covers {
         spare.into_iter().chain(idle).min_by_key(|way| way.1)
     }
 
+    pub fn holding_cost(&self) -> Option<u64> {
+        self.holding().map(|(_, cost)| cost)
+    }
+
     /// No unit of load beyond the installed ones costs less than this.
     pub fn unit_price(&self) -> f64 {
         self.mixes.unit_price()

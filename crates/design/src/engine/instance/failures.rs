@@ -33,10 +33,9 @@ impl Failures {
     /// Each span alone at its level, and then the failures of several.
     pub fn new(problem: &Problem) -> Self {
         let spans = problem.network.spans().len();
-        let has_pairs = problem.dual_level != RestorationLevel::NONE;
         let mut failures = Self {
             of_span: vec![Vec::new(); spans],
-            pairs: vec![u32::MAX; spans * spans * usize::from(has_pairs)],
+            pairs: vec![u32::MAX; spans * spans * usize::from(problem.has_pairs())],
             ..Self::default()
         };
         for (span, level) in problem.levels_in_force().into_iter().enumerate() {

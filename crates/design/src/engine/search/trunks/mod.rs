@@ -70,12 +70,7 @@ fn on_spans(
     });
     let instance = &binding.instance();
     let mut flows = gather(&Task { instance, ..*task }, closed, random, work)?;
-    let loads = flows.loads(instance);
-    let capacity = |(span, load)| task.level_for(span, load).capacity;
-    let spare = flows.spare_in(
-        whole,
-        &Vec::from_iter(loads.totals().enumerate().map(capacity)),
-    );
+    let spare = flows.spare_in(whole, &task.capacities(flows.loads(instance).totals()));
     binding.complete(&mut flows, spare, work);
     task.fits(&flows).then_some(flows)
 }

@@ -22,9 +22,8 @@ impl Member {
         let mut loads = Vec::from_iter(start.loads.totals());
         let held = task.held_for_count(&start.loads).unwrap_or_default();
         held.iter().for_each(|&(_, span)| loads[span] = 1);
-        let capacity = |(span, load): (usize, u64)| task.level_for(span, load).capacity;
         Arc::new(Self {
-            capacities: loads.into_iter().enumerate().map(capacity).collect(),
+            capacities: task.capacities(loads.into_iter()),
             cost: task.value_of(&start.loads),
             start,
         })
