@@ -1,6 +1,7 @@
 //! The `auto` engine: which means serves which task.
 
 use crate::Error;
+use crate::engine::count::Count;
 use crate::engine::covers::Covers;
 use crate::engine::flows::Flows;
 use crate::engine::found::Found;
@@ -196,7 +197,7 @@ fn search_by_modules(
     task.note(MODULES_ALONE, &start);
     progress(Some(&start), floor);
     if task.proves && !task.brief {
-        let channels = task.working_bound(&task.prices.cheapest_channels());
+        let channels = task.log.timed(BY_THE_UNIT, || bound_on_channels(task))?;
         let bounding = Task {
             deadline: task.deadline.share(SHARE_FOR_BOUND),
             tuning: task.tuning.for_bounds(),
@@ -210,4 +211,20 @@ fn search_by_modules(
         progress(None, floor);
     }
     Ok((start, floor))
+}
+
+/// The least that any design pays for its working and spare channels.
+fn bound_on_channels(task: &Task) -> Result<u64, Error> {
+    let prices = task.prices.of_channels_alone();
+    let covers = Covers::of_spans(prices.spans(), task.instance.highest_ceiling())?;
+    let alone = Task {
+        prices: &prices,
+        covers: &covers,
+        goal: Goal::Cost,
+        count: Count::default(),
+        held: None,
+        deadline: task.deadline.share(SHARE_FOR_BOUND),
+        ..*task
+    };
+    Ok(by_the_unit::lower_bound(&alone)?.max(alone.plain_bound()))
 }

@@ -273,7 +273,7 @@ impl Task<'_> {
     }
 
     /// The least that working units can cost at these prices for a unit on each span.
-    pub fn working_bound(&self, prices: &[f64]) -> u64 {
+    fn working_bound(&self, prices: &[f64]) -> u64 {
         // Lengths are whole parts of the dearest price, rounded down.
         let part = prices.iter().copied().fold(1e-200, f64::max) / 1e15;
         let lengths = Vec::from_iter(prices.iter().map(|price| (price / part) as u128));

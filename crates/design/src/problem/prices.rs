@@ -262,6 +262,20 @@ impl Prices {
             .collect()
     }
 
+    /// Prices at which each span sells any number of units at its cheapest channel's price, and nothing else.
+    pub(crate) fn of_channels_alone(&self) -> Self {
+        let span = |span: &SpanPrices| {
+            SpanPrices::new(vec![Module::new(
+                1,
+                span.channel_prices().min().unwrap_or(0),
+            )])
+        };
+        Self {
+            decimals: self.decimals,
+            spans: self.spans.iter().map(span).collect(),
+        }
+    }
+
     /// Prices with none on channels, in which each module has those of this share of its
     /// channels, and of no more than `most`.
     pub(crate) fn with_channels_in_modules(&self, share: f64, most: u64) -> Self {

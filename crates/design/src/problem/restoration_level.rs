@@ -93,6 +93,17 @@ impl RestorationLevel {
         }
     }
 
+    /// The share of `units`, rounded down.
+    pub(crate) fn at_most_of(self, units: u64) -> u64 {
+        (u128::from(units) * self.wide().0 / self.wide().1) as u64
+    }
+
+    /// The least whole number of which `units` are no more than this share. It must be above zero.
+    pub(crate) fn holding(self, units: u64) -> u64 {
+        let whole = (u128::from(units) * self.wide().1).div_ceil(self.wide().0);
+        u64::try_from(whole).unwrap_or(u64::MAX)
+    }
+
     /// The product of two shares, unless its denominator passes 64 bits.
     pub(crate) fn times(self, other: Self) -> Option<Self> {
         let first = Self::reduced(self.numerator, other.denominator);

@@ -38,6 +38,7 @@ pub(super) fn selected(figures: &Lanes, mask: u8) -> f32 {
 }
 
 /// The demands that have a choice of routes, numbered anew. Each one's routes fill some words.
+#[derive(Clone)]
 pub(super) struct Crossings {
     pub units: Vec<u64>,
     first_word: Vec<usize>,
@@ -51,31 +52,51 @@ pub(super) struct Crossings {
 
 impl Crossings {
     pub fn new(instance: &Instance) -> Self {
+        let demands = instance
+            .units
+            .iter()
+            .enumerate()
+            .filter_map(|(demand, &units)| {
+                let routes = instance.working.group(demand);
+                (routes.len() > 1).then(|| {
+                    (
+                        units,
+                        routes.map(|route| Some(instance.working.spans(route))),
+                    )
+                })
+            });
+        Self::of(instance.spans(), demands)
+    }
+
+    /// Of demands with these units, and a route or none in each lane.
+    pub fn of<'a>(
+        spans: usize,
+        demands: impl Iterator<Item = (u64, impl Iterator<Item = Option<&'a [u32]>>)>,
+    ) -> Self {
         let mut crossings = Self {
             units: Vec::new(),
             first_word: vec![0],
             owners: Vec::new(),
             routes: Vec::new(),
-            of_span: vec![Vec::new(); instance.spans()],
+            of_span: vec![Vec::new(); spans],
         };
-        for (demand, &units) in instance.units.iter().enumerate() {
-            let routes = instance.working.group(demand);
-            if routes.len() > 1 {
-                for (position, route) in routes.enumerate() {
-                    crossings.add_route(position % LANES, instance.working.spans(route));
-                }
-                crossings.units.push(units);
-                crossings.first_word.push(crossings.owners.len());
-            }
+        for (units, routes) in demands {
+            (routes.enumerate())
+                .for_each(|(position, route)| crossings.add_route(position % LANES, route));
+            crossings.units.push(units);
+            crossings.first_word.push(crossings.owners.len());
         }
         crossings
     }
 
-    fn add_route(&mut self, lane: usize, spans: &[u32]) {
+    fn add_route(&mut self, lane: usize, spans: Option<&[u32]>) {
         if lane == 0 {
             self.owners.push(self.units.len() as u32);
             self.routes.push(0);
         }
+        let Some(spans) = spans else {
+            return;
+        };
         let word = self.owners.len() - 1;
         self.routes[word] |= 1 << lane;
         for &span in spans {

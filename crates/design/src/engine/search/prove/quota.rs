@@ -1,8 +1,14 @@
-//! A bound on the count of eliminated spans, as a condition on levels.
+//! Bounds on how many spans are in use, as conditions on levels.
 
+use spansweep_network::graph::Graph;
+
+use crate::RestorationLevel;
 use crate::engine::covers::Level;
+use crate::engine::instance::Instance;
 use crate::engine::search::domains::Domains;
 use crate::engine::task::Task;
+
+pub(super) const MOST_QUOTAS: usize = 3;
 
 /// At least `least` spans take a column that counts.
 pub(super) struct Quota {
@@ -28,7 +34,11 @@ impl Quota {
                     .is_some_and(|cost| cost <= level.cost)
         };
         let in_use = (task.count.max).map_or(0, |max| domains.spans().saturating_sub(max));
-        let quotas = [quota(task.count.min, &is_empty), quota(in_use, &is_in_use)];
+        let quotas: [Self; MOST_QUOTAS] = [
+            quota(task.count.min, &is_empty),
+            quota(in_use, &is_in_use),
+            quota(in_a_forest(task.instance), &|_, level| level.capacity > 0),
+        ];
         quotas.into_iter().filter(|own| own.least > 0).collect()
     }
 
@@ -39,4 +49,23 @@ impl Quota {
             .count()
             >= self.least
     }
+}
+
+/// The fewest spans that join the ends of every demand. It is left out where most spans are protected,
+/// since cutsets then ask for more.
+fn in_a_forest(instance: &Instance) -> usize {
+    let unprotected = (instance.levels.iter()).filter(|&&level| level == RestorationLevel::NONE);
+    if 2 * unprotected.count() <= instance.spans() {
+        return 0;
+    }
+    let demands = Graph::new(
+        instance.nodes,
+        instance.demand_ends.iter().map(|&[a, b]| (a, b)),
+    );
+    instance.nodes
+        - demands
+            .components()
+            .into_iter()
+            .max()
+            .map_or(0, |last| last + 1)
 }

@@ -237,16 +237,18 @@ impl Window {
         self.active.follow(simd, span, new.rise - old.rise);
     }
 
-    /// What a move between two columns of a span changes the cost by, unless the count forbids it. A move
-    /// for nothing counts as a small one.
+    /// What a move between two columns of a span changes the cost by, unless the count forbids it. An exact
+    /// count may be missed by one on the way to a swap. A move for nothing counts as a small one.
     #[inline(always)]
     pub fn price_of_move(&self, old: Column, new: Column) -> Option<f32> {
         let eliminated =
             self.eliminated + usize::from(new.is_eliminated) - usize::from(old.is_eliminated);
-        (self.count.miss(eliminated) == 0).then(|| match new.extra.abs_diff(old.extra) {
-            0 => 0.25 * self.step.cost.max(1.0) as f32,
-            price => price as f32,
-        })
+        (self.count.miss(eliminated) <= usize::from(self.count.max == Some(self.count.min))).then(
+            || match new.extra.abs_diff(old.extra) {
+                0 => 0.25 * self.step.cost.max(1.0) as f32,
+                price => price as f32,
+            },
+        )
     }
 
     #[inline]
@@ -266,6 +268,10 @@ impl Window {
     /// Tells one set of changes to a design from another.
     pub fn hash(&self) -> u64 {
         self.hash
+    }
+
+    pub fn meets_count(&self) -> bool {
+        self.count.miss(self.eliminated) == 0
     }
 
     /// Whether any span is below the design's level. If none is, the flows need not change.

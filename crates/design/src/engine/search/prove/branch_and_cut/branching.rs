@@ -14,6 +14,8 @@ const TRIALS: usize = 8;
 const TRIAL_PIVOTS: u64 = 60;
 /// A split's history is a mean over about this many of its last gains.
 const MEMORY: u32 = 64;
+/// The factor on the merit of a split that opens or closes a span, which goes on paying further down.
+const OPENING: f64 = 8.0;
 
 /// One child keeps a span's levels below `column`, and the other those from `column` up.
 #[derive(Debug, Clone, Copy)]
@@ -132,6 +134,11 @@ impl<'a> Branching<'a> {
                 )
             })
             .collect();
+        let weight = |split: &Split| match domains.levels[split.column - 1].capacity {
+            0 => OPENING,
+            _ => 1.0,
+        };
+        ranked.iter_mut().for_each(|own| own.0 *= weight(&own.1));
         ranked.sort_by(|a, b| b.0.total_cmp(&a.0));
         *work += 100 * ranked.len() as u64;
         ranked.truncate(TRIALS);
@@ -152,7 +159,7 @@ impl<'a> Branching<'a> {
                     self.learn(split, side, gain);
                     gain
                 });
-                *merit = score(gains);
+                *merit = score(gains) * weight(split);
             }
         }
         ranked

@@ -1,11 +1,13 @@
 //! Raises the Lagrangian bound of one scope by a primal-dual method: the blocks and the point take
 //! proximal steps in turn, and blocks come and go as the point calls for them.
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
-use super::block::{Block, Condition};
+use super::block::Block;
 use super::certificate::Certificate;
-use super::point::{Charges, Point};
+use super::condition::Condition;
+use super::point::{Charges, Point, Strides};
 use super::proximal::{Penalties, Scratch, Subproblem};
 use super::scope::Scope;
 use super::separate::{self, View};
@@ -21,6 +23,8 @@ pub(super) const PACE: f32 = 0.5;
 
 /// An item's penalty beside a level's, for each capacity unit.
 const ITEM_PENALTY: f32 = 1.2;
+/// That of a block's whole load, for the square of each capacity unit.
+const LOAD_PENALTY: f32 = 0.2;
 /// The point's shares of routes may take steps this much longer than its levels, since a route is
 /// in only some of its demand's items.
 const ROUTE_STRIDE: f32 = 3.0;
@@ -105,11 +109,7 @@ impl<'a> Ascent<'a> {
                 start.point(&scope),
                 start.subproblems(&scope, &mut space.counter),
             ),
-            None => {
-                let mut point = Point::new(scope.model);
-                point.confine(&scope);
-                (point, first_blocks(&scope, &mut space.counter))
-            }
+            None => (Point::new(&scope), first_blocks(&scope, &mut space.counter)),
         };
         for subproblem in &mut subproblems {
             space.scratch.tables.work += building_work(&subproblem.block);
@@ -127,6 +127,7 @@ impl<'a> Ascent<'a> {
         Penalties {
             level: strength,
             item: strength * ITEM_PENALTY / self.scope.model.capacity_unit,
+            load: strength * LOAD_PENALTY / self.scope.model.capacity_unit.powi(2),
         }
     }
 
@@ -136,9 +137,13 @@ impl<'a> Ascent<'a> {
             .into_iter()
             .filter(|cut| cut.terms.len() <= separate::WIDEST)
         {
-            let is_it = |known: &Subproblem| known.block.cut.as_ref() == Some(&cut);
-            if !self.subproblems.iter().any(is_it) {
-                let found = self.try_block(&Condition::Cut(cut));
+            let condition = Condition::Cut(cut);
+            if self
+                .subproblems
+                .iter()
+                .all(|known| known.block.condition != condition)
+            {
+                let found = self.try_block(&condition);
                 self.subproblems.extend(found.map(|(_, new)| new));
             }
         }
@@ -164,13 +169,20 @@ impl<'a> Ascent<'a> {
         {
             return;
         }
-        let (model, penalties) = (self.scope.model, self.penalties(strength));
-        let (of_spans, of_demands) = self.step_lengths(penalties);
+        let penalties = self.penalties(strength);
+        let strides = self.strides(penalties);
+        let crossings = self
+            .scope
+            .crossings
+            .of_span
+            .iter()
+            .take(self.point.loads.len());
+        let loading = 6 * crossings.map(Vec::len).sum::<usize>();
         let Workspace {
             scratch, charges, ..
         } = &mut *self.space;
         for step in (0..steps).take_while(|_| !deadline.passed()) {
-            charges.clear(model);
+            charges.clear(&self.scope);
             for (position, subproblem) in self.subproblems.iter_mut().enumerate() {
                 subproblem.measure(&self.point, penalties, scratch);
                 if (step + position) % SEARCH_EVERY == 0 {
@@ -179,56 +191,85 @@ impl<'a> Ascent<'a> {
                 subproblem.improve_mix(penalties, SHIFTS, scratch);
                 subproblem.commit(penalties.item, pace, scratch, charges);
             }
-            self.point.price_quotas(&self.scope, charges, &of_spans);
-            self.point
-                .descend(&self.scope, charges, (&of_spans, &of_demands));
-            scratch.tables.work += (3 * charges.rebates.len() + 35 * charges.tolls.len()) as u64;
+            (self.point).price_quotas(&self.scope, charges, &strides.of_levels);
+            self.point.descend(&self.scope, charges, &strides);
+            scratch.tables.work +=
+                (3 * charges.rebates.len() + 35 * charges.tolls.len() + loading) as u64;
         }
     }
 
     /// The more blocks pull on a span or a demand, the shorter its steps must be.
-    fn step_lengths(&self, penalties: Penalties) -> (Vec<f32>, Vec<f32>) {
-        let crossings = &self.scope.model.crossings;
-        let mut of_spans = vec![0.0_f32; self.scope.spans()];
-        let mut of_demands = vec![0.0_f32; crossings.units.len()];
+    fn strides(&self, penalties: Penalties) -> Strides {
+        let (crossings, loads) = (&self.scope.crossings, &self.point.loads);
+        let mut on_levels = vec![0.0_f32; self.scope.spans()];
+        let mut on_items = vec![0.0_f32; crossings.units.len()];
+        // A row pulls by all that moves with a span: the other spans' loads, and their capacity by the unit.
+        let (mut on_loads, mut on_bought) = (vec![0.0; loads.len()], vec![0.0_f32; loads.len()]);
         for Subproblem { block, .. } in &self.subproblems {
             for (&span, term) in block.spans.iter().zip(&block.terms) {
-                of_spans[span as usize] += f32::from(term.len() > 1);
+                on_levels[span as usize] += f32::from(term.len() > 1);
             }
             for entries in block.entries.chunk_by(|a, b| a.item == b.item) {
                 let demand = crossings.owners[entries[0].word as usize] as usize;
-                of_demands[demand] += block.items[entries[0].item as usize].weight as f32;
+                on_items[demand] += block.items[entries[0].item as usize].weight as f32;
+            }
+            let spans =
+                (block.spans.iter().map(|&span| span as usize)).filter(|_| !block.rows.is_empty());
+            let load: f32 = spans.clone().map(|span| 1.0 + loads[span]).sum();
+            for span in spans {
+                on_loads[span] += load;
+                on_bought[span] += block.spans.len() as f32;
             }
         }
-        of_spans
-            .iter_mut()
-            .for_each(|pulls| *pulls = 1.0 / (penalties.level * pulls.max(1.0)));
-        of_demands
-            .iter_mut()
-            .for_each(|pulls| *pulls = 1.0 / (penalties.item * (*pulls / ROUTE_STRIDE).max(1.0)));
-        (of_spans, of_demands)
+        let mut on_routes = vec![0.0; on_items.len()];
+        for (words, pull) in crossings.of_span.iter().zip(on_loads) {
+            for &(word, mask) in words {
+                let share =
+                    mask.count_ones() as f32 / crossings.routes[word as usize].count_ones() as f32;
+                on_routes[crossings.owners[word as usize] as usize] += share * pull;
+            }
+        }
+        let of_demand = |(items, routes): (f32, f32)| {
+            1.0 / (penalties.item * (items / ROUTE_STRIDE).max(1.0)
+                + penalties.load * routes / ROUTE_STRIDE)
+        };
+        Strides {
+            of_levels: Vec::from_iter(
+                on_levels
+                    .iter()
+                    .map(|pulls| 1.0 / (penalties.level * pulls.max(1.0))),
+            ),
+            of_bought: Vec::from_iter(
+                on_bought
+                    .iter()
+                    .map(|pulls| 1.0 / (penalties.load * pulls.max(1.0))),
+            ),
+            of_demands: on_items.into_iter().zip(on_routes).map(of_demand).collect(),
+        }
     }
 
     /// Looks at up to `trials` of the sets that the separators propose, and adds the blocks that
     /// the point lies furthest outside.
     fn separate(&mut self, trials: usize, random: &mut Random, deadline: Deadline) {
-        let known: Vec<&[u32]> = (self.subproblems.iter())
-            .filter(|subproblem| subproblem.block.cut.is_none())
-            .map(|subproblem| &*subproblem.block.spans)
-            .collect();
+        let conditions = self.subproblems.iter().map(|own| &own.block.condition);
+        let sets = conditions.clone().filter_map(|condition| match condition {
+            Condition::Set(spans, _) => Some(&spans[..]),
+            Condition::Cut(_) => None,
+        });
         let view = View {
             scope: &self.scope,
             usage: &self.point.usage(&self.scope),
-            known: &known,
+            known: &Vec::from_iter(sets),
         };
-        let proposals =
-            separate::propose(&view, trials, random, &mut self.space.scratch.tables.work);
-        let mut found: Vec<(f32, Subproblem)> = (proposals.into_iter())
+        let known = HashSet::<&Condition>::from_iter(conditions);
+        let proposals = separate::propose(&view, random, &mut self.space.scratch.tables.work);
+        let conditions = proposals
+            .iter()
+            .flat_map(|spans| Condition::of_set(&self.scope, spans));
+        let new = Vec::from_iter(conditions.filter(|own| !known.contains(own)).take(trials));
+        let mut found: Vec<(f32, Subproblem)> = (new.iter())
             .take_while(|_| !deadline.passed())
-            .filter_map(|spans| {
-                let conditions = Condition::of_set(&self.scope, spans);
-                conditions.iter().find_map(|own| self.try_block(own))
-            })
+            .filter_map(|condition| self.try_block(condition))
             .collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         let mut taken = vec![0; self.scope.spans()];
@@ -249,7 +290,7 @@ impl<'a> Ascent<'a> {
         let Workspace {
             counter, scratch, ..
         } = &mut *self.space;
-        let mut subproblem = Subproblem::new(condition.block(&self.scope, counter)?);
+        let mut subproblem = Subproblem::new(Block::new(&self.scope, condition, &[], counter)?);
         scratch.tables.work += building_work(&subproblem.block);
         if !subproblem.seed(point, scratch) {
             return Some((f32::INFINITY, subproblem));
@@ -280,11 +321,13 @@ impl<'a> Ascent<'a> {
         )
     }
 
-    /// The state, less the blocks that play no part.
-    pub fn snapshot(&mut self) -> Snapshot {
+    /// The state, less the blocks that play no part, and with the certificate's routes.
+    pub fn snapshot(&mut self, certificate: &Certificate) -> Snapshot {
+        let routes = self.scope.routes.take();
+        let routes = routes.map(|routes| routes.with(&certificate.routes, &mut self.point.shares));
         self.subproblems
             .retain(|subproblem| subproblem.turnover() > LEAST_TURNOVER);
-        Snapshot::new(&self.point, &self.subproblems)
+        Snapshot::new(&self.point, routes, &self.subproblems)
     }
 }
 
@@ -301,8 +344,10 @@ fn first_blocks(scope: &Scope, counter: &mut Counter) -> Vec<Subproblem> {
     sets.dedup();
     let conditions = sets
         .into_iter()
-        .flat_map(|spans| Condition::of_set(scope, spans));
-    Vec::from_iter(conditions.filter_map(|own| Some(Subproblem::new(own.block(scope, counter)?))))
+        .flat_map(|spans| Condition::of_set(scope, &spans));
+    Vec::from_iter(
+        conditions.filter_map(|own| Some(Subproblem::new(Block::new(scope, &own, &[], counter)?))),
+    )
 }
 
 fn building_work(block: &Block) -> u64 {

@@ -11,69 +11,31 @@
 //! This covers a cutset, where `F` is all of `C`; a span with a cut across its restoration routes;
 //! and a single span, where `F` is empty. The left side is the crossings that no routing avoids,
 //! plus the *items*: each is the units of one demand that cross `C` more often than they must.
-//! Demands whose routes are not listed count only with one crossing that they cannot avoid.
+//!
+//! Where routes are generated, the block also has *rows*, which say the same of the whole load. Each
+//! span then counts up to a *clamp* by its levels, and beyond that by the unit. Items are left to the
+//! sets whose tolls a shortest path can price.
 //!
 //! Under a dual level, any two spans of `C` are cut at once. The right side then loses the terms of
-//! both, at their levels in pairs.
+//! both, at their levels in pairs. Under a partial level `L`, a second condition says that the spans
+//! that are left hold `L` times the whole load.
 //!
 //! Restoration routes can also be short of spare where no such set is. A block of the flow check's
 //! cut covers that case. It has weights on its spans, and no items.
 
 use std::ops::Range;
-use std::sync::Arc;
 
+use super::condition::{Condition, Failing};
+use super::items::{Entry, Item, Items};
 use super::scope::Scope;
 use crate::RestorationLevel;
 use crate::engine::covers::gcd;
-use crate::engine::search::crossings::{Counter, MOST_CROSSINGS};
+use crate::engine::search::crossings::Counter;
 use crate::engine::search::cut::Cut;
 
 /// Capacity is counted in at most this many steps. Coarser steps round it up, which only weakens
 /// the condition.
 const MOST_STEPS: u64 = 256;
-
-/// What a block is made from, in any scope.
-#[derive(Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(super) enum Condition {
-    /// Spans in order, of which so many fail together: one or two.
-    Set(Vec<u32>, usize),
-    Cut(Arc<Cut>),
-}
-
-impl Condition {
-    /// The conditions of a set of spans, less one that the other implies.
-    pub fn of_set(scope: &Scope, spans: Vec<u32>) -> Vec<Self> {
-        let (instance, all) = (
-            scope.model.instance,
-            spans.iter().map(|&span| span as usize),
-        );
-        let levels = all.clone().map(|span| {
-            (
-                instance.level_in_pairs(span, all.clone()),
-                instance.levels[span],
-            )
-        });
-        let by_pairs = instance.failures.has_pairs()
-            && levels.clone().any(|own| own.0 != RestorationLevel::NONE);
-        let alone = !by_pairs || levels.clone().any(|(in_pairs, alone)| in_pairs < alone);
-        let counts = [by_pairs.then_some(2), alone.then_some(1)]
-            .into_iter()
-            .flatten();
-        counts
-            .map(|together| Self::Set(spans.clone(), together))
-            .collect()
-    }
-
-    /// Its block, unless none of its spans can be opened.
-    pub fn block(&self, scope: &Scope, counter: &mut Counter) -> Option<Block> {
-        match self {
-            Self::Set(spans, together) => {
-                (!spans.is_empty()).then(|| Block::new(scope, (spans, *together), counter))
-            }
-            Self::Cut(cut) => Block::of_cut(scope, cut),
-        }
-    }
-}
 
 /// The three largest of these losses and a new one, in falling order.
 pub(super) fn with_loss([first, second, third]: [usize; 3], new: usize) -> [usize; 3] {
@@ -94,29 +56,10 @@ pub(super) struct Choice {
     pub kept: u32,
 }
 
-/// Some routes of one demand. Each unit on them adds `weight` crossings.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Item {
-    /// Names the demand and the count of crossings. Items are in the order of their keys.
-    pub key: u32,
-    pub weight: u32,
-    /// The crossings that it adds if the whole demand takes those routes.
-    pub size: u64,
-}
-
-/// The lanes of one word that belong to an item.
-#[derive(Debug, Clone, Copy)]
-pub(super) struct Entry {
-    pub item: u32,
-    pub word: u32,
-    pub mask: u8,
-}
-
-#[derive(Default)]
 pub(super) struct Block {
+    pub condition: Condition,
     /// The set, in order.
     pub spans: Box<[u32]>,
-    pub cut: Option<Arc<Cut>>,
     /// How many of its spans fail together.
     pub together: usize,
     /// For each of its spans, a range of `choices` in rising order. The last stands for all higher
@@ -125,33 +68,68 @@ pub(super) struct Block {
     pub choices: Vec<Choice>,
     pub items: Vec<Item>,
     pub entries: Vec<Entry>,
+    /// Where routes are generated, its rows on the whole load. Each names the span whose capacity beyond
+    /// the clamp it leaves out, if any.
+    pub rows: Vec<Option<u32>>,
+    /// The share of that capacity that a row leaves out.
+    pub loss: RestorationLevel,
+    /// The units of capacity in a step.
+    pub capacity_step: u64,
+    /// The room from which a span may have more than the block sees of it. All items then fit.
+    pub clamped: Option<u64>,
     /// The crossings that no routing avoids.
-    need: u64,
-    /// The units in a step.
-    step: u64,
+    pub need: u64,
+    /// The units of load in a step.
+    pub step: u64,
     /// The steps that hold the need, and those past which more are of no use.
     pub least: u32,
     pub most: u32,
 }
 
 impl Block {
-    /// The condition of these spans, which are in order and can all be opened.
-    pub fn new(scope: &Scope, (spans, together): (&[u32], usize), counter: &mut Counter) -> Self {
-        let forced = &scope.model.instance.forced;
+    /// The block of a condition, unless none of its spans can be opened. Those of a set all can.
+    /// `tolled` are the keys of the items that had a toll.
+    pub fn new(
+        scope: &Scope,
+        condition: &Condition,
+        tolled: &[u32],
+        counter: &mut Counter,
+    ) -> Option<Self> {
         let mut block = Self {
-            spans: spans.into(),
-            together,
-            need: spans.iter().map(|&span| forced[span as usize]).sum::<u64>()
-                + scope.unlisted_across(spans),
-            ..Self::default()
+            condition: condition.clone(),
+            spans: Box::default(),
+            together: 1,
+            terms: Vec::new(),
+            choices: Vec::new(),
+            items: Vec::new(),
+            entries: Vec::new(),
+            rows: Vec::new(),
+            loss: RestorationLevel::NONE,
+            capacity_step: 1,
+            clamped: None,
+            need: 0,
+            step: 1,
+            least: 0,
+            most: 0,
         };
-        block.list_items(scope, counter);
-        block.list_choices(scope);
-        block
+        match condition {
+            Condition::Set(spans, _) if spans.is_empty() => {}
+            Condition::Set(spans, failing) => {
+                (block.spans, block.together) = (spans[..].into(), failing.together);
+                Items {
+                    items: block.items,
+                    entries: block.entries,
+                    need: block.need,
+                } = Items::new(scope, spans, tolled, counter);
+                block.list_choices(scope, *failing);
+            }
+            Condition::Cut(cut) => block.weigh(scope, cut),
+        }
+        (!block.terms.is_empty()).then_some(block)
     }
 
-    /// The condition of a cut, on those of its spans that can be opened, if there are any.
-    fn of_cut(scope: &Scope, cut: &Arc<Cut>) -> Option<Self> {
+    /// The condition of a cut, on those of its spans that can be opened.
+    fn weigh(&mut self, scope: &Scope, cut: &Cut) {
         let terms = Vec::from_iter(cut.terms.iter().filter(|&&(span, _)| scope.can_open(span)));
         let lowest = |span: usize| scope.capacity(scope.columns(span).start);
         let weighted = |weight: u64, capacity: u64| u128::from(weight) * u128::from(capacity);
@@ -169,94 +147,92 @@ impl Block {
         let exact = gains.fold(0, gcd).max(1);
         let step = need.div_ceil(MOST_STEPS).max(1).next_multiple_of(exact);
         let least = need.div_ceil(step) as u32;
-        let mut block = Self {
-            spans: terms.iter().map(|term| term.0 as u32).collect(),
-            cut: Some(Arc::clone(cut)),
-            together: 1,
-            need,
-            step,
-            least,
-            most: least,
-            ..Self::default()
-        };
+        self.spans = terms.iter().map(|term| term.0 as u32).collect();
+        (self.need, self.step, self.least, self.most) = (need, step, least, least);
         for term in terms {
-            block.add_term(scope.columns(term.0), |column| {
+            self.add_term(scope.columns(term.0), |column| {
                 let steps = gain(term, column).div_ceil(step) as u32;
                 (steps, steps)
             });
         }
-        (!block.terms.is_empty()).then_some(block)
     }
 
-    fn list_items(&mut self, scope: &Scope, counter: &mut Counter) {
-        let crossings = &scope.model.crossings;
-        let spans = self.spans.iter().map(|&span| span as usize);
-        counter.visit(crossings, &scope.usable, spans, |demand, fewest, counts| {
-            let units = crossings.units[demand];
-            self.need += fewest as u64 * units;
-            let masks = |count: usize| counts.iter().map(move |own| own[count]);
-            let occurs = |&count: &usize| masks(count).any(|mask| mask != 0);
-            for count in (fewest..MOST_CROSSINGS).take_while(occurs) {
-                let repeats = count > fewest && masks(count).eq(masks(count - 1));
-                if let Some(item) = self.items.last_mut().filter(|_| repeats) {
-                    item.weight += 1;
-                    item.size += units;
-                    continue;
-                }
-                let item = self.items.len() as u32;
-                let own = crossings.words(demand).zip(masks(count));
-                self.entries.extend(
-                    own.filter(|&(_, mask)| mask != 0)
-                        .map(|(word, mask)| Entry {
-                            item,
-                            word: word as u32,
-                            mask,
-                        }),
-                );
-                self.items.push(Item {
-                    key: (demand * MOST_CROSSINGS + count) as u32,
-                    weight: 1,
-                    size: units,
-                });
-            }
-        });
-    }
-
-    fn list_choices(&mut self, scope: &Scope) {
-        let (spans, instance) = (self.spans.clone(), scope.model.instance);
-        let failing = Vec::from_iter(scope.failing(&spans));
-        let loss = |span: &u32| match failing.contains(span) {
-            true if self.together == 1 => instance.levels[*span as usize],
-            true => instance.level_in_pairs(*span as usize, spans.iter().map(|&own| own as usize)),
+    fn list_choices(&mut self, scope: &Scope, failing: Failing) {
+        let (spans, clamp) = (self.spans.clone(), scope.model.clamp);
+        let exposed = Vec::from_iter(scope.failing(&spans));
+        let level = |&span: &u32| match exposed.contains(&span) {
+            true => failing.level(scope, span, &spans),
             false => RestorationLevel::NONE,
         };
-        let losses: Vec<RestorationLevel> = spans.iter().map(loss).collect();
-        let failing = losses
-            .iter()
-            .filter(|&&loss| loss != RestorationLevel::NONE);
-        let all_fail = (1..=self.together).contains(&failing.count());
+        let mut losses = Vec::from_iter(spans.iter().map(level));
+        let lost = losses
+            .iter_mut()
+            .filter(|loss| **loss != RestorationLevel::NONE);
+        let (mut share, mut count) = (RestorationLevel::FULL, 0);
+        for loss in lost {
+            if failing.by_share {
+                share = share.min(std::mem::replace(loss, RestorationLevel::FULL));
+            }
+            count += 1;
+        }
+        let all_fail = count <= self.together;
 
+        // No more capacity than this counts on one span.
         let columns = |&span: &u32| scope.columns(span as usize);
         let room: u64 = (spans.iter().map(columns))
             .map(|own| scope.capacity(own.end - 1))
             .sum();
         let sizes: u64 = self.items.iter().map(|item| item.size).sum();
-        let most = (self.need + sizes).min(room.max(self.need));
-        let exact = (spans.iter().flat_map(columns))
-            .fold(0, |step, column| gcd(scope.capacity(column), step))
-            .max(1);
-        self.step = most.div_ceil(MOST_STEPS).max(1).next_multiple_of(exact);
-        let step = self.step;
-        let steps = |units: u64| units.min(most).div_ceil(step) as u32;
-        (self.least, self.most) = (steps(self.need), steps(most));
+        let enough = clamp.unwrap_or(
+            share
+                .of(self.need + sizes)
+                .min(room.max(share.of(self.need))),
+        );
+        let exact = (spans
+            .iter()
+            .flat_map(|&span| scope.up_to_top(span as usize)))
+        .fold(0, |step, column| gcd(scope.capacity(column), step));
+        let step = enough
+            .div_ceil(MOST_STEPS)
+            .max(1)
+            .next_multiple_of(exact.max(1));
+        let steps = |units: u64| units.min(enough).div_ceil(step) as u32;
+        // A step that holds any load at all need be no larger.
+        let any_load = (spans.len() as u64 * scope.model.total_demand).max(step);
+        (self.capacity_step, self.step) = (step, share.holding(step).min(any_load));
+        self.most = steps(enough);
+        self.need = self.need.min(u64::from(self.most) * self.step);
+        self.least = self.need.div_ceil(self.step) as u32;
+        if clamp.is_some() {
+            self.list_rows(&losses);
+        }
 
         for (span, loss) in spans.iter().zip(losses) {
             self.add_term(columns(span), |column| {
-                let capacity = scope.capacity(column);
-                let kept = steps(capacity - loss.of(capacity));
+                let capacity = scope.capacity(column).min(clamp.unwrap_or(u64::MAX));
+                let lost = if clamp.is_some() {
+                    loss.at_most_of(capacity)
+                } else {
+                    loss.of(capacity)
+                };
+                let kept = steps(capacity - lost);
                 (if all_fail { kept } else { steps(capacity) }, kept)
             });
         }
+    }
+
+    fn list_rows(&mut self, losses: &[RestorationLevel]) {
+        self.clamped = Some(self.room(self.most));
+        self.most *= self.spans.len() as u32;
+        self.loss = losses
+            .iter()
+            .copied()
+            .fold(RestorationLevel::NONE, Ord::max);
+        let lost = (self.spans.iter().zip(losses)).filter(|own| *own.1 != RestorationLevel::NONE);
+        if lost.clone().all(|own| *own.1 == self.loss) {
+            self.rows.extend(lost.map(|(&span, _)| Some(span)));
+        }
+        self.rows.extend(self.rows.is_empty().then_some(None));
     }
 
     /// Adds a span's choices, given what each column gains and keeps.
@@ -286,6 +262,21 @@ impl Block {
             )
         });
         (total - losses[..self.together].iter().sum::<usize>() as u32).min(self.most)
+    }
+
+    /// The load that a unit of capacity beyond the clamp holds, and how much less if it is on a row's span.
+    pub fn tail_holds(&self) -> [f32; 2] {
+        let whole = self.step as f32 / self.capacity_step as f32;
+        [whole, whole * self.loss.share() as f32]
+    }
+
+    /// What the items can fill of such a room.
+    pub fn for_items(&self, room: f32) -> f32 {
+        if self.clamped.is_some_and(|clamped| room >= clamped as f32) {
+            1e12
+        } else {
+            room
+        }
     }
 
     /// What so many steps, at least `least`, leave for the items.

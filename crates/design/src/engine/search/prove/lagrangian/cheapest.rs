@@ -5,21 +5,33 @@ use std::ops::{Add, Neg};
 
 use super::block::{Block, with_loss};
 
-pub(super) trait Price: Copy + PartialOrd + Add<Output = Self> + Neg<Output = Self> {
+pub(super) trait Price:
+    Copy + Default + PartialOrd + Add<Output = Self> + Neg<Output = Self>
+{
     /// Stands for a choice that does not meet the need. Adding prices to it cannot overflow.
     const NEVER: Self;
     /// No real total comes near this.
     const TOO_DEAR: Self;
+
+    fn times(self, count: usize) -> Self;
 }
 
 impl Price for f32 {
     const NEVER: Self = 1e30;
     const TOO_DEAR: Self = 1e29;
+
+    fn times(self, count: usize) -> Self {
+        self * count as f32
+    }
 }
 
 impl Price for i64 {
     const NEVER: Self = 1 << 62;
     const TOO_DEAR: Self = 1 << 61;
+
+    fn times(self, count: usize) -> Self {
+        self * count as i64
+    }
 }
 
 /// A level that no higher one beats at the same price.
@@ -57,19 +69,36 @@ impl<T: Price> Tables<T> {
     ///
     /// `prices` has one for each of the block's choices, and rises from zero within a span. `profits`
     /// has one for each number of steps from the block's least up, never falls, and its last holds
-    /// for all further steps.
-    pub fn cheapest(&mut self, block: &Block, prices: &[T], profits: &[T]) -> Option<T> {
-        let least = block.least as usize;
-        self.list_candidates(block, prices, least + profits.len() - 1);
+    /// for all further steps. Each step above the least earns `slope` besides.
+    pub fn cheapest(
+        &mut self,
+        block: &Block,
+        prices: &[T],
+        (profits, slope): (&[T], T),
+    ) -> Option<T> {
+        let (least, is_flat) = (block.least as usize, slope == T::default());
+        let top = if is_flat {
+            least + profits.len() - 1
+        } else {
+            usize::MAX
+        };
+        self.list_candidates(block, prices, top);
         self.list_losses(block.together);
         let mut best = T::TOO_DEAR;
         for position in 0..self.losses.len() {
             let loss = self.losses[position];
-            if position > 0 && self.least_price_with_two(loss) + -profits[profits.len() - 1] >= best
+            if is_flat
+                && position > 0
+                && self.least_price_with_two(loss) + -profits[profits.len() - 1] >= best
             {
                 break;
             }
-            self.try_loss(loss, least + block.together * loss, profits, &mut best);
+            self.try_loss(
+                loss,
+                least + block.together * loss,
+                (profits, slope),
+                &mut best,
+            );
         }
         (best < T::TOO_DEAR).then_some(best)
     }
@@ -145,7 +174,7 @@ impl<T: Price> Tables<T> {
 
     /// Lowers `best`, and sets the picks, if levels with their losses capped at `loss` beat it. They must add
     /// at least `least` steps.
-    fn try_loss(&mut self, loss: usize, least: usize, profits: &[T], best: &mut T) {
+    fn try_loss(&mut self, loss: usize, least: usize, (profits, slope): (&[T], T), best: &mut T) {
         let spans = self.starts.len() - 1;
         let own = |span: usize| &self.candidates[self.starts[span]..self.starts[span + 1]];
         // Tables go by the steps added above each span's lowest candidate.
@@ -154,6 +183,7 @@ impl<T: Price> Tables<T> {
         let extra = |span: usize, candidate: &Candidate<T>| {
             (candidate.adds(loss) - own(span)[0].adds(loss)).min(last)
         };
+        let net = |candidate: &Candidate<T>| candidate.price + -slope.times(candidate.adds(loss));
         // Each table is twice as wide as it need be, so that no index has to be capped.
         let width = (last + 1).next_multiple_of(8);
         let stride = 2 * width;
@@ -164,7 +194,7 @@ impl<T: Price> Tables<T> {
         let ending = &mut self.tails[(spans - 1) * stride..][..stride];
         for (added, total) in ending.iter_mut().enumerate() {
             *total = match (base + added).checked_sub(least) {
-                Some(above) => -profits[above.min(profits.len() - 1)],
+                Some(above) => slope.times(least) + -profits[above.min(profits.len() - 1)],
                 None => T::NEVER,
             };
         }
@@ -173,13 +203,13 @@ impl<T: Price> Tables<T> {
             let (with, padding) = with.split_at_mut(width);
             let mut before = None;
             for candidate in own(span) {
-                let extra = extra(span, candidate);
+                let (extra, price) = (extra(span, candidate), net(candidate));
                 let totals = with.iter_mut().zip(&without[extra..]);
-                match before.replace(extra) {
-                    None => totals.for_each(|(total, &rest)| *total = rest + candidate.price),
-                    Some(same) if same == extra => {}
+                match before.replace((extra, price)) {
+                    None => totals.for_each(|(total, &rest)| *total = rest + price),
+                    Some(last) if last.0 == extra && last.1 <= price => {}
                     Some(_) => totals.for_each(|(total, &rest)| {
-                        let other = rest + candidate.price;
+                        let other = rest + price;
                         *total = if other < *total { other } else { *total };
                     }),
                 }
@@ -191,7 +221,7 @@ impl<T: Price> Tables<T> {
         let mut added = 0;
         for span in 0..spans {
             let rest = &self.tails[span * stride + added..];
-            let total = |candidate: &Candidate<T>| rest[extra(span, candidate)] + candidate.price;
+            let total = |candidate: &Candidate<T>| rest[extra(span, candidate)] + net(candidate);
             let cheapest = own(span).iter().fold(&own(span)[0], |cheapest, other| {
                 if total(other) < total(cheapest) {
                     other

@@ -11,6 +11,7 @@ use super::ascent::{Ascent, Round, Workspace};
 use super::branching::Split;
 use super::frontier::Node;
 use super::scope::{Model, Scope};
+use super::snapshot::Snapshot;
 use crate::Error;
 use crate::engine::search::check::{Checker, Verdict};
 use crate::engine::search::step::Step;
@@ -61,11 +62,7 @@ impl<'a> Explorer<'a> {
             search,
             tree,
             thread,
-            model: Model::new(
-                search.whole.instance,
-                &tree.levels.domains,
-                &tree.levels.quotas,
-            ),
+            model: Model::new(&search.whole, &tree.levels.domains, &tree.levels.quotas),
             space: Workspace::default(),
         }
     }
@@ -132,7 +129,11 @@ impl<'a> Explorer<'a> {
         round: &Round,
         checker: &mut Checker,
     ) -> Option<(Node, Vec<f32>)> {
-        let scope = Scope::new(&self.model, &node.ranges)?;
+        let scope = Scope::new(
+            &self.model,
+            &node.ranges,
+            node.start.as_deref().and_then(Snapshot::routes),
+        )?;
         let mut ascent = Ascent::new(scope, node.start.as_deref(), &mut self.space);
         // With fixed working routes the flow check is cheap, and its cuts are narrow.
         if !self.model.instance.joint && node.start.is_some() && round.separates() {
@@ -161,7 +162,7 @@ impl<'a> Explorer<'a> {
             } else {
                 node.pace
             },
-            start: Some(Arc::new(ascent.snapshot())),
+            start: Some(Arc::new(ascent.snapshot(&certificate))),
             visits: 0,
         };
         Some((raised, ascent.point.at_least))

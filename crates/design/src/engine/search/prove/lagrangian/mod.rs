@@ -10,13 +10,19 @@
 
 mod ascent;
 mod block;
+mod books;
 mod branching;
 mod certificate;
 mod cheapest;
+mod condition;
 mod explorer;
 mod frontier;
+mod items;
+mod mix;
+mod pieces;
 mod point;
 mod proximal;
+mod routes;
 mod scope;
 mod separate;
 mod snapshot;

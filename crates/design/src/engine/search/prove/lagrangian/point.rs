@@ -1,7 +1,8 @@
 //! The relaxation's own solution: a mix of levels on each span, and of routes for each demand.
 
-use super::scope::{Model, Scope};
+use super::scope::Scope;
 use crate::engine::search::crossings::{LANES, Lanes, SELECT, selected};
+use crate::engine::search::prove::quota::MOST_QUOTAS;
 
 /// The share of what a quota lacks that the next step would make up, if every span moved.
 const QUOTA_PACE: f32 = 0.5;
@@ -13,7 +14,12 @@ pub(super) struct Point {
     /// For each word, its routes' shares of their demand.
     pub shares: Vec<Lanes>,
     /// The rebate that each quota pays on the columns that count for it.
-    pub of_quotas: [f32; 2],
+    pub of_quotas: [f32; MOST_QUOTAS],
+    /// Under a clamp, the capacity that each span buys by the unit, beyond its top column.
+    pub bought: Vec<f32>,
+    /// Under a clamp, each span's working units and its capacity beyond that, as of the last `add_up`.
+    pub loads: Vec<f32>,
+    pub tails: Vec<f32>,
 }
 
 /// A figure for each column and each route: what the blocks offer for the first and charge for the
@@ -22,16 +28,31 @@ pub(super) struct Point {
 pub(super) struct Charges {
     pub rebates: Vec<f32>,
     pub tolls: Vec<Lanes>,
+    /// For each span, what they charge for a working unit whose route is generated, and offer for a unit
+    /// of capacity beyond the clamp.
+    pub lengths: Vec<f32>,
+    pub slopes: Vec<f32>,
 }
 
 impl Charges {
-    pub fn clear(&mut self, model: &Model) {
+    pub fn clear(&mut self, scope: &Scope) {
+        let model = scope.model;
         self.rebates.clear();
         self.rebates.resize(model.domains.levels.len(), 0.0);
+        for figures in [&mut self.lengths, &mut self.slopes] {
+            figures.clear();
+            figures.resize(model.domains.spans(), 0.0);
+        }
         self.tolls.clear();
-        self.tolls
-            .resize(model.crossings.owners.len(), [0.0; LANES]);
+        self.tolls.resize(scope.usable.len(), [0.0; LANES]);
     }
+}
+
+/// How far one step goes, for each span's levels and capacity by the unit, and for each demand.
+pub(super) struct Strides {
+    pub of_levels: Vec<f32>,
+    pub of_bought: Vec<f32>,
+    pub of_demands: Vec<f32>,
 }
 
 /// What a point puts on one span.
@@ -44,15 +65,21 @@ pub(super) struct Usage {
 
 impl Point {
     /// The lowest levels, and each demand on its first route.
-    pub fn new(model: &Model) -> Self {
-        let crossings = &model.crossings;
-        let mut shares = vec![[0.0; LANES]; crossings.owners.len()];
-        (0..crossings.units.len())
-            .for_each(|demand| shares[crossings.words(demand).start][0] = 1.0);
+    pub fn new(scope: &Scope) -> Self {
+        let mut point = Self::zero(scope);
+        let first =
+            (0..scope.crossings.units.len()).map(|demand| scope.crossings.words(demand).start);
+        first.for_each(|word| point.shares[word][0] = 1.0);
+        point.confine(scope);
+        point
+    }
+
+    pub fn zero(scope: &Scope) -> Self {
         Self {
-            at_least: vec![0.0; model.domains.levels.len()],
-            shares,
-            of_quotas: [0.0; 2],
+            at_least: vec![0.0; scope.model.domains.levels.len()],
+            shares: vec![[0.0; LANES]; scope.usable.len()],
+            bought: vec![0.0; scope.model.clamp.map_or(0, |_| scope.spans())],
+            ..Self::default()
         }
     }
 
@@ -60,14 +87,17 @@ impl Point {
     pub fn confine(&mut self, scope: &Scope) {
         let model = scope.model;
         for span in 0..scope.spans() {
-            let (all, own) = (model.domains.columns(span), scope.columns(span));
+            let (all, own) = (model.domains.columns(span), scope.up_to_top(span));
             self.at_least[all.start..=own.start].fill(1.0);
             self.at_least[own.end..all.end].fill(0.0);
         }
-        for demand in 0..model.crossings.units.len() {
-            let words = model.crossings.words(demand);
+        for demand in 0..scope.crossings.units.len() {
+            let words = scope.crossings.words(demand);
             onto_simplex(&mut self.shares[words.clone()], &scope.usable[words]);
         }
+        (self.bought.iter_mut().enumerate())
+            .for_each(|(span, own)| *own = own.min(scope.beyond_top(span)));
+        self.add_up(scope);
     }
 
     /// Moves each quota's rebate by what the point lacks of it, and adds it to the charges. `lengths`
@@ -77,7 +107,7 @@ impl Point {
             let change = |column: usize| {
                 f32::from(quota.counts[column]) - f32::from(quota.counts[column - 1])
             };
-            let rising = |span: usize| scope.columns(span).skip(1);
+            let rising = |span: usize| scope.up_to_top(span).skip(1);
             let counted = (0..scope.spans()).map(|span| {
                 f32::from(quota.counts[scope.columns(span).start])
                     + rising(span)
@@ -93,33 +123,64 @@ impl Point {
         }
     }
 
-    /// One step of projected gradient descent, of a length for each span and each demand.
-    pub fn descend(&mut self, scope: &Scope, charges: &Charges, lengths: (&[f32], &[f32])) {
+    /// One step of projected gradient descent.
+    pub fn descend(&mut self, scope: &Scope, charges: &mut Charges, strides: &Strides) {
         let model = scope.model;
         let mut runs = Vec::new();
-        for (span, length) in lengths.0.iter().enumerate() {
-            let own = scope.columns(span);
+        for (span, length) in strides.of_levels.iter().enumerate() {
+            let own = scope.up_to_top(span);
             let own = own.start + 1..own.end;
             for column in own.clone() {
-                self.at_least[column] -= length * (model.rises[column] - charges.rebates[column]);
+                self.at_least[column] -= length
+                    * (model.rises[column]
+                        - charges.rebates[column]
+                        - charges.slopes[span] * scope.tail(column) as f32);
             }
             onto_falling(&mut self.at_least[own], &mut runs);
         }
-        for (demand, length) in lengths.1.iter().enumerate() {
-            let words = model.crossings.words(demand);
+        for (span, bought) in self.bought.iter_mut().enumerate() {
+            let gain = charges.slopes[span] - model.unit_prices[span];
+            *bought = (*bought + strides.of_bought[span] * gain).clamp(0.0, scope.beyond_top(span));
+            for &(word, mask) in &scope.crossings.of_span[span] {
+                let tolls = charges.tolls[word as usize]
+                    .iter_mut()
+                    .zip(SELECT[usize::from(mask)]);
+                tolls.for_each(|(toll, on)| *toll += on * charges.lengths[span]);
+            }
+        }
+        for (demand, length) in strides.of_demands.iter().enumerate() {
+            let words = scope.crossings.words(demand);
             for word in words.clone() {
                 let shares = self.shares[word].iter_mut().zip(charges.tolls[word]);
                 shares.for_each(|(share, toll)| *share -= length * toll);
             }
             onto_simplex(&mut self.shares[words.clone()], &scope.usable[words]);
         }
+        self.add_up(scope);
+    }
+
+    fn add_up(&mut self, scope: &Scope) {
+        let tail = |span: usize| {
+            let top = scope.up_to_top(span).end - 1;
+            self.at_least[top] * scope.tail(top) as f32 + self.bought[span]
+        };
+        let spans = (0..self.bought.len()).map(|span| (self.routed(scope, span), tail(span)));
+        (self.loads, self.tails) = spans.unzip();
+    }
+
+    fn routed(&self, scope: &Scope, span: usize) -> f32 {
+        let crossings = &scope.crossings;
+        let routed = crossings.of_span[span].iter().map(|&(word, mask)| {
+            let units = crossings.units[crossings.owners[word as usize] as usize];
+            units as f32 * selected(&self.shares[word as usize], mask)
+        });
+        routed.sum()
     }
 
     pub fn usage(&self, scope: &Scope) -> Vec<Usage> {
-        let (instance, crossings) = (scope.model.instance, &scope.model.crossings);
         let of_span = |span: usize| {
             let (mut below, mut mean, mut square) = (0.0, 0.0, 0.0);
-            for column in scope.columns(span) {
+            for column in scope.up_to_top(span) {
                 let (share, capacity) = (
                     f64::from(self.at_least[column]),
                     scope.capacity(column) as f64,
@@ -128,14 +189,10 @@ impl Point {
                 square += share * (capacity * capacity - below * below);
                 below = capacity;
             }
-            let routed = crossings.of_span[span].iter().map(|&(word, mask)| {
-                let units = crossings.units[crossings.owners[word as usize] as usize];
-                units as f32 * selected(&self.shares[word as usize], mask)
-            });
             Usage {
-                capacity: mean as f32,
+                capacity: mean as f32 + self.bought.get(span).unwrap_or(&0.0),
                 variance: (square - mean * mean).max(0.0) as f32,
-                working: instance.forced[span] as f32 + routed.sum::<f32>(),
+                working: scope.model.forced[span] as f32 + self.routed(scope, span),
             }
         };
         (0..scope.spans()).map(of_span).collect()

@@ -8,11 +8,10 @@ use std::ops::Range;
 
 use super::block::{Block, Choice};
 use super::cheapest::Tables;
+use super::mix::Mix;
 use super::point::{Charges, Point};
 use crate::engine::search::crossings::{SELECT, selected};
 
-/// A mix is kept to this many choices of levels. Few blocks come near it.
-const MOST_VERTICES: usize = 24;
 /// Up to this many items, sorting by insertion is quick even when the order has changed much.
 const SHORT_ORDER: usize = 256;
 /// Multipliers and gains below this are noise.
@@ -23,61 +22,8 @@ const NEGLIGIBLE: f32 = 1e-6;
 pub(super) struct Penalties {
     pub level: f32,
     pub item: f32,
-}
-
-/// Whole choices of levels that meet a block, each with its weight.
-#[derive(Default)]
-pub(super) struct Mix {
-    pub weights: Vec<f32>,
-    /// For each vertex in turn, a choice for each span.
-    pub picks: Vec<u32>,
-    rooms: Vec<f32>,
-}
-
-impl Mix {
-    /// Adds a vertex, unless it does not meet the block.
-    pub fn add(&mut self, block: &Block, picks: &[u32], weight: f32) {
-        let steps = block.steps_of(picks);
-        let same = self
-            .picks
-            .chunks_exact(picks.len())
-            .position(|other| other == picks);
-        if let Some(same) = same {
-            self.weights[same] += weight;
-        } else if steps >= block.least {
-            self.weights.push(weight);
-            self.picks.extend(picks);
-            self.rooms.push(block.room(steps) as f32);
-        }
-    }
-
-    fn remove(&mut self, vertex: usize) {
-        let spans = self.picks.len() / self.weights.len();
-        self.weights.swap_remove(vertex);
-        self.rooms.swap_remove(vertex);
-        let last = self.weights.len() * spans;
-        self.picks.copy_within(last.., vertex * spans);
-        self.picks.truncate(last);
-    }
-
-    pub fn normalise(&mut self) {
-        let total: f32 = self.weights.iter().sum();
-        self.weights.iter_mut().for_each(|weight| *weight /= total);
-    }
-
-    /// Drops the vertices without weight, and the lightest of too many.
-    fn thin(&mut self) {
-        for vertex in (0..self.weights.len()).rev() {
-            if self.weights[vertex] <= 0.0 {
-                self.remove(vertex);
-            }
-        }
-        if self.weights.len() > MOST_VERTICES {
-            let lighter = |a: &usize, b: &usize| self.weights[*a].total_cmp(&self.weights[*b]);
-            self.remove((0..self.weights.len()).min_by(lighter).unwrap_or(0));
-            self.normalise();
-        }
-    }
+    /// For each unit of a block's whole load.
+    pub load: f32,
 }
 
 /// Neighbours in the order of the items that get one price.
@@ -99,6 +45,8 @@ pub(super) struct Subproblem {
     pub rebates: Vec<f32>,
     /// For each item, what the block earns for a crossing.
     pub tolls: Vec<f32>,
+    /// For each row, what the block earns for a unit of load.
+    pub rates: Vec<f32>,
     pub mix: Mix,
     sizes: Vec<f32>,
     /// The items, most wanted first. It changes little from step to step.
@@ -117,6 +65,10 @@ pub(super) struct Scratch {
     earned: Vec<f32>,
     /// For each choice, its price beyond the one before, which counts where it is positive.
     rises: Vec<f32>,
+    /// For each row, the load that needs room, and its price, which counts where it is positive.
+    rows: Vec<(f32, f32)>,
+    /// The sum of those prices.
+    rate: f32,
     prices: Vec<f32>,
     profits: Vec<f32>,
     picks: Vec<u32>,
@@ -145,6 +97,7 @@ impl Scratch {
                 *price = total;
             }
         }
+        self.rate = self.rows.iter().map(|row| row.1.max(0.0)).sum();
         self.earned.clear();
         self.earned.push(0.0);
         let mut total = 0.0;
@@ -160,6 +113,7 @@ impl Subproblem {
         Self {
             rebates: vec![0.0; block.choices.len()],
             tolls: vec![0.0; block.items.len()],
+            rates: vec![0.0; block.rows.len()],
             mix: Mix::default(),
             sizes: block.items.iter().map(|item| item.size as f32).collect(),
             order: (0..block.items.len() as u32).collect(),
@@ -175,10 +129,11 @@ impl Subproblem {
             scratch.rises.clear();
             scratch.rises.extend(self.block.choices.iter().map(lacking));
             scratch.pools.clear();
+            scratch.rows.clear();
             scratch.add_up(&self.block, 0.0);
             if (scratch
                 .tables
-                .cheapest(&self.block, &scratch.prices, &[0.0]))
+                .cheapest(&self.block, &scratch.prices, (&[0.0], 0.0)))
             .is_some()
             {
                 self.mix.add(&self.block, &scratch.tables.picks, 1.0);
@@ -191,6 +146,7 @@ impl Subproblem {
     pub fn measure(&mut self, point: &Point, penalties: Penalties, scratch: &mut Scratch) {
         let wanting = self.sort_items(point, penalties.item, scratch);
         self.pool_items(wanting, scratch);
+        self.measure_rows(point, penalties, scratch);
         let rises = &mut scratch.rises;
         rises.clear();
         rises.resize(self.rebates.len(), 0.0);
@@ -215,6 +171,33 @@ impl Subproblem {
             + 2 * self.block.entries.len()
             + 14 * wanting
             + 5 * self.rebates.len()) as u64;
+    }
+
+    /// The block's rows all have the same load, so they share its penalty.
+    fn row_penalty(&self, penalties: Penalties) -> f32 {
+        penalties.load / self.rates.len().max(1) as f32
+    }
+
+    fn measure_rows(&self, point: &Point, penalties: Penalties, scratch: &mut Scratch) {
+        scratch.rows.clear();
+        if self.rates.is_empty() {
+            return;
+        }
+        let [whole, lost] = self.block.tail_holds();
+        let spans = self.block.spans.iter().map(|&span| span as usize);
+        let load: f32 = spans
+            .map(|span| point.loads[span] - whole * point.tails[span])
+            .sum();
+        let room: f32 = (self.mix.rooms.iter().zip(&self.mix.weights))
+            .map(|(room, weight)| room * weight)
+            .sum();
+        for (row, rate) in self.block.rows.iter().zip(&self.rates) {
+            let load = load - self.block.need as f32
+                + row.map_or(0.0, |span| lost * point.tails[span as usize]);
+            scratch
+                .rows
+                .push((load, rate + self.row_penalty(penalties) * (load - room)));
+        }
     }
 
     /// Orders the items by the share that they want, and counts those that want any.
@@ -262,11 +245,12 @@ impl Subproblem {
             return;
         }
         rooms.extend(
-            self.mix
+            (self
+                .mix
                 .rooms
                 .iter()
-                .copied()
-                .zip(self.mix.weights.iter().copied()),
+                .map(|&room| self.block.for_items(room)))
+            .zip(self.mix.weights.iter().copied()),
         );
         rooms.sort_unstable_by(|a, b| b.0.total_cmp(&a.0));
         // The weight of the vertices that still have room at `start`.
@@ -309,22 +293,26 @@ impl Subproblem {
         let priced = priced.last().map_or(0.0, |pool| pool.start + pool.size);
         scratch.profits.clear();
         for steps in block.least..=block.most {
-            let room = block.room(steps) as f32;
+            let room = block.for_items(block.room(steps) as f32);
             scratch.profits.push(scratch.profit(room, penalties.item));
             if room >= priced {
                 break;
             }
         }
-        let Some(value) = scratch
-            .tables
-            .cheapest(block, &scratch.prices, &scratch.profits)
-        else {
+        let Some(value) = scratch.tables.cheapest(
+            block,
+            &scratch.prices,
+            (&scratch.profits, scratch.rate * block.step as f32),
+        ) else {
             return 0.0;
         };
         // Levels that the point does not use may be free as yet, and are taken only where they help.
         let picks = &mut scratch.picks;
         picks.clone_from(&scratch.tables.picks);
-        let enough = (block.steps_of(picks)).min(block.least + scratch.profits.len() as u32 - 1);
+        let enough = match scratch.rate > 0.0 {
+            true => block.steps_of(picks),
+            false => (block.steps_of(picks)).min(block.least + scratch.profits.len() as u32 - 1),
+        };
         for (position, term) in block.terms.iter().enumerate() {
             let unused = |pick: u32| {
                 pick as usize > term.start
@@ -339,7 +327,7 @@ impl Subproblem {
             }
         }
         self.mix.add(block, picks, 0.0);
-        value
+        value - scratch.rate * block.room(block.least) as f32
     }
 
     /// Moves weight from the worst vertex to the best, so many times.
@@ -358,7 +346,10 @@ impl Subproblem {
                     .iter()
                     .map(|&pick| scratch.prices[pick as usize])
                     .sum();
-                let value = price - scratch.profit(self.mix.rooms[vertex], penalties.item);
+                let room = self.mix.rooms[vertex];
+                let value = price
+                    - scratch.profit(self.block.for_items(room), penalties.item)
+                    - scratch.rate * room;
                 if value < best.0 {
                     best = (value, vertex);
                 }
@@ -383,6 +374,7 @@ impl Subproblem {
         penalties: Penalties,
         scratch: &mut Scratch,
     ) {
+        let row_penalty = self.row_penalty(penalties);
         let (spans, mix) = (self.block.terms.len(), &mut self.mix);
         let most = mix.weights[from];
         let changes = (0..spans).map(|span| {
@@ -392,7 +384,8 @@ impl Subproblem {
         });
         let [old, new] = [from, to].map(|vertex| mix.rooms[vertex]);
         let lost = |pool: &Pool| {
-            let within = |room: f32| (room - pool.start).clamp(0.0, pool.size);
+            let within =
+                |room: f32| (self.block.for_items(room) - pool.start).clamp(0.0, pool.size);
             within(old) - within(new)
         };
         // Only prices that are positive somewhere on the way resist.
@@ -408,7 +401,17 @@ impl Subproblem {
                 curvature += penalties.item * lost * lost / pool.size;
             }
         }
+        let rise = row_penalty * (old - new);
+        let resisting = scratch
+            .rows
+            .iter()
+            .filter(|row| row.1 + most * rise.max(0.0) > 0.0);
+        curvature += resisting.count() as f32 * rise * (old - new);
         let moved = (slope / curvature).min(most);
+        scratch
+            .rows
+            .iter_mut()
+            .for_each(|row| row.1 += moved * rise);
         for (range, rate) in changes {
             scratch.rises[range]
                 .iter_mut()
@@ -441,6 +444,10 @@ impl Subproblem {
                     .sum::<f32>();
             first = pool.end;
         }
+        for &(load, price) in &scratch.rows {
+            square += price.max(0.0).powi(2) / self.row_penalty(penalties);
+            value -= price.max(0.0) * load;
+        }
         (square.sqrt(), value)
     }
 
@@ -461,6 +468,22 @@ impl Subproblem {
         let levels = self.rebates.iter_mut().zip(&scratch.rises);
         for ((rebate, rise), choice) in levels.zip(&self.block.choices) {
             charges.rebates[choice.column as usize] += approach(rebate, rise.max(0.0));
+        }
+        let (mut total, [whole, lost]) = (0.0, self.block.tail_holds());
+        for ((rate, row), measured) in self
+            .rates
+            .iter_mut()
+            .zip(&self.block.rows)
+            .zip(&scratch.rows)
+        {
+            let charged = approach(rate, measured.1.max(0.0));
+            row.iter()
+                .for_each(|&span| charges.slopes[span as usize] -= lost * charged);
+            total += charged;
+        }
+        for span in self.block.spans.iter().map(|&span| span as usize) {
+            charges.lengths[span] += total;
+            charges.slopes[span] += whole * total;
         }
         // Items that want nothing have no price, and zero stands for that already.
         let (prices, mut first) = (&mut scratch.wanted, 0);
@@ -504,6 +527,10 @@ impl Subproblem {
             .iter()
             .zip(&self.sizes)
             .map(|(toll, size)| toll * size);
-        paid.chain(earned).sum()
+        let room = self.block.room(self.block.most) as f32;
+        (paid
+            .chain(earned)
+            .chain(self.rates.iter().map(|rate| rate * room)))
+        .sum()
     }
 }

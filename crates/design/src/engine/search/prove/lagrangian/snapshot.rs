@@ -1,14 +1,13 @@
 //! Multipliers and mixes put aside, in a form that carries over to a narrower scope.
 
-use std::sync::Arc;
-
-use super::block::Condition;
+use super::block::Block;
+use super::condition::Condition;
 use super::point::Point;
 use super::proximal::Subproblem;
+use super::routes::Routes;
 use super::scope::Scope;
 use crate::engine::search::crossings::Counter;
-use crate::engine::search::crossings::LANES;
-use crate::engine::search::cut::Cut;
+use crate::engine::search::prove::quota::MOST_QUOTAS;
 
 /// Positive figures, each under its key, in the order of the keys.
 type Sparse = Box<[(u32, f32)]>;
@@ -27,12 +26,17 @@ fn add_back<'a>(saved: &Sparse, targets: impl Iterator<Item = (u32, &'a mut f32)
     }
 }
 
+fn row_keys(block: &Block) -> impl Iterator<Item = u32> {
+    block.rows.iter().map(|row| row.unwrap_or(u32::MAX))
+}
+
 struct Saved {
     spans: Box<[u32]>,
-    cut: Option<Arc<Cut>>,
-    together: usize,
+    condition: Condition,
     rebates: Sparse,
     tolls: Sparse,
+    /// By the span that a row leaves out.
+    rates: Sparse,
     weights: Box<[f32]>,
     /// For each vertex in turn, a column for each span.
     columns: Box<[u32]>,
@@ -42,21 +46,23 @@ pub(super) struct Snapshot {
     blocks: Box<[Saved]>,
     at_least: Sparse,
     shares: Sparse,
-    of_quotas: [f32; 2],
+    of_quotas: [f32; MOST_QUOTAS],
+    bought: Sparse,
+    routes: Option<Routes>,
 }
 
 impl Snapshot {
-    pub fn new(point: &Point, subproblems: &[Subproblem]) -> Self {
+    pub fn new(point: &Point, routes: Option<Routes>, subproblems: &[Subproblem]) -> Self {
         let save = |subproblem: &Subproblem| {
             let (block, mix) = (&subproblem.block, &subproblem.mix);
             let columns = block.choices.iter().map(|choice| choice.column);
             let keys = block.items.iter().map(|item| item.key);
             Saved {
                 spans: block.spans.clone(),
-                cut: block.cut.clone(),
-                together: block.together,
+                condition: block.condition.clone(),
                 rebates: sparse(columns.zip(subproblem.rebates.iter().copied())),
                 tolls: sparse(keys.zip(subproblem.tolls.iter().copied())),
+                rates: sparse(row_keys(block).zip(subproblem.rates.iter().copied())),
                 weights: mix.weights.as_slice().into(),
                 columns: mix
                     .picks
@@ -70,25 +76,30 @@ impl Snapshot {
             at_least: sparse((0..).zip(point.at_least.iter().copied())),
             shares: sparse((0..).zip(point.shares.iter().flatten().copied())),
             of_quotas: point.of_quotas,
+            bought: sparse((0..).zip(point.bought.iter().copied())),
+            routes,
         }
     }
 
     /// About the memory that it holds.
     pub fn bytes(&self) -> usize {
         let of_block = |saved: &Saved| {
-            160 + 8 * (saved.rebates.len() + saved.tolls.len())
-                + 4 * (saved.spans.len() + saved.weights.len() + saved.columns.len())
+            160 + 8 * (saved.rebates.len() + saved.tolls.len() + saved.rates.len())
+                + 4 * (2 * saved.spans.len() + saved.weights.len() + saved.columns.len())
         };
-        8 * (self.at_least.len() + self.shares.len())
+        8 * (self.at_least.len() + self.shares.len() + self.bought.len())
+            + self.routes.as_ref().map_or(0, Routes::bytes)
             + self.blocks.iter().map(of_block).sum::<usize>()
     }
 
+    pub fn routes(&self) -> Option<&Routes> {
+        self.routes.as_ref()
+    }
+
     pub fn point(&self, scope: &Scope) -> Point {
-        let mut point = Point {
-            at_least: vec![0.0; scope.model.domains.levels.len()],
-            shares: vec![[0.0; LANES]; scope.usable.len()],
-            of_quotas: self.of_quotas,
-        };
+        let mut point = Point::zero(scope);
+        point.of_quotas = self.of_quotas;
+        add_back(&self.bought, (0..).zip(&mut point.bought));
         add_back(&self.at_least, (0..).zip(&mut point.at_least));
         add_back(&self.shares, (0..).zip(point.shares.iter_mut().flatten()));
         point.confine(scope);
@@ -99,17 +110,18 @@ impl Snapshot {
     /// become one.
     pub fn subproblems(&self, scope: &Scope, counter: &mut Counter) -> Vec<Subproblem> {
         let open = |span: &u32| scope.can_open(*span as usize);
-        let condition = |saved: &Saved| match &saved.cut {
-            Some(cut) => Condition::Cut(Arc::clone(cut)),
-            None => Condition::Set(
-                saved.spans.iter().copied().filter(open).collect(),
-                saved.together,
-            ),
+        let condition = |saved: &Saved| match &saved.condition {
+            Condition::Set(spans, failing) => {
+                Condition::Set(spans.iter().copied().filter(open).collect(), *failing)
+            }
+            cut => cut.clone(),
         };
         let mut all = Vec::from_iter(self.blocks.iter().map(|saved| (condition(saved), saved)));
         all.sort_by(|a, b| a.0.cmp(&b.0));
         let restore = |same: &[(Condition, &Saved)]| {
-            let mut subproblem = Subproblem::new(same[0].0.block(scope, counter)?);
+            let tolled =
+                Vec::from_iter(same.iter().flat_map(|own| &own.1.tolls).map(|toll| toll.0));
+            let mut subproblem = Subproblem::new(Block::new(scope, &same[0].0, &tolled, counter)?);
             same.iter()
                 .for_each(|(_, saved)| saved.add_to(&mut subproblem, scope));
             subproblem.mix.normalise();
@@ -132,6 +144,7 @@ impl Saved {
             .for_each(|term| subproblem.rebates[term.start] = 0.0);
         let keys = block.items.iter().map(|item| item.key);
         add_back(&self.tolls, keys.zip(&mut subproblem.tolls));
+        add_back(&self.rates, row_keys(block).zip(&mut subproblem.rates));
 
         let mut picks = Vec::new();
         for (columns, &weight) in self

@@ -9,11 +9,13 @@ use rand::{RngExt, SeedableRng};
 use spansweep_network::{HopLimit, Routes};
 
 use super::ascent::{Ascent, PACE, Round, Workspace};
-use super::block::{Block, Condition};
+use super::block::Block;
 use super::certificate::Certificate;
 use super::cheapest::Tables;
+use super::condition::{Condition, Failing};
 use super::proximal::Subproblem;
 use super::scope::{Model, Scope, all_columns};
+use super::snapshot::Snapshot;
 use crate::deadline::Deadline;
 use crate::engine::count::Count;
 use crate::engine::covers::{Covers, gcd};
@@ -68,7 +70,15 @@ fn for_each_model(cases: u64, mut test: impl FnMut(&Task, &Model, &[Vec<usize>])
                 designs.iter().map(|design| domains.cost(design)).min(),
                 Some(truth.objective)
             );
-            test(&task, &Model::new(task.instance, &domains, &[]), &designs);
+            // A low clamp leaves much of these small loads to the capacity beyond it.
+            let generates =
+                task.instance.unlisted.working || (task.instance.joint && seed % 4 == 0);
+            let clamp = generates.then_some([1, 2, 3, 5, 16][seed as usize % 5]);
+            test(
+                &task,
+                &Model::with_clamp(&task, &domains, &[], clamp),
+                &designs,
+            );
         });
     }
 }
@@ -132,9 +142,10 @@ fn all_blocks(scope: &Scope) -> Vec<Block> {
             .collect::<Vec<_>>()
     };
     let mut counter = Counter::default();
+    let demands = Vec::from_iter(0..scope.crossings.units.len() as u32);
     (1..1 << open.len())
-        .flat_map(|set| Condition::of_set(scope, members(set)))
-        .filter_map(|condition| condition.block(scope, &mut counter))
+        .flat_map(|set| Condition::of_set(scope, &members(set)))
+        .filter_map(|condition| Block::new(scope, &condition, &demands, &mut counter))
         .collect()
 }
 
@@ -160,7 +171,7 @@ fn the_dynamic_program_equals_enumeration() {
         let any: Vec<usize> = (0..model.domains.spans())
             .map(|span| random.random_range(model.domains.columns(span)))
             .collect();
-        let Some(scope) = Scope::new(model, &around(&any, model, random)) else {
+        let Some(scope) = Scope::new(model, &around(&any, model, random), None) else {
             return;
         };
         for block in all_blocks(&scope)
@@ -181,10 +192,11 @@ fn the_dynamic_program_equals_enumeration() {
                 .flat_map(|term| rising(term.len()))
                 .collect();
             let profits = rising(1 + (block.most - block.least) as usize * (seed % 3) as usize / 2);
+            let slope = (seed % 4) as i64 * i64::from(!block.rows.is_empty());
             let value = |picks: &Vec<u32>| {
                 let above = block.steps_of(picks).checked_sub(block.least)? as usize;
                 let price: i64 = picks.iter().map(|&pick| prices[pick as usize]).sum();
-                Some(price - profits[above.min(profits.len() - 1)])
+                Some(price - profits[above.min(profits.len() - 1)] - slope * above as i64)
             };
             let every = block.terms.iter().fold(vec![Vec::new()], |all, term| {
                 let longer = |picks: &Vec<u32>| {
@@ -196,7 +208,7 @@ fn the_dynamic_program_equals_enumeration() {
             });
             let (mut tables, least) = (Tables::default(), every.iter().filter_map(value).min());
             assert_eq!(
-                tables.cheapest(block, &prices, &profits),
+                tables.cheapest(block, &prices, (&profits, slope)),
                 least,
                 "seed {seed}"
             );
@@ -222,7 +234,7 @@ fn every_design_meets_every_block_and_cutset() {
                 Cutset::broken(&cutsets, model.instance, &capacities, 1).is_empty(),
                 "seed {seed}"
             );
-            let scope = Scope::new(model, &around(design, model, random)).unwrap();
+            let scope = Scope::new(model, &around(design, model, random), None).unwrap();
             for block in all_blocks(&scope) {
                 let picks = picks_of(&block, design);
                 assert!(block.steps_of(&picks) >= block.least, "seed {seed}");
@@ -243,7 +255,7 @@ fn a_cuts_block_admits_all_that_meet_it_and_little_else() {
             let vector: Vec<usize> = (0..domains.spans())
                 .map(|span| random.random_range(domains.columns(span)))
                 .collect();
-            let Some(scope) = Scope::new(model, &around(&vector, model, random)) else {
+            let Some(scope) = Scope::new(model, &around(&vector, model, random), None) else {
                 continue;
             };
             let (capacities, most) = (domains.capacities(&vector), [1, 3, 720_720][round % 3]);
@@ -254,7 +266,9 @@ fn a_cuts_block_admits_all_that_meet_it_and_little_else() {
             let need = (held + random.random_range(0..3 * most)).saturating_sub(most);
             let cut = Arc::new(Cut::new(weights.into_iter().enumerate(), need.into()));
             let holds = cut.holds(&capacities);
-            if let Some(block) = Condition::Cut(cut).block(&scope, &mut Counter::default()) {
+            if let Some(block) =
+                Block::new(&scope, &Condition::Cut(cut), &[], &mut Counter::default())
+            {
                 let admitted = block.steps_of(&picks_of(&block, &vector)) >= block.least;
                 assert!(admitted || !holds, "seed {seed}");
                 assert!(admitted == holds || need > 256, "seed {seed}");
@@ -271,14 +285,16 @@ fn any_multipliers_give_a_true_bound() {
         let seed = task.seed;
         let random = &mut Random::seed_from_u64(seed);
         for design in designs.iter().step_by(1 + designs.len() / 8) {
-            let scope = Scope::new(model, &around(design, model, random)).unwrap();
+            let scope = Scope::new(model, &around(design, model, random), None).unwrap();
             let mut blocks = all_blocks(&scope);
             let wild = [f32::NAN, f32::INFINITY, -3.0, 1e30];
             let subproblems: Vec<Subproblem> = (0..blocks.len().min(3))
                 .map(|_| {
                     let mut subproblem =
                         Subproblem::new(blocks.swap_remove(random.random_range(0..blocks.len())));
-                    for multiplier in subproblem.rebates.iter_mut().chain(&mut subproblem.tolls) {
+                    for multiplier in (subproblem.rebates.iter_mut().chain(&mut subproblem.tolls))
+                        .chain(&mut subproblem.rates)
+                    {
                         let odd = wild.get(random.random_range(0..200));
                         *multiplier = odd.copied().unwrap_or(random.random());
                     }
@@ -301,11 +317,11 @@ fn the_ascent_comes_near_the_optimum_and_never_passes_a_design() {
     for_each_model(150, |task, model, designs| {
         let seed = task.seed;
         let (random, mut space) = (&mut Random::seed_from_u64(seed), Workspace::default());
-        let mut start = None;
+        let mut start: Option<Snapshot> = None;
         let mut ascend =
             |ranges: &[Range<u32>], rounds: u32, design: &[usize], random: &mut Random| {
                 let mut ascent = Ascent::new(
-                    Scope::new(model, ranges).unwrap(),
+                    Scope::new(model, ranges, start.as_ref().and_then(Snapshot::routes)).unwrap(),
                     start.as_ref(),
                     &mut space,
                 );
@@ -321,7 +337,8 @@ fn the_ascent_comes_near_the_optimum_and_never_passes_a_design() {
                     assert_admits(&certificate, &ascent.scope, design, seed);
                     best = certificate.bound().max(best);
                 }
-                start.get_or_insert_with(|| ascent.snapshot());
+                let certificate = ascent.certify().unwrap();
+                start.get_or_insert_with(|| ascent.snapshot(&certificate));
                 best
             };
         let best = designs
@@ -518,7 +535,7 @@ fn blocks_count_the_crossings_of_any_flows_and_have_room_for_them() {
             let Some(domains) = Domains::complete(&task, task.value(&flows), 3000) else {
                 return;
             };
-            let model = Model::new(instance, &domains, &[]);
+            let model = Model::with_clamp(&task, &domains, &[], None);
             let design = columns_of(&domains, loads.totals());
             let capacities = domains.capacities(&design);
             let cutsets = Cutset::list(&Whole::new(&task));
@@ -536,15 +553,18 @@ fn blocks_count_the_crossings_of_any_flows_and_have_room_for_them() {
                 .filter(|routes| routes.len() > 1)
                 .flat_map(|routes| routes.chunks(LANES))
                 .collect();
-            many_routes += words.len() - model.crossings.units.len();
-            let scope = Scope::new(&model, &around(&design, &model, random)).unwrap();
+            let scope = Scope::new(&model, &around(&design, &model, random), None).unwrap();
+            many_routes += words.len() - scope.crossings.units.len();
             let mut counter = Counter::default();
             for _ in 0..40 {
                 let share = random.random_range(0.1..1.0);
                 let spans: Vec<u32> = (0..scope.spans() as u32)
                     .filter(|&span| scope.can_open(span as usize) && random.random_bool(share))
                     .collect();
-                let block = Block::new(&scope, (&spans, 1), &mut counter);
+                let condition = Condition::Set(spans.clone(), Failing::ALONE);
+                let Some(block) = Block::new(&scope, &condition, &[], &mut counter) else {
+                    continue;
+                };
                 let in_items: u64 = (block.entries.iter())
                     .flat_map(|entry| {
                         let weight = u64::from(block.items[entry.item as usize].weight);
@@ -579,6 +599,78 @@ fn blocks_count_the_crossings_of_any_flows_and_have_room_for_them() {
 }
 
 /// What one tree found.
+#[test]
+fn any_flows_keep_to_the_rows_and_items_of_blocks_under_a_clamp() {
+    let (mut beyond, mut with_items, mut by_share) = (0, 0, 0);
+    for seed in seeds(150) {
+        let mut problem = listed(larger(seed, 5..=9));
+        problem.dual_level = ["0", "0", "0", "1", "0.4"][seed as usize % 5]
+            .parse()
+            .unwrap();
+        if problem.check().is_err() {
+            continue;
+        }
+        with_task(&problem, seed, |task| {
+            let (instance, random) = (task.instance, &mut Random::seed_from_u64(seed));
+            let flows = random_flows(instance, random);
+            let loads = flows.loads(instance);
+            let Some(domains) = Domains::complete(&task, task.value(&flows), 3000) else {
+                return;
+            };
+            let clamp = random.random_range(1..=loads.totals().max().unwrap());
+            let model = Model::with_clamp(&task, &domains, &[], Some(clamp));
+            let design = columns_of(&domains, loads.totals());
+            let scope = Scope::new(&model, &around(&design, &model, random), None).unwrap();
+            let demands = Vec::from_iter(0..instance.units.len() as u32);
+            let mut sets = model.stars.clone();
+            let spans = || 0..scope.spans() as u32;
+            sets.extend(spans().map(|span| vec![span]));
+            sets.extend((0..20).map(|_| spans().filter(|_| random.random_bool(0.6)).collect()));
+            (sets.iter_mut()).for_each(|set| set.retain(|&span| scope.can_open(span as usize)));
+            for condition in sets.iter().flat_map(|set| Condition::of_set(&scope, set)) {
+                let Some(block) = Block::new(&scope, &condition, &demands, &mut Counter::default())
+                else {
+                    continue;
+                };
+                let steps = block.steps_of(&picks_of(&block, &design));
+                assert!(steps >= block.least, "seed {seed}");
+                let tail = |span: u32| scope.tail(design[span as usize]) as f64;
+                let load: u64 = block
+                    .spans
+                    .iter()
+                    .map(|&span| loads.working[span as usize])
+                    .sum();
+                let in_tails: f64 = block.spans.iter().map(|&span| tail(span)).sum();
+                for row in &block.rows {
+                    let left = in_tails - row.map_or(0.0, tail) * block.loss.share();
+                    let room =
+                        (f64::from(steps) + left / block.capacity_step as f64) * block.step as f64;
+                    assert!(load as f64 <= room * (1.0 + 1e-12), "seed {seed}");
+                }
+                let mut in_items = 0;
+                for item in &block.items {
+                    let crossings = instance.working.group(item.key as usize).map(|route| {
+                        let hops = instance.working.spans(route).iter();
+                        flows.working[route]
+                            * hops.filter(|span| block.spans.contains(span)).count() as u64
+                    });
+                    let crossings: u64 = crossings.sum();
+                    assert!(crossings <= item.size, "seed {seed}");
+                    in_items += crossings;
+                }
+                assert!(
+                    block.for_items(block.room(steps) as f32) >= in_items as f32,
+                    "seed {seed}"
+                );
+                beyond += usize::from(load > u64::from(steps) * block.step);
+                with_items += usize::from(in_items > 0);
+                by_share += usize::from(block.step > block.capacity_step);
+            }
+        });
+    }
+    assert!(beyond > 0 && with_items > 0 && by_share > 0);
+}
+
 #[derive(Debug, PartialEq)]
 struct Reached {
     cost: u64,

@@ -5,8 +5,7 @@ use rand::RngExt;
 use super::{Proposal, Separator, View, WIDEST};
 use crate::engine::search::Random;
 
-/// Larger sides come from moving nodes across the cutsets that are found, unless only cutsets
-/// tell of the load.
+/// Larger sides come from moving nodes across the cutsets that are found.
 const LARGEST_SIDE: usize = 16;
 /// Up to this much is added to each margin, so that a side grows another way each time.
 const NOISE: f32 = 1.0;
@@ -18,31 +17,14 @@ impl Separator for Cutsets {
         let instance = view.scope.model.instance;
         let mut inside = vec![false; instance.nodes];
         let (mut side, mut cutset, mut larger) = (Vec::new(), Vec::new(), Vec::new());
-        let demands = &view.scope.model.unlisted;
-        let largest = if instance.unlisted.working {
-            instance.nodes
-        } else {
-            LARGEST_SIDE
-        };
-        let at_node = Vec::from_iter(
-            demands
-                .iter()
-                .map(|own| own.iter().map(|pair| pair.1).sum::<f32>()),
-        );
         for first in 0..instance.nodes {
-            // The unlisted units across the cutset, and what each node would add to them.
-            let (mut across, mut added) = (0.0, at_node.clone());
             let mut next = Some(first);
             while let Some(node) = next.take() {
                 side.push(node);
                 inside[node] = true;
                 view.move_across(&mut cutset, node);
-                across += added[node];
-                demands[node]
-                    .iter()
-                    .for_each(|&(other, units)| added[other] -= 2.0 * units);
-                found.push((margin(view, &cutset, across), cutset.clone()));
-                if side.len() >= largest.min(instance.nodes / 2) || cutset.len() > WIDEST {
+                found.push((margin(view, &cutset), cutset.clone()));
+                if side.len() >= LARGEST_SIDE.min(instance.nodes / 2) || cutset.len() > WIDEST {
                     break;
                 }
                 let mut least = f32::INFINITY;
@@ -51,8 +33,7 @@ impl Separator for Cutsets {
                     let beyond = if inside[a] { b } else { a };
                     larger.clone_from(&cutset);
                     view.move_across(&mut larger, beyond);
-                    let margin = margin(view, &larger, across + added[beyond])
-                        + NOISE * random.random::<f32>();
+                    let margin = margin(view, &larger) + NOISE * random.random::<f32>();
                     if margin < least {
                         (least, next) = (margin, Some(beyond));
                     }
@@ -65,10 +46,6 @@ impl Separator for Cutsets {
     }
 }
 
-fn margin(view: &View, cutset: &[u32], unlisted: f32) -> f32 {
-    view.margin(
-        cutset.iter().copied(),
-        view.largest(cutset.iter().copied()),
-        unlisted,
-    )
+fn margin(view: &View, cutset: &[u32]) -> f32 {
+    view.margin(cutset.iter().copied(), view.largest(cutset.iter().copied()))
 }

@@ -70,9 +70,8 @@ impl View<'_> {
 
     /// How safely the point's mix of levels on these spans holds their working units when `failed`
     /// is cut, in standard deviations. The less, the likelier that it lies outside their hull.
-    /// `unlisted` more units cross them on routes that the point does not have.
-    fn margin(&self, spans: impl Iterator<Item = u32>, failed: Option<u32>, unlisted: f32) -> f32 {
-        let (mut slack, mut variance, mut width) = (-unlisted, 0.0, 0.0);
+    fn margin(&self, spans: impl Iterator<Item = u32>, failed: Option<u32>) -> f32 {
+        let (mut slack, mut variance, mut width) = (0.0, 0.0, 0.0);
         // What the failure of a pair takes away beyond that of `failed` alone.
         let (failures, mut further) = (&self.scope.model.instance.failures, 0.0_f32);
         for span in spans {
@@ -107,19 +106,14 @@ impl Separator for SingleSpans {
     fn propose(&self, view: &View, _: &mut Random, found: &mut Vec<Proposal>, _: &mut u64) {
         let used = (0..view.scope.spans()).filter(|&span| {
             view.scope.can_open(span)
-                && view.usage[span].working > view.scope.model.instance.forced[span] as f32
+                && view.usage[span].working > view.scope.model.forced[span] as f32
         });
         found.extend(used.map(|span| (0.0, vec![span as u32])));
     }
 }
 
-/// Up to `most` new sets of spans, each in order, the most promising first.
-pub(super) fn propose(
-    view: &View,
-    most: usize,
-    random: &mut Random,
-    work: &mut u64,
-) -> Vec<Vec<u32>> {
+/// Sets of spans, each in order and once only, the most promising first.
+pub(super) fn propose(view: &View, random: &mut Random, work: &mut u64) -> Vec<Vec<u32>> {
     let mut found = Vec::new();
     for separator in SEPARATORS {
         separator.propose(view, random, &mut found, work);
@@ -131,10 +125,10 @@ pub(super) fn propose(
     }
     found.sort_by(|a, b| a.0.total_cmp(&b.0));
     *work += 400 * found.len() as u64;
-    let mut seen: HashSet<&[u32]> = view.known.iter().copied().collect();
+    let mut seen = HashSet::new();
     let fresh = found
         .iter()
         .map(|(_, spans)| spans)
-        .filter(|spans| seen.insert(spans));
-    fresh.take(most).cloned().collect()
+        .filter(|spans| seen.insert(*spans));
+    fresh.cloned().collect()
 }

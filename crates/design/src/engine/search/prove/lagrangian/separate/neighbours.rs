@@ -14,10 +14,6 @@ pub(super) struct Neighbours;
 impl Separator for Neighbours {
     fn propose(&self, view: &View, random: &mut Random, found: &mut Vec<Proposal>, work: &mut u64) {
         let model = view.scope.model;
-        let (unlisted, spans) = (model.instance.unlisted, model.instance.spans());
-        let labelling = u64::from(unlisted.working)
-            * (10 * spans + model.instance.units.len()) as u64
-            + u64::from(unlisted.restoration) * 10 * spans as u64;
         for known in view.known.iter().filter(|spans| spans.len() > 1) {
             for _ in 0..FOR_EACH_SET {
                 let mut spans = known.to_vec();
@@ -33,9 +29,9 @@ impl Separator for Neighbours {
                     }
                 }
                 let failed = view.largest(view.scope.failing(&spans));
-                let unlisted = view.scope.unlisted_across(&spans) as f32;
-                *work += 150 * spans.len() as u64 + labelling;
-                found.push((view.margin(spans.iter().copied(), failed, unlisted), spans));
+                *work += (150 + 300 * u64::from(model.instance.unlisted.restoration))
+                    * spans.len() as u64;
+                found.push((view.margin(spans.iter().copied(), failed), spans));
             }
         }
     }

@@ -39,7 +39,7 @@ impl Separator for RestorationCuts {
             for (_, mut spans) in search.best.drain(..).filter(|(_, spans)| !spans.is_empty()) {
                 spans.push(failed as u32);
                 found.push((
-                    view.margin(spans.iter().copied(), Some(failed as u32), 0.0),
+                    view.margin(spans.iter().copied(), Some(failed as u32)),
                     spans,
                 ));
             }
