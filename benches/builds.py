@@ -1,6 +1,6 @@
 """Times two builds of one commit on the same work, in user CPU seconds.
 
-docs/installing.md gives the command. The run fails if the builds prove different costs.
+docs/benchmarks.md gives the command. The run fails if the builds prove different costs.
 """
 
 import argparse
