@@ -12,7 +12,7 @@ use crate::engine::task::{Goal, Progress, Task};
 use crate::engine::tuning::BY_THE_UNIT;
 
 /// When channels have prices: the share of a module's that a design is taken to light, and the most of the
-/// time left for each of the searches by modules.
+/// time left for the search for a design, and for each of the two bounds.
 const SHARE_LIT: f64 = 0.9;
 const SHARE_FOR_DESIGN: f64 = 0.5;
 const SHARE_FOR_BOUND: f64 = 0.25;
@@ -162,7 +162,8 @@ fn note_of_highs(task: &Task, flows: Option<&Flows>, bound: u64) {
 
 /// With prices on channels every load is a level of its own, and the heuristics' steps are too short
 /// to change modules. Two searches by whole modules give a start and a bound: one in which a module's
-/// price has that of most of its channels, and one in which channels are free.
+/// price has that of most of its channels, and one in which channels are free. The bound on channels
+/// alone adds to the second's.
 fn search_by_modules(
     task: &Task,
     (start, mut floor): (Flows, u64),
@@ -226,5 +227,8 @@ fn bound_on_channels(task: &Task) -> Result<u64, Error> {
         deadline: task.deadline.share(SHARE_FOR_BOUND),
         ..*task
     };
+    if !task.tuning.runs(BY_THE_UNIT) {
+        return Ok(alone.plain_bound());
+    }
     Ok(by_the_unit::lower_bound(&alone)?.max(alone.plain_bound()))
 }

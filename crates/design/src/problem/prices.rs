@@ -138,6 +138,10 @@ impl SpanPrices {
         in_modules.chain([self.installed_channel_price()])
     }
 
+    fn cheapest_channel(&self) -> u64 {
+        self.channel_prices().min().unwrap_or(0)
+    }
+
     fn check(&self) -> Result<(), Error> {
         let count = self.modules.len();
         require(count <= MAX_MODULE_TYPES, || {
@@ -258,18 +262,14 @@ impl Prices {
     pub(crate) fn cheapest_channels(&self) -> Vec<f64> {
         self.spans
             .iter()
-            .map(|span| span.channel_prices().min().unwrap_or(0) as f64)
+            .map(|span| span.cheapest_channel() as f64)
             .collect()
     }
 
     /// Prices at which each span sells any number of units at its cheapest channel's price, and nothing else.
     pub(crate) fn of_channels_alone(&self) -> Self {
-        let span = |span: &SpanPrices| {
-            SpanPrices::new(vec![Module::new(
-                1,
-                span.channel_prices().min().unwrap_or(0),
-            )])
-        };
+        let span =
+            |span: &SpanPrices| SpanPrices::new(vec![Module::new(1, span.cheapest_channel())]);
         Self {
             decimals: self.decimals,
             spans: self.spans.iter().map(span).collect(),

@@ -37,7 +37,8 @@ pub(super) fn selected(figures: &Lanes, mask: u8) -> f32 {
     (half[0] + half[2]) + (half[1] + half[3])
 }
 
-/// The demands that have a choice of routes, numbered anew. Each one's routes fill some words.
+/// The demands that have a choice of routes, numbered anew. Where routes are generated, it has every
+/// demand under its own number. Each one's routes fill some words.
 #[derive(Clone)]
 pub(super) struct Crossings {
     pub units: Vec<u64>,

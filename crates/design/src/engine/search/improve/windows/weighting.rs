@@ -78,7 +78,8 @@ impl Weighting {
             window.active.list_broken(simd, &mut self.broken);
             loop {
                 let (met, affordable) = (self.broken.is_empty(), window.cost() <= most_cost);
-                if met && affordable && window.meets_count() && window.lowers_any() && is_new(window.hash()) {
+                let is_design = met && affordable && window.meets_count();
+                if is_design && window.lowers_any() && is_new(window.hash()) {
                     break true;
                 }
                 if *steps == 0 {

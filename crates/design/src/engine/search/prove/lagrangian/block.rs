@@ -210,6 +210,7 @@ impl Block {
         for (span, loss) in spans.iter().zip(losses) {
             self.add_term(columns(span), |column| {
                 let capacity = scope.capacity(column).min(clamp.unwrap_or(u64::MAX));
+                // Rounded down, so that a span past the clamp seems to keep no less than it does.
                 let lost = if clamp.is_some() {
                     loss.at_most_of(capacity)
                 } else {
@@ -229,6 +230,7 @@ impl Block {
             .copied()
             .fold(RestorationLevel::NONE, Ord::max);
         let lost = (self.spans.iter().zip(losses)).filter(|own| *own.1 != RestorationLevel::NONE);
+        // Only among equal losses is a span at the clamp the one whose failure is worst.
         if lost.clone().all(|own| *own.1 == self.loss) {
             self.rows.extend(lost.map(|(&span, _)| Some(span)));
         }

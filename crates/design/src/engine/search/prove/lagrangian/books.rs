@@ -152,10 +152,8 @@ impl Books {
         self.tables.work += (6 * block.items.len() + 5 * block.entries.len()) as u64;
 
         let capacity = u64::from(block.most) * block.step;
-        let (most, mut rate) = (
-            MOST_IN_A_BLOCK / (capacity * block.rows.len() as u64).max(1),
-            0,
-        );
+        let most = MOST_IN_A_BLOCK / capacity.max(1) / (block.rows.len() as u64).max(1);
+        let mut rate = 0;
         for (row, &own) in block.rows.iter().zip(&subproblem.rates) {
             let own = whole(discount * own, most);
             // Rounded up, since a row may pay more than it must.

@@ -98,7 +98,7 @@ impl<'a> Model<'a> {
     }
 }
 
-/// The fewest of the largest modules that hold what ends at a few nodes.
+/// The fewest of the largest modules that hold what ends at a few nodes, and no more than any load.
 fn clamp(task: &Task) -> u64 {
     const DEMAND_OF_NODES: u64 = 4;
     let modules = task.prices.spans().iter().flat_map(SpanPrices::offered);
@@ -110,6 +110,7 @@ fn clamp(task: &Task) -> u64 {
     (DEMAND_OF_NODES * at_a_node)
         .max(1)
         .next_multiple_of(largest)
+        .min(task.instance.highest_ceiling().max(1))
 }
 
 /// The mean rise in a figure from one level to the next. It is at least 1.
