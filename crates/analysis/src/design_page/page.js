@@ -43,7 +43,7 @@ function cutOf(cut) {
     .map(([failed, flow]) => routeFrom(spans[failed].ends[0], flow, failed))
     .filter((route) => !route.path.some((span) => cut.includes(span)));
   const outcome = (span) => {
-    const restored = total(routes.filter((route) => route.failed === span));
+    const restored = total(routes.filter((route) => route.failed === span)).toLocaleString("en");
     const why = design.exempt[cut]?.includes(span) ? " The cut leaves no path between its ends." : "";
     const whose = cut.length > 1 ? `${spanName(span)}: ` : "";
     if (!spans[span].capacity) return `${whose}The design drops it.`;
