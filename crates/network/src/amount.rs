@@ -9,6 +9,24 @@
 const DUST: f64 = 1e-14;
 const SHORT: u128 = 100_000_000_000_000;
 
+/// A number's size as `digits * 10^power`, where the digits do not end in 0.
+pub fn scientific(text: &str) -> Option<(u128, i64)> {
+    let unsigned = text.trim_start_matches(['+', '-']);
+    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let all = format!("{whole}{fraction}");
+    match all.trim_end_matches('0') {
+        "" => Some((0, 0)),
+        digits => {
+            let shift = whole.len() as i64 - digits.len() as i64;
+            Some((
+                digits.parse().ok()?,
+                i64::from(exponent.parse::<i32>().ok()?) + shift,
+            ))
+        }
+    }
+}
+
 /// `digits × 10^exponent`
 #[derive(Clone, Copy)]
 struct Exact {
@@ -30,16 +48,9 @@ impl Exact {
     }
 
     fn of_text(text: &str) -> Option<Self> {
-        let (digits, exponent) = text.split_once('e')?;
-        let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-        Some(Self {
-            digits: [whole, fraction]
-                .concat()
-                .parse()
-                .ok()
-                .filter(|&digits| digits < SHORT)?,
-            exponent: exponent.parse::<i32>().ok()? - fraction.len() as i32,
-        })
+        let (digits, exponent) = scientific(text)?;
+        let exponent = exponent.try_into().ok()?;
+        (digits < SHORT && !text.starts_with('-')).then_some(Self { digits, exponent })
     }
 
     /// The digits of both at the lower of their exponents, and that exponent.

@@ -28,6 +28,8 @@ pub mod limits;
 #[doc(hidden)]
 pub mod wording;
 #[doc(hidden)]
+pub use amount::scientific;
+#[doc(hidden)]
 pub use read::{SpanRow, SpanSheet, decode_text};
 #[doc(hidden)]
 pub use routes::{Extent, Reach, RouteSet, Ruler};

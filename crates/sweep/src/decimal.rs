@@ -4,6 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
+use spansweep_network::scientific;
 
 /// A number that is not negative, held exactly as it was written.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -64,23 +65,15 @@ impl FromStr for Decimal {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let text = text.trim();
-        let malformed = || format!("`{text}` is not a number such as 120 or 99.95");
-        let unsigned = text.strip_prefix(['+', '-']).unwrap_or(text);
-        let (mantissa, exponent) = match unsigned.split_once(['e', 'E']) {
-            Some((mantissa, exponent)) => (mantissa, exponent.parse().map_err(|_| malformed())?),
-            None => (unsigned, 0i16),
-        };
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        let digits = format!("{whole}{fraction}");
-        if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
-            return Err(malformed());
+        if text.parse::<f64>().is_err() || !text.contains(|c: char| c.is_ascii_digit()) {
+            return Err(format!("`{text}` is not a number such as 120 or 99.95"));
         }
         let exact = || {
-            let digits: u128 = digits.parse().ok()?;
-            let places = i64::try_from(fraction.len()).ok()? - i64::from(exponent);
-            match u32::try_from(places) {
-                Ok(places) => Self::new(digits, places),
-                Err(_) => Self::new(digits.checked_mul(10u128.checked_pow(-places as u32)?)?, 0),
+            let (digits, power) = scientific(text)?;
+            let shift = u32::try_from(power.abs()).ok()?;
+            match power {
+                ..0 => Self::new(digits, shift),
+                _ => Self::new(digits.checked_mul(10u128.checked_pow(shift)?)?, 0),
             }
         };
         match exact() {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::io::{self, Read};
 use std::ops::Range;
-use std::path::{Component, Path, PathBuf};
+use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::read::{DeflateDecoder, DeflateEncoder};
@@ -98,17 +98,8 @@ impl Inputs {
 
 /// The absolute path, with no `.` or `..` in it.
 fn plain(path: &Path) -> Option<PathBuf> {
-    let mut plain = PathBuf::new();
-    for part in std::path::absolute(Path::new(".").join(path))
-        .ok()?
-        .components()
-    {
-        match part {
-            Component::ParentDir => _ = plain.pop(),
-            part => plain.push(part),
-        }
-    }
-    Some(plain)
+    let absolute = std::path::absolute(Path::new(".").join(path));
+    absolute.ok().map(path_clean::clean)
 }
 
 impl Plan {

@@ -1,5 +1,7 @@
 //! Numbers that travel as `f64`, and stand for the shortest decimal that gives that `f64`.
 
+use spansweep_network::scientific;
+
 /// Reads a number, unless an `f64` would stand for another. Fifteen digits always fit, and so does
 /// whatever a program prints as the shortest form of an `f64`.
 pub fn exact_number(text: &str) -> Result<f64, String> {
@@ -33,24 +35,6 @@ pub(crate) fn whole_quotient(dividend: f64, divisor: f64) -> (u128, bool) {
         (Some(dividend), Some(divisor)) => (dividend / divisor, !dividend.is_multiple_of(divisor)),
         (None, _) => (u128::MAX, true),
         (_, None) => (0, dividend > 0),
-    }
-}
-
-/// A number's size as `digits * 10^power`, where the digits do not end in 0.
-fn scientific(text: &str) -> Option<(u128, i64)> {
-    let unsigned = text.trim_start_matches(['+', '-']);
-    let (mantissa, exponent) = unsigned.split_once(['e', 'E']).unwrap_or((unsigned, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let all = format!("{whole}{fraction}");
-    match all.trim_end_matches('0') {
-        "" => Some((0, 0)),
-        digits => {
-            let shift = whole.len() as i64 - digits.len() as i64;
-            Some((
-                digits.parse().ok()?,
-                i64::from(exponent.parse::<i32>().ok()?) + shift,
-            ))
-        }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::font::room;
 use crate::text;
 
 /// A linear axis with labelled ticks. A logarithmic one is a linear axis of logarithms.
@@ -41,6 +42,11 @@ impl Axis {
     pub(super) fn with_room_below(mut self) -> Self {
         self.range.start -= 0.03 * (self.range.end - self.range.start);
         self
+    }
+
+    /// The room for its longest label, in text of this size.
+    pub(super) fn widest(&self, size: f64) -> f64 {
+        (self.ticks.iter()).fold(0.0, |most, (_, label)| room(label, size).max(most))
     }
 
     /// How far along the axis `value` is, from 0 to 1.

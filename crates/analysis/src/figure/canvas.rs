@@ -1,16 +1,19 @@
 //! A figure as shapes and text, before it takes any format.
 
+use zeno::{Command, PathBuilder, Transform};
+
 use super::font;
-pub(super) use super::outline::{Point, Step};
 use crate::text;
+
+pub(super) type Point = [f64; 2];
 
 /// A canvas is measured in the pixels of CSS, with y downwards.
 pub(super) const PIXELS_PER_INCH: f64 = 96.0;
 pub(super) const POINTS_PER_PIXEL: f64 = 72.0 / PIXELS_PER_INCH;
 /// Just over 7 points, the least that journals take.
 pub(super) const SMALLEST_TEXT: f64 = 9.4;
-/// The width of the white line around text that has a halo.
-pub(super) const HALO: f64 = 2.5;
+/// The white line around text that has a halo.
+pub(super) const HALO: Pen = Pen::new(Colour::WHITE, 2.5);
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Colour(pub u32);
@@ -43,7 +46,7 @@ impl Pen {
     /// The lengths of a dash and of the gap after it.
     pub(super) const DASHES: [f32; 2] = [4.0, 2.5];
 
-    pub(super) fn new(colour: Colour, width: f64) -> Self {
+    pub(super) const fn new(colour: Colour, width: f64) -> Self {
         Self {
             colour,
             width,
@@ -79,37 +82,19 @@ impl Shape {
         }
     }
 
-    pub(super) fn outline(&self) -> Vec<Step> {
-        let through = |points: &[Point]| -> Vec<Step> {
-            let start = points.iter().take(1).copied().map(Step::Move);
-            start
-                .chain(points.iter().skip(1).copied().map(Step::Line))
-                .collect()
-        };
-        match *self {
-            Self::Line(ref points) => through(points),
-            Self::Polygon(ref points) => [through(points), vec![Step::Close]].concat(),
-            Self::Curve(points) => vec![Step::Move(points[0]), Step::quadratic(points)],
-            Self::Circle([x, y], radius) => {
-                // Four cubic curves with handles of this length are all but a circle.
-                const HANDLE: f64 = 0.5523;
-                let quarter = |[cos, sin]: Point| {
-                    Step::Cubic([[1.0, HANDLE], [HANDLE, 1.0], [0.0, 1.0]].map(|[u, v]| {
-                        [
-                            x + radius * (u * cos - v * sin),
-                            y + radius * (u * sin + v * cos),
-                        ]
-                    }))
-                };
-                let quarters = [[1.0, 0.0], [0.0, 1.0], [-1.0, 0.0], [0.0, -1.0]].map(quarter);
-                [
-                    &[Step::Move([x + radius, y])],
-                    &quarters[..],
-                    &[Step::Close],
-                ]
-                .concat()
+    pub(super) fn outline(&self) -> Vec<Command> {
+        let at = |point: &Point| zeno::Point::from(point.map(|value| value as f32));
+        let mut path = Vec::new();
+        match self {
+            Self::Line(points) | Self::Polygon(points) => {
+                path.extend(points.first().map(at).map(Command::MoveTo));
+                path.extend(points.iter().skip(1).map(at).map(Command::LineTo));
+                path.extend(matches!(self, Self::Polygon(_)).then_some(Command::Close));
             }
+            Self::Curve([from, via, to]) => _ = path.move_to(at(from)).quad_to(at(via), at(to)),
+            Self::Circle(centre, radius) => _ = path.add_circle(at(centre), *radius as f32),
         }
+        path
     }
 }
 
@@ -171,11 +156,17 @@ impl Text {
         -share * font::width(&self.words, self.size)
     }
 
-    pub(super) fn outline(&self) -> Vec<Step> {
-        let start = self.start();
-        font::outline(&self.words, &|[x, y]| {
-            self.point(start + x * self.size, y * self.size)
-        })
+    /// The matrix that takes letters with y upwards to the start of the baseline.
+    pub(super) fn matrix(&self) -> [f32; 6] {
+        let (sin, cos) = self.angle.to_radians().sin_cos();
+        let [x, y] = self.point(self.start(), 0.0);
+        [cos, -sin, -sin, -cos, x, y].map(|value| value as f32)
+    }
+
+    pub(super) fn outline(&self) -> Vec<Command> {
+        let ([xx, xy, yx, yy, x, y], size) = (self.matrix(), self.size as f32);
+        let place = Transform::scale(size, size).then(&Transform::new(xx, xy, yx, yy, x, y));
+        font::outline(&self.words, &place)
     }
 }
 

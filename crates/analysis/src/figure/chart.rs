@@ -114,19 +114,13 @@ impl Chart {
     ) -> Canvas {
         let mut canvas = Canvas::new(size.pixels / columns as f64);
         let ((across, step), up) = (self.x_axis(), self.y_axis(all));
-        let widest =
-            (up.ticks.iter()).fold(0.0, |most, (_, label)| room(label, size.text()).max(most));
+        let widest = up.widest(size.text());
         let left = EDGE + 1.6 * size.text() + widest + GAP;
         let lines =
             |chart: &Self| font::lines(&chart.heading, size.small_text(), canvas.width - EDGE);
         let (heading, line) = (lines(self), 1.25 * size.small_text());
-        let top = size.text()
-            + line
-                * all
-                    .iter()
-                    .map(|chart| lines(chart).len())
-                    .max()
-                    .unwrap_or(0) as f64;
+        let most = all.iter().map(|chart| lines(chart).len()).max();
+        let top = size.text() + line * most.unwrap_or(0) as f64;
         let mut frame = Frame {
             size,
             left,
@@ -139,13 +133,9 @@ impl Chart {
         };
         let longest = LONGEST_NAME / (all.len().div_ceil(columns) as f64).powf(1.3);
         let below = self.label_places(&mut canvas, &mut frame, longest) + 1.1 * size.text();
-        let heading = (heading.into_iter().zip(0..)).map(|(words, row)| {
-            (
-                words,
-                size.small_text(),
-                EDGE + line * (f64::from(row) + 0.5),
-            )
-        });
+        let middle = |row: i32| EDGE + line * (f64::from(row) + 0.5);
+        let heading = (heading.into_iter().zip(0..))
+            .map(|(words, row)| (words, size.small_text(), middle(row)));
         let x_title = fitted(&self.x_title, size.text(), canvas.width - EDGE);
         for (words, size, y) in heading.chain([(x_title, size.text(), below)]) {
             let x = ((frame.left + frame.right) / 2.0)
@@ -226,7 +216,7 @@ impl Chart {
         let is_name =
             |label: &str| label.contains(|c: char| !c.is_ascii_digit() && !".–".contains(c));
         let labels = || frame.across.ticks.iter().map(|(_, label)| label);
-        let widest = labels().fold(0.0, |most, label| room(label, size).max(most));
+        let widest = frame.across.widest(size);
         if self.has_bars() && widest + 4.0 > frame.step() && labels().any(|label| is_name(label)) {
             return slant_names(canvas, frame, longest);
         }
@@ -244,27 +234,18 @@ impl Chart {
 
     /// The grid, the axes and their ticks, and the words on the vertical axis.
     fn rule(&self, canvas: &mut Canvas, frame: &Frame) {
-        let Frame {
-            left,
-            right,
-            top,
-            bottom,
-            ..
-        } = *frame;
+        let [left, right, top, bottom] = [frame.left, frame.right, frame.top, frame.bottom];
         let (size, pen) = (frame.size.text(), Pen::new(INK, 0.75));
-        let mut widest = 0.0;
+        let widest = frame.up.widest(size);
         for (at, label) in &frame.up.ticks {
             let y = frame.y(*at);
             canvas.line(&[[left, y], [right, y]], Pen::new(GRID, 0.75));
             canvas.line(&[[left - TICK, y], [left, y]], pen);
             canvas.text(Text::new(label, size, Anchor::End, [left - GAP, y]));
-            widest = room(label, size).max(widest);
         }
         for (at, _) in frame.across.ticks.iter().filter(|tick| !tick.1.is_empty()) {
-            canvas.line(
-                &[[frame.x(*at), bottom], [frame.x(*at), bottom + TICK]],
-                pen,
-            );
+            let x = frame.x(*at);
+            canvas.line(&[[x, bottom], [x, bottom + TICK]], pen);
         }
         canvas.line(&[[left, top], [left, bottom], [right, bottom]], pen);
         let beside = [left - GAP - widest - 1.05 * size, (top + bottom) / 2.0];
@@ -279,11 +260,8 @@ impl Chart {
                 |series: &&Series| series.points.iter().any(|point| point.place == place);
             self.series.iter().filter(is_there).nth(1).is_some()
         };
-        let lanes = if (0..self.places.len()).any(meet) {
-            self.series.len()
-        } else {
-            1
-        };
+        let is_crowded = (0..self.places.len()).any(meet);
+        let lanes = if is_crowded { self.series.len() } else { 1 };
         let lane = frame.step() / lanes as f64;
         let spacing = match self.style {
             Style::Bars => (0.8 * lane).min(70.0),
@@ -297,12 +275,8 @@ impl Chart {
 
         for (index, series) in self.series.iter().enumerate() {
             let aside = ((index % lanes) as f64 - (lanes - 1) as f64 / 2.0) * spacing;
-            let at = |point: &Point| {
-                [
-                    frame.x(frame.across.ticks[point.place].0) + aside,
-                    y(point.value),
-                ]
-            };
+            let x = |point: &Point| frame.x(frame.across.ticks[point.place].0) + aside;
+            let at = |point: &Point| [x(point), y(point.value)];
             for run in series.points.split(|point| point.value.is_infinite()) {
                 if matches!(self.style, Style::Lines | Style::Curves) && run.len() > 1 {
                     canvas.line(&Vec::from_iter(run.iter().map(at)), series.pen(frame.size));
@@ -326,13 +300,8 @@ impl Chart {
                     pen.colour = INK;
                 }
                 if let Some(ends) = point.interval {
-                    whisker(
-                        canvas,
-                        pen,
-                        x,
-                        ends.map(y),
-                        (2.5 * weight).min(0.4 * spacing),
-                    );
+                    let cap = (2.5 * weight).min(0.4 * spacing);
+                    whisker(canvas, pen, x, ends.map(y), cap);
                 }
                 if has_values && let Some(label) = value_label(point, [x, top], spacing, frame.size)
                 {

@@ -69,7 +69,7 @@ impl Built {
 /// eliminated span is dashed. Nodes stand at their coordinates, or, in a network without any, at
 /// distances that reflect the hops between them. A span bends around a node that is in its way.
 pub fn draw(network: &Network, design: &Design, title: &str) -> String {
-    canvas(network, design, title).svg(title)
+    super::svg::write(&canvas(network, design, title), title)
 }
 
 /// The same drawing in any format, and whether that has all the letters of its names.
@@ -163,12 +163,8 @@ impl Map {
         // Each row has up to four lines of text, and the legend up to three.
         let rows = panels.len().div_ceil(columns) as f64;
         let tallest = (size.tallest() - 4.5 * size.text()) / rows - 5.5 * size.text();
-        let scale = self.scale(
-            size,
-            columns,
-            tallest,
-            capacities.last().copied().unwrap_or(1),
-        );
+        let largest = capacities.last().copied().unwrap_or(1);
+        let scale = self.scale(size, columns, tallest, largest);
         let mut canvas = Canvas::new(size.pixels);
         let mut top = 0.0;
         for row in panels.chunks(columns) {
@@ -183,12 +179,8 @@ impl Map {
                 below = y.max(below);
             }
             for (column, panel) in row.iter().enumerate() {
-                self.panel(
-                    &mut canvas,
-                    panel,
-                    &scale,
-                    [column as f64 * scale.width, below],
-                );
+                let corner = [column as f64 * scale.width, below];
+                self.panel(&mut canvas, panel, &scale, corner);
             }
             top = below + scale.height;
         }
@@ -253,29 +245,17 @@ impl Map {
     /// One design, with the upper left `corner` of its place.
     fn panel(&self, canvas: &mut Canvas, panel: &Panel, scale: &Scale, corner: Point) {
         let spans = self.spans.iter().zip(&scale.courses);
-        for (
-            (&[a, b], course),
-            &Built {
-                capacity,
-                installed,
-            },
-        ) in spans.zip(&panel.spans)
-        {
+        for ((&[a, b], course), built) in spans.zip(&panel.spans) {
+            let (capacity, installed) = (built.capacity, built.installed);
             let meaning = match (capacity, installed) {
                 (0, _) => "eliminated".to_owned(),
                 (_, 0) => format!("capacity {capacity}"),
                 _ => format!("capacity {capacity}, with {installed} installed already"),
             };
             let tip = format!("{} – {}: {meaning}", self.names[a], self.names[b]);
-            canvas.shape(
-                course.shape(corner),
-                None,
-                Some(scale.pen(capacity)),
-                Some(tip.clone()),
-            );
-            if installed > 0 {
-                let core = Pen::new(INSTALLED, scale.pen(installed).width);
-                canvas.shape(course.shape(corner), None, Some(core), Some(tip));
+            let core = (installed > 0).then(|| Pen::new(INSTALLED, scale.pen(installed).width));
+            for pen in [scale.pen(capacity)].into_iter().chain(core) {
+                canvas.shape(course.shape(corner), None, Some(pen), Some(tip.clone()));
             }
         }
         let pen = Pen::new(INK, (0.3 * scale.radius).clamp(0.5, 1.2));

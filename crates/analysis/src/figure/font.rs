@@ -3,8 +3,8 @@
 use std::sync::LazyLock;
 
 use ttf_parser::{Face, GlyphId, OutlineBuilder};
+use zeno::{Command, PathBuilder, Transform};
 
-use super::outline::{Point, Step};
 use crate::text;
 
 pub(super) fn file() -> &'static [u8] {
@@ -73,56 +73,38 @@ pub(super) fn lines(phrases: &[String], size: f64, width: f64) -> Vec<String> {
 }
 
 /// The outlines of `words` at a size of 1 and with y upwards, each point put in its `place`.
-pub(super) fn outline(words: &str, place: &dyn Fn(Point) -> Point) -> Vec<Step> {
-    let mut tracer = Tracer {
-        place,
-        along: 0.0,
-        last: [0.0; 2],
-        steps: Vec::new(),
-    };
+pub(super) fn outline(words: &str, place: &Transform) -> Vec<Command> {
+    let (mut outline, mut along, unit) = (Vec::new(), 0.0, share(1) as f32);
     for glyph in words.chars().map(glyph) {
-        FACE.outline_glyph(glyph, &mut tracer);
-        tracer.along += advance(glyph);
+        let mut letter = Tracer(Vec::new());
+        FACE.outline_glyph(glyph, &mut letter);
+        let place = Transform::new(unit, 0.0, 0.0, unit, along, 0.0).then(place);
+        outline.extend(letter.0.iter().map(|step| step.transform(&place)));
+        along += advance(glyph) as f32;
     }
-    tracer.steps
+    outline
 }
 
-struct Tracer<'a> {
-    place: &'a dyn Fn(Point) -> Point,
-    along: f64,
-    last: Point,
-    steps: Vec<Step>,
-}
+struct Tracer(Vec<Command>);
 
-impl Tracer<'_> {
-    fn next(&mut self, x: f32, y: f32) -> Point {
-        self.last = (self.place)([self.along + share(x), share(y)]);
-        self.last
-    }
-}
-
-impl OutlineBuilder for Tracer<'_> {
+impl OutlineBuilder for Tracer {
     fn move_to(&mut self, x: f32, y: f32) {
-        let step = Step::Move(self.next(x, y));
-        self.steps.push(step);
+        self.0.move_to([x, y]);
     }
 
     fn line_to(&mut self, x: f32, y: f32) {
-        let step = Step::Line(self.next(x, y));
-        self.steps.push(step);
+        self.0.line_to([x, y]);
     }
 
     fn quad_to(&mut self, x1: f32, y1: f32, x: f32, y: f32) {
-        let step = Step::quadratic([self.last, self.next(x1, y1), self.next(x, y)]);
-        self.steps.push(step);
+        self.0.quad_to([x1, y1], [x, y]);
     }
 
     fn curve_to(&mut self, x1: f32, y1: f32, x2: f32, y2: f32, x: f32, y: f32) {
-        let step = Step::Cubic([self.next(x1, y1), self.next(x2, y2), self.next(x, y)]);
-        self.steps.push(step);
+        self.0.curve_to([x1, y1], [x2, y2], [x, y]);
     }
 
     fn close(&mut self) {
-        self.steps.push(Step::Close);
+        self.0.close();
     }
 }

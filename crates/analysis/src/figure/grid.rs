@@ -1,7 +1,9 @@
 //! Charts side by side, under one legend.
 
+use indexmap::IndexMap;
+
 use super::canvas::{Anchor, Canvas, Text};
-use super::chart::{Chart, EDGE, Series, Style};
+use super::chart::{Chart, EDGE, Style};
 use super::font::{fitted, room};
 use super::options::FigureWidth;
 
@@ -39,27 +41,19 @@ pub(crate) fn draw(charts: &[Chart], size: FigureWidth) -> Canvas {
 
 /// The series' names, in rows.
 fn legend(charts: &[Chart], size: FigureWidth) -> Canvas {
-    let mut named: Vec<(&Chart, &Series)> = Vec::new();
+    let mut named = IndexMap::new();
     for chart in charts {
-        for series in chart
-            .series
-            .iter()
-            .filter(|series| !series.label.is_empty())
-        {
-            if named.iter().all(|(_, other)| other.label != series.label) {
-                named.push((chart, series));
-            }
+        for series in &chart.series {
+            named.entry(&*series.label).or_insert((chart, series));
         }
     }
+    named.shift_remove("");
     let mut canvas = Canvas::new(size.pixels);
     let (left, row, mut x) = (3.5 * size.text(), 1.45 * size.text(), f64::INFINITY);
-    for (chart, series) in named {
+    for (chart, series) in named.into_values() {
         let key = if chart.has_bars() { 11.0 } else { 20.0 } * size.weight();
-        let label = fitted(
-            &series.label,
-            size.text(),
-            size.pixels - left - key - 4.0 - EDGE,
-        );
+        let free = size.pixels - left - key - 4.0 - EDGE;
+        let label = fitted(&series.label, size.text(), free);
         let width = key + 4.0 + room(&label, size.text());
         if x + width > size.pixels - EDGE {
             (x, canvas.height) = (left, canvas.height + row);
@@ -68,22 +62,13 @@ fn legend(charts: &[Chart], size: FigureWidth) -> Canvas {
         if matches!(chart.style, Style::Lines | Style::Curves) {
             canvas.line(&[[x, y], [x + key, y]], series.pen(size));
         }
+        let (look, square) = (series.look, [[x, y - key / 2.0], [x + key, y + key / 2.0]]);
         match chart.has_bars() {
-            true => series.look.bar(
-                &mut canvas,
-                [[x, y - key / 2.0], [x + key, y + key / 2.0]],
-                false,
-            ),
-            false => series
-                .look
-                .marker(&mut canvas, [x + key / 2.0, y], size.weight(), false),
+            true => look.bar(&mut canvas, square, false),
+            false => look.marker(&mut canvas, [x + key / 2.0, y], size.weight(), false),
         }
-        canvas.text(Text::new(
-            &label,
-            size.text(),
-            Anchor::Start,
-            [x + key + 4.0, y],
-        ));
+        let beside = [x + key + 4.0, y];
+        canvas.text(Text::new(&label, size.text(), Anchor::Start, beside));
         x += width + 1.2 * size.text();
     }
     canvas
@@ -92,7 +77,7 @@ fn legend(charts: &[Chart], size: FigureWidth) -> Canvas {
 #[cfg(test)]
 mod tests {
     use super::super::canvas::{Item, Shape};
-    use super::super::chart::{Place, Point, Rise};
+    use super::super::chart::{Place, Point, Rise, Series};
     use super::super::ink::Palette;
     use super::*;
 

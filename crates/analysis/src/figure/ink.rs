@@ -73,12 +73,8 @@ impl Look {
             }
         };
         let fill = if open { Colour::WHITE } else { self.colour };
-        canvas.shape(
-            shape,
-            Some(fill),
-            Some(Pen::new(self.colour, 1.25 * weight)),
-            None,
-        );
+        let pen = Pen::new(self.colour, 1.25 * weight);
+        canvas.shape(shape, Some(fill), Some(pen), None);
     }
 
     pub(super) fn bar(self, canvas: &mut Canvas, [from, to]: [Point; 2], open: bool) {

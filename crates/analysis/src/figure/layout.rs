@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use spansweep_network::graph::{Graph, Length};
 
-type Position = [f64; 2];
+use super::canvas::Point as Position;
 
 /// A position for each node, with y upwards: the given ones where at least half are given,
 /// and otherwise ones that reflect the hop distances.
@@ -33,14 +33,12 @@ pub(super) fn positions(
 
 /// The lower left and upper right corners of the box around `positions`.
 pub(super) fn bounds(positions: &[Position]) -> (Position, Position) {
-    positions.iter().fold(
-        ([f64::INFINITY; 2], [f64::NEG_INFINITY; 2]),
-        |(low, high), &[x, y]| {
-            (
-                [low[0].min(x), low[1].min(y)],
-                [high[0].max(x), high[1].max(y)],
-            )
-        },
+    let corner = |start: f64, pick: fn(f64, f64) -> f64| {
+        [0, 1].map(|axis| positions.iter().map(|at| at[axis]).fold(start, pick))
+    };
+    (
+        corner(f64::INFINITY, f64::min),
+        corner(f64::NEG_INFINITY, f64::max),
     )
 }
 
@@ -77,11 +75,9 @@ fn among_neighbours(
     for _ in 0..50 {
         let mut sums = vec![([0.0; 2], 0.0); given.len()];
         for [node, other] in spans.iter().flat_map(|&[a, b]| [[a, b], [b, a]]) {
-            let (sum, count) = sums[node];
-            sums[node] = (
-                [sum[0] + placed[other][0], sum[1] + placed[other][1]],
-                count + 1.0,
-            );
+            let (sum, count) = &mut sums[node];
+            *sum = [0, 1].map(|axis| sum[axis] + placed[other][axis]);
+            *count += 1.0;
         }
         for (node, (sum, count)) in sums.into_iter().enumerate() {
             if given[node].is_none() && count > 0.0 {
@@ -110,12 +106,9 @@ fn by_hops(nodes: usize, spans: &[[usize; 2]]) -> Vec<Position> {
     let apart = (nodes as f64).sqrt();
     let hops_from = |node| {
         let reached = graph.tree_until(node, None, |_| 1).cost.into_iter();
-        let far = |hops| {
-            if hops == u64::BARRED {
-                apart
-            } else {
-                hops as f64
-            }
+        let far = |hops| match hops {
+            u64::BARRED => apart,
+            hops => hops as f64,
         };
         reached.map(far).collect()
     };

@@ -7,8 +7,9 @@ use pdf_writer::types::{
 };
 use pdf_writer::{Content, Filter, Finish, Name, Pdf, Rect, Ref, Str, TextStr};
 use subsetter::GlyphRemapper;
+use zeno::{Command, Point};
 
-use super::canvas::{Canvas, Colour, HALO, Item, POINTS_PER_PIXEL, Pen, Step, Text};
+use super::canvas::{Canvas, Colour, HALO, Item, POINTS_PER_PIXEL, Pen, Text};
 use super::font::{self, FACE};
 use super::png::deflated;
 use crate::error::{Error, Result};
@@ -77,7 +78,7 @@ fn shares(colour: Colour) -> [f32; 3] {
     colour.channels().map(|channel| f32::from(channel) / 255.0)
 }
 
-fn paint(content: &mut Content, outline: &[Step], fill: Option<Colour>, pen: Option<Pen>) {
+fn paint(content: &mut Content, outline: &[Command], fill: Option<Colour>, pen: Option<Pen>) {
     if outline.is_empty() {
         return;
     }
@@ -98,17 +99,26 @@ fn paint(content: &mut Content, outline: &[Step], fill: Option<Colour>, pen: Opt
                 .set_line_cap(LineCapStyle::RoundCap),
         };
     }
+    let mut last = Point::ZERO;
     for step in outline {
         match *step {
-            Step::Move([x, y]) => content.move_to(x as f32, y as f32),
-            Step::Line([x, y]) => content.line_to(x as f32, y as f32),
-            Step::Cubic(points) => {
-                let [[x1, y1], [x2, y2], [x, y]] =
-                    points.map(|point| point.map(|value| value as f32));
-                content.cubic_to(x1, y1, x2, y2, x, y)
+            Command::MoveTo(to) => content.move_to(to.x, to.y),
+            Command::LineTo(to) => content.line_to(to.x, to.y),
+            Command::CurveTo(a, b, to) => content.cubic_to(a.x, a.y, b.x, b.y, to.x, to.y),
+            // PDF has only cubic curves.
+            Command::QuadTo(via, to) => {
+                let [a, b] = [last, to].map(|end| (end + via * 2.0) / 3.0);
+                content.cubic_to(a.x, a.y, b.x, b.y, to.x, to.y)
             }
-            Step::Close => content.close_path(),
+            Command::Close => content.close_path(),
         };
+        if let Command::MoveTo(to)
+        | Command::LineTo(to)
+        | Command::QuadTo(_, to)
+        | Command::CurveTo(_, _, to) = *step
+        {
+            last = to;
+        }
     }
     match (fill, pen) {
         (Some(_), Some(_)) => content.fill_nonzero_and_stroke(),
@@ -119,16 +129,9 @@ fn paint(content: &mut Content, outline: &[Step], fill: Option<Colour>, pen: Opt
 
 fn show(content: &mut Content, text: &Text, codes: &BTreeMap<char, u16>) {
     if text.halo {
-        paint(
-            content,
-            &text.outline(),
-            None,
-            Some(Pen::new(Colour::WHITE, HALO)),
-        );
+        paint(content, &text.outline(), None, Some(HALO));
     }
     let [red, green, blue] = shares(text.colour);
-    let (sin, cos) = text.angle.to_radians().sin_cos();
-    let [x, y] = text.point(text.start(), 0.0);
     let bytes: Vec<u8> = (text.words.chars())
         .flat_map(|character| codes[&character].to_be_bytes())
         .collect();
@@ -136,7 +139,7 @@ fn show(content: &mut Content, text: &Text, codes: &BTreeMap<char, u16>) {
         .set_fill_rgb(red, green, blue)
         .begin_text()
         .set_font(FONT_KEY, text.size as f32)
-        .set_text_matrix([cos, -sin, -sin, -cos, x, y].map(|value| value as f32))
+        .set_text_matrix(text.matrix())
         .show(Str(&bytes))
         .end_text();
 }

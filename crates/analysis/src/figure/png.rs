@@ -4,9 +4,9 @@ use std::io::Write;
 
 use flate2::write::ZlibEncoder;
 use flate2::{Compression, Crc};
-use zeno::{Cap, Command, Fill, Join, Mask, Stroke, Style, Vector};
+use zeno::{Cap, Command, Join, Mask, Placement, Stroke, Transform};
 
-use super::canvas::{Canvas, Colour, HALO, Item, PIXELS_PER_INCH, Pen, Point, Step};
+use super::canvas::{Canvas, Colour, HALO, Item, PIXELS_PER_INCH, Pen};
 use crate::error::{Error, Result};
 
 /// What journals ask of line art, unless the picture would have more dots across than the second.
@@ -22,26 +22,15 @@ pub(super) fn write(canvas: &Canvas) -> Result<Vec<u8>> {
         dots: vec![[255; 3]; width * height],
     };
     for item in &canvas.items {
-        let (outline, layers) = match item {
+        match item {
             Item::Shape {
                 shape, fill, pen, ..
-            } => (
-                shape.outline(),
-                [
-                    fill.map(|fill| (fill, None)),
-                    pen.map(|pen| (pen.colour, Some(pen))),
-                ],
-            ),
+            } => picture.draw(&shape.outline(), *fill, *pen),
             Item::Text(text) => {
-                let halo = (Colour::WHITE, Some(Pen::new(Colour::WHITE, HALO)));
-                (
-                    text.outline(),
-                    [text.halo.then_some(halo), Some((text.colour, None))],
-                )
+                let outline = text.outline();
+                picture.draw(&outline, None, text.halo.then_some(HALO));
+                picture.draw(&outline, Some(text.colour), None);
             }
-        };
-        for (colour, pen) in layers.into_iter().flatten() {
-            picture.paint(&outline, colour, pen);
         }
     }
     picture.encoded()
@@ -63,44 +52,37 @@ struct Picture {
 }
 
 impl Picture {
-    /// Fills an outline, or follows it with a pen.
-    fn paint(&mut self, outline: &[Step], colour: Colour, pen: Option<Pen>) {
+    /// Fills an outline, and follows it with a pen.
+    fn draw(&mut self, outline: &[Command], fill: Option<Colour>, pen: Option<Pen>) {
         let scale = self.scale as f32;
-        let dot = |[x, y]: Point| Vector::new(x as f32 * scale, y as f32 * scale);
-        let command = |step: &Step| match *step {
-            Step::Move(to) => Command::MoveTo(dot(to)),
-            Step::Line(to) => Command::LineTo(dot(to)),
-            Step::Cubic([first, second, to]) => Command::CurveTo(dot(first), dot(second), dot(to)),
-            Step::Close => Command::Close,
-        };
-        let path: Vec<Command> = outline.iter().map(command).collect();
-        let dashes = Pen::DASHES.map(|length| length * scale);
-        let style = pen.map_or(Style::Fill(Fill::NonZero), |pen| {
+        let zoom = Transform::scale(scale, scale);
+        let path = Vec::from_iter(outline.iter().map(|step| step.transform(&zoom)));
+        if let Some(colour) = fill {
+            self.paint(Mask::new(&path[..]).render(), colour);
+        }
+        if let Some(pen) = pen {
+            let dashes = Pen::DASHES.map(|length| length * scale);
             let mut stroke = Stroke::new(pen.width as f32 * scale);
             match pen.dashed {
                 true => stroke.dash(&dashes, 0.0).cap(Cap::Butt),
                 false => stroke.cap(Cap::Round),
             };
-            Style::Stroke(*stroke.join(Join::Round))
-        });
-        let (mask, place) = Mask::new(&path[..]).style(style).render();
+            stroke.join(Join::Round);
+            self.paint(Mask::new(&path[..]).style(stroke).render(), pen.colour);
+        }
+    }
+
+    fn paint(&mut self, (mask, place): (Vec<u8>, Placement), colour: Colour) {
         let channels = colour.channels();
         for (covers, y) in mask.chunks(place.width.max(1) as usize).zip(place.top..) {
-            for (&cover, x) in covers
-                .iter()
-                .zip(place.left..)
-                .filter(|(cover, _)| **cover > 0)
-            {
-                if y < 0 || !(0..self.width as i32).contains(&x) {
+            for (&cover, x) in covers.iter().zip(place.left..) {
+                if cover == 0 || y < 0 || !(0..self.width as i32).contains(&x) {
                     continue;
                 }
                 if let Some(dot) = self.dots.get_mut(y as usize * self.width + x as usize) {
-                    let blend = |old: u8, new: u8| {
-                        (u32::from(old) * u32::from(255 - cover)
-                            + u32::from(new) * u32::from(cover))
-                            / 255
-                    };
-                    *dot = [0, 1, 2].map(|k| blend(dot[k], channels[k]) as u8);
+                    let share = |channel: u8, of: u8| u32::from(channel) * u32::from(of);
+                    let blend = |k: usize| share(dot[k], 255 - cover) + share(channels[k], cover);
+                    *dot = [0, 1, 2].map(|k| (blend(k) / 255) as u8);
                 }
             }
         }

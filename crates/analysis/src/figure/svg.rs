@@ -8,13 +8,7 @@ use crate::text::xml;
 /// The font that the layout was measured with, and others of nearly its widths.
 const FONTS: &str = "'DejaVu Sans Condensed', Helvetica, Arial, 'Liberation Sans', sans-serif";
 
-impl Canvas {
-    pub(crate) fn svg(&self, title: &str) -> String {
-        write(self, title)
-    }
-}
-
-pub(super) fn write(canvas: &Canvas, title: &str) -> String {
+pub(crate) fn write(canvas: &Canvas, title: &str) -> String {
     let Canvas { width, height, .. } = *canvas;
     let items = canvas.items.iter().map(|item| match item {
         Item::Shape {
@@ -63,14 +57,10 @@ fn element(shape: &Shape, fill: Option<Colour>, pen: Option<Pen>, tip: Option<&s
     if let Some(Colour(fill)) = fill {
         attributes += &format!(" fill=\"#{fill:06x}\"");
     }
-    if let Some(Pen {
-        colour,
-        width,
-        dashed,
-    }) = pen
-    {
-        attributes += &format!(" stroke=\"#{:06x}\" stroke-width=\"{width:.2}\"", colour.0);
-        if dashed {
+    if let Some(pen) = pen {
+        let (Colour(colour), width) = (pen.colour, pen.width);
+        attributes += &format!(" stroke=\"#{colour:06x}\" stroke-width=\"{width:.2}\"");
+        if pen.dashed {
             let [dash, gap] = Pen::DASHES;
             attributes += &format!(" stroke-dasharray=\"{dash} {gap}\" stroke-linecap=\"butt\"");
         }
@@ -99,7 +89,8 @@ fn lettering(text: &Text) -> String {
         attributes += &format!(" transform=\"rotate({} {x:.1} {y:.1})\"", -text.angle);
     }
     if text.halo {
-        attributes += &format!(" stroke=\"#fff\" stroke-width=\"{HALO}\" paint-order=\"stroke\"");
+        let width = HALO.width;
+        attributes += &format!(" stroke=\"#fff\" stroke-width=\"{width}\" paint-order=\"stroke\"");
     }
     format!("<text {attributes}>{}</text>\n", xml(&text.words))
 }

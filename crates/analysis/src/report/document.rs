@@ -8,6 +8,7 @@ use crate::figure::canvas::Canvas;
 use crate::figure::chart::Chart;
 use crate::figure::grid;
 use crate::figure::options::FigureWidth;
+use crate::figure::svg;
 use crate::stats::FEWEST_NETWORKS;
 use crate::table::Table;
 
@@ -104,8 +105,8 @@ impl Document {
     ) -> Block {
         let canvas = draw(self.width);
         let svg = match self.width == FigureWidth::default() {
-            true => canvas.svg(&caption),
-            false => draw(FigureWidth::default()).svg(&caption),
+            true => svg::write(&canvas, &caption),
+            false => svg::write(&draw(FigureWidth::default()), &caption),
         };
         Block::Figure(Figure {
             name: name.into(),

@@ -8,7 +8,7 @@ use crate::read::error::{ReadError, Result};
 use crate::read::facts::Fact;
 use crate::read::finder::Finder;
 use crate::read::names::fold;
-use crate::read::number::{self, Value, is_number};
+use crate::read::number::{self, NO_UNIT, Value, is_number, position};
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::words::{self, End, NodeField};
@@ -79,20 +79,11 @@ pub(super) fn add_nodes<'a>(
             .filter_map(|(key, field)| Some((words::node_field(key)?, *field)))
             .filter(|(_, field)| !field.text.is_empty() || !field.children.is_empty())
             .collect();
-        let get = |kind| {
-            known
-                .iter()
-                .find(|(found, _)| *found == kind)
-                .map(|&(_, field)| field)
-        };
-        let label = get(NodeField::Name)
-            .or_else(|| all.iter().find(|(key, _)| key == "label").map(|f| f.1));
+        let get = |kind| Some(known.iter().find(|(found, _)| *found == kind)?.1);
+        let keyed = |word| Some(all.iter().find(|(key, _)| key == word)?.1);
+        let label = get(NodeField::Name).or(keyed("label"));
         let label = label.map(|label| &*label.text);
-        let id = all
-            .iter()
-            .find(|(key, _)| key == "id")
-            .map(|f| f.1)
-            .or(get(NodeField::Id));
+        let id = keyed("id").or(get(NodeField::Id));
         let id = match key {
             Some(key) => key.into(),
             None => own_id.or(id).map(id_of).unwrap_or_else(|| {
@@ -105,8 +96,7 @@ pub(super) fn add_nodes<'a>(
         node.set_label(label, item.line)?;
         node.population =
             get(NodeField::Population).map_or(Ok(None), |p| p.value().amount("population"))?;
-        let pop = all.iter().find(|(key, _)| key == "pop");
-        pops.push(pop.and_then(|(_, pop)| pop.value().amount("").ok().flatten()));
+        pops.push(keyed("pop").and_then(|pop| pop.value().amount("").ok().flatten()));
         on_globe.push(point(get(NodeField::Longitude), get(NodeField::Latitude))?);
         let listed: Vec<_> = known
             .iter()
@@ -136,8 +126,7 @@ pub(super) fn add_nodes<'a>(
 }
 
 pub(super) fn point(x: Option<&Item>, y: Option<&Item>) -> Result<Option<[f64; 2]>> {
-    let coordinate = |item: Option<&Item>| item.map_or(Ok(None), |item| item.value().coordinate());
-    Ok(coordinate(x)?.zip(coordinate(y)?).map(<[f64; 2]>::from))
+    position([x, y].map(|item| item.map_or(Value::plain("", 0), Item::value)))
 }
 
 /// A position given as `[x, y]`, as the text `"(x, y)"`, or as GML's one key twice.
@@ -153,8 +142,7 @@ fn listed_point(items: &[&Item]) -> Result<Option<[f64; 2]>> {
             let (2 | 3, true) = (parts.len(), parts.iter().all(|part| is_number(part))) else {
                 return Ok(None);
             };
-            let [x, y] = [0, 1].map(|axis| Value::plain(parts[axis], text.line).coordinate());
-            Ok(x?.zip(y?).map(<[f64; 2]>::from))
+            position([0, 1].map(|axis| Value::plain(parts[axis], text.line)))
         }
         [] => Ok(None),
     }
@@ -167,6 +155,10 @@ pub(super) struct Edge<'a> {
 }
 
 impl<'a> Edge<'a> {
+    pub fn new(ends: [Cow<'a, str>; 2], item: &'a Item) -> Self {
+        Self { ends, item }
+    }
+
     pub fn of(item: &'a Item) -> Result<Self> {
         let fields = fields(item);
         // `source` itself goes before a like name, such as the `from` of a date.
@@ -177,12 +169,10 @@ impl<'a> Edge<'a> {
             let id = field
                 .map(|(_, field)| id_of(field))
                 .filter(|id| !id.trim().is_empty());
-            id.ok_or_else(|| ReadError::at(item.line, format!("this entry has no `{name}`")))
+            id.ok_or_else(|| item.fault(format!("this entry has no `{name}`")))
         };
-        Ok(Self {
-            ends: [end(End::Source, "source")?, end(End::Target, "target")?],
-            item,
-        })
+        let ends = [end(End::Source, "source")?, end(End::Target, "target")?];
+        Ok(Self { ends, item })
     }
 }
 
@@ -270,11 +260,7 @@ pub(super) fn length_unit(item: &Item) -> Result<Option<f64>> {
     {
         match (number::unit(&field.text), words::names_length_unit(key)) {
             (None, true) if !number::is_missing(&field.text) => {
-                let unit = quoted(&field.text);
-                return Err(ReadError::at(
-                    field.line,
-                    format!("{unit} is not a unit of length; use km, m, mi or ft"),
-                ));
+                return Err(field.fault(format!("{} {NO_UNIT}", quoted(&field.text))));
             }
             (unit @ Some(_), true) => return Ok(unit),
             (unit, _) => found = found.or(unit),
@@ -345,15 +331,14 @@ pub(super) fn link_from(
     Ok(link)
 }
 
+pub(super) const SECOND_GRAPH: &str = "a second graph starts here; keep one network in a file";
+
 /// The one graph of a GML or GraphML file.
 pub(super) fn only_graph(root: &Item) -> Result<&Item> {
     let mut graphs = root.all("graph");
     match (graphs.next(), graphs.next()) {
         (Some(graph), None) => Ok(graph),
-        (_, Some(second)) => Err(ReadError::at(
-            second.line,
-            "a second graph starts here; keep one network in a file",
-        )),
+        (_, Some(second)) => Err(second.fault(SECOND_GRAPH)),
         (None, _) => Err(ReadError::new("the file has no `graph`")),
     }
 }
@@ -361,10 +346,7 @@ pub(super) fn only_graph(root: &Item) -> Result<&Item> {
 /// A module as SNDlib's XML lists it.
 pub(super) fn module(item: &Item) -> Result<ListedModule> {
     Ok(ListedModule {
-        capacity: item
-            .need("capacity")?
-            .value()
-            .required("module's capacity")?,
-        cost: item.need("cost")?.value().required("module's cost")?,
+        capacity: item.required("capacity", "module's capacity")?,
+        cost: item.required("cost", "module's cost")?,
     })
 }

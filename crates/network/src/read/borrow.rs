@@ -17,12 +17,8 @@ pub(super) fn demands(
     let finder = Finder::new(draft, other.nodes.iter().map(DraftNode::name));
     let find = |node: &DraftNode| {
         let by_place = format == Format::Repetita && draft.ids_are_places;
-        let row = node
-            .id
-            .parse()
-            .ok()
-            .filter(|&row: &usize| by_place && row < draft.nodes.len());
-        let mut found = row;
+        let is_row = |&row: &usize| by_place && row < draft.nodes.len();
+        let mut found = node.id.parse().ok().filter(is_row);
         for name in [node.name()]
             .into_iter()
             .chain(node.aliases.iter().map(String::as_str))

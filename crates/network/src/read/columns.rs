@@ -6,43 +6,28 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::choice::choice;
 use super::names::similar_name;
 use crate::wording::{entries, printable, quoted, unquoted};
 
-/// What a column holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Part {
-    Source,
-    Target,
-    Length,
-    Demand,
-    Node,
-    Longitude,
-    Latitude,
-    X,
-    Y,
-    Population,
-}
-
-const PARTS: [(Part, &str); 10] = [
-    (Part::Source, "source"),
-    (Part::Target, "target"),
-    (Part::Length, "length"),
-    (Part::Demand, "demand"),
-    (Part::Node, "node"),
-    (Part::Longitude, "longitude"),
-    (Part::Latitude, "latitude"),
-    (Part::X, "x"),
-    (Part::Y, "y"),
-    (Part::Population, "population"),
-];
-const FIRST_ROW: &str = "first_row";
-
-impl fmt::Display for Part {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(PARTS[*self as usize].1)
+choice! {
+    /// What a column holds.
+    #[derive(PartialOrd, Ord)]
+    Part {
+        Source = "source",
+        Target = "target",
+        Length = "length",
+        Demand = "demand",
+        Node = "node",
+        Longitude = "longitude",
+        Latitude = "latitude",
+        X = "x",
+        Y = "y",
+        Population = "population",
     }
 }
+
+const FIRST_ROW: &str = "first_row";
 
 /// Which column of a table is which, by heading or by number from 1.
 ///
@@ -95,13 +80,13 @@ impl Columns {
             let line = value.parse().ok().filter(|&line| line > 0);
             let line = line.ok_or("`first_row` is the number of a line, from 1")?;
             self.first_row.replace(line).is_some()
-        } else if let Some(&(part, _)) = PARTS.iter().find(|(_, word)| *word == key) {
+        } else if let Ok(part) = key.parse() {
             if value.is_empty() {
                 return Err(format!("`{key}` needs a heading, or a number from 1"));
             }
             self.parts.insert(part, value.into()).is_some()
         } else {
-            let words = || PARTS.iter().map(|(_, word)| *word).chain([FIRST_ROW]);
+            let words = || Part::WORDS.iter().copied().chain([FIRST_ROW]);
             let fix = match similar_name(&key, words()) {
                 Some(near) => format!("did you mean `{near}`?"),
                 None => format!("use {}", words().collect::<Vec<_>>().join(", ")),

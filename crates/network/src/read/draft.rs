@@ -7,8 +7,9 @@ use super::columns::Part;
 use super::error::{ReadError, Result};
 use super::facts::Facts;
 use super::names::{clean, similar_name, whole_number};
+use super::syntax::Item;
 use crate::wording::quoted;
-use crate::{ListedModule, limits};
+use crate::{ListedModule, Node, limits};
 
 #[derive(Clone, Default)]
 pub(super) struct Draft {
@@ -106,6 +107,10 @@ impl Link {
             ..Self::default()
         }
     }
+
+    pub fn label(&self, nodes: &[Node]) -> String {
+        self.ends.map(|end| nodes[end].name.as_str()).join("-")
+    }
 }
 
 impl Draft {
@@ -170,6 +175,15 @@ impl Draft {
             line,
             format!("the network has no node {}; {fix}", quoted(name)),
         )
+    }
+
+    /// The nodes of an item's two ends, whose ids are under these keys.
+    pub fn ends(&self, item: &Item, keys: [&str; 2]) -> Result<[usize; 2]> {
+        let [source, target] = keys.map(|key| {
+            item.need(key)
+                .and_then(|end| self.node(&end.text, end.line))
+        });
+        Ok([source?, target?])
     }
 
     pub fn add_link(&mut self, link: Link) -> Result<()> {

@@ -45,14 +45,6 @@ pub(super) struct Facts {
 }
 
 impl Facts {
-    /// Those of a link that has only this id.
-    pub fn of_id(id: Option<&str>) -> Self {
-        Self {
-            ids: Vec::from_iter(id.map(Into::into)),
-            ..Self::default()
-        }
-    }
-
     /// Takes in a table's cell, which may name several groups.
     pub fn read_cell(&mut self, fact: Fact, cell: Value, options: &ReadOptions) -> Result<()> {
         if fact != Fact::Groups || is_missing(cell.text) {

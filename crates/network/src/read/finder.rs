@@ -7,8 +7,13 @@ use super::error::{ReadError, Result};
 use super::names::{clean, likeness};
 use crate::wording::quoted;
 
-/// Each spelling's node, or `None` where several nodes share it.
-type Spellings = HashMap<String, Option<usize>>;
+/// What each spelling names, or `None` where several things share it.
+pub(super) type Spellings = HashMap<String, Option<usize>>;
+
+pub(super) fn enter(map: &mut Spellings, name: String, owner: usize) {
+    let known = map.entry(name).or_insert(Some(owner));
+    *known = known.filter(|&other| other == owner);
+}
 
 /// Finds nodes by label, by id or, failing both, by a like spelling or an alias.
 pub(super) struct Finder {
@@ -21,10 +26,6 @@ impl Finder {
     /// One node's label can be another's id. Labels go first if all the `wanted` names are labels.
     pub fn new<'a>(draft: &Draft, mut wanted: impl Iterator<Item = &'a str>) -> Self {
         let [mut ids, mut labels, mut like, mut aliases] = [(); 4].map(|()| Spellings::new());
-        let enter = |map: &mut Spellings, name: String, node: usize| {
-            let known = map.entry(name).or_insert(Some(node));
-            *known = known.filter(|&other| other == node);
-        };
         for (position, node) in draft.nodes.iter().enumerate() {
             enter(&mut ids, node.id.clone(), position);
             enter(&mut labels, node.name().to_owned(), position);
@@ -36,12 +37,12 @@ impl Finder {
         }
         let by_label =
             wanted.all(|name| clean(name, 0).is_ok_and(|name| labels.contains_key(&name)));
+        let exact = match by_label {
+            true => [labels, ids],
+            false => [ids, labels],
+        };
         Self {
-            exact: if by_label {
-                [labels, ids]
-            } else {
-                [ids, labels]
-            },
+            exact,
             like,
             aliases,
         }
@@ -62,6 +63,13 @@ impl Finder {
             )),
             found => Ok(found.copied().flatten()),
         }
+    }
+
+    pub fn find_all(&self, draft: &Draft, names: &[&str], line: usize) -> Result<Vec<usize>> {
+        names
+            .iter()
+            .map(|name| self.find(draft, name, line))
+            .collect()
     }
 
     pub fn find(&self, draft: &Draft, name: &str, line: usize) -> Result<usize> {

@@ -6,6 +6,7 @@
 
 mod attributes;
 mod borrow;
+mod choice;
 mod columns;
 mod doubt;
 mod draft;

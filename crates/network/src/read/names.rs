@@ -66,12 +66,8 @@ pub(super) fn fold(text: &str) -> String {
 
 /// What two spellings of a name have in common. Digits keep their punctuation: 1-12 is not 11-2.
 pub(super) fn likeness(name: &str) -> String {
-    match (
-        name.parse::<i128>()
-            .ok()
-            .or(whole_number(name).map(i128::from)),
-        fold(name),
-    ) {
+    let number = name.parse::<i128>().ok();
+    match (number.or(whole_number(name).map(i128::from)), fold(name)) {
         (Some(number), _) => number.to_string(),
         (_, folded) if folded.is_empty() || name.contains(|c: char| c.is_ascii_digit()) => {
             spelling(name).to_lowercase()

@@ -213,15 +213,12 @@ impl<'a> Value<'a> {
 
     /// The same value, knowing that degrees never have a thousands mark.
     pub fn degrees_if(self, degrees: bool) -> Self {
-        let mark = if self.text.contains(',') {
-            Decimal::Comma
-        } else {
-            Decimal::Point
+        let decimal = match degrees {
+            true if self.text.contains(',') => Some(Decimal::Comma),
+            true => Some(Decimal::Point),
+            false => self.decimal,
         };
-        Self {
-            decimal: if degrees { Some(mark) } else { self.decimal },
-            ..self
-        }
+        Self { decimal, ..self }
     }
 
     fn fault(self, what: &str, fault: &str) -> ReadError {
@@ -230,6 +227,11 @@ impl<'a> Value<'a> {
             format!("the {what} {} {fault}", quoted(self.text.trim())),
         )
     }
+}
+
+/// The point with these coordinates, if both are given.
+pub(super) fn position([x, y]: [Value; 2]) -> Result<Option<[f64; 2]>> {
+    Ok(x.coordinate()?.zip(y.coordinate()?).map(<[f64; 2]>::from))
 }
 
 const METRE: f64 = 0.001;
@@ -247,6 +249,8 @@ pub(super) fn unit(word: &str) -> Option<f64> {
         _ => None,
     }
 }
+
+pub(super) const NO_UNIT: &str = "is not a unit of length; use km, m, mi or ft";
 
 /// The number and the unit of `12 km`.
 pub(super) fn split_unit(text: &str) -> (&str, Option<f64>) {
@@ -267,14 +271,8 @@ fn split_compass(text: &str) -> (&str, f64) {
         .trim_end()
         .trim_end_matches('°');
     match is_number(digits) {
-        true => (
-            digits,
-            if text.ends_with(['S', 'W']) {
-                -1.0
-            } else {
-                1.0
-            },
-        ),
+        true if text.ends_with(['S', 'W']) => (digits, -1.0),
+        true => (digits, 1.0),
         false => (text, 1.0),
     }
 }

@@ -1,48 +1,13 @@
 //! What a user can say about how a file is read.
 
-use std::fmt;
 use std::path::PathBuf;
-use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::choice::choice;
 use super::columns::{Columns, NoLink, Part};
 use super::risk_list;
 use super::span_options::{Installed, MaxModules};
-
-/// Defines a choice whose words are the same in flags, sweep files and output.
-macro_rules! choice {
-    ($(#[$doc:meta])* $name:ident { $($(#[$variant_doc:meta])* $variant:ident = $word:literal,)+ }) => {
-        $(#[$doc])*
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
-        #[non_exhaustive]
-        pub enum $name {
-            $($(#[$variant_doc])* #[serde(rename = $word)] $variant,)+
-        }
-
-        impl $name {
-            /// The word for each choice.
-            pub const WORDS: &[&str] = &[$($word),+];
-        }
-
-        impl fmt::Display for $name {
-            fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                f.write_str(match self { $(Self::$variant => $word),+ })
-            }
-        }
-
-        impl FromStr for $name {
-            type Err = String;
-
-            fn from_str(text: &str) -> Result<Self, String> {
-                match text.trim().to_ascii_lowercase().as_str() {
-                    $($word => Ok(Self::$variant),)+
-                    _ => Err(format!("{text:?} is not one of: {}", Self::WORDS.join(", "))),
-                }
-            }
-        }
-    };
-}
 
 choice! {
     /// A kind of network file.
@@ -247,27 +212,24 @@ pub struct ReadOptions {
 impl ReadOptions {
     /// Says what is wrong with the options themselves. Reading checks this too.
     pub fn check(&self) -> Result<(), String> {
-        for (key, value) in [
-            ("demand_unit", self.demand_unit),
-            (
-                "gravity_total",
-                self.gravity_total.map(|total| total as f64),
-            ),
-            ("gravity_constant", self.gravity_constant),
-            ("default_length", self.default_length),
+        let total = self.gravity_total.map(|total| total as f64);
+        for (key, value, may_be_zero) in [
+            ("demand_unit", self.demand_unit, false),
+            ("gravity_total", total, false),
+            ("gravity_constant", self.gravity_constant, false),
+            ("default_length", self.default_length, false),
+            ("cuts_per_1000_km", self.cuts_per_1000_km, true),
+            ("repair_hours", self.repair_hours, true),
         ] {
-            if let Some(value) = value.filter(|value| !(value.is_finite() && *value > 0.0)) {
-                return Err(format!("`{key}` must be a number above zero, not {value}"));
-            }
-        }
-        for (key, value) in [
-            ("cuts_per_1000_km", self.cuts_per_1000_km),
-            ("repair_hours", self.repair_hours),
-        ] {
-            if let Some(value) = value.filter(|value| !(value.is_finite() && *value >= 0.0)) {
-                return Err(format!(
-                    "`{key}` must be a number from zero up, not {value}"
-                ));
+            let fits =
+                |value: f64| value.is_finite() && (value > 0.0 || may_be_zero && value == 0.0);
+            if let Some(value) = value.filter(|&value| !fits(value)) {
+                let range = if may_be_zero {
+                    "from zero up"
+                } else {
+                    "above zero"
+                };
+                return Err(format!("`{key}` must be a number {range}, not {value}"));
             }
         }
         risk_list::parse(&self.risk_groups)?;
@@ -277,8 +239,7 @@ impl ReadOptions {
         if self.demands.is_some() && self.asks_for_gravity() {
             return Err("give a `demands` file or gravity settings, not both".into());
         }
-        if self.length_field.is_some() && self.columns.as_ref().is_some_and(|c| c.has(Part::Length))
-        {
+        if self.length_field.is_some() && self.names(Part::Length) {
             return Err("name the lengths in `columns` or as `length_field`, not both".into());
         }
         let of_demands = [Part::Source, Part::Target, Part::Demand];
@@ -292,6 +253,11 @@ impl ReadOptions {
         self.encoding
             .as_deref()
             .map_or(Ok(()), |label| super::text::named_encoding(label).map(drop))
+    }
+
+    /// Whether `columns` names this part.
+    pub(super) fn names(&self, part: Part) -> bool {
+        self.columns.as_ref().is_some_and(|all| all.has(part))
     }
 
     pub(super) fn reads_installed(&self) -> bool {

@@ -83,21 +83,21 @@ impl fmt::Display for Note {
     }
 }
 
+/// The things that a note names.
+pub(super) trait Items: IntoIterator<Item = String> {}
+
+impl<T: IntoIterator<Item = String>> Items for T {}
+
+pub(super) fn on_line(line: &usize) -> String {
+    format!("line {line}")
+}
+
 #[derive(Debug, Default)]
 pub(super) struct Notes(pub Vec<Note>);
 
 impl Notes {
     pub fn blank_demands(&mut self, lines: &[usize]) {
-        if !lines.is_empty() {
-            let (count, lines) = (
-                counted(lines.len(), "demand"),
-                some_of(lines.iter().map(|line| format!("line {line}"))),
-            );
-            self.add(
-                "ignored",
-                format!("left out {count} with no amount: {lines}"),
-            );
-        }
+        self.left_out("demand", "with no amount", lines.iter().map(on_line));
     }
 
     /// Says that traffic whose `label` names a bit rate was taken as wavelengths, if it was.
@@ -112,6 +112,35 @@ impl Notes {
                 ),
             );
         }
+    }
+
+    /// Adds a note that names the first few `items`, if there are any.
+    pub fn list(&mut self, kind: &str, items: impl Items, say: impl FnOnce(String) -> String) {
+        let which = some_of(items.into_iter());
+        if !which.is_empty() {
+            self.add(kind, say(which));
+        }
+    }
+
+    /// Adds a note on a `count` of things, if there are any.
+    pub fn count(
+        &mut self,
+        kind: &str,
+        count: usize,
+        noun: &str,
+        say: impl FnOnce(String) -> String,
+    ) {
+        if count > 0 {
+            self.add(kind, say(counted(count, noun)));
+        }
+    }
+
+    /// Counts and names the `items` that were left out, if there are any.
+    pub fn left_out(&mut self, noun: &str, why: &str, items: impl Items) {
+        let items = Vec::from_iter(items);
+        self.count("ignored", items.len(), noun, |count| {
+            format!("left out {count} {why}: {}", some_of(items.into_iter()))
+        });
     }
 
     pub fn add(&mut self, kind: &str, message: impl AsRef<str>) {

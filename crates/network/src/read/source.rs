@@ -20,12 +20,7 @@ pub(super) fn load(path: &Path) -> Result<Vec<u8>> {
         _ => ReadError::new(format!("the file cannot be read: {error}")),
     };
     let file = File::open(path).map_err(failed)?;
-    if file
-        .metadata()
-        .is_ok_and(|about| about.len() > FILE_BYTES as u64)
-    {
-        return Err(too_large());
-    }
+    within_size(file.metadata().map_or(0, |about| about.len() as usize))?;
     bounded(file).map_err(failed)
 }
 
@@ -42,34 +37,28 @@ pub(super) fn unwrapped(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
             bytes = Cow::Owned(inner);
         }
     }
-    if bytes.len() > FILE_BYTES {
-        Err(too_large())
-    } else {
-        Ok(bytes)
-    }
+    within_size(bytes.len()).map(|()| bytes)
 }
 
-pub(super) fn too_large() -> ReadError {
-    ReadError::new(format!(
-        "the file holds more than the limit of {} MiB",
-        FILE_BYTES >> 20
-    ))
+/// Refuses more bytes than a file may hold, however they are packed in it.
+pub(super) fn within_size(bytes: usize) -> Result<()> {
+    match bytes > FILE_BYTES {
+        true => Err(ReadError::new(format!(
+            "the file holds more than the limit of {} MiB",
+            FILE_BYTES >> 20
+        ))),
+        false => Ok(()),
+    }
 }
 
 /// The file's name without its folder and extension, or both extensions if the last is `.gz`.
 pub(super) fn stem(path: &Path) -> String {
-    let gzipped = path
-        .extension()
-        .is_some_and(|extension| extension.eq_ignore_ascii_case("gz"));
-    let path = if gzipped {
-        Path::new(path.file_stem().unwrap_or_default())
-    } else {
-        path
+    let stem = Path::new(path.file_stem().unwrap_or_default());
+    let stem = match path.extension() {
+        Some(last) if last.eq_ignore_ascii_case("gz") => stem.file_stem().unwrap_or_default(),
+        _ => stem.as_os_str(),
     };
-    path.file_stem()
-        .unwrap_or_default()
-        .to_string_lossy()
-        .into_owned()
+    stem.to_string_lossy().into_owned()
 }
 
 /// Reads at most one byte past the limit.

@@ -30,7 +30,7 @@ pub(super) fn named_encoding(label: &str) -> std::result::Result<&'static Encodi
 
 /// `fallback` names the encoding of a file that is not Unicode and declares none.
 pub(super) fn decode(bytes: &[u8], fallback: Option<&str>, notes: &mut Notes) -> Result<String> {
-    let text = if let Some(text) = utf32(bytes) {
+    let mut text = if let Some(text) = utf32(bytes) {
         text
     } else if let Some((encoding, mark)) = Encoding::for_bom(bytes) {
         strictly(encoding, &bytes[mark..])?
@@ -45,19 +45,17 @@ pub(super) fn decode(bytes: &[u8], fallback: Option<&str>, notes: &mut Notes) ->
     } else {
         guessed(bytes, notes)?
     };
-    let text = if text.contains('\r') {
-        text.replace("\r\r\n", "\n")
-            .replace("\r\n", "\n")
-            .replace('\r', "\n")
-    } else {
-        text
-    };
     // Joined files repeat the mark, and DOS ends a file with Ctrl-Z.
-    let mut text = if text.contains('\u{feff}') {
-        text.replace('\u{feff}', "")
-    } else {
-        text
-    };
+    for (odd, plain) in [
+        ("\r\r\n", "\n"),
+        ("\r\n", "\n"),
+        ("\r", "\n"),
+        ("\u{feff}", ""),
+    ] {
+        if text.contains(odd) {
+            text = text.replace(odd, plain);
+        }
+    }
     text.truncate(text.trim_end_matches(['\u{1a}', '\0']).len());
     match text.find('\0') {
         Some(_) => Err(ReadError::new(
@@ -70,7 +68,7 @@ pub(super) fn decode(bytes: &[u8], fallback: Option<&str>, notes: &mut Notes) ->
 fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Result<String> {
     let (text, damaged) = encoding.decode_without_bom_handling(bytes);
     if damaged {
-        let line = line_of(&text, text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
+        let line = line_of(&*text, text.find(char::REPLACEMENT_CHARACTER).unwrap_or(0));
         let name = encoding.name();
         return Err(ReadError::at(
             line,
@@ -82,16 +80,12 @@ fn strictly(encoding: &'static Encoding, bytes: &[u8]) -> Result<String> {
 
 fn guessed(bytes: &[u8], notes: &mut Notes) -> Result<String> {
     // In a file that mixes encodings one name could be spelt in two ways, and become two nodes.
-    let accents: usize = bytes
-        .utf8_chunks()
-        .map(|c| c.valid().chars().filter(|c| !c.is_ascii()).count())
-        .sum();
-    if accents
-        >= bytes
-            .utf8_chunks()
-            .filter(|chunk| !chunk.invalid().is_empty())
-            .count()
-    {
+    let (mut accents, mut strays) = (0, 0);
+    for chunk in bytes.utf8_chunks() {
+        accents += chunk.valid().chars().filter(|c| !c.is_ascii()).count();
+        strays += usize::from(!chunk.invalid().is_empty());
+    }
+    if accents >= strays {
         return strictly(UTF_8, bytes);
     }
     let text = strictly(WINDOWS_1252, bytes)?;
@@ -152,10 +146,7 @@ fn declared_in_xml(bytes: &[u8]) -> Option<&'static Encoding> {
 }
 
 /// The line, from 1, of a byte of the text.
-pub(super) fn line_of(text: &str, offset: usize) -> usize {
-    1 + text
-        .bytes()
-        .take(offset)
-        .filter(|&byte| byte == b'\n')
-        .count()
+pub(super) fn line_of(text: impl AsRef<[u8]>, offset: usize) -> usize {
+    let before = text.as_ref().iter().take(offset);
+    1 + before.filter(|&&byte| byte == b'\n').count()
 }

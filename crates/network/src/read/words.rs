@@ -6,7 +6,7 @@ use super::number;
 /// A wider row is a matrix's, and no header.
 pub(super) const MOST_COLUMNS: usize = 256;
 
-fn among(word: &str, words: &str) -> bool {
+pub(super) fn among(word: &str, words: &str) -> bool {
     words.split(' ').any(|known| known == word)
 }
 
@@ -226,11 +226,8 @@ pub(super) fn is_amount(field: &str) -> bool {
         || field == REQUESTED_RATE
         || among(
             field,
-            "tbps kbps gbs mbs gbits mbits bandwidthgbps bitrategbps rategbps",
-        )
-        || among(
-            field,
-            "value amount weight count size load rate bitrate bandwidth gbps mbps channels",
+            "tbps kbps gbs mbs gbits mbits bandwidthgbps bitrategbps rategbps \
+             value amount weight count size load rate bitrate bandwidth gbps mbps channels",
         )
 }
 

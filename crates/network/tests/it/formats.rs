@@ -261,3 +261,20 @@ fn a_file_cut_short_is_never_read_as_a_smaller_network() {
         }
     }
 }
+
+#[test]
+fn json_may_have_comments_last_commas_and_pythons_numbers() {
+    let typed = r#"// A triangle, with "quotes" and a [bracket.
+        {"graph": {"none": [,], NaN: -Infinity, "url": "http://a/*b"}, /* two
+        lines */ "edges": [["A", "B", 1e0], ["B", "C", 2.00], ["C", "A", 3],
+        ["A", "D", Infinity], ["\u0041", "B", NaN],],} /* never closed"#;
+    assert_eq!(spans(&read(typed).network), TRIANGLE);
+    refuses(typed.replace("2.00", "-2"), "line 3: the length \"-2\"");
+    for odd in ["0x2", "+2", ".2", "02", "1e999", "'2'", "two", ",2", "2 2"] {
+        refuses(typed.replace("2.00", odd), "line 3: this is not valid JSON");
+    }
+    for end in ["\"url", "//a", "\"edges\":", "1e", "3],"] {
+        let cut = typed.find(end).unwrap() + end.len();
+        refuses(&typed[..cut], "the JSON ends early");
+    }
+}

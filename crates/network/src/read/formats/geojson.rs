@@ -1,6 +1,6 @@
 //! GeoJSON whose lines name their ends, as that of the Open Fibre Data Standard does.
 
-use std::collections::HashMap;
+use indexmap::IndexMap;
 
 use super::map::{self, Feature, Map};
 use crate::read::draft::Draft;
@@ -9,7 +9,6 @@ use crate::read::names::fold;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::{Coordinates, ReadOptions};
-use crate::wording::{counted, some_of};
 
 pub(super) fn is(root: &Item) -> bool {
     let is_collection = root
@@ -21,7 +20,7 @@ pub(super) fn is(root: &Item) -> bool {
 }
 
 pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
-    let (mut maps, mut by_id, mut others) = (Vec::<Map>::new(), HashMap::new(), Vec::new());
+    let (mut maps, mut others) = (IndexMap::new(), Vec::new());
     for item in &root.need("features")?.children {
         let properties = item.get("properties").unwrap_or(item);
         let feature = Feature {
@@ -35,14 +34,11 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         let of_network = |key| properties.get("network")?.text_of(key);
         let id = of_network("id").or(named).unwrap_or_default();
         let name = of_network("name").unwrap_or_default();
-        let place = *by_id.entry(id).or_insert(maps.len());
-        if place == maps.len() {
-            maps.push(Map {
-                id,
-                name,
-                ..Map::default()
-            });
-        }
+        let map = maps.entry(id).or_insert_with(|| Map {
+            id,
+            name,
+            ..Map::default()
+        });
         let shape = feature
             .geometry
             .and_then(|geometry| geometry.text_of("type"));
@@ -51,22 +47,13 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
             .map(fold)
             .as_deref()
         {
-            Some("linestring" | "multilinestring" | "span") => maps[place].lines.push(feature),
-            None if feature.ends().is_some() => maps[place].lines.push(feature),
-            Some("point" | "node") | None => maps[place].sites.push(feature),
+            Some("linestring" | "multilinestring" | "span") => map.lines.push(feature),
+            None if feature.ends().is_some() => map.lines.push(feature),
+            Some("point" | "node") | None => map.sites.push(feature),
             Some(_) => others.push(format!("line {}", item.line)),
         }
     }
-    if !others.is_empty() {
-        let (count, which) = (
-            counted(others.len(), "feature"),
-            some_of(others.into_iter()),
-        );
-        notes.add(
-            "ignored",
-            format!("left out {count} of neither a point nor a line: {which}"),
-        );
-    }
+    notes.left_out("feature", "of neither a point nor a line", others);
     // Before RFC 7946, a file could name another system than longitude and latitude.
     let system = (root.get("crs")).and_then(|crs| crs.get("properties")?.text_of("name"));
     let code = system.and_then(|name| name.rsplit([':', '/']).next());
@@ -77,5 +64,5 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         Some(_) => None,
     };
     super::ofds::note_page(root, notes);
-    map::read(maps, coordinates, options, notes)
+    map::read(maps.into_values().collect(), coordinates, options, notes)
 }

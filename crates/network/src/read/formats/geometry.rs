@@ -55,11 +55,10 @@ impl Geometry {
             )
         };
         let (inside, between_points, between_axes) = match text.split_once('(') {
-            Some((_, inside)) => (
-                inside.trim_end().strip_suffix(')').ok_or_else(fault)?,
-                ',',
-                ' ',
-            ),
+            Some((_, inside)) => {
+                let inside = inside.trim_end().strip_suffix(')');
+                (inside.ok_or_else(fault)?, ',', ' ')
+            }
             None if text.trim_end().to_ascii_uppercase().ends_with("EMPTY") => return Ok(()),
             None if text.contains(',') => (text, ';', ','),
             None => (text, ',', ';'),
@@ -72,17 +71,11 @@ impl Geometry {
             let mut next = || Value::plain(axes.next()?, line).coordinate().ok()?;
             next().zip(next()).map(<[f64; 2]>::from).ok_or_else(fault)
         };
-        for stretch in inside
-            .split(')')
-            .map(|text| text.trim_matches([' ', ',', '(']))
-        {
+        for stretch in inside.split(')') {
+            let stretch = stretch.trim_matches([' ', ',', '(']);
             if !stretch.is_empty() {
-                self.0.push(
-                    stretch
-                        .split(between_points)
-                        .map(position)
-                        .collect::<Result<_>>()?,
-                );
+                let points = stretch.split(between_points).map(position);
+                self.0.push(points.collect::<Result<_>>()?);
             }
         }
         Ok(())

@@ -3,7 +3,7 @@
 use crate::read::ReadOptions;
 use crate::read::attributes::{Edge, add_edges, add_nodes, length_unit, only_graph};
 use crate::read::draft::Draft;
-use crate::read::error::{ReadError, Result};
+use crate::read::error::Result;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 
@@ -20,10 +20,9 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         .chain(inner)
         .filter(|item| !item.children.is_empty());
     if let Some(stray) = strays.find(|item| item.is("node") || item.is("edge")) {
-        return Err(ReadError::at(
-            stray.line,
-            "this is not directly inside `graph [ ]`; check the brackets before it",
-        ));
+        return Err(
+            stray.fault("this is not directly inside `graph [ ]`; check the brackets before it")
+        );
     }
     let mut draft = Draft::default();
     draft.length_unit = length_unit(graph)?;

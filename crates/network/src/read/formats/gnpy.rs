@@ -1,15 +1,15 @@
 //! GNPy's topology: ROADMs joined by one-way chains of fibres, amplifiers and splices.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use crate::read::attributes::point;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
-use crate::read::names::clean;
+use crate::read::names::{clean, fold};
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
-use crate::read::{Coordinates, number, words};
-use crate::wording::{counted, quoted, some_of};
+use crate::read::{Coordinates, number};
+use crate::wording::quoted;
 
 /// The document and the objects in it: the YANG form wraps its content in one, and an API request
 /// in two.
@@ -28,7 +28,7 @@ struct Element<'a> {
     item: &'a Item,
     uid: &'a str,
     kind: Kind,
-    next: Vec<usize>,
+    next: BTreeSet<usize>,
     /// Its place among the network's nodes, if it is one.
     node: Option<usize>,
     walked: bool,
@@ -48,12 +48,8 @@ pub(super) fn read(root: &Item, notes: &mut Notes) -> Result<Draft> {
     let mut elements = elements(topology)?;
     let mut draft = Draft::default();
     draft.coordinates = Some(Coordinates::Geographic);
-    let sites = sites(&elements);
-    for (element, _) in elements
-        .iter_mut()
-        .zip(sites)
-        .filter(|(_, is_site)| *is_site)
-    {
+    for site in sites(&elements) {
+        let element = &mut elements[site];
         element.node = Some(draft.nodes.len());
         let node = draft.declare(element.uid, element.item.line)?;
         if let Some(place) = element
@@ -87,20 +83,9 @@ pub(super) fn read(root: &Item, notes: &mut Notes) -> Result<Draft> {
             }
         }
     }
-    let loose: Vec<_> = elements
-        .iter()
-        .filter(|e| e.kind == Kind::Fibre && !e.walked)
-        .collect();
-    if !loose.is_empty() {
-        let (count, names) = (
-            counted(loose.len(), "fibre"),
-            some_of(loose.iter().map(|e| quoted(e.uid))),
-        );
-        notes.add(
-            "ignored",
-            format!("left out {count} on no chain between two nodes: {names}"),
-        );
-    }
+    let is_loose = |element: &&Element| element.kind == Kind::Fibre && !element.walked;
+    let loose = elements.iter().filter(is_loose).map(|e| quoted(e.uid));
+    notes.left_out("fibre", "on no chain between two nodes", loose);
     Ok(draft)
 }
 
@@ -111,36 +96,26 @@ fn elements(topology: &Item) -> Result<Vec<Element<'_>>> {
         let uid = item.need("uid")?.text.trim();
         let name = &item.need("type")?.text;
         let name = name.rsplit(':').next().unwrap_or_default();
-        let kinds = [
-            ("roadm", Kind::Roadm),
-            ("transceiver", Kind::Transceiver),
-            ("fiber", Kind::Fibre),
-            ("ramanfiber", Kind::Fibre),
-            ("edfa", Kind::Inline),
-            ("multibandamplifier", Kind::Inline),
-            ("fused", Kind::Inline),
-        ];
-        let Some(&(_, kind)) = kinds.iter().find(|(word, _)| words::is(name, word)) else {
-            return Err(ReadError::at(
-                item.line,
-                format!(
+        let kind =
+            match fold(name).as_str() {
+                "roadm" => Kind::Roadm,
+                "transceiver" => Kind::Transceiver,
+                "fiber" | "ramanfiber" => Kind::Fibre,
+                "edfa" | "multibandamplifier" | "fused" => Kind::Inline,
+                _ => return Err(item.fault(format!(
                     "{} is not a type of element: use Roadm, Transceiver, Fiber, RamanFiber, Edfa \
                      or Fused",
                     quoted(name)
-                ),
-            ));
-        };
+                ))),
+            };
         if by_uid.insert(uid, elements.len()).is_some() {
-            return Err(ReadError::at(
-                item.line,
-                format!("two elements have the uid {}", quoted(uid)),
-            ));
+            return Err(item.fault(format!("two elements have the uid {}", quoted(uid))));
         }
         elements.push(Element {
             item,
             uid,
             kind,
-            next: Vec::new(),
+            next: BTreeSet::new(),
             node: None,
             walked: false,
         });
@@ -148,32 +123,22 @@ fn elements(topology: &Item) -> Result<Vec<Element<'_>>> {
     for connection in &topology.need("connections")?.children {
         let end = |name| {
             let uid = connection.need(name)?.text.trim();
-            (by_uid.get(uid).copied()).ok_or_else(|| {
-                ReadError::at(
-                    connection.line,
-                    format!("no element has the uid {}", quoted(uid)),
-                )
-            })
+            (by_uid.get(uid).copied())
+                .ok_or_else(|| connection.fault(format!("no element has the uid {}", quoted(uid))))
         };
-        elements[end("from_node")?].next.push(end("to_node")?);
-    }
-    for element in &mut elements {
-        element.next.sort_unstable();
-        element.next.dedup();
+        elements[end("from_node")?].next.insert(end("to_node")?);
     }
     Ok(elements)
 }
 
-/// Which elements are nodes: the ROADMs, and the transceivers that end a line themselves.
-fn sites(elements: &[Element]) -> Vec<bool> {
-    let mut sites: Vec<_> = elements
-        .iter()
-        .map(|element| element.kind == Kind::Roadm)
-        .collect();
+/// The elements that are nodes: the ROADMs, and the transceivers that end a line themselves.
+fn sites(elements: &[Element]) -> BTreeSet<usize> {
+    let mut sites = BTreeSet::new();
     for (from, element) in elements.iter().enumerate() {
+        sites.extend((element.kind == Kind::Roadm).then_some(from));
         for (end, other) in element.next.iter().flat_map(|&to| [(from, to), (to, from)]) {
-            sites[end] |= elements[end].kind == Kind::Transceiver
-                && matches!(elements[other].kind, Kind::Fibre | Kind::Inline);
+            let is_line = matches!(elements[other].kind, Kind::Fibre | Kind::Inline);
+            sites.extend((is_line && elements[end].kind == Kind::Transceiver).then_some(end));
         }
     }
     sites
@@ -187,13 +152,10 @@ fn follow(elements: &mut [Element], source: usize, mut at: usize) -> Result<Opti
         let element = &mut elements[at];
         if std::mem::replace(&mut element.walked, true) || element.next.len() > 1 {
             let uid = quoted(element.uid);
-            return Err(ReadError::at(
-                element.item.line,
-                format!(
-                    "lines branch or join at {uid}, which only a ROADM can do; check its \
+            return Err(element.item.fault(format!(
+                "lines branch or join at {uid}, which only a ROADM can do; check its \
                      connections"
-                ),
-            ));
+            )));
         }
         if element.kind == Kind::Fibre {
             let length = link.length.unwrap_or(0.0) + fibre_length(element.item)?;
@@ -220,12 +182,8 @@ fn follow(elements: &mut [Element], source: usize, mut at: usize) -> Result<Opti
 fn fibre_length(fibre: &Item) -> Result<f64> {
     let params = fibre.need("params")?;
     let unit = params.text_of("lengthunits").unwrap_or("km");
-    let unit = number::unit(unit).ok_or_else(|| {
-        ReadError::at(
-            params.line,
-            format!("{} is not a unit of length; use km or m", quoted(unit)),
-        )
-    })?;
+    let fault = || params.fault(format!("{} {}", quoted(unit), number::NO_UNIT));
+    let unit = number::unit(unit).ok_or_else(fault)?;
     (params.need("length")?.value().length(unit)?)
-        .ok_or_else(|| ReadError::at(params.line, "this fibre has no length"))
+        .ok_or_else(|| params.fault("this fibre has no length"))
 }

@@ -17,20 +17,14 @@ pub(super) fn read(list: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         let [source, target] = ["source", "destination"]
             .map(|key| draft.mention(&request.need(key)?.text, request.line));
         let wanted = request.need("path-constraints")?.need("te-bandwidth")?;
-        let rate = wanted.need("path_bandwidth")?.value();
-        draft.add_traffic(
-            [source?, target?],
-            rate.required("path_bandwidth")?,
-            request.line,
-        )?;
+        let rate = wanted.required("path_bandwidth", "path_bandwidth")?;
+        draft.add_traffic([source?, target?], rate, request.line)?;
     }
     // GNPy names a workbook's equipment after its cities.
     for node in &mut draft.nodes {
-        let city = node.id.strip_prefix("trx ");
-        node.aliases = Vec::from_iter(
-            city.into_iter()
-                .flat_map(|city| [city.into(), format!("roadm {city}")]),
-        );
+        if let Some(city) = node.id.strip_prefix("trx ") {
+            node.aliases = vec![city.into(), format!("roadm {city}")];
+        }
     }
     notes.bit_rate(Some("path_bandwidth, in bit/s"), options);
     Ok(draft)

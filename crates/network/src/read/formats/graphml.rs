@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, HashMap};
 
 use crate::read::attributes::{Edge, add_edges, add_nodes, length_unit, only_graph};
 use crate::read::draft::Draft;
-use crate::read::error::{ReadError, Result};
+use crate::read::error::Result;
 use crate::read::names::fold;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
@@ -25,12 +25,7 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
     add_nodes(&mut draft, nodes.iter().map(|(id, node)| (Some(*id), node)))?;
     let resolved: Vec<_> = edges.iter().map(|edge| keys.resolve(edge)).collect();
     let edges: Vec<_> = (edges.iter().zip(&resolved))
-        .map(|(edge, item)| {
-            Ok(Edge {
-                item,
-                ..Edge::of(edge)?
-            })
-        })
+        .map(|(edge, item)| Ok(Edge::new(Edge::of(edge)?.ends, item)))
         .collect::<Result<_>>()?;
     add_edges(&mut draft, &edges, options, notes)?;
     Ok(draft)
@@ -47,15 +42,13 @@ fn gather<'a>(graph: &'a Item, nodes: &mut Vec<&'a Item>, edges: &mut Vec<&'a It
         } else if item.is("edge") {
             edges.push(item);
         } else if item.is("hyperedge") {
-            return Err(ReadError::at(
-                item.line,
-                "a span has two ends; replace this hyperedge with edges",
-            ));
+            return Err(item.fault("a span has two ends; replace this hyperedge with edges"));
         }
     }
     Ok(())
 }
 
+#[derive(Default)]
 struct Keys<'a> {
     names: HashMap<&'a str, &'a str>,
     /// By whether they are a node's, and by folded name.
@@ -64,10 +57,7 @@ struct Keys<'a> {
 
 impl<'a> Keys<'a> {
     fn new(root: &'a Item, options: &ReadOptions) -> Self {
-        let mut keys = Self {
-            names: HashMap::new(),
-            defaults: BTreeMap::new(),
-        };
+        let mut keys = Self::default();
         let named = options.length_field.as_deref().map(fold);
         for key in root.all("key") {
             let Some(id) = key.text_of("id") else {
@@ -83,11 +73,12 @@ impl<'a> Keys<'a> {
             let of_edge = words::length(&name).is_some()
                 || words::is_weight(&name)
                 || Some(&name) == named.as_ref();
-            let applies = matches!(
-                (key.text_of("for"), of_node, of_edge),
-                (Some("node"), true, _) | (Some("edge"), _, true)
-            ) || (matches!(key.text_of("for"), None | Some("all"))
-                && (of_node || of_edge));
+            let applies = match key.text_of("for") {
+                Some("node") => of_node,
+                Some("edge") => of_edge,
+                Some("all") | None => of_node || of_edge,
+                Some(_) => false,
+            };
             let default = key
                 .get("default")
                 .filter(|default| default.text.len() <= LONGEST_COPIED);
@@ -100,39 +91,26 @@ impl<'a> Keys<'a> {
 
     /// A node or edge as an item whose attributes go by their names.
     fn resolve(&self, element: &Item) -> Item {
-        let mut item = Item::leaf(&element.key, "", element.line);
+        let renamed = |name: &str, item: &Item| Item::leaf(name, &item.text, item.line);
+        let mut all = Vec::new();
         for data in element.all("data") {
             let key = data.text_of("key").unwrap_or_default();
-            item.children.push(Item::leaf(
-                self.names.get(key).unwrap_or(&key),
-                &data.text,
-                data.line,
-            ));
+            all.push(renamed(self.names.get(key).unwrap_or(&key), data));
         }
         for shape in element.all("data").flat_map(|data| &data.children) {
             let label = shape.all("nodelabel").find(|label| !label.text.is_empty());
-            item.children
-                .extend(label.map(|label| Item::leaf("label", &label.text, label.line)));
-            item.children.extend(
-                shape
-                    .get("geometry")
-                    .into_iter()
-                    .flat_map(|g| g.get("x").into_iter().chain(g.get("y")))
-                    .cloned(),
-            );
+            all.extend(label.map(|label| renamed("label", label)));
+            let axes = ["x", "y"].map(|axis| shape.get("geometry")?.get(axis).cloned());
+            all.extend(axes.into_iter().flatten());
         }
         // Some tools put attributes on the element itself.
-        let own = element
-            .children
-            .iter()
-            .filter(|child| child.children.is_empty());
-        item.children.extend(own.cloned());
+        let own = element.children.iter();
+        all.extend(own.filter(|child| child.children.is_empty()).cloned());
         for ((of_node, name), default) in &self.defaults {
-            if *of_node == element.is("node") && item.get(name).is_none() {
-                item.children
-                    .push(Item::leaf(name, &default.text, default.line));
+            if *of_node == element.is("node") && !all.iter().any(|own| own.is(name)) {
+                all.push(renamed(name, default));
             }
         }
-        item
+        Item::list(&element.key, all, element.line)
     }
 }

@@ -8,7 +8,7 @@ use crate::read::syntax::{self, Item};
 /// The file as one document. Records, or a bare array of features, become the package or the
 /// collection that would hold them.
 pub(super) fn document(text: &str) -> Result<Item> {
-    let (first, mut records) = syntax::json::parse_lines(text)?;
+    let (first, mut records) = syntax::json::parse(text)?;
     let (line, second) = (first.line, records.first().map(|record| record.line));
     if second.is_none() && first.is_array() && first.children.iter().all(is_feature) {
         records = first.children;
@@ -33,15 +33,10 @@ pub(super) fn document(text: &str) -> Result<Item> {
              only OFDS networks",
         ));
     }
-    let list = Item {
-        children: records,
-        ..Item::leaf(key, "", line)
-    };
+    let list = Item::list(key, records, line);
     let kind = (key == "features").then(|| Item::leaf("type", "FeatureCollection", line));
-    Ok(Item {
-        children: kind.into_iter().chain([list]).collect(),
-        ..Item::leaf("", "", line)
-    })
+    let members = kind.into_iter().chain([list]);
+    Ok(Item::list("", members.collect(), line))
 }
 
 fn is_feature(item: &Item) -> bool {

@@ -11,7 +11,7 @@ use crate::read::names::fold;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::{Coordinates, ReadOptions, words};
-use crate::wording::{counted, quoted, some_of};
+use crate::wording::{quoted, some_of};
 
 /// Degrees within which two lines end at one site.
 const SAME_PLACE: f64 = 0.05;
@@ -79,13 +79,8 @@ pub(super) fn read(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Draft> {
-    let Map {
-        id,
-        mut sites,
-        lines,
-        ..
-    } = choose(maps, options)?;
-    let lines = usable(lines, notes)?;
+    let map = choose(maps, options)?;
+    let (id, mut sites, lines) = (map.id, map.sites, usable(map.lines, notes)?);
     let mut known: HashSet<_> = sites
         .iter()
         .map(|site| site.id.or(site.properties.text_of("name")))
@@ -109,20 +104,15 @@ pub(super) fn read(
         node.position = Geometry::of(site.geometry)?.first().or(node.position);
     }
     (draft.coordinates, draft.has_layer) = (coordinates, !id.is_empty());
-    let edges = lines.iter().map(|(line, ends)| Edge {
-        ends: ends.map(id_of),
-        item: line.properties,
-    });
+    let edges = (lines.iter()).map(|(line, ends)| Edge::new(ends.map(id_of), line.properties));
     let added = add_edges(&mut draft, &Vec::from_iter(edges), options, notes)?;
-    for (link, &line) in draft.links.iter_mut().zip(&added) {
+    let mut routes = Vec::new();
+    for (link, line) in (draft.links.iter_mut()).zip(added.iter().map(|&line| lines[line].0)) {
         if link.facts.ids.is_empty() {
-            link.facts.ids.extend(lines[line].0.id.map(Into::into));
+            link.facts.ids.extend(line.id.map(Into::into));
         }
+        routes.push(Geometry::of(line.geometry)?);
     }
-    let routes = added
-        .iter()
-        .map(|&line| Geometry::of(lines[line].0.geometry));
-    let routes = routes.collect::<Result<Vec<_>>>()?;
     if sites.is_empty() {
         place_by_routes(&mut draft, &routes);
     }
@@ -140,16 +130,11 @@ fn choose<'a>(mut maps: Vec<Map<'a>>, options: &ReadOptions) -> Result<Map<'a>> 
         name => format!("{} ({})", quoted(name), quoted(map.id)),
     };
     let all = some_of(maps.iter().map(label));
-    if let Some(wanted) = options
-        .layer
-        .as_deref()
-        .filter(|_| maps.iter().any(|map| !map.id.is_empty()))
+    if let Some(wanted) = &options.layer
+        && maps.iter().any(|map| !map.id.is_empty())
     {
-        maps.retain(|map| {
-            [map.id, map.name]
-                .iter()
-                .any(|own| own.eq_ignore_ascii_case(wanted.trim()))
-        });
+        let is_wanted = |own: &str| own.eq_ignore_ascii_case(wanted.trim());
+        maps.retain(|map| is_wanted(map.id) || is_wanted(map.name));
         if maps.is_empty() {
             return Err(ReadError::new(format!(
                 "there is no network {}; the file has {all}",
@@ -182,8 +167,7 @@ fn usable<'a>(
         }
     }
     if let (true, Some(first)) = (kept.is_empty(), open.first()) {
-        return Err(ReadError::at(
-            first.properties.line,
+        return Err(first.properties.fault(
             "no line says which nodes it joins; give each a `start` and an `end`, or export a \
              table of links",
         ));
@@ -200,13 +184,10 @@ fn usable<'a>(
         ("status", "kept", inactive, "marked inactive"),
         ("status", "kept", foreign, "of microwave or copper as fibre"),
     ] {
-        if !lines.is_empty() {
-            let (count, which) = (
-                counted(lines.len(), "span"),
-                some_of(lines.iter().map(Feature::place)),
-            );
-            notes.add(kind, format!("{verb} {count} {why}: {which}"));
-        }
+        let which = some_of(lines.iter().map(Feature::place));
+        notes.count(kind, lines.len(), "span", |count| {
+            format!("{verb} {count} {why}: {which}")
+        });
     }
     Ok(kept)
 }
@@ -236,11 +217,7 @@ fn measure(draft: &mut Draft, routes: &[Geometry], notes: &mut Notes) {
         measured += usize::from(link.length.is_none() && link.drawn.is_some());
         link.length = link.length.or(link.drawn);
     }
-    if measured > 0 {
-        let count = counted(measured, "link");
-        notes.add(
-            "lengths",
-            format!("no length is given for {count}: each was measured along its route"),
-        );
-    }
+    notes.count("lengths", measured, "link", |count| {
+        format!("no length is given for {count}: each was measured along its route")
+    });
 }

@@ -81,13 +81,8 @@ pub(super) fn parse(
     };
     let (format, draft) = match family {
         Format::Table | Format::Xlsx | Format::Xls => {
-            return tables(
-                Format::Table,
-                vec![table::split(text)?],
-                role,
-                options,
-                notes,
-            );
+            let table = table::split(text)?;
+            return tables(Format::Table, vec![table], role, options, notes);
         }
         Format::Repetita => (Format::Repetita, repetita::read(text, options)?),
         Format::Sndlib => (Format::Sndlib, sndlib::read(text)?),
@@ -126,10 +121,8 @@ fn tables(
     let is_free = options.format.is_none()
         && options.sheet.is_none()
         && role != Role::Demands
-        && !options
-            .columns
-            .as_ref()
-            .is_some_and(|columns| columns.has(Part::Source) || columns.has(Part::Node));
+        && !options.names(Part::Source)
+        && !options.names(Part::Node);
     let package = match is_told || is_free {
         true => table::ofds_package(&tables, options, notes)?,
         false => None,
@@ -162,8 +155,7 @@ fn json(
             "GNPy's requests under `path-request` were not read; name the file as `demands` too",
         ),
         (Some(list), None) if root.any(&["nodes", "edges", "links"]).is_none() => {
-            return Err(ReadError::at(
-                list.line,
+            return Err(list.fault(
                 "the file lists GNPy's requests and no topology; name it as a network's `demands`",
             ));
         }
@@ -298,12 +290,9 @@ fn xml_format(root: &Item) -> Result<Format> {
             "this is a web page; download the raw file instead",
         ))
     } else {
-        Err(ReadError::at(
-            root.line,
-            format!(
-                "XML that starts with {} is not GraphML, SNDlib or Net2Plan; export it as GraphML",
-                quoted(&root.key)
-            ),
-        ))
+        Err(root.fault(format!(
+            "XML that starts with {} is not GraphML, SNDlib or Net2Plan; export it as GraphML",
+            quoted(&root.key)
+        )))
     }
 }

@@ -15,7 +15,8 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
     let mut draft = Draft::default();
     (draft.ids_are_places, draft.has_layer) = (true, true);
     let old_topology = root.get("physicaltopology");
-    for (place, item) in old_topology.unwrap_or(root).all("node").enumerate() {
+    let sites = || old_topology.unwrap_or(root).all("node");
+    for (place, item) in sites().enumerate() {
         let node = draft.declare(item.text_of("id").unwrap_or(&place.to_string()), item.line)?;
         node.set_label(item.text_of("name"), item.line)?;
         node.position = point(item.get("xcoord"), item.get("ycoord"))?;
@@ -34,10 +35,6 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         }
     }
     let layer = layer(root, options, notes)?;
-    let ends = |draft: &Draft, item: &Item, names: [&str; 2]| {
-        let [source, target] = names.map(|name| draft.node(&item.need(name)?.text, item.line));
-        Ok([source?, target?])
-    };
     let mut groups = HashMap::<_, Vec<_>>::new();
     for item in root.all("srg") {
         let name = item.text_of("id").unwrap_or_default();
@@ -52,7 +49,7 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         let length = item
             .any(&["lengthinkm", "linklengthinkm"])
             .map_or(Ok(None), |l| l.value().length(1.0))?;
-        let ends = ends(&draft, item, ["originNodeId", "destinationNodeId"])?;
+        let ends = draft.ends(item, ["originNodeId", "destinationNodeId"])?;
         let (mut link, id) = (Link::new(ends, item.line, length), item.text_of("id"));
         link.facts.ids.extend(id.map(Into::into));
         link.facts.groups = id.and_then(|id| groups.remove(id)).unwrap_or_default();
@@ -65,23 +62,16 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
         let offered = item
             .get("offeredtrafficinerlangs")
             .map_or_else(|| item.need("offeredTraffic"), Ok)?;
-        let ends = ends(&draft, item, ["ingressNodeId", "egressNodeId"])?;
-        draft.add_traffic(
-            ends,
-            offered.value().required("offered traffic")?,
-            item.line,
-        )?;
+        let ends = draft.ends(item, ["ingressNodeId", "egressNodeId"])?;
+        let amount = offered.value().required("offered traffic")?;
+        draft.add_traffic(ends, amount, item.line)?;
     }
     // Net2Plan's NIW library joins these two to every site, to model anycast.
     let is_virtual = |item: &Item| {
         let mut tags = item.all("tag").filter_map(|tag| tag.text_of("value"));
         tags.any(|tag| tag.contains("TAGNODE_INDICATIONVIRTUAL"))
     };
-    let gone: Vec<_> = old_topology
-        .unwrap_or(root)
-        .all("node")
-        .map(is_virtual)
-        .collect();
+    let gone: Vec<_> = sites().map(is_virtual).collect();
     if gone.contains(&true) {
         let nodes = draft.nodes.iter().zip(&gone).filter(|(_, gone)| **gone);
         let names = some_of(nodes.map(|(node, _)| quoted(node.name())));
@@ -96,27 +86,16 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
             ),
         );
     }
-    match layer.all("multicastdemand").count() {
-        0 => {}
-        count => notes.add(
-            "ignored",
-            format!(
-                "left out {}: a demand joins two nodes",
-                counted(count, "multicast demand")
-            ),
-        ),
-    }
+    let multicast = layer.all("multicastdemand").count();
+    notes.count("ignored", multicast, "multicast demand", |count| {
+        format!("left out {count}: a demand joins two nodes")
+    });
     Ok(draft)
 }
 
 /// The layer of fibres, or the root of a file without layers.
 fn layer<'a>(root: &'a Item, options: &ReadOptions, notes: &mut Notes) -> Result<&'a Item> {
-    let name = |layer: &'a Item| {
-        layer
-            .text_of("name")
-            .or(layer.text_of("id"))
-            .unwrap_or_default()
-    };
+    let name = |layer: &'a Item| layer.text_of("name").or(layer.text_of("id")).unwrap_or("");
     let names = || some_of(root.all("layer").map(|layer| quoted(name(layer))));
     if let Some(wanted) = &options.layer {
         let layer = root

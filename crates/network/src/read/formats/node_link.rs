@@ -4,7 +4,9 @@
 use std::collections::BTreeSet;
 
 use crate::limits;
-use crate::read::attributes::{Edge, add_edges, add_nodes, fields, id_of, length_unit};
+use crate::read::attributes::{
+    Edge, SECOND_GRAPH, add_edges, add_nodes, fields, id_of, length_unit,
+};
 use crate::read::draft::{Draft, within};
 use crate::read::error::{ReadError, Result};
 use crate::read::facts::Fact;
@@ -14,7 +16,7 @@ use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::table::Role;
 use crate::read::{ReadOptions, words};
-use crate::wording::{quoted, some_of};
+use crate::wording::quoted;
 
 const NODES: &[&str] = &["nodes", "vertices", "sites"];
 const EDGES: &[&str] = &["edges", "links", "spans"];
@@ -117,16 +119,9 @@ pub(super) fn read(
 /// Names the lists and tables in the `holders` that are not the nodes, the links or the demands.
 fn note_unread(holders: &[&Item], demands: Option<&Item>, notes: &mut Notes) {
     let is_read = |item: &Item| {
-        let mut words = NODES
-            .iter()
-            .chain(EDGES)
-            .chain(&["adjacency", "graphs", GROUP_RATES]);
-        words.any(|word| item.is(word))
-            || holders
-                .iter()
-                .copied()
-                .chain(demands)
-                .any(|read| std::ptr::eq(read, item))
+        let words = [NODES, EDGES, &["adjacency", "graphs", GROUP_RATES]];
+        let mut read = holders.iter().copied().chain(demands);
+        words.concat().iter().any(|word| item.is(word)) || read.any(|read| std::ptr::eq(read, item))
     };
     let is_table = |item: &Item| item.children.iter().any(|row| !row.children.is_empty());
     let items = holders.iter().flat_map(|holder| &holder.children);
@@ -134,13 +129,9 @@ fn note_unread(holders: &[&Item], demands: Option<&Item>, notes: &mut Notes) {
         .filter(|item| is_table(item) && !is_read(item))
         .map(|item| quoted(&item.key))
         .collect();
-    if !unread.is_empty() {
-        let keys = some_of(unread.into_iter());
-        notes.add(
-            "ignored",
-            format!("these lists were not read: {keys}; demands go under `demands`"),
-        );
-    }
+    notes.list("ignored", unread, |keys| {
+        format!("these lists were not read: {keys}; demands go under `demands`")
+    });
 }
 
 /// The part of the document that holds the nodes and edges.
@@ -159,10 +150,7 @@ fn body(root: &Item) -> Result<&Item> {
     }
     match (bodies.next(), bodies.next()) {
         (Some(body), None) => Ok(body),
-        (_, Some(second)) => Err(ReadError::at(
-            second.line,
-            "a second graph starts here; keep one network in a file",
-        )),
+        (_, Some(second)) => Err(second.fault(SECOND_GRAPH)),
         _ if root.is_array() || root.any(DEMANDS).is_some() || is_bare_demands(root) => Ok(root),
         _ => (root.get("elements").filter(|elements| elements.is_array())).ok_or_else(|| {
             ReadError::new(
@@ -192,13 +180,10 @@ fn edge_list(body: &Item) -> Result<Option<&Item>> {
         .filter_map(|word| body.get(word))
         .filter(|list| !list.children.is_empty());
     match (lists.next(), lists.next()) {
-        (Some(first), Some(second)) => Err(ReadError::at(
-            second.line,
-            format!(
-                "the file has both `{}` and `{}`; keep one",
-                first.key, second.key
-            ),
-        )),
+        (Some(first), Some(second)) => Err(second.fault(format!(
+            "the file has both `{}` and `{}`; keep one",
+            first.key, second.key
+        ))),
         (list, _) => Ok(list),
     }
 }
@@ -209,43 +194,31 @@ fn members(list: Option<&Item>) -> Vec<&Item> {
 
 /// An object, or an array of the two ends and then perhaps a length or an object of attributes.
 fn edge(item: &Item) -> Result<Edge<'_>> {
-    match &item.children[..] {
-        _ if !item.is_array() => Edge::of(item),
-        [source, target] => Ok(Edge {
-            ends: [id_of(source), id_of(target)],
-            item,
-        }),
-        [source, target, item] => Ok(Edge {
-            ends: [id_of(source), id_of(target)],
-            item,
-        }),
-        [source, target, _, item] if item.text.is_empty() => Ok(Edge {
-            ends: [id_of(source), id_of(target)],
-            item,
-        }),
-        _ => Err(ReadError::at(
-            item.line,
-            "write this entry as [source, target] or [source, target, value]",
-        )),
-    }
+    let (source, target, item) = match &item.children[..] {
+        _ if !item.is_array() => return Edge::of(item),
+        [source, target] => (source, target, item),
+        [source, target, item] => (source, target, item),
+        [source, target, _, item] if item.text.is_empty() => (source, target, item),
+        _ => {
+            return Err(
+                item.fault("write this entry as [source, target] or [source, target, value]")
+            );
+        }
+    };
+    Ok(Edge::new([id_of(source), id_of(target)], item))
 }
 
 /// The edges of NetworkX's other form: a list of neighbours for each node.
 fn adjacent<'a>(draft: &Draft, adjacency: &'a Item) -> Result<Vec<Edge<'a>>> {
     if adjacency.children.len() != draft.nodes.len() {
-        return Err(ReadError::at(
-            adjacency.line,
-            "`adjacency` needs one list for each node",
-        ));
+        return Err(adjacency.fault("`adjacency` needs one list for each node"));
     }
     let mut edges = Vec::new();
     for (node, neighbours) in draft.nodes.iter().zip(&adjacency.children) {
         for item in &neighbours.children {
             within(edges.len(), limits::LINKS, "links", item.line)?;
-            edges.push(Edge {
-                ends: [node.id.clone().into(), id_of(item.need("id")?)],
-                item,
-            });
+            let ends = [node.id.clone().into(), id_of(item.need("id")?)];
+            edges.push(Edge { ends, item });
         }
     }
     Ok(edges)
@@ -270,11 +243,8 @@ fn add_demands(
         let order = crate::read::table::matrix_order(draft, rows.len(), demands.line, notes)?;
         for (row, &source) in rows.iter().zip(&order) {
             for (cell, &target) in row.children.iter().zip(&order) {
-                draft.add_traffic(
-                    [source, target],
-                    cell.value().stated("demand")?.unwrap_or(0.0),
-                    cell.line,
-                )?;
+                let amount = cell.value().stated("demand")?.unwrap_or(0.0);
+                draft.add_traffic([source, target], amount, cell.line)?;
             }
         }
         return Ok(());
@@ -289,10 +259,9 @@ fn add_demands(
         {
             entries.push(edge(row)?);
         } else if row.is_array() || !row.text.is_empty() {
-            return Err(ReadError::at(
-                row.line,
-                "write demands as {\"source\": {\"target\": amount}}, or as a list",
-            ));
+            return Err(
+                row.fault("write demands as {\"source\": {\"target\": amount}}, or as a list")
+            );
         } else {
             entries.extend(row.children.iter().map(|item| Edge {
                 ends: [&row.key, &item.key].map(|id| (&**id).into()),
@@ -300,17 +269,9 @@ fn add_demands(
             }));
         }
     }
-    let finder = Finder::new(
-        draft,
-        entries
-            .iter()
-            .flat_map(|entry| &entry.ends)
-            .map(|end| &**end),
-    );
-    let by_id = entries
-        .iter()
-        .flat_map(|entry| &entry.ends)
-        .all(|end| draft.get(end).is_some());
+    let names = || entries.iter().flat_map(|entry| &entry.ends);
+    let finder = Finder::new(draft, names().map(|end| &**end));
+    let by_id = names().all(|end| draft.get(end).is_some());
     // A file of demands alone brings its own nodes.
     let alone = draft.nodes.is_empty();
     let (mut blank, mut rate) = (Vec::new(), None);
@@ -330,10 +291,7 @@ fn add_demands(
             }
             None if item.children.is_empty() => item,
             None => {
-                return Err(ReadError::at(
-                    item.line,
-                    "this demand has no amount; name it `demand`",
-                ));
+                return Err(item.fault("this demand has no amount; name it `demand`"));
             }
         };
         match amount.value().stated("demand")? {

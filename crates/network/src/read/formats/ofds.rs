@@ -12,17 +12,18 @@ use crate::read::{Coordinates, ReadOptions};
 pub(super) fn is(root: &Item) -> bool {
     let is_span =
         |span: &Item| span.any(&["start", "end", "route"]).is_some() && Edge::of(span).is_err();
-    let has_spans = |network: &Item| members(network, "spans").any(is_span);
-    let is_described =
-        |network: &Item| members(network, "links").any(|link| link.get("rel").is_some());
+    let has_spans = |network: &Item| network.members("spans").any(is_span);
+    let is_described = |network: &Item| {
+        network
+            .members("links")
+            .any(|link| link.get("rel").is_some())
+    };
     has_spans(root)
         || (root.get("spans").is_some() && is_described(root))
         || (root.get("nodes").is_none()
-            && members(root, "networks").any(|network| has_spans(network) || is_described(network)))
-}
-
-fn members<'a>(item: &'a Item, key: &str) -> std::slice::Iter<'a, Item> {
-    item.get(key).map_or(&[][..], |list| &list.children).iter()
+            && root
+                .members("networks")
+                .any(|network| has_spans(network) || is_described(network)))
 }
 
 pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Result<Draft> {
@@ -32,20 +33,16 @@ pub(super) fn read(root: &Item, options: &ReadOptions, notes: &mut Notes) -> Res
     let maps = networks.iter().map(|network| Map {
         id: network.text_of("id").unwrap_or_default(),
         name: network.text_of("name").unwrap_or_default(),
-        sites: members(network, "nodes")
+        sites: (network.members("nodes"))
             .map(|node| Feature::of(node, "location"))
             .collect(),
-        lines: members(network, "spans")
+        lines: (network.members("spans"))
             .map(|span| Feature::of(span, "route"))
             .collect(),
     });
     note_page(root, notes);
-    map::read(
-        maps.collect(),
-        Some(Coordinates::Geographic),
-        options,
-        notes,
-    )
+    let coordinates = Some(Coordinates::Geographic);
+    map::read(maps.collect(), coordinates, options, notes)
 }
 
 /// An API's answer links to the pages around it.

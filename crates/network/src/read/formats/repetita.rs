@@ -69,12 +69,8 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
                 ));
             }
             let cells = header.iter().zip(&words);
-            let row = Item {
-                children: cells
-                    .map(|(key, text)| Item::leaf(short(key), text, line))
-                    .collect(),
-                ..Item::leaf("row", "", line)
-            };
+            let cells = cells.map(|(key, text)| Item::leaf(short(key), text, line));
+            let row = Item::list("row", cells.collect(), line);
             match section {
                 "NODES" => node(&mut draft, &row)?,
                 "EDGES" => {
@@ -85,7 +81,7 @@ pub(super) fn read(text: &str, options: &ReadOptions) -> Result<Draft> {
                 }
                 _ => {
                     let ends = ends(&mut draft, &row)?;
-                    draft.add_traffic(ends, row.need("bw")?.value().required("demand")?, line)?;
+                    draft.add_traffic(ends, row.required("bw", "demand")?, line)?;
                 }
             }
             rows += 1;
@@ -128,10 +124,9 @@ fn ends(draft: &mut Draft, row: &Item) -> Result<[usize; 2]> {
         match draft.lists_nodes {
             true => draft.get(end).ok_or_else(|| {
                 let (end, last) = (quoted(end), draft.nodes.len() - 1);
-                ReadError::at(
-                    row.line,
-                    format!("{end} is no row of NODES, which run from 0 to {last}"),
-                )
+                row.fault(format!(
+                    "{end} is no row of NODES, which run from 0 to {last}"
+                ))
             }),
             false => draft.mention(end, row.line),
         }

@@ -5,7 +5,6 @@ use crate::amount::Amount;
 use crate::limits::NAME_BYTES;
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
-use crate::read::facts::Facts;
 use crate::read::number::Value;
 use crate::wording::quoted;
 
@@ -61,11 +60,8 @@ fn node(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
     if has_group && !tokens.take(")") {
         let mut coordinate = || {
             let value = tokens.word(NODE)?;
-            Value {
-                text: value.text.trim_end_matches(','),
-                ..value
-            }
-            .coordinate()
+            let text = value.text.trim_end_matches(',');
+            Value { text, ..value }.coordinate()
         };
         node.position = coordinate()?.zip(coordinate()?).map(<[f64; 2]>::from);
         tokens.expect(")", NODE)?;
@@ -91,7 +87,7 @@ fn node(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
 
 fn link(id: &str, tokens: &mut Tokens, draft: &mut Draft) -> Result<()> {
     let mut link = Link::new(ends(tokens, draft, LINK)?, tokens.line, None);
-    link.facts = Facts::of_id(Some(id));
+    link.facts.ids.push(id.into());
     link.installed = tokens.word(LINK)?.number("installed capacity")?;
     for what in ["installed capacity's cost", "routing cost"] {
         tokens.word(LINK)?.number(what)?;
@@ -177,11 +173,7 @@ impl<'a> Tokens<'a> {
     }
 
     fn expect(&mut self, token: &str, form: &str) -> Result<()> {
-        if self.take(token) {
-            Ok(())
-        } else {
-            Err(self.misplaced(form))
-        }
+        (self.take(token).then_some(())).ok_or_else(|| self.misplaced(form))
     }
 
     fn word(&mut self, form: &str) -> Result<Value<'a>> {

@@ -5,8 +5,9 @@ use crate::read::Coordinates;
 use crate::read::attributes::{module, point};
 use crate::read::draft::{Draft, Link};
 use crate::read::error::Result;
-use crate::read::facts::Facts;
 use crate::read::syntax::Item;
+
+const ENDS: [&str; 2] = ["source", "target"];
 
 pub(super) fn read(root: &Item) -> Result<Draft> {
     let structure = root.need("networkStructure")?;
@@ -24,24 +25,16 @@ pub(super) fn read(root: &Item) -> Result<Draft> {
         }
     }
     for item in structure.all("links").flat_map(|links| links.all("link")) {
-        let mut link = Link::new(ends(&draft, item)?, item.line, None);
-        link.facts = Facts::of_id(item.text_of("id"));
+        let mut link = Link::new(draft.ends(item, ENDS)?, item.line, None);
+        link.facts.ids.extend(item.text_of("id").map(Into::into));
         link.setup_cost = item
             .get("setupcost")
             .map_or(Ok(0.0), |cost| cost.value().required("setup cost"))?;
         let installed = item.all("preinstalledmodule");
         let capacity = installed.filter_map(|module| module.get("capacity")).next();
         // The capacity is not always wanted, so one that is no number is not always an error.
-        link.installed = capacity.map_or(Some(0.0), |capacity| {
-            Some(
-                capacity
-                    .value()
-                    .number("")
-                    .ok()
-                    .flatten()
-                    .unwrap_or(f64::NAN),
-            )
-        });
+        let number = |capacity: &Item| capacity.value().number("").ok().flatten();
+        link.installed = Some(capacity.map_or(0.0, |given| number(given).unwrap_or(f64::NAN)));
         let offered = item
             .all("additionalmodules")
             .flat_map(|modules| modules.all("addmodule"));
@@ -55,20 +48,8 @@ pub(super) fn read(root: &Item) -> Result<Draft> {
         let unit = item
             .get("routingunit")
             .map_or(Ok(1.0), |unit| unit.value().required("routing unit"))?;
-        let value = item.need("demandValue")?.value().required("demand value")?;
-        draft.add_traffic(
-            ends(&draft, item)?,
-            Amount::product(unit, value).value(),
-            item.line,
-        )?;
+        let amount = Amount::product(unit, item.required("demandValue", "demand value")?);
+        draft.add_traffic(draft.ends(item, ENDS)?, amount.value(), item.line)?;
     }
     Ok(draft)
-}
-
-fn ends(draft: &Draft, item: &Item) -> Result<[usize; 2]> {
-    let [source, target] = ["source", "target"].map(|name| {
-        item.need(name)
-            .and_then(|end| draft.node(&end.text, end.line))
-    });
-    Ok([source?, target?])
 }

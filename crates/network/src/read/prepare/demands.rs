@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::lengths::{distance, median};
 use super::{Parts, Purpose};
 use crate::amount::Amount;
-use crate::graph::Lengths;
+use crate::graph::{Graph, Lengths};
 use crate::gravity::{self, Pair};
 use crate::limits;
 use crate::network::total_units;
@@ -78,7 +78,7 @@ pub(super) fn complete(
 /// Makes the demands, and says how.
 fn by_gravity(parts: &mut Parts, scale: f64, options: &ReadOptions) -> Result<String> {
     let graph = parts.graph();
-    let (masses, mass) = masses(parts, options)?;
+    let (masses, mass) = masses(parts, &graph, options)?;
     let positions: Option<Vec<_>> = parts.nodes.iter().map(|node| node.position).collect();
     let lengths = Lengths::new(&parts.spans);
     let weights = lengths.length_first();
@@ -157,8 +157,7 @@ fn by_gravity(parts: &mut Parts, scale: f64, options: &ReadOptions) -> Result<St
 }
 
 /// Each node's mass, and what it is.
-fn masses(parts: &Parts, options: &ReadOptions) -> Result<(Vec<f64>, String)> {
-    let graph = parts.graph();
+fn masses(parts: &Parts, graph: &Graph, options: &ReadOptions) -> Result<(Vec<f64>, String)> {
     let degrees = (0..graph.nodes())
         .map(|node| graph.hops(node).len() as f64)
         .collect();

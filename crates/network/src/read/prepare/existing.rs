@@ -7,9 +7,10 @@ use crate::amount::Amount;
 use crate::read::ReadOptions;
 use crate::read::draft::Link;
 use crate::read::error::{ReadError, Result};
+use crate::read::finder::{Spellings, enter};
 use crate::read::names::similar_name;
 use crate::read::outcome::Notes;
-use crate::wording::{counted, quoted};
+use crate::wording::quoted;
 
 /// The capacity that a file puts between each two nodes in one direction, as traffic and as
 /// wavelengths. That of twin links adds up.
@@ -58,23 +59,17 @@ impl InFile {
                 span.installed = units * u64::from(options.reads_installed());
             }
         }
-        if having > 0 && options.installed.is_none() {
-            let spans = counted(having, "span");
-            notes.add(
-                "installed",
+        if options.installed.is_none() {
+            notes.count("installed", having, "span", |spans| {
                 format!(
                     "left out the capacity installed on {spans}; set `installed` to file to use it"
-                ),
-            );
-        } else if rounded > 0 && options.reads_installed() {
-            let spans = counted(rounded, "span");
-            notes.add(
-                "installed",
-                format!(
+                )
+            });
+        } else if options.reads_installed() {
+            notes.count("installed", rounded, "span", |spans| format!(
                     "rounded the capacity installed on {spans} down to whole wavelengths of {unit}; \
                      a column `Installed (wavelengths)` is not divided by `demand_unit`"
-                ),
-            );
+));
         }
     }
 }
@@ -124,13 +119,11 @@ pub(super) fn find<'a>(
     if names.len() == 0 {
         return Ok(Vec::new());
     }
-    let mut known: HashMap<String, Option<usize>> = HashMap::new();
+    let mut known = Spellings::new();
     for (position, span) in parts.spans.iter().enumerate() {
         let [a, b] = [span.source, span.target].map(|node| &parts.nodes[node].name);
-        for name in [format!("{a}-{b}"), format!("{b}-{a}")] {
-            let owner = known.entry(name).or_insert(Some(position));
-            *owner = owner.filter(|&other| other == position);
-        }
+        enter(&mut known, format!("{a}-{b}"), position);
+        enter(&mut known, format!("{b}-{a}"), position);
     }
     let mut seen = HashSet::new();
     let position = |name: &String| {

@@ -6,7 +6,7 @@ use std::mem::take;
 use crate::read::draft::{Draft, Link};
 use crate::read::facts::Facts;
 use crate::read::outcome::Notes;
-use crate::wording::{counted, quoted, some_of};
+use crate::wording::{counted, quoted};
 
 /// Joins the two links at each such site. One with other than two neighbours, with a link of no
 /// length, or with traffic, stays a node.
@@ -27,21 +27,13 @@ pub(super) fn join(draft: &mut Draft, notes: &mut Notes) {
         // The links to each neighbour: one, or one each way.
         let mut sides = BTreeMap::<usize, Vec<(usize, Option<f64>)>>::new();
         for &place in at[site].iter().filter(|_| inline[site]) {
-            if let Some(Link {
-                ends: [a, b],
-                length,
-                ..
-            }) = links[place]
-            {
-                sides.entry(a + b - site).or_default().push((place, length));
+            if let Some(link) = &links[place] {
+                let beyond = link.ends[0] + link.ends[1] - site;
+                sides.entry(beyond).or_default().push((place, link.length));
             }
         }
-        let shortest = |side: &[(usize, Option<f64>)]| {
-            side.iter()
-                .filter_map(|&(_, length)| length)
-                .reduce(f64::min)
-        };
-        let lengths: Option<Vec<_>> = sides.values().map(|side| shortest(side)).collect();
+        let shortest = |side: &Vec<(_, _)>| side.iter().filter_map(|own| own.1).reduce(f64::min);
+        let lengths: Option<Vec<_>> = sides.values().map(shortest).collect();
         let (Some(&[near, far]), false) = (lengths.as_deref(), sides.contains_key(&site)) else {
             inline[site] = false;
             continue;
@@ -91,13 +83,10 @@ pub(super) fn join(draft: &mut Draft, notes: &mut Notes) {
             "stays a node, as it has traffic or does not lie between two lengths",
         ),
     ] {
-        if !sites.is_empty() {
-            let (count, names) = (counted(sites.len(), "site"), some_of(sites.into_iter()));
-            notes.add(
-                "inline",
-                format!("of {count} typed ILA or FUSED, each {fate}: {names}"),
-            );
-        }
+        let count = counted(sites.len(), "site");
+        notes.list("inline", sites, |names| {
+            format!("of {count} typed ILA or FUSED, each {fate}: {names}")
+        });
     }
     draft.remove_nodes(&inline);
 }

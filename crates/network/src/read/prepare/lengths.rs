@@ -1,5 +1,7 @@
 //! A length for every span, and distances between positions.
 
+use indexmap::IndexSet;
+
 use crate::read::draft::{Draft, Link};
 use crate::read::error::{ReadError, Result};
 use crate::read::outcome::Notes;
@@ -65,13 +67,10 @@ pub(in crate::read) fn distance([x1, y1]: [f64; 2], [x2, y2]: [f64; 2], geograph
 /// An infinite length, or an infinite weight in its place, stands for no link.
 pub(super) fn drop_infinite(draft: &mut Draft, notes: &mut Notes) {
     let is_infinite = |link: &mut Link| link.length.or(link.weight) == Some(f64::INFINITY);
-    if let count @ 1.. = draft.links.extract_if(.., is_infinite).count() {
-        let count = counted(count, "link");
-        notes.add(
-            "no-link",
-            format!("left out {count} of infinite length or weight"),
-        );
-    }
+    let count = draft.links.extract_if(.., is_infinite).count();
+    notes.count("no-link", count, "link", |count| {
+        format!("left out {count} of infinite length or weight")
+    });
 }
 
 /// Warns of lengths that are far from the kilometres on the map.
@@ -89,21 +88,18 @@ pub(super) fn doubt_unit(draft: &Draft, geographic: bool, notes: &mut Notes) {
             "under a 30th of those on the map, and may be degrees",
         ),
     ] {
-        let which = some_of(draft.links.iter().filter_map(|link| {
+        let odd = draft.links.iter().filter_map(|link| {
             let [a, b] = link.ends.map(|end| &draft.nodes[end]);
             let ends = a.position.zip(b.position).filter(|_| geographic);
             let on_map = link.drawn.or(ends.map(|(a, b)| distance(a, b, true)))?;
             let given =
                 (link.length).filter(|km| on_map > 0.1 && ratios.contains(&(km / on_map)))?;
             Some(format!("{}-{} ({given} km)", a.name(), b.name()))
-        }));
-        if !which.is_empty() {
-            let fix = "give them in km, or name their unit as in `length_m`";
-            notes.add(
-                "lengths",
-                format!("these lengths are {fault}: {which}; {fix}"),
-            );
-        }
+        });
+        let fix = "give them in km, or name their unit as in `length_m`";
+        notes.list("lengths", odd, |which| {
+            format!("these lengths are {fault}: {which}; {fix}")
+        });
     }
 }
 
@@ -130,18 +126,15 @@ pub(super) fn spans(
     mut links: Vec<Link>,
     nodes: &[Node],
     geographic: bool,
-    spare_fields: &[String],
+    Draft { spare_fields, .. }: &Draft,
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Vec<Span> {
     let unknown = |links: &[Link]| links.iter().filter(|link| link.length.is_none()).count();
     let missing = unknown(&links);
-    let label = |link: &Link| link.ends.map(|end| nodes[end].name.as_str()).join("-");
+    let lacking = links.iter().filter(|link| link.length.is_none());
     let which = match missing < links.len() {
-        true => format!(
-            " ({})",
-            some_of(links.iter().filter(|link| link.length.is_none()).map(label))
-        ),
+        true => format!(" ({})", some_of(lacking.map(|link| link.label(nodes)))),
         false => String::new(),
     };
     for link in &mut links {
@@ -191,18 +184,12 @@ pub(super) fn spans(
         .map(|link| Span {
             modules: link.modules,
             setup_cost: link.setup_cost,
-            link_ids: without_repeats(link.facts.ids),
+            link_ids: Vec::from_iter(IndexSet::<_>::from_iter(link.facts.ids)),
             cuts_per_year: link.facts.cuts_per_year,
             repair_hours: link.facts.repair_hours,
             ..Span::new(link.ends[0], link.ends[1], link.length.unwrap_or(fallback))
         })
         .collect()
-}
-
-fn without_repeats(mut ids: Vec<String>) -> Vec<String> {
-    let mut seen = std::collections::HashSet::new();
-    ids.retain(|id| seen.insert(id.clone()));
-    ids
 }
 
 pub(super) fn median(values: impl Iterator<Item = f64>) -> Option<f64> {

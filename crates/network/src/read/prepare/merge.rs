@@ -1,7 +1,8 @@
 //! One name for each node, and one span and one demand for each pair of nodes.
 
-use std::collections::hash_map::Entry;
 use std::collections::{HashMap, HashSet};
+
+use indexmap::map::{Entry, IndexMap};
 
 use crate::amount::Amount;
 use crate::read::draft::{Draft, Link, Traffic};
@@ -33,16 +34,11 @@ pub(in crate::read) fn nodes(draft: &Draft, notes: &mut Notes) -> Vec<Node> {
             position: node.position,
         });
     }
-    if !renamed.is_empty() {
-        let names = some_of(renamed.iter().map(|&place| quoted(&nodes[place].name)));
-        notes.add(
-            "labels",
-            format!(
-                "{} nodes share labels, so their ids were added: {names}",
-                renamed.len()
-            ),
-        );
-    }
+    let names = renamed.iter().map(|&place| quoted(&nodes[place].name));
+    let count = renamed.len();
+    notes.list("labels", names, |names| {
+        format!("{count} nodes share labels, so their ids were added: {names}")
+    });
     nodes
 }
 
@@ -53,9 +49,11 @@ pub(super) fn links(
     twins: Twins,
     notes: &mut Notes,
 ) -> Result<Vec<Link>> {
-    let label = |link: &Link| link.ends.map(|end| nodes[end].name.as_str()).join("-");
-    let mut spans: Vec<Link> = Vec::new();
-    let mut by_pair = HashMap::new();
+    let mut spans = IndexMap::<_, Link>::new();
+    let keep = match twins {
+        Twins::Longest => Twins::Longest,
+        _ => Twins::Shortest,
+    };
     let mut directions = HashSet::new();
     let (total, mut loops, mut parallel) = (links.len(), 0, 0);
     let mut unequal = std::collections::BTreeMap::new();
@@ -68,78 +66,57 @@ pub(super) fn links(
                     link.line,
                     format!(
                         "the link {} {fault}; remove it, or set `twins` to shortest",
-                        quoted(&label(&link))
+                        quoted(&link.label(nodes))
                     ),
                 ));
             }
             *(if a == b { &mut loops } else { &mut parallel }) += 1;
         }
-        match by_pair.entry([a.min(b), a.max(b)]) {
+        match spans.entry([a.min(b), a.max(b)]) {
             _ if a == b => {}
-            Entry::Vacant(entry) => {
-                entry.insert(spans.len());
-                spans.push(link);
-            }
+            Entry::Vacant(entry) => _ = entry.insert(link),
             Entry::Occupied(entry) => {
-                let kept = &mut spans[*entry.get()];
+                let (span, kept) = (entry.index(), entry.into_mut());
                 kept.facts.merge(std::mem::take(&mut link.facts));
-                let better = match (kept.length, link.length) {
-                    (Some(old), Some(new)) => {
-                        if (old - new).abs() > old * 1e-6 {
-                            unequal.entry(*entry.get()).or_insert((old, new));
-                        }
-                        if twins == Twins::Longest {
-                            new > old
-                        } else {
-                            new < old
-                        }
-                    }
-                    (old, new) => old.is_none() && new.is_some(),
+                let lengths = kept.length.zip(link.length);
+                if let Some(lengths) = lengths.filter(|(old, new)| (old - new).abs() > old * 1e-6) {
+                    unequal.entry(span).or_insert(lengths);
+                }
+                let better = match lengths {
+                    Some((old, new)) if keep == Twins::Longest => new > old,
+                    Some((old, new)) => new < old,
+                    None => link.length.is_some(),
                 };
                 if better {
-                    *kept = Link {
-                        ends: kept.ends,
-                        facts: std::mem::take(&mut kept.facts),
-                        ..link
-                    };
+                    (link.ends, link.facts) = (kept.ends, std::mem::take(&mut kept.facts));
+                    *kept = link;
                 }
             }
         }
     }
     let reverse = total - spans.len() - loops - parallel;
     let mut changes = Vec::new();
-    changes.extend((reverse > 0).then(|| {
-        format!(
-            "merged {} with the link the other way",
-            counted(reverse, "link")
-        )
-    }));
-    changes.extend((parallel > 0).then(|| format!("merged {}", counted(parallel, "twin link"))));
-    changes.extend((loops > 0).then(|| format!("dropped {}", counted(loops, "loop"))));
+    for (verb, count, noun, how) in [
+        ("merged", reverse, "link", " with the link the other way"),
+        ("merged", parallel, "twin link", ""),
+        ("dropped", loops, "loop", ""),
+    ] {
+        changes.extend((count > 0).then(|| format!("{verb} {}{how}", counted(count, noun))));
+    }
     if !unequal.is_empty() {
-        let pairs = some_of(
-            unequal
-                .iter()
-                .map(|(&span, (old, new))| format!("{} ({old} and {new})", label(&spans[span]))),
-        );
-        let kept = if twins == Twins::Longest {
-            Twins::Longest
-        } else {
-            Twins::Shortest
+        let pair = |(span, (old, new)): (usize, _)| {
+            format!("{} ({old} and {new})", spans[span].label(nodes))
         };
-        changes.push(format!("kept the {kept} where lengths differ: {pairs}"));
+        let pairs = some_of(unequal.into_iter().map(pair));
+        changes.push(format!("kept the {keep} where lengths differ: {pairs}"));
     }
     if !changes.is_empty() {
-        notes.add(
-            "twins",
-            format!(
-                "{total} links make {}: {}; see `twins`",
-                counted(spans.len(), "span"),
-                changes.join(", ")
-            ),
-        );
+        let changes = changes.join(", ");
+        notes.count("twins", spans.len(), "span", |spans| {
+            format!("{total} links make {spans}: {changes}; see `twins`")
+        });
     }
-    Ok(spans)
+    Ok(spans.into_values().collect())
 }
 
 /// Traffic adds up in each direction, and a pair takes the larger of the two, or their sum.
@@ -151,34 +128,21 @@ pub(super) fn demands(
 ) -> Vec<Demand> {
     let unit = options.demand_unit.unwrap_or(1.0);
     let apart = options.directions == Directions::Larger;
-    let mut pairs: Vec<([usize; 2], [Amount; 2])> = Vec::new();
-    let mut by_pair = HashMap::new();
+    let mut pairs = IndexMap::new();
     let mut local = 0;
-    for &Traffic {
-        ends: [a, b],
-        amount,
-    } in traffic
-    {
+    for traffic in traffic {
+        let [a, b] = traffic.ends;
         if a == b {
             local += 1;
             continue;
         }
-        let pair = *by_pair.entry([a.min(b), a.max(b)]).or_insert(pairs.len());
-        if pair == pairs.len() {
-            pairs.push(([a, b], [Amount::of(0.0); 2]));
-        }
-        let (ends, amounts) = &mut pairs[pair];
-        amounts[usize::from(apart && ends[0] != a)].add(amount);
+        let pair = pairs.entry([a.min(b), a.max(b)]);
+        let (ends, amounts) = pair.or_insert(([a, b], [Amount::of(0.0); 2]));
+        amounts[usize::from(apart && ends[0] != a)].add(traffic.amount);
     }
-    if local > 0 {
-        notes.add(
-            "ignored",
-            format!(
-                "left out {} from a node to itself",
-                counted(local, "demand")
-            ),
-        );
-    }
+    notes.count("ignored", local, "demand", |count| {
+        format!("left out {count} from a node to itself")
+    });
     let mut dusted = 0;
     let demand = |([source, target], amounts): ([usize; 2], [Amount; 2])| {
         let [there, back] = amounts.map(|amount| amount.times(scale).in_units(unit));
@@ -190,15 +154,11 @@ pub(super) fn demands(
         );
         Demand::new(source, target, count)
     };
-    let demands = pairs.into_iter().map(demand).collect();
-    if dusted > 0 {
-        notes.add(
-            "rounding",
-            format!(
-                "did not round up {} that passed a whole number of units only after the 14th digit",
-                counted(dusted, "demand")
-            ),
-        );
-    }
+    let demands = pairs.into_values().map(demand).collect();
+    notes.count("rounding", dusted, "demand", |count| {
+        format!(
+            "did not round up {count} that passed a whole number of units only after the 14th digit"
+        )
+    });
     demands
 }

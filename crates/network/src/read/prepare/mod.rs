@@ -62,12 +62,8 @@ pub(super) fn prepare(
     lengths::doubt_unit(&draft, geographic, notes);
     lengths::adopt_weights(&mut draft, notes);
     let installed = existing::InFile::of(&draft.links, options)?;
-    let links = merge::links(
-        std::mem::take(&mut draft.links),
-        &nodes,
-        options.twins,
-        notes,
-    )?;
+    let links = std::mem::take(&mut draft.links);
+    let links = merge::links(links, &nodes, options.twins, notes)?;
     if links.is_empty() {
         let hint = if draft.traffic.is_empty() {
             ""
@@ -80,14 +76,7 @@ pub(super) fn prepare(
     }
     let mut parts = Parts {
         groups: risks::in_file(&links, &draft.group_rates, options, notes)?,
-        spans: lengths::spans(
-            links,
-            &nodes,
-            geographic,
-            &draft.spare_fields,
-            options,
-            notes,
-        ),
+        spans: lengths::spans(links, &nodes, geographic, &draft, options, notes),
         demands: merge::demands(&draft.traffic, scale, options, notes),
         populations: draft.nodes.iter().map(|node| node.population).collect(),
         nodes,
@@ -109,14 +98,8 @@ pub(super) fn prepare(
     }
     shape::components(&mut parts, options.components, notes)?;
     shape::bridges(&mut parts, options.bridges, options.components, notes)?;
-    demands::complete(
-        &mut parts,
-        counts.demand_pairs > 0,
-        scale,
-        options,
-        purpose,
-        notes,
-    )?;
+    let has_demands = counts.demand_pairs > 0;
+    demands::complete(&mut parts, has_demands, scale, options, purpose, notes)?;
     let network = Network::new(name, parts.nodes, parts.spans, parts.demands)
         .and_then(|network| network.with_risk_groups(parts.groups))
         .and_then(|network| network.with_rates(options.cuts_per_1000_km, options.repair_hours))

@@ -2,6 +2,8 @@
 
 use std::collections::HashMap;
 
+use indexmap::IndexMap;
+
 use super::Parts;
 use super::existing::find;
 use crate::read::draft::Link;
@@ -10,7 +12,7 @@ use crate::read::facts::Facts;
 use crate::read::names::spelling;
 use crate::read::outcome::Notes;
 use crate::read::{ReadOptions, risk_list};
-use crate::wording::{counted, quoted, some_of};
+use crate::wording::quoted;
 use crate::{Network, RiskGroup};
 
 /// The groups that the links name, in the order in which they first do. `rates` has the file's own for
@@ -21,23 +23,19 @@ pub(super) fn in_file(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<Vec<RiskGroup>> {
-    let (mut groups, mut places) = (Vec::new(), HashMap::new());
+    let mut groups = IndexMap::new();
     for (span, link) in links.iter().enumerate() {
         for name in &link.facts.groups {
-            let place = *places.entry(spelling(name)).or_insert(groups.len());
-            if place == groups.len() {
-                let mut group = RiskGroup::new(name, []);
-                if let Some(own) = rates.get(name) {
-                    (group.cuts_per_year, group.repair_hours) =
-                        (own.cuts_per_year, own.repair_hours);
-                }
-                groups.push(group);
-            }
-            groups[place].spans.push(span);
+            let group = groups.entry(spelling(name)).or_insert_with(|| RiskGroup {
+                cuts_per_year: rates.get(name).and_then(|own| own.cuts_per_year),
+                repair_hours: rates.get(name).and_then(|own| own.repair_hours),
+                ..RiskGroup::new(name, [])
+            });
+            group.spans.push(span);
         }
     }
     match (options.reads_risk_groups(), groups.is_empty()) {
-        (true, false) => Ok(groups),
+        (true, false) => Ok(groups.into_values().collect()),
         (true, true) => Err(ReadError::new(match &options.risk_field {
             Some(name) => format!("no link has a value for `{name}`; check `risk_field`"),
             None => {
@@ -46,15 +44,13 @@ pub(super) fn in_file(
                     .into()
             }
         })),
-        (false, is_empty) => {
-            if !is_empty && options.risk_groups.is_empty() {
-                let groups = counted(groups.len(), "risk group");
-                notes.add(
-                    "risk-groups",
+        (false, _) => {
+            if options.risk_groups.is_empty() {
+                notes.count("risk-groups", groups.len(), "risk group", |groups| {
                     format!(
                         "left out {groups} in the file; set `risk_groups` to file to use its groups"
-                    ),
-                );
+                    )
+                });
             }
             Ok(Vec::new())
         }
@@ -87,13 +83,10 @@ pub(super) fn add_listed(parts: &mut Parts, options: &ReadOptions) -> Result<()>
 pub(super) fn note_idle(network: &Network, notes: &mut Notes) {
     let (spans, groups) = (network.spans(), network.risk_groups());
     let lone = groups.iter().filter(|group| group.spans.len() == 1);
-    let lone = some_of(lone.map(|group| quoted(&group.name)));
-    if !lone.is_empty() {
-        notes.add(
-            "risk-groups",
-            format!("these risk groups have only one span, and so add no failure: {lone}"),
-        );
-    }
+    let lone = lone.map(|group| quoted(&group.name));
+    notes.list("risk-groups", lone, |lone| {
+        format!("these risk groups have only one span, and so add no failure: {lone}")
+    });
     let of_spans = (spans.iter()).map(|span| [span.cuts_per_year, span.repair_hours]);
     let of_groups = (groups.iter()).map(|group| [group.cuts_per_year, group.repair_hours]);
     if (of_spans.clone().chain(of_groups.clone())).all(|rates| rates == [None; 2]) {
@@ -107,12 +100,9 @@ pub(super) fn note_idle(network: &Network, notes: &mut Notes) {
         let lacking = lacking.map(|(span, _)| network.span_label(span));
         let halves = (of_groups.clone().zip(groups))
             .filter(|([cuts, hours], _)| part == 1 && cuts.is_some() && hours.is_none());
-        let lacking = some_of(lacking.chain(halves.map(|(_, group)| quoted(&group.name))));
-        if !lacking.is_empty() {
-            notes.add(
-                "rates",
-                format!("downtime leaves out {lacking}, for lack of the {what}; set `{key}`"),
-            );
-        }
+        let lacking = lacking.chain(halves.map(|(_, group)| quoted(&group.name)));
+        notes.list("rates", lacking, |lacking| {
+            format!("downtime leaves out {lacking}, for lack of the {what}; set `{key}`")
+        });
     }
 }

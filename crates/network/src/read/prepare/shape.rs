@@ -101,9 +101,10 @@ fn sizes(piece_of: &[usize]) -> Vec<usize> {
 
 /// The first of the pieces with most nodes.
 fn largest(sizes: &[usize]) -> usize {
-    (0..sizes.len())
-        .rev()
-        .max_by_key(|&piece| sizes[piece])
+    let most = sizes.iter().max();
+    sizes
+        .iter()
+        .position(|size| Some(size) == most)
         .unwrap_or(0)
 }
 

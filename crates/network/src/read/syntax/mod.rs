@@ -31,6 +31,22 @@ impl Item {
         }
     }
 
+    pub fn list(key: &str, children: Vec<Self>, line: usize) -> Self {
+        Self {
+            children,
+            ..Self::leaf(key, "", line)
+        }
+    }
+
+    pub fn fault(&self, message: impl AsRef<str>) -> ReadError {
+        ReadError::at(self.line, message)
+    }
+
+    /// The children of the child under `word`, if there is one.
+    pub fn members(&self, word: &str) -> std::slice::Iter<'_, Item> {
+        self.get(word).map_or(&[][..], |list| &list.children).iter()
+    }
+
     /// Whether its key is the folded `word`.
     pub fn is(&self, word: &str) -> bool {
         words::is(&self.key, word)
@@ -52,13 +68,14 @@ impl Item {
     /// The child that `name`, as the format spells it, must be.
     pub fn need(&self, name: &str) -> Result<&Item> {
         self.get(&super::names::fold(name)).ok_or_else(|| {
-            let owner = if self.key.is_empty() {
-                "entry"
-            } else {
-                &self.key
-            };
-            ReadError::at(self.line, format!("this {owner} has no `{name}`"))
+            let owner = Some(&*self.key).filter(|key| !key.is_empty());
+            self.fault(format!("this {} has no `{name}`", owner.unwrap_or("entry")))
         })
+    }
+
+    /// The amount in that child. `what` names it in an error.
+    pub fn required(&self, name: &str, what: &str) -> Result<f64> {
+        self.need(name)?.value().required(what)
     }
 
     pub fn text_of(&self, word: &str) -> Option<&str> {
@@ -75,14 +92,8 @@ impl Item {
 
     /// Its text as a value. A list where a number belongs is not a missing number.
     pub fn value(&self) -> Value<'_> {
-        Value::plain(
-            if self.children.is_empty() || !self.text.is_empty() {
-                &self.text
-            } else {
-                "[...]"
-            },
-            self.line,
-        )
+        let is_list = !self.children.is_empty() && self.text.is_empty();
+        Value::plain(if is_list { "[...]" } else { &self.text }, self.line)
     }
 }
 
@@ -94,12 +105,8 @@ struct Growth {
 
 impl Growth {
     fn add(&mut self, depth: usize, line: usize) -> Result<()> {
-        within(
-            depth.saturating_sub(1),
-            limits::NESTING,
-            "levels of nesting",
-            line,
-        )?;
+        let around = depth.saturating_sub(1);
+        within(around, limits::NESTING, "levels of nesting", line)?;
         within(self.items, limits::VALUES, "values", line)?;
         self.items += 1;
         Ok(())

@@ -19,10 +19,7 @@ pub(in crate::read) fn parse(text: &str) -> Result<Item> {
     let (mut line, mut counted) = (1, 0);
     loop {
         let offset = (reader.buffer_position() as usize).clamp(counted, text.len());
-        line += text.as_bytes()[counted..offset]
-            .iter()
-            .filter(|&&byte| byte == b'\n')
-            .count();
+        line += line_of(&text.as_bytes()[counted..], offset - counted) - 1;
         counted = offset;
         match reader.read_event() {
             Ok(Event::Start(start)) => {
@@ -47,26 +44,20 @@ pub(in crate::read) fn parse(text: &str) -> Result<Item> {
             Ok(Event::Eof) => break,
             Ok(_) => {}
             Err(error) => {
-                return Err(malformed(
-                    line_of(text, reader.error_position() as usize),
-                    error,
-                ));
+                let line = line_of(text, reader.error_position() as usize);
+                return Err(malformed(line, error));
             }
         }
     }
     let mut last = open.pop().unwrap_or_default();
     if !open.is_empty() {
         let name = quoted(&last.key);
-        return Err(ReadError::at(
-            last.line,
-            format!("the element {name} is never closed; is the file cut short?"),
-        ));
+        return Err(last.fault(format!(
+            "the element {name} is never closed; is the file cut short?"
+        )));
     }
     if let Some(second) = last.children.get(1) {
-        return Err(ReadError::at(
-            second.line,
-            "a second XML document starts here; keep one network in a file",
-        ));
+        return Err(second.fault("a second XML document starts here; keep one network in a file"));
     }
     last.children
         .pop()

@@ -8,8 +8,8 @@ use crate::read::NoLink;
 use crate::read::doubt::missing_end;
 use crate::read::error::Result;
 use crate::read::number::is_missing;
-use crate::read::outcome::Notes;
-use crate::wording::{counted, some_of};
+use crate::read::outcome::{Notes, on_line};
+use crate::wording::counted;
 
 /// The zeros that are tried as true distances, each against every node.
 const MOST_ZEROS: usize = 200;
@@ -63,14 +63,7 @@ pub(super) fn drop_open_ends(
             "\"NA\" was read as a node, since all names are two capitals; see `no_link`",
         );
     }
-    if !dropped.is_empty() {
-        let lines = some_of(dropped.iter().map(|line| format!("line {line}")));
-        let count = counted(dropped.len(), "row");
-        notes.add(
-            "ignored",
-            format!("left out {count} with a missing end: {lines}"),
-        );
-    }
+    notes.left_out("row", "with a missing end", dropped.iter().map(on_line));
     Ok(())
 }
 
@@ -82,39 +75,24 @@ pub(super) fn drop_unlinked(
     said: Option<NoLink>,
     notes: &mut Notes,
 ) -> Result<()> {
-    let all = entries.len();
-    entries.retain(|entry| entry.value != Some(f64::INFINITY));
-    if entries.len() < all {
-        let count = counted(all - entries.len(), "row");
-        notes.add(
-            "no-link",
-            format!("left out {count} with an infinite length"),
-        );
-    }
+    let is_infinite = |entry: &mut Entry| entry.value == Some(f64::INFINITY);
+    let count = entries.extract_if(.., is_infinite).count();
+    notes.count("no-link", count, "row", |count| {
+        format!("left out {count} with an infinite length")
+    });
     let mark = match said {
         Some(said) => said,
         None => mark(entries, is_matrix)?,
     };
-    let before = entries.len();
-    let what = match mark {
+    let (value, what) = match mark {
         NoLink::Never => return Ok(()),
-        NoLink::Missing => {
-            entries.retain(|entry| entry.value.is_some());
-            "no length".into()
-        }
-        NoLink::Length(length) => {
-            entries.retain(|entry| entry.value != Some(length));
-            match length == 0.0 {
-                true => "a length of zero".into(),
-                false => format!("a length of {mark}"),
-            }
-        }
+        NoLink::Missing => (None, "no length".into()),
+        NoLink::Length(0.0) => (Some(0.0), "a length of zero".into()),
+        NoLink::Length(length) => (Some(length), format!("a length of {mark}")),
     };
+    let count = entries.extract_if(.., |entry| entry.value == value).count();
     if said.is_none() {
-        let count = counted(
-            before - entries.len(),
-            if is_matrix { "cell" } else { "row" },
-        );
+        let count = counted(count, if is_matrix { "cell" } else { "row" });
         notes.add(
             "no-link",
             format!(
@@ -127,54 +105,46 @@ pub(super) fn drop_unlinked(
 }
 
 /// Whether the entries hold every pair of at least `least` nodes.
-pub(super) fn has_every_pair(
-    ends: impl ExactSizeIterator<Item = [usize; 2]> + Clone,
-    least: usize,
-) -> bool {
-    let nodes = ends.clone().flatten().collect::<HashSet<_>>().len();
+pub(super) fn has_every_pair(entries: &[Entry], least: usize) -> bool {
+    let nodes = nodes(entries).len();
     let all = nodes * nodes.saturating_sub(1) / 2;
-    nodes >= least && ends.len() >= all && {
-        let pairs = ends
-            .filter(|[a, b]| a != b)
-            .map(|[a, b]| [a.min(b), a.max(b)]);
-        pairs.collect::<HashSet<_>>().len() == all
-    }
+    nodes >= least && entries.len() >= all && count_pairs(between(entries)) == all
+}
+
+fn nodes(entries: &[Entry]) -> HashSet<usize> {
+    entries.iter().flat_map(|entry| entry.ends).collect()
+}
+
+/// The entries that are no loops.
+fn between(entries: &[Entry]) -> impl Iterator<Item = &Entry> {
+    entries.iter().filter(|e| e.ends[0] != e.ends[1])
+}
+
+fn pair([a, b]: [usize; 2]) -> [usize; 2] {
+    [a.min(b), a.max(b)]
+}
+
+fn count_pairs<'a>(entries: impl Iterator<Item = &'a Entry>) -> usize {
+    HashSet::<_>::from_iter(entries.map(|entry| pair(entry.ends))).len()
 }
 
 fn mark(entries: &[Entry], is_matrix: bool) -> Result<NoLink> {
-    let is_full = |least| has_every_pair(entries.iter().map(|entry| entry.ends), least);
+    let is_full = |least| has_every_pair(entries, least);
     let full = is_full(if is_matrix { 3 } else { 4 });
     if !full && !is_matrix {
         return Ok(NoLink::Never);
     }
-    let between = || {
-        entries
-            .iter()
-            .filter(|entry| entry.ends[0] != entry.ends[1])
-    };
     // How many pairs have a value, and the first line that does.
     let pairs_with = |value: Option<f64>| {
-        let found = || between().filter(move |entry| entry.value == value);
-        let pairs: HashSet<_> = found()
-            .map(|Entry { ends: [a, b], .. }| [a.min(b), a.max(b)])
-            .collect();
-        (pairs.len(), found().next().map_or(0, |entry| entry.line))
+        let found = || between(entries).filter(move |entry| entry.value == value);
+        (count_pairs(found()), found().next().map_or(0, |e| e.line))
     };
     let doubt = |what: &str, mark: NoLink, line| {
-        refusal(
-            line,
-            &format!("{what} may mean that two nodes have no link"),
-            [
-                Way::no_link("no link", mark),
-                Way::no_link("a link", NoLink::Never),
-            ],
-        )
+        let doubt = format!("{what} may mean that two nodes have no link");
+        let never = Way::no_link("a link", NoLink::Never);
+        refusal(line, &doubt, [Way::no_link("no link", mark), never])
     };
-    let values = || {
-        between()
-            .filter_map(|entry| entry.value)
-            .filter(|&value| value > 0.0)
-    };
+    let values = || between(entries).filter_map(|entry| entry.value.filter(|&value| value > 0.0));
     let Some(largest) = values().reduce(f64::max) else {
         return Ok(NoLink::Never);
     };
@@ -220,10 +190,9 @@ fn mark(entries: &[Entry], is_matrix: bool) -> Result<NoLink> {
 
 /// Whether the zeros are true distances: between nodes that are equally far from every other.
 fn zeros_join_neighbours(entries: &[Entry]) -> bool {
-    let pair = |[a, b]: [usize; 2]| [a.min(b), a.max(b)];
     let values: HashMap<_, _> = entries.iter().map(|e| (pair(e.ends), e.value)).collect();
-    let nodes: HashSet<_> = entries.iter().flat_map(|entry| entry.ends).collect();
-    let zeros = (entries.iter()).filter(|e| e.value == Some(0.0) && e.ends[0] != e.ends[1]);
+    let nodes = nodes(entries);
+    let zeros = between(entries).filter(|entry| entry.value == Some(0.0));
     zeros.take(MOST_ZEROS).all(|&Entry { ends: [a, b], .. }| {
         let mut others = nodes.iter().filter(|&&node| node != a && node != b);
         others.all(|&node| values.get(&pair([a, node])) == values.get(&pair([b, node])))

@@ -12,7 +12,7 @@ use crate::wording::some_of;
 /// The one column that can hold the amounts: by its heading, or because no other has numbers.
 /// `None` for a list of numbered requests, each of one unit.
 pub(super) fn column(pairs: &Pairs, notes: &mut Notes) -> Result<Option<usize>> {
-    let line = pairs.rows.first().map_or(0, |row| row.line);
+    let line = pairs.line();
     let leads = |column: &Column| column.place < pairs.ends[0].min(pairs.ends[1]);
     let numbers_rows = |column: &&Column| {
         let mut cells = pairs.cells(column.place).peekable();
@@ -33,22 +33,12 @@ pub(super) fn column(pairs: &Pairs, notes: &mut Notes) -> Result<Option<usize>> 
         .into_iter()
         .map(passing)
         .find(|columns| !columns.is_empty());
-    let way = |column: &Column| {
-        Way::columns(
-            column.to_string(),
-            Role::Demands,
-            format!("demand={}", column.place + 1),
-        )
-    };
+    let way = |&column: &&Column| Way::values_in(column, Role::Demands);
     let one_each = || Way::columns("one unit for each row", Role::Demands, "demand=none");
     let may_be_ids = |column: &Column| {
         let doubt = format!("{column} may number the demands and not give their amounts");
-        let all = ids.iter().chain(&numeric).take(5);
-        refusal(
-            line,
-            &doubt,
-            all.map(|column| way(column)).chain([one_each()]),
-        )
+        let ways = ids.iter().chain(&numeric).take(5).map(way);
+        refusal(line, &doubt, ways.chain([one_each()]))
     };
     match (likeliest.as_deref(), ids.first()) {
         (Some([only]), id) => {
@@ -80,11 +70,7 @@ pub(super) fn column(pairs: &Pairs, notes: &mut Notes) -> Result<Option<usize>> 
         (Some(several), _) if pairs.named => {
             let headings = some_of(several.iter().map(ToString::to_string));
             let doubt = format!("{headings} could each hold the demands");
-            Err(refusal(
-                line,
-                &doubt,
-                several.iter().map(|column| way(column)),
-            ))
+            Err(refusal(line, &doubt, several.iter().map(way)))
         }
         (Some(_), _) => Err(ReadError::at(
             line,

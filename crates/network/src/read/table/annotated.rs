@@ -5,17 +5,12 @@ use std::collections::HashSet;
 
 use super::Row;
 use super::block::is_total;
-use super::shape::{Shape, is_value};
-use crate::read::names::{clean, likeness};
+use super::shape::{Shape, is_value, key, mostly};
 use crate::read::number::{UNSAVED, is_number};
 use crate::read::words;
 
 /// The rows that say whether a column is that of the names.
 const SAMPLE: usize = 12;
-
-fn key(name: &str) -> String {
-    likeness(&clean(name, 0).unwrap_or_default())
-}
 
 /// `rows` start with the names of the columns.
 pub(super) fn shape<'a>(rows: &[&'a Row], is_node: &dyn Fn(&str) -> bool) -> Option<Shape<'a>> {
@@ -29,11 +24,8 @@ pub(super) fn shape<'a>(rows: &[&'a Row], is_node: &dyn Fn(&str) -> bool) -> Opt
     let sample = &body[..body.len().min(SAMPLE)];
     let holds_names = |&column: &usize| {
         let heading = top.text(column);
-        let names = sample
-            .iter()
-            .map(|row| row.text(column))
-            .filter(|text| is_name(text));
-        !is_number(heading) && !is_node(heading) && names.count() * 2 > sample.len()
+        let names = Vec::from_iter(sample.iter().map(|row| row.text(column)));
+        !is_number(heading) && !is_node(heading) && mostly(&names, &is_name)
     };
     // An empty corner at the right end is no cell of the top row.
     let mut columns = (0..=top.cells.len()).filter(holds_names).take(4);
@@ -93,8 +85,6 @@ fn with_names_in<'a>(
     let down = Vec::from_iter(rows.iter().map(|row| row.text(label)));
 
     let is_square = down.len() == across.len() && down.iter().all(|name| tops.contains(&key(name)));
-    let mostly_nodes =
-        |names: &[&str]| names.iter().filter(|name| is_node(name)).count() * 2 > names.len();
     // Small amounts look like the names of numbered nodes, so those must be all there, or come first.
     let is_sure = label < *columns.first()? || !down.iter().all(|name| is_number(name));
     let has_values = || {
@@ -102,8 +92,8 @@ fn with_names_in<'a>(
             .all(|row| columns.iter().all(|&column| is_value(row.text(column))))
     };
     let is_plain = unread.is_empty() && skipped.is_empty() && label < columns[0];
-    let fits =
-        (is_square && has_values()) || (is_sure && mostly_nodes(&across) && mostly_nodes(&down));
+    let fits = (is_square && has_values())
+        || (is_sure && mostly(&across, is_node) && mostly(&down, is_node));
     (fits && !is_plain && across.len() > 1 && tops.len() == across.len()).then_some(Shape {
         rows,
         names: Some([down, across]),

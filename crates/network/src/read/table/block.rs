@@ -3,13 +3,13 @@
 use super::header::Header;
 use super::{Role, Row, Table};
 use crate::read::draft::Draft;
-use crate::read::error::{ReadError, Result};
+use crate::read::error::Result;
 use crate::read::names::fold;
 use crate::read::number::{self, Number, Value, is_number};
 use crate::read::outcome::Notes;
 use crate::read::words;
 use crate::read::{Decimal, ReadOptions};
-use crate::wording::{quoted, some_of};
+use crate::wording::quoted;
 
 /// A header and the rows under it, or a whole table that has no known header.
 pub(super) struct Block<'a> {
@@ -31,12 +31,8 @@ impl<'a> Block<'a> {
             let has_rows = rows.iter().any(|row| !row.comment);
             return Vec::from_iter(has_rows.then(|| Self::whole(table)));
         }
-        let ends: Vec<_> = headers
-            .iter()
-            .skip(1)
-            .map(|(place, _)| *place)
-            .chain([rows.len()])
-            .collect();
+        let starts = headers.iter().map(|(place, _)| *place);
+        let ends = Vec::from_iter(starts.skip(1).chain([rows.len()]));
         let alone = headers.len() == 1;
         let mut preamble = &rows[..headers[0].0];
         (headers.into_iter().zip(ends))
@@ -80,12 +76,9 @@ impl<'a> Block<'a> {
     /// The rows that are no comment and no repeat of the header.
     pub fn data(&self) -> impl Iterator<Item = &'a Row> {
         let repeats = |row: &Row| {
-            self.header.as_ref().is_some_and(|header| {
-                row.cells.len() == header.fields.len()
-                    && row
-                        .texts()
-                        .zip(header.row.texts())
-                        .all(|(a, b)| a.eq_ignore_ascii_case(b))
+            self.top().is_some_and(|top| {
+                row.cells.len() == top.cells.len()
+                    && (row.texts().zip(top.texts())).all(|(a, b)| a.eq_ignore_ascii_case(b))
             })
         };
         self.rows
@@ -93,10 +86,22 @@ impl<'a> Block<'a> {
             .filter(move |row| !row.comment && !repeats(row))
     }
 
+    /// The row of its header.
+    pub fn top(&self) -> Option<&'a Row> {
+        self.header.as_ref().map(|header| header.row)
+    }
+
+    pub fn is_among(&self, blocks: &[&Block]) -> bool {
+        blocks.iter().any(|&other| std::ptr::eq(other, self))
+    }
+
     /// The cells in its widest row.
     pub fn width(&self) -> usize {
-        let header = self.header.as_ref().map(|header| header.row);
-        let rows = self.rows.iter().filter(|row| !row.comment).chain(header);
+        let rows = self
+            .rows
+            .iter()
+            .filter(|row| !row.comment)
+            .chain(self.top());
         rows.map(|row| row.cells.len()).max().unwrap_or(0)
     }
 
@@ -107,12 +112,7 @@ impl<'a> Block<'a> {
 
     /// Where it is, for a message.
     pub fn place(&self) -> String {
-        let first = self
-            .header
-            .as_ref()
-            .map(|header| header.row)
-            .or(self.rows.first());
-        let line = first.map_or(0, |row| row.line);
+        let line = self.top().or(self.rows.first()).map_or(0, |row| row.line);
         match &*self.table.name {
             "" => format!("line {line}"),
             sheet => format!("row {line} of {}", quoted(sheet)),
@@ -125,26 +125,13 @@ impl<'a> Block<'a> {
 
     /// Refuses to take for a title what names two of the network's nodes.
     pub fn check_preamble(&self, draft: &Draft) -> Result<()> {
-        let names_two = |row: &&Row| {
-            !row.comment
-                && row
-                    .texts()
-                    .take(2)
-                    .filter(|text| draft.get(text).is_some())
-                    .count()
-                    == 2
-        };
+        let names_two =
+            |row: &&Row| !row.comment && (0..2).all(|end| draft.get(row.text(end)).is_some());
         let is_counts = |row: &&Row| {
             row.cells.len() == 2 && self.preamble.len() < 3 && row.texts().all(is_number)
         };
-        match self
-            .preamble
-            .iter()
-            .filter(|row| !is_counts(row))
-            .find(names_two)
-        {
-            Some(row) => self.in_sheet(Err(ReadError::at(
-                row.line,
+        match (self.preamble.iter()).find(|row| !is_counts(row) && names_two(row)) {
+            Some(row) => self.in_sheet(Err(row.fault(
                 "this row comes before any header; put a header such as From, To, Length above it",
             ))),
             None => Ok(()),
@@ -156,27 +143,18 @@ impl<'a> Block<'a> {
     pub fn note_skipped(&self, skipped: &[&Row], notes: &mut Notes) {
         let width = self.data().last().map_or(0, |row| row.cells.len());
         let like_data = |row: &&Row| {
-            row.comment && row.cells.len() == width && (width == 2 || row.texts().any(is_number))
+            row.comment && row.cells.len() == width && (width == 2 || row.has_number())
         };
         let rows = (self.preamble.iter().filter(|row| !row.comment))
             .chain(skipped.iter().copied())
             .chain(self.rows.iter().filter(like_data));
-        let start = |row: &Row| {
-            quoted(
-                &row.texts()
-                    .filter(|text| !text.is_empty())
-                    .take(6)
-                    .collect::<Vec<_>>()
-                    .join(" "),
-            )
+        let place = |row: &Row| {
+            let start = Vec::from_iter(row.texts().filter(|text| !text.is_empty()).take(6));
+            format!("line {} ({})", row.line, quoted(&start.join(" ")))
         };
-        let rows = some_of(rows.map(|row| format!("line {} ({})", row.line, start(row))));
-        if !rows.is_empty() {
-            notes.add(
-                "ignored",
-                format!("skipped as a title, header, total or comment: {rows}"),
-            );
-        }
+        notes.list("ignored", rows.map(place), |rows| {
+            format!("skipped as a title, header, total or comment: {rows}")
+        });
     }
 
     /// Refuses a row with more than `extra` cells past the header's: a comma in a name or number
@@ -184,15 +162,12 @@ impl<'a> Block<'a> {
     pub fn check_width(&self, row: &Row, extra: usize) -> Result<()> {
         match (&self.header, self.table.separator) {
             (Some(header), Some(',' | ' ')) if row.cells.len() > header.fields.len() + extra => {
-                Err(ReadError::at(
-                    row.line,
-                    format!(
-                        "this row has {} cells and the header {}; put quotes around a name or \
+                Err(row.fault(format!(
+                    "this row has {} cells and the header {}; put quotes around a name or \
                          number that holds a comma or space",
-                        row.cells.len(),
-                        header.fields.len()
-                    ),
-                ))
+                    row.cells.len(),
+                    header.fields.len()
+                )))
             }
             _ => Ok(()),
         }
@@ -209,11 +184,11 @@ impl<'a> Block<'a> {
                 _ => {}
             }
         }
-        let shown = (point != comma).then_some(if point {
-            Decimal::Point
-        } else {
-            Decimal::Comma
-        });
+        let shown = match (point, comma) {
+            (true, false) => Some(Decimal::Point),
+            (false, true) => Some(Decimal::Comma),
+            _ => None,
+        };
         // Semicolons come from lands that write 1.234 for a thousand, and so may 1.234 beside 850.
         let trusts_point = !comma
             && (self.table.separator == Some(',') || (self.table.separator != Some(';') && !whole));

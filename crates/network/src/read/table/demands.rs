@@ -9,7 +9,7 @@ use super::{Role, Row, amounts, units};
 use crate::read::ReadOptions;
 use crate::read::columns::Part;
 use crate::read::draft::Draft;
-use crate::read::error::{ReadError, Result};
+use crate::read::error::Result;
 use crate::read::finder::Finder;
 use crate::read::number::is_error;
 use crate::read::outcome::Notes;
@@ -22,12 +22,8 @@ pub(super) fn read(
 ) -> Result<()> {
     let mut picks = Picks::of_demands(block, options, draft)?;
     let finder = Finder::new(draft, std::iter::empty());
-    if let Some(matrix) = Matrix::of(
-        block,
-        &picks,
-        &|name| finder.get(name, 0) != Ok(None),
-        options,
-    ) {
+    let is_node = |name: &str| finder.get(name, 0) != Ok(None);
+    if let Some(matrix) = Matrix::of(block, &picks, &is_node, options) {
         matrix.note_margins(block, notes);
         notes.bit_rate(matrix.rate(&block.table.name)?, options);
         return from_matrix(draft, &matrix, notes);
@@ -52,9 +48,7 @@ fn check_series(block: &Block, nodes: usize) -> Result<()> {
         |row: &Row| Some(row.cells.len()) == nodes.checked_mul(nodes) && row.texts().all(is_value);
     match block.data().nth(1) {
         Some(second) if nodes > 2 && block.header.is_none() && block.data().all(is_matrix) => {
-            Err(ReadError::at(
-                second.line,
-                "each line holds a whole matrix; put each in its own file, and list those as `demands` \
+            Err(second.fault("each line holds a whole matrix; put each in its own file, and list those as `demands` \
              in a sweep",
             ))
         }
@@ -67,12 +61,12 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
     let [down, across]: [Vec<usize>; 2] = match &matrix.shape.names {
         Some([down, across]) => {
             let finder = Finder::new(draft, down.iter().chain(across).copied());
-            let down = down
-                .iter()
-                .zip(&matrix.shape.rows)
-                .map(|(name, row)| finder.find(draft, name, row.line));
-            let across = across.iter().map(|name| finder.find(draft, name, line - 1));
-            [down.collect::<Result<_>>()?, across.collect::<Result<_>>()?]
+            let down = down.iter().zip(&matrix.shape.rows);
+            let down = down.map(|(name, row)| finder.find(draft, name, row.line));
+            [
+                down.collect::<Result<_>>()?,
+                finder.find_all(draft, across, line - 1)?,
+            ]
         }
         None => {
             let order = matrix_order(draft, matrix.shape.rows.len(), line, notes)?;
@@ -80,11 +74,8 @@ fn from_matrix(draft: &mut Draft, matrix: &Matrix, notes: &mut Notes) -> Result<
         }
     };
     for ([row, column], value) in matrix.values() {
-        draft.add_traffic(
-            [down[row], across[column]],
-            value.required("demand")?,
-            value.line,
-        )?;
+        let ends = [down[row], across[column]];
+        draft.add_traffic(ends, value.required("demand")?, value.line)?;
     }
     let unknown = (matrix.unknowns()).filter(|&([row, column], _)| down[row] != across[column]);
     let unknown = Vec::from_iter(unknown.map(|(_, value)| value));
@@ -104,10 +95,7 @@ pub(super) fn add<'a>(
     options: &ReadOptions,
     notes: &mut Notes,
 ) -> Result<()> {
-    let numbers = block.numbers(
-        column.into_iter().flat_map(|place| pairs.cells(place)),
-        options,
-    );
+    let numbers = block.numbers(column.iter().flat_map(|&place| pairs.cells(place)), options);
     if let Some(place) = column {
         notes.bit_rate(units::rate(pairs, pairs.column(place))?, options);
     }

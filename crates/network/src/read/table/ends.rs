@@ -30,7 +30,7 @@ pub(super) fn find(
     };
     let trial = Trial::of(&rows, usual);
     let numbered = counts_up(rows.iter().map(|row| row.text(usual[0])));
-    let heads_rest = |row: &Row| !row.texts().any(is_number) && row.filled() == columns.len() - 1;
+    let heads_rest = |row: &Row| !row.has_number() && row.filled() == columns.len() - 1;
     let above = above.filter(|row| numbered && heads_rest(row));
     if above.is_some_and(|row| row.text(usual[0]).is_empty()) {
         return Ok(next);
@@ -110,9 +110,7 @@ fn body<'a>(rows: &[&'a Row], columns: &[usize]) -> (Option<&'a Row>, Vec<&'a Ro
     };
     let is_like = |row: &&Row| {
         let same = |&column: &usize| is_number(row.text(column)) == is_number(model.text(column));
-        is_data(row)
-            && columns.iter().take(3).all(same)
-            && row.texts().any(is_number) == model.texts().any(is_number)
+        is_data(row) && columns.iter().take(3).all(same) && row.has_number() == model.has_number()
     };
     let start = rows.iter().position(is_like).unwrap_or(0);
     let body = rows[start..].iter().copied().filter(is_data).collect();

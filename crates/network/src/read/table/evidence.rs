@@ -1,9 +1,12 @@
 //! What the cells of a list say about its columns, whatever their headings.
 
 use std::borrow::Cow;
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
+
+use indexmap::IndexMap;
 
 use super::Row;
+use crate::graph::Graph;
 use crate::read::names::whole_number;
 use crate::read::number::{self, Number, is_missing, is_number};
 
@@ -29,11 +32,9 @@ pub(super) struct Trial {
 impl Trial {
     pub fn of(rows: &[&Row], ends: [usize; 2]) -> Self {
         let mut trial = Self::default();
-        let mut places = HashMap::new();
-        let mut links = HashSet::new();
-        // For each name: the columns that hold it, and a name nearer to the root of its piece.
-        let (mut sides, mut parents) = (Vec::<[bool; 2]>::new(), Vec::new());
-        let mut sources = Vec::new();
+        // For each name, the columns that hold it.
+        let mut names = IndexMap::<_, [bool; 2]>::new();
+        let mut links = Vec::with_capacity(rows.len());
         for row in rows {
             if ends.iter().any(|&end| is_missing(row.text(end))) {
                 continue;
@@ -42,28 +43,22 @@ impl Trial {
                 let text = row.text(ends[side]);
                 trial.numbers[side] += usize::from(is_number(text));
                 trial.fractions += usize::from(is_fraction(text));
-                let place = *places.entry(name(text)).or_insert(parents.len());
-                if place == parents.len() {
-                    parents.push(place);
-                    sides.push([false; 2]);
-                }
-                sides[place][side] = true;
+                let entry = names.entry(name(text));
+                let place = entry.index();
+                entry.or_default()[side] = true;
                 place
             });
-            trial.loops += usize::from(a == b);
-            trial.repeats += usize::from(!links.insert([a, b]));
-            let [a, b] = [a, b].map(|node| root(&mut parents, node));
-            parents[a.max(b)] = a.min(b);
-            sources.push(a);
+            links.push((a, b));
         }
-        let mut sizes = vec![0; parents.len()];
-        for &source in &sources {
-            sizes[root(&mut parents, source)] += 1;
-        }
+        let piece = Graph::new(names.len(), links.iter().copied()).components();
+        let mut sizes = vec![0; names.len()];
+        links.iter().for_each(|&(a, _)| sizes[piece[a]] += 1);
         Self {
-            rows: sources.len(),
-            names: parents.len(),
-            distinct: [0, 1].map(|side| sides.iter().filter(|held| held[side]).count()),
+            rows: links.len(),
+            names: names.len(),
+            distinct: [0, 1].map(|side| names.values().filter(|held| held[side]).count()),
+            loops: links.iter().filter(|(a, b)| a == b).count(),
+            repeats: links.len() - HashSet::<_>::from_iter(&links).len(),
             pieces: sizes.iter().filter(|&&size| size > 0).count(),
             largest: sizes.into_iter().max().unwrap_or(0),
             ..trial
@@ -96,24 +91,10 @@ impl Trial {
     }
 }
 
-fn root(parents: &mut [usize], mut node: usize) -> usize {
-    while parents[node] != node {
-        parents[node] = parents[parents[node]];
-        node = parents[node];
-    }
-    node
-}
-
 /// A name with its number, if it is one, in one spelling.
 pub(super) fn name(text: &str) -> Cow<'_, str> {
-    match text
-        .contains(['.', '+'])
-        .then(|| whole_number(text))
-        .flatten()
-    {
-        Some(number) => number.to_string().into(),
-        None => text.into(),
-    }
+    let number = Some(text).filter(|text| text.contains(['.', '+']));
+    (number.and_then(whole_number)).map_or(text.into(), |number| number.to_string().into())
 }
 
 pub(super) fn is_fraction(text: &str) -> bool {

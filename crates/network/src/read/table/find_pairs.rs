@@ -40,14 +40,9 @@ impl<'a> Pairs<'a> {
             opening::check_sections(block, &pairs.rows, &pairs.skipped)?;
         }
         // A column past the header that the user has named is no slip.
-        let headings = block
-            .header
-            .as_ref()
-            .map_or(0, |header| header.fields.len());
-        let extra = picks
-            .places()
-            .map(|place| (place + 1).saturating_sub(headings));
-        let extra = extra.fold(shift, usize::max);
+        let headings = block.top().map_or(0, |top| top.cells.len());
+        let widest = picks.places().map(|place| place + 1).max().unwrap_or(0);
+        let extra = widest.saturating_sub(headings).max(shift);
         for row in &pairs.rows {
             block.check_width(row, extra)?;
         }
@@ -89,13 +84,12 @@ impl<'a> Pairs<'a> {
             .or(header.ends.map(|ends| ends.map(|end| end + shift)));
         let ends = ends.ok_or_else(|| {
             let fault = "the header has no columns From and To; name them as in";
-            ReadError::at(header.row.line, format!("{fault} `{}`", example(role)))
+            header.row.fault(format!("{fault} `{}`", example(role)))
         })?;
         let heading = |place: usize| {
-            let heading = place
+            place
                 .checked_sub(shift)
-                .and_then(|at| header.headings.get(at));
-            heading.copied().unwrap_or_default()
+                .map_or("", |at| header.row.text(at))
         };
         let others = (0..block.width().max(header.fields.len() + shift))
             .filter(|place| !ends.contains(place));

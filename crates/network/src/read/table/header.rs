@@ -2,13 +2,10 @@
 
 use std::collections::HashSet;
 
-use super::{Role, Row, Table};
+use super::{Role, Row, TOP_ROWS, Table};
 use crate::read::names::fold;
 use crate::read::number::is_number;
 use crate::read::words::{self, MOST_COLUMNS, NodeField};
-
-/// The rows among which a header may hold numbers, such as years.
-const TOP_ROWS: usize = 50;
 
 pub(super) struct Header<'a> {
     pub row: &'a Row,
@@ -28,7 +25,7 @@ impl<'a> Header<'a> {
             return None;
         }
         let fields: Vec<_> = row.texts().map(fold).collect();
-        let has_number = row.texts().any(is_number);
+        let has_number = row.has_number();
         let is_length = |field: &String| words::length(field).is_some();
         let is_value =
             |field: &String| is_length(field) || words::is_amount(field) || words::is_weight(field);
@@ -59,7 +56,7 @@ impl<'a> Header<'a> {
     pub fn all(table: &'a Table) -> Vec<(usize, Self)> {
         let rows = &table.rows;
         let candidates: Vec<_> = (rows.iter().enumerate())
-            .filter(|&(place, row)| place < TOP_ROWS || !row.texts().any(is_number))
+            .filter(|&(place, row)| place < TOP_ROWS || !row.has_number())
             .filter_map(|(place, row)| Some((place, Self::of(row)?)))
             .filter(|&(place, _)| heads_rows(table, place))
             .collect();
@@ -102,17 +99,14 @@ impl<'a> Header<'a> {
             .flatten()
             .filter(|text| names.contains(*text))
             .count();
-        let is_link = self.ends.is_some() && self.row.texts().any(is_number);
+        let is_link = self.ends.is_some() && self.row.has_number();
         recurring == 2 || (recurring == 1 && is_link)
     }
 }
 
 fn role_without_ends(fields: &[String]) -> Option<Role> {
-    let has = |kind| {
-        fields
-            .iter()
-            .any(|field| words::node_field(field) == Some(kind))
-    };
+    let kinds = Vec::from_iter(fields.iter().filter_map(|field| words::node_field(field)));
+    let has = |kind| kinds.contains(&kind);
     if has(NodeField::Longitude) && has(NodeField::Latitude)
         || has(NodeField::X) && has(NodeField::Y) && fields.len() > 2
     {

@@ -7,7 +7,7 @@ use super::matrix::Matrix;
 use super::pairs::{Column, Pairs};
 use super::picks::Picks;
 use super::readings::{Way, refusal};
-use super::shape::Shape;
+use super::shape::{Shape, is_zero};
 use super::spellings::Spellings;
 use super::units::LengthUnit;
 use super::{Role, demands};
@@ -43,10 +43,7 @@ pub(super) fn read(
     absent::drop_open_ends(&mut pairs, used, options.no_link, notes)?;
     pairs.check_ends()?;
     let unit = length.map(|place| LengthUnit::of(&pairs, pairs.column(place)));
-    let numbers = block.numbers(
-        used.into_iter().flat_map(|place| pairs.cells(place)),
-        options,
-    );
+    let numbers = block.numbers(used.iter().flat_map(|&place| pairs.cells(place)), options);
 
     let installed = pairs.headed(|field| words::installed(field).is_some());
     let installed = installed
@@ -60,14 +57,10 @@ pub(super) fn read(
         });
 
     let others = pairs.others.iter().take(words::MOST_COLUMNS);
-    let facts = Vec::from_iter(others.filter_map(
-        |&Column {
-             place, ref field, ..
-         }| {
-            let fact = Fact::of(field, options).filter(|_| Some(place) != used)?;
-            Some((place, fact, block.numbers(pairs.cells(place), options)))
-        },
-    ));
+    let facts = Vec::from_iter(others.filter_map(|Column { place, field, .. }| {
+        let fact = Fact::of(field, options).filter(|_| Some(*place) != used)?;
+        Some((*place, fact, block.numbers(pairs.cells(*place), options)))
+    }));
 
     let mut spellings = Spellings::default();
     let mut entries = Vec::with_capacity(pairs.rows.len());
@@ -88,12 +81,9 @@ pub(super) fn read(
         None if picks.get(Part::Length).is_none() => check_flags(&pairs, &entries)?,
         None => {}
     }
-    for Entry {
-        ends, line, place, ..
-    } in entries
-    {
-        let row = pairs.rows[place];
-        let mut link = Link::new(ends, line, None);
+    for entry in entries {
+        let row = pairs.rows[entry.place];
+        let mut link = Link::new(entry.ends, entry.line, None);
         match (length.zip(unit.as_ref()), weight) {
             (Some((column, _)), _) if row.text(column).starts_with('{') => {
                 link = with_attributes(draft, &link, row.text(column), options)?;
@@ -115,10 +105,8 @@ pub(super) fn read(
     }
     spellings.note(draft, notes);
 
-    let mut taken: Vec<_> = used
-        .into_iter()
-        .chain(unit.and_then(|unit| unit.column))
-        .collect();
+    let mut taken = Vec::from_iter(used);
+    taken.extend(unit.and_then(|unit| unit.column));
     taken.extend(&options.priced_columns);
     taken.extend(facts.iter().map(|&(column, ..)| column));
     taken.extend(installed.map(|(column, ..)| column));
@@ -182,31 +170,22 @@ fn note_counts(pairs: &Pairs, nodes: usize, notes: &mut Notes) {
 /// Refuses a list of every pair that has no lengths, if zeros in another column may say which
 /// pairs have no link.
 fn check_flags(pairs: &Pairs, entries: &[Entry]) -> Result<()> {
-    let is_zero = |text: &str| Value::plain(text, 0).number("") == Ok(Some(0.0));
     let has_zeros = |column: &&Column| {
-        let zeros = pairs
-            .cells(column.place)
-            .filter(|text| is_zero(text))
-            .count();
-        (2..pairs.rows.len()).contains(&zeros)
+        let zeros = pairs.cells(column.place).filter(|text| is_zero(text));
+        (2..pairs.rows.len()).contains(&zeros.count())
     };
     match pairs.numeric().find(has_zeros) {
-        Some(column) if absent::has_every_pair(entries.iter().map(|entry| entry.ends), 4) => {
-            Err(refusal(
-                entries[0].line,
-                &format!(
-                    "the table has every pair of nodes, and zero in {column} may mean no link"
-                ),
-                [
-                    Way::columns(
-                        "lengths in that column",
-                        Role::Links,
-                        format!("length={}", column.place + 1),
-                    ),
-                    Way::columns("a link in every row", Role::Links, "length=none"),
-                ],
-            ))
-        }
+        Some(column) if absent::has_every_pair(entries, 4) => Err(refusal(
+            entries[0].line,
+            &format!("the table has every pair of nodes, and zero in {column} may mean no link"),
+            [
+                Way {
+                    what: "lengths in that column".into(),
+                    ..Way::values_in(column, Role::Links)
+                },
+                Way::columns("a link in every row", Role::Links, "length=none"),
+            ],
+        )),
         _ => Ok(()),
     }
 }
@@ -279,13 +258,7 @@ fn by_position(pairs: &Pairs, next: Option<&Column>, notes: &mut Notes) -> Resul
     };
     let rivals: Vec<_> = pairs.numeric().filter(is_rival).collect();
     if is_flat && !rivals.is_empty() {
-        let way = |column: &Column| {
-            Way::columns(
-                column.to_string(),
-                Role::Links,
-                format!("length={}", column.place + 1),
-            )
-        };
+        let way = |column: &Column| Way::values_in(column, Role::Links);
         let last = next.map_or_else(
             || Way::columns("no lengths", Role::Links, "length=none"),
             way,
@@ -324,7 +297,10 @@ fn with_attributes(
             format!("in the link's attributes, {}", error.message()),
         )
     };
-    let item = syntax::json::parse(&json).map_err(at_line)?;
+    let (item, others) = syntax::json::parse(&json).map_err(at_line)?;
+    if !others.is_empty() {
+        return Err(at_line(item.fault("more follows the closing brace")));
+    }
     Ok(Link {
         line: link.line,
         ..attributes::link_from(draft, link.ends, &item, options).map_err(at_line)?
@@ -340,20 +316,13 @@ fn from_matrix(
     let (Shape { rows, names, .. }, unit) = (&matrix.shape, matrix.length_unit()?);
     let line = rows[0].line;
     for (place, row) in rows.iter().enumerate() {
-        draft.declare(
-            names
-                .as_ref()
-                .map_or(&(place + 1).to_string(), |[down, _]| down[place]),
-            row.line,
-        )?;
+        let number = (place + 1).to_string();
+        let name = names.as_ref().map_or(&*number, |[down, _]| down[place]);
+        draft.declare(name, row.line)?;
     }
     let columns: Vec<usize> = match names {
         Some([_, across]) => {
-            let finder = Finder::new(draft, across.iter().copied());
-            across
-                .iter()
-                .map(|name| finder.find(draft, name, line))
-                .collect::<Result<_>>()?
+            Finder::new(draft, across.iter().copied()).find_all(draft, across, line)?
         }
         None => (0..rows.len()).collect(),
     };
@@ -372,12 +341,9 @@ fn from_matrix(
     };
     let mut entries: Vec<_> = cells.iter().enumerate().map(entry).collect();
     absent::drop_unlinked(&mut entries, true, options.no_link, notes)?;
-    for Entry {
-        ends, line, place, ..
-    } in entries
-    {
-        let length = cells[place].1.length(unit)?;
-        draft.add_link(Link::new(ends, line, length))?;
+    for entry in entries {
+        let length = cells[entry.place].1.length(unit)?;
+        draft.add_link(Link::new(entry.ends, entry.line, length))?;
     }
     let meaning = if draft.links.iter().all(|link| link.length == Some(1.0)) {
         draft.links.iter_mut().for_each(|link| link.length = None);

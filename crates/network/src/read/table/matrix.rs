@@ -2,13 +2,13 @@
 
 use super::block::{Block, Numbers, is_total};
 use super::evidence::counts_up;
-use super::pairs::{Column, note_unread};
+use super::pairs::note_unread;
 use super::picks::Picks;
-use super::shape::{Shape, is_blank, is_value};
+use super::shape::{Shape, is_blank, is_value, is_zero, key, mostly};
 use super::{Row, annotated};
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
-use crate::read::names::{clean, fold, likeness};
+use crate::read::names::fold;
 use crate::read::number::{self, Value, is_number};
 use crate::read::outcome::Notes;
 use crate::read::{ReadOptions, words};
@@ -37,9 +37,8 @@ impl<'a> Matrix<'a> {
         let all: Vec<_> = block.data().collect();
         let above = all.partition_point(|row| Some(row.line) < picks.first_row);
         let (titles, shape) = (above..all.len().min(above + 8)).find_map(|titles| {
-            let is_title = |row: &&Row| {
-                row.filled() == 1 || !row.texts().any(is_number) || !row.texts().all(is_value)
-            };
+            let is_title =
+                |row: &&Row| row.filled() == 1 || !row.has_number() || !row.texts().all(is_value);
             let rows = &all[titles..];
             all[above..titles].iter().all(is_title).then(|| {
                 let shape = labelled(rows)
@@ -55,10 +54,9 @@ impl<'a> Matrix<'a> {
             return None;
         }
         // A column of sums may show the decimal mark too.
-        let lines = if shape.stride > 0 {
-            &shape.rows[..1]
-        } else {
-            &shape.rows
+        let lines = match shape.stride {
+            0 => &shape.rows,
+            _ => &shape.rows[..1],
         };
         let cells = lines
             .iter()
@@ -74,25 +72,21 @@ impl<'a> Matrix<'a> {
         })
     }
 
-    /// Each value that is filled in, with its row and column.
+    /// Each value that passes a test, with its row and column.
+    fn cells(&self, test: fn(&str) -> bool) -> impl Iterator<Item = ([usize; 2], Value<'a>)> {
+        let passing = (self.shape.cells()).filter(move |(_, row, cell)| test(row.text(*cell)));
+        passing.map(|(place, row, cell)| (place, self.numbers.value(row, cell)))
+    }
+
+    /// Those that are filled in.
     pub fn values(&self) -> impl Iterator<Item = ([usize; 2], Value<'a>)> {
-        let filled = self
-            .shape
-            .cells()
-            .filter(|(_, row, cell)| !is_blank(row.text(*cell)));
-        filled.map(|(place, row, cell)| (place, self.numbers.value(row, cell)))
+        self.cells(|text| !is_blank(text))
     }
 
     /// The row and column of each cell that says its value is unknown or infinite, where a dash or
     /// an empty cell would say that there is none.
     pub fn unknowns(&self) -> impl Iterator<Item = ([usize; 2], Value<'a>)> {
-        let is_unknown =
-            |text: &str| is_blank(text) && !["", "-", "–", "—", "x", "X"].contains(&text);
-        let cells = self
-            .shape
-            .cells()
-            .filter(move |(_, row, cell)| is_unknown(row.text(*cell)));
-        cells.map(|(place, row, cell)| (place, self.numbers.value(row, cell)))
+        self.cells(|text| is_blank(text) && !["", "-", "–", "—", "x", "X"].contains(&text))
     }
 
     /// What stands above the names of the rows.
@@ -150,13 +144,8 @@ impl<'a> Matrix<'a> {
     pub fn note_margins(&self, block: &Block, notes: &mut Notes) {
         block.note_skipped(&[&self.titles[..], &self.shape.skipped].concat(), notes);
         let heading = |place| self.top.map_or("", |top| top.text(place));
-        let unread = Vec::from_iter(
-            self.shape
-                .unread
-                .iter()
-                .map(|&place| Column::new(place, heading(place))),
-        );
-        note_unread(unread.iter(), notes);
+        let unread = (self.shape.unread.iter()).map(|&place| (place, heading(place)));
+        note_unread(unread, notes);
     }
 }
 
@@ -181,10 +170,7 @@ fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
     let across = across.split_off(corner);
     let down: Vec<_> = body.iter().map(|row| row.text(left)).collect();
     let sorted = |names: &[&str]| {
-        let mut names: Vec<_> = names
-            .iter()
-            .map(|name| likeness(&clean(name, 0).unwrap_or_default()))
-            .collect();
+        let mut names = Vec::from_iter(names.iter().map(|name| key(name)));
         names.sort_unstable();
         names
     };
@@ -194,19 +180,10 @@ fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
             .all(|row| row.cells.len() <= first + body.len() + sums)
     };
     // A bare symmetric matrix also repeats its first row down its first column, but in no order.
-    let numbered = |names: &[&str]| {
-        names
-            .iter()
-            .map(|name| name.parse::<u32>().ok())
-            .collect::<Option<Vec<_>>>()
-    };
-    let bare_corner = corner > left
-        && is_number(top.text(left))
-        && !numbered(&across).is_some_and(|n| {
-            n.windows(2)
-                .all(|pair| pair[0].checked_add(1) == Some(pair[1]))
-                && n.len() > 3
-        });
+    let numbered = across.len() > 3
+        && across.iter().all(|name| name.parse::<u32>().is_ok())
+        && counts_up(across.iter().copied());
+    let bare_corner = corner > left && is_number(top.text(left)) && !numbered;
     // With no corner, the rows are wider than the top, as those of a list of numbers are not.
     let is_list = corner == left
         && across.iter().all(|name| is_number(name))
@@ -220,26 +197,15 @@ fn labelled<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
     {
         return Some(Shape::plain(body, Some([down, across]), left + 1));
     }
-    let values_only = body.iter().all(|row| row.texts().all(is_value));
-    let no_diagonal = body
-        .iter()
-        .enumerate()
-        .all(|(place, row)| is_nothing(row.text(left + place)));
-    (distinct && corner == left && values_only && no_diagonal && fits(left))
+    (distinct && corner == left && values_only(body) && no_diagonal(body, left) && fits(left))
         .then(|| Shape::plain(body, Some([across.clone(), across]), left))
 }
 
 /// Whether the names are only the numbers that pandas gives the rows and columns of a list, which
 /// unlike a matrix has all sorts on its diagonal.
-fn is_indexed_list(
-    Shape {
-        rows,
-        names,
-        columns,
-        ..
-    }: &Shape,
-) -> bool {
-    let Some([down, across]) = names else {
+fn is_indexed_list(shape: &Shape) -> bool {
+    let (rows, columns) = (&shape.rows, &shape.columns);
+    let Some([down, across]) = &shape.names else {
         return false;
     };
     let is_index = |names: &[&str]| names.first() == Some(&"0") && counts_up(names.iter().copied());
@@ -252,7 +218,23 @@ fn is_indexed_list(
 }
 
 fn is_nothing(text: &str) -> bool {
-    is_blank(text) || Value::plain(text, 0).number("") == Ok(Some(0.0))
+    is_blank(text) || is_zero(text)
+}
+
+/// Whether the diagonal from the column `left` is empty.
+fn no_diagonal(rows: &[&Row], left: usize) -> bool {
+    (rows.iter().zip(left..)).all(|(row, column)| is_nothing(row.text(column)))
+}
+
+fn values_only(rows: &[&Row]) -> bool {
+    rows.iter().all(|row| row.texts().all(is_value))
+}
+
+/// Whether the rows have a square of values from the column `left`, with an empty diagonal.
+fn is_hollow_square(rows: &[&Row], left: usize) -> bool {
+    rows.iter().all(|row| row.cells.len() == left + rows.len())
+        && no_diagonal(rows, left)
+        && values_only(rows)
 }
 
 /// Known nodes along the top and down the side, though not the same ones. Most being known is
@@ -262,11 +244,11 @@ fn partial<'a>(rows: &[&'a Row], is_node: &dyn Fn(&str) -> bool) -> Option<Shape
     let left = margin(body);
     let across = across.split_off((left + 1).min(across.len()));
     let down: Vec<_> = body.iter().map(|row| row.text(left)).collect();
-    let mostly_nodes =
-        |names: &[&str]| names.iter().filter(|name| is_node(name)).count() * 2 > names.len();
     let corner = top.text(left);
-    let named =
-        !is_node(corner) && !is_number(corner) && mostly_nodes(&across) && mostly_nodes(&down);
+    let named = !is_node(corner)
+        && !is_number(corner)
+        && mostly(&across, is_node)
+        && mostly(&down, is_node);
     (named && across.len() > 1 && body.iter().all(|row| row.cells.len() <= top.cells.len()))
         .then(|| Shape::plain(body, Some([down, across]), left + 1))
 }
@@ -285,11 +267,7 @@ fn without_totals<'a, 'r>(rows: &'r [&'a Row]) -> Option<(&'a Row, Vec<&'a str>,
 fn bare<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
     let (left, size) = (margin(rows), rows.len());
     let widths = || rows.iter().map(|row| row.cells.len() - left);
-    let no_diagonal = rows
-        .iter()
-        .enumerate()
-        .all(|(place, row)| is_nothing(row.text(left + place)));
-    let shaped = match no_diagonal {
+    let shaped = match no_diagonal(rows, left) {
         true => {
             widths().max() == Some(size)
                 && (size > 4
@@ -311,20 +289,14 @@ fn bare<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
             }
         }
     };
-    (size > 1 && shaped && rows.iter().all(|row| row.texts().all(is_value)))
-        .then(|| Shape::plain(rows, None, left))
+    (size > 1 && shaped && values_only(rows)).then(|| Shape::plain(rows, None, left))
 }
 
 /// A square with an empty diagonal whose rows start with their numbers, as R writes one.
 fn numbered<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
-    let (left, size) = (margin(rows), rows.len());
-    let fits = |(place, row): (usize, &&Row)| {
-        row.cells.len() == left + 1 + size
-            && is_nothing(row.text(left + 1 + place))
-            && row.texts().all(is_value)
-    };
+    let left = margin(rows);
     let names: Vec<_> = rows.iter().map(|row| row.text(left)).collect();
-    (size > 2 && rows.iter().enumerate().all(fits) && counts_up(names.iter().copied()))
+    (rows.len() > 2 && is_hollow_square(rows, left + 1) && counts_up(names.iter().copied()))
         .then(|| Shape::plain(rows, Some([names.clone(), names]), left + 1))
 }
 
@@ -344,16 +316,8 @@ fn flat<'a>(rows: &[&'a Row]) -> Option<Shape<'a>> {
 /// The size of a square of values with an empty diagonal, if the rows start with one.
 pub(super) fn leading_square(rows: &[&Row]) -> Option<usize> {
     let size = rows.first()?.filled();
-    let is_square = |rows: Option<&[&Row]>| {
-        rows.is_some_and(|rows| {
-            let left = margin(rows);
-            (rows.iter().enumerate()).all(|(place, row)| {
-                row.cells.len() == left + size
-                    && is_nothing(row.text(left + place))
-                    && row.texts().all(is_value)
-            })
-        })
-    };
+    let is_square =
+        |rows: Option<&[&Row]>| rows.is_some_and(|rows| is_hollow_square(rows, margin(rows)));
     // Three links can start so by chance.
     let is_sure =
         size > 3 || (size == 3 && rows.len() >= 6 && is_square(rows.get(rows.len() - 3..)));

@@ -56,6 +56,9 @@ use super::{ReadOptions, words};
 use crate::limits;
 use crate::wording::{quoted, some_of};
 
+/// The rows among which a header is looked for. Below them it holds no number, such as a year.
+const TOP_ROWS: usize = 50;
+
 /// The rows of a text file or of one sheet, without the empty ones.
 #[derive(Default)]
 pub(super) struct Table {
@@ -86,7 +89,29 @@ struct Cell {
     exact: bool,
 }
 
+impl Cell {
+    fn new(text: &str, exact: bool) -> Self {
+        let text = text.into();
+        Self { text, exact }
+    }
+}
+
 impl Row {
+    fn new(line: usize, cells: Vec<Cell>) -> Self {
+        Self {
+            line,
+            cells,
+            comment: false,
+        }
+    }
+
+    fn fault(&self, message: impl AsRef<str>) -> ReadError {
+        ReadError::at(self.line, message)
+    }
+
+    fn has_number(&self) -> bool {
+        self.texts().any(super::number::is_number)
+    }
     fn text(&self, column: usize) -> &str {
         self.cells.get(column).map_or("", |cell| &cell.text)
     }
@@ -95,8 +120,13 @@ impl Row {
         self.cells.iter().map(|cell| &*cell.text)
     }
 
+    /// The columns in which it has something.
+    fn places(&self) -> impl Iterator<Item = usize> {
+        (0..self.cells.len()).filter(|&place| !self.text(place).is_empty())
+    }
+
     fn filled(&self) -> usize {
-        self.texts().filter(|text| !text.is_empty()).count()
+        self.places().count()
     }
 }
 
@@ -145,24 +175,16 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
         block.in_sheet(links::read(&mut draft, block, apart, options, notes))?;
     }
 
-    let taken =
-        |used: &[&Block], block: &Block| used.iter().any(|&other| std::ptr::eq(other, block));
     for block in of(Role::Nodes).chain(of(Role::Populations)) {
-        if !taken(&used, block) {
-            block.in_sheet(nodes::read(
-                &mut draft,
-                block,
-                block.role.unwrap_or(Role::Nodes),
-                true,
-                options,
-                notes,
-            ))?;
+        if !block.is_among(&used) {
+            let role = block.role.unwrap_or(Role::Nodes);
+            block.in_sheet(nodes::read(&mut draft, block, role, true, options, notes))?;
             used.push(block);
         }
     }
     if options.demands.is_none() && has_demands {
         for block in choose(&blocks, Role::Demands, options.demand_sheet.as_deref())? {
-            if !taken(&used, block) {
+            if !block.is_among(&used) {
                 block.in_sheet(demands::read(&mut draft, block, options, notes))?;
                 used.push(block);
             }
@@ -171,10 +193,8 @@ pub(super) fn network(tables: &[Table], options: &ReadOptions, notes: &mut Notes
     for block in &used {
         block.check_preamble(&draft)?;
     }
-    if let Some(block) = blocks
-        .iter()
-        .find(|b| b.lists_requests() && !taken(&used, b) && !apart)
-    {
+    let mut requests = blocks.iter().filter(|block| block.lists_requests());
+    if let Some(block) = requests.find(|block| !block.is_among(&used) && !apart) {
         let sheet = quoted(&block.table.name);
         notes.add(
             "demands",
@@ -194,27 +214,15 @@ fn check_second_list(links: &[&Block], options: &ReadOptions) -> Result<()> {
         let Some(header) = &block.header else {
             continue;
         };
-        let has_length = header
-            .fields
-            .iter()
-            .any(|field| words::length(field).is_some() || words::is_weight(field));
-        let amounts = header
-            .fields
-            .iter()
-            .position(|field| words::is_amount(field));
-        let is_named = options
-            .columns
-            .as_ref()
-            .is_some_and(|columns| columns.has(Part::Length));
-        if let (Some(place), false) = (amounts, has_length || is_named) {
+        let is_length = |field: &String| words::length(field).is_some() || words::is_weight(field);
+        let has_length = header.fields.iter().any(is_length) || options.names(Part::Length);
+        let amounts = (header.fields.iter()).position(|field| words::is_amount(field));
+        if let (Some(place), false) = (amounts, has_length) {
             let heading = header.headings[place];
-            return block.in_sheet(Err(ReadError::at(
-                header.row.line,
-                format!(
-                    "this table may hold demands, or more links; for demands set `--columns \
+            return block.in_sheet(Err(header.row.fault(format!(
+                "this table may hold demands, or more links; for demands set `--columns \
                      demand={heading}`, and for links give it a column Length"
-                ),
-            )));
+            ))));
         }
     }
     Ok(())
@@ -227,37 +235,25 @@ fn note_use(tables: &[Table], blocks: &[Block], used: &[&Block], notes: &mut Not
     for table in read {
         note_remarks(table, notes);
     }
-    let names = |hidden: bool| {
-        let tables = unread.iter().filter(|table| table.hidden == hidden);
-        some_of(tables.map(|table| quoted(&table.name)))
+    let sheets = |hidden: bool| {
+        let tables = unread.iter().filter(move |table| table.hidden == hidden);
+        tables.map(|table| quoted(&table.name))
     };
-    let is_left = |block: &&Block| {
-        is_read(&block.table) && !used.iter().any(|&other| std::ptr::eq(other, *block))
+    let mut say = |what, items: Vec<String>, fix| {
+        notes.list("ignored", items, |which| {
+            format!("these {what} were not read: {which}{fix}")
+        })
     };
-    for (what, which, fix) in [
-        (
-            "sheets",
-            names(false),
-            "; name a sheet Links, Nodes or Demands to have it read",
-        ),
-        (
-            "hidden sheets",
-            names(true),
-            "; show one, or name it as `sheet` or `demand_sheet`, to have it read",
-        ),
-        (
-            "tables",
-            some_of(blocks.iter().filter(is_left).map(Block::place)),
-            "",
-        ),
-    ] {
-        if !which.is_empty() {
-            notes.add(
-                "ignored",
-                format!("these {what} were not read: {which}{fix}"),
-            );
-        }
-    }
+    let fix = "; name a sheet Links, Nodes or Demands to have it read";
+    say("sheets", sheets(false).collect(), fix);
+    let fix = "; show one, or name it as `sheet` or `demand_sheet`, to have it read";
+    say("hidden sheets", sheets(true).collect(), fix);
+    let is_left = |block: &&Block| is_read(&block.table) && !block.is_among(used);
+    say(
+        "tables",
+        blocks.iter().filter(is_left).map(Block::place).collect(),
+        "",
+    );
 }
 
 fn note_remarks(table: &Table, notes: &mut Notes) {
@@ -285,13 +281,11 @@ pub(super) fn side_file(
         .demand_sheet
         .as_deref()
         .filter(|_| role == Role::Demands);
+    let requests = Vec::from_iter(blocks.iter().filter(|block| block.lists_requests()));
     let chosen = match (choose(&blocks, role, sheet)?, &blocks[..]) {
         (chosen, _) if !chosen.is_empty() => chosen,
         (_, [only]) => vec![only],
-        _ if role == Role::Demands && blocks.iter().any(Block::lists_requests) => blocks
-            .iter()
-            .filter(|block| block.lists_requests())
-            .collect(),
+        _ if role == Role::Demands && !requests.is_empty() => requests,
         _ => {
             return Err(ReadError::new(
                 "no table in the file has the expected header; see the manual's page on networks",
@@ -313,6 +307,13 @@ fn blocks(tables: &[Table]) -> Result<Vec<Block<'_>>> {
     let blocks: Vec<_> = tables.iter().flat_map(Block::cut).collect();
     within(blocks.len().saturating_sub(1), limits::TABLES, "tables", 0)?;
     Ok(blocks)
+}
+
+/// Keeps only the blocks that pass the test, unless none does.
+fn prefer(blocks: &mut Vec<&Block>, test: impl Fn(&Block) -> bool) {
+    if blocks.iter().any(|block| test(block)) {
+        blocks.retain(|block| test(block));
+    }
 }
 
 /// The blocks in a role, all from one sheet. If none is known to have it, those of unknown role.
@@ -348,24 +349,16 @@ fn choose<'a>(
         block.role == Some(role) || (role, block.role) == (Role::Populations, Some(Role::Nodes))
     };
     let known = candidates.iter().any(|block| fits(block));
-    candidates.retain(|block| {
-        if known {
-            fits(block)
-        } else {
-            block.role.is_none()
-        }
-    });
-    if matches!(role, Role::Links | Role::Demands)
-        && candidates.iter().any(|block| !block.table.hidden)
-    {
-        candidates.retain(|block| !block.table.hidden);
+    candidates.retain(|block| fits(block) || (!known && block.role.is_none()));
+    if matches!(role, Role::Links | Role::Demands) {
+        prefer(&mut candidates, |block| !block.table.hidden);
     }
     // A sheet that both its name and its header mark goes before one that only either does.
     let marked = |block: &Block| {
         block.header.is_some() && block::role_of_sheet(&block.table.name) == Some(role)
     };
-    if role != Role::Nodes && candidates.iter().any(|block| marked(block)) {
-        candidates.retain(|block| marked(block));
+    if role != Role::Nodes {
+        prefer(&mut candidates, marked);
     }
     if sheets(&candidates).len() > 1 && !known {
         // A cover sheet of notes is no rival to a sheet of rows.
@@ -373,10 +366,9 @@ fn choose<'a>(
     }
     match (&sheets(&candidates)[..], role) {
         (names @ [_, _, ..], Role::Links | Role::Demands) => {
-            let (what, key) = if role == Role::Links {
-                ("links", "sheet")
-            } else {
-                ("demands", "demand_sheet")
+            let (what, key) = match role {
+                Role::Links => ("links", "sheet"),
+                _ => ("demands", "demand_sheet"),
             };
             Err(ReadError::new(format!(
                 "the sheets {} could each hold the {what}; choose one with `{key}`",

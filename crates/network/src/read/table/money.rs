@@ -3,7 +3,7 @@
 use super::block::Block;
 use super::pairs::Pairs;
 use super::picks::{self, Picks};
-use super::{Role, Row, Table, blocks};
+use super::{Role, Row, Table, blocks, prefer};
 use crate::read::ReadOptions;
 use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
@@ -39,12 +39,8 @@ pub(in crate::read) fn span_rows(
     };
     let has_demands =
         options.demands.is_some() || blocks.iter().any(|other| other.role == Some(Role::Demands));
-    let picks = Picks::of_links(
-        block,
-        are_links && has_demands,
-        options,
-        &mut Draft::default(),
-    );
+    let apart = are_links && has_demands;
+    let picks = Picks::of_links(block, apart, options, &mut Draft::default());
     let rows =
         block.in_sheet(picks.and_then(|picks| read(block, picks, options, choose, notes)))?;
     super::note_remarks(block.table, notes);
@@ -58,15 +54,10 @@ fn likeliest<'a>(blocks: &'a [Block<'a>]) -> Vec<&'a Block<'a>> {
             .iter()
             .any(|word| fold(&block.table.name).contains(word))
     };
-    let tests: [&dyn Fn(&Block) -> bool; 3] = [&|block| !block.table.hidden, &is_named, &|block| {
-        block.has_ends()
-    }];
     let mut left = Vec::from_iter(blocks);
-    for test in tests {
-        if left.iter().any(|block| test(block)) {
-            left.retain(|block| test(block));
-        }
-    }
+    prefer(&mut left, |block| !block.table.hidden);
+    prefer(&mut left, is_named);
+    prefer(&mut left, |block| block.has_ends());
     left
 }
 
@@ -82,12 +73,7 @@ fn read<'a>(
     for column in &pairs.others {
         headings[column.place] = Some(column.heading);
     }
-    let line = (block
-        .header
-        .as_ref()
-        .map(|header| header.row)
-        .or(picks.heading))
-    .map_or(0, |row| row.line);
+    let line = block.top().or(picks.heading).map_or(0, |row| row.line);
     let columns = choose(&headings).map_err(|fault| ReadError::at(line, fault))?;
     let cells = columns.iter().flat_map(|&column| pairs.cells(column));
     let numbers = block.numbers(cells.map(|text| split_currency(text).0), options);
@@ -99,10 +85,8 @@ fn read<'a>(
     let priced = |row: &&Row| {
         let values = columns.iter().map(|&column| numbers.value(row, column));
         let amount = |value: Value| {
-            exact(Value {
-                text: split_currency(value.text).0,
-                ..value
-            })
+            let text = split_currency(value.text).0;
+            exact(Value { text, ..value })
         };
         let marks = values
             .clone()

@@ -1,7 +1,7 @@
 //! Names, positions and populations from a table of nodes.
 
 use super::block::{Block, is_total};
-use super::pairs::{Column, note_unread};
+use super::pairs::note_unread;
 use super::picks::Picks;
 use super::{Role, Row, row_names};
 use crate::read::columns::Part;
@@ -9,11 +9,11 @@ use crate::read::draft::Draft;
 use crate::read::error::{ReadError, Result};
 use crate::read::finder::Finder;
 use crate::read::names::fold;
-use crate::read::number::{bare, is_number};
+use crate::read::number::{bare, is_number, position};
 use crate::read::outcome::Notes;
 use crate::read::words::{NodeField, node_field};
 use crate::read::{Coordinates, ReadOptions};
-use crate::wording::{counted, quoted, some_of};
+use crate::wording::{quoted, some_of};
 
 const HEAD_IT: &str = "add a header such as Name, Longitude, Latitude, Population, or name the \
                        columns as in `--columns node=1,longitude=2,latitude=3`";
@@ -61,7 +61,7 @@ pub(super) fn read(
         headings.insert(0, "");
     }
     let mut columns = match headings.is_empty() {
-        false => Columns::named(&Vec::from_iter(headings.iter().map(|text| fold(text)))),
+        false => Columns::named(&headings),
         true => {
             let key = picks.place(Part::Node).unwrap_or(0);
             skipped = above_first_node(draft, &mut rows, key);
@@ -111,17 +111,10 @@ pub(super) fn read(
             format!("no row names a node of the network, which has {known}"),
         ));
     };
-    let numeric: Vec<_> = columns
-        .position
-        .into_iter()
-        .flatten()
-        .chain(columns.population)
-        .collect();
-    let numbers = block.numbers(
-        rows.iter()
-            .flat_map(|row| numeric.iter().map(|&column| row.text(column))),
-        options,
-    );
+    let axes = columns.position.iter().flatten();
+    let numeric = axes.chain(&columns.population);
+    let cells = numeric.flat_map(|&column| rows.iter().map(move |row| row.text(column)));
+    let numbers = block.numbers(cells, options);
     let position_columns = columns.position.filter(|_| role == Role::Nodes);
     if position_columns.is_some() {
         // Positions from two files need not be on one map.
@@ -136,11 +129,9 @@ pub(super) fn read(
         .flatten()
         .chain(position_columns.into_iter().flatten())
         .collect();
-    let unread: Vec<_> = (headings.iter().enumerate())
-        .filter(|(place, heading)| !heading.is_empty() && !taken.contains(place))
-        .map(|(place, heading)| Column::new(place, heading))
-        .collect();
-    note_unread(unread.iter(), notes);
+    let unread = (headings.iter().copied().enumerate())
+        .filter(|(place, heading)| !heading.is_empty() && !taken.contains(place));
+    note_unread(unread, notes);
     let mut listed = vec![false; draft.nodes.len()];
     let (mut order, mut strangers) = (Vec::new(), Vec::new());
     for row in rows {
@@ -163,10 +154,10 @@ pub(super) fn read(
         };
         listed.resize(draft.nodes.len(), false);
         if std::mem::replace(&mut listed[place], true) {
-            return Err(ReadError::at(
-                row.line,
-                format!("node {} is listed twice; keep one row", quoted(name)),
-            ));
+            return Err(row.fault(format!(
+                "node {} is listed twice; keep one row",
+                quoted(name)
+            )));
         }
         order.push(place);
         let node = &mut draft.nodes[place];
@@ -178,13 +169,8 @@ pub(super) fn read(
             node.set_label(Some(row.text(label)), row.line)?;
         }
         if let Some(axes) = position_columns {
-            let [x, y] = axes.map(|axis| {
-                numbers
-                    .value(row, axis)
-                    .degrees_if(columns.geographic)
-                    .coordinate()
-            });
-            node.position = x?.zip(y?).map(<[f64; 2]>::from);
+            let axes = axes.map(|axis| numbers.value(row, axis).degrees_if(columns.geographic));
+            node.position = position(axes)?;
         }
         if let Some(column) = columns.population {
             node.population = numbers
@@ -193,60 +179,36 @@ pub(super) fn read(
                 .or(node.population);
         }
     }
-    let absent = some_of(
-        draft
-            .nodes
-            .iter()
-            .zip(&listed)
-            .filter(|(_, listed)| !**listed)
-            .map(|(node, _)| quoted(node.name())),
-    );
-    if !absent.is_empty() {
-        notes.add(
-            "nodes-file",
-            format!("the table of nodes has no row for {absent}"),
-        );
-    } else if role == Role::Nodes && strangers.is_empty() {
+    let absent = (draft.nodes.iter().zip(&listed)).filter(|(_, listed)| !**listed);
+    let absent = absent.map(|(node, _)| quoted(node.name()));
+    notes.list("nodes-file", absent, |absent| {
+        format!("the table of nodes has no row for {absent}")
+    });
+    if role == Role::Nodes && strangers.is_empty() && !listed.contains(&false) {
         draft.table_order = Some(order);
     }
-    if !strangers.is_empty() {
-        let count = counted(strangers.len(), "row");
-        notes.add(
-            "ignored",
-            format!(
-                "left out {count} for no node of the network: {}",
-                some_of(strangers.into_iter())
-            ),
-        );
-    }
+    notes.left_out("row", "for no node of the network", strangers);
     Ok(())
 }
 
 impl Columns {
-    fn named(fields: &[String]) -> Self {
-        let kinds: Vec<_> = fields
-            .iter()
-            .map(|field| {
-                if field == "pop" {
-                    Some(NodeField::Population)
-                } else {
-                    node_field(field)
-                }
-            })
-            .collect();
+    fn named(headings: &[&str]) -> Self {
+        let fields = Vec::from_iter(headings.iter().map(|text| fold(text)));
+        let kinds = Vec::from_iter(fields.iter().map(|field| match field.as_str() {
+            "pop" => Some(NodeField::Population),
+            field => node_field(field),
+        }));
         let column = |kind| kinds.iter().position(|&found| found == Some(kind));
         let axes = |x, y| column(x).zip(column(y)).map(<[usize; 2]>::from);
         let on_globe = axes(NodeField::Longitude, NodeField::Latitude);
         let named = [NodeField::Id, NodeField::Name, NodeField::Label]
             .into_iter()
             .filter_map(column);
+        let unknown = (0..kinds.len()).filter(|&place| kinds[place].is_none());
+        let has_index = fields.first().is_some_and(String::is_empty);
         Self {
             keys: named
-                .chain(
-                    (0..kinds.len())
-                        .filter(|&place| kinds[place].is_none())
-                        .take(1 + usize::from(fields.first().is_some_and(String::is_empty))),
-                )
+                .chain(unknown.take(1 + usize::from(has_index)))
                 .collect(),
             label: column(NodeField::Name).or(column(NodeField::Label)),
             position: on_globe.or(axes(NodeField::X, NodeField::Y)),
@@ -276,7 +238,7 @@ impl Columns {
         picked: bool,
         notes: &mut Notes,
     ) -> Option<Self> {
-        let named = Self::named(&Vec::from_iter(headings.iter().map(|text| fold(text))));
+        let named = Self::named(headings);
         if named.population.is_some()
             || named.position.is_some()
             || (role == Role::Nodes && named.label.is_some())

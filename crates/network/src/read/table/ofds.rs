@@ -1,16 +1,16 @@
 //! The tables of the Open Fibre Data Standard, whose headings are paths such as `spans/0/start`,
 //! put together again as its JSON.
 
-use std::collections::HashMap;
+use indexmap::IndexMap;
 
 use super::block::Block;
-use super::{Row, Table};
-use crate::read::error::{ReadError, Result};
+use super::{Row, TOP_ROWS, Table};
+use crate::read::error::Result;
 use crate::read::names::fold;
 use crate::read::outcome::Notes;
 use crate::read::syntax::Item;
 use crate::read::{ReadOptions, words};
-use crate::wording::{quoted, some_of};
+use crate::wording::quoted;
 
 const LISTS: [&str; 2] = ["nodes", "spans"];
 /// The fields that are read, by their folded paths within a node or span.
@@ -27,7 +27,6 @@ const FIELDS: [(&str, &str); 11] = [
     ("routecoordinates", "route"),
     ("fibrelength", "fibreLength"),
 ];
-const TOP_ROWS: usize = 50;
 
 /// A table of nodes or spans.
 struct Part<'a> {
@@ -46,49 +45,35 @@ fn path(heading: &str, list: &str) -> Option<String> {
 
 impl<'a> Part<'a> {
     fn of(table: &'a Table) -> Option<Self> {
-        table
-            .rows
-            .iter()
-            .take(TOP_ROWS)
-            .enumerate()
-            .find_map(|(header, row)| {
-                let has = |list: &str, field: &str| {
-                    row.texts()
-                        .any(|text| path(text, list).is_some_and(|own| own == field))
-                };
-                // The tables of lists within a node or span repeat only its id.
-                let is_own = |list: &&str| FIELDS[1..].iter().any(|(field, _)| has(list, field));
-                let list = LISTS.iter().position(is_own)?;
-                Some(Self {
-                    table,
-                    list,
-                    header,
-                })
+        (0..TOP_ROWS).zip(&table.rows).find_map(|(header, row)| {
+            // The tables of lists within a node or span repeat only its id.
+            let is_field = |path: String| FIELDS[1..].iter().any(|(field, _)| *field == path);
+            let is_own = |list: &&str| {
+                row.texts()
+                    .filter_map(|text| path(text, list))
+                    .any(is_field)
+            };
+            let list = LISTS.iter().position(is_own)?;
+            Some(Self {
+                table,
+                list,
+                header,
             })
+        })
     }
 
     /// Each row as a node or span, with the id of its network.
     fn members(&self, options: &ReadOptions) -> Result<Vec<(&'a str, Item)>> {
-        let (header, rows) = (
-            &self.table.rows[self.header],
-            &self.table.rows[self.header + 1..],
-        );
+        let header = &self.table.rows[self.header];
+        let rows = &self.table.rows[self.header + 1..];
         let paths = Vec::from_iter(header.texts().map(|text| path(text, LISTS[self.list])));
-        let named = options
-            .length_field
-            .as_deref()
-            .map(|name| (fold(name), name));
-        let fields = FIELDS
-            .into_iter()
-            .chain(named.as_ref().map(|(field, name)| (&**field, *name)));
-        let columns = Vec::from_iter(fields.filter_map(|(field, key)| {
-            Some((
-                key,
-                paths
-                    .iter()
-                    .position(|path| path.as_deref() == Some(field))?,
-            ))
-        }));
+        let mut fields = Vec::from_iter(FIELDS.map(|(field, key)| (field.to_owned(), key)));
+        fields.extend(options.length_field.iter().map(|key| (fold(key), &**key)));
+        let column = |field| paths.iter().position(|path| path.as_ref() == Some(field));
+        let columns = fields
+            .iter()
+            .filter_map(|(field, key)| Some((*key, column(field)?)));
+        let columns = Vec::from_iter(columns);
         let is_length =
             |key: &str| key == "fibreLength" || Some(key) == options.length_field.as_deref();
         let lengths = columns.iter().filter(|(key, _)| is_length(key));
@@ -99,8 +84,7 @@ impl<'a> Part<'a> {
             |row: &&Row| !row.comment && row.filled() > 1 && !row.texts().eq(header.texts());
         let member = |row: &'a Row| {
             if row.cells.len() > header.cells.len() && self.table.separator.is_some() {
-                return Err(ReadError::at(
-                    row.line,
+                return Err(row.fault(
                     "this row has more cells than the header; put quotes around a route, or a name \
                      that holds a comma",
                 ));
@@ -133,68 +117,41 @@ pub(in crate::read) fn package(
     if parts.is_empty() {
         return Ok(None);
     }
-    let mut networks = Item::leaf("networks", "", 0);
-    let mut by_id = HashMap::new();
+    let mut networks = IndexMap::new();
     for part in &parts {
-        for (id, member) in part
-            .members(options)
-            .map_err(|error| error.in_sheet(&part.table.name))?
-        {
-            let place = *by_id.entry(id).or_insert(networks.children.len());
-            if place == networks.children.len() {
+        let members = part.members(options);
+        for (id, member) in members.map_err(|error| error.in_sheet(&part.table.name))? {
+            let network = networks.entry(id).or_insert_with(|| {
                 let [nodes, spans] = LISTS.map(|list| Item::leaf(list, "", 0));
-                networks.children.push(Item {
-                    children: vec![nodes, spans, Item::leaf("id", id, 0)],
-                    ..Item::default()
-                });
-            }
-            networks.children[place].children[part.list]
-                .children
-                .push(member);
+                vec![nodes, spans, Item::leaf("id", id, 0)]
+            });
+            network[part.list].children.push(member);
         }
     }
-    for table in tables
-        .iter()
-        .filter(|table| words::is(&table.name, "networks"))
-    {
-        let column = |word| {
-            table
-                .rows
-                .first()?
-                .texts()
-                .position(|text| words::is(text, word))
-        };
+    let lists_networks = |table: &&Table| words::is(&table.name, "networks");
+    for Table { rows, .. } in tables.iter().filter(lists_networks) {
+        let column = |word| rows.first()?.texts().position(|text| words::is(text, word));
         let (Some(id), Some(name)) = (column("id"), column("name")) else {
             continue;
         };
-        for row in &table.rows {
-            if let Some(&place) = by_id.get(row.text(id)) {
-                networks.children[place].children.push(Item::leaf(
-                    "name",
-                    row.text(name),
-                    row.line,
-                ));
+        for row in rows {
+            if let Some(network) = networks.get_mut(row.text(id)) {
+                network.push(Item::leaf("name", row.text(name), row.line));
             }
         }
     }
     let is_foreign = |table: &&Table| {
         let mut top = table.rows.iter().take(TOP_ROWS).flat_map(Row::texts);
-        !words::is(&table.name, "networks") && !top.any(|text| text.contains("/0/"))
+        !lists_networks(table) && !top.any(|text| text.contains("/0/"))
     };
-    let foreign = some_of(
-        tables
-            .iter()
-            .filter(is_foreign)
-            .map(|table| quoted(&table.name)),
+    let foreign = tables.iter().filter(is_foreign);
+    let fix = "for one of demands, name the workbook as `demands` too";
+    notes.list(
+        "ignored",
+        foreign.map(|table| quoted(&table.name)),
+        |foreign| format!("these sheets were not read: {foreign}; {fix}"),
     );
-    if !foreign.is_empty() {
-        notes.add(
-            "ignored",
-            format!("these sheets were not read: {foreign}; for one of demands, name the workbook as `demands` too"),
-        );
-    }
-    Ok(Some(Item {
-        children: vec![networks],
-        ..Item::default()
-    }))
+    let networks = networks.into_values().map(|own| Item::list("", own, 0));
+    let networks = Item::list("networks", networks.collect(), 0);
+    Ok(Some(Item::list("", vec![networks], 0)))
 }

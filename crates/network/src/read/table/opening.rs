@@ -12,17 +12,16 @@ use crate::read::error::{ReadError, Result};
 use crate::read::names::{fold, whole_number};
 use crate::read::number::is_number;
 use crate::read::outcome::Notes;
+use crate::read::words::among;
 
 /// The two readings of a list whose data may start at its first row or at a later one.
 fn either(doubt: &str, what: &str, first: &Row, later: &Row, role: Role) -> ReadError {
     let way = |what: &str, row: &Row| Way::columns(what, role, format!("first_row={}", row.line));
-    let data = if role == Role::Links {
-        "a link"
-    } else {
-        "a demand"
+    let all = match role {
+        Role::Links => "a link in every row",
+        _ => "a demand in every row",
     };
-    let all = format!("{data} in every row");
-    refusal(first.line, doubt, [way(what, later), way(&all, first)])
+    refusal(first.line, doubt, [way(what, later), way(all, first)])
 }
 
 fn note_kept(row: &Row, next: &Row, what: &str, role: Role, notes: &mut Notes) {
@@ -163,13 +162,8 @@ pub(super) fn check_nodes_above(rows: &[&Row], ends: [usize; 2]) -> Result<()> {
         && joined.len() * 4 > most * 3
     {
         let doubt = format!("the {most} rows from here may list the nodes");
-        return Err(either(
-            &doubt,
-            "the links below them",
-            first,
-            link,
-            Role::Links,
-        ));
+        let what = "the links below them";
+        return Err(either(&doubt, what, first, link, Role::Links));
     }
     Ok(())
 }
@@ -177,13 +171,10 @@ pub(super) fn check_nodes_above(rows: &[&Row], ends: [usize; 2]) -> Result<()> {
 /// Refuses a matrix that has more rows below it.
 pub(super) fn check_matrix_above(rows: &[&Row]) -> Result<()> {
     match leading_square(rows).and_then(|size| Some((size, rows.get(size)?))) {
-        Some((size, next)) => Err(ReadError::at(
-            next.line,
-            format!(
-                "a matrix of {size} rows ends above this line, and more rows follow; keep one \
+        Some((size, next)) => Err(next.fault(format!(
+            "a matrix of {size} rows ends above this line, and more rows follow; keep one \
                  matrix in a file, and name a file of traffic with `--demands`"
-            ),
-        )),
+        ))),
         None => Ok(()),
     }
 }
@@ -199,15 +190,13 @@ pub(super) fn check_sections(block: &Block, rows: &[&Row], skipped: &[&Row]) -> 
         let below = rows.len() - rows.partition_point(|other| other.line < row.line);
         let titles = "demand demands traffic requests demandlist trafficdemands trafficmatrix \
                       demandmatrix nodes coordinates";
-        titles.split(' ').any(|known| known == title)
-            || (!row.comment && words == below.to_string())
+        among(title, titles) || (!row.comment && words == below.to_string())
     };
     let comments = block.rows.iter().filter(|row| row.comment);
     let mut between = (skipped.iter().copied().chain(comments))
         .filter(|row| (first.line..last.line).contains(&row.line));
     match between.find(opens_list) {
-        Some(row) => Err(ReadError::at(
-            row.line,
+        Some(row) => Err(row.fault(
             "another list seems to start here; give each its own header, such as From, To, Length \
              and From, To, Demand, or remove this line if the rows below it are links too",
         )),

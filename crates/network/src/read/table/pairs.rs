@@ -11,7 +11,7 @@ use crate::read::names::fold;
 use crate::read::number::{UNSAVED, is_missing, is_number, unsaved};
 use crate::read::outcome::Notes;
 use crate::read::words;
-use crate::wording::{quoted, some_of};
+use crate::wording::quoted;
 
 pub(super) struct Pairs<'a> {
     pub rows: Vec<&'a Row>,
@@ -82,9 +82,7 @@ impl<'a> Pairs<'a> {
             let below = place > last.unwrap_or(0);
             let total = (below || !complete(&row)) && row.texts().any(is_total);
             let nameless = (place == 0 || below) && names(row) == ["", ""]
-                || (place == 0
-                    && names(row).into_iter().all(is_missing)
-                    && !row.texts().any(is_number));
+                || (place == 0 && names(row).into_iter().all(is_missing) && !row.has_number());
             let remark = row.filled() == 1
                 && !names(row).iter().any(|name| known.contains(name))
                 && (below || !row.texts().any(unsplit));
@@ -94,6 +92,11 @@ impl<'a> Pairs<'a> {
                 self.rows.push(row)
             }
         }
+    }
+
+    /// The line of the first row.
+    pub fn line(&self) -> usize {
+        self.rows.first().map_or(0, |row| row.line)
     }
 
     /// The cells of a column.
@@ -108,17 +111,14 @@ impl<'a> Pairs<'a> {
 
     /// Names the columns that hold something and were not `taken`, but for an index.
     pub fn note_unread(&self, taken: &[usize], notes: &mut Notes) {
-        let mut filled = HashSet::new();
-        for row in &self.rows {
-            filled.extend((0..row.cells.len()).filter(|&place| !row.text(place).is_empty()));
-        }
+        let filled: HashSet<_> = self.rows.iter().flat_map(|row| row.places()).collect();
         let is_index = |column: &Column| {
             column.place == 0 && column.heading.is_empty() && counts_up(self.cells(0))
         };
         let unread = (self.others.iter()).filter(|column| {
             filled.contains(&column.place) && !taken.contains(&column.place) && !is_index(column)
         });
-        note_unread(unread, notes);
+        note_unread(unread.map(|column| (column.place, column.heading)), notes);
     }
 
     /// The first of the other columns whose folded heading passes `test`.
@@ -145,14 +145,15 @@ impl<'a> Pairs<'a> {
     }
 }
 
-pub(super) fn note_unread<'c>(columns: impl Iterator<Item = &'c Column<'c>>, notes: &mut Notes) {
-    let unread = some_of(columns.map(|column| match column.heading {
-        "" => format!("number {}", column.place + 1),
-        heading => quoted(heading),
-    }));
-    if !unread.is_empty() {
-        notes.add("ignored", format!("these columns were not read: {unread}"));
-    }
+/// Names the columns at these places, with these headings.
+pub(super) fn note_unread<'c>(columns: impl Iterator<Item = (usize, &'c str)>, notes: &mut Notes) {
+    let names = columns.map(|column| match column {
+        (place, "") => format!("number {}", place + 1),
+        (_, heading) => quoted(heading),
+    });
+    notes.list("ignored", names, |unread| {
+        format!("these columns were not read: {unread}")
+    });
 }
 
 fn check_end(name: &str, line: usize) -> Result<()> {

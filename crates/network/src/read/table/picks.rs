@@ -1,7 +1,7 @@
 //! Finds in a table the columns that the user has named.
 
 use super::block::Block;
-use super::{Role, Row};
+use super::{Role, Row, TOP_ROWS};
 use crate::read::ReadOptions;
 use crate::read::columns::{Columns, Part};
 use crate::read::draft::Draft;
@@ -11,8 +11,6 @@ use crate::wording::{counted, quoted};
 
 const ENDS: [Part; 2] = [Part::Source, Part::Target];
 const OF_LINKS: [Part; 3] = [Part::Source, Part::Target, Part::Length];
-/// The rows among which a header is looked for.
-const TOP_ROWS: usize = 50;
 
 /// The user's word on one table.
 #[derive(Default)]
@@ -209,7 +207,7 @@ fn heading_row<'a>(block: &Block<'a>, named: &[&str]) -> &'a Row {
 /// Whether some of the columns are given by heading, and the block has all those headings.
 fn has_headings(block: &Block, columns: &Columns) -> bool {
     let named = headings(block, columns);
-    let row = (block.header.as_ref()).map_or_else(|| heading_row(block, &named), |known| known.row);
+    let row = block.top().unwrap_or_else(|| heading_row(block, &named));
     !named.is_empty() && found_in(row, &named) == named.len()
 }
 

@@ -49,15 +49,11 @@ pub(super) fn pairs<'a>(
     let ends = match picks.ends() {
         Some(ends) => ends,
         None => {
-            let numbers = rows
-                .iter()
-                .position(|row| row.filled() > 2 && row.texts().any(is_number));
-            opening::check_matrix_above(&rows[numbers.unwrap_or(0)..])?;
+            let is_data = |row: &&Row| row.filled() > 2 && row.has_number();
+            let data = &rows[rows.iter().position(is_data).unwrap_or(0)..];
+            opening::check_matrix_above(data)?;
             if start.is_none() && role == Role::Links {
-                opening::check_nodes_above(
-                    &rows[numbers.unwrap_or(0)..],
-                    [columns[0], columns[1]],
-                )?;
+                opening::check_nodes_above(data, [columns[0], columns[1]])?;
             }
             ends::find(&rows, &columns, indexed, role)?
         }
@@ -78,9 +74,8 @@ pub(super) fn pairs<'a>(
             opening::check_nodes_above(&rows, ends)?;
         }
     } else {
-        let is_heading = |row: &&Row| {
-            !row.texts().any(is_number) && row.cells.len() > columns[columns.len() - 1]
-        };
+        let is_heading =
+            |row: &&Row| !row.has_number() && row.cells.len() > columns[columns.len() - 1];
         top.heading = picks.heading.or(skipped.last().copied().filter(is_heading));
         skipped.retain(|row| picks.heading.is_none_or(|named| named.line != row.line));
     }
@@ -96,14 +91,11 @@ pub(super) fn pairs<'a>(
         .heading
         .filter(|_| picks.ends().is_none() && ends.iter().any(holds_amount))
     {
-        return Err(ReadError::at(
-            row.line,
-            format!(
-                "the header does not say which columns are the ends; name them From and To, or as \
+        return Err(row.fault(format!(
+            "the header does not say which columns are the ends; name them From and To, or as \
                  in `{}`",
-                example(role)
-            ),
-        ));
+            example(role)
+        )));
     }
     if picks.ends().is_none() && ends != columns[..2] {
         let [source, target] = ends.map(|end| Column::new(end, heading(end)));
@@ -128,42 +120,29 @@ pub(super) fn pairs<'a>(
 }
 
 pub(super) fn filled_columns(rows: &[&Row]) -> Vec<usize> {
-    let cells = rows
-        .iter()
-        .filter(|row| row.filled() > 1)
-        .flat_map(|row| row.texts().enumerate());
     let mut filled = BTreeSet::new();
-    filled.extend(
-        cells
-            .filter(|(_, text)| !text.is_empty())
-            .map(|(place, _)| place),
-    );
+    for row in rows.iter().filter(|row| row.filled() > 1) {
+        filled.extend(row.places());
+    }
     filled.into_iter().take(MOST_COLUMNS).collect()
 }
 
 /// Refuses ends that were taken by position, and do not look like names.
 pub(super) fn check_ends(pairs: &Pairs, role: Role) -> Result<()> {
-    let Some(first) = pairs.rows.first() else {
-        return Ok(());
-    };
     let has_fraction = |row: &&&Row| pairs.ends.iter().any(|&end| is_fraction(row.text(end)));
-    let (line, fault) = if let Some(row) = pairs.rows.iter().find(has_fraction) {
-        (
+    let (line, fault) = match pairs.rows.iter().find(has_fraction) {
+        Some(row) => (
             row.line,
-            "the first two columns should name nodes, but this row has a fraction there",
-        )
-    } else if !ends_look_like_names(pairs) {
-        (
-            first.line,
-            "the first two columns do not both look like names of nodes",
-        )
-    } else {
-        return Ok(());
+            "should name nodes, but this row has a fraction there",
+        ),
+        None if pairs.rows.is_empty() || ends_look_like_names(pairs) => return Ok(()),
+        None => (pairs.line(), "do not both look like names of nodes"),
     };
     Err(ReadError::at(
         line,
         format!(
-            "{fault}; add a header such as From, To, Length, or name the columns as in `{}`",
+            "the first two columns {fault}; add a header such as From, To, Length, or name the \
+             columns as in `{}`",
             example(role)
         ),
     ))
@@ -180,16 +159,13 @@ pub(super) fn check_widths(pairs: &Pairs, separator: char) -> Result<()> {
     let Some(odd) = rows.find(|row| row.cells.len() != first.cells.len()) else {
         return Ok(());
     };
-    Err(ReadError::at(
-        odd.line,
-        format!(
-            "this row has {} cells and line {} has {}; give every row the same columns, with \
+    Err(odd.fault(format!(
+        "this row has {} cells and line {} has {}; give every row the same columns, with \
              quotes around a name or number that holds a comma or space",
-            odd.cells.len(),
-            first.line,
-            first.cells.len()
-        ),
-    ))
+        odd.cells.len(),
+        first.line,
+        first.cells.len()
+    )))
 }
 
 /// They do not in `Oslo 700000`, `(1,2)` or `7 {}`.

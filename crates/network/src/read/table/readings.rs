@@ -2,9 +2,20 @@
 //! with each of them and the flag that picks it.
 
 use super::Role;
+use super::pairs::Column;
 pub(super) use crate::read::doubt::{Way, refusal};
 
 impl Way {
+    /// The reading in which this column holds the lengths of links, or the amounts of demands.
+    pub(super) fn values_in(column: &Column, role: Role) -> Self {
+        let part = if role == Role::Links {
+            "length"
+        } else {
+            "demand"
+        };
+        let columns = format!("{part}={}", column.place + 1);
+        Self::columns(column.to_string(), role, columns)
+    }
     /// A reading that these `columns` pick, in a table of this role.
     pub(super) fn columns(what: impl Into<String>, role: Role, columns: impl AsRef<str>) -> Self {
         Self {

@@ -71,10 +71,7 @@ pub(super) fn bracketed(text: &str) -> Result<Option<Vec<Row>>> {
                 crate::read::draft::within(cells, crate::limits::VALUES, "cells", line)?;
                 cells += 1;
                 row.line = if row.cells.is_empty() { line } else { row.line };
-                row.cells.push(Cell {
-                    text: text.into(),
-                    exact: is_number(text),
-                });
+                row.cells.push(Cell::new(text, is_number(text)));
             }
         }
         continues = cut.is_some();
@@ -133,19 +130,11 @@ pub(in crate::read) fn of_lists(root: &Item) -> Option<Table> {
             && !list.children[place]
                 .text
                 .contains(|c| matches!(c, '1'..='9'));
-        let cell = |item: &Item| Cell {
-            text: if item.text.is_empty() {
-                "0".into()
-            } else {
-                item.text.clone()
-            },
-            exact: true,
+        let cell = |item: &Item| match &*item.text {
+            "" => Cell::new("0", true),
+            text => Cell::new(text, true),
         };
-        is_row.then(|| Row {
-            line: list.line,
-            cells: list.children.iter().map(cell).collect(),
-            comment: false,
-        })
+        is_row.then(|| Row::new(list.line, list.children.iter().map(cell).collect()))
     };
     let rows = root
         .children

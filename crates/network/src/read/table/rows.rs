@@ -64,11 +64,7 @@ impl<'a> Rows<'a> {
     fn row(&mut self) -> Result<Row> {
         within(self.line - 1, limits::ROWS, "lines", self.line)?;
         // Most rows are as wide as the one before, and then need no second allocation.
-        let mut row = Row {
-            line: self.line,
-            cells: Vec::with_capacity(self.width),
-            comment: false,
-        };
+        let mut row = Row::new(self.line, Vec::with_capacity(self.width));
         self.skip_padding();
         // A first column may be headed `#`.
         let uncommented = self
@@ -93,10 +89,7 @@ impl<'a> Rows<'a> {
             {
                 self.rest = &self.rest[self.rest.find('\n').unwrap_or(self.rest.len())..];
             } else {
-                row.cells.push(Cell {
-                    text: plain(&text).into(),
-                    exact: false,
-                });
+                row.cells.push(Cell::new(plain(&text), false));
             }
             self.skip_padding();
             if self.rest.is_empty() || self.rest.starts_with('\n') {
@@ -106,11 +99,7 @@ impl<'a> Rows<'a> {
         }
         self.rest = self.rest.get(1..).unwrap_or_default();
         self.line += 1;
-        self.width = row
-            .cells
-            .iter()
-            .rposition(|cell| !cell.text.is_empty())
-            .map_or(0, |last| last + 1);
+        self.width = row.places().last().map_or(0, |last| last + 1);
         row.cells.truncate(self.width);
         row.cells.shrink_to_fit();
         Ok(row)
@@ -129,7 +118,7 @@ impl<'a> Rows<'a> {
 
     fn bare(&mut self) -> &'a str {
         let rest = self.rest;
-        let ends = |(at, c): (usize, char)| match self.separator {
+        let ends = |&(at, c): &(usize, char)| match self.separator {
             _ if c == '\n' => true,
             // NetworkX ends a line with `{'weight': 3}`, and a header has `Length (km)`.
             SPACES => {
@@ -140,12 +129,9 @@ impl<'a> Rows<'a> {
             GAPS => c == '\t' || rest[at..].starts_with("  "),
             separator => c == separator,
         };
+        let end = rest.char_indices().find(ends);
         let text;
-        (text, self.rest) = rest.split_at(
-            rest.char_indices()
-                .find(|&found| ends(found))
-                .map_or(rest.len(), |(at, _)| at),
-        );
+        (text, self.rest) = rest.split_at(end.map_or(rest.len(), |(at, _)| at));
         text
     }
 

@@ -56,15 +56,8 @@ pub(super) fn separator(text: &str) -> char {
 /// Whether every row has the header's tabs, and its ends under their headings. Its other cells may
 /// then be empty.
 fn tabs_keep_columns(text: &str, tabbed: &Sample) -> bool {
-    let mut rows = tabbed
-        .rows
-        .iter()
-        .skip_while(|row| Header::of(row).is_none())
-        .peekable();
-    let Some((header, ends)) = rows
-        .peek()
-        .and_then(|&row| Some((row, Header::of(row)?.ends?)))
-    else {
+    let headed = |(place, row)| Some((place, row, Header::of(row)?.ends?));
+    let Some((top, header, ends)) = tabbed.rows.iter().enumerate().find_map(headed) else {
         return false;
     };
     let tabs = Vec::from_iter(
@@ -76,7 +69,7 @@ fn tabs_keep_columns(text: &str, tabbed: &Sample) -> bool {
         tabs.get(row.line - 1) == Some(&(header.cells.len() - 1))
             && ends.iter().all(|&end| !row.text(end).is_empty())
     };
-    header.filled() == header.cells.len() && rows.all(fits)
+    header.filled() == header.cells.len() && tabbed.rows[top..].iter().all(fits)
 }
 
 /// Whether tabs are doubled or mixed with spaces, in rows that spaces split alike.
@@ -144,15 +137,11 @@ impl Sample {
 
     /// Whether a header is followed by a row that is split too, as a title's words are not.
     fn is_headed(&self) -> bool {
-        let last_split = self
-            .rows
-            .iter()
-            .rposition(|row| row.cells.len() > 1)
-            .unwrap_or(0);
-        let above = if self.rows.len() == 1 {
-            1
-        } else {
-            last_split.min(50)
+        let above = match &self.rows[..] {
+            [_] => 1,
+            rows => {
+                (rows.iter().rposition(|row| row.cells.len() > 1)).map_or(0, |last| last.min(50))
+            }
         };
         self.rows[..above]
             .iter()

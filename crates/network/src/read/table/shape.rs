@@ -1,7 +1,8 @@
 //! Where a matrix has its values, and what counts as one.
 
 use super::Row;
-use crate::read::number::{UNSAVED, is_infinite, is_missing, is_number};
+use crate::read::names::{clean, likeness};
+use crate::read::number::{UNSAVED, Value, is_infinite, is_missing, is_number};
 
 /// Where a matrix has its values.
 pub(super) struct Shape<'a> {
@@ -48,6 +49,19 @@ impl<'a> Shape<'a> {
                 .map(move |(column, cell)| ([place, column], row, cell))
         })
     }
+}
+
+pub(super) fn is_zero(text: &str) -> bool {
+    Value::plain(text, 0).number("") == Ok(Some(0.0))
+}
+
+/// What the spellings of a name along a matrix's edges have in common.
+pub(super) fn key(name: &str) -> String {
+    likeness(&clean(name, 0).unwrap_or_default())
+}
+
+pub(super) fn mostly(names: &[&str], is_node: &dyn Fn(&str) -> bool) -> bool {
+    names.iter().filter(|name| is_node(name)).count() * 2 > names.len()
 }
 
 pub(super) fn is_blank(text: &str) -> bool {

@@ -1,8 +1,9 @@
 //! A workbook's cells as a table, whatever kind of file holds them.
 
 use std::collections::BTreeMap;
+use std::mem::take;
 
-use calamine::{DataRef, Dimensions, SheetType, SheetVisible};
+use calamine::{Data, Dimensions, SheetType, SheetVisible};
 
 use super::header::Header;
 use super::{Cell, Row, Table};
@@ -10,7 +11,7 @@ use crate::limits;
 use crate::read::draft::within;
 use crate::read::error::{ReadError, Result};
 use crate::read::number::UNSAVED;
-use crate::read::source::too_large;
+use crate::read::source::within_size;
 use crate::wording::counted;
 
 /// The name of each sheet of cells, and whether it is hidden.
@@ -22,78 +23,67 @@ pub(super) fn worksheets(all: &[calamine::Sheet]) -> Result<Vec<(String, bool)>>
     Ok(names)
 }
 
-/// What a workbook's sheets hold so far.
+/// A workbook while its cells come in, sheet after sheet.
 #[derive(Default)]
-pub(super) struct Sizes {
-    cells: usize,
-    bytes: usize,
-}
-
-/// A sheet while its cells come in.
-pub(super) struct Sheet<'a> {
-    sizes: &'a mut Sizes,
-    rows: BTreeMap<usize, Vec<Cell>>,
+pub(super) struct Sheets {
+    pub tables: Vec<Table>,
+    sizes: Sizes,
+    rows: BTreeMap<usize, Row>,
     formulas: usize,
     /// The formulas whose saved value is 0.
     zeros: usize,
 }
 
-impl<'a> Sheet<'a> {
-    pub fn new(sizes: &'a mut Sizes) -> Self {
-        Self {
-            sizes,
-            rows: BTreeMap::new(),
-            formulas: 0,
-            zeros: 0,
-        }
-    }
+/// What a workbook's sheets hold so far.
+#[derive(Default)]
+struct Sizes {
+    cells: usize,
+    bytes: usize,
+}
 
-    pub fn set(
-        &mut self,
-        (row, column): (u32, u32),
-        value: &DataRef,
-        is_formula: bool,
-    ) -> Result<()> {
+impl Sizes {
+    /// Puts a cell in a row, within the limits. It counts as `at_least` so many, if the row is wide enough.
+    fn put(&mut self, row: &mut Row, column: usize, cell: Cell, at_least: usize) -> Result<()> {
+        self.bytes += cell.text.len();
+        within_size(self.bytes)?;
+        self.cells += (column + 1).saturating_sub(row.cells.len()).max(at_least);
+        within(self.cells - 1, limits::VALUES, "cells", row.line)?;
+        (row.cells).resize(row.cells.len().max(column + 1), Cell::default());
+        row.cells[column] = cell;
+        Ok(())
+    }
+}
+
+impl Sheets {
+    pub fn set(&mut self, (row, column): (u32, u32), value: &Data, is_formula: bool) -> Result<()> {
         let (line, column) = (row as usize + 1, column as usize);
         let mut cell = cell(value);
         if is_formula {
             self.formulas += 1;
             self.zeros += usize::from(&*cell.text == "0");
-            if *value == DataRef::Empty {
+            if *value == Data::Empty {
                 cell.text = UNSAVED.into();
             }
         }
-        self.sizes.bytes += cell.text.len();
-        if self.sizes.bytes > limits::FILE_BYTES {
-            return Err(too_large());
-        }
         if !cell.text.is_empty() {
             within(self.rows.len(), limits::ROWS, "rows", line)?;
-            let row = self.rows.entry(line).or_default();
-            self.sizes.cells += (column + 1).saturating_sub(row.len());
-            within(self.sizes.cells - 1, limits::VALUES, "cells", line)?;
-            row.resize(row.len().max(column + 1), Cell::default());
-            row[column] = cell;
+            let row = self.rows.entry(line).or_insert(Row::new(line, Vec::new()));
+            self.sizes.put(row, column, cell, 0)?;
         }
         Ok(())
     }
 
-    /// The table, unless the sheet is empty.
+    /// Ends a sheet, which becomes a table unless it is empty.
     pub fn finish(
-        self,
+        &mut self,
         name: &str,
         hidden: bool,
         merges: impl FnOnce() -> Result<Vec<Dimensions>>,
-    ) -> Result<Option<Table>> {
-        let mut rows: Vec<_> = (self.rows.into_iter())
-            .map(|(line, cells)| Row {
-                line,
-                cells,
-                comment: false,
-            })
-            .collect();
+    ) -> Result<()> {
+        let mut rows = Vec::from_iter(take(&mut self.rows).into_values());
+        let (formulas, zeros) = (take(&mut self.formulas), take(&mut self.zeros));
         let mut remarks = Vec::new();
-        if self.formulas > 0 && self.zeros == self.formulas {
+        if formulas > 0 && zeros == formulas {
             remarks.push(
                 "every formula has the saved value 0, as where none was ever calculated; if that \
                  is wrong, open the workbook in a spreadsheet and save it"
@@ -104,7 +94,7 @@ impl<'a> Sheet<'a> {
         let has_gap =
             |pair: &[Row]| pair[1].filled() < pair[0].filled() || pair[1].text(0).is_empty();
         if rows.windows(2).any(has_gap) {
-            match fill_merged(&mut rows, &merges()?, self.sizes)? {
+            match fill_merged(&mut rows, &merges()?, &mut self.sizes)? {
                 0 => {}
                 count => remarks.push(format!(
                     "the value of a merged cell was repeated in {} below it",
@@ -112,23 +102,20 @@ impl<'a> Sheet<'a> {
                 )),
             }
         }
-        Ok((!rows.is_empty()).then(|| Table {
+        self.tables.extend((!rows.is_empty()).then(|| Table {
             name: name.into(),
             rows,
             separator: None,
             hidden,
             remarks,
-        }))
+        }));
+        Ok(())
     }
 }
 
 /// Gives each row of a cell that is merged downwards its value, and counts those rows. A header's
 /// cells are merged only for their looks.
-fn fill_merged(
-    rows: &mut [Row],
-    merges: &[Dimensions],
-    Sizes { cells, bytes }: &mut Sizes,
-) -> Result<usize> {
+fn fill_merged(rows: &mut [Row], merges: &[Dimensions], sizes: &mut Sizes) -> Result<usize> {
     let mut filled = 0;
     for Dimensions { start, end } in merges.iter().filter(|merge| merge.start.1 == merge.end.1) {
         let (line, column) = (start.0 as usize + 1, start.1 as usize);
@@ -143,45 +130,28 @@ fn fill_merged(
             .iter_mut()
             .take_while(|row| row.line <= end.0 as usize + 1)
         {
-            *cells += (column + 1).saturating_sub(row.cells.len()).max(1);
-            within(*cells - 1, limits::VALUES, "cells", row.line)?;
-            *bytes += cell.text.len();
-            if *bytes > limits::FILE_BYTES {
-                return Err(too_large());
-            }
-            row.cells
-                .resize(row.cells.len().max(column + 1), Cell::default());
-            row.cells[column] = cell.clone();
+            sizes.put(row, column, cell.clone(), 1)?;
             filled += 1;
         }
     }
     Ok(filled)
 }
 
-fn cell(value: &DataRef) -> Cell {
-    let (text, exact) = match value {
-        DataRef::Int(number) => (number.to_string(), true),
-        // Excel works to 15 digits: what lies past them is the dust of a formula.
-        DataRef::Float(number) => (
-            format!("{number:.14e}")
-                .parse()
-                .unwrap_or(*number)
-                .to_string(),
-            true,
-        ),
-        DataRef::String(text) => (text.clone(), false),
-        DataRef::SharedString(text) => ((*text).to_owned(), false),
-        DataRef::Bool(truth) => (truth.to_string(), false),
-        DataRef::DateTime(_) | DataRef::DateTimeIso(_) | DataRef::DurationIso(_) => {
-            ("#DATE!".into(), false)
+fn cell(value: &Data) -> Cell {
+    let text = match value {
+        Data::Int(number) => return Cell::new(&number.to_string(), true),
+        Data::Float(number) => {
+            // Excel works to 15 digits: what lies past them is the dust of a formula.
+            let number = format!("{number:.14e}").parse().unwrap_or(*number);
+            return Cell::new(&number.to_string(), true);
         }
-        DataRef::Error(error) => (error.to_string(), false),
-        DataRef::Empty => (String::new(), false),
+        Data::String(text) => text,
+        Data::Bool(truth) => &truth.to_string(),
+        Data::DateTime(_) | Data::DateTimeIso(_) | Data::DurationIso(_) => "#DATE!",
+        Data::Error(error) => &error.to_string(),
+        Data::Empty => "",
     };
-    Cell {
-        text: text.trim().into(),
-        exact,
-    }
+    Cell::new(text.trim(), false)
 }
 
 pub(super) fn damaged(error: impl std::fmt::Display) -> ReadError {

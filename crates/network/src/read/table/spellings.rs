@@ -6,7 +6,7 @@ use crate::read::draft::Draft;
 use crate::read::error::Result;
 use crate::read::names::{clean, likeness, spelling};
 use crate::read::outcome::Notes;
-use crate::wording::{quoted, some_of};
+use crate::wording::quoted;
 
 /// Each of the first few dead ends is compared with every node, if the nodes are few.
 const MOST_DEAD_ENDS: usize = 50;
@@ -41,15 +41,9 @@ impl Spellings {
             .merged
             .iter()
             .map(|(name, &node)| format!("{} as {}", quoted(name), quoted(&draft.nodes[node].id)));
-        if !self.merged.is_empty() {
-            notes.add(
-                "labels",
-                format!(
-                    "read {}; rename them if they are different nodes",
-                    some_of(merged)
-                ),
-            );
-        }
+        notes.list("labels", merged, |merged| {
+            format!("read {merged}; rename them if they are different nodes")
+        });
         note_like_names(draft, notes);
         note_slips(draft, notes);
     }
@@ -64,16 +58,10 @@ fn note_like_names(draft: &Draft, notes: &mut Notes) {
             .or_insert(&*node.id);
         (first != node.id).then(|| format!("{} and {}", quoted(first), quoted(&node.id)))
     });
-    let pairs = some_of(pairs);
-    if !pairs.is_empty() {
-        notes.add(
-            "labels",
-            format!(
-                "these names are alike but were read as different nodes: {pairs}; spell each node \
-                 one way"
-            ),
-        );
-    }
+    let fix = "spell each node one way";
+    notes.list("labels", pairs, |pairs| {
+        format!("these names are alike but were read as different nodes: {pairs}; {fix}")
+    });
 }
 
 /// Points out a node on one link only, whose name is one keystroke from another's.
@@ -95,13 +83,9 @@ fn note_slips(draft: &Draft, notes: &mut Notes) {
         let [name, meant] = [name, &draft.nodes[other].id].map(|name| quoted(name));
         (!told.contains(&other)).then(|| format!("{name} on line {line} and {meant}"))
     });
-    let slips = some_of(slips);
-    if !slips.is_empty() {
-        notes.add(
-            "labels",
-            format!("one of each pair may be misspelt, and was read as a node of its own: {slips}"),
-        );
-    }
+    notes.list("labels", slips, |slips| {
+        format!("one of each pair may be misspelt, and was read as a node of its own: {slips}")
+    });
 }
 
 /// Whether one letter is wrong, missing or swapped. Names such as `POP-12` and `Site B` differ so on

@@ -50,7 +50,7 @@ impl<'a> Top<'a> {
                 }
                 None if is_title && top.heading.is_none() => {
                     let fits = columns.iter().all(|&column| !row.text(column).is_empty());
-                    if fits && !row.texts().any(is_number) && next.texts().any(is_number) {
+                    if fits && !row.has_number() && next.has_number() {
                         top.heading = Some(row);
                     }
                     top.titles.push(row);

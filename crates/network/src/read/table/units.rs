@@ -17,7 +17,7 @@ pub(super) struct LengthUnit {
 
 impl LengthUnit {
     pub fn of(pairs: &Pairs, lengths: &Column) -> Self {
-        let first = pairs.rows.first().map_or(0, |row| row.line);
+        let first = pairs.line();
         let below_header = (pairs.skipped.iter())
             .filter(|row| row.line < first && row.text(pairs.ends[0]).len() < 2);
         let in_row = below_header
@@ -58,9 +58,9 @@ impl LengthUnit {
             }
             (Some(own), _) => return Ok(own),
             (None, stated) if is_missing(text) => return Ok(stated.unwrap_or(1.0)),
-            (None, _) => "is not a unit of length; use km, m, mi or ft",
+            (None, _) => number::NO_UNIT,
         };
-        Err(ReadError::at(row.line, format!("{} {fault}", quoted(text))))
+        Err(row.fault(format!("{} {fault}", quoted(text))))
     }
 }
 
@@ -83,19 +83,11 @@ pub(super) fn rate<'a>(pairs: &Pairs<'a>, amounts: &Column<'a>) -> Result<Option
             .chain(in_rows)
             .find(|text| words::is_rate(text)));
     };
-    let mut units = (pairs
-        .rows
-        .iter()
-        .map(|row| (row.line, row.text(column.place))))
-    .filter(|(_, text)| !is_missing(text));
+    let units = (pairs.rows.iter()).map(|row| (row.line, row.text(column.place)));
+    let mut units = units.filter(|(_, text)| !is_missing(text));
     let first = units.next().map_or("", |(_, text)| text);
-    match units.find(|(_, text)| {
-        !text
-            .chars()
-            .take(1)
-            .flat_map(char::to_lowercase)
-            .eq(first.chars().take(1).flat_map(char::to_lowercase))
-    }) {
+    let prefix = |text: &str| text.chars().next().map(|c| c.to_lowercase().to_string());
+    match units.find(|(_, text)| prefix(text) != prefix(first)) {
         Some((line, other)) => Err(ReadError::at(
             line,
             format!(

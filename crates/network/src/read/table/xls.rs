@@ -7,15 +7,15 @@
 use std::collections::HashSet;
 use std::io::{Cursor, Read, Write};
 
-use calamine::{Data, DataRef, Reader, Xls, XlsError, XlsOptions};
+use calamine::{Data, Reader, Xls, XlsError, XlsOptions};
 use cfb::CompoundFile;
 
 use super::Table;
-use super::sheet::{Sheet, Sizes, damaged, worksheets};
+use super::sheet::{Sheets, damaged, worksheets};
 use crate::limits;
 use crate::read::draft::within;
 use crate::read::error::{ReadError, Result};
-use crate::read::source::too_large;
+use crate::read::source::within_size;
 
 /// How every Office file of that time starts.
 pub(in crate::read) const XLS_START: &[u8] = b"\xd0\xcf\x11\xe0";
@@ -50,7 +50,7 @@ pub(in crate::read) fn xls(bytes: &[u8]) -> Result<Vec<Table>> {
         )),
         error => damaged(error),
     })?;
-    let (mut sizes, mut tables) = (Sizes::default(), Vec::new());
+    let mut sheets = Sheets::default();
     for (name, hidden) in worksheets(book.sheets_metadata())? {
         let values = book.worksheet_range(&name).map_err(damaged)?;
         let formulas = book.worksheet_formula(&name).map_err(damaged)?;
@@ -65,32 +65,18 @@ pub(in crate::read) fn xls(bytes: &[u8]) -> Result<Vec<Table>> {
                 .is_none_or(|value| value.to_string().is_empty())
         };
         let unsaved = formulas.iter().all(is_blank);
-        let mut sheet = Sheet::new(&mut sizes);
         let (top, left) = values.start().unwrap_or_default();
         for (row, column, value) in values.used_cells() {
             let at = (top + row as u32, left + column as u32);
             match formulas.contains(&at) {
-                true if unsaved => sheet.set(at, &DataRef::Empty, true)?,
-                is_formula => sheet.set(at, &borrowed(value), is_formula)?,
+                true if unsaved => sheets.set(at, &Data::Empty, true)?,
+                is_formula => sheets.set(at, value, is_formula)?,
             }
         }
         let merges = || book.merge_cells_by_sheet_name(&name).map_err(damaged);
-        tables.extend(sheet.finish(&name, hidden, merges)?);
+        sheets.finish(&name, hidden, merges)?;
     }
-    Ok(tables)
-}
-
-fn borrowed(value: &Data) -> DataRef<'_> {
-    match value {
-        Data::Int(number) => DataRef::Int(*number),
-        Data::Float(number) => DataRef::Float(*number),
-        Data::String(text) => DataRef::SharedString(text),
-        Data::Bool(truth) => DataRef::Bool(*truth),
-        Data::DateTime(time) => DataRef::DateTime(*time),
-        Data::DateTimeIso(text) | Data::DurationIso(text) => DataRef::DateTimeIso(text.clone()),
-        Data::Error(error) => DataRef::Error(error.clone()),
-        Data::Empty => DataRef::Empty,
-    }
+    Ok(sheets.tables)
 }
 
 fn locked() -> ReadError {
@@ -192,9 +178,7 @@ fn tame(records: &mut [u8]) -> Result<()> {
             kind => cells += usize::from(OTHER_CELLS.contains(&kind)),
         }
         within(cells.saturating_sub(1), limits::VALUES, "cells", 0)?;
-        if text_bytes > limits::FILE_BYTES {
-            return Err(too_large());
-        }
+        within_size(text_bytes)?;
         at = next;
     }
     // Each sheet must be its own run of the records that were counted.

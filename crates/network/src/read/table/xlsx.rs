@@ -5,33 +5,32 @@ use std::io::{self, Cursor, Read};
 use calamine::{Reader, Xlsx};
 
 use super::Table;
-use super::sheet::{Sheet, Sizes, damaged, worksheets};
+use super::sheet::{Sheets, damaged, worksheets};
 use crate::limits;
 use crate::read::error::{ReadError, Result};
-use crate::read::source::too_large;
+use crate::read::source::within_size;
 
 pub(in crate::read) fn xlsx(bytes: &[u8]) -> Result<Vec<Table>> {
     check_archive(bytes)?;
     let mut book = Xlsx::new(Cursor::new(bytes)).map_err(damaged)?;
-    let (mut sizes, mut tables) = (Sizes::default(), Vec::new());
+    let mut sheets = Sheets::default();
     for (name, hidden) in worksheets(book.sheets_metadata())? {
         // Cell by cell: a whole range would hold every empty cell up to the furthest stray one.
         let mut reader = book.worksheet_cells_reader(&name).map_err(damaged)?;
-        let mut sheet = Sheet::new(&mut sizes);
         while let Some(found) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
-            sheet.set(found.pos, &found.value, found.formula.is_some())?;
+            sheets.set(found.pos, &found.value.into(), found.formula.is_some())?;
         }
         drop(reader);
         let merges = || book.merge_cells_by_sheet_name(&name).map_err(damaged);
-        tables.extend(sheet.finish(&name, hidden, merges)?);
+        sheets.finish(&name, hidden, merges)?;
     }
-    Ok(tables)
+    Ok(sheets.tables)
 }
 
 /// Inflates every part once, to know its true size before the workbook's reader holds any of it.
 fn check_archive(bytes: &[u8]) -> Result<()> {
     let mut archive = zip::ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut left = limits::FILE_BYTES as u64;
+    let mut total = 0;
     let mut is_workbook = false;
     for part in 0..archive.len() {
         let part = archive.by_index(part).map_err(damaged)?;
@@ -39,8 +38,9 @@ fn check_archive(bytes: &[u8]) -> Result<()> {
             .name_raw()
             .to_ascii_lowercase()
             .ends_with(b"workbook.xml");
-        let size = io::copy(&mut part.take(left + 1), &mut io::sink()).map_err(damaged)?;
-        left = left.checked_sub(size).ok_or_else(too_large)?;
+        let mut part = part.take((limits::FILE_BYTES - total) as u64 + 1);
+        total += io::copy(&mut part, &mut io::sink()).map_err(damaged)? as usize;
+        within_size(total)?;
     }
     if is_workbook {
         return Ok(());
