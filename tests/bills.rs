@@ -113,7 +113,7 @@ fn a_bill_is_what_it_is_by_hand() {
             "span link working spare capacity modules cost for modules for km for channels fixed",
             "A-B =L1 45 0 48 1 x 40 + 8 installed 4144.25 3100.5 15.75 979 49",
             "stretch working routes are 1.00 times the shortest",
-            "worst cuts working lost",
+            "cuts not designed for working lost",
         ],
     );
 }

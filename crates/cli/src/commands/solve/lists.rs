@@ -77,7 +77,10 @@ pub fn verdicts(network: &Network, row: &Row<()>) -> Option<String> {
 /// The failures that add most to the downtime, or without that those that lose most.
 pub fn failures(network: &Network, risk: &Risk) -> Option<String> {
     let (losses, header): (_, &[_]) = match &risk.most_downtime[..] {
-        [] => (&risk.worst[..], &["worst cuts", "working", "lost"]),
+        [] => (
+            &risk.worst[..],
+            &["cuts not designed for", "working", "lost"],
+        ),
         most => (
             most,
             &["most downtime", "working", "lost", "minutes a year"],
