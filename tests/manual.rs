@@ -149,17 +149,40 @@ fn every_command_has_an_example_that_parses() {
     }
 }
 
+/// A page without its fenced blocks.
+fn prose(page: &str) -> String {
+    page.split("```").step_by(2).collect()
+}
+
+/// The anchors that GitHub gives a page's headings.
+fn anchors(page: &str) -> Vec<String> {
+    let anchor = |heading: &str| {
+        let mut words = heading.trim_start_matches('#').trim().to_lowercase();
+        words.retain(|letter| letter.is_alphanumeric() || "_- ".contains(letter));
+        words.replace(' ', "-")
+    };
+    let prose = prose(page);
+    let headings = prose.lines().filter(|line| line.starts_with('#'));
+    headings.map(anchor).collect()
+}
+
 #[test]
 fn links_between_pages_lead_somewhere() {
     for (name, page) in pages() {
-        let folder = repository(&name).with_file_name("");
-        let prose: String = page.split("```").step_by(2).collect();
-        let targets = prose
-            .split("](")
-            .skip(1)
-            .filter_map(|rest| rest.split([')', '#']).next());
+        let prose = prose(&page);
+        let targets = (prose.split("](").skip(1)).filter_map(|rest| rest.split(')').next());
         for target in targets.filter(|target| !target.contains("://")) {
-            assert!(folder.join(target).exists(), "{name} links to {target}");
+            let (file, anchor) = target.split_once('#').unwrap_or((target, ""));
+            let path = match file {
+                "" => repository(&name),
+                _ => repository(&name).with_file_name(file),
+            };
+            let has_anchor =
+                || anchors(&fs::read_to_string(&path).unwrap()).contains(&anchor.into());
+            assert!(
+                path.exists() && (anchor.is_empty() || has_anchor()),
+                "{name} links to {target}"
+            );
         }
     }
 }
