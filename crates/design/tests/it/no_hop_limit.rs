@@ -91,7 +91,7 @@ fn a_dense_network_loses_spans_within_its_caps() {
     capped.prices = Prices::new(0, spans).unwrap();
     // Annealing soon meets this gap. The start, on shortest paths, eliminates no span.
     let mut settings = settings(Engine::Auto);
-    settings.gap = 0.3;
+    settings.gap = 0.2;
     for problem in [free, capped] {
         let design = solve(&problem, &settings).unwrap().design.unwrap();
         verify(&problem, &problem.list_routes().unwrap(), &design).unwrap();
