@@ -189,6 +189,7 @@ def test_it_works_by_mouse_and_touch(page: Page, design: Json) -> None:
     assert place(0) == pytest.approx((x + 30, y + 20), abs=2)
 
     page.get_by_label("Fit the whole network").click()
+    page.locator("#map").scroll_into_view_if_needed()
     for node in [0, 1]:
         page.mouse.click(*place(node))
     expect(page.locator("#title")).to_have_text(f"Demand: {NODES[0]} – {NODES[1]}")
